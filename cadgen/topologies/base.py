@@ -1,10 +1,11 @@
-"""What a topology is."""
+"""The interface of a topology, and the dimensions that define one filter."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from enum import Enum, auto
 from operator import methodcaller
 from typing import Any
 
@@ -15,22 +16,39 @@ from cadgen.synthesis.target import Kind, Target, target_for
 Values = Mapping[str, float]
 
 
+class Role(Enum):
+    """What a dimension does in its filter, for code that treats some dimensions differently from others."""
+
+    GAP = auto()  # the clear distance between two conductors, which has to stand the voltage between them
+    RESONATOR_LENGTH = auto()  # sets a resonator's frequency as it is made: its length, or a helix's turns
+    SCREW = auto()  # the depth of a tuning screw, which is set after the filter is built
+    TRIMMER = auto()  # the capacitance of a trimmer, which is set after the filter is built
+    OTHER = auto()  # anything else: a width, a tap, a centre-to-centre spacing, a part's value
+
+
 @dataclass(frozen=True)
 class Dimension:
     """One number that defines a filter: a length, or a part's value."""
 
     value: float
-    low: float  # what can be made, whether fitted or pinned
+    low: float  # `low` to `high` is the range that can be made; it binds both the fit and a pinned value
     high: float
     about: str  # a few words for the report
     unit: str = "m"  # a key of `units.BY_SI_UNIT`
     free: bool = True  # whether the fit may move it
-    grid: float = 0.0  # it is rounded to a multiple of this
-    choices: tuple[float, ...] = ()  # or to one of these stock values, and the rest is then fitted again
+    grid: float = 0.0  # the fitted value is rounded to a multiple of this
+    choices: tuple[float, ...] = ()  # or to one of these stock values, after which the others are fitted again
     floor: str = ""  # what sets `low`, for messages: "the finest gap that jlcpcb etches"
+    role: Role = Role.OTHER
+    resonator: int | None = None  # the resonator, counted from 1, that a length, screw or trimmer belongs to
+
+    @property
+    def is_tuner(self) -> bool:
+        """Whether the builder sets this dimension on the finished filter."""
+        return self.role in (Role.SCREW, Role.TRIMMER)
 
     def on_grid(self, value: float) -> float:
-        """The nearest multiple of the grid within the limits."""
+        """Return the multiple of the grid that is nearest to `value` and lies within the limits."""
         if not self.grid:
             return value
         least, most = math.ceil(self.low / self.grid - 1e-6), math.floor(self.high / self.grid + 1e-6)
@@ -41,15 +59,17 @@ Dimensions = Mapping[str, Dimension]
 
 
 def _as_given(spec: Spec, target: Target) -> Iterable[Spec]:
+    """Offer the spec itself as the only option, for a topology that leaves no choice open."""
     return (spec,)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Topology:
-    """Three pure functions, and what a spec may ask of them.
+    """One way of building a filter: three pure functions, and the range of specs that they accept.
 
-    `seed` gives first dimensions from closed forms, `shape` draws dimensions, and `response` gives a shape's
-    S-parameters [frequency, port, port]. Each of them refuses what cannot be built with a `SpecError`.
+    `seed` computes first dimensions from closed forms, `shape` turns dimensions into geometry or a circuit, and
+    `response` computes a shape's S-parameters [frequency, port, port]. Each of them refuses what cannot be built with a
+    `SpecError`.
     """
 
     name: str
@@ -58,17 +78,17 @@ class Topology:
     kind: Kind
     orders: range
     responses: tuple[str, ...] = ("chebyshev", "butterworth", "bessel")  # the first is the default
-    housings: tuple[str, ...]  # likewise
+    housings: tuple[str, ...]  # the first is the default
     tables: tuple[str, ...]  # the family tables of the spec that it reads
     frequencies: tuple[float, float]  # of the centre or cutoff; a spec outside is refused
-    bandwidths: tuple[float, float] | None = None  # fractional; likewise
+    bandwidths: tuple[float, float] | None = None  # fractional; a spec outside is refused
     example: str  # the keys of a starter spec, as commented TOML
     seed: Callable[[Spec, Target], Dimensions]
     shape: Callable[[Values, Spec], Any]
     response: Callable[[Any, Reals, Spec], Complexes]
-    undamped: Callable[[Any], Any] = methodcaller("lossless")  # the shape that is compared with the prototype
+    undamped: Callable[[Any], Any] = methodcaller("lossless")  # removes loss, for the fit to the prototype
     target: Callable[[Spec, Kind, int], Target] = target_for
     options: Callable[[Spec, Target], Iterable[Spec]] = _as_given
-    """The spec with the choices that it left open filled in, best first. The first that meets it is taken."""
-    first_order: Callable[[Spec, Topology], int] | None = None  # where the search starts, if not at the lowest
-    options_reject: bool = False  # whether they differ in rejection or loss, so that a miss of those tries the next
+    """Yields the spec with its open choices filled in, best first. The first variant that meets it is taken."""
+    first_order: Callable[[Spec, Topology], int] | None = None  # the first order to try, if not the lowest
+    options_reject: bool = False  # whether a missed rejection or insertion loss is a reason to try the next option

@@ -1,4 +1,4 @@
-"""Every topology, by name. A family is imported only when it is needed."""
+"""Look up topologies by name. A family's package is imported only when the search reaches it."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ FAMILIES = ("microstrip", "metal", "circuit")
 
 
 def topologies() -> Iterator[Topology]:
+    """Yield every topology, family by family."""
     for family in FAMILIES:
         yield from import_module(f"cadgen.topologies.{family}").TOPOLOGIES
 
 
 def find_topology(name: str) -> Topology:
+    """Return the topology of this name, or refuse the name and offer the nearest known ones."""
     for topology in topologies():
         if topology.name == name:
             return topology

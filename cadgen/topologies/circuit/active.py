@@ -15,19 +15,26 @@ from cadgen.spec.model import Spec
 from cadgen.spec.requirements import Reject
 from cadgen.synthesis.stages import Stage, stages_for
 from cadgen.synthesis.target import Kind, Target
-from cadgen.topologies.circuit.audio import HANDY, HOUSINGS, REFERENCE, Audio, active_table, audio_target
-from cadgen.topologies.circuit.elements import implied
-from cadgen.topologies.circuit.ladder import in_parallel, lay_level, lay_upright
+from cadgen.topologies.circuit.audio import (
+    HOUSINGS,
+    PREFERRED_RESISTANCE,
+    REFERENCE,
+    ActiveSketch,
+    active_table,
+    audio_target,
+)
+from cadgen.topologies.circuit.elements import implied_rejections
+from cadgen.topologies.circuit.ladder import draw_horizontal, draw_vertical, in_parallel
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 TOUCHY_Q, HIGHEST_Q = 10.0, 30.0
 CAPACITORS = (100e-12, 1e-6)
 NOTCH_DEPTH = 30.0  # dB
 
 
-def _capacitance(audio: Audio, wanted: float) -> float:
+def _capacitance(audio: ActiveSketch, wanted: float) -> float:
     return audio.table.capacitor or series.nearest("E6", min(max(wanted, CAPACITORS[0]), CAPACITORS[1]))
 
 
@@ -42,18 +49,18 @@ def judged(stages: Sequence[Stage], target: Target) -> tuple[tuple[str, ...], tu
     return (touchy,) if highest > TOUCHY_Q * 1.001 else (), (("stages", facts),)
 
 
-def draw_cascade(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw_cascade(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     active_table(spec, "mode")
-    audio, stages = Audio(sketch, spec, target), stages_for(target)
+    audio, stages = ActiveSketch(sketch, spec, target), stages_for(target)
     warnings, facts = judged(stages, target)
     if target.kind == "bandpass":  # a stage of low Q cannot have the gain, so the input makes it up
         gains = [min(stage.gain_needed(target.center), 1.8 * (stage.q or 0.0) ** 2) for stage in stages]
-        audio.input(math.prod(stage.gain_needed(target.center) for stage in stages) / math.prod(gains))
+        audio.draw_input(math.prod(stage.gain_needed(target.center) for stage in stages) / math.prod(gains))
     else:
-        audio.input()
+        audio.draw_input()
     for index, stage in enumerate(stages):
         title = f"stage {index + 1}"
-        audio.begin(title)
+        audio.begin_stage(title)
         if target.kind == "bandpass":
             _multiple_feedback(audio, stage, gains[index], title)
         else:
@@ -61,94 +68,96 @@ def draw_cascade(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(warnings=warnings, facts=facts)
 
 
-def _first_order(audio: Audio, stage: Stage, title: str) -> None:
+def _first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
     omega = math.tau * stage.frequency
-    farads = _capacitance(audio, 1 / (omega * HANDY))
+    farads = _capacitance(audio, 1 / (omega * PREFERRED_RESISTANCE))
     resistor, capacitor = audio.resistor(1 / (omega * farads), title), audio.capacitor(farads, title)
     if audio.target.kind == "lowpass":
-        audio.skip_to(audio.hang(capacitor, (audio.along(resistor), 0), None))
+        audio.extend_to(audio.draw_shunt(capacitor, (audio.draw_series(resistor), 0), None))
     else:
-        audio.skip_to(audio.hang(resistor, (audio.along(capacitor), 0), REFERENCE))
-    audio.buffer()
+        audio.extend_to(audio.draw_shunt(resistor, (audio.draw_series(capacitor), 0), REFERENCE))
+    audio.draw_buffer()
 
 
-def _sallen_key(audio: Audio, stage: Stage, title: str) -> None:
+def _sallen_key(audio: ActiveSketch, stage: Stage, title: str) -> None:
     omega, q = math.tau * stage.frequency, stage.q or 0.0
     if audio.target.kind == "lowpass":
-        small = _capacitance(audio, 1 / (2 * q * omega * HANDY))
+        small = _capacitance(audio, 1 / (2 * q * omega * PREFERRED_RESISTANCE))
         large = series.at_least("E12", 4.2 * q**2 * small)
         spread = math.sqrt(1 - 4 * q**2 * small / large)
         first, second = (audio.resistor((1 + side * spread) / (2 * q * omega * small), title) for side in (-1, 1))
         back, down, net = audio.capacitor(large, title), audio.capacitor(small, title), None
     else:
-        farads = _capacitance(audio, 1 / (omega * 2 * HANDY))
+        farads = _capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
         first, second = audio.capacitor(farads, title), audio.capacitor(farads, title)
         back, down = (audio.resistor(ratio / (omega * farads), title) for ratio in (0.5 / q, 2 * q))
         net = REFERENCE
-    middle = audio.along(first)
-    audio.skip_to(audio.hang(down, (audio.along(second), 0), net))
-    audio.bridge(back, (middle, 0), (audio.buffer(), 0), 9)
+    middle = audio.draw_series(first)
+    audio.extend_to(audio.draw_shunt(down, (audio.draw_series(second), 0), net))
+    audio.draw_feedback(back, (middle, 0), (audio.draw_buffer(), 0), 9)
 
 
-def _multiple_feedback(audio: Audio, stage: Stage, gain: float, title: str) -> None:
+def _multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, title: str) -> None:
     omega, q = math.tau * stage.frequency, stage.q or 0.0
-    farads = _capacitance(audio, 1 / (omega * 2 * HANDY))
+    farads = _capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
     scale = q / (omega * farads)
-    middle = audio.along(audio.resistor(scale / gain, title))
-    audio.skip_to(audio.hang(audio.resistor(scale / (2 * q**2 - gain), title), (middle + 1, 0), REFERENCE) - 3)
-    summing = audio.along(audio.capacitor(farads, title))
+    middle = audio.draw_series(audio.resistor(scale / gain, title))
+    audio.extend_to(audio.draw_shunt(audio.resistor(scale / (2 * q**2 - gain), title), (middle + 1, 0), REFERENCE) - 3)
+    summing = audio.draw_series(audio.capacitor(farads, title))
     x = audio.x + 2
-    audio.skip_to(x)
-    out = audio.amplifier((x, -2), (x, 0))
+    audio.extend_to(x)
+    out = audio.draw_opamp((x, -2), (x, 0))
     audio.sketch.wire((x, -2), (x - 1, -2), (x - 1, -5))
     audio.sketch.label((x - 1, -5), REFERENCE)
-    height = audio.bridge(audio.resistor(2 * scale, title), (summing, 0), out, 5)
-    audio.bridge(audio.capacitor(farads, title), (middle, 0), out, height)
+    height = audio.draw_feedback(audio.resistor(2 * scale, title), (summing, 0), out, 5)
+    audio.draw_feedback(audio.capacitor(farads, title), (middle, 0), out, height)
     audio.x = out[0]
-    audio.skip_to(out[0] + 2)
+    audio.extend_to(out[0] + 2)
 
 
 def notch_target(spec: Spec, kind: Kind, order: int) -> Target:
     target = audio_target(spec, kind, order)
     center = spec.center or target.center
-    return replace(target, implied=() if spec.reject else implied(spec, Reject(center, center, NOTCH_DEPTH)))
+    return replace(target, implied=() if spec.reject else implied_rejections(spec, Reject(center, center, NOTCH_DEPTH)))
 
 
-def draw_notch(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw_notch(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     """The foot of both Ts is driven by a share k of the output, which narrows the notch to a Q of 1 / (4 (1 - k))."""
     active_table(spec, "mode")
-    audio, omega = Audio(sketch, spec, target), math.tau * target.center
+    audio, omega = ActiveSketch(sketch, spec, target), math.tau * target.center
     q = target.center / (target.high - target.low)
-    feedback, farads = 1 - 0.25 / q, _capacitance(audio, 1 / (omega * 1.5 * HANDY))
+    feedback, farads = 1 - 0.25 / q, _capacitance(audio, 1 / (omega * 1.5 * PREFERRED_RESISTANCE))
     ohms = 1 / (omega * farads)
-    audio.input()
-    audio.begin("twin T")
+    audio.draw_input()
+    audio.begin_stage("twin T")
     left = audio.x
     middle, right = left + 10, left + 24
     arms = {12: [audio.resistor(ohms, "twin T") for _ in "ab"], -12: [audio.capacitor(farads, "twin T") for _ in "ab"]}
     for y, (first, second) in arms.items():
         sketch.wire((left, 0), (left, y), (left + 2, y))
-        sketch.wire((lay_level(sketch, first, (left + 2, y))[0], y), (middle + 4, y))
-        sketch.wire((lay_level(sketch, second, (middle + 4, y))[0], y), (right, y), (right, 0))
+        sketch.wire((draw_horizontal(sketch, first, (left + 2, y))[0], y), (middle + 4, y))
+        sketch.wire((draw_horizontal(sketch, second, (middle + 4, y))[0], y), (right, y), (right, 0))
     double = in_parallel(*(audio.capacitor(farads, "twin T, half of the foot") for _ in "ab"))
     sketch.wire((middle, 12), (middle, 9))
-    sketch.wire((middle, lay_upright(sketch, double, (middle, 9))[1]), (middle, -1))
-    sketch.wire((middle, lay_upright(sketch, audio.resistor(ohms / 2, "twin T, foot"), (middle, -1))[1]), (middle, -12))
+    sketch.wire((middle, draw_vertical(sketch, double, (middle, 9))[1]), (middle, -1))
+    sketch.wire(
+        (middle, draw_vertical(sketch, audio.resistor(ohms / 2, "twin T, foot"), (middle, -1))[1]), (middle, -12)
+    )
     sketch.wire((middle, 1), (middle - 4, 1))
     sketch.label((middle - 4, 1), "FOOT")
     audio.x = right
-    audio.buffer()
+    audio.draw_buffer()
 
-    audio.begin("feedback")
+    audio.begin_stage("feedback")
     x = audio.x
-    upper = audio.resistor(HANDY * (1 - feedback) / feedback, "feedback")
+    upper = audio.resistor(PREFERRED_RESISTANCE * (1 - feedback) / feedback, "feedback")
     sketch.wire((x, 0), (x, -2))
-    sketch.wire((x, lay_upright(sketch, upper, (x, -2))[1]), (x, -12), (x + 8, -12))
-    audio.hang(audio.resistor(HANDY, "feedback", free=False), (x, -12), REFERENCE)
-    end = audio.follower((x + 8, -12))
+    sketch.wire((x, draw_vertical(sketch, upper, (x, -2))[1]), (x, -12), (x + 8, -12))
+    audio.draw_shunt(audio.resistor(PREFERRED_RESISTANCE, "feedback", free=False), (x, -12), REFERENCE)
+    end = audio.draw_follower((x + 8, -12))
     sketch.wire(end, (end[0] + 2, -12))
     sketch.label((end[0] + 2, -12), "FOOT")
-    audio.skip_to(x + 12)
+    audio.extend_to(x + 12)
     shift, width = (units.show(each, units.FREQUENCY, 2) for each in (target.center / 100, target.high - target.low))
     note = (
         f"Match the four capacitors of the twin T with a meter: parts that are 1 % off move the null by "

@@ -10,9 +10,9 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit import crystals as batch
-from cadgen.topologies.circuit.ladder import Arm, draw_two_port
+from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 PAD = 6.0  # dB: hides the analyser's own mismatch from the crystal
 
@@ -38,7 +38,7 @@ def fixture_target(spec: Spec, kind: Kind, order: int) -> Target:
     return replace(target, half_power_edges=False, ladder=False)
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     port, seen = spec.impedance, _seen(spec)
     if seen < 0.9 * port:  # the pad of least loss
         root = math.sqrt(1 - seen / port)
@@ -49,16 +49,16 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
         arms = [end * (power + 1) / (power - 1) - leg for end in (port, seen)]
         pad = [("series", arms[0]), ("shunt", leg), ("series", arms[1])]
 
-    def arm(place: str, ohms: float) -> Arm:
+    def arm(place: str, ohms: float) -> LadderArm:
         name = f"R{sketch.number('R')}"
         need = Need(name=name, kind="resistor", ideal=ohms, about="attenuator", frequency=target.center, free=False)
-        return Arm("series" if place == "series" else "shunt", need, "attenuator")
+        return LadderArm("series" if place == "series" else "shunt", need, "attenuator")
 
     (crystal,) = batch.parts_of(batch.on_hand(spec)[:1], spec.updated({"parts.mounting": "through-hole"}), target)
     socket = replace(
         crystal, label="under test", description="two turned-pin socket contacts for the crystal under test"
     )
-    ladder = [*(arm(*each) for each in pad), Arm("series", socket, "socket"), *(arm(*each) for each in pad[::-1])]
+    ladder = [*(arm(*each) for each in pad), LadderArm("series", socket, "socket"), *(arm(*each) for each in pad[::-1])]
     draw_two_port(sketch, ladder, port, port)
     notes = (
         "Calibrate the analyser's through path with a short wire link in the socket.",

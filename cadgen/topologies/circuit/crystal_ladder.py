@@ -23,11 +23,11 @@ from cadgen.synthesis.prototypes import Prototype
 from cadgen.synthesis.target import Band, Kind, Target, target_for
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.elements import capacitor
-from cadgen.topologies.circuit.ladder import Arm, draw_two_port, in_series
-from cadgen.topologies.circuit.matching import matching
+from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_series
+from cadgen.topologies.circuit.matching import matching_arms
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 USUAL_ORDER = 4
 LEAST_CAPACITOR = 10e-12  # F: with less, the strays do the coupling
@@ -191,23 +191,25 @@ def ladder_target(spec: Spec, kind: Kind, order: int) -> Target:
     return target_for(batch.with_band(spec, *designed(spec, order)[1]), kind, order)
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     meshes, center = designed(spec, target.order)[0], target.center
     omega = math.tau * center
-    arms = matching(sketch, 1 / meshes.ends[0], spec.impedance, center)
+    arms = matching_arms(sketch, 1 / meshes.ends[0], spec.impedance, center)
     for index, part in enumerate(batch.parts_of(meshes.crystals, spec, target)):
         mesh = f"mesh {index + 1}"
         if (tuning := float(meshes.tunings[index])) > UNTUNED * meshes.halves[index]:
             tuned = capacitor(sketch.number("C"), 1 / (omega * tuning), center, f"tunes {mesh}")
             arms.append(
-                Arm("series", in_series(tuned, part) if 2 * index < target.order else in_series(part, tuned), mesh)
+                LadderArm(
+                    "series", in_series(tuned, part) if 2 * index < target.order else in_series(part, tuned), mesh
+                )
             )
         else:
-            arms.append(Arm("series", part, mesh))
+            arms.append(LadderArm("series", part, mesh))
         if index < target.order - 1:
             value = 1 / (omega * float(meshes.couplings[index]))
-            arms.append(Arm("shunt", capacitor(sketch.number("C"), value, center, "coupling")))
-    arms += matching(sketch, 1 / meshes.ends[1], spec.impedance, center)[::-1]
+            arms.append(LadderArm("shunt", capacitor(sketch.number("C"), value, center, "coupling")))
+    arms += matching_arms(sketch, 1 / meshes.ends[1], spec.impedance, center)[::-1]
     draw_two_port(sketch, arms, spec.impedance, spec.impedance)
     ends = " and ".join(dict.fromkeys(f"{end:.3g} ohm" for end in meshes.ends))
     return sketch.circuit(

@@ -17,10 +17,10 @@ from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.elements import capacitor
 from cadgen.topologies.circuit.ladder import draw_ladder
-from cadgen.topologies.circuit.matching import matching
+from cadgen.topologies.circuit.matching import matching_arms
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 HIGHEST_TERMINATION = 1000.0  # ohms: above, the transformer's core takes the signal
 SPACING_TOLERANCE = 0.1
@@ -76,14 +76,14 @@ def lattice_target(spec: Spec, kind: Kind, order: int) -> Target:
     return target_for(batch.with_band(spec, center - width / 2, center + width / 2), kind, order)
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     (crystals, resistance), center = designed(spec, target.order), target.center
     omega, holder = math.tau * center, crystals[0].holder
     bridge = 1 / resistance + 1j * omega * (holder + crystals[-1].holder)  # both arms lie across each side
     core = transformer("T1", center, resistance)
     magnetising = 1 / (1j * omega * core.value) + 1j * omega * core.parasitics.parallel_c
     sketch.port("IN", (0, 0), spec.impedance)
-    x = draw_ladder(sketch, matching(sketch, bridge + magnetising, spec.impedance, center), (0, 0))
+    x = draw_ladder(sketch, matching_arms(sketch, bridge + magnetising, spec.impedance, center), (0, 0))
 
     sketch.stage("block", "bridge")
     sketch.put(core, "transformer", {1: (x + 3, 4), 2: (x + 3, -4), 3: (x + 7, 4), 4: (x + 7, 0), 5: (x + 7, -4)})
@@ -103,7 +103,7 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
         sketch.between(part, (x + 14, 6 * side), (x + 18, 6 * side))
         sketch.wire((x + 18, 6 * side), (x + 22, 6 * side), (x + 22, 0))
 
-    end = draw_ladder(sketch, matching(sketch, bridge, spec.impedance, center)[::-1], (x + 22, 0))
+    end = draw_ladder(sketch, matching_arms(sketch, bridge, spec.impedance, center)[::-1], (x + 22, 0))
     sketch.port("OUT", (end, 0), spec.impedance)
     return sketch.circuit(
         notes=(f"The bridge itself is terminated in {resistance:.3g} ohm.", *notes),

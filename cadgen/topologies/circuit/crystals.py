@@ -15,7 +15,7 @@ from cadgen.spec.circuit import MAX_CRYSTALS, Crystal
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.circuit.measured import remembered
+from cadgen.topologies.circuit.measured import read_touchstone
 
 TYPICAL_CAPACITANCE, TYPICAL_HOLDER, TYPICAL_Q = 18e-15, 4e-12, 80e3  # nominal, for an AT cut in HC-49/U
 HOLDERS = (0.3e-12, 30e-12)  # a measurement outside shows a faulty calibration
@@ -149,7 +149,7 @@ def _paths(names: Sequence[str]) -> Iterator[Path]:
 
 
 def _measured(path: Path, table: Crystal) -> Quartz:
-    data: touchstone.Measurement = remembered(path)
+    data: touchstone.Measurement = read_touchstone(path)
     row = min(data.ports, 2) - 1
     if not (data.measured[row, 0] and data.phased[row, 0]):
         raise SpecError(str(path), "it has no phase of the transmission", "save S21 as real and imaginary parts")

@@ -1,6 +1,14 @@
 """A low-pass and a high-pass in parallel at their inputs, which together are matched at every frequency.
 
-Each is singly terminated and has half power at the crossover, as Sabin describes in the ARRL Handbook.
+    IN --+--L1--+--L3-- LOW
+         |      C2
+         |     GND                       (order 3)
+         +--C4--+--C6--+-- HIGH
+                L5     R1                R1 is the dump resistor; with ladder.dump = false, HIGH has a connector
+               GND    GND
+
+Each half is singly terminated and passes half the power at the crossover frequency, as Sabin describes in the
+ARRL Handbook.
 """
 
 from __future__ import annotations
@@ -18,22 +26,25 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis import ladders
 from cadgen.synthesis.target import DEFAULT_RETURN_LOSS, Kind, Target, required_return_loss, target_for
 from cadgen.topologies.circuit.elements import capacitor, inductor, ladder_table
-from cadgen.topologies.circuit.ladder import Arm, draw_ladder
+from cadgen.topologies.circuit.ladder import LadderArm, draw_ladder
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
-RIPPLE = 0.1  # dB
-HARMONICS = 10.0  # dB below the carrier, all together: a class AB stage driven hard
-MATCHED_TO = 4.0  # times the crossover
+DEFAULT_RIPPLE = 0.1  # dB
+DEFAULT_HARMONICS = 10.0  # dB below the carrier, all together: a class AB stage driven hard
+MATCHED_TO = 4.0  # the input is matched up to this multiple of the crossover frequency
 LOWER_ROW = -24
 
 
 def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
+    """Return the target of the low-pass path. The input must stay matched well beyond the crossover frequency."""
     ladder_table(spec, "dump", "harmonics")
     if spec.edges == "ripple":
-        raise SpecError("edges", "a diplexer's cutoff is its crossover, where each side gets half", "remove it")
-    ripple = spec.ripple or RIPPLE
+        raise SpecError(
+            "edges", "a diplexer's cutoff is its crossover frequency, where each side gets half the power", "remove it"
+        )
+    ripple = spec.ripple or DEFAULT_RIPPLE
     target = target_for(spec.model_copy(update={"edges": "3 dB", "ripple": ripple}), kind, order)
     return_loss = required_return_loss(spec.model_copy(update={"ripple": None})) or DEFAULT_RETURN_LOSS
     matched = ((target.passbands[0][0], MATCHED_TO * target.high),)
@@ -42,9 +53,9 @@ def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
 
 @lru_cache(maxsize=64)
 def crossover_ladder(response: str, order: int, ripple_db: float) -> tuple[float, ...]:
-    """g1..gN of the low-pass, series coil first, for a crossover at 1 rad/s.
+    """Return g1..gN of the low-pass half, series inductor first, for a crossover frequency of 1 rad/s.
 
-    Chebyshev halves are not quite complementary, so they are drawn apart as far as gives the best match.
+    Chebyshev halves are not quite complementary, so their cutoffs are moved apart as far as gives the best match.
     """
     g = np.array(ladders.singly_terminated(ladders.natural_modes(response, order, ripple_db)))
     if response == "chebyshev":
@@ -61,19 +72,20 @@ def crossover_ladder(response: str, order: int, ripple_db: float) -> tuple[float
     return tuple((g * stretches[best]).tolist())
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
+    """Draw both halves, and the dump resistor unless the spec asks for a third connector."""
     table = ladder_table(spec, "dump", "harmonics")
     center, omega, ohms = target.center, math.tau * target.center, spec.impedance
-    low: list[Arm] = []
-    high: list[Arm] = []
+    low: list[LadderArm] = []
+    high: list[LadderArm] = []
     for number, g in enumerate(crossover_ladder(target.response, target.order, target.ripple_db), 1):
         other = number + target.order
         if number % 2:
-            low.append(Arm("series", inductor(number, g * ohms / omega, center, "low-pass, series")))
-            high.append(Arm("series", capacitor(other, 1 / (g * ohms * omega), center, "high-pass, series")))
+            low.append(LadderArm("series", inductor(number, g * ohms / omega, center, "low-pass, series")))
+            high.append(LadderArm("series", capacitor(other, 1 / (g * ohms * omega), center, "high-pass, series")))
         else:
-            low.append(Arm("shunt", capacitor(number, g / (ohms * omega), center, "low-pass, shunt")))
-            high.append(Arm("shunt", inductor(other, ohms / (g * omega), center, "high-pass, shunt")))
+            low.append(LadderArm("shunt", capacitor(number, g / (ohms * omega), center, "low-pass, shunt")))
+            high.append(LadderArm("shunt", inductor(other, ohms / (g * omega), center, "high-pass, shunt")))
     sketch.port("IN", (0, 0), ohms)
     sketch.wire((0, 0), (2, 0), (2, LOWER_ROW))
     sketch.port("LOW", (draw_ladder(sketch, low, (2, 0)), 0), ohms)
@@ -81,7 +93,7 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
     sketch.port("HIGH", (end, LOWER_ROW), ohms, connector=table.dump is False)
     if table.dump is False:
         return sketch.circuit()
-    below = HARMONICS if table.harmonics is None else table.harmonics
+    below = DEFAULT_HARMONICS if table.harmonics is None else table.harmonics
     watts = (spec.power or 0.0) * 10 ** (-below / 10)
     need = Need(
         name="R1", kind="resistor", ideal=ohms, about="dump", frequency=center, free=False, amps=math.sqrt(watts / ohms)

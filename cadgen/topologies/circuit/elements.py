@@ -42,7 +42,7 @@ def has_trimmers(spec: Spec, default: bool) -> bool:
     return default if asked is None else asked
 
 
-def implied(spec: Spec, *rejects: Reject) -> tuple[Reject, ...]:
+def implied_rejections(spec: Spec, *rejects: Reject) -> tuple[Reject, ...]:
     """Those of a topology's own rejections that the spec does not state itself."""
     stated = {(reject.low, reject.high) for reject in spec.reject}
     return tuple(reject for reject in rejects if (reject.low, reject.high) not in stated)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from cadgen.shapes.circuit import Need, Part
 from cadgen.shapes.circuit_drawing import SPAN, Spot
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 GAP = 2  # steps of wire between symbols
 LEVEL_PITCH, UPRIGHT_PITCH = 5, 6  # between parallel branches: room for their texts
@@ -32,14 +32,14 @@ def in_parallel(*members: Network) -> Group:
 
 
 @dataclass(frozen=True)
-class Arm:
+class LadderArm:
     place: Literal["series", "shunt"]
     network: Network
     title: str = ""
 
 
 @dataclass(frozen=True)
-class Tank:
+class TappedResonator:
     """A shunt resonator that the line meets at taps of its coil. Each is one of `coil.taps`, or 1 for the top."""
 
     coil: Need
@@ -49,24 +49,26 @@ class Tank:
     title: str = ""
 
 
-def draw_two_port(sketch: Sketch, arms: Iterable[Arm | Tank], source: float, load: float) -> None:
+def draw_two_port(
+    sketch: CircuitSketch, arms: Iterable[LadderArm | TappedResonator], source: float, load: float
+) -> None:
     sketch.port("IN", (0, 0), source)
     sketch.port("OUT", (draw_ladder(sketch, arms, (0, 0)), 0), load)
 
 
-def draw_ladder(sketch: Sketch, arms: Iterable[Arm | Tank], start: Spot, row: int = 0) -> int:
+def draw_ladder(sketch: CircuitSketch, arms: Iterable[LadderArm | TappedResonator], start: Spot, row: int = 0) -> int:
     """Returns the x at which the line ends."""
     x, y = start
     for arm in arms:
         sketch.wire((x, y), (x + GAP, y))
         x += GAP
-        if isinstance(arm, Tank):
+        if isinstance(arm, TappedResonator):
             sketch.stage("shunt", arm.title, row)
             x = _tank(sketch, arm, x, y)
             continue
         sketch.stage(arm.place, arm.title, row)
         if arm.place == "series":
-            x = lay_level(sketch, arm.network, (x, y))[0]
+            x = draw_horizontal(sketch, arm.network, (x, y))[0]
         else:
             end = _hang(sketch, arm.network, (x, y))
             sketch.wire((x, y), (end, y))
@@ -75,19 +77,19 @@ def draw_ladder(sketch: Sketch, arms: Iterable[Arm | Tank], start: Spot, row: in
     return x + GAP
 
 
-def lay_level(sketch: Sketch, network: Network, start: Spot) -> Spot:
+def draw_horizontal(sketch: CircuitSketch, network: Network, start: Spot) -> Spot:
     """To the right from `start`. Returns the x of its end and the y of its highest branch."""
     length, lanes = _draw(sketch, _supplied(sketch, network), _frame(start, (1, 0), (0, LEVEL_PITCH)), 0, 0)
     return start[0] + length, start[1] + (lanes - 1) * LEVEL_PITCH
 
 
-def lay_upright(sketch: Sketch, network: Network, start: Spot) -> Spot:
+def draw_vertical(sketch: CircuitSketch, network: Network, start: Spot) -> Spot:
     """Downward from `start`. Returns the x past its texts and the y of its end."""
     length, lanes = _draw(sketch, _supplied(sketch, network), _frame(start, (0, -1), (UPRIGHT_PITCH, 0)), 0, 0)
     return start[0] + lanes * UPRIGHT_PITCH, start[1] - length
 
 
-def _supplied(sketch: Sketch, network: Network) -> Network:
+def _supplied(sketch: CircuitSketch, network: Network) -> Network:
     """With parts for needs, and no group inside one of its own kind."""
     if isinstance(network, Part):
         return network
@@ -103,17 +105,19 @@ def _frame(origin: Spot, along: Spot, across: Spot) -> Callable[[int, int], Spot
     return lambda a, b: (origin[0] + a * along[0] + b * across[0], origin[1] + a * along[1] + b * across[1])
 
 
-def _hang(sketch: Sketch, network: Network, top: Spot) -> int:
+def _hang(sketch: CircuitSketch, network: Network, top: Spot) -> int:
     """From `top` down to ground. Returns the x past its texts."""
     x, y = top
     sketch.wire(top, (x, y - GAP))
-    right, bottom = lay_upright(sketch, network, (x, y - GAP))
+    right, bottom = draw_vertical(sketch, network, (x, y - GAP))
     sketch.wire((x, bottom), (x, bottom - 1))
     sketch.ground((x, bottom - 1))
     return right - GAP
 
 
-def _draw(sketch: Sketch, network: Network, at: Callable[[int, int], Spot], start: int, lane: int) -> tuple[int, int]:
+def _draw(
+    sketch: CircuitSketch, network: Network, at: Callable[[int, int], Spot], start: int, lane: int
+) -> tuple[int, int]:
     """Returns where it ends along its first lane, and how many lanes it takes."""
     if isinstance(network, Part):
         sketch.between(network, at(start, lane), at(start + SPAN, lane))
@@ -137,7 +141,7 @@ def _draw(sketch: Sketch, network: Network, at: Callable[[int, int], Spot], star
     return last, free - lane
 
 
-def _tank(sketch: Sketch, tank: Tank, x: int, y: int) -> int:
+def _tank(sketch: CircuitSketch, tank: TappedResonator, x: int, y: int) -> int:
     (coil,) = sketch.parts(tank.coil)
     capacitor = _supplied(sketch, tank.capacitor)
     pins = {ratio: 3 + index for index, ratio in enumerate(tank.coil.taps)}

@@ -1,4 +1,13 @@
-"""The four classical LC ladders, each a frequency transformation of the low-pass one."""
+"""The four classical LC ladders, each a frequency transformation of the low-pass prototype.
+
+    IN --+--[ arm 2 ]--+-- ... -- OUT                   shunt arm          series arm
+         |             |                   low-pass     C1                 L2
+     [ arm 1 ]     [ arm 3 ]               high-pass    L1                 C2
+         |             |                   band-pass    L1 parallel C1     L2 series C2
+        GND           GND                  band-stop    L1 series C1       L2 parallel C2
+
+Parts take the number of their arm. An elliptic filter has further parts in every second arm, for its zeros.
+"""
 
 from __future__ import annotations
 
@@ -15,18 +24,27 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, ripple_for, target_for
 from cadgen.topologies.circuit.elements import REACTANCES, capacitor, has_trimmers, inductor, is_narrow, ladder_table
-from cadgen.topologies.circuit.ladder import Arm, Group, Network, Tank, draw_two_port, in_parallel, in_series
-from cadgen.topologies.circuit.lowpass_ladder import normalised
+from cadgen.topologies.circuit.ladder import (
+    Group,
+    LadderArm,
+    Network,
+    TappedResonator,
+    draw_two_port,
+    in_parallel,
+    in_series,
+)
+from cadgen.topologies.circuit.lowpass_ladder import lowpass_prototype
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
-CASCADE_FROM = 4.0  # the ratio of a band's edges from which a high-pass and a low-pass in a row serve better
+CASCADE_FROM = 4.0  # the ratio of a band's edges from which a high-pass and a low-pass in cascade serve better
 _KEYS = ("first", "load", "stopband", "attenuation")
 Joined = Literal["series", "parallel"]
 
 
 def lc_target(spec: Spec, kind: Kind, order: int) -> Target:
+    """Return the ladder's target. Between unequal terminations it has no return loss to meet."""
     table = ladder_table(spec, *_KEYS, *(("cascade", "tap") if kind == "bandpass" else ()))
     target = target_for(spec, kind, order, equal_ends=True)
     for key in ("stopband", "attenuation"):
@@ -44,27 +62,34 @@ def lc_target(spec: Spec, kind: Kind, order: int) -> Target:
     return replace(target, return_loss_db=None, ladder=False)
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
+    """Draw the ladder. A very wide band-pass becomes a high-pass and a low-pass in cascade."""
     table = ladder_table(spec, *_KEYS, "cascade", "tap")
     load = table.load or spec.impedance
     wide = target.high / target.low >= CASCADE_FROM and load == spec.impedance and table.stopband is None
-    arms: list[Arm | Tank]
+    arms: list[LadderArm | TappedResonator]
     if target.kind == "bandpass" and (wide if table.cascade is None else table.cascade):
-        arms = [*_cascade(spec, target)]
+        arms = [*_cascade_arms(spec, target)]
     elif target.kind == "bandpass":
-        arms = _tapped(ladder_arms(spec, target), spec, target)
+        arms = _tap_shunt_resonators(ladder_arms(spec, target), spec, target)
     else:
         arms = [*ladder_arms(spec, target)]
     draw_two_port(
-        sketch, [_mirrored(arm) if 2 * i >= len(arms) else arm for i, arm in enumerate(arms)], spec.impedance, load
+        sketch,
+        [_reverse_series_arm(arm) if 2 * i >= len(arms) else arm for i, arm in enumerate(arms)],
+        spec.impedance,
+        load,
     )
     return sketch.circuit()
 
 
-def _mirrored(arm: Arm | Tank) -> Arm | Tank:
-    """So that a symmetric ladder stays so with the stray capacitance between the parts of a series arm."""
+def _reverse_series_arm(arm: LadderArm | TappedResonator) -> LadderArm | TappedResonator:
+    """Reverse the order of the parts in a series arm of the second half.
+
+    A symmetric ladder then stays symmetric when the stray capacitance between those parts is added.
+    """
     if (
-        isinstance(arm, Arm)
+        isinstance(arm, LadderArm)
         and arm.place == "series"
         and isinstance(arm.network, Group)
         and arm.network.joined == "series"
@@ -73,29 +98,33 @@ def _mirrored(arm: Arm | Tank) -> Arm | Tank:
     return arm
 
 
-def ladder_arms(spec: Spec, target: Target, start: int = 1) -> list[Arm]:
-    """Parts are numbered by their arm; further parts of one arm follow those of the last."""
+def ladder_arms(spec: Spec, target: Target, start: int = 1) -> list[LadderArm]:
+    """Return the ladder's arms, numbered from `start`.
+
+    Parts take the number of their arm. An arm's second resonator takes a number after that of the last arm.
+    """
     ratio = (spec.ladder.load if spec.ladder and spec.ladder.load else spec.impedance) / spec.impedance
-    shunt_first = _shunt_first(spec, target, ratio)
-    ladder = normalised(spec, target, ratio if shunt_first else 1 / ratio)
+    shunt_first = _starts_with_shunt(spec, target, ratio)
+    ladder = lowpass_prototype(spec, target, ratio if shunt_first else 1 / ratio)
     spare = count(start + target.order)
     arms = []
     for index, (g, across) in enumerate(zip(ladder.g, ladder.across, strict=True)):
         shunt = (index % 2 == 0) == shunt_first
         place: Literal["series", "shunt"] = "shunt" if shunt else "series"
         about = f"arm {start + index}, {place}"
-        network = _transformed(spec, target, g, shunt, start + index, about)
+        network = _transform_element(spec, target, g, shunt, start + index, about)
         if across:
             number = next(spare) if target.low < target.high else start + index
-            partner = _transformed(spec, target, across, not shunt, number, f"{about}, for a zero")
+            partner = _transform_element(spec, target, across, not shunt, number, f"{about}, for a zero")
             network = in_series(network, partner) if shunt else in_parallel(network, partner)
             if target.low < target.high:
-                network = _two_traps(network, spec, target)
-        arms.append(Arm(place, network))
+                network = _split_into_traps(network, (start + index, number), spec, target)
+        arms.append(LadderArm(place, network))
     return arms
 
 
-def _shunt_first(spec: Spec, target: Target, ratio: float) -> bool:
+def _starts_with_shunt(spec: Spec, target: Target, ratio: float) -> bool:
+    """Return whether the first arm is a shunt arm. `ratio` is the load's resistance over the source's."""
     first = spec.ladder.first if spec.ladder else None
     if ratio != 1 and target.order % 2 == 0:
         needed = "shunt" if ratio < 1 else "series"
@@ -106,8 +135,8 @@ def _shunt_first(spec: Spec, target: Target, ratio: float) -> bool:
     return target.kind != "highpass" if first is None else first == "shunt"
 
 
-def _transformed(spec: Spec, target: Target, g: float, capacitive: bool, number: int, about: str) -> Network:
-    """What a capacitor or a coil of the low-pass ladder becomes."""
+def _transform_element(spec: Spec, target: Target, g: float, capacitive: bool, number: int, about: str) -> Network:
+    """Return the part or resonator that a capacitor or inductor `g` of the low-pass prototype becomes."""
     center, omega = target.center, math.tau * target.center
     width = (target.high - target.low) / center or 1.0
     inverted = target.kind in ("highpass", "bandstop")
@@ -123,38 +152,47 @@ def _transformed(spec: Spec, target: Target, g: float, capacitive: bool, number:
 def _resonator(
     joined: Joined, number: int, reactance: float, omega: float, about: str, spec: Spec, target: Target
 ) -> Group:
+    """Return an inductor and a capacitor that each have this reactance (ohm) at `omega` (rad/s)."""
     farads = 1 / (omega * reactance)
     trimmed = has_trimmers(spec, False) and farads <= LARGEST_TRIMMED
     coil = inductor(number, reactance / omega, target.center, about, tuned=is_narrow(target))
     return Group(joined, (coil, capacitor(number, farads, target.center, about, tuned=trimmed)))
 
 
-def _two_traps(network: Group, spec: Spec, target: Target) -> Group:
-    """A series and a parallel resonator together, as two of one kind that each make one zero and can be tuned alone."""
-    members = {member.joined: _pair(member) for member in network.members if isinstance(member, Group)}
+def _split_into_traps(network: Group, numbers: tuple[int, int], spec: Spec, target: Target) -> Group:
+    """Replace a series and a parallel resonator by the equivalent two resonators of one kind.
+
+    Each of the new ones makes one transmission zero, and can be tuned alone.
+    """
+    members = {
+        member.joined: _inductor_and_capacitor(member) for member in network.members if isinstance(member, Group)
+    }
     omega = math.tau * target.center
     series, parallel = (members[joined][0].ideal * omega for joined in ("series", "parallel"))
     half = math.sqrt(parallel / series) / 2
     traps = []
-    for (coil, _), ratio in zip(
-        members.values(), (math.hypot(1, half) - half, math.hypot(1, half) + half), strict=True
+    for number, (coil, _), ratio in zip(
+        numbers, members.values(), (math.hypot(1, half) - half, math.hypot(1, half) + half), strict=True
     ):
         share = ratio / (1 + ratio**2)
         reactance = parallel * share if network.joined == "parallel" else series / share
-        traps.append(_resonator(network.joined, int(coil.name[1:]), reactance, omega * ratio, coil.about, spec, target))
+        traps.append(_resonator(network.joined, number, reactance, omega * ratio, coil.about, spec, target))
     return in_series(*traps) if network.joined == "parallel" else in_parallel(*traps)
 
 
-def _pair(network: Network) -> tuple[Need, Need]:
+def _inductor_and_capacitor(network: Network) -> tuple[Need, Need]:
     assert isinstance(network, Group)
-    coil, condenser = network.members
+    coil, cap = network.members
     assert isinstance(coil, Need)
-    assert isinstance(condenser, Need)
-    return coil, condenser
+    assert isinstance(cap, Need)
+    return coil, cap
 
 
-def _cascade(spec: Spec, target: Target) -> Iterator[Arm]:
-    """Each half gets 6 dB more return loss, since their reflections may add."""
+def _cascade_arms(spec: Spec, target: Target) -> Iterator[LadderArm]:
+    """Yield the arms of a high-pass and then of a low-pass.
+
+    Each half is drawn to 6 dB more return loss, since their reflections may add.
+    """
     if spec.ladder and (spec.ladder.load not in (None, spec.impedance) or spec.ladder.stopband):
         raise SpecError(
             "ladder.cascade", "a cascade takes neither load nor stopband", "remove them, or set it to false"
@@ -167,33 +205,37 @@ def _cascade(spec: Spec, target: Target) -> Iterator[Arm]:
         yield from ladder_arms(spec.model_copy(update={"reject": own}), half, 1 + index * target.order)
 
 
-def _tapped(arms: list[Arm], spec: Spec, target: Target) -> list[Arm | Tank]:
-    """Shunt resonators of too low a reactance become coils of several strands, met at a tap."""
+def _tap_shunt_resonators(arms: list[LadderArm], spec: Spec, target: Target) -> list[LadderArm | TappedResonator]:
+    """Raise shunt resonators of too low a reactance, by winding them with several strands and joining at a tap."""
     asked = spec.ladder.tap if spec.ladder else None
     parts = spec.parts
     stranded = target.response != "elliptic" and not (parts and parts.coils in ("chip", "air"))
     if asked and asked > 1 and not stranded:
         raise SpecError("ladder.tap", "only all-pole filters on cores are tapped", "remove it")
-    shunts = [_pair(arm.network)[0].ideal for arm in arms if arm.place == "shunt"] if stranded else []
+    shunts = [_inductor_and_capacitor(arm.network)[0].ideal for arm in arms if arm.place == "shunt"] if stranded else []
     least = math.tau * target.center * min(shunts, default=math.inf)
     strands = asked or (min(math.ceil(math.sqrt(REACTANCES[0] / least)), MAX_STRANDS) if target.center < 50e6 else 1)
     if strands <= 1:
         return [*arms]
     outer = inner = 1
-    series = math.tau * target.center * max((_pair(a.network)[0].ideal for a in arms if a.place == "series"), default=0)
+    series = (
+        math.tau
+        * target.center
+        * max((_inductor_and_capacitor(a.network)[0].ideal for a in arms if a.place == "series"), default=0)
+    )
     if not asked and series > REACTANCES[1] and arms[0].place == arms[-1].place == "shunt":
         outer, strands = 2, min(2 * strands, MAX_STRANDS)  # the ports on a higher tap lower the impedance inside
-    tapped: list[Arm | Tank] = []
+    tapped: list[LadderArm | TappedResonator] = []
     for index, arm in enumerate(arms):
-        coil, condenser = _pair(arm.network)
+        coil, cap = _inductor_and_capacitor(arm.network)
         by = (strands / outer) ** 2 if arm.place == "shunt" else (inner / outer) ** 2
-        coil, condenser = replace(coil, ideal=coil.ideal * by), replace(condenser, ideal=condenser.ideal / by)
+        coil, cap = replace(coil, ideal=coil.ideal * by), replace(cap, ideal=cap.ideal / by)
         if arm.place == "series":
-            tapped.append(replace(arm, network=in_series(coil, condenser)))
+            tapped.append(replace(arm, network=in_series(coil, cap)))
             continue
         left, right = ((outer if index == end else inner) / strands for end in (0, len(arms) - 1))
         coil = replace(coil, strands=strands, taps=tuple(sorted({left, right})))
-        tapped.append(Tank(coil, condenser, left, right))
+        tapped.append(TappedResonator(coil, cap, left, right))
     return tapped
 
 

@@ -13,10 +13,10 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.elements import LEAST_TUNING, capacitor, has_trimmers, inductor, is_narrow, ladder_table
-from cadgen.topologies.circuit.ladder import Arm, Tank, draw_two_port, in_parallel
+from cadgen.topologies.circuit.ladder import LadderArm, TappedResonator, draw_two_port, in_parallel
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 HANDY_REACTANCE = 120.0  # ohms, at ports of 50
 LEAST_COUPLING = 0.6e-12
@@ -24,7 +24,7 @@ TAP_COUPLING = 250.0  # ohms: the reactance of a coupling arm between taps
 TAPS_FROM = 20e6  # Hz; only an air coil can be tapped at a part of a turn
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     table = ladder_table(spec, "load", "feed", "coil", "trap")
     order, center, omega = target.order, target.center, math.tau * target.center
     ends = (spec.impedance, table.load or spec.impedance)
@@ -56,7 +56,7 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
         if trap > center:  # below its resonance the trap couples as a coil
             gaps[trapped] = gaps[trapped][0], -gaps[trapped][1]
 
-    arms: list[Arm | Tank] = []
+    arms: list[LadderArm | TappedResonator] = []
     for index, (susceptance, _) in enumerate(gaps):
         if susceptance:
             arms.append(_coupling(2 * index + 1, susceptance, center, trap if index == trapped else None))
@@ -74,9 +74,11 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
         coil = replace(coil, air=table.feed == "tap")  # a lossier core between two air coils would spoil the match
         left, right = taps[0] if index == 0 else inner, taps[1] if index == order - 1 else inner
         if left == right == 1:
-            arms.append(Arm("shunt", in_parallel(coil, condenser), about))
+            arms.append(LadderArm("shunt", in_parallel(coil, condenser), about))
         else:
-            arms.append(Tank(replace(coil, taps=tuple(sorted({left, right} - {1.0}))), condenser, left, right, about))
+            arms.append(
+                TappedResonator(replace(coil, taps=tuple(sorted({left, right} - {1.0}))), condenser, left, right, about)
+            )
     draw_two_port(sketch, arms, *ends)
     notes = [f"Feed in {units.hertz(center)}, and tune each resonator in turn for the least loss and reflection."]
     if trap:
@@ -98,13 +100,13 @@ def _trap_frequency(spec: Spec) -> float:
     return math.sqrt(reject.low * reject.high)
 
 
-def _coupling(number: int, susceptance: float, center: float, trap: float | None) -> Arm:
+def _coupling(number: int, susceptance: float, center: float, trap: float | None) -> LadderArm:
     farads = susceptance / (math.tau * center)
     if trap is None:
-        return Arm("series", capacitor(number, farads, center, "coupling"))
+        return LadderArm("series", capacitor(number, farads, center, "coupling"))
     farads /= abs(1 - (trap / center) ** 2)
     coil = inductor(number, 1 / ((math.tau * trap) ** 2 * farads), trap, "trap", tuned=True)
-    return Arm("series", in_parallel(coil, capacitor(number, farads, center, "trap and coupling")), "trap")
+    return LadderArm("series", in_parallel(coil, capacitor(number, farads, center, "trap and coupling")), "trap")
 
 
 COUPLED = circuit_topology(

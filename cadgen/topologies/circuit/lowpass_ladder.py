@@ -19,7 +19,7 @@ DEFAULT_ATTENUATION = 50.0  # dB, of an elliptic stop band that the spec says no
 _SELECTIVITIES = 1 + np.geomspace(0.005, 30.0, 50)
 
 
-def normalised(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
+def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
     """`load` is over the source's resistance."""
     if target.response != "elliptic" and load == 1:
         return Ladder(target.prototype.g, (0.0,) * target.order).scaled(target.edge_omega)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from cadgen.topologies.circuit.elements import capacitor, inductor
-from cadgen.topologies.circuit.ladder import Arm
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.ladder import LadderArm
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 NEGLIGIBLE = 0.015  # a reflection that is not worth a part
 
 
-def matching(sketch: Sketch, admittance: complex, port: float, frequency: float) -> list[Arm]:
+def matching_arms(sketch: CircuitSketch, admittance: complex, port: float, frequency: float) -> list[LadderArm]:
     """A series coil and a shunt capacitor, from the port inward, that match a load of this admittance.
 
     The capacitor is on the side of the higher resistance. A load that is too inductive gets a series capacitor.
@@ -30,8 +30,10 @@ def matching(sketch: Sketch, admittance: complex, port: float, frequency: float)
     if abs(reactance) > NEGLIGIBLE * min(port, impedance.real):
         coil = reactance > 0
         make, value = (inductor, reactance / omega) if coil else (capacitor, -1 / (omega * reactance))
-        arms.append(Arm("series", make(sketch.number("L" if coil else "C"), value, frequency, "matching"), "matching"))
+        arms.append(
+            LadderArm("series", make(sketch.number("L" if coil else "C"), value, frequency, "matching"), "matching")
+        )
     if susceptance * level > NEGLIGIBLE:
         shunt = capacitor(sketch.number("C"), susceptance / omega, frequency, "matching")
-        arms.insert(len(arms) if inside else 0, Arm("shunt", shunt, "matching"))
+        arms.insert(len(arms) if inside else 0, LadderArm("shunt", shunt, "matching"))
     return arms

@@ -9,7 +9,7 @@ from cadgen.spec import touchstone
 from cadgen.spec.circuit import MAX_CRYSTALS
 
 
-def remembered(path: Path) -> touchstone.Measurement:
+def read_touchstone(path: Path) -> touchstone.Measurement:
     try:
         status = path.stat()
     except (OSError, ValueError):

@@ -1,4 +1,11 @@
-"""A bought SAW or monolithic crystal filter between two matching networks."""
+"""A bought SAW or monolithic crystal filter, FL1, between two LC matching networks.
+
+    IN --[ matching ]--[ FL1 ]--[ matching ]-- OUT
+                          |
+                         GND
+
+FL1 is described by its Touchstone file, or by the termination, loss and number of poles on its data sheet.
+"""
 
 from __future__ import annotations
 
@@ -18,17 +25,18 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit.ladder import draw_ladder
-from cadgen.topologies.circuit.matching import matching
-from cadgen.topologies.circuit.measured import remembered
+from cadgen.topologies.circuit.matching import matching_arms
+from cadgen.topologies.circuit.measured import read_touchstone
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
-USUAL_LOSS = 2.0  # dB
-GOOD_ENOUGH = 10.0  # dB of return loss: a part that has it gets no network, unless the spec asks for more
-MONOLITHIC_BELOW = 100e6
+DEFAULT_INSERTION_LOSS = 2.0  # dB
+ADEQUATE_RETURN_LOSS = 10.0  # dB; a part that has it gets no matching network, unless the spec asks for more
+MONOLITHIC_BELOW = 100e6  # Hz; below this the default package is a monolithic crystal filter's
 
 
-def _table(spec: Spec) -> Packaged:
+def _packaged_table(spec: Spec) -> Packaged:
+    """Return the spec's [packaged] table, after checking that it describes the part in exactly one way."""
     table = spec.packaged or Packaged()
     stated = [key for key in ("resistance", "capacitance", "loss") if getattr(table, key) is not None]
     if table.file and stated:
@@ -42,8 +50,11 @@ def _table(spec: Spec) -> Packaged:
 
 
 def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """The band is the part's, so its edges are not judged, and a return loss only if the spec asks for one."""
-    table = _table(spec)
+    """Return the target of a bought filter.
+
+    The part sets the band, so its edges are not checked. The return loss is checked only if the spec asks for one.
+    """
+    table = _packaged_table(spec)
     target = target_for(spec, kind, order, equal_ends=True)
     asked = spec.return_loss or spec.swr
     target = replace(
@@ -51,7 +62,7 @@ def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     )
     if not table.file:
         return target
-    known = remembered(Path(table.file)).frequency
+    known = read_touchstone(Path(table.file)).frequency
     low, high = float(known[known > 0][0]), float(known[-1])
     covers = f"packaged.file covers only {units.hertz(low)} to {units.hertz(high)}"
     if target.low < low or target.high > high:
@@ -61,8 +72,9 @@ def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     return replace(target, shown=(low, high))
 
 
-def _from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
-    data = remembered(path)
+def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
+    """Read the part's S-parameters from a Touchstone file. Return them with any warnings."""
+    data = read_touchstone(path)
     if data.ports != 2 or not (data.measured[:, 0].all() and data.phased[:, 0].all()):
         raise SpecError(str(path), "it lacks S11 or S21 of a two-port, with phase", "use the maker's .s2p file")
     if len(set(data.impedances)) > 1:
@@ -74,14 +86,14 @@ def _from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...
     return _block(pins, float(data.impedances[0]), data.frequency, s), tuple(warnings)
 
 
-def _from_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
-    """The prototype's response behind the termination that the part asks for."""
+def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
+    """Model the part as the prototype's response behind its data sheet's termination. Return it with a warning."""
     assert table.resistance
     target = target_for(spec, "bandpass", spec.order or 2, equal_ends=True)
     reach = math.asinh(float(np.abs(target.omega(np.array([6 * target.high]))).max()) / 2)
     omega = 2 * np.sinh(reach * np.sinh(2 * np.linspace(-1, 1, 801)) / math.sinh(2))
     frequency, s = target.frequency(omega), target.prototype.s(omega)
-    s[:, (0, 1), (1, 0)] *= 10 ** (-(USUAL_LOSS if table.loss is None else table.loss) / 20)
+    s[:, (0, 1), (1, 0)] *= 10 ** (-(DEFAULT_INSERTION_LOSS if table.loss is None else table.loss) / 20)
     unit = np.eye(2)
     shunt = -1j * math.tau * frequency[:, None, None] * (table.capacitance or 0.0) * table.resistance
     outer = (unit - s) + shunt * (unit + s)  # the admittance, times (1 + s)
@@ -95,45 +107,50 @@ def _block(pins: tuple[int, int], impedance: float, frequency: Reals, s: Complex
     return Block(pins=pins, impedance=impedance, frequency=tuple(frequency.tolist()), s=rows)
 
 
-def _seen(y: Complexes, port: int, termination: complex) -> Complexes:
+def _input_admittance(y: Complexes, port: int, termination: complex) -> Complexes:
+    """Return the admittance (S) into `port` of the two-port `y`, when the other port ends in `termination` (S)."""
     other = 1 - port
     return np.asarray(y[:, port, port] - y[:, 0, 1] * y[:, 1, 0] / (y[:, other, other] + termination))
 
 
 def best_loads(y: Complexes, start: float) -> list[complex]:
-    """The admittance that each side presents when both are matched as well as the whole band allows.
+    """Return the admittance (S) that each side presents when both are matched as well as the whole band allows.
 
-    Each side in turn takes the termination with the least sum of reflected over accepted power.
+    Each side in turn takes the termination with the least sum of reflected over accepted power. The iteration starts
+    from terminations of `start` ohms.
     """
     loads = [complex(1 / start)] * 2
     for port in (0, 1) * 150:
-        seen = _seen(y, port, loads[1 - port].conjugate())
+        seen = _input_admittance(y, port, loads[1 - port].conjugate())
         weight = 1 / np.maximum(seen.real, 1e-3 * np.abs(seen))
         susceptance = float(weight @ seen.imag / weight.sum())
         loads[port] = complex(math.sqrt(weight @ np.abs(seen - 1j * susceptance) ** 2 / weight.sum()), susceptance)
     return loads
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
-    table, center, ohms = _table(spec), target.center, spec.impedance
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
+    """Draw the part between the matching networks that it needs, with its other pins grounded."""
+    table, center, ohms = _packaged_table(spec), target.center, spec.impedance
     package, usual = packages.bought_filter(table.package or ("hc49-3" if center < MONOLITHIC_BELOW else "smd-3030"))
     pins, count = table.pins or usual, len(package.pads)
     if pins[0] == pins[1] or max(pins) > count:
         raise SpecError(
             "packaged.pins", f"they must be two of the package's {count} pins", f"write it like {list(usual)}"
         )
-    block, warnings = _from_file(Path(table.file), pins) if table.file else _from_sheet(spec, table, pins)
+    block, warnings = (
+        _block_from_file(Path(table.file), pins) if table.file else _block_from_data_sheet(spec, table, pins)
+    )
     y = block_admittance(block, np.linspace(*target.passbands[0], 41))
-    worst = max(np.abs(2 / (1 + ohms * _seen(y, port, 1 / ohms)) - 1).max() for port in (0, 1))
+    worst = max(np.abs(2 / (1 + ohms * _input_admittance(y, port, 1 / ohms)) - 1).max() for port in (0, 1))
     if table.resistance:
         loads = [1 / table.resistance - 1j * math.tau * center * (table.capacitance or 0.0)] * 2
-    elif worst <= 10 ** (-(target.return_loss_db or GOOD_ENOUGH) / 20):
+    elif worst <= 10 ** (-(target.return_loss_db or ADEQUATE_RETURN_LOSS) / 20):
         loads = [complex(1 / ohms)] * 2
     else:
         loads = best_loads(y, ohms)
 
     sketch.port("IN", (0, 0), ohms)
-    x = draw_ladder(sketch, matching(sketch, loads[0], ohms, center), (0, 0))
+    x = draw_ladder(sketch, matching_arms(sketch, loads[0], ohms, center), (0, 0))
     grounds = [pin for pin in range(1, count + 1) if pin not in pins]
     spots = {pins[0]: (x, 0), pins[1]: (x + 10, 0)}
     spots |= {pin: (x + 10 * (index % 2), -2 - 2 * (index // 2)) for index, pin in enumerate(grounds)}
@@ -155,7 +172,7 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
         foot = (column, min(spots[pin][1] for pin in grounds) - 2)
         sketch.wire((column, -2), foot)
         sketch.ground(foot)
-    end = draw_ladder(sketch, matching(sketch, loads[1], ohms, center)[::-1], (x + 10, 0))
+    end = draw_ladder(sketch, matching_arms(sketch, loads[1], ohms, center)[::-1], (x + 10, 0))
     sketch.port("OUT", (end, 0), ohms)
     if spec.power:
         warnings = (

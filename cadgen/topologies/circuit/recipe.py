@@ -26,9 +26,9 @@ from cadgen.topologies.circuit.placement.line import lined_up
 from cadgen.topologies.circuit.placement.site import coils
 from cadgen.topologies.circuit.placement.tracks import tracked
 from cadgen.topologies.circuit.shielding import walled
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
-Draw = Callable[[Sketch, Spec, Target], Circuit]
+Draw = Callable[[CircuitSketch, Spec, Target], Circuit]
 PIN_RANGE = 100.0  # a pin may be so many times larger or smaller than the theory's value
 AIR_FROM = 20e6  # Hz
 TRACKS_FROM = 20e6  # Hz
@@ -54,7 +54,7 @@ class Recipe:
     @cached_property
     def ideal(self) -> Circuit:
         """The theory's circuit."""
-        return self.draw(Sketch(lambda need: (ideal_part(need),)), self.spec, self.target)
+        return self.draw(CircuitSketch(lambda need: (ideal_part(need),)), self.spec, self.target)
 
     @cached_property
     def needs(self) -> dict[str, Need]:
@@ -100,7 +100,9 @@ class Recipe:
         }
 
     def _unplaced(self, values: Values) -> Circuit:
-        drawn = self.draw(Sketch(lambda need: self._bought(need.name, values[need.name])), self.spec, self.target)
+        drawn = self.draw(
+            CircuitSketch(lambda need: self._bought(need.name, values[need.name])), self.spec, self.target
+        )
         return walled(replace(drawn, parts=tuple(map(self._mounted, drawn.parts))), self.spec)
 
     @cached_property

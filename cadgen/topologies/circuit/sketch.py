@@ -14,7 +14,7 @@ from cadgen.shapes.circuit_drawing import Drawing, Glyph, Spot, Symbol
 Supply = Callable[[Need], tuple[Part, ...]]
 
 
-class Sketch:
+class CircuitSketch:
     """`supply` gives the parts for each element: ideal ones at first, and later those that were chosen."""
 
     def __init__(self, supply: Supply) -> None:

@@ -19,10 +19,18 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.stages import Stage, stages_for
 from cadgen.synthesis.target import Kind, Target
 from cadgen.topologies.circuit.active import judged
-from cadgen.topologies.circuit.audio import HOUSINGS, REFERENCE, SUPPLY, SUPPLY_ROW, Audio, active_table, audio_target
+from cadgen.topologies.circuit.audio import (
+    HOUSINGS,
+    REFERENCE,
+    SUPPLY,
+    SUPPLY_ROW,
+    ActiveSketch,
+    active_table,
+    audio_target,
+)
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
-from cadgen.topologies.circuit.sketch import Sketch
+from cadgen.topologies.circuit.sketch import CircuitSketch
 
 PIN_NAMES = (
     *("LPA", "BPA", "HPA", "INVA", "S1A", "SA/B", "VA+", "VD+", "LSH", "CLKA"),
@@ -45,11 +53,11 @@ def switched_target(spec: Spec, kind: Kind, order: int) -> Target:
     return audio_target(spec, kinds[mode], order)
 
 
-def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
+def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     if target.order > 4 if target.kind == "bandpass" else target.order % 2:
         way_out = "use 1 to 4" if target.kind == "bandpass" else "use 2, 4, 6 or 8"
         raise SpecError("order", "there are up to four sections, each of two poles", way_out)
-    audio, stages = Audio(sketch, spec, target), stages_for(target)
+    audio, stages = ActiveSketch(sketch, spec, target), stages_for(target)
     if not SUPPLIES[0] <= audio.volts <= SUPPLIES[1]:
         raise SpecError(
             "active.supply", f"the MF10 does not run on {audio.volts:g} V", "use 9 to 14 V, with the usual op-amp"
@@ -60,16 +68,16 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
     ratio = 100 if 100 * target.center <= FASTEST_CLOCK else 50
     clock = ratio * target.center
     device = Integrators(units=SECTIONS, unity=target.center, amplifier=INSIDE, output_resistance=1.0)
-    audio.input()
+    audio.draw_input()
     filters = []
     for index, stage in enumerate(stages):
         if index % 2 == 0:
             sketch.stage("block", f"sections {index + 1} and {index + 2}")
-            filters.append(audio.chip("MF10", "dual switched-capacitor filter", PIN_NAMES, device=device))
+            filters.append(audio.add_chip("MF10", "dual switched-capacitor filter", PIN_NAMES, device=device))
         _section(audio, filters[-1], index % 2, stage, f"section {index + 1}")
     if len(stages) % 2:
         _spare(audio, filters[-1])
-    audio.buffer()
+    audio.draw_buffer()
 
     sketch.stage("supply", "clock")
     x, tuning = _clock(audio, clock)
@@ -85,16 +93,16 @@ def draw(sketch: Sketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(x, notes, valid_to=clock / 4, facts=(*facts, ("clock_hz", clock)))
 
 
-def _section(audio: Audio, chip: Part, unit: int, stage: Stage, title: str) -> None:
+def _section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: str) -> None:
     sketch, target, q = audio.sketch, audio.target, stage.q or 0.0
     _, inverting, summing, *outputs = SECTIONS[unit]
     ratio = stage.frequency / target.center
     ohms = dict(zip(("highpass", "bandpass", "lowpass"), (SCALE * ratio, SCALE * q, SCALE / ratio), strict=True))
     pins = dict(zip(ohms, outputs, strict=True))
     gain = stage.gain_needed(target.center) if target.kind == "bandpass" else 1.0
-    node = audio.along(audio.resistor(ohms[target.kind] / gain, f"{title}, input"))
+    node = audio.draw_series(audio.resistor(ohms[target.kind] / gain, f"{title}, input"))
     x = audio.x + 4
-    audio.skip_to(x)
+    audio.extend_to(x)
     spots = {inverting: (x, 0), summing: (x, -4)}
     sketch.wire((x, -4), (x - 2, -4), (x - 2, -6))
     sketch.label((x - 2, -6), REFERENCE)
@@ -103,13 +111,13 @@ def _section(audio: Audio, chip: Part, unit: int, stage: Stage, title: str) -> N
         spots[pins[kind]] = (x + 10, -2 * row)
         corner = (x + 12 + 2 * row, -2 * row)
         sketch.wire(spots[pins[kind]], corner)
-        height = audio.bridge(audio.resistor(ohms[kind], f"{title}, {kind} feedback"), (node, 0), corner, height)
+        height = audio.draw_feedback(audio.resistor(ohms[kind], f"{title}, {kind} feedback"), (node, 0), corner, height)
     sketch.put(chip, "box", spots, unit + 1)
     audio.x = x + 16
-    audio.skip_to(x + 18)
+    audio.extend_to(x + 18)
 
 
-def _spare(audio: Audio, chip: Part) -> None:
+def _spare(audio: ActiveSketch, chip: Part) -> None:
     """The unused section gets a stable loop and no input."""
     sketch, (x, y) = audio.sketch, (audio.x - 18, -26)
     _, inverting, summing, *outputs = SECTIONS[1]
@@ -125,13 +133,13 @@ def _spare(audio: Audio, chip: Part) -> None:
     for row in range(3):
         corner = (x + 12 + 2 * row, y - 2 * row)
         sketch.wire((x + 10, y - 2 * row), corner)
-        audio.bridge(audio.plain("R", SCALE), (x - 2, y), corner, y + 6 + 4 * row)
+        audio.draw_feedback(audio.fixed_part("R", SCALE), (x - 2, y), corner, y + 6 + 4 * row)
 
 
-def _clock(audio: Audio, clock: float) -> tuple[int, str]:
+def _clock(audio: ActiveSketch, clock: float) -> tuple[int, str]:
     """The output charges the capacitor through one resistor, which gives the even duty that the MF10 wants."""
     sketch, y = audio.sketch, SUPPLY_ROW - 6
-    timer = audio.chip("TLC555", "CMOS timer", TIMER_PINS)
+    timer = audio.add_chip("TLC555", "CMOS timer", TIMER_PINS)
     left = {2: (18, y), 6: (18, y - 2), 5: (18, y - 4), 1: (18, y - 6)}
     sketch.put(timer, "box", left | {3: (28, y), 7: (28, y - 2), 4: (28, y - 4), 8: (28, y - 6)})
     sketch.wire((0, y), (18, y))
@@ -143,17 +151,21 @@ def _clock(audio: Audio, clock: float) -> tuple[int, str]:
     sketch.label((33, y - 6), SUPPLY)
     sketch.wire((28, y), (33, y))
     sketch.label((33, y), CLOCK)
-    audio.bridge(audio.plain("R", series.nearest("E96", 1 / (1.4 * clock * TIMING[1]))), (14, y), (30, y), y + 6)
-    audio.hang(audio.plain("C", TIMING[0]), (0, y), None)
+    audio.draw_feedback(
+        audio.fixed_part("R", series.nearest("E96", 1 / (1.4 * clock * TIMING[1]))), (14, y), (30, y), y + 6
+    )
+    audio.draw_shunt(audio.fixed_part("C", TIMING[0]), (0, y), None)
     ends = TRIMMERS[-1]
     adjuster = replace(
         trimmer(audio.capacitor(sum(ends) / 2, ""), sum(ends) / 2, ends, audio.options), ideal=sum(ends) / 2
     )
-    audio.hang(adjuster, (7, y), None)
+    audio.draw_shunt(adjuster, (7, y), None)
     return 46, adjuster.ref
 
 
-def _tied(sketch: Sketch, chip: Part, unit: int, corner: Spot, named: dict[int, str], grounded: tuple[int, ...]) -> int:
+def _tied(
+    sketch: CircuitSketch, chip: Part, unit: int, corner: Spot, named: dict[int, str], grounded: tuple[int, ...]
+) -> int:
     """The pins that only go to supplies and the clock. Returns the x past them."""
     x, y = corner
     spots = {pin: (x, y - 2 * row) for row, pin in enumerate(named)}

@@ -16,6 +16,11 @@ from cadgen.synthesis.target import Target, band_edges
 JOINTS = 0.7  # of the ideal Q: a nominal allowance for seams, solder and machined surfaces
 SCREWS_FROM = 300 * MHZ  # below this a combline needs more capacitance than a screw gives
 STRIP_SCREWS_FROM = 200 * MHZ  # and below this a screw barely moves a strip
+FEED_DIMENSIONS = {  # by kind of feed; pinning one of them selects that kind
+    "tap": {"tap", "tap_out", "tap_step"},
+    "loop": {"loop", "loop_out"},
+    "probe": {"probe", "probe_out", "probe_gap", "probe_gap_out"},
+}
 
 
 def table(spec: Spec) -> Resonator:
@@ -100,7 +105,7 @@ def feed_options(spec: Spec, target: Target) -> Iterator[Spec]:
     """The feeds that were asked for; or else taps, then what couples more weakly."""
     given, helical = table(spec), spec.topology == "helical"
     kinds = [given.feed] if given.feed else ["tap", "loop", "probe"] if helical else ["tap", "probe"]
-    pinned = [kind for kind in kinds if any(name.startswith(kind) for name in spec.dimensions)]
+    pinned = [kind for kind in kinds if FEED_DIMENSIONS[kind] & spec.dimensions.keys()]
     pinned = [] if helical and target.order == 1 else pinned  # its two feeds differ
     for kind in pinned or kinds:
         if kind == "tap" and not _takes_solder(given):

@@ -17,7 +17,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.coupling import couplings
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimension, Dimensions
+from cadgen.topologies.base import Dimension, Dimensions, Role
 from cadgen.topologies.metal import parts
 from cadgen.topologies.metal.choices import center_of, table
 from cadgen.topologies.metal.construction import milled_corner
@@ -88,7 +88,7 @@ def _require_buildable(spec: Spec, size: float, key: str, largest: float) -> Non
     if not smallest <= size <= largest * (1 + 1e-9):
         ends = [math.ceil(smallest / MM), math.floor(largest / MM)]
         way_out = "use {} to {} mm".format(*ends)
-        if key.endswith("unloaded_q"):
+        if table(spec).unloaded_q:
             way_out = "use {:.0f} to {:.0f}".format(*(chart(spec, end * MM).unloaded_q for end in ends))
         cause = f"a {spec.housing.style} shield of {millimetres(size)} cannot be made for this frequency"
         raise SpecError(key, cause, way_out if ends[0] <= ends[1] else 'use housing.style = "sheet"')
@@ -156,13 +156,12 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     mirrored = symmetric and count % 2 == 0
     for number in range(1, ((count + 1) // 2 if symmetric else count) + 1):
         about = f"of helix {number}"
-        dimensions[f"turns_{number}"] = Dimension(helix.coil.turns, 2.0, most, about, unit="", grid=0.01)
+        dimensions[f"turns_{number}"] = Dimension(
+            helix.coil.turns, 2.0, most, about, unit="", grid=0.01, role=Role.RESONATOR_LENGTH, resonator=number
+        )
     for number in range(1, (count // 2 if mirrored else count) + 1):
         if isinstance(helix.tuner, Screw):
-            about = f"how far screw {number} stands in, as tuned"
-            dimensions[f"screw_{number}"] = Dimension(
-                helix.tuner.depth, 0.01 * MM, helix.tuner.deepest, about, grid=1e-7
-            )
+            dimensions[f"screw_{number}"] = parts.screw_dimension(helix.tuner.depth, helix.tuner.deepest, number)
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(helix.tuner.capacitance, number)
     between = couplings(target.prototype, target.fractional_bandwidth)
@@ -208,7 +207,9 @@ def _feed(
         about, floor = f"of {which} probe", "the closest that a probe can be set"
         return {
             f"probe{ending}": Dimension(0.7, 0.03, 0.8, f"turns {about}", unit="", grid=0.001),
-            f"probe_gap{ending}": Dimension(gap, least, 0.6 * spare, f"{about}, over the coil", grid=1e-5, floor=floor),
+            f"probe_gap{ending}": Dimension(
+                gap, least, 0.6 * spare, f"{about}, over the coil", grid=1e-5, floor=floor, role=Role.GAP
+            ),
         }
     # The handbook's tap: R / Z0 = (pi / 4) / (Qe sin^2), on a line of 90 degrees.
     sine = math.sqrt(math.pi / 4 * spec.impedance / chart(spec, size).impedance / external_q)

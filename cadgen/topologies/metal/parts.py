@@ -18,7 +18,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimension, Values
+from cadgen.topologies.base import Dimension, Role, Values
 from cadgen.topologies.metal.choices import center_of, table
 from cadgen.topologies.metal.construction import metal
 
@@ -115,10 +115,25 @@ def trimmer(spec: Spec, capacitance: float, diameter: float) -> Trimmer:
     return Trimmer(capacitance=capacitance, least=least, most=most, q=1 / loss, diameter=diameter, rating=TRIMMER_VOLTS)
 
 
+def screw_dimension(depth: float, deepest: float, number: int) -> Dimension:
+    about = f"how far screw {number} stands in, as tuned"
+    return Dimension(depth, 0.01 * MM, deepest, about, grid=1e-7, role=Role.SCREW, resonator=number)
+
+
 def trimmer_dimension(capacitance: float, number: int) -> Dimension:
     least, most = stock.trimmers()[0][0], stock.trimmers()[-1][1]
     about, floor = f"trimmer {number}, as tuned", "the least of the smallest trimmer"
-    return Dimension(min(max(capacitance, least), most), least, most, about, unit="F", grid=1e-17, floor=floor)
+    return Dimension(
+        min(max(capacitance, least), most),
+        least,
+        most,
+        about,
+        unit="F",
+        grid=1e-17,
+        floor=floor,
+        role=Role.TRIMMER,
+        resonator=number,
+    )
 
 
 def q_for_loss(target: Target, loss_db: float) -> float:

@@ -17,7 +17,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimension, Dimensions
+from cadgen.topologies.base import Dimension, Dimensions, Role
 from cadgen.topologies.metal import parts
 from cadgen.topologies.metal.choices import table
 from cadgen.topologies.metal.construction import SCREWED_STRIP, needs_screws, rod_box
@@ -259,12 +259,13 @@ def _row(spec: Spec, target: Target, dimensions: dict[str, Dimension], line: _Li
         longest = line.height - 3 * LEAST_GAP
         about, free = f"of resonator {number}", not line.tuned_alone
         shortest = max(0.3 * rod.length, rod.bore_depth + 0.5 * MM)
-        dimensions[f"length_{number}"] = Dimension(rod.length, shortest, longest, about, free=free, grid=grid)
+        dimensions[f"length_{number}"] = Dimension(
+            rod.length, shortest, longest, about, free=free, grid=grid, role=Role.RESONATOR_LENGTH, resonator=number
+        )
         if isinstance(rod.tuner, Screw):
-            about = f"how far screw {number} stands in, as tuned"
             depth = rod.tuner.depth + rod.length - given(spec, f"length_{number}", rod.length)
             most = line.height + rod.bore_depth
-            dimensions[f"screw_{number}"] = Dimension(max(depth, 0.1 * MM), 0.01 * MM, most, about, grid=1e-7)
+            dimensions[f"screw_{number}"] = parts.screw_dimension(max(depth, 0.1 * MM), most, number)
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(rod.tuner.capacitance, number)
     free_space = (dimensions["box_length"].value - row - rod.width) / 2
@@ -286,7 +287,9 @@ def _feed(
         gap, floor = min(max(0.06 * line.width, LEAST_GAP), widest), "the closest that a probe can be set"
         return {
             f"probe{ending}": Dimension(reach, wire, 0.6 * rod.length, f"{beside}, along its resonator", grid=1e-5),
-            f"probe_gap{ending}": Dimension(gap, LEAST_GAP, widest, f"{beside}, from it", grid=5e-6, floor=floor),
+            f"probe_gap{ending}": Dimension(
+                gap, LEAST_GAP, widest, f"{beside}, from it", grid=5e-6, floor=floor, role=Role.GAP
+            ),
         }
     reactance = 0.7 * ETA0 / math.tau * math.log(line.width / wire) * line.phase * free_space
     load = spec.impedance + reactance**2 / spec.impedance

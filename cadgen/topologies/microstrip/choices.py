@@ -19,51 +19,58 @@ from cadgen.topologies.base import Dimensions, Topology, Values
 Seed = Callable[[Spec, Target], Dimensions]
 Shape = Callable[[Values, Spec], Layout]
 
-RIPPLE_SHARE = 0.9  # lines cut off less steeply than the prototype, so less lies matched between given 3 dB edges
-CLEARANCES = (1.0, 0.7, 0.5)  # multiples of the usual one, tried against a box resonance
-GUARD = 0.04  # how far a box resonance must stay from a required band; a seed keeps twice that
+RIPPLE_SHARE = 0.9  # lines cut off less steeply than the prototype, so the matched band between 3 dB edges is narrower
+CLEARANCES = (1.0, 0.7, 0.5)  # multiples of the usual wall clearance, tried in turn to avoid a box resonance
+GUARD = 0.04  # the least relative distance of a box resonance from a required band; a seed keeps twice that
 
 
 def response(layout: Layout, frequency: Reals, spec: Spec) -> Complexes:
+    """Return the layout's S-parameters, referred to the spec's impedance."""
     return s_parameters(layout, frequency, spec.impedance)
 
 
-def undamped(layout: Layout) -> Layout:
-    """Without loss, but with the inductance inside the copper, which lowers a filter on thin laminate by 1 %."""
+def remove_loss(layout: Layout) -> Layout:
+    """Return the layout without loss, but with the copper's internal inductance.
+
+    That inductance lowers a filter on thin laminate by 1 %, so the fit to the prototype has to see it.
+    """
     ideal, real = layout.lossless(), layout.stackup
     stackup = replace(ideal.stackup, conductivity=real.conductivity, finish=real.finish, resistive=False)
     return replace(ideal, stackup=stackup)
 
 
-planar = partial(
+microstrip_topology = partial(
     Topology,
     family="microstrip",
     housings=("milled", "sheet", "none"),
     tables=("microstrip",),
     response=response,
-    undamped=undamped,
+    undamped=remove_loss,
     target=partial(target_for, ripple_share=RIPPLE_SHARE),
 )
 
 
 def required_bands(spec: Spec, target: Target) -> list[Band]:
+    """Return every band that the spec has a requirement in: the pass bands, the band edges and the rejections."""
     return [*target.passbands, (target.low, target.high), *((each.low, each.high) for each in spec.reject)]
 
 
-def drafted(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Layout:
-    """The seed's layout, for a look at its size."""
+def seed_layout(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Layout:
+    """Draw the seed's layout without fitting it, to estimate the size of the board."""
     return shape({name: each.value for name, each in seed(spec, target).items()}, spec)
 
 
 def options(seed: Seed, shape: Shape, **choices: tuple[object, ...]) -> Callable[[Spec, Target], Iterator[Spec]]:
-    """`choices` are the keys of [microstrip] that a topology reads, each with the values to try, best first.
+    """Return a topology's `options` function, which yields each buildable variant of a spec, best first.
 
-    An empty tuple is a key that is read but has no list to try.
+    `choices` are the keys of [microstrip] that the topology reads, each with the values to try. An empty tuple marks a
+    key that is read but has no values to try.
     """
 
     def each_option(spec: Spec, target: Target) -> Iterator[Spec]:
         given = spec.microstrip.model_dump(exclude_none=True) if spec.microstrip else {}
-        for key in given.keys() - {"clearance", *choices}:
+        read = {"clearance", *choices}
+        for key in given.keys() - read:
             raise SpecError(f"microstrip.{key}", f"{spec.topology} does not read it", "remove it")
         variants = [spec]
         for key, values in choices.items():
@@ -72,23 +79,28 @@ def options(seed: Seed, shape: Shape, **choices: tuple[object, ...]) -> Callable
             elif values and given[key] not in values:
                 way_out = "use one of " + ", ".join(map(str, values))
                 raise SpecError(f"microstrip.{key}", f"{spec.topology} has no {given[key]}", way_out)
-        refusals, served = [], False
+        refusals, any_buildable = [], False
         for variant in variants:
             try:
-                option = _clear_of_the_box(seed, shape, variant, target)
+                option = _choose_clearance(seed, shape, variant, target)
             except SpecError as refusal:
                 refusals.append(refusal)
                 continue
-            served = True
+            any_buildable = True
             yield option
-        if not served:
-            raise min(refusals, key=lambda refusal: refusal.key.startswith("microstrip."))
+        if not any_buildable:
+            # A refusal of what the user asked for says more than a refusal of one of the variants tried here.
+            variant_keys = {f"microstrip.{key}" for key in read}
+            raise min(refusals, key=lambda refusal: refusal.key in variant_keys)
 
     return each_option
 
 
-def _clear_of_the_box(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Spec:
-    """The spec with the clearance that lifts the box's resonances above its bands, or else with the least."""
+def _choose_clearance(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Spec:
+    """Return the spec with the widest wall clearance that keeps the box resonances above its bands.
+
+    If no clearance does, the narrowest is used.
+    """
     given = spec.microstrip and spec.microstrip.clearance
     usual = max(3 * spec.board.laminate.height, 1.5 * MM)
     clearances = [given] if given else [round(max(usual * share, 1 * MM), 4) for share in CLEARANCES]

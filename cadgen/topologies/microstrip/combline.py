@@ -8,6 +8,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from cadgen.models.circuit import series
 from cadgen.shapes.layout import Layout
@@ -16,12 +17,12 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target, band_edges
-from cadgen.topologies.base import Dimension, Dimensions, Values
+from cadgen.topologies.base import Dimension, Dimensions, Role, Values
 from cadgen.topologies.microstrip import coupled, fingers, loading
-from cadgen.topologies.microstrip.choices import options, planar
-from cadgen.topologies.microstrip.medium import Medium, feed_width, tidy
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.choices import microstrip_topology, options
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 FINGER = 45.0  # degrees, unless the spec says otherwise or the fingers would be over LONG
 LONG = 70 * MM
@@ -33,8 +34,8 @@ def _trimmed(spec: Spec) -> bool:
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    medium, omega = Medium(spec, target.center), math.tau * target.center
-    radian = medium.radian(medium.feed)
+    medium, omega = MicrostripMedium(spec, target.center), math.tau * target.center
+    radian = medium.radian_length(medium.feed)
     degrees = (spec.microstrip and spec.microstrip.finger) or min(FINGER, max(30, math.degrees(LONG / radian)))
     if not (spec.microstrip and spec.microstrip.finger):  # a short finger is mostly via and pad
         degrees = min(70.0, max(degrees, math.degrees(6 * (medium.height + 0.3 * MM) / radian)))
@@ -53,14 +54,14 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     part = loading.outline(_trimmed(spec), width)
     drill, line = fingers.drill(medium, width), medium.impedance(width)
     via = fingers.via_as_line(medium, width, drill.value)
-    in_series = omega * (part.inductance + via * line / (omega * medium.radian(width)))
+    in_series = omega * (part.inductance + via * line / (omega * medium.radian_length(width)))
     ideal = 1 / (omega * (line * math.tan(angle) + in_series))
     pin = spec.dimensions.get("capacitor")
     capacitance = (
         pin.value if pin and 0.1e-12 < pin.value < 1e-9 else ideal if _trimmed(spec) else series.nearest("E24", ideal)
     )
     angle = math.atan(max(1 / (omega * capacitance) - in_series, 1.0) / line)
-    length = angle * medium.radian(width) - via - medium.open_end(width) * math.sin(angle) ** 2
+    length = angle * medium.radian_length(width) - via - medium.open_end(width) * math.sin(angle) ** 2
     shortest = drill.value + medium.rules.min_ring + part.length / 2 + 0.5 * MM
     if length < 1.3 * shortest:
         raise SpecError(
@@ -77,16 +78,17 @@ def seed(spec: Spec, target: Target) -> Dimensions:
                 f"the setting of trimmer {n + 1}",
                 "F",
                 grid=1e-15,
+                role=Role.TRIMMER,
+                resonator=n + 1,
             )
             for n in range(target.order)
         ]
-        tuned = numbered("trimmer", row, target) | {
-            "length": medium.length(length, "of the fingers, from their vias", shortest, free=False)
-        }
+        common = medium.length(length, "of the fingers, from their vias", shortest, free=False)
+        tuned = number_dimensions("trimmer", row, target) | {"length": replace(common, role=Role.RESONATOR_LENGTH)}
     else:
-        row = [medium.length(length, f"of finger {n + 1}, from its via", shortest) for n in range(target.order)]
+        row = medium.resonator_lengths(length, "of finger {}, from its via", shortest, target.order)
         stock = Dimension(capacitance, loading.STOCK[0], loading.STOCK[-1], "on every finger", "F", free=False)
-        tuned = {"capacitor": stock} | numbered("length", row, target)
+        tuned = {"capacitor": stock} | number_dimensions("length", row, target)
     slope = (angle + math.sin(2 * angle) / 2) / (2 * line)
     return {
         "width": medium.width(width, "of the fingers"),
@@ -98,11 +100,11 @@ def seed(spec: Spec, target: Target) -> Dimensions:
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    order, width, sketch, trimmed = spec.order or 0, values["width"], Sketch(spec), _trimmed(spec)
+    order, width, sketch, trimmed = spec.order or 0, values["width"], LayoutSketch(spec), _trimmed(spec)
     part, frequency = loading.outline(trimmed, width), math.sqrt(math.prod(band_edges(spec, "bandpass")))
-    lengths = row_of(values, "length", order) or [values["length"]] * order
-    capacitances = row_of(values, "trimmer", order) or [values["capacitor"]] * order
-    gaps = row_of(values, "gap", order - 1)
+    lengths = numbered_values(values, "length", order) or [values["length"]] * order
+    capacitances = numbered_values(values, "trimmer", order) or [values["capacitor"]] * order
+    gaps = numbered_values(values, "gap", order - 1)
     if width + min(gaps) < max(part.width, part.pad_width) + COURTYARD:
         key = "microstrip.tuning" if trimmed else "bandwidth"
         way_out = 'use tuning = "fixed"' if trimmed else "use a narrower band or a thicker laminate"
@@ -119,13 +121,13 @@ def shape(values: Values, spec: Spec) -> Layout:
         pad, beyond = chip.pads[1], values["drill"] / 2 + spec.board.rules.min_ring + 0.1 * MM
         fingers.grounded(sketch, values, (x, max(pad.y1, chip.body.y1) + beyond), pad.y0, width)
         sketch.chips.append(chip)
-    taps = list(zip((0.0, x), row_of(values, "tap", 2), strict=True))
+    taps = list(zip((0.0, x), numbered_values(values, "tap", 2), strict=True))
     for end, ((_, tap), length) in enumerate(zip(taps, (lengths[0], lengths[-1]), strict=True)):
         coupled.tap_room(values, end, tap, length, feed_width(spec))
-    return sketch.finished(*coupled.necked(sketch, values, taps, width))
+    return sketch.finish_layout(*coupled.necked(sketch, values, taps, width))
 
 
-TOPOLOGY = planar(
+TOPOLOGY = microstrip_topology(
     name="combline",
     summary="the smallest band-pass at VHF and UHF: short fingers loaded by capacitors or trimmers; a wide stop band",
     kind="bandpass",

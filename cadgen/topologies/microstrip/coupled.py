@@ -13,9 +13,9 @@ from cadgen.spec.units import millimetres
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Values
-from cadgen.topologies.microstrip.medium import Medium, tidy
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.medium import MicrostripMedium, tidy
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.registry import find_topology
 
 Coupling = Callable[[float, float], float]  # between two resonators, from their width and gap
@@ -37,7 +37,7 @@ def wanted_q(target: Target) -> tuple[float, float]:
     return external_q(target.prototype, target.fractional_bandwidth)
 
 
-def resonator_width(medium: Medium, target: Target, coupling: Coupling, best: float, least: float) -> float:
+def resonator_width(medium: MicrostripMedium, target: Target, coupling: Coupling, best: float, least: float) -> float:
     """As near to `best` as still lets the finest gap give the tightest coupling: narrower strips couple more."""
     tightest, finest = max(wanted_couplings(target)), medium.rules.min_gap
     width = medium.pinned("width", tidy(max(best, least)))
@@ -54,7 +54,7 @@ def resonator_width(medium: Medium, target: Target, coupling: Coupling, best: fl
     return width
 
 
-def gaps(medium: Medium, target: Target, width: float, coupling: Coupling) -> dict[str, Dimension]:
+def gaps(medium: MicrostripMedium, target: Target, width: float, coupling: Coupling) -> dict[str, Dimension]:
     found = {
         k: medium.gap_for(k, lambda gap: coupling(width, gap)) for k in {round(k, 9) for k in wanted_couplings(target)}
     }
@@ -62,11 +62,11 @@ def gaps(medium: Medium, target: Target, width: float, coupling: Coupling) -> di
         medium.gap(found[round(k, 9)], f"between resonators {number} and {number + 1}")
         for number, k in enumerate(wanted_couplings(target), 1)
     ]
-    return numbered("gap", row, target)
+    return number_dimensions("gap", row, target)
 
 
 def taps(
-    medium: Medium, target: Target, width: float, slope: float, origin: float, lowest: float, about: str
+    medium: MicrostripMedium, target: Target, width: float, slope: float, origin: float, lowest: float, about: str
 ) -> dict[str, Dimension]:
     """Feeds joined to the end resonators.
 
@@ -75,7 +75,7 @@ def taps(
     tap's lower edge stays above `lowest`. Where that is too far from the null, a neck of thin line makes G smaller.
     """
     assert medium.spec.microstrip is not None
-    radian, port, necked = medium.radian(width), medium.spec.impedance, medium.spec.microstrip.feed == "neck"
+    radian, port, necked = medium.radian_length(width), medium.spec.impedance, medium.spec.microstrip.feed == "neck"
     thin = medium.pinned("neck_width", medium.thinnest)
     least = lowest + (thin if necked else medium.feed) / 2
     step = (medium.impedance(thin) / port) ** 2  # what a quarter wave of neck multiplies the port's resistance by
@@ -93,10 +93,12 @@ def taps(
         angle = math.asin(math.sqrt(min(max(gain - 1, 0) / max(step - 1, 0.01), 0.9)))
         heights.append(medium.length(height, about, least))
         shortest = max(medium.height, 0.5 * MM)
-        necks.append(medium.length(angle * medium.radian(thin), "thin line between feed and resonator", shortest))
-    found = numbered("tap", heights, target)
+        necks.append(
+            medium.length(angle * medium.radian_length(thin), "thin line between feed and resonator", shortest)
+        )
+    found = number_dimensions("tap", heights, target)
     if necked:
-        found |= numbered("neck", necks, target) | {"neck_width": medium.width(thin, "of the necks")}
+        found |= number_dimensions("neck", necks, target) | {"neck_width": medium.width(thin, "of the necks")}
     return found
 
 
@@ -110,9 +112,9 @@ def tap_room(values: Values, end: int, height: float, reach: float, feed: float)
         )
 
 
-def necked(sketch: Sketch, values: Values, ends: Sequence[Point], width: float) -> list[Point]:
+def necked(sketch: LayoutSketch, values: Values, ends: Sequence[Point], width: float) -> list[Point]:
     """Draws the necks, if any, outward from the taps on resonators of this width. Returns where the feeds begin."""
-    necks = row_of(values, "neck", 2)
+    necks = numbered_values(values, "neck", 2)
     if not necks:
         return list(ends)
     starts = [(x + side * (width / 2 + neck), y) for (x, y), side, neck in zip(ends, (-1, 1), necks, strict=True)]
@@ -121,7 +123,7 @@ def necked(sketch: Sketch, values: Values, ends: Sequence[Point], width: float) 
     return starts
 
 
-def coupled_feeds(medium: Medium, target: Target, width: float, overlap: float) -> dict[str, Dimension]:
+def coupled_feeds(medium: MicrostripMedium, target: Target, width: float, overlap: float) -> dict[str, Dimension]:
     """Open lines beside the end resonators, for `overlap` of a quarter wave.
 
     Such a section is an inverter of K = (Ze - Zo) / 2 towards the resonator's middle, so Q = (pi / 2) Z R / K^2.
@@ -140,4 +142,4 @@ def coupled_feeds(medium: Medium, target: Target, width: float, overlap: float) 
         raise SpecError("microstrip.feed", cause, "leave the key out")
     found = (medium.gap_for(need, lambda gap: inverter(thin, gap)) for need in needs)
     row = [medium.gap(gap, "between feed line and resonator") for gap in found]
-    return numbered("line_gap", row, target) | {"line_width": medium.width(thin, "of the coupled feed lines")}
+    return number_dimensions("line_gap", row, target) | {"line_width": medium.width(thin, "of the coupled feed lines")}

@@ -17,15 +17,15 @@ from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip import coupled
-from cadgen.topologies.microstrip.choices import options, planar
-from cadgen.topologies.microstrip.medium import Medium, feed_width, tidy
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.choices import microstrip_topology, options
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    medium = Medium(spec, target.center)
-    radian = medium.radian(medium.feed)
+    medium = MicrostripMedium(spec, target.center)
+    radian = medium.radian_length(medium.feed)
     spacing = medium.pinned("spacing", tidy(max(min(3 * medium.height, 0.4 * radian), 0.6 * MM)))
     overlap = math.cos(spacing / 2 / radian)
 
@@ -34,8 +34,8 @@ def seed(spec: Spec, target: Target) -> Dimensions:
 
     best = min(medium.width_of(1.1 * spec.impedance), 0.35 * radian)
     width = coupled.resonator_width(medium, target, coupling, best, medium.thinnest)
-    length = math.pi * medium.radian(width) - 2 * medium.open_end(width)
-    lengths = [medium.length(length, f"of resonator {n + 1}", 2 * spacing + width) for n in range(target.order)]
+    length = math.pi * medium.radian_length(width) - 2 * medium.open_end(width)
+    lengths = medium.resonator_lengths(length, "of resonator {}", 2 * spacing + width, target.order)
     if spec.microstrip and spec.microstrip.feed == "line":
         feeds = coupled.coupled_feeds(medium, target, width, overlap)
     else:
@@ -44,17 +44,17 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     return {
         "width": medium.width(width, "of the resonators"),
         "spacing": medium.gap(spacing, "between the ends of resonators in one row", free=False),
-        **numbered("length", lengths, target),
+        **number_dimensions("length", lengths, target),
         **coupled.gaps(medium, target, width, coupling),
         **feeds,
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    order, width, spacing, sketch = spec.order or 0, values["width"], values["spacing"], Sketch(spec)
-    lengths = row_of(values, "length", order)
+    order, width, spacing, sketch = spec.order or 0, values["width"], values["spacing"], LayoutSketch(spec)
+    lengths = numbered_values(values, "length", order)
     middles = [(0.0, 0.0)]
-    for index, gap in enumerate(row_of(values, "gap", order - 1)):
+    for index, gap in enumerate(numbered_values(values, "gap", order - 1)):
         x, y = middles[-1]
         middles.append((x + sum(lengths[index : index + 2]) / 4 + spacing / 2, y - (-1) ** index * (width + gap)))
     for index, ((x, y), length) in enumerate(zip(middles, lengths, strict=True)):
@@ -65,21 +65,25 @@ def shape(values: Values, spec: Spec) -> Layout:
         sketch.path(width, (x - length / 2, y), (x + length / 2, y))
     ends = [(middles[0], -1, 1, lengths[0]), (middles[-1], 1, (-1) ** (order - 1), lengths[-1])]
     draw = _beside if "line_width" in values else _tapped
-    return sketch.finished(*(draw(sketch, values, number, *end) for number, end in enumerate(ends)))
+    return sketch.finish_layout(*(draw(sketch, values, number, *end) for number, end in enumerate(ends)))
 
 
-def _beside(sketch: Sketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float) -> Point:
+def _beside(
+    sketch: LayoutSketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float
+) -> Point:
     """A feed line in the other row, beside the resonator's outer half."""
     thin, height = values["line_width"], sketch.spec.board.laminate.height
-    y = middle[1] - up * (values["width"] / 2 + row_of(values, "line_gap", 2)[end] + thin / 2)
+    y = middle[1] - up * (values["width"] / 2 + numbered_values(values, "line_gap", 2)[end] + thin / 2)
     start = (middle[0] + outward * (length / 2 + max(height, 2 * sketch.spec.board.rules.min_gap)), y)
     sketch.path(thin, start, (middle[0] + outward * values["spacing"] / 2, y))
     return start
 
 
-def _tapped(sketch: Sketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float) -> Point:
+def _tapped(
+    sketch: LayoutSketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float
+) -> Point:
     """A feed that passes the resonator's outer half at a distance, and turns in to its tap."""
-    tap, feed = row_of(values, "tap", 2)[end], feed_width(sketch.spec)
+    tap, feed = numbered_values(values, "tap", 2)[end], feed_width(sketch.spec)
     coupled.tap_room(values, end, tap, length / 2, feed)
     x, y = middle[0] + outward * tap, middle[1] + up * (values["width"] / 2 + values["spacing"] + feed / 2)
     start = (middle[0] + outward * length / 2, y)
@@ -87,7 +91,7 @@ def _tapped(sketch: Sketch, values: Values, end: int, middle: Point, outward: in
     return start
 
 
-TOPOLOGY = planar(
+TOPOLOGY = microstrip_topology(
     name="edge-coupled",
     summary="long, narrow band-pass of straight half-wave lines; best at the highest frequencies",
     kind="bandpass",

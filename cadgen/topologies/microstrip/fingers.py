@@ -10,20 +10,20 @@ from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.units import millimetres
 from cadgen.topologies.base import Dimension, Values
-from cadgen.topologies.microstrip.medium import Medium
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.medium import MicrostripMedium
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 DRILL_STEP = 0.1 * MM
 LARGEST_DRILL = 1 * MM
 RING_SPARE = 0.02 * MM
 
 
-def narrowest(medium: Medium) -> float:
+def narrowest(medium: MicrostripMedium) -> float:
     """The finger that just holds the fab's smallest via."""
     return math.ceil(medium.rules.min_drill / DRILL_STEP - 1e-6) * DRILL_STEP + 2 * (medium.rules.min_ring + RING_SPARE)
 
 
-def drill(medium: Medium, width: float) -> Dimension:
+def drill(medium: MicrostripMedium, width: float) -> Dimension:
     """The largest that fits: its inductance is the least, and changes least with the drill's tolerance."""
     room = width - 2 * medium.rules.min_ring
     if room < medium.rules.min_drill:
@@ -35,12 +35,12 @@ def drill(medium: Medium, width: float) -> Dimension:
     return Dimension(size, medium.rules.min_drill, room, "of the vias", free=False, floor=floor)
 
 
-def via_as_line(medium: Medium, width: float, size: float) -> float:
+def via_as_line(medium: MicrostripMedium, width: float, size: float) -> float:
     """The length of finger that has the via's inductance."""
     return joints.via_inductance(medium.stackup, size, width) / joints.strip(medium.stackup, width).inductance
 
 
-def grounded(sketch: Sketch, values: Values, via: Point, tip: float, width: float) -> None:
+def grounded(sketch: LayoutSketch, values: Values, via: Point, tip: float, width: float) -> None:
     """A strip from a via up or down to y = `tip`."""
     x, y = via
     behind = math.copysign(values["drill"] / 2 + sketch.spec.board.rules.min_ring + RING_SPARE, y - tip)

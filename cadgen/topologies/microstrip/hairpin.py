@@ -17,17 +17,17 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip import coupled
-from cadgen.topologies.microstrip.choices import options, planar
-from cadgen.topologies.microstrip.medium import Medium, feed_width, tidy
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.choices import microstrip_topology, options
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 CORNER_SQUARES = 0.5  # the length of a bend, in widths of its strip
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    medium = Medium(spec, target.center)
-    radian = medium.radian(medium.feed)
+    medium = MicrostripMedium(spec, target.center)
+    radian = medium.radian_length(medium.feed)
     spacing = medium.pinned("spacing", tidy(max(min(2 * medium.height, 0.3 * radian), 0.5 * MM)))
 
     def bottom(width: float) -> float:
@@ -39,10 +39,10 @@ def seed(spec: Spec, target: Target) -> Dimensions:
 
     best = min(medium.width_of(1.15 * spec.impedance), 0.2 * radian)
     width = coupled.resonator_width(medium, target, coupling, best, medium.thinnest)
-    arm = math.pi / 2 * medium.radian(width) - bottom(width) - medium.open_end(width)
+    arm = math.pi / 2 * medium.radian_length(width) - bottom(width) - medium.open_end(width)
     if arm < 2 * width:
         raise SpecError("board.substrate", "a hairpin on it would be wider than long", "use a thinner laminate")
-    lengths = [medium.length(arm + width, f"of resonator {n + 1}, over all", 2 * width) for n in range(target.order)]
+    lengths = medium.resonator_lengths(arm + width, "of resonator {}, over all", 2 * width, target.order)
     if spec.microstrip and spec.microstrip.feed == "line":
         feeds = coupled.coupled_feeds(medium, target, width, math.cos(bottom(width) / radian))
     else:
@@ -54,32 +54,32 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     return {
         "width": medium.width(width, "of the resonators"),
         "spacing": medium.gap(spacing, "between a resonator's two arms", free=False),
-        **numbered("length", lengths, target),
+        **number_dimensions("length", lengths, target),
         **coupled.gaps(medium, target, width, coupling),
         **feeds,
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    order, width, sketch = spec.order or 0, values["width"], Sketch(spec)
-    lengths, pitch = row_of(values, "length", order), width + values["spacing"]
+    order, width, sketch = spec.order or 0, values["width"], LayoutSketch(spec)
+    lengths, pitch = numbered_values(values, "length", order), width + values["spacing"]
     x = 0.0
-    for index, (length, gap) in enumerate(zip(lengths, [0.0, *row_of(values, "gap", order - 1)], strict=True)):
+    for index, (length, gap) in enumerate(zip(lengths, [0.0, *numbered_values(values, "gap", order - 1)], strict=True)):
         x += pitch + width + gap if index else 0.0
         tip, bend = (-1) ** index * length / 2, (-1) ** index * (width - length) / 2
         sketch.path(width, (x, tip), (x, bend), (x + pitch, bend), (x + pitch, tip))
     ends = [(0.0, -1, 1, lengths[0]), (x + pitch, 1, (-1) ** (order - 1), lengths[-1])]  # x, outward, up, length
     if "line_width" in values:
-        gaps = row_of(values, "line_gap", 2)
-        return sketch.finished(*(_beside(sketch, values, gap, *end) for gap, end in zip(gaps, ends, strict=True)))
+        gaps = numbered_values(values, "line_gap", 2)
+        return sketch.finish_layout(*(_beside(sketch, values, gap, *end) for gap, end in zip(gaps, ends, strict=True)))
     taps = []
-    for end, (tap, (x, _, up, length)) in enumerate(zip(row_of(values, "tap", 2), ends, strict=True)):
+    for end, (tap, (x, _, up, length)) in enumerate(zip(numbered_values(values, "tap", 2), ends, strict=True)):
         coupled.tap_room(values, end, tap, length, feed_width(spec))
         taps.append((x, up * (tap - length / 2)))
-    return sketch.finished(*coupled.necked(sketch, values, taps, width))
+    return sketch.finish_layout(*coupled.necked(sketch, values, taps, width))
 
 
-def _beside(sketch: Sketch, values: Values, gap: float, x: float, outward: int, up: int, length: float) -> Point:
+def _beside(sketch: LayoutSketch, values: Values, gap: float, x: float, outward: int, up: int, length: float) -> Point:
     """A feed line that comes in at the arm's tip and runs down beside it. Returns where the feed joins it."""
     thin = values["line_width"]
     x += outward * (values["width"] / 2 + gap + thin / 2)
@@ -89,7 +89,7 @@ def _beside(sketch: Sketch, values: Values, gap: float, x: float, outward: int, 
     return start
 
 
-TOPOLOGY = planar(
+TOPOLOGY = microstrip_topology(
     name="hairpin",
     summary="compact band-pass of folded half-wave lines; no vias",
     kind="bandpass",

@@ -16,52 +16,56 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip import coupled, fingers
-from cadgen.topologies.microstrip.choices import options, planar
-from cadgen.topologies.microstrip.medium import Medium, feed_width
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.choices import microstrip_topology, options
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    medium = Medium(spec, target.center)
+    medium = MicrostripMedium(spec, target.center)
 
     def coupling(width: float, gap: float) -> float:
         return 2 * sum(medium.couplings(width, gap)) / math.pi
 
-    best = min(medium.width_of(1.1 * spec.impedance), 0.3 * medium.radian(medium.feed))
+    best = min(medium.width_of(1.1 * spec.impedance), 0.3 * medium.radian_length(medium.feed))
     width = coupled.resonator_width(medium, target, coupling, best, fingers.narrowest(medium))
     drill = fingers.drill(medium, width)
     via = fingers.via_as_line(medium, width, drill.value)
-    length = math.pi / 2 * medium.radian(width) - via - medium.open_end(width)
+    length = math.pi / 2 * medium.radian_length(width) - via - medium.open_end(width)
     if length < 2 * width:
         raise SpecError("board.substrate", "a finger on it would be hardly longer than wide", "use a thinner laminate")
-    lengths = [medium.length(length, f"of finger {n + 1}, from its via", width) for n in range(target.order)]
+    lengths = medium.resonator_lengths(length, "of finger {}, from its via", width, target.order)
     slope, about = math.pi / 4 / medium.impedance(width), "from the via to the feed's middle"
     return {
         "width": medium.width(width, "of the fingers"),
         "drill": drill,
-        **numbered("length", lengths, target),
+        **number_dimensions("length", lengths, target),
         **coupled.gaps(medium, target, width, coupling),
         **coupled.taps(medium, target, width, slope, via, drill.value / 2, about),
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    order, width, sketch = spec.order or 0, values["width"], Sketch(spec)
-    lengths = row_of(values, "length", order)
+    order, width, sketch = spec.order or 0, values["width"], LayoutSketch(spec)
+    lengths = numbered_values(values, "length", order)
     x = 0.0
-    for index, (length, gap) in enumerate(zip(lengths, [-width, *row_of(values, "gap", order - 1)], strict=True)):
+    for index, (length, gap) in enumerate(
+        zip(lengths, [-width, *numbered_values(values, "gap", order - 1)], strict=True)
+    ):
         x += width + gap
         tip = (-1) ** index * length / 2
         fingers.grounded(sketch, values, (x, -tip), tip, width)
     taps = []
-    for end, (tap, at, index) in enumerate(zip(row_of(values, "tap", 2), (0.0, x), (0, order - 1), strict=True)):
+    for end, (tap, at, index) in enumerate(
+        zip(numbered_values(values, "tap", 2), (0.0, x), (0, order - 1), strict=True)
+    ):
         coupled.tap_room(values, end, tap, lengths[index], feed_width(spec))
         taps.append((at, (-1) ** index * (tap - lengths[index] / 2)))
-    return sketch.finished(*coupled.necked(sketch, values, taps, width))
+    return sketch.finish_layout(*coupled.necked(sketch, values, taps, width))
 
 
-TOPOLOGY = planar(
+TOPOLOGY = microstrip_topology(
     name="interdigital",
     summary="small band-pass of grounded quarter-wave fingers; wide bands, and no pass band at twice the centre",
     kind="bandpass",

@@ -18,7 +18,7 @@ from cadgen.spec.constants import C0, MM, UM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
-from cadgen.topologies.base import Dimension
+from cadgen.topologies.base import Dimension, Role
 
 GRID = 1 * UM
 LONGEST = 5.0  # m
@@ -46,7 +46,7 @@ def feed_width(spec: Spec) -> float:
 
 
 @dataclass(frozen=True)
-class Medium:
+class MicrostripMedium:
     spec: Spec
     frequency: float
 
@@ -84,7 +84,7 @@ class Medium:
     def impedance(self, width: float) -> float:
         return wheeler.impedance(self.stackup, width)
 
-    def radian(self, width: float, frequency: float | None = None) -> float:
+    def radian_length(self, width: float, frequency: float | None = None) -> float:
         """The length of line that is one radian long."""
         frequency, static = frequency or self.frequency, joints.strip(self.stackup, width).eeff
         eeff = float(dispersed_eeff(self.stackup.er, self.height, width, static, frequency))
@@ -115,13 +115,22 @@ class Medium:
     def length(self, value: float, about: str, low: float = 0.1 * MM, *, free: bool = True) -> Dimension:
         return _within(Dimension(value, low, LONGEST, about, free=free, grid=GRID))
 
+    def resonator_lengths(self, value: float, about: str, low: float, count: int) -> list[Dimension]:
+        """Make the equal first lengths of `count` resonators. Each one's number replaces the {} in `about`."""
+        return [
+            replace(self.length(value, about.format(number), low), role=Role.RESONATOR_LENGTH, resonator=number)
+            for number in range(1, count + 1)
+        ]
+
     def width(self, value: float, about: str, *, free: bool = False, high: float = WIDEST) -> Dimension:
         floor = f"the finest trace that {self.spec.board.fab} etches"
         return _within(Dimension(value, self.rules.min_trace, high, about, free=free, grid=GRID, floor=floor))
 
     def gap(self, value: float, about: str, *, free: bool = True) -> Dimension:
         floor = f"the finest gap that {self.spec.board.fab} etches"
-        return _within(Dimension(value, self.rules.min_gap, LONGEST, about, free=free, grid=GRID, floor=floor))
+        return _within(
+            Dimension(value, self.rules.min_gap, LONGEST, about, free=free, grid=GRID, floor=floor, role=Role.GAP)
+        )
 
 
 def _within(dimension: Dimension) -> Dimension:

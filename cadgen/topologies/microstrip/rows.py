@@ -13,12 +13,12 @@ def symmetric(target: Target) -> bool:
     return target.response != "bessel" and (target.kind != "lowpass" or target.order % 2 == 1)
 
 
-def numbered(name: str, row: Sequence[Dimension], target: Target) -> dict[str, Dimension]:
+def number_dimensions(name: str, row: Sequence[Dimension], target: Target) -> dict[str, Dimension]:
     kept = row[: (len(row) + 1) // 2] if symmetric(target) else row
     return {f"{name}_{number}": dimension for number, dimension in enumerate(kept, 1)}
 
 
-def row_of(values: Values, name: str, count: int) -> list[float]:
+def numbered_values(values: Values, name: str, count: int) -> list[float]:
     """All `count` values, or none if the filter has no such dimension."""
     if f"{name}_1" not in values:
         return []

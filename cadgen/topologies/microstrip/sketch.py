@@ -17,7 +17,7 @@ LEAD = 1 * MM  # the least length of plain feed line
 
 
 @dataclass
-class Sketch:
+class LayoutSketch:
     spec: Spec
     traces: list[Trace] = field(default_factory=list)
     rects: list[Rect] = field(default_factory=list)
@@ -41,7 +41,7 @@ class Sketch:
         self.vias.append(Via(x=at[0], y=at[1], drill=drill))
         self.rects.append(pad)
 
-    def finished(self, left: Point, right: Point) -> Layout:
+    def finish_layout(self, left: Point, right: Point) -> Layout:
         """Runs a feed from each of two points out to the wall."""
         table, feed = self.spec.microstrip, feed_width(self.spec)
         assert table is not None and table.clearance is not None

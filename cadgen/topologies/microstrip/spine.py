@@ -11,7 +11,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.microstrip import choices
-from cadgen.topologies.microstrip.sketch import Sketch
+from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 MOST_FOLDS = 8
 BORDER = (17 * MM, 14.3 * MM)  # the most that a board is wider and higher than its window
@@ -23,28 +23,35 @@ def folds_of(spec: Spec) -> int:
 
 
 @dataclass
-class Spine:
+class ThroughLine:
     """Draws from left to right along y = 0: stubs go up, and the folds of the line go down."""
 
-    sketch: Sketch
+    sketch: LayoutSketch
     x: float = 0.0
-    taken: float = 0.0  # how far right the last stub reaches
+    stub_right_edge: float = 0.0  # how far right the last stub reaches
 
     @property
     def apart(self) -> float:
         """Between the legs of a fold."""
         return max(1.5 * self.sketch.spec.board.laminate.height, 0.6 * MM)
 
-    def line(self, width: float, length: float, before: float = 0.0, after: float = 0.0, *, fold: bool = True) -> None:
+    def draw_line(
+        self, width: float, length: float, before: float = 0.0, after: float = 0.0, *, fold: bool = True
+    ) -> None:
         """`length` between the edges of what it joins, which lie `before` and `after` inside its two ends."""
         pitch, folds = width + self.apart, folds_of(self.sketch.spec) if fold else 0
         count = (folds + 1) // 2
-        straight = max((2 * count - 1) * pitch + width + 2 * self.apart, self.taken + self.apart - self.x - before)
+        straight = max(
+            (2 * count - 1) * pitch + width + 2 * self.apart, self.stub_right_edge + self.apart - self.x - before
+        )
         if not count:
-            straight = max(length, straight if self.taken > self.x + before + 1e-9 else 0.0)
+            straight = max(length, straight if self.stub_right_edge > self.x + before + 1e-9 else 0.0)
         elif length < straight + 2 * count * pitch:
             count, straight = 0, length
-        if straight > length + 1e-9 or self.x + before + straight < self.taken + self.sketch.spec.board.rules.min_gap:
+        if (
+            straight > length + 1e-9
+            or self.x + before + straight < self.stub_right_edge + self.sketch.spec.board.rules.min_gap
+        ):
             raise SpecError("microstrip.folds", "folded stubs would run into each other", "use fewer folds")
         start, end = self.x, self.x + before + straight + after
         points: list[Point] = [(start, 0.0)]
@@ -55,7 +62,7 @@ class Spine:
         self.sketch.path(width, *points, (end, 0.0))
         self.x = end
 
-    def stub(self, width: float, length: float, edge: float, widest_edge: float) -> None:
+    def draw_stub(self, width: float, length: float, edge: float, widest_edge: float) -> None:
         """`length` along its middle, from the through line's `edge`. It folds to the right."""
         pitch, turns = width + self.apart, folds_of(self.sketch.spec) // 2
         floor = widest_edge + self.apart + width / 2  # the lower turns clear the through line
@@ -67,7 +74,7 @@ class Spine:
             y = floor + leg if turn % 2 == 0 else floor
             points += [(self.x + turn * pitch, y), (self.x + (turn + 1) * pitch, y)]
         self.sketch.path(width, *points[:-1])
-        self.taken = self.x + turns * pitch + width / 2
+        self.stub_right_edge = self.x + turns * pitch + width / 2
 
 
 def fits(size: tuple[float, float], limit: tuple[float, float]) -> bool:
@@ -75,7 +82,7 @@ def fits(size: tuple[float, float], limit: tuple[float, float]) -> bool:
     return all(side <= most + 1e-9 for side, most in zip(sorted(size), sorted(limit), strict=True))
 
 
-def folded_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Target], Iterator[Spec]]:
+def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Target], Iterator[Spec]]:
     """Straight if that fits the board; otherwise with the fewest folds that do, or at least come nearest."""
     cleared = choices.options(seed, shape, folds=())
 
@@ -88,7 +95,7 @@ def folded_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, 
         for folds in range(MOST_FOLDS + 1):
             try:
                 option = next(cleared(spec.updated({"microstrip.folds": folds}), target))
-                window = choices.drafted(seed, shape, option, target).window
+                window = choices.seed_layout(seed, shape, option, target).window
             except SpecError:
                 if not folds:
                     raise

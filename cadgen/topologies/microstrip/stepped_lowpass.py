@@ -12,11 +12,11 @@ from cadgen.spec.constants import GHZ, MHZ, MM
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
-from cadgen.topologies.microstrip.choices import planar
-from cadgen.topologies.microstrip.medium import GRID, Medium, tidy
-from cadgen.topologies.microstrip.rows import numbered, row_of
-from cadgen.topologies.microstrip.sketch import Sketch
-from cadgen.topologies.microstrip.spine import Spine, folded_options, folds_of
+from cadgen.topologies.microstrip.choices import microstrip_topology
+from cadgen.topologies.microstrip.medium import GRID, MicrostripMedium, tidy
+from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
+from cadgen.topologies.microstrip.sketch import LayoutSketch
+from cadgen.topologies.microstrip.spine import ThroughLine, fold_options, folds_of
 
 LOW = 0.25  # the wide lines' impedance, as a share of the ports'
 LOW_FOLDED = 0.1
@@ -29,13 +29,13 @@ def seed(spec: Spec, target: Target) -> Dimensions:
 
     Matthaei, Young and Jones, section 7.03. Each element is what its own line gives and its neighbours add.
     """
-    medium, port = Medium(spec, target.center / target.edge_omega), spec.impedance
-    widest = 0.55 * medium.radian(medium.feed)  # it resonates across at about five times the cutoff
+    medium, port = MicrostripMedium(spec, target.center / target.edge_omega), spec.impedance
+    widest = 0.55 * medium.radian_length(medium.feed)  # it resonates across at about five times the cutoff
     low = LOW_FOLDED if folds_of(spec) > 1 else LOW
     wide = medium.pinned("wide", tidy(max(min(medium.width_of(low * port), widest), 1.5 * medium.feed)))
     thin = medium.pinned("thin", medium.thinnest)
     g = target.prototype.g
-    shortest = math.sin(min(SHORTEST * medium.height / medium.radian(wide), 1.0))
+    shortest = math.sin(min(SHORTEST * medium.height / medium.radian_length(wide), 1.0))
     widths = [thin if index % 2 else _no_wider(medium, wide, port * shortest / each) for index, each in enumerate(g)]
     own = [(medium.impedance(width) / port) ** (1 if index % 2 else -1) for index, width in enumerate(widths)]
     angles = [0.0] * target.order
@@ -45,19 +45,19 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             angles[index] = math.asin(min(max(value - beside, 0.2 * value) / own[index], LONGEST_SINE))
     row = []
     for index, (width, angle) in enumerate(zip(widths, angles, strict=True)):
-        length = angle * medium.radian(width)
+        length = angle * medium.radian_length(width)
         length = max(length - (0.0 if index % 2 else 1.5 * medium.open_end(width)), length / 3)
         row.append(medium.length(length, f"of section {index + 1}, {('wide', 'thin')[index % 2]}", 0.3 * MM))
-    each_width = numbered("width", [medium.width(each, "of that section alone") for each in widths], target)
+    each_width = number_dimensions("width", [medium.width(each, "of that section alone") for each in widths], target)
     return {
         "wide": medium.width(wide, "the width of the capacitive sections"),
         "thin": medium.width(thin, "the width of the inductive sections"),
         **{name: each for name, each in each_width.items() if abs(each.value - wide) > GRID < abs(each.value - thin)},
-        **numbered("length", row, target),
+        **number_dimensions("length", row, target),
     }
 
 
-def _no_wider(medium: Medium, wide: float, impedance: float) -> float:
+def _no_wider(medium: MicrostripMedium, wide: float, impedance: float) -> float:
     """A small capacitance at full width would be a sliver across the line, so its section is narrower."""
     if impedance < 1.3 * medium.impedance(wide):
         return wide
@@ -65,14 +65,14 @@ def _no_wider(medium: Medium, wide: float, impedance: float) -> float:
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    spine = Spine(Sketch(spec))
-    for index, length in enumerate(row_of(values, "length", spec.order or 0)):
+    spine = ThroughLine(LayoutSketch(spec))
+    for index, length in enumerate(numbered_values(values, "length", spec.order or 0)):
         named = index + 1 if f"length_{index + 1}" in values else (spec.order or 0) - index
-        spine.line(values.get(f"width_{named}", values[("wide", "thin")[index % 2]]), length, fold=index % 2 == 1)
-    return spine.sketch.finished((0.0, 0.0), (spine.x, 0.0))
+        spine.draw_line(values.get(f"width_{named}", values[("wide", "thin")[index % 2]]), length, fold=index % 2 == 1)
+    return spine.sketch.finish_layout((0.0, 0.0), (spine.x, 0.0))
 
 
-TOPOLOGY = planar(
+TOPOLOGY = microstrip_topology(
     name="stepped-lowpass",
     summary="the simplest low-pass: wide and thin lines; a gentle skirt and a long stop band",
     kind="lowpass",
@@ -81,5 +81,5 @@ TOPOLOGY = planar(
     example='cutoff = "2.6 GHz"\norder = 5\n\n[board]\nsubstrate = "ro4350b-0.76"\n',
     seed=seed,
     shape=shape,
-    options=folded_options(seed, shape),
+    options=fold_options(seed, shape),
 )
