@@ -1,4 +1,4 @@
-"""`cadgen compare`."""
+"""The command `cadgen compare`."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,10 +10,15 @@ from cadgen.cli import output
 from cadgen.cli.verify import LABELS
 from cadgen.spec import units
 from cadgen.workflows.compare import compare
-from cadgen.workflows.compare.wording import signed
+from cadgen.workflows.compare.findings import CauseState
+from cadgen.workflows.compare.wording import format_deviation
 from cadgen.workflows.deviation import amount
 
-_STATES = {"found": "found", "as drawn": "as drawn, as far as can be told", "entangled": "cannot be told apart"}
+_STATES = {
+    CauseState.FOUND: "found",
+    CauseState.AS_DRAWN: "as drawn, as far as can be told",
+    CauseState.ENTANGLED: "cannot be told apart",
+}
 
 
 def command(
@@ -23,6 +28,10 @@ def command(
     laminate: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the laminate as found, for --substrate FILE.")
     ] = None,
+    trace: Annotated[
+        str | None,
+        typer.Option(metavar="S21", help='What the file holds, where it does not say: S21, "S11,S21" or "S21 linear".'),
+    ] = None,
     as_json: output.Json = False,
 ) -> int:
     """Lay a measurement over the prediction, and find the cause of the difference.
@@ -30,14 +39,14 @@ def command(
     It adds NAME.measured.png to the folder. Port 1 of the file must be the filter's input.
     """
     with output.progress() as tell:
-        result = compare(directory, file, save=save, laminate=laminate, progress=tell)
+        result = compare(directory, file, save=save, laminate=laminate, trace=trace, progress=tell)
     report = result.report
     missed = [check["name"] for check in report["checks"] if not check["ok"] and check["got"] is not None]
     verdict = "As measured it misses the spec: " + "; ".join(missed) if missed else "As measured it meets the spec"
     if as_json:
         output.print_json(report)
     else:
-        _show(report, wrote=bool(save or laminate))
+        _print_report(report, wrote=bool(save or laminate))
         if result.explained:
             output.say(verdict, "bold red" if missed else "bold green")
     for warning in report["warnings"]:
@@ -47,18 +56,21 @@ def command(
     return output.status(result.meets_spec)
 
 
-def _show(report: Mapping[str, Any], wrote: bool) -> None:
+def _print_report(report: Mapping[str, Any], wrote: bool) -> None:
+    """Print the report as tables and advice. `wrote` says whether the user asked for corrected files."""
     about = report["measurement"]
     band = " to ".join(map(units.hertz, about["band_hz"]))
     output.say(f"{report['name']}: {', '.join(about['parameters'])} in {about['points']} points, {band}", "bold")
-    output.table("Checks", ("", "check", "required", "measured"), map(_check, report["checks"]))
-    output.table("Figures", ("", "measured", f"predicted, {report['model']}", "difference"), _figures(report))
+    output.table("Checks", ("", "check", "required", "measured"), map(_check_row, report["checks"]))
+    output.table("Figures", ("", "measured", f"predicted, {report['model']}", "difference"), _figure_rows(report))
     seen = [cause for cause in report["causes"] if cause["state"] in _STATES]
-    output.table("Causes", ("", "off by", "95 % sure to", "tolerance", ""), map(_cause, seen))
+    output.table("Causes", ("", "off by", "uncertainty (95 %)", "tolerance", ""), map(_cause_row, seen))
     if unseen := [cause["name"] for cause in report["causes"] if cause["state"] not in _STATES]:
-        output.say(f"  The measurement does not tell: {', '.join(unseen)}.")
-    output.table("Cables and launches, one way", ("", "delay", "95 % sure to", "loss"), map(_port, report["ports"]))
-    output.table("Tuning", ("", "what to do", "by about", "95 % sure to"), map(_turn, report["tuning"]))
+        output.say(f"  The measurement does not determine: {', '.join(unseen)}.")
+    output.table(
+        "Cables and launches, one way", ("", "delay", "uncertainty (95 %)", "loss"), map(_port_row, report["ports"])
+    )
+    output.table("Tuning", ("", "what to do", "by about", "uncertainty (95 %)"), map(_tuning_row, report["tuning"]))
     output.table("The laminate as found", (), (report["laminate"] or {}).items())
     output.table("Files", (), ([name] for name in report["files"]))
     output.say()
@@ -69,38 +81,43 @@ def _show(report: Mapping[str, Any], wrote: bool) -> None:
         output.say(f"--spec FILE saves the corrected spec{more}.")
 
 
-def _value(value: float | None, in_hertz: bool) -> str:
+def _format_figure(value: float | None, in_hertz: bool) -> str:
     if value is None:
         return "not measured"
     return units.show(value, units.FREQUENCY, 6) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
 
 
-def _check(check: Mapping[str, Any]) -> tuple[str, ...]:
-    required, got = (_value(check[key], check["unit"] == "Hz") for key in ("required", "got"))
+def _check_row(check: Mapping[str, Any]) -> tuple[str, ...]:
+    required, got = (_format_figure(check[key], check["unit"] == "Hz") for key in ("required", "got"))
     mark = "" if check["got"] is None else "ok" if check["ok"] else "MISSED"
     return mark, check["name"], f"{check['relation']} {required}", got
 
 
-def _figures(report: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+def _figure_rows(report: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
     for name, own in (report["figures"] or {}).items():
         other, in_hertz = report["predicted"][name], name.endswith("_hz")
         if own is not None and other is not None:
-            difference = signed("%", own / other - 1) if in_hertz else f"{own - other:+.2f} dB"
-            yield LABELS[name], _value(own, in_hertz), _value(other, in_hertz), difference
+            difference = format_deviation("%", own / other - 1) if in_hertz else f"{own - other:+.2f} dB"
+            yield LABELS[name], _format_figure(own, in_hertz), _format_figure(other, in_hertz), difference
 
 
-def _cause(cause: Mapping[str, Any]) -> tuple[str, ...]:
+def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
     unit, told = cause["unit"], cause["deviation"] is not None
-    by = (signed(unit, cause["deviation"]), f"± {amount(unit, cause['uncertainty'])}") if told else ("", "")
+    by = (format_deviation(unit, cause["deviation"]), f"± {amount(unit, cause['uncertainty'])}") if told else ("", "")
     return cause["about"], *by, f"± {amount(unit, cause['tolerance'])}", _STATES[cause["state"]]
 
 
-def _port(port: Mapping[str, Any]) -> tuple[str, ...]:
+def _port_row(port: Mapping[str, Any]) -> tuple[str, ...]:
     delay, error = units.show(port["delay_s"], units.TIME, 3), units.show(port["uncertainty_s"], units.TIME, 1)
-    return f"port {port['port']}" if port["port"] else "both ports", delay, f"± {error}", _value(port["loss_db"], False)
+    return (
+        f"port {port['port']}" if port["port"] else "both ports",
+        delay,
+        f"± {error}",
+        _format_figure(port["loss_db"], False),
+    )
 
 
-def _turn(turn: Mapping[str, Any]) -> tuple[str, ...]:
+def _tuning_row(turn: Mapping[str, Any]) -> tuple[str, ...]:
     if not turn["action"]:
         return turn["adjuster"], "leave it"
     by, error = (amount(turn["unit"], abs(turn[key])) for key in ("move", "uncertainty"))

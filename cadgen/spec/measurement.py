@@ -29,6 +29,7 @@ class Measurement:
     impedances: tuple[float, ...]  # the reference of each port
     measured: NDArray[np.bool_]  # [port, port]: an analyser with one source leaves S12 and S22 out
     phased: NDArray[np.bool_]  # [port, port]: false where only the magnitude is known
+    warnings: tuple[str, ...] = ()  # what the reader assumed, changed or left out, in sentences for the user
 
     @property
     def ports(self) -> int:

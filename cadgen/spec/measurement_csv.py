@@ -57,7 +57,7 @@ def is_table(text: str) -> bool:
     return (option_line is None or "freq" in option_line[0].lower()) and _header(text.split("\n")) is not None
 
 
-def parse_table(text: str, name: str) -> Measurement:
+def parse_table(text: str, name: str, trace: str | None = None) -> Measurement:
     lines = text.split("\n")
     found = _header(lines)
     assert found is not None
@@ -65,6 +65,8 @@ def parse_table(text: str, name: str) -> Measurement:
     titles = _cells(lines[top], delimiter)
     axis = next(index for index, title in enumerate(titles) if _is_frequency(title))
     rows, titles = _rows(lines, top, delimiter, titles, axis, name)
+    if trace and not any(map(_place, titles)):
+        titles[axis + 1] += f" {trace}"
     mark = decimal_mark([cell for _, cells in rows[:200] for cell in cells if re.fullmatch(r"[-+\d.,' eE]+", cell)])
     if rows[-1][0] == len(lines):
         require_whole([cells[-1] for _, cells in rows], name, len(lines))

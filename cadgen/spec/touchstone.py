@@ -46,18 +46,18 @@ class _Parts:
     rows: list[Row] = field(default_factory=list)
 
 
-def read(path: str | os.PathLike[str]) -> Measurement:
+def read(path: str | os.PathLike[str], trace: str | None = None) -> Measurement:
     """What cannot be read is a `SpecError` that names the line."""
-    return parse(read_text(Path(path), MAX_BYTES), str(path))
+    return parse(read_text(Path(path), MAX_BYTES), str(path), trace)
 
 
-def parse(text: str, name: str) -> Measurement:
+def parse(text: str, name: str, trace: str | None = None) -> Measurement:
     """`name` is for messages. Its ending, such as .s3p, tells the number of ports where the rows do not."""
     if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 2:
         line = text.count("\n", 0, re.search("[\0-\x08\x0e-\x19]", text).start()) + 1  # type: ignore[union-attr]
         raise at_line(name, line, "it is not text", "export the sweep as Touchstone or CSV")
     if is_table(text):
-        return parse_table(text, name)
+        return parse_table(text, name, trace)
     parts = _sorted(text, name)
     if not parts.rows:
         raise at_line(name, text.rstrip().count("\n") + 1, "the file ends without any data", SAVE_AGAIN)
@@ -71,7 +71,7 @@ def parse(text: str, name: str) -> Measurement:
         require_whole([words[-1] for _, words in parts.rows], name, parts.rows[-1][0])
     if "reference" in parts.keywords:
         impedances = _resistances(parts.keywords["reference"], name)
-    if ports == 1 and (trace := _ONE_TRACE.search(text)) and trace[1] != trace[2]:
+    if ports == 1 and (held := _ONE_TRACE.search(f"! Measurement: {trace}" if trace else text)) and held[1] != held[2]:
         ports, places = 2, [(1, 0)]  # one trace of transmission, saved as if it were a one-port
     if len(impedances) not in (1, ports):
         line = parts.keywords.get("reference", parts.options)[0]

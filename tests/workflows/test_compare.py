@@ -186,3 +186,11 @@ def test_a_wrong_resistor_is_not_blamed_on_the_capacitor_that_would_do_the_same(
     report = compared(design, frequency, on_the_bench(frequency, s), design.port_impedances or design.spec.impedance)
     found = [cause["name"] for cause in report["causes"] if cause["state"] == "found"]
     assert found == ["R3"] or (not found and "R3" in report["entangled"][0])
+
+
+def test_trace_says_what_a_one_port_file_holds(cli, designed, tmp_path):
+    design = designed(topology="lc-lowpass", cutoff="30 MHz", order=3)
+    frequency, s = as_made(design, {})
+    file = saved(tmp_path / "through.s1p", frequency, on_the_bench(frequency, s)[:, 1:, :1])
+    report = cli("compare", bare_folder(design, tmp_path / "build"), file, "--trace", "S21", "--json").json
+    assert report["explained"] and report["measurement"]["parameters"] == ["S21"]

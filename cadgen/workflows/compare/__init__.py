@@ -1,4 +1,4 @@
-"""A measurement laid over a build's prediction: the causes of the difference, and the spec that makes up for them."""
+"""Compare a measurement with a build's prediction, find the causes of the difference, and correct the spec for them."""
 
 from __future__ import annotations
 
@@ -18,8 +18,8 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.measurement import Measurement
 from cadgen.spec.model import Spec
 from cadgen.workflows.compare import findings, wording
-from cadgen.workflows.compare.bench import bench_of
-from cadgen.workflows.compare.diagnosis import Diagnosis, diagnosed
+from cadgen.workflows.compare.bench import make_fixture_model
+from cadgen.workflows.compare.diagnosis import Diagnosis, diagnose
 from cadgen.workflows.compare.measured import figures_and_checks, figures_in
 from cadgen.workflows.compare.turns import turns
 from cadgen.workflows.design import one_thread
@@ -37,16 +37,19 @@ PathLike = str | os.PathLike[str]
 
 @dataclass(frozen=True, kw_only=True)
 class Compared:
+    """The result of `compare`."""
+
     report: Mapping[str, Any]  # what `cadgen compare --json` prints
     corrected: Spec | None  # of a printed filter whose measurement was explained
 
     @property
     def explained(self) -> bool:
+        """Whether likely manufacturing errors and cables reproduce the measurement."""
         return bool(self.report["explained"])
 
     @property
     def meets_spec(self) -> bool:
-        """As measured, and as far as the sweep tells."""
+        """Whether the measurement meets the spec, as far as its sweep shows."""
         return bool(self.report["meets_spec"])
 
 
@@ -56,11 +59,13 @@ def compare(
     *,
     save: PathLike | None = None,
     laminate: PathLike | None = None,
+    trace: str | None = None,
     progress: Progress = silent,
 ) -> Compared:
-    """Fits physical causes to a Touchstone or CSV file, and adds NAME.measured.png to the build folder.
+    """Fit manufacturing errors to a Touchstone or CSV file, and add NAME.measured.png to the build folder.
 
-    The corrected spec goes into the file `save`, and the laminate as it was found into the file `laminate`.
+    `trace` says what the file holds where the file does not, as in "S21". The corrected spec is written to the file
+    `save`, and the fitted laminate to the file `laminate`.
     """
     folder, source = read_folder(directory), Path(measurement)
     spec_file, laminate_file = (None if path is None else Path(path) for path in (save, laminate))
@@ -70,16 +75,16 @@ def compare(
     require_toml(laminate_file)
     picture = f"{folder.stem}.measured.png"
     folder.require_free(picture)
-    measured = touchstone.read(source)
+    measured = touchstone.read(source, trace)
     with one_thread():
         design = remade(folder)
-    bench = bench_of(measured, design, str(source))
-    diagnosis = diagnosed(design, _copper(folder, design), bench, progress)
+    setup = make_fixture_model(measured, design, str(source))
+    diagnosis = diagnose(design, _copper_as_made(folder, design), setup, progress)
     with one_thread():
-        report = _report(diagnosis, bench.whole, source)
+        report = _report(diagnosis, setup.measurement, source)
     board, corrected = report["laminate"], Spec(**report["corrected"]) if report["corrected"] else None
     progress("drawing")
-    report["files"].append(folder.add(picture, _plot(diagnosis)))
+    report["files"].append(folder.add(picture, _draw_comparison(diagnosis)))
     origin = f'as `cadgen compare` found it in {source.name}, a measurement of "{design.name}"'
     if corrected is not None and spec_file is not None:
         save_spec(spec_file, [f"For the laminate {origin}.", "That was by full-wave analysis: keep refine."], corrected)
@@ -89,7 +94,7 @@ def compare(
         save_toml(laminate_file, notes, tomli_w.dumps({"board": board}))
         report["files"].append(laminate_file)
     if unwritten := [str(path) for path in (spec_file, laminate_file) if path and path not in report["files"]]:
-        why = "the measurement does not tell the laminate" if _is_printed(design) else "this filter is not printed"
+        why = "the measurement does not determine the laminate" if _is_printed(design) else "this filter is not printed"
         report["warnings"].append(f"Nothing was written to {' or '.join(unwritten)}: {why}.")
     return Compared(report=plain(report), corrected=corrected)
 
@@ -98,8 +103,8 @@ def _is_printed(design: Design) -> bool:
     return isinstance(design.shape, Layout)
 
 
-def _copper(folder: BuildFolder, design: Design) -> Layout | None:
-    """The user's edits in KiCad are on the board that was made."""
+def _copper_as_made(folder: BuildFolder, design: Design) -> Layout | None:
+    """Return a printed filter's copper as it was made, with the user's edits in KiCad. Other filters give None."""
     if not _is_printed(design):
         return None
     layout: Layout = design.shape
@@ -111,13 +116,19 @@ def _copper(folder: BuildFolder, design: Design) -> Layout | None:
 
 
 def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str, Any]:
-    fitter, guess, design, explained = diagnosis.fitter, diagnosis.guess, diagnosis.made.design, diagnosis.explained
-    bench = fitter.bench
+    """Return what `cadgen compare --json` prints, with the list of files still empty."""
+    fitter, estimate, design, explained = (
+        diagnosis.fitter,
+        diagnosis.estimate,
+        diagnosis.made.design,
+        diagnosis.explained,
+    )
+    setup = fitter.setup
     figures, checks = figures_and_checks(design, whole)
-    checks = checks if bench.ports == (0, 1) else []
+    checks = checks if setup.ports == (0, 1) else []
     causes, entangled = findings.causes(diagnosis) if explained else ([], [])
-    drawn = bench.errors(bench.seen(diagnosis.drawn(bench.frequency), 0 * guess.fixture), phases=False)
-    close = _close(diagnosis)
+    drawn = setup.errors(setup.embed(diagnosis.drawn(setup.frequency), 0 * estimate.fixture), phases=False)
+    close = _curve_frequencies(diagnosis)
     board = findings.laminate(diagnosis) if explained and _is_printed(design) else None
     changes = {f"board.{key}": value for key, value in (board or {}).items() if key != "substrate"}
     report: dict[str, Any] = {
@@ -125,22 +136,22 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         "name": design.name,
         "measurement": {
             "file": source,
-            "points": len(bench.whole.frequency),
-            "band_hz": bench.whole.frequency[[0, -1]],
+            "points": len(setup.measurement.frequency),
+            "band_hz": setup.measurement.frequency[[0, -1]],
             "parameters": [
-                f"S{bench.ports[a] + 1}{bench.ports[b] + 1}" for b, a in np.argwhere(bench.whole.measured.T)
+                f"S{setup.ports[a] + 1}{setup.ports[b] + 1}" for b, a in np.argwhere(setup.measurement.measured.T)
             ],
         },
         "model": "full-wave" if _is_printed(design) else "fast",
         "explained": explained,
         "meets_spec": explained and all(check.ok for check in checks if check.got is not None),
         "checks": checks,
-        "figures": figures if bench.ports == (0, 1) else None,
+        "figures": figures if setup.ports == (0, 1) else None,
         "predicted": figures_in(design, close, diagnosis.drawn(close)),
         "misfit": {
             "predicted": np.sqrt(np.mean(np.abs(drawn) ** 2)),
-            "fitted": fitter.misfit(guess, phases=False),
-            "noise": fitter.noise(guess),
+            "fitted": fitter.misfit(estimate, phases=False),
+            "noise": fitter.noise(estimate),
         },
         "causes": causes,
         "entangled": entangled,
@@ -149,39 +160,43 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         "laminate": board if any(row["name"] == "er" and row["deviation"] is not None for row in causes) else None,
         "corrected": board and design.spec.updated(changes | {"refine": True}).to_dict(),
         "files": [],
-        "warnings": [],
+        "warnings": list(whole.warnings),
     }
-    own = tuple(bench.terminations[port] for port in bench.ports)
-    if bench.whole.impedances != own and not whole.phased.all():
-        report["warnings"] = [
-            f"The file is referred to {bench.whole.impedances[0]:g} ohm, and holds too little to refer it to the "
+    own = tuple(setup.terminations[port] for port in setup.ports)
+    if setup.measurement.impedances != own and not whole.phased.all():
+        report["warnings"] += [
+            f"The file is referred to {setup.measurement.impedances[0]:g} ohm, and holds too little to refer it to the "
             f"filter's {own[0]:g} ohm. The causes allow for that; its figures and checks do not."
         ]
-    if whole.phased.any() and not bench.whole.phased.any():
+    if whole.phased.any() and not setup.measurement.phased.any():
         report["warnings"].append("The phases fit no such filter, so only the magnitudes count. Check the calibration.")
-    return report | {"advice": list(wording.sentences(diagnosis, report))}
+    return report | {"advice": list(wording.advice_sentences(diagnosis, report))}
 
 
-def _close(diagnosis: Diagnosis) -> np.ndarray:
-    fitted, target = diagnosis.fitter.bench.frequency, diagnosis.made.design.target
+def _curve_frequencies(diagnosis: Diagnosis) -> np.ndarray:
+    """Return the frequencies (Hz) for smooth curves over the fitted range, with the band's centre and edges."""
+    fitted, target = diagnosis.fitter.setup.frequency, diagnosis.made.design.target
     edges = np.clip([target.low, target.center, target.high], fitted[0], fitted[-1])
     return np.unique(np.concatenate([np.linspace(fitted[0], fitted[-1], CURVE_POINTS), fitted, edges]))
 
 
-def _plot(diagnosis: Diagnosis) -> bytes:
+def _draw_comparison(diagnosis: Diagnosis) -> bytes:
+    """Draw the measured, predicted and fitted responses as a PNG."""
     from cadgen.report.compare_plot import compare_png
     from cadgen.report.mask import mask_of
     from cadgen.report.plot import Trace
 
-    design, bench, close = diagnosis.made.design, diagnosis.fitter.bench, _close(diagnosis)
-    fixture = diagnosis.guess.fixture
-    measured = Trace("measured", bench.whole.frequency, np.where(bench.whole.measured, bench.whole.s, np.nan))
-    predicted = Trace("predicted", close, bench.seen(diagnosis.drawn(close), 0 * fixture, close))
-    fitted = (
-        Trace("fitted", close, bench.seen(diagnosis.fitted(close), fixture, close)) if diagnosis.explained else None
+    design, setup, close = diagnosis.made.design, diagnosis.fitter.setup, _curve_frequencies(diagnosis)
+    fixture = diagnosis.estimate.fixture
+    measured = Trace(
+        "measured", setup.measurement.frequency, np.where(setup.measurement.measured, setup.measurement.s, np.nan)
     )
-    whole = Trace("fast model", design.frequency, bench.seen(design.s, 0 * fixture, design.frequency))
+    predicted = Trace("predicted", close, setup.embed(diagnosis.drawn(close), 0 * fixture, close))
+    fitted = (
+        Trace("fitted", close, setup.embed(diagnosis.fitted(close), fixture, close)) if diagnosis.explained else None
+    )
+    whole = Trace("fast model", design.frequency, setup.embed(design.s, 0 * fixture, design.frequency))
     mask = mask_of(design)
     return compare_png(
-        design.name, measured, predicted, fitted, whole, mask if bench.ports == (0, 1) else replace(mask, limits=())
+        design.name, measured, predicted, fitted, whole, mask if setup.ports == (0, 1) else replace(mask, limits=())
     )

@@ -1,4 +1,10 @@
-"""The measurement as a fit sees it, and the cables and connectors that lay between the analyser and the filter."""
+"""The measurement prepared for fitting, and a model of the cables and connectors between analyser and filter.
+
+Each port has a lossless mismatch with reflection r, S = [[-r*, t], [t, r]] and t = sqrt(1 - |r|²), followed by a
+matched line with transmission exp(-loss - j (phase + slope x)). The frequency x runs from -1 to 1 over the fitted
+points, loss is in nepers and phases are in radians. Reflection and loss are constant, so the model holds only for the
+band and its skirts. The fit embeds the filter in this fixture; it does not de-embed the measurement.
+"""
 
 from __future__ import annotations
 
@@ -17,11 +23,11 @@ from cadgen.spec.measurement import Measurement, renormalised
 from cadgen.spec.units import hertz
 from cadgen.workflows.deviation import around, width_of
 
-POINTS = 121  # that the fit works on
-FEWEST = 8  # on the band and its skirts
-CABLE = 50.0  # ohms
-FARTHEST = 0.15  # that a response is looked for from its place
-_STEEPEST = 400.0  # rad that the cables may turn the phase, there and back, over half of the sweep
+POINTS = 121  # the most points that the fit works on
+MIN_POINTS = 8  # that a sweep must have on the band and its skirts
+CABLE_IMPEDANCE = 50.0  # ohms
+MAX_SHIFT = 0.15  # the largest fractional shift in frequency that is searched for
+_MAX_SLOPE = 400.0  # rad that the cables may turn the phase, there and back, over half of the sweep
 
 # A port's fixture: the phase (rad) in the middle of the sweep, its rise from there to the end, the loss (Np) one way,
 # and the real and the imaginary part of its reflection. Last, the phase and its rise that only what is transmitted
@@ -33,8 +39,10 @@ FIXTURE_LIMITS[0, LOSS] = -0.5 / NEPER
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Bench:
-    whole: Measurement  # as two ports, referred to the cables where that can be done
+class FixtureModel:
+    """The measured points, and the way in which a test fixture turns a filter's response into them."""
+
+    measurement: Measurement  # as two ports, referred to the cables where that can be done
     frequency: Reals  # the points that are fitted
     s: Complexes
     ports: tuple[int, int]  # of the design, that the analyser was on
@@ -42,65 +50,77 @@ class Bench:
 
     @property
     def level(self) -> float:
+        """The largest measured magnitude, to which errors are normalised."""
         return float(np.abs(self.s).max())
 
     @property
     def spread(self) -> Reals:
-        """Of a port's fixture. Connectors reflect less, and cables turn the phase more evenly, at low frequencies."""
+        """The prior spread of one port's fixture parameters.
+
+        At low frequencies connectors reflect less, and the phase of cables is more nearly linear.
+        """
         spread = FIXTURE_SPREAD.copy()
         spread[[REAL, IMAGINARY, THROUGH_PHASE]] *= np.clip(self.frequency[-1] / GHZ, 0.2, 1.0)
         return spread
 
     @property
     def tells_ends_apart(self) -> bool:
-        """Transmission is the same both ways, and so, nearly, is the magnitude of a reflection."""
-        return bool(self.whole.phased.diagonal().any())
+        """Whether a reflection was measured with its phase, which alone tells the filter's two ends apart.
 
-    def seen(self, s: Complexes, fixture: Reals, frequency: Reals | None = None) -> Complexes:
-        """What the analyser shows of a filter. `fixture` is [port, entry]."""
+        Transmission is the same both ways, and so, nearly, is the magnitude of a reflection.
+        """
+        return bool(self.measurement.phased.diagonal().any())
+
+    def embed(self, s: Complexes, fixture: Reals, frequency: Reals | None = None) -> Complexes:
+        """Return the two-port that the analyser would show for the response `s` behind `fixture`, [port, parameter]."""
         s = s[:, self.ports][:, :, self.ports]
-        if (own := tuple(self.terminations[port] for port in self.ports)) != self.whole.impedances:
-            s = renormalised(np.asarray(s, complex), own, self.whole.impedances)
+        if (own := tuple(self.terminations[port] for port in self.ports)) != self.measurement.impedances:
+            s = renormalised(np.asarray(s, complex), own, self.measurement.impedances)
         reflection = fixture[:, REAL] + 1j * fixture[:, IMAGINARY]
         through = np.sqrt(1 - np.abs(reflection) ** 2)
         s = np.outer(through, through) * (s @ np.linalg.inv(np.eye(2) - reflection[:, None] * s))
-        along = self.along(self.frequency if frequency is None else frequency)[:, None]
-        lines = np.exp(-fixture[:, LOSS] - 1j * (fixture[:, PHASE] + fixture[:, SLOPE] * along))
+        position = self.normalise_frequency(self.frequency if frequency is None else frequency)[:, None]
+        lines = np.exp(-fixture[:, LOSS] - 1j * (fixture[:, PHASE] + fixture[:, SLOPE] * position))
         s = (s - np.diag(reflection.conj())) * lines[:, :, None] * lines[:, None, :]
-        s[:, (1, 0), (0, 1)] *= np.exp(-1j * (fixture[:, THROUGH_PHASE] + fixture[:, THROUGH_SLOPE] * along))
+        s[:, (1, 0), (0, 1)] *= np.exp(-1j * (fixture[:, THROUGH_PHASE] + fixture[:, THROUGH_SLOPE] * position))
         return s
 
-    def along(self, frequency: Reals) -> Reals:
-        """From -1 to 1 over the fitted points."""
+    def normalise_frequency(self, frequency: Reals) -> Reals:
+        """Map frequencies linearly so that the fitted points run from -1 to 1."""
         return np.asarray((2 * frequency - self.frequency[0] - self.frequency[-1]) / np.ptp(self.frequency))
 
     def delay(self, slope: float) -> float:
+        """Convert a fixture's phase slope (rad over half of the fitted range) to a delay (s)."""
         return slope / (math.pi * float(np.ptp(self.frequency)))
 
-    def errors(self, seen: Complexes, phases: bool = True) -> Complexes:
-        """[frequency, trace], as shares of the highest level. Without a phase they are those of the magnitude."""
-        errors = np.where(self.whole.phased & phases, seen - self.s, np.abs(seen) - np.abs(self.s))
-        return np.asarray(errors[:, self.whole.measured] / self.level)
+    def errors(self, embedded: Complexes, phases: bool = True) -> Complexes:
+        """Return model minus measurement, [frequency, trace], as fractions of the largest measured magnitude.
 
-    def aligned(self, s: Complexes, fixture: Reals) -> Reals:
-        """`fixture` with the delays that turn this response's phases most nearly into the measured ones."""
-        result, phased = fixture.copy(), self.whole.phased
+        A trace without phase, or every trace if `phases` is false, gives the difference of the magnitudes.
+        """
+        errors = np.where(self.measurement.phased & phases, embedded - self.s, np.abs(embedded) - np.abs(self.s))
+        return np.asarray(errors[:, self.measurement.measured] / self.level)
+
+    def align_phases(self, s: Complexes, fixture: Reals) -> Reals:
+        """Return `fixture` with the phases and delays that best turn the phases of `s` into the measured ones."""
+        result, phased = fixture.copy(), self.measurement.phased
         result[:, [PHASE, SLOPE, THROUGH_PHASE, THROUGH_SLOPE]] = 0
-        agreement = self.s * self.seen(s, result).conj()
-        along = self.along(self.frequency)
-        steepest = min(math.pi / float(np.median(np.diff(along))), _STEEPEST)
+        agreement = self.s * self.embed(s, result).conj()
+        position = self.normalise_frequency(self.frequency)
+        steepest = min(math.pi / float(np.median(np.diff(position))), _MAX_SLOPE)
         slopes = np.arange(-steepest, steepest, 0.1)
-        turns = np.exp(1j * np.outer(slopes, along))
+        turns = np.exp(1j * np.outer(slopes, position))
 
-        def turn(place: tuple[int, int]) -> Reals:
+        def best_phase_and_slope(place: tuple[int, int]) -> Reals:
+            """Return the phase and slope that maximise one trace's correlation with the measurement."""
             sums = turns @ (agreement[:, *place] / (np.abs(agreement[:, *place]) ** 0.5 + 1e-3))
             best = int(np.argmax(np.abs(sums)))
             return np.array([-np.angle(sums[best]), slopes[best]])
 
         for port in np.flatnonzero(phased.diagonal()).tolist():
-            result[port, [PHASE, SLOPE]] = turn((port, port)) / 2
+            result[port, [PHASE, SLOPE]] = best_phase_and_slope((port, port)) / 2
         for port in np.flatnonzero(phased[(1, 0), (0, 1)]).tolist():
-            lacking = turn((1 - port, port)) - result[:, [PHASE, SLOPE]].sum(axis=0)
+            lacking = best_phase_and_slope((1 - port, port)) - result[:, [PHASE, SLOPE]].sum(axis=0)
             if not port and not phased.diagonal().all():
                 result[int(phased[0, 0]), [PHASE, SLOPE]] += lacking
                 continue
@@ -109,46 +129,51 @@ class Bench:
             result[port, [THROUGH_PHASE, THROUGH_SLOPE]] = math.remainder(lacking[0], math.tau), lacking[1]
         return result
 
-    def without_phases(self) -> Bench:
-        return replace(self, whole=replace(self.whole, phased=np.zeros((2, 2), bool)))
+    def without_phases(self) -> FixtureModel:
+        """Return a copy in which only the magnitudes count."""
+        return replace(self, measurement=replace(self.measurement, phased=np.zeros((2, 2), bool)))
 
 
 def reach_of(design: Design) -> float:
-    return min(FARTHEST, 30 * width_of(design.target))
+    """Return how far from its design frequency a response is searched for, as a fraction of that frequency."""
+    return min(MAX_SHIFT, 30 * width_of(design.target))
 
 
-def bench_of(measurement: Measurement, design: Design, name: str) -> Bench:
-    """Refuses a sweep that misses the filter's band."""
+def make_fixture_model(measurement: Measurement, design: Design, name: str) -> FixtureModel:
+    """Choose the points to fit and the design's ports that were measured. Refuse a sweep that misses the band."""
     target, count = design.target, design.s.shape[-1]
     if measurement.ports > max(count, 2):
         cause = f"it has {measurement.ports} ports, and this filter has {count}"
         raise SpecError(name, cause, "save the two ports that the filter is on as a .s2p file")
-    whole, terminations = _two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
-    if whole.phased.all() and set(terminations) == {CABLE}:
-        whole = whole.referred_to(CABLE)
+    whole, terminations = _as_two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
+    if whole.phased.all() and set(terminations) == {CABLE_IMPEDANCE}:
+        whole = whole.referred_to(CABLE_IMPEDANCE)
     low, high = around(target, reach_of(design))
     usable = np.flatnonzero(within(whole.frequency, [(low, min(high, max(design.valid_to, 1.1 * target.high)))]))
     near, far = skirts(target)
     close = within(whole.frequency[usable], [(near, far)])
-    if close.sum() < FEWEST or not whole.frequency[0] < target.center < whole.frequency[-1]:
+    if close.sum() < MIN_POINTS or not whole.frequency[0] < target.center < whole.frequency[-1]:
         first, last = (hertz(float(each)) for each in whole.frequency[[0, -1]])
         cause = f"it runs from {first} to {last}, with {close.sum()} points on this filter's band and skirts"
         ends = (hertz(float(f"{each:.{2 - math.floor(math.log10(width_of(target) / 2))}g}")) for each in (low, high))
         raise SpecError(
             name, cause, "check that it is this filter's, or sweep from {} to {} in 201 points".format(*ends)
         )
-    chosen = usable[_thinned(whole, usable, target.kind)]
-    bench = Bench(
-        whole=whole, frequency=whole.frequency[chosen], s=whole.s[chosen], ports=(0, 1), terminations=terminations
+    chosen = usable[_choose_fit_points(whole, usable, target.kind)]
+    setup = FixtureModel(
+        measurement=whole, frequency=whole.frequency[chosen], s=whole.s[chosen], ports=(0, 1), terminations=terminations
     )
     if count == 2 or measurement.ports > 2:
-        return bench
-    drawn = np.stack([np.interp(bench.frequency, design.frequency, np.abs(design.s[:, port, 0])) for port in (1, 2)])
-    return replace(bench, ports=(0, 1 + int(np.argmin(((drawn - np.abs(bench.s[:, 1, 0])) ** 2).sum(axis=1)))))
+        return setup
+    drawn = np.stack([np.interp(setup.frequency, design.frequency, np.abs(design.s[:, port, 0])) for port in (1, 2)])
+    return replace(setup, ports=(0, 1 + int(np.argmin(((drawn - np.abs(setup.s[:, 1, 0])) ** 2).sum(axis=1)))))
 
 
-def _two_port(measurement: Measurement) -> Measurement:
-    """A one-port is taken as measured with a matched load on the other port. Of more, the first two are taken."""
+def _as_two_port(measurement: Measurement) -> Measurement:
+    """Return the measurement as a two-port, with S12 standing in for a missing S21.
+
+    A one-port is taken as measured with a matched load on the other port. Of more ports, the first two are kept.
+    """
 
     def square(values: np.ndarray) -> np.ndarray:
         return np.pad(values, [(0, 0)] * (values.ndim - 2) + [(0, 1)] * 2)[..., :2, :2]
@@ -160,13 +185,13 @@ def _two_port(measurement: Measurement) -> Measurement:
     return replace(measurement, s=s, measured=measured, phased=phased, impedances=(measurement.impedances * 2)[:2])
 
 
-def _thinned(whole: Measurement, usable: np.ndarray, kind: str) -> np.ndarray:
-    """At most POINTS of them: half evenly, and half where the filter was found to pass, or a notch to stop."""
+def _choose_fit_points(whole: Measurement, usable: np.ndarray, kind: str) -> np.ndarray:
+    """Return at most POINTS indices into `usable`: half evenly spaced, and half in the measured pass band or notch."""
     if len(usable) <= POINTS:
         return np.arange(len(usable))
     through = whole.measured[1, 0]
     level = np.abs(whole.s[usable, 1, 0] if through else whole.s[usable].diagonal(axis1=1, axis2=2).sum(axis=1))
     level = level / (level.max() or 1.0)
-    busy = (level if through == (kind != "bandstop") else 1 - level) + 1e-9
-    weights = np.cumsum(busy / busy.sum() + 1 / len(usable))
+    importance = (level if through == (kind != "bandstop") else 1 - level) + 1e-9
+    weights = np.cumsum(importance / importance.sum() + 1 / len(usable))
     return np.unique(np.searchsorted(weights, np.linspace(weights[0], weights[-1], POINTS)).clip(0, len(usable) - 1))

@@ -1,4 +1,4 @@
-"""From a design and its measurement to the fewest causes that explain the difference."""
+"""Find the fewest manufacturing errors that explain the difference between a design and its measurement."""
 
 from __future__ import annotations
 
@@ -11,154 +11,176 @@ from cadgen.design.result import Design
 from cadgen.design.sampling import Response
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
-from cadgen.workflows.compare.bench import Bench
-from cadgen.workflows.compare.fitting import Fitter, Guess
-from cadgen.workflows.compare.model import Model, analysed_band
-from cadgen.workflows.compare.search import board_causes, prior_of, searched
+from cadgen.workflows.compare.bench import FixtureModel
+from cadgen.workflows.compare.fitting import Estimate, MeasurementFitter
+from cadgen.workflows.compare.search import board_causes, fit_from_many_starts, make_prior
+from cadgen.workflows.compare.surrogate import DeviationSurrogate, analysed_band
 from cadgen.workflows.design import one_thread
 from cadgen.workflows.deviation import Deviating, stacked
 from cadgen.workflows.progress import Progress
 
-SURE = 2.0  # standard deviations: 95 %
-MISFIT = (0.06, 0.12)  # the most, rms, that counts as explained: 0.5 dB in the magnitudes, and twice that with phases
-NOISE = 0.1
-HOPELESS = 0.15  # in the magnitudes, on the fast model alone
-RIVALS = 3
-ANALYSES = 3  # after the first
+SIGMAS_95 = 2.0  # the standard deviations in a 95 % interval
+MAX_MISFIT = (
+    0.06,
+    0.12,
+)  # the most, rms, that counts as explained: 0.5 dB in the magnitudes, and twice that with phases
+MAX_NOISE = 0.1  # rms from point to point, as a fraction of the largest magnitude
+HOPELESS_MISFIT = 0.15  # rms in the magnitudes; above it the fit is not refined
+RIVALS = 3  # the number of suspected parts that are tested against rival fits
+ANALYSES = 3  # the most full-wave analyses after the first
 SOLVER_ER = 0.003  # the standard error in εr that the planar solver's own, about 0.15 % in frequency, makes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Diagnosis:
-    fitter: Fitter
-    guess: Guess
-    covariance: Reals  # of `guess.flat`, with every cause free, also those that the guess leaves as drawn
+    """The best fit to a measurement, with its covariance and the responses before and after it."""
+
+    fitter: MeasurementFitter
+    estimate: Estimate
+    covariance: Reals  # of `estimate.flat`, with every cause free, also those that the estimate leaves as drawn
     drawn: Response  # the prediction
     fitted: Response
 
     @property
     def made(self) -> Deviating:
+        """The design, with the manufacturing errors that it can have."""
         return self.fitter.model.made
 
     @property
     def at_limit(self) -> np.ndarray:
+        """For each variation, whether the fit ended within 2 % of one of its bounds."""
         low, high = 0.98 * self.fitter.prior.limits
-        return np.asarray((self.guess.deviation < low) | (self.guess.deviation > high))
+        return np.asarray((self.estimate.deviation < low) | (self.estimate.deviation > high))
 
     @property
     def explained(self) -> bool:
-        fitter, guess = self.fitter, self.guess
-        close = fitter.misfit(guess, phases=False) <= MISFIT[0] and fitter.misfit(guess) <= MISFIT[1]
-        return close and fitter.noise(guess) <= NOISE and not self.at_limit.any()
+        """Whether the fit is close, the measurement is smooth enough to trust, and no cause is at a bound."""
+        fitter, estimate = self.fitter, self.estimate
+        close = fitter.misfit(estimate, phases=False) <= MAX_MISFIT[0] and fitter.misfit(estimate) <= MAX_MISFIT[1]
+        return close and fitter.noise(estimate) <= MAX_NOISE and not self.at_limit.any()
 
 
-def diagnosed(design: Design, copper: Layout | None, bench: Bench, progress: Progress) -> Diagnosis:
-    """`copper` is the board as it was made, for a filter that is printed. Phases that fit nothing are left out."""
+def diagnose(design: Design, copper: Layout | None, setup: FixtureModel, progress: Progress) -> Diagnosis:
+    """Fit the measurement. If its phases fit nothing, try again with the magnitudes alone.
+
+    `copper` is the board as it was made, for a printed filter.
+    """
     made = Deviating(design)
-    analyses = _Analyses(made, copper, bench, progress)
-    drawn = analyses.at(np.zeros(len(made.variations)))
-    found = _diagnosed(made, bench, drawn, analyses, progress)
-    if not found.explained and bench.whole.phased.any() and found.fitter.noise(found.guess) <= NOISE:
-        again = _diagnosed(made, bench.without_phases(), drawn, analyses, progress)
+    best_response = _BestResponse(made, copper, setup, progress)
+    drawn = best_response.at(np.zeros(len(made.variations)))
+    found = _fit_causes(made, setup, drawn, best_response, progress)
+    if not found.explained and setup.measurement.phased.any() and found.fitter.noise(found.estimate) <= MAX_NOISE:
+        again = _fit_causes(made, setup.without_phases(), drawn, best_response, progress)
         return again if again.explained else found
     return found
 
 
-def _diagnosed(made: Deviating, bench: Bench, drawn: Response, analyses: _Analyses, progress: Progress) -> Diagnosis:
-    model, copper = Model(made, bench.frequency), analyses.copper
+def _fit_causes(
+    made: Deviating, setup: FixtureModel, drawn: Response, best_response: _BestResponse, progress: Progress
+) -> Diagnosis:
+    """Search on the fast model, then alternate full-wave analyses and fits until the response settles."""
+    model, copper = DeviationSurrogate(made, setup.frequency), best_response.copper
     nothing: Reals = np.zeros(len(made.variations))
     with one_thread():
-        model = model.held_to(drawn, nothing).free() if copper else model
-        fitter = Fitter(model, bench, prior_of(model))
-        guess = searched(fitter, progress)
-    hopeless = fitter.misfit(guess, phases=False) > HOPELESS
+        model = model.align_to(drawn, nothing).without_remainder() if copper else model
+        fitter = MeasurementFitter(model, setup, make_prior(model))
+        estimate = fit_from_many_starts(fitter, progress)
+    hopeless = fitter.misfit(estimate, phases=False) > HOPELESS_MISFIT
     analysed, fitted = nothing, drawn
     for count in range(0 if hopeless else ANALYSES if copper else 1):
         if copper:
-            analysed, fitted = guess.deviation, analyses.at(guess.deviation)
-            fitter = replace(fitter, model=fitter.model.held_to(fitted, analysed))
+            analysed, fitted = estimate.deviation, best_response.at(estimate.deviation)
+            fitter = replace(fitter, model=fitter.model.align_to(fitted, analysed))
         progress("fitting")
         with one_thread():
-            guess, covariance = _fewest(fitter, fitter.fitted(guess, scatter=None if count else 0.1))
-        if np.abs(fitter.model.response(guess.deviation) - fitter.model.response(analysed)).max() < 0.03:
+            estimate, covariance = _drop_insignificant_causes(
+                fitter, fitter.fit(estimate, scatter=None if count else 0.1)
+            )
+        if np.abs(fitter.model.response(estimate.deviation) - fitter.model.response(analysed)).max() < 0.03:
             break
     if hopeless:
-        covariance = np.zeros((len(guess.flat),) * 2)
+        covariance = np.zeros((len(estimate.flat),) * 2)
     for index in np.flatnonzero(board_causes(made) & [each.name == "er" for each in made.variations]):
         covariance[index, index] += SOLVER_ER**2
     stretch = fitter.model.stretch
 
     def response(frequency: Reals) -> np.ndarray:
-        change = made.response(guess.deviation, frequency * stretch) - made.response(analysed, frequency * stretch)
+        change = made.response(estimate.deviation, frequency * stretch) - made.response(analysed, frequency * stretch)
         return np.asarray(fitted(frequency) + change)
 
-    return Diagnosis(fitter=fitter, guess=guess, covariance=covariance, drawn=drawn, fitted=response)
+    return Diagnosis(fitter=fitter, estimate=estimate, covariance=covariance, drawn=drawn, fitted=response)
 
 
-def _challenged(fitter: Fitter, guess: Guess) -> tuple[Guess, Reals]:
-    """A part that seems to be off gets rivals: the best fits without it, which may lie in quite another place.
+def _test_against_rivals(fitter: MeasurementFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
+    """Test each suspected part against rival fits that hold it at nominal, which may lie in another minimum.
 
-    The likeliest is kept. Its covariance reaches to every rival that is nearly as likely.
+    Return the likeliest fit. Its covariance is widened to reach every rival that is nearly as likely.
     """
-    made, count, scatter = fitter.model.made, len(guess.deviation), fitter.scatter(guess)
-    covariance = fitter.covariance(guess)
-    scores = np.abs(guess.deviation) / (np.sqrt(covariance.diagonal()[:count]) + 1e-30)
+    made, count, scatter = fitter.model.made, len(estimate.deviation), fitter.scatter(estimate)
+    covariance = fitter.covariance(estimate)
+    scores = np.abs(estimate.deviation) / (np.sqrt(covariance.diagonal()[:count]) + 1e-30)
     scores[board_causes(made) | made.adjusters] = 0
-    accused = [index for index in np.argsort(-scores)[:RIVALS] if scores[index] > SURE]
+    suspect = [index for index in np.argsort(-scores)[:RIVALS] if scores[index] > SIGMAS_95]
     rivals = [
-        fitter.holding(np.arange(count) == index).fitted(start, scatter=scatter)
-        for index in accused
-        for start in (guess, *_stand_ins(fitter, guess, index))
+        fitter.hold_at_nominal(np.arange(count) == index).fit(start, scatter=scatter)
+        for index in suspect
+        for start in (estimate, *_rival_starts(fitter, estimate, index))
     ]
-    best, *others = sorted([guess, *rivals], key=lambda each: fitter.cost(each, scatter))
-    covariance = covariance if best is guess else fitter.covariance(best)
+    best, *others = sorted([estimate, *rivals], key=lambda each: fitter.cost(each, scatter))
+    covariance = covariance if best is estimate else fitter.covariance(best)
     for other in others:
-        if fitter.cost(other, scatter) - fitter.cost(best, scatter) < SURE**2:
-            covariance = covariance + np.outer(*[1.1 * (other.flat - best.flat) / SURE] * 2)
+        if fitter.cost(other, scatter) - fitter.cost(best, scatter) < SIGMAS_95**2:
+            covariance = covariance + np.outer(*[1.1 * (other.flat - best.flat) / SIGMAS_95] * 2)
     return best, covariance
 
 
-def _stand_ins(fitter: Fitter, guess: Guess, accused: int) -> Iterator[Guess]:
-    """The guess with the blame moved to each of the two parts whose effect is most like the accused one's."""
-    made, now = fitter.model.made, fitter.errors(guess)
+def _rival_starts(fitter: MeasurementFitter, estimate: Estimate, suspect: int) -> Iterator[Estimate]:
+    """Yield the estimate with the suspect's error moved to each of the two parts whose effect is most alike."""
+    made, now = fitter.model.made, fitter.errors(estimate)
     steps = np.diag(fitter.prior.spread / 500)
-    effects = np.array([stacked(fitter.errors(replace(guess, deviation=guess.deviation + s)) - now) for s in steps])
+    effects = np.array(
+        [stacked(fitter.errors(replace(estimate, deviation=estimate.deviation + s)) - now) for s in steps]
+    )
     sizes = np.linalg.norm(effects, axis=1) + 1e-30
-    likeness = effects @ effects[accused] / sizes / sizes[accused] * ~made.adjusters
-    likeness[accused] = 0
+    likeness = effects @ effects[suspect] / sizes / sizes[suspect] * ~made.adjusters
+    likeness[suspect] = 0
     for index in np.argsort(-np.abs(likeness))[:2]:
         if abs(likeness[index]) > 0.5:
-            deviation = guess.deviation.copy()
-            share = deviation[accused] / steps[accused, accused] * sizes[accused] / sizes[index] * likeness[index]
-            deviation[index], deviation[accused] = deviation[index] + share * steps[index, index], 0.0
-            yield replace(guess, deviation=deviation)
+            deviation = estimate.deviation.copy()
+            share = deviation[suspect] / steps[suspect, suspect] * sizes[suspect] / sizes[index] * likeness[index]
+            deviation[index], deviation[suspect] = deviation[index] + share * steps[index, index], 0.0
+            yield replace(estimate, deviation=deviation)
 
 
-def _fewest(fitter: Fitter, guess: Guess) -> tuple[Guess, Reals]:
-    """The guess with every cause that the data does not call for left as drawn, if that explains as much."""
-    made, count = fitter.model.made, len(guess.deviation)
-    guess, covariance = _challenged(fitter, fitter.fitted(guess))
-    needless = np.abs(guess.deviation) <= SURE * np.sqrt(covariance.diagonal()[:count])
+def _drop_insignificant_causes(fitter: MeasurementFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
+    """Set the statistically insignificant causes back to nominal, if the fit stays as good.
+
+    Return the estimate and its covariance.
+    """
+    made, count = fitter.model.made, len(estimate.deviation)
+    estimate, covariance = _test_against_rivals(fitter, fitter.fit(estimate))
+    needless = np.abs(estimate.deviation) <= SIGMAS_95 * np.sqrt(covariance.diagonal()[:count])
     needless &= ~board_causes(made) & ~made.adjusters
     if not needless.any():
-        return guess, covariance
-    scatter = fitter.scatter(guess)
-    plain = fitter.holding(needless).fitted(guess, scatter=scatter)
-    worse = float((np.abs(fitter.errors(plain)) ** 2).sum() - (np.abs(fitter.errors(guess)) ** 2).sum()) / scatter**2
-    if worse > SURE**2:
-        return guess, covariance
-    moved = (plain.flat - guess.flat) / SURE  # so that the interval still reaches as far
+        return estimate, covariance
+    scatter = fitter.scatter(estimate)
+    plain = fitter.hold_at_nominal(needless).fit(estimate, scatter=scatter)
+    worse = float((np.abs(fitter.errors(plain)) ** 2).sum() - (np.abs(fitter.errors(estimate)) ** 2).sum()) / scatter**2
+    if worse > SIGMAS_95**2:
+        return estimate, covariance
+    moved = (plain.flat - estimate.flat) / SIGMAS_95  # so that the interval still reaches as far
     return plain, covariance + np.outer(moved, moved)
 
 
-class _Analyses:
-    """The best response that there is for a deviation."""
+class _BestResponse:
+    """The most accurate response for a deviation: full-wave for a printed filter, else the fast model's."""
 
-    def __init__(self, made: Deviating, copper: Layout | None, bench: Bench, progress: Progress) -> None:
+    def __init__(self, made: Deviating, copper: Layout | None, setup: FixtureModel, progress: Progress) -> None:
         self._made, self.copper, self._progress = made, copper, progress
-        self._band, self._count = analysed_band(bench.frequency), 0
+        self._band, self._count = analysed_band(setup.frequency), 0
 
     def at(self, deviation: Reals) -> Response:
+        """Return the response, as a function of frequency, of the filter with this deviation."""
         if self.copper is None:
             return lambda frequency: self._made.response(deviation, frequency)
         from cadgen.fullwave.planar import analyse

@@ -1,66 +1,82 @@
-"""A diagnosis as facts to act on: the causes, those that cannot be told apart, what to turn, and the laminate."""
+"""Turn a diagnosis into rows of the report: the causes, the cables' delays and the fitted laminate."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtri
 
-from cadgen.design.family import Variation
 from cadgen.design.goals import NEPER
 from cadgen.spec import units
 from cadgen.spec.constants import UM
 from cadgen.workflows.compare.bench import LOSS, SLOPE
-from cadgen.workflows.compare.diagnosis import SURE, Diagnosis
-from cadgen.workflows.compare.fitting import Guess
+from cadgen.workflows.compare.diagnosis import SIGMAS_95, Diagnosis
+from cadgen.workflows.compare.fitting import Estimate
+from cadgen.workflows.compare.search import is_local
 
-FOUND, AS_DRAWN, UNKNOWN, ENTANGLED = "found", "as drawn", "unknown", "entangled"
-ALIKE = 0.7  # the correlation from which two causes do much the same
-LEARNT = 0.6  # of its prior's spread: a cause that stays less sure than this was not seen
+MIN_CORRELATION = 0.7  # the correlation from which two causes do much the same
+MAX_POSTERIOR_SPREAD = 0.6  # of the prior's spread: the measurement says nothing of a cause that stays wider
+
+
+class CauseState(StrEnum):
+    """What the measurement says about one possible cause."""
+
+    FOUND = "found"  # it is significantly off
+    AS_DRAWN = "as drawn"  # it is measurable, and not significantly off
+    UNKNOWN = "unknown"  # the measurement does not depend on it enough
+    ENTANGLED = "entangled"  # it is one of a group that is off, and whose members cannot be told apart
 
 
 def causes(diagnosis: Diagnosis) -> tuple[list[dict[str, Any]], list[list[str]]]:
-    """Every cause but the adjusters, and the groups of them that cannot be told apart."""
-    made, deviation = diagnosis.made, diagnosis.guess.deviation
+    """Return a row for every cause but the adjusters, and the groups of causes that cannot be told apart."""
+    made, deviation = diagnosis.made, diagnosis.estimate.deviation
     errors, spread = np.sqrt(diagnosis.covariance.diagonal()[: len(deviation)]), diagnosis.fitter.prior.spread
-    groups = list(_entangled(diagnosis))
+    groups = list(_entangled_groups(diagnosis))
     rows = []
     for index, each in enumerate(made.variations):
-        state = AS_DRAWN if errors[index] < LEARNT * spread[index] else UNKNOWN
+        state = CauseState.AS_DRAWN if errors[index] < MAX_POSTERIOR_SPREAD * spread[index] else CauseState.UNKNOWN
         if any(index in group for group in groups):
-            state = ENTANGLED
-        elif _is_local(each) and not diagnosis.fitter.bench.tells_ends_apart:
-            state = UNKNOWN
-        elif abs(deviation[index]) > SURE * errors[index]:
-            state = FOUND
-        told = state in (FOUND, AS_DRAWN)
-        row = {"name": each.name, "about": each.about, "unit": each.unit, "tolerance": each.tolerance, "state": state}
-        row |= {"deviation": deviation[index] if told else None, "uncertainty": SURE * errors[index] if told else None}
+            state = CauseState.ENTANGLED
+        elif is_local(each) and not diagnosis.fitter.setup.tells_ends_apart:
+            state = CauseState.UNKNOWN
+        elif abs(deviation[index]) > SIGMAS_95 * errors[index]:
+            state = CauseState.FOUND
+        told = state in (CauseState.FOUND, CauseState.AS_DRAWN)
+        row = {
+            "name": each.name,
+            "about": each.about,
+            "unit": each.unit,
+            "tolerance": each.tolerance,
+            "state": state.value,
+        }
+        row |= {
+            "deviation": deviation[index] if told else None,
+            "uncertainty": SIGMAS_95 * errors[index] if told else None,
+        }
         rows += [] if each.adjuster else [row]
     return rows, [[made.variations[index].name for index in group] for group in groups]
 
 
-def _is_local(variation: Variation) -> bool:
-    """Whether it is of one part or resonator, which has a twin at the filter's other end."""
-    return variation.name[-1].isdigit()
+def _entangled_groups(diagnosis: Diagnosis) -> Iterator[list[int]]:
+    """Yield groups of causes that are significantly off together, while no single one of them is.
 
-
-def _entangled(diagnosis: Diagnosis) -> Iterator[list[int]]:
-    """Causes that together are surely off, while no one of them surely is."""
-    deviation = diagnosis.guess.deviation
+    Causes are grouped by their partial correlation, and each group takes a chi-squared test at 1 %.
+    """
+    deviation = diagnosis.estimate.deviation
     covariance = diagnosis.covariance[: len(deviation), : len(deviation)]
     errors = np.sqrt(covariance.diagonal())
-    doubtful = np.flatnonzero((np.abs(deviation) <= SURE * errors) & (errors > 0) & ~diagnosis.made.adjusters)
+    doubtful = np.flatnonzero((np.abs(deviation) <= SIGMAS_95 * errors) & (errors > 0) & ~diagnosis.made.adjusters)
     if len(doubtful) < 2:
         return
     scores = deviation[doubtful] / errors[doubtful]
     precision = np.linalg.inv(covariance[np.ix_(doubtful, doubtful)] / np.outer(errors[doubtful], errors[doubtful]))
     partial = precision / np.sqrt(np.outer(precision.diagonal(), precision.diagonal()))
-    count, labels = connected_components(np.abs(partial) > ALIKE)
+    count, labels = connected_components(np.abs(partial) > MIN_CORRELATION)
     for label in range(count):
         group = np.flatnonzero(labels == label)
         own = np.linalg.inv(precision)[np.ix_(group, group)]
@@ -69,20 +85,23 @@ def _entangled(diagnosis: Diagnosis) -> Iterator[list[int]]:
 
 
 def ports(diagnosis: Diagnosis) -> list[dict[str, Any]]:
-    """One way through each cable. Transmission alone tells only the sum of the two, which is then port null's."""
-    bench, fixture = diagnosis.fitter.bench, diagnosis.guess.fixture
-    phased, rows = bench.whole.phased, []
+    """Return the one-way delay and loss of each port's cable.
+
+    Transmission alone gives only the sum for both cables, which is reported with None as its port.
+    """
+    setup, fixture = diagnosis.fitter.setup, diagnosis.estimate.fixture
+    phased, rows = setup.measurement.phased, []
     known = [bool(phased[port, port] or (phased[1, 0] and phased.diagonal().any())) for port in (0, 1)]
     sums = [[port] for port in (0, 1) if known[port]] or ([[0, 1]] if phased[1, 0] else [])
     for both in sums:
         weights = np.zeros_like(fixture)
         weights[both, SLOPE] = 1
-        way = Guess(0 * diagnosis.guess.deviation, weights).flat
+        way = Estimate(0 * diagnosis.estimate.deviation, weights).flat
         rows.append(
             {
                 "port": both[0] + 1 if len(both) == 1 else None,
-                "delay_s": bench.delay(float(fixture[both, SLOPE].sum())),
-                "uncertainty_s": SURE * bench.delay(math.sqrt(max(float(way @ diagnosis.covariance @ way), 0.0))),
+                "delay_s": setup.delay(float(fixture[both, SLOPE].sum())),
+                "uncertainty_s": SIGMAS_95 * setup.delay(math.sqrt(max(float(way @ diagnosis.covariance @ way), 0.0))),
                 "loss_db": NEPER * float(fixture[both, LOSS].sum()),
             }
         )
@@ -90,10 +109,10 @@ def ports(diagnosis: Diagnosis) -> list[dict[str, Any]]:
 
 
 def laminate(diagnosis: Diagnosis) -> dict[str, Any]:
-    """The keys of `[board]` that together give a printed filter's measured response."""
+    """Return the keys of `[board]` that together give a printed filter's measured response."""
     made = diagnosis.made
     kept = [each.name in ("er", "height", "tan_delta", "etch") for each in made.variations]
-    layout = made.shape(diagnosis.guess.deviation * kept)
+    layout = made.shape(diagnosis.estimate.deviation * kept)
     return {
         "substrate": made.design.spec.board.substrate,
         "er": round(max(layout.stackup.er, 1.0), 3),

@@ -1,7 +1,8 @@
-"""The deviation and the fixture that explain a measurement best, and how sure that is.
+"""Fit manufacturing errors and the test fixture to a measurement, and estimate the covariance of the fit.
 
-It is least squares with a prior on each unknown. The priors have heavy tails (Student's t), so that one cause far out
-of its tolerance is preferred to many that are a little out.
+The method is maximum a posteriori least squares. It minimises sum |error / scatter|² + sum (v + 1) ln(1 + z² / v),
+where z is an unknown divided by its prior spread and v = 3. These Student's t priors have heavy tails, so one cause far
+out of its tolerance is preferred to many that are a little out.
 """
 
 from __future__ import annotations
@@ -15,141 +16,169 @@ from scipy.optimize import least_squares
 
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.errors import SpecError
-from cadgen.workflows.compare.bench import FIXTURE_LIMITS, FIXTURE_SPREAD, Bench
-from cadgen.workflows.compare.model import Model
+from cadgen.workflows.compare.bench import FIXTURE_LIMITS, FIXTURE_SPREAD, FixtureModel
+from cadgen.workflows.compare.surrogate import DeviationSurrogate
 from cadgen.workflows.deviation import stacked
 
 Measure = Literal["magnitude", "ratio", "complex"]
 
 MODEL_ERROR = 0.01  # in |S|: smooth, so that more points do not average it away
-_TAILS = 3.0  # degrees of freedom
-_BLUNDER = 9.0  # the cost of a cause far out: a wrong part is as likely whatever its tolerance
-_STEP = 2e-3  # of an unknown's spread, for derivatives
+_TAILS = 3.0  # the degrees of freedom of the Student's t priors
+_MAX_PENALTY = 9.0  # the cost of a cause far out: a wrong part is as likely whatever its tolerance
+_STEP = 2e-3  # the finite-difference step, as a fraction of an unknown's spread
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
-    spread: Reals  # of each variation; zero holds it
+class DeviationPrior:
+    """How far each variation is expected to be off, and how far it may be, in the variation's own unit."""
+
+    spread: Reals  # of each variation; zero holds it at nominal
     limits: Reals  # [least or greatest, variation]
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
+class Estimate:
+    """A value for every unknown: the filter's deviations from nominal, and the fixture's parameters."""
+
     deviation: Reals
     fixture: Reals  # [port, entry]
 
     @property
     def flat(self) -> Reals:
+        """All the unknowns as one vector, deviations first."""
         return np.concatenate([self.deviation, self.fixture.ravel()])
 
     @staticmethod
-    def of(flat: Reals) -> Guess:
+    def from_flat(flat: Reals) -> Estimate:
         count = 2 * len(FIXTURE_SPREAD)
-        return Guess(flat[:-count], flat[-count:].reshape(2, -1))
+        return Estimate(flat[:-count], flat[-count:].reshape(2, -1))
 
 
 @dataclass(frozen=True, eq=False)
-class Fitter:
-    model: Model
-    bench: Bench
-    prior: Prior
+class MeasurementFitter:
+    """The least-squares problem: a model of the filter, the measurement with its fixture, and the priors."""
 
-    def errors(self, guess: Guess, phases: bool = True) -> Complexes:
-        return self.bench.errors(self.bench.seen(self.model.response(guess.deviation), guess.fixture), phases)
+    model: DeviationSurrogate
+    setup: FixtureModel
+    prior: DeviationPrior
 
-    def misfit(self, guess: Guess, phases: bool = True) -> float:
-        """The rms error, less the part that changes from point to point as noise does."""
-        errors = self.errors(guess, phases)
-        return math.sqrt(max(float(np.mean(np.abs(errors) ** 2)) - _noise(errors) ** 2, 0.0))
+    def errors(self, estimate: Estimate, phases: bool = True) -> Complexes:
+        """Return model minus measurement, [frequency, trace], as fractions of the largest measured magnitude."""
+        return self.setup.errors(self.setup.embed(self.model.response(estimate.deviation), estimate.fixture), phases)
 
-    def noise(self, guess: Guess) -> float:
-        return _noise(self.errors(guess))
+    def misfit(self, estimate: Estimate, phases: bool = True) -> float:
+        """Return the rms error, less the part that changes from point to point as noise does."""
+        errors = self.errors(estimate, phases)
+        return math.sqrt(max(float(np.mean(np.abs(errors) ** 2)) - _noise_level(errors) ** 2, 0.0))
 
-    def scatter(self, guess: Guess) -> float:
-        """The white noise that would leave a fit as unsure as this guess's errors do.
+    def noise(self, estimate: Estimate) -> float:
+        """Return the rms of the part of the error that changes from point to point."""
+        return _noise_level(self.errors(estimate))
+
+    def scatter(self, estimate: Estimate) -> float:
+        """Return the level of white noise that would leave a fit as uncertain as this estimate's errors do.
 
         A smooth error counts as one sample for each resonator, however many points and traces there are.
         """
-        errors, order = self.errors(guess), self.model.made.design.target.order
-        smooth = (self.misfit(guess) ** 2 + MODEL_ERROR**2) * max(errors.size / (2 * order + 4), 1.0)
-        return math.sqrt((self.noise(guess) ** 2 + smooth) / 2)
+        errors, order = self.errors(estimate), self.model.made.design.target.order
+        smooth = (self.misfit(estimate) ** 2 + MODEL_ERROR**2) * max(errors.size / (2 * order + 4), 1.0)
+        return math.sqrt((self.noise(estimate) ** 2 + smooth) / 2)
 
-    def aligned(self, guess: Guess) -> Guess:
-        return replace(guess, fixture=self.bench.aligned(self.model.response(guess.deviation), guess.fixture))
+    def align_phases(self, estimate: Estimate) -> Estimate:
+        """Return the estimate with the cable delays that best match the measured phases."""
+        return replace(
+            estimate, fixture=self.setup.align_phases(self.model.response(estimate.deviation), estimate.fixture)
+        )
 
-    def holding(self, held: np.ndarray) -> Fitter:
+    def hold_at_nominal(self, held: np.ndarray) -> MeasurementFitter:
+        """Return a fitter that keeps the variations marked in `held` at nominal."""
         return replace(self, prior=replace(self.prior, spread=np.where(held, 0.0, self.prior.spread)))
 
-    def fitted(
-        self, start: Guess, measure: Measure = "complex", scatter: float | None = None, steps: int = 25
-    ) -> Guess:
+    def fit(
+        self, start: Estimate, measure: Measure = "complex", scatter: float | None = None, steps: int = 25
+    ) -> Estimate:
+        """Run at most `steps` evaluations of bounded least squares from `start`.
+
+        `measure` chooses the residuals, and `scatter` is the measurement's standard error, which weighs them against
+        the priors.
+        """
         scatter = scatter or self.scatter(start)
         spread = self._spread()
         free = np.flatnonzero(spread)
         limits = np.hstack([self.prior.limits, FIXTURE_LIMITS, FIXTURE_LIMITS])[:, free] / spread[free]
 
-        def guess(z: Reals) -> Guess:
+        def to_estimate(z: Reals) -> Estimate:
             flat = np.zeros(len(spread))
             flat[free] = z * spread[free]
-            return Guess.of(flat)
+            return Estimate.from_flat(flat)
 
         def residuals(z: Reals) -> Reals:
-            return np.concatenate([self._residuals(guess(z), measure) / scatter, _pull(z)])
+            return np.concatenate([self._residuals(to_estimate(z), measure) / scatter, _prior_residuals(z)])
 
-        def slopes(z: Reals) -> Reals:
+        def jacobian(z: Reals) -> Reals:
             now, nudges = residuals(z), self._steps()[free] / spread[free]
             return np.column_stack([(residuals(z + move) - now) / move.sum() for move in np.diag(nudges)])
 
         first = np.clip(start.flat[free] / spread[free], limits[0] + 1e-9, limits[1] - 1e-9)
         found = least_squares(
-            residuals, first, slopes, bounds=tuple(limits), x_scale="jac", max_nfev=steps, ftol=2e-3, xtol=1e-9
+            residuals, first, jacobian, bounds=tuple(limits), x_scale="jac", max_nfev=steps, ftol=2e-3, xtol=1e-9
         )
-        return guess(found.x)
+        return to_estimate(found.x)
 
-    def cost(self, guess: Guess, scatter: float) -> float:
-        """Twice the negative logarithm of how probable the guess is, less a constant."""
+    def cost(self, estimate: Estimate, scatter: float) -> float:
+        """Return twice the negative logarithm of the estimate's posterior probability, less a constant."""
         spread = self._spread()
-        pull = _pull(guess.flat[spread > 0] / spread[spread > 0])
-        return float((self._residuals(guess, "complex") ** 2).sum() / scatter**2 + np.minimum(pull**2, _BLUNDER).sum())
+        penalty = _prior_residuals(estimate.flat[spread > 0] / spread[spread > 0])
+        return float(
+            (self._residuals(estimate, "complex") ** 2).sum() / scatter**2 + np.minimum(penalty**2, _MAX_PENALTY).sum()
+        )
 
-    def covariance(self, guess: Guess) -> Reals:
-        """Of `guess.flat`. A cause that lies far out is given as wide a prior as it takes to get there."""
+    def covariance(self, estimate: Estimate) -> Reals:
+        """Return the linearised covariance of `estimate.flat`.
+
+        The prior of a cause that lies far out is widened to reach it.
+        """
         spread = self._spread()
-        spread = np.where(spread > 0, np.maximum(spread, np.abs(guess.flat)), 0.0)
-        now, slopes = self._residuals(guess, "complex"), []
+        spread = np.where(spread > 0, np.maximum(spread, np.abs(estimate.flat)), 0.0)
+        now, jacobian = self._residuals(estimate, "complex"), []
         for step, move, size in zip(self._steps(), np.diag(self._steps()), spread, strict=True):
-            slopes.append(
-                (self._residuals(Guess.of(guess.flat + move), "complex") - now) * size / step if size else 0 * now
+            jacobian.append(
+                (self._residuals(Estimate.from_flat(estimate.flat + move), "complex") - now) * size / step
+                if size
+                else 0 * now
             )
-        weighed = np.array(slopes) / self.scatter(guess)
+        weighed = np.array(jacobian) / self.scatter(estimate)
         return np.asarray(np.linalg.inv(weighed @ weighed.T + np.eye(len(spread))) * np.outer(spread, spread))
 
     def _spread(self) -> Reals:
-        return np.concatenate([self.prior.spread, self.bench.spread, self.bench.spread])
+        return np.concatenate([self.prior.spread, self.setup.spread, self.setup.spread])
 
     def _steps(self) -> Reals:
         return np.concatenate([_STEP * self.prior.spread, np.full(2 * len(FIXTURE_SPREAD), 1e-6)])
 
-    def _residuals(self, guess: Guess, measure: Measure) -> Reals:
-        bench = self.bench
+    def _residuals(self, estimate: Estimate, measure: Measure) -> Reals:
+        setup = self.setup
         try:
-            seen = bench.seen(self.model.response(guess.deviation), guess.fixture)
+            embedded = setup.embed(self.model.response(estimate.deviation), estimate.fixture)
         except SpecError:  # the shape cannot be that far off
-            seen = np.full_like(bench.s, 10 * bench.level)
+            embedded = np.full_like(setup.s, 10 * setup.level)
         if measure != "ratio":
-            return stacked(bench.errors(seen, measure == "complex"))
-        # 1 / S21 and S11 / S21 are linear in each resonator's tuning, so these errors lead home from far away.
-        through = bench.s[:, 1, 0]
-        ratio = (through / (seen[:, 1, 0] + 1e-30))[:, None]
-        reflected = (seen * ratio[:, None] - bench.s).diagonal(axis1=1, axis2=2)[:, bench.whole.phased.diagonal()]
+            return stacked(setup.errors(embedded, measure == "complex"))
+        # 1 / S21 and S11 / S21 are linear in each resonator's tuning, so these errors converge from far away.
+        through = setup.s[:, 1, 0]
+        ratio = (through / (embedded[:, 1, 0] + 1e-30))[:, None]
+        reflected = (embedded * ratio[:, None] - setup.s).diagonal(axis1=1, axis2=2)[
+            :, setup.measurement.phased.diagonal()
+        ]
         trust = np.abs(through) / (np.abs(through) + 0.1 * np.abs(through).max())
         return stacked(trust[:, None] * np.hstack([ratio - 1, reflected]))
 
 
-def _pull(z: Reals) -> Reals:
+def _prior_residuals(z: Reals) -> Reals:
+    """Return residuals whose squares are twice the negative logarithm of the Student's t prior."""
     return np.asarray(np.sign(z) * np.sqrt((_TAILS + 1) * np.log1p(z**2 / _TAILS)))
 
 
-def _noise(errors: Complexes) -> float:
-    """From the median second difference, which a smooth curve and a few sharp bends hardly raise."""
+def _noise_level(errors: Complexes) -> float:
+    """Estimate rms noise from the median second difference, which a smooth curve with a few bends hardly raises."""
     return float(np.median(np.abs(np.diff(errors, 2, axis=0)))) / math.sqrt(6 * math.log(2))

@@ -1,4 +1,4 @@
-"""The measurement itself against the spec."""
+"""Check the measurement itself against the spec."""
 
 from __future__ import annotations
 
@@ -15,11 +15,14 @@ from cadgen.workflows.deviation import figures_as_found
 
 
 def figures_and_checks(design: Design, measurement: Measurement) -> tuple[Figures, list[Check]]:
-    """Of what the sweep covers. Any other check has no figure; a pass band is judged as far as it was swept."""
+    """Return the figures and checks of what the sweep covers.
+
+    Any other check has no figure. A pass band is judged as far as it was swept.
+    """
     spec, target = design.spec, design.target
     terminations = design.port_impedances[:2] or (spec.impedance,) * 2
     whole = measurement.referred_to(terminations) if measurement.phased.all() else measurement
-    frequency, s = _with_edges(whole.frequency, whole.s, design)
+    frequency, s = _add_band_edges(whole.frequency, whole.s, design)
     figures = figures_in(design, frequency, s)
     through, reflected = whole.measured[1, 0], whole.measured.diagonal().any()
     if not through:
@@ -37,7 +40,7 @@ def figures_and_checks(design: Design, measurement: Measurement) -> tuple[Figure
 
 
 def figures_in(design: Design, frequency: Reals, s: Complexes) -> Figures:
-    """A sweep of a notch may leave its pass band out."""
+    """Return the figures of a sweep. One that leaves out the pass band, as a notch's may, gives only frequencies."""
     target = design.target
     if within(frequency, target.passbands).any():
         return replace(figures_as_found(frequency, s, target), reentry_hz=None)
@@ -45,8 +48,8 @@ def figures_in(design: Design, frequency: Reals, s: Complexes) -> Figures:
     return Figures(center_hz=found.center_hz, low_3db_hz=found.low_3db_hz, high_3db_hz=found.high_3db_hz)
 
 
-def _with_edges(frequency: Reals, s: Complexes, design: Design) -> tuple[Reals, Complexes]:
-    """The magnitudes, also at the edges of every band: between two points they are interpolated in decibels."""
+def _add_band_edges(frequency: Reals, s: Complexes, design: Design) -> tuple[Reals, Complexes]:
+    """Return the frequencies and magnitudes with every band edge added, interpolated in decibels."""
     target = design.target
     bands = [*target.passbands, *target.matched, *((each.low, each.high) for each in design.spec.reject)]
     edges = np.array([target.center, *(edge for band in bands for edge in band)])

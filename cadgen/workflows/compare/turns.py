@@ -1,4 +1,4 @@
-"""Which screw to turn, and which way."""
+"""Work out which adjusters to turn, which way and how far."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cadgen.shapes.arrays import Reals
-from cadgen.workflows.compare.diagnosis import SURE, Diagnosis
+from cadgen.workflows.compare.diagnosis import SIGMAS_95, Diagnosis
 from cadgen.workflows.tuning import Tuner, tuner_of
 
 _NEGLIGIBLE = 0.003  # rms in S: an adjuster that gains less than this over the others is left alone
@@ -21,13 +21,13 @@ _OPPOSITES = {
 
 
 def turns(diagnosis: Diagnosis) -> list[dict[str, Any]]:
-    """For each adjuster, the move to its best setting on the filter as it was found. `action` is empty for none."""
-    made, deviation = diagnosis.made, diagnosis.guess.deviation
+    """Return, for each adjuster, the move to its best setting on the fitted filter. `action` is empty for no move."""
+    made, deviation = diagnosis.made, diagnosis.estimate.deviation
     tuner = tuner_of(made)
-    if tuner is None or not diagnosis.fitter.bench.tells_ends_apart:
+    if tuner is None or not diagnosis.fitter.setup.tells_ends_apart:
         return []
-    chosen = _needed(tuner, diagnosis)
-    moves, errors = tuner.best(deviation, chosen) - deviation, _moves(tuner, diagnosis, chosen)[1]
+    chosen = _choose_adjusters(tuner, diagnosis)
+    moves, errors = tuner.best(deviation, chosen) - deviation, _linear_moves(tuner, diagnosis, chosen)[1]
     return [
         {
             "adjuster": each.adjuster,
@@ -42,35 +42,36 @@ def turns(diagnosis: Diagnosis) -> list[dict[str, Any]]:
 
 
 def opposite(action: str) -> str:
+    """Return the instruction that undoes `action`."""
     for one, other in _OPPOSITES.items():
         if one in action:
             return action.replace(one, other)
     return f"do the opposite of this: {action}"
 
 
-def _moves(tuner: Tuner, diagnosis: Diagnosis, chosen: np.ndarray) -> tuple[Reals, Reals]:
-    """[variation]: the moves of the chosen adjusters to first order, and how sure they are."""
+def _linear_moves(tuner: Tuner, diagnosis: Diagnosis, chosen: np.ndarray) -> tuple[Reals, Reals]:
+    """Return the chosen adjusters' moves to first order, and their 95 % uncertainties, both indexed by variation."""
     count = len(chosen)
     slopes = np.zeros((count, count))
     slopes[chosen] = (tuner.steps(chosen) @ tuner.slopes)[: chosen.sum()]
     variances = (slopes @ diagnosis.covariance[:count, :count] @ slopes.T).diagonal()
-    return slopes @ diagnosis.guess.deviation, SURE * np.sqrt(np.maximum(variances, 0))
+    return slopes @ diagnosis.estimate.deviation, SIGMAS_95 * np.sqrt(np.maximum(variances, 0))
 
 
-def _needed(tuner: Tuner, diagnosis: Diagnosis) -> np.ndarray:
-    """From all the adjusters, those with the least sure move are left out one by one, until every move is sure.
+def _choose_adjusters(tuner: Tuner, diagnosis: Diagnosis) -> np.ndarray:
+    """Choose the adjusters to move, by dropping the one with the least certain move until every move is certain.
 
     So of a coil and a trimmer on the same resonator one is named, where each alone would seem in doubt.
     """
     chosen = tuner.made.adjusters.copy()
     while chosen.any():
-        moves, errors = _moves(tuner, diagnosis, chosen)
+        moves, errors = _linear_moves(tuner, diagnosis, chosen)
         sureness = np.where(chosen, np.abs(moves) / (np.maximum(errors, tuner.made.tolerances) + 1e-30), np.inf)
         if sureness.min() > 1:
             break
         chosen[np.argmin(sureness)] = False
-    enough = tuner.left(diagnosis.guess.deviation, chosen) + _NEGLIGIBLE
+    enough = tuner.left(diagnosis.estimate.deviation, chosen) + _NEGLIGIBLE
     for index in np.flatnonzero(chosen)[::-1]:
         chosen[index] = False
-        chosen[index] = tuner.left(diagnosis.guess.deviation, chosen) > enough
+        chosen[index] = tuner.left(diagnosis.estimate.deviation, chosen) > enough
     return chosen
