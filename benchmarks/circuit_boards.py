@@ -1,6 +1,6 @@
-"""KiCad's verdict on the boards of circuits: python -m benchmarks.circuit_boards [COUNT [SEED]]
+"""Run KiCad's checks on the boards of circuits: python -m benchmarks.circuit_boards [COUNT [SEED]]
 
-First the circuits in designs/, then seeded random specs. Give a seed, and designs/ is left out.
+The circuits in designs/ come first, then COUNT seeded random specs. If a seed is given, designs/ is left out.
 """
 
 from __future__ import annotations
@@ -18,28 +18,29 @@ from pathlib import Path
 import cadgen
 from benchmarks.as_routed import departure
 from cadgen.board.export import board_files, describe, write_files
-from cadgen.board.kicad.judge import drc, erc, find_kicad
+from cadgen.board.kicad.rule_checks import find_kicad, run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
 from cadgen.design.result import Design
 from cadgen.report.spice import netlist
 from cadgen.spec import presets, units
 from cadgen.spec.errors import SpecError
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.check import fine_copper
+from cadgen.workflows.check import check_etching
 from tests.circuits.specs import random_keys
 
 ROOT = Path(__file__).resolve().parent.parent
-SHOWN_TO = 0.005  # a value on the schematic has three digits
+VALUE_TOLERANCE = 0.005  # a value on the schematic has three digits
 _QUANTITIES = {"R": units.RESISTANCE, "C": units.CAPACITANCE, "L": units.INDUCTANCE}
 
 
 def examples() -> Iterator[Design]:
+    """Yield the design of each circuit in designs/."""
     specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
     return (cadgen.design(spec) for spec in specs if find_topology(spec.topology).family == "circuit")
 
 
-def sample(seed: int) -> Iterator[Design]:
-    """Without end. A spec that is refused is passed over; one that is missed still gets its board."""
+def random_designs(seed: int) -> Iterator[Design]:
+    """Yield random designs without end. A refused spec is skipped, but one that misses its limits is kept."""
     chance = random.Random(seed)
     while True:
         keys = random_keys(chance)
@@ -58,23 +59,24 @@ def sample(seed: int) -> Iterator[Design]:
             continue
 
 
-def faults(design: Design, board: Path, kicad: str) -> list[str]:
-    """Of DRC with parity and missing connections, of ERC, of our own check, and of the netlist."""
+def find_faults(design: Design, board: Path, kicad: str) -> list[str]:
+    """Describe every finding of DRC, of ERC, of our etching check and of the comparison with the SPICE netlist."""
     schematic = board.with_suffix(".kicad_sch")
-    found = [*drc(kicad, board), *erc(kicad, schematic), *fine_copper(board, design.spec.board.rules)]
+    found = [*run_drc(kicad, board), *run_erc(kicad, schematic), *check_etching(board, design.spec.board.rules)]
     told = [f"{each.rule}: {each.description} {each.items} at {each.x_mm}, {each.y_mm}" for each in found]
-    return told + differences(exported(schematic, kicad), netlist(design))
+    return told + netlist_differences(export_netlist(schematic, kicad), netlist(design))
 
 
-def exported(schematic: Path, kicad: str) -> str:
+def export_netlist(schematic: Path, kicad: str) -> str:
+    """Return the netlist that KiCad exports from a schematic."""
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, "net")
         subprocess.run([kicad, "sch", "export", "netlist", "-o", file, schematic], check=True, capture_output=True)
         return file.read_text(encoding="utf-8")
 
 
-def differences(kicad_netlist: str, spice: str) -> list[str]:
-    """Between the two texts: in each pin's net, in the ports' nets, and in the values of R, L and C."""
+def netlist_differences(kicad_netlist: str, spice: str) -> list[str]:
+    """Describe where two netlists differ: in a pin's net, in a port's net, or in the value of an R, L or C."""
     tree = loads(kicad_netlist)
     shown = {child(part, "ref")[0]: child(part, "value")[0] for part in children(child(tree, "components"), "comp")}
     drawn = {}
@@ -84,7 +86,7 @@ def differences(kicad_netlist: str, spice: str) -> list[str]:
             ref, number = child(pin, "ref")[0], int(child(pin, "pin")[0])
             drawn[ref, number] = f"open_{ref}_{number}" if "unconnected" in name else "0" if name == "GND" else name
     simulated = {}
-    spice = _without_tracks(spice)
+    spice = _remove_tracks(spice)
     for ref, nodes in re.findall(r"^X(\S+) (.+) \1$", spice, re.MULTILINE):
         simulated |= {(ref, number): node for number, node in enumerate(nodes.split(), 1)}
     found = []
@@ -99,35 +101,35 @@ def differences(kicad_netlist: str, spice: str) -> list[str]:
             found.append(f"{pin[0]} pin {pin[1]} is on {drawn.get(pin)} in KiCad and on {simulated.get(pin)} in SPICE")
     for ref, inside in re.findall(r"^\.subckt (\S+)(.*?)^\.ends", spice, re.MULTILINE | re.DOTALL):
         main = re.search(r"^([RLC])main \S+ \S+ (\S+)$", inside, re.MULTILINE)
-        if main and not _agree(shown.get(ref, "0"), main[1], float(main[2])):
+        if main and not _value_matches(shown.get(ref, "0"), main[1], float(main[2])):
             found.append(f"{ref} is {shown.get(ref)} in KiCad and {main[2]} in SPICE")
     return found
 
 
-def _without_tracks(spice: str) -> str:
-    """With the two ends of each track as one node, under the shorter name."""
+def _remove_tracks(spice: str) -> str:
+    """Remove the tracks from a SPICE netlist. The two ends of each become one node, under the shorter name."""
     while track := re.search(r"^XTRACK\d+ (\S+) (\S+) \S+\n", spice, re.MULTILINE):
         kept, gone = sorted(track.groups(), key=len)
         spice = re.sub(rf"(?<= ){gone}(?= )", kept, spice.replace(track[0], ""))
     return re.sub(r"^\.subckt TRACK.*?^\.ends", "", spice, flags=re.MULTILINE | re.DOTALL)
 
 
-def _agree(text: str, letter: str, value: float) -> bool:
-    """A trimmer shows its range."""
+def _value_matches(text: str, letter: str, value: float) -> bool:
+    """Return whether a value on the schematic matches a number. A trimmer shows a range, which must hold it."""
     number, unit = text.split()
     ends = [units.parse(f"{end} {unit}", _QUANTITIES[letter], letter) for end in number.split("-")]
-    return ends[0] * (1 - SHOWN_TO) <= value <= ends[-1] * (1 + SHOWN_TO)
+    return ends[0] * (1 - VALUE_TOLERANCE) <= value <= ends[-1] * (1 + VALUE_TOLERANCE)
 
 
 def main(count: int = 30, seed: int | None = None) -> int:
     kicad, faulty, total = find_kicad(), 0, 0
-    for design in chain(examples() if seed is None else (), islice(sample(seed or 1), count)):
+    for design in chain(examples() if seed is None else (), islice(random_designs(seed or 1), count)):
         start = time.process_time()
-        pcb, sheet = describe(design)
+        pcb, schematic = describe(design)
         seconds = time.process_time() - start
         with tempfile.TemporaryDirectory() as folder:
-            write_files(board_files(pcb, sheet, design.stem), Path(folder))
-            found = faults(design, Path(folder, "kicad", f"{design.stem}.kicad_pcb"), kicad)
+            write_files(board_files(pcb, schematic, design.stem), Path(folder))
+            found = find_faults(design, Path(folder, "kicad", f"{design.stem}.kicad_pcb"), kicad)
         tracks = ""
         if not design.shape.rails:
             tracks = "  as routed: S21 {:.2f} dB off, return loss {:.1f} -> {:.1f} dB".format(*departure(design, pcb))

@@ -1,4 +1,4 @@
-"""A board flattened into what the fab makes of it, layer by layer. Millimetres."""
+"""Flatten a board into the artwork of each layer and a list of drilled holes. Lengths are in millimetres."""
 
 from __future__ import annotations
 
@@ -9,21 +9,25 @@ from typing import Literal
 from shapely import Geometry, LineString, Polygon
 
 from cadgen.board.geometry import ARC_STEPS, polygons, union
-from cadgen.board.pcb import Fill, Line, Pad, Pcb
+from cadgen.board.pcb import Fill, FootprintPad, Line, Pcb
 from cadgen.shapes.plane import Point
 
 EDGE_WIDTH = 0.05
-Function = Literal["ViaPad", "SMDPad", "ComponentPad"]
+ApertureFunction = Literal["ViaPad", "SMDPad", "ComponentPad"]
 
 
 @dataclass(frozen=True)
 class Flash:
-    pad: Pad
-    function: Function
+    """A round or rectangular pad, which a Gerber file draws as one flash of an aperture."""
+
+    pad: FootprintPad
+    function: ApertureFunction
 
 
 @dataclass(frozen=True)
 class Drill:
+    """A drilled hole."""
+
     at: Point
     diameter: float
     plated: bool
@@ -33,7 +37,8 @@ class Drill:
 Mark = Flash | Line | Fill
 
 
-def marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
+def layer_marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
+    """Yield every flash, line and filled area on a layer, in the board's coordinates."""
     if layer == "Edge.Cuts":
         for ring in (pcb.outline.exterior, *pcb.outline.interiors):
             yield Line(layer, tuple(ring.coords), EDGE_WIDTH)
@@ -42,7 +47,7 @@ def marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
     yield from (line for line in pcb.lines if line.layer == layer)
     for component in pcb.components:
         footprint = component.footprint
-        yield from (Fill(layer, component.placed(fill.area)) for fill in footprint.fills if fill.layer == layer)
+        yield from (Fill(layer, component.area_on_board(fill.area)) for fill in footprint.fills if fill.layer == layer)
         for line in footprint.lines:
             if line.layer == layer:
                 yield Line(layer, tuple(map(component.point, line.points)), line.width)
@@ -51,24 +56,27 @@ def marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
             yield Fill(layer, pad.outline) if pad.outline else Flash(pad, "ComponentPad" if pad.drill else "SMDPad")
     if layer.endswith(".Cu"):
         for via in pcb.vias:
-            yield Flash(Pad(number="", at=via.at, size=(via.diameter, via.diameter), shape="circle"), "ViaPad")
+            yield Flash(FootprintPad(number="", at=via.at, size=(via.diameter, via.diameter), shape="circle"), "ViaPad")
 
 
 def drills(pcb: Pcb) -> list[Drill]:
+    """Return the holes of all pads and vias."""
     holes = [Drill(pad.at, pad.drill, pad.plated) for pad, _ in pcb.pads() if pad.drill]
     return holes + [Drill(via.at, via.drill, True, via=True) for via in pcb.vias]
 
 
 def area_of(mark: Mark) -> Geometry:
+    """Return the area that a flash, a line or a fill covers."""
     if isinstance(mark, Line):
         return LineString(mark.points).buffer(mark.width / 2, quad_segs=ARC_STEPS)
     return mark.pad.area if isinstance(mark, Flash) else mark.area
 
 
-def pieces(pcb: Pcb, layer: str) -> list[Polygon]:
-    """All that is on a layer. The pieces may overlap."""
-    return [piece for mark in marks(pcb, layer) for piece in polygons(area_of(mark))]
+def layer_polygons(pcb: Pcb, layer: str) -> list[Polygon]:
+    """Return everything on a layer as polygons. They may overlap, which makes this quicker than `layer_area`."""
+    return [piece for mark in layer_marks(pcb, layer) for piece in polygons(area_of(mark))]
 
 
 def layer_area(pcb: Pcb, layer: str) -> Geometry:
-    return union(map(area_of, marks(pcb, layer)))
+    """Return the union of everything on a layer."""
+    return union(map(area_of, layer_marks(pcb, layer)))

@@ -1,4 +1,4 @@
-"""The walls of a shield as circuit boards: bare copper on both faces, joined by vias along every edge."""
+"""The walls of a shield, made as circuit boards: bare copper on both faces, joined by vias along every edge."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from shapely import affinity
 
 from cadgen.board.export import archive_name, write_files
 from cadgen.board.geometry import corners, mm, mm_box, mm_point
-from cadgen.board.gerber import fab_files, zipped
-from cadgen.board.ground import VIA_MARGIN, poured, spaced, stitched, via_size
-from cadgen.board.pcb import GROUND, Component, Fill, Footprint, Pad, Pcb
+from cadgen.board.gerber import fab_files, make_zip
+from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, points_along, pour_ground, via_size
+from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb
 from cadgen.design.exported import Exported
 from cadgen.design.result import Design, Section
 from cadgen.shapes.cavity_walls import Wall, flat_walls
@@ -19,17 +19,17 @@ from cadgen.spec.board import Board
 from cadgen.spec.presets import finishes
 
 FOLDER = "walls"
-RING = 0.4  # of a plated hole's pad
-VIA_PITCHES = (3.0, 8.0)
+RING = 0.4  # mm: the annular ring of a plated hole
+VIA_PITCHES = (3.0, 8.0)  # mm: the smallest and the largest
 
 
 def wall_board(wall: Wall, board: Board) -> Pcb:
-    """Its lower left corner is the origin."""
+    """Return one wall as a board, with its lower left corner at the origin."""
     outline = mm_box(wall.outline) - mm_box(wall.window) if wall.window else mm_box(wall.outline)
     x0, y0 = mm_point((wall.outline.x0, wall.outline.y0))
     outline = shapely.set_precision(affinity.translate(outline, -x0, -y0), 1e-6).simplify(0)
     pads = tuple(
-        Pad(
+        FootprintPad(
             number="1",
             at=mm_point((x, y)),
             size=(mm(size) + 2 * RING,) * 2,
@@ -52,17 +52,22 @@ def wall_board(wall: Wall, board: Board) -> Pcb:
     for piece in shapely.get_parts(outline.buffer(-inset, join_style="mitre")):
         for ring in (piece.exterior, *piece.interiors):
             stops = corners(ring)
-            spots += [spot for a, b in zip(stops, [*stops[1:], stops[0]], strict=True) for spot in spaced(a, b, pitch)]
-    return poured(stitched(pcb, spots, apart=pitch / 2))
+            spots += [
+                spot for a, b in zip(stops, [*stops[1:], stops[0]], strict=True) for spot in points_along(a, b, pitch)
+            ]
+    return pour_ground(add_stitching_vias(pcb, spots, apart=pitch / 2))
 
 
 def write_walls(design: Design, folder: Path) -> Exported:
-    """A zip of Gerbers for each kind of wall. The housing's bill lists the boards."""
+    """Write a zip of Gerbers for each kind of wall, and return the report's section on ordering them.
+
+    The housing's bill of materials already lists the boards.
+    """
     board, rows = design.spec.board, []
     for wall in flat_walls(design.shape):
         stem = f"{design.stem}-{wall.name}"
         archive = f"{FOLDER}/{archive_name(stem)}"
-        write_files({archive: zipped(fab_files(wall_board(wall, board), stem))}, folder)
+        write_files({archive: make_zip(fab_files(wall_board(wall, board), stem))}, folder)
         rows.append((archive, str(len(wall.faces)), f"{mm(wall.outline.width):.1f} x {mm(wall.outline.height):.1f} mm"))
     paragraph = (
         f"Order each as a board of {board.laminate.layers} layers, {mm(design.shape.box.side):g} mm thick, in "

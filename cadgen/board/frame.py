@@ -1,4 +1,4 @@
-"""All that surrounds the window of a planned board: connectors, launches, screws, via fence, bare metal and label."""
+"""Everything around the filter's window: connectors, launches, screw holes, via fence, bare ground and label."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from itertools import pairwise
 from shapely import Geometry, Polygon
 from shapely import Point as Dot
 
-from cadgen.board.connectors import connector, soldered_area
-from cadgen.board.geometry import ARC_STEPS, mm, mm_box, mm_point, mm_polygon, union, without_slivers
-from cadgen.board.ground import VIA_MARGIN, grid, spaced, stitched, via_size
-from cadgen.board.label import label
-from cadgen.board.library import stock
+from cadgen.board.connectors import place_connector, soldered_area
+from cadgen.board.geometry import ARC_STEPS, mm, mm_box, mm_point, mm_polygon, remove_slivers, union
+from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, grid_points, points_along, via_size
+from cadgen.board.label import draw_label
+from cadgen.board.library import stock_footprint
 from cadgen.board.pcb import BOTTOM, GROUND, TOP, Component, Fill, KeepOut, Pcb
 from cadgen.design.launch import VIA_SETBACK
 from cadgen.design.result import Design
@@ -21,26 +21,27 @@ from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.board import Board
 from cadgen.spec.constants import MM
 
-OVERLAP = 0.05  # of a launch onto its port's pad, so that KiCad sees them joined
-THINNEST_OPENING = 0.3
+OVERLAP = 0.05  # mm that a launch overlaps its port's pad, so that KiCad sees them joined
+THINNEST_OPENING = 0.3  # mm, in the solder mask
 
 
-def frame(design: Design, nets: Sequence[str], names: Sequence[str] = ()) -> Pcb:
-    """Launch n is on `nets[n]`, ends in connector J(n+1), and is marked `names[n]` or else with its net's name.
+def make_frame(design: Design, nets: Sequence[str], names: Sequence[str] = ()) -> Pcb:
+    """Return a board that has everything outside the window except vias and ground pours.
 
-    Add what lies in the window, then call `fenced` and `ground.poured`.
+    Launch n is on `nets[n]` and ends in connector J(n+1). It is labelled `names[n]`, or else with the name of its net.
+    Add what lies in the window, then call `add_via_fence` and `ground.pour_ground`.
     """
     plan, board = design.board, design.spec.board
     assert plan is not None
     radius = mm(plan.corner_radius)
     outline = mm_box(plan.outline.grown(-plan.corner_radius)).buffer(radius, quad_segs=ARC_STEPS)
-    fed = list(zip(plan.launches, nets, strict=True))
-    jacks = [connector(f"J{number}", net, launch, board) for number, (launch, net) in enumerate(fed, 1)]
+    feeds = list(zip(plan.launches, nets, strict=True))
+    jacks = [place_connector(f"J{number}", net, launch, board) for number, (launch, net) in enumerate(feeds, 1)]
     holes = [
         Component(
             ref=f"H{number}",
             value=hole.thread,
-            footprint=stock(f"Mounting_Hole_{hole.thread}"),
+            footprint=stock_footprint(f"Mounting_Hole_{hole.thread}"),
             at=mm_point((hole.x, hole.y)),
             nets={"1": GROUND},
         )
@@ -51,16 +52,19 @@ def frame(design: Design, nets: Sequence[str], names: Sequence[str] = ()) -> Pcb
         outline=outline,
         components=(*jacks, *holes),
         fills=(
-            *(Fill(TOP, _line(launch), net) for launch, net in fed),
-            *_bare_metal(plan, outline, jacks),
-            Fill("F.SilkS", label(design, names or nets)),
+            *(Fill(TOP, _launch_copper(launch), net) for launch, net in feeds),
+            *_housing_contacts(plan, outline, jacks),
+            Fill("F.SilkS", draw_label(design, names or nets)),
         ),
-        keep_outs=tuple(keep_out for launch in plan.launches for keep_out in _clearings(launch)),
+        keep_outs=tuple(keep_out for launch in plan.launches for keep_out in _launch_keep_outs(launch)),
     )
 
 
 def compartments(plan: BoardPlan, *, wired: bool = False) -> list[Rect]:
-    """The window between the partitions that cross it from top to bottom. `wired`: only where leads stand out below."""
+    """Return the parts into which the shield walls divide the window, in metres.
+
+    With `wired`, return only those in which through-hole leads stand out below the board.
+    """
     window = plan.window
     walls = sorted({(wall.x0, wall.x1) for wall in plan.partitions})
     edges = [window.x0, *(x for wall in walls for x in wall), window.x1]
@@ -70,70 +74,77 @@ def compartments(plan: BoardPlan, *, wired: bool = False) -> list[Rect]:
 
 
 def fence_setback(via_diameter: float) -> float:
-    """From the window's edge to the centres of the fence's vias (mm)."""
+    """Return the distance from the window's edge to the centres of the fence's vias, in millimetres."""
     return via_diameter / 2 + VIA_MARGIN
 
 
-def fenced(pcb: Pcb, plan: BoardPlan) -> Pcb:
-    """With vias along the launches, around the window, under the partitions, and all over the rest of the frame."""
+def add_via_fence(pcb: Pcb, plan: BoardPlan) -> Pcb:
+    """Add ground vias along the launches, around the window, under the shield walls, and over the rest of the frame."""
     pitch, setback = mm(plan.fence_pitch), fence_setback(via_size(pcb.board)[1])
     ring = plan.window.grown(setback * MM)
-    beside = [spot for launch in plan.launches for spot in _beside(launch, pcb.board, pitch)]
+    beside = [spot for launch in plan.launches for spot in _launch_via_points(launch, pcb.board, pitch)]
     stops = [
         *map(mm_point, ring.corners),
         *(spot for spot in beside if mm_box(ring).exterior.distance(Dot(spot)) < 1e-3),
     ]
     stops.sort(key=lambda spot: mm_box(ring).exterior.project(Dot(spot)))
-    fence = [spot for start, end in pairwise([*stops, stops[0]]) for spot in spaced(start, end, pitch)]
-    fence += [spot for wall in plan.partitions for spot in _middle(mm_box(wall), pitch)]
+    fence = [spot for start, end in pairwise([*stops, stops[0]]) for spot in points_along(start, end, pitch)]
+    fence += [spot for wall in plan.partitions for spot in _centre_line_points(mm_box(wall), pitch)]
     lands = [pad.area for pad, _ in pcb.pads() if not pad.drill]
     legs = [pad.area for pad, net in pcb.pads() if net == GROUND and not pad.drill and pad.lies_on(BOTTOM)]
-    through_legs = [spot for leg in legs for spot in _middle(leg, min(pitch, 1.5))]
-    pcb = stitched(pcb, [*stops, *fence, *beside, *through_legs])
+    through_legs = [spot for leg in legs for spot in _centre_line_points(leg, min(pitch, 1.5))]
+    pcb = add_stitching_vias(pcb, [*stops, *fence, *beside, *through_legs])
     inset = mm(pcb.board.rules.edge_clearance) + setback
-    others = grid(mm_box(plan.outline.grown(-inset * MM)), 1.5 * pitch)
-    return stitched(pcb, others, apart=0.8 * pitch, avoid=[mm_box(ring), mm_box(plan.label).buffer(0.6), *lands])
+    others = grid_points(mm_box(plan.outline.grown(-inset * MM)), 1.5 * pitch)
+    return add_stitching_vias(
+        pcb, others, apart=0.8 * pitch, avoid=[mm_box(ring), mm_box(plan.label).buffer(0.6), *lands]
+    )
 
 
-def _middle(area: Polygon, pitch: float) -> list[Point]:
-    """Along the middle of a rectangle."""
+def _centre_line_points(area: Polygon, pitch: float) -> list[Point]:
+    """Return evenly spaced points along the long axis of a rectangle."""
     x0, y0, x1, y1 = area.bounds
     half = min(x1 - x0, y1 - y0) / 2
-    return spaced((x0 + half, y0 + half), (x1 - half, y1 - half), pitch)
+    return points_along((x0 + half, y0 + half), (x1 - half, y1 - half), pitch)
 
 
-def _line(launch: Launch) -> Polygon:
-    """From the port to the connector's pad, and a little onto both."""
+def _launch_copper(launch: Launch) -> Polygon:
+    """Return a launch's copper, from the port to the connector's pad. It overlaps both a little."""
     onto_port = mm_box(launch.area(-OVERLAP * MM, 0, launch.port.width))
     pad = launch.area(launch.length - launch.pad_length + OVERLAP * MM, launch.length + MM, 1.0)
     return union([mm_polygon(launch.copper), onto_port]) - mm_box(pad)
 
 
-def _clearings(launch: Launch) -> Iterator[KeepOut]:
+def _launch_keep_outs(launch: Launch) -> Iterator[KeepOut]:
+    """Yield the keep-outs that hold the ground pour off a launch and, on four layers, from under its pad."""
     yield KeepOut("launch", (TOP,), mm_polygon(launch.clearing), ("copperpour",))
     if launch.inner_clearing:
         yield KeepOut("under the pin", ("In1.Cu",), mm_box(launch.inner_clearing), ("copperpour",))
 
 
-def _beside(launch: Launch, board: Board, pitch: float) -> Iterator[Point]:
-    """A row on each side, from the fence to the board's edge, where the launch's model has its walls."""
+def _launch_via_points(launch: Launch, board: Board, pitch: float) -> Iterator[Point]:
+    """Yield the places for a row of vias on each side of a launch, from the fence to the board's edge.
+
+    The rows stand where the launch's model has its walls.
+    """
     setback = fence_setback(via_size(board)[1])
     first, last = setback, mm(launch.length - board.rules.edge_clearance) - setback
     closest = via_size(board)[0] + mm(board.rules.hole_to_hole) + 0.1
     clearing = mm_polygon(launch.clearing)
-    for distance, _ in spaced((first, 0), (last, 0), max(min(pitch, 1.5), 1.15 * closest)):
+    for distance, _ in points_along((first, 0), (last, 0), max(min(pitch, 1.5), 1.15 * closest)):
         near = clearing & mm_box(launch.area((distance - setback) * MM, (distance + setback) * MM, 1.0))
         x0, y0, x1, y1 = near.bounds
         aside = (y1 - y0 if launch.outward[0] else x1 - x0) / 2 + max(mm(VIA_SETBACK), setback)
         yield from (mm_point(launch.point(distance * MM, side * aside * MM)) for side in (-1, 1))
 
 
-def _bare_metal(plan: BoardPlan, outline: Polygon, jacks: Sequence[Component]) -> Iterator[Fill]:
-    """Openings in the mask, where the housing touches the ground."""
+def _housing_contacts(plan: BoardPlan, outline: Polygon, jacks: Sequence[Component]) -> Iterator[Fill]:
+    """Yield the openings in the solder mask where the housing touches the ground."""
 
     def opening(layer: str, area: Geometry, copper: str) -> Fill:
+        """Return a mask opening over `area` that keeps clear of the connectors' pads on the layer `copper`."""
         covered = union(soldered_area(jack, copper) for jack in jacks)
-        return Fill(layer, without_slivers((area & outline) - covered, THINNEST_OPENING))
+        return Fill(layer, remove_slivers((area & outline) - covered, THINNEST_OPENING))
 
     if plan.lid is not None:
         lines = union(mm_polygon(launch.clearing) for launch in plan.launches)

@@ -1,4 +1,4 @@
-"""Polygons in millimetres."""
+"""Helpers for shapely polygons in millimetres."""
 
 from __future__ import annotations
 
@@ -11,47 +11,56 @@ from shapely import Geometry, MultiPolygon, Polygon, box
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 
-ARC_STEPS = 8  # of a quarter circle
+ARC_STEPS = 8  # straight segments in a quarter circle
 NANOMETRE = 1e-6  # the grid of KiCad and of the Gerbers
 
 
 def mm(metres: float) -> float:
+    """Convert metres to millimetres, rounded to a nanometre."""
     return round(metres / MM, 6)
 
 
 def mm_point(point: Point) -> Point:
+    """Convert a point from metres to millimetres."""
     return mm(point[0]), mm(point[1])
 
 
 def mm_polygon(outline: Iterable[Point]) -> Polygon:
+    """Convert an outline in metres to a polygon in millimetres."""
     return Polygon([mm_point(point) for point in outline])
 
 
 def mm_box(rect: Rect) -> Polygon:
+    """Convert a rectangle in metres to a polygon in millimetres."""
     return mm_polygon(rect.corners)
 
 
-def turned(point: Point, degrees: float) -> Point:
+def rotate_point(point: Point, degrees: float) -> Point:
+    """Rotate a point anticlockwise about the origin. Right angles give exact results."""
     cos, sin = (round(function(math.radians(degrees)), 15) for function in (math.cos, math.sin))
     return point[0] * cos - point[1] * sin, point[0] * sin + point[1] * cos
 
 
-def grown(area: Geometry, by: float) -> Geometry:
-    """With its corners kept sharp."""
+def offset_sharp(area: Geometry, by: float) -> Geometry:
+    """Offset an area outward, or inward if `by` is negative, and keep its corners sharp."""
     return area.buffer(by, join_style="mitre")
 
 
-def rounded(area: Geometry, by: float) -> Geometry:
-    """Grown by at least `by` everywhere, though its arcs are chords."""
+def offset_round(area: Geometry, by: float) -> Geometry:
+    """Offset an area outward with round corners. It grows by at least `by` everywhere, though its arcs are chords."""
     return area.buffer(by / math.cos(math.pi / 4 / ARC_STEPS), quad_segs=ARC_STEPS)
 
 
 def union(areas: Iterable[Geometry]) -> Geometry:
+    """Return the union of the areas, snapped to the nanometre grid."""
     return shapely.union_all(list(areas), grid_size=NANOMETRE)
 
 
 def polygons(area: Geometry) -> list[Polygon]:
-    """The pieces of an area, in an order and from corners that depend on nothing but their shape."""
+    """Return the separate polygons of an area.
+
+    Their order and their first corners depend only on their shapes, so that the output files are reproducible.
+    """
     pieces = [part for part in shapely.get_parts(shapely.get_parts(area)) if part.geom_type == "Polygon"]
     snapped = shapely.get_parts([shapely.set_precision(piece, NANOMETRE) for piece in pieces])
     plain = (shapely.set_precision(piece, 0).simplify(0).normalize() for piece in snapped if not piece.is_empty)
@@ -59,11 +68,12 @@ def polygons(area: Geometry) -> list[Polygon]:
 
 
 def corners(ring: shapely.LinearRing) -> list[Point]:
+    """Return a ring's corners, without repeating the first."""
     return list(ring.coords)[:-1]
 
 
-def cut_open(area: Geometry) -> list[Polygon]:
-    """The area as abutting polygons without holes."""
+def split_at_holes(area: Geometry) -> list[Polygon]:
+    """Split an area into abutting polygons that have no holes."""
     done, waiting = [], polygons(area)
     while waiting:
         piece = waiting.pop(0)
@@ -77,24 +87,25 @@ def cut_open(area: Geometry) -> list[Polygon]:
 
 
 def contours(area: Geometry, apart: float = 0.0) -> list[list[Point]]:
-    """One closed path a piece, which reaches each hole along a level slit of no width, as KiCad and Gerber need it.
+    """Return one closed path for each polygon of an area, as KiCad and Gerber need it.
 
-    Where it can, a slit stays `apart` from the edges that it passes: KiCad takes a near miss for a neck.
+    Neither format has holes, so the path reaches each hole along a horizontal slit of no width. Where it can, a slit
+    stays `apart` from the edges that it passes, because KiCad reports a near miss as a neck.
     """
     paths = []
     for piece in polygons(area):
         piece = shapely.orient_polygons(piece)
         path = corners(piece.exterior)
         for hole in sorted(map(corners, piece.interiors), key=min):
-            start = hole.index(_mouth(piece, path, hole, apart))
+            start = hole.index(_slit_end(piece, path, hole, apart))
             index, meeting = _edge_to_the_left(path, hole[start])
             path[index + 1 : index + 1] = [meeting, *hole[start:], *hole[: start + 1], meeting]
         paths.append([point for point, before in zip(path, path[-1:] + path, strict=False) if point != before])
     return paths
 
 
-def _mouth(piece: Polygon, path: list[Point], hole: list[Point], apart: float) -> Point:
-    """The corner of a hole at which its slit ends. The leftmost always serves."""
+def _slit_end(piece: Polygon, path: list[Point], hole: list[Point], apart: float) -> Point:
+    """Return the corner of a hole at which its slit ends. The leftmost corner is always a valid choice."""
     if apart:
         edges = shapely.MultiLineString([[*path, path[0]], *(ring.coords for ring in piece.interiors)])
         for x, y in sorted(hole):
@@ -107,7 +118,10 @@ def _mouth(piece: Polygon, path: list[Point], hole: list[Point], apart: float) -
 
 
 def _edge_to_the_left(path: list[Point], start: Point) -> tuple[int, Point]:
-    """The nearest edge that a ray to the left meets from inside: on an anticlockwise path it runs downward."""
+    """Return the index of the nearest edge that a ray to the left meets from inside, and the meeting point.
+
+    On an anticlockwise path, such an edge runs downward.
+    """
     x, y = start
     crossings = (
         (ax + (bx - ax) * (y - ay) / (by - ay), index)
@@ -118,6 +132,6 @@ def _edge_to_the_left(path: list[Point], start: Point) -> tuple[int, Point]:
     return index, (round(at, 6), y)
 
 
-def without_slivers(area: Geometry, width: float) -> Geometry:
-    """Without what is narrower than `width`. Outer corners come back round, as KiCad fills them."""
+def remove_slivers(area: Geometry, width: float) -> Geometry:
+    """Remove every part that is narrower than `width`. Outer corners come back round, as KiCad fills them."""
     return MultiPolygon(polygons(area.buffer(-width / 2, quad_segs=4).buffer(width / 2, quad_segs=4) & area))

@@ -1,4 +1,7 @@
-"""Gerber X2, Excellon and the job file, under the names that KiCad gives them. They hold no date."""
+"""Write Gerber X2, Excellon and the Gerber job file, under the names that KiCad gives them.
+
+Nothing in them depends on the time, so the same board always gives the same bytes.
+"""
 
 from __future__ import annotations
 
@@ -11,10 +14,10 @@ from collections.abc import Iterable, Mapping
 from gerber_writer import Circle, DataLayer, Path, Rectangle
 
 import cadgen
-from cadgen.board.artwork import Drill, Flash, Mark, drills, marks
+from cadgen.board.artwork import Drill, Flash, Mark, drills, layer_marks
 from cadgen.board.geometry import contours, mm
 from cadgen.board.pcb import Line, Pcb
-from cadgen.board.stack import stack
+from cadgen.board.stack import stack_layers
 from cadgen.shapes.plane import Point
 from cadgen.spec.presets import finishes
 
@@ -32,21 +35,22 @@ _JOB_FUNCTIONS = {"Soldermask": "SolderMask", "Paste": "SolderPaste", "Profile,N
 
 
 def fab_files(pcb: Pcb, stem: str) -> dict[str, bytes]:
-    """By file name."""
+    """Return the contents of the Gerber, drill and job files, by file name."""
     files, functions = {}, {}
-    for layer, function in _functions(pcb).items():
-        drawn = list(marks(pcb, layer))
+    for layer, function in _file_functions(pcb).items():
+        drawn = list(layer_marks(pcb, layer))
         if drawn or layer not in _OPTIONAL:
             name = f"{stem}-{layer.replace('SilkS', 'Silkscreen').replace('.', '_')}.gbr"
-            files[name], functions[name] = _gerber(drawn, function), function
+            files[name], functions[name] = _gerber_text(drawn, function), function
     for plated in (True, False):
         holes = [hole for hole in drills(pcb) if hole.plated == plated]
-        files[f"{stem}-{'PTH' if plated else 'NPTH'}.drl"] = _excellon(holes, plated, len(pcb.copper_layers))
-    files[f"{stem}-job.gbrjob"] = _job(pcb, stem, functions)
+        files[f"{stem}-{'PTH' if plated else 'NPTH'}.drl"] = _excellon_text(holes, plated, len(pcb.copper_layers))
+    files[f"{stem}-job.gbrjob"] = _job_text(pcb, stem, functions)
     return {name: text.encode() for name, text in files.items()}
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
+def make_zip(files: Mapping[str, bytes]) -> bytes:
+    """Return a zip archive of the files. Its bytes do not depend on the time or on the operating system."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(files):
@@ -56,28 +60,30 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _functions(pcb: Pcb) -> dict[str, str]:
+def _file_functions(pcb: Pcb) -> dict[str, str]:
+    """Return the Gerber file function of each layer, such as "Copper,L1,Top"."""
     sides = ["Top", *["Inr"] * (len(pcb.copper_layers) - 2), "Bot"]
     numbered = enumerate(zip(pcb.copper_layers, sides, strict=True), 1)
     return {layer: f"Copper,L{number},{side}" for number, (layer, side) in numbered} | _OTHER_LAYERS
 
 
-def _on_grid(point: Point) -> Point:
-    """gerber-writer cuts coordinates off at the nanometre, so aim a little beyond it."""
+def _snap_to_grid(point: Point) -> Point:
+    """Round a point to the nanometre and nudge it outward, because gerber-writer truncates coordinates."""
     x, y = (round(value, 6) + (1e-8 if value >= 0 else -1e-8) for value in point)
     return x, y
 
 
-def _path(points: Iterable[Point]) -> Path:
+def _gerber_path(points: Iterable[Point]) -> Path:
     path = Path()
-    first, *rest = map(_on_grid, points)
+    first, *rest = map(_snap_to_grid, points)
     path.moveto(first)
     for point in rest:
         path.lineto(point)
     return path
 
 
-def _gerber(drawn: Iterable[Mark], function: str) -> str:
+def _gerber_text(drawn: Iterable[Mark], function: str) -> str:
+    """Return the text of one layer's Gerber file."""
     copper = function.startswith("Copper")
     role = "Conductor" if copper else "Profile" if function.startswith("Profile") else ""
     layer = DataLayer(function, negative=function.startswith("Soldermask"))
@@ -86,18 +92,19 @@ def _gerber(drawn: Iterable[Mark], function: str) -> str:
             width, height = (round(side, 6) for side in mark.pad.size)
             kind = mark.function.replace("SMDPad", "SMDPad,CuDef") if copper else ""
             master = Circle(width, kind) if mark.pad.shape == "circle" else Rectangle(width, height, kind)
-            layer.add_pad(master, _on_grid(mark.pad.at))
+            layer.add_pad(master, _snap_to_grid(mark.pad.at))
         elif isinstance(mark, Line):
-            layer.add_traces_path(_path(mark.points), round(mark.width, 6), role)
+            layer.add_traces_path(_gerber_path(mark.points), round(mark.width, 6), role)
         else:
             for contour in contours(mark.area):
-                layer.add_region(_path([*contour, contour[0]]), role)
+                layer.add_region(_gerber_path([*contour, contour[0]]), role)
     text = re.sub(r"^G04 (Created with|#@! TF\.CreationDate|#@! TAShape).*\n", "", layer.dumps_gerber(), flags=re.M)
     text = re.sub(r"^G04 #@! (T.*\*)$", r"%\1%", text, flags=re.M)  # attributes proper, not comments
     return f"%TF.GenerationSoftware,{','.join(_SOFTWARE)}*%\n%TF.SameCoordinates,Original*%\n{text}\n"
 
 
-def _excellon(holes: list[Drill], plated: bool, layers: int) -> str:
+def _excellon_text(holes: list[Drill], plated: bool, layers: int) -> str:
+    """Return the text of the drill file for the plated or for the unplated holes."""
     kind = f"Plated,1,{layers},PTH" if plated else f"NonPlated,1,{layers},NPTH"
     tools = sorted({(round(hole.diameter, 3), hole.via) for hole in holes})
     lines = ["M48", "; FORMAT={-:-/ absolute / metric / decimal}", f"; #@! TF.FileFunction,{kind}", "FMAT,2", "METRIC"]
@@ -111,7 +118,8 @@ def _excellon(holes: list[Drill], plated: bool, layers: int) -> str:
     return "\n".join([*lines, "M30", ""])
 
 
-def _job(pcb: Pcb, stem: str, functions: Mapping[str, str]) -> str:
+def _job_text(pcb: Pcb, stem: str, functions: Mapping[str, str]) -> str:
+    """Return the text of the job file. `functions` gives each Gerber's file function, by file name."""
     board, (x0, y0, x1, y1) = pcb.board, pcb.outline.bounds
     gap = mm(board.rules.min_gap)
     files = []
@@ -121,7 +129,7 @@ def _job(pcb: Pcb, stem: str, functions: Mapping[str, str]) -> str:
             function = function.replace(gerber_word, job_word)
         files.append({"Path": name, "FileFunction": function, "FilePolarity": polarity})
     layers = []
-    for layer in stack(board):
+    for layer in stack_layers(board):
         entry = {"Type": layer.job_type, "Name": layer.name, "Thickness": layer.thickness}
         if layer.material:
             entry |= {"Material": layer.material, "DielectricConstant": layer.er, "LossTangent": layer.tan_delta}

@@ -1,4 +1,4 @@
-"""The silkscreen label: the filter's name, what it does, and the names of its ports."""
+"""The silkscreen label: the filter's name, its frequency and kind, and the names of its ports."""
 
 from __future__ import annotations
 
@@ -7,29 +7,32 @@ from collections.abc import Sequence
 from shapely import Geometry, affinity
 
 from cadgen.board.geometry import mm, mm_point, union
-from cadgen.board.lettering import lettering, shortened, text_width
+from cadgen.board.lettering import draw_text, shorten_to_fit, text_width
 from cadgen.design.result import Design
 from cadgen.spec import units
 
-HEIGHT = 1.0  # of capitals (mm), unless the fab needs more
-PITCH = 1.7  # of the two lines
-LEAST_NAME = 8.0  # with less room for the filter's name, the ports go without theirs
-SPACE = 1.5  # between a port's name and the filter's
+TEXT_HEIGHT = 1.0  # of capitals (mm), unless the fab needs more
+LINE_PITCH = 1.7  # mm between the label's two lines
+MIN_NAME_WIDTH = 8.0  # mm: with less room than this for the filter's name, the port names are left out
+SPACE = 1.5  # mm between a port's name and the filter's
 
 
-def summary(design: Design) -> str:
-    """Such as "1.296 GHz band-pass"."""
+def filter_summary(design: Design) -> str:
+    """Return a short description of the filter, such as "1.296 GHz band-pass"."""
     kind = design.target.kind.replace("pass", "-pass").replace("stop", "-stop")
     return f"{units.hertz(design.target.center)} {kind}"
 
 
-def label(design: Design, ports: Sequence[str]) -> Geometry:
-    """The ink, all within the plan's label. A port is named at an end of it if that says which port is meant."""
+def draw_label(design: Design, ports: Sequence[str]) -> Geometry:
+    """Return the label's silkscreen, which fits within the area that the board's plan reserves for it.
+
+    A port's name stands at one end of the label, but only where that shows which port is meant.
+    """
     plan = design.board
     assert plan is not None
     upright = plan.label.y0 < plan.window.center[1] < plan.label.y1  # it stands beside the window
     room = mm(plan.label.height if upright else plan.label.width)
-    height = max(HEIGHT, mm(design.spec.board.rules.min_silk_height))
+    height = max(TEXT_HEIGHT, mm(design.spec.board.rules.min_silk_height))
     inks: list[Geometry] = []
     taken = 0.0
     for end, direction in zip((-1, 1), ("+y", "-y") if upright else ("+x", "-x"), strict=True):
@@ -38,14 +41,18 @@ def label(design: Design, ports: Sequence[str]) -> Geometry:
         for row, (_, name) in zip((1, -1), here, strict=False):
             text = name if len(here) == 1 else f"{'↑' if row > 0 else '↓'}{name}"
             width = text_width(text, height)
-            inks.append(lettering(text, height, (end * (room - width) / 2, row * PITCH / 2)))
+            inks.append(draw_text(text, height, (end * (room - width) / 2, row * LINE_PITCH / 2)))
             taken = max(taken, width + SPACE)
-    if room - 2 * taken < min(text_width(design.name, height), LEAST_NAME):
+    if room - 2 * taken < min(text_width(design.name, height), MIN_NAME_WIDTH):
         inks, taken = [], 0.0
     second_room = room - 2 * taken if len(plan.launches) > 2 else room
-    choices = f"{summary(design)}, {design.spec.board.substrate}", summary(design), units.hertz(design.target.center)
+    choices = (
+        f"{filter_summary(design)}, {design.spec.board.substrate}",
+        filter_summary(design),
+        units.hertz(design.target.center),
+    )
     second = next((text for text in choices if text_width(text, height) <= second_room), "")
-    inks.append(lettering(shortened(design.name, height, room - 2 * taken), height, (0, PITCH / 2)))
-    inks.append(lettering(second, height, (0, -PITCH / 2)))
+    inks.append(draw_text(shorten_to_fit(design.name, height, room - 2 * taken), height, (0, LINE_PITCH / 2)))
+    inks.append(draw_text(second, height, (0, -LINE_PITCH / 2)))
     ink = affinity.rotate(union(inks), 90 * upright, origin=(0, 0))
     return affinity.translate(ink, *mm_point(plan.label.center))

@@ -1,4 +1,4 @@
-"""Text as polygons, so that KiCad, the Gerbers and the pictures show the same letters."""
+"""Draw text as polygons, so that KiCad, the Gerbers and the pictures show the same letters."""
 
 from __future__ import annotations
 
@@ -13,11 +13,11 @@ from cadgen.board.geometry import union
 from cadgen.shapes.plane import Point
 
 _CURVE_STEPS = 4
-_SPACING = 0.04  # between letters, in capital heights: ink spreads
+_SPACING = 0.04  # extra space between letters, in capital heights, because ink spreads
 
 
 def font_file(name: str) -> Path:
-    """One of the DejaVu fonts that come with matplotlib, found without importing it."""
+    """Return the path of a DejaVu font that comes with matplotlib, without importing matplotlib."""
     found = find_spec("matplotlib")
     assert found and found.origin
     return Path(found.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"
@@ -25,20 +25,24 @@ def font_file(name: str) -> Path:
 
 @cache
 def _font() -> tuple[Any, dict[int, str]]:
+    """Load the font, and return its glyphs and their names by code point."""
     from fontTools.ttLib import TTFont
 
     font = TTFont(font_file("DejaVuSans-Bold"), lazy=True)
     return font.getGlyphSet(), font.getBestCmap()
 
 
-def printable(text: str) -> str:
-    """`text` with a question mark for each letter that the font lacks."""
+def replace_missing_letters(text: str) -> str:
+    """Replace each letter that the font lacks with a question mark."""
     return "".join(letter if ord(letter) in _font()[1] else "?" for letter in text)
 
 
 @cache
 def _glyph(letter: str) -> tuple[Geometry, float]:
-    """A letter's ink and its advance, in capital heights. Its stems are a quarter of that wide."""
+    """Return a letter's outline and its advance width, in units of the height of a capital.
+
+    The stems are a quarter of that height wide.
+    """
     from fontTools.pens.basePen import BasePen
 
     glyphs, names = _font()
@@ -46,16 +50,18 @@ def _glyph(letter: str) -> tuple[Geometry, float]:
     rings: list[list[Point]] = []
 
     class Pen(BasePen):
+        """Collects a glyph's contours, with each curve as straight segments."""
+
         def _moveTo(self, point: Point) -> None:
             rings.append([point])
 
         def _lineTo(self, point: Point) -> None:
             rings[-1].append(point)
 
-        def _qCurveToOne(self, pull: Point, end: Point) -> None:
+        def _qCurveToOne(self, control: Point, end: Point) -> None:
             start = rings[-1][-1]
             for t in (step / _CURVE_STEPS for step in range(1, _CURVE_STEPS + 1)):
-                x, y = ((1 - t) ** 2 * start[i] + 2 * t * (1 - t) * pull[i] + t**2 * end[i] for i in (0, 1))
+                x, y = ((1 - t) ** 2 * start[i] + 2 * t * (1 - t) * control[i] + t**2 * end[i] for i in (0, 1))
                 rings[-1].append((x, y))
 
     glyph = glyphs[names[ord(letter)]]
@@ -67,11 +73,12 @@ def _glyph(letter: str) -> tuple[Geometry, float]:
 
 
 def text_width(text: str, height: float) -> float:
-    return height * sum(_glyph(letter)[1] for letter in printable(text))
+    """Return the width of a line of text whose capitals are `height` tall."""
+    return height * sum(_glyph(letter)[1] for letter in replace_missing_letters(text))
 
 
-def shortened(text: str, height: float, room: float) -> str:
-    """As much of the text as fits, with an ellipsis for the rest."""
+def shorten_to_fit(text: str, height: float, room: float) -> str:
+    """Return as much of the text as fits in the width `room`, with an ellipsis for the rest."""
     if text_width(text, height) <= room:
         return text
     while text and text_width(text + "…", height) > room:
@@ -79,10 +86,10 @@ def shortened(text: str, height: float, room: float) -> str:
     return text + "…" if text else ""
 
 
-def lettering(text: str, height: float, center: Point, angle: float = 0.0) -> Geometry:
-    """One line whose capitals are `height` tall and centred on `center`."""
+def draw_text(text: str, height: float, center: Point, angle: float = 0.0) -> Geometry:
+    """Return one line of text as polygons, centred on `center`. Its capitals are `height` tall."""
     inks, x = [], -text_width(text, 1.0) / 2
-    for letter in printable(text):
+    for letter in replace_missing_letters(text):
         ink, advance = _glyph(letter)
         inks.append(affinity.translate(ink, x, -0.5))
         x += advance

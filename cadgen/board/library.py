@@ -1,4 +1,4 @@
-"""The stock footprints, read from the KiCad library in `footprints/`."""
+"""Read the stock footprints from the KiCad library in `footprints/`."""
 
 from __future__ import annotations
 
@@ -7,34 +7,34 @@ from pathlib import Path
 from typing import Any
 
 from cadgen.board.kicad.sexp import Node, child, children, loads, point_of
-from cadgen.board.pcb import PARTS_LIBRARY, Footprint, Line, Pad
+from cadgen.board.pcb import PARTS_LIBRARY, Footprint, FootprintPad, Line
 
 
 def library_folder() -> Path:
-    """A wheel holds `footprints/` inside the package, a checkout beside it."""
+    """Return the stock library's folder. It is inside the package in a wheel, and beside it in a checkout."""
     package = Path(__file__).resolve().parent.parent
     inside = package / "footprints"
     return (inside if inside.is_dir() else package.parent / "footprints") / f"{PARTS_LIBRARY}.pretty"
 
 
 @cache
-def stock(name: str) -> Footprint:
-    """Its rectangular and round pads and its straight lines: all that the library uses."""
+def stock_footprint(name: str) -> Footprint:
+    """Read a stock footprint. Only rectangular pads, round pads and straight lines are read: it uses no others."""
     node = loads((library_folder() / f"{name}.kicad_mod").read_text(encoding="utf-8"))
     return Footprint(
         name=name,
         description=child(node, "descr")[0],
-        pads=tuple(map(_pad, children(node, "pad"))),
-        lines=tuple(map(_line, children(node, "fp_line"))),
+        pads=tuple(map(_read_pad, children(node, "pad"))),
+        lines=tuple(map(_read_line, children(node, "fp_line"))),
         attributes=tuple(child(node, "attr")),
         solid=child(node, "zone_connect") == ["2"],
     )
 
 
-def _pad(node: Node) -> Pad:
+def _read_pad(node: Node) -> FootprintPad:
     shape: Any = node[3]
     width, height = map(float, child(node, "size"))
-    return Pad(
+    return FootprintPad(
         number=node[1],
         at=point_of(child(node, "at")),
         size=(width, height),
@@ -45,6 +45,6 @@ def _pad(node: Node) -> Pad:
     )
 
 
-def _line(node: Node) -> Line:
+def _read_line(node: Node) -> Line:
     ends = point_of(child(node, "start")), point_of(child(node, "end"))
     return Line(child(node, "layer")[0], ends, float(child(node, "stroke", "width")[0]))

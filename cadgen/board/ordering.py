@@ -1,4 +1,4 @@
-"""What to order: the notes for the fab, the lines of the bill of materials, and where the parts go."""
+"""What is needed to order a board: the notes for the fab, the bill of materials and the placement file."""
 
 from __future__ import annotations
 
@@ -9,30 +9,31 @@ import re
 from cadgen.board.artwork import drills
 from cadgen.board.geometry import mm
 from cadgen.board.pcb import Pcb
-from cadgen.board.sheet import Sheet
+from cadgen.board.schematic import Schematic
 from cadgen.design.exported import BomLine
 from cadgen.design.result import Section
 from cadgen.spec.constants import UM
 from cadgen.spec.presets import finishes
 
 
-def board_line(pcb: Pcb, archive: str, refs: str = "PCB", quantity: int = 1) -> BomLine:
+def board_bom_line(pcb: Pcb, archive: str, refs: str = "PCB", quantity: int = 1) -> BomLine:
+    """Return the bare board's line in the bill of materials."""
     board = pcb.board
-    facts = f"{_size(pcb)}, {board.laminate.layers} layers, {board.laminate.laminate}, {_thickness(pcb)}"
+    facts = f"{size_text(pcb)}, {board.laminate.layers} layers, {board.laminate.laminate}, {_thickness_text(pcb)}"
     description = f"Printed circuit board, {facts}, {finishes()[board.finish].order_as}"
     return BomLine(refs=refs, quantity=quantity, description=description, part_number=archive)
 
 
-def part_lines(sheet: Sheet) -> list[BomLine]:
-    """Equal parts share a line."""
+def part_bom_lines(schematic: Schematic) -> list[BomLine]:
+    """Return the bill of materials' lines for the schematic's parts. Equal parts share a line."""
     groups: dict[tuple[str, str, str], set[str]] = {}
-    for part in sorted(sheet.instances, key=lambda part: _natural(part.ref)):
+    for part in sorted(schematic.instances, key=lambda part: _natural_sort_key(part.ref)):
         if part.symbol.bought:
             key = part.description or part.symbol.description, part.value, part.part_number
             groups.setdefault(key, set()).add(part.ref)
     return [
         BomLine(
-            refs=" ".join(sorted(refs, key=_natural)),
+            refs=" ".join(sorted(refs, key=_natural_sort_key)),
             quantity=len(refs),
             description=description,
             value=value,
@@ -42,15 +43,15 @@ def part_lines(sheet: Sheet) -> list[BomLine]:
     ]
 
 
-def placement(pcb: Pcb) -> str:
-    """The parts that a machine can place, in the Gerbers' coordinates. Empty if there are none."""
+def placement_csv(pcb: Pcb) -> str:
+    """Return the pick-and-place file, in the Gerbers' coordinates. It is empty if no part has solder paste."""
     pasted = [part for part in pcb.components if any(pad.lies_on("F.Paste") for pad in part.footprint.pads)]
     if not pasted:
         return ""
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
     table.writerow(["Designator", "Mid X", "Mid Y", "Layer", "Rotation", "Package"])
-    for part in sorted(pasted, key=lambda part: _natural(part.ref)):
+    for part in sorted(pasted, key=lambda part: _natural_sort_key(part.ref)):
         table.writerow(
             [part.ref, *(f"{at:.4f}" for at in part.at), "Top", f"{part.angle % 360:g}", part.footprint.name]
         )
@@ -58,16 +59,19 @@ def placement(pcb: Pcb) -> str:
 
 
 def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Ordering the board") -> Section:
-    """`printed`: the copper is the filter, so that its laminate and its edges set the response."""
+    """Return the report's section with what the fab's order form asks for.
+
+    `printed` says that the copper itself is the filter, so that the laminate and the etching set the response.
+    """
     board, laminate, rules = pcb.board, pcb.board.laminate, pcb.board.rules
     dielectric = f"{mm(laminate.height):g} mm from the top copper to the next layer, εr {laminate.er:g}"
     rows = [
         ("Upload", archive),
-        ("Size", _size(pcb)),
+        ("Size", size_text(pcb)),
         ("Layers", str(laminate.layers)),
         ("Laminate", laminate.laminate),
         ("Dielectric", dielectric),
-        ("Thickness over the copper", _thickness(pcb)),
+        ("Thickness over the copper", _thickness_text(pcb)),
         ("Outer copper", f"{laminate.copper / UM:g} µm, finished"),
         ("Finish", finishes()[board.finish].order_as),
         ("Design rules", f"{rules.name}: trace {mm(rules.min_trace):g} mm, gap {mm(rules.min_gap):g} mm"),
@@ -88,15 +92,15 @@ def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Order
     return Section(title=title, paragraphs=tuple(paragraphs), header=("Item", "Order"), rows=tuple(rows))
 
 
-def _size(pcb: Pcb) -> str:
+def size_text(pcb: Pcb) -> str:
     x0, y0, x1, y1 = pcb.outline.bounds
     return f"{x1 - x0:.1f} x {y1 - y0:.1f} mm"
 
 
-def _thickness(pcb: Pcb) -> str:
+def _thickness_text(pcb: Pcb) -> str:
     return f"{mm(pcb.board.thickness):.2f} mm"
 
 
-def _natural(ref: str) -> list[str]:
-    """So that C2 comes before C10."""
+def _natural_sort_key(ref: str) -> list[str]:
+    """Return a sort key under which C2 comes before C10."""
     return [part.zfill(6) if part.isdigit() else part for part in re.split(r"(\d+)", ref)]

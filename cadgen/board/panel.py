@@ -1,4 +1,4 @@
-"""Several boards in one frame, each held by tabs that break along a row of holes. Millimetres."""
+"""Arrange several boards in one panel, each held by break-off tabs. Lengths are in millimetres."""
 
 from __future__ import annotations
 
@@ -9,29 +9,29 @@ from dataclasses import replace
 from shapely import Geometry, LineString, Polygon, affinity, box
 
 from cadgen.board.geometry import ARC_STEPS, mm, polygons, union
-from cadgen.board.lettering import lettering, shortened
-from cadgen.board.pcb import GROUND, Component, Fill, Footprint, Pad, Pcb
+from cadgen.board.lettering import draw_text, shorten_to_fit
+from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 
-SLOT = 2.0  # around each board: the usual router bit
-WEB = 4.0  # of frame, between two slots; it carries the caption of the board above it
-RAIL = 6.0  # of frame, around all of them
-TAB = 4.4  # at its waist
-TAB_PITCH = 60.0  # at most, along an edge
-BITE, BITE_PITCH, BITES = 0.5, 0.8, 5  # a tab's holes
-KEEP_OFF = 2.0  # from a tab to a connector, and to a corner's arc
+SLOT = 2.0  # the width of the cut around each board: the usual router bit
+WEB = 4.0  # the width of the frame between two slots; it carries the caption of the board above it
+RAIL = 6.0  # the width of the frame around all the boards
+TAB = 4.4  # the width of a tab at its narrowest
+TAB_PITCH = 60.0  # the largest distance between tabs along an edge
+BITE, BITE_PITCH, BITES = 0.5, 0.8, 5  # the diameter, pitch and number of a tab's holes (mouse bites)
+TAB_CLEARANCE = 2.0  # from a tab to a connector, and to a corner's arc
 MARGIN = 10.0  # from the Gerbers' origin
 NOTE = (
     "Each board breaks out along the rows of small holes, which lie just outside its edge. Cut the tabs with side "
     "cutters before any part is fitted, and file the stubs flush so that the board enters its housing."
 )
 
-_BITES = Footprint(
+_MOUSE_BITES = Footprint(
     name="Break_Off_Holes",
     description="The holes along which a tab breaks",
     pads=tuple(
-        Pad(
+        FootprintPad(
             number="",
             at=(round((index - (BITES - 1) / 2) * BITE_PITCH, 6), 0.0),
             size=(BITE, BITE),
@@ -47,11 +47,14 @@ _BITES = Footprint(
 
 
 def panel(boards: Sequence[tuple[Pcb, str]]) -> Pcb:
-    """The boards, each with its caption below it, in rows from the top left. They share the first one's laminate."""
+    """Return a panel of the boards, in rows from the top left, each with its caption below it.
+
+    The panel is made on the first board's laminate.
+    """
     board = boards[0][0].board
     sizes = [(x1 - x0, y1 - y0) for x0, y0, x1, y1 in (pcb.outline.bounds for pcb, _ in boards)]
     cell = (max(size[0] for size in sizes) + 2 * SLOT + WEB, max(size[1] for size in sizes) + 2 * SLOT + WEB)
-    columns, size = _grid(len(boards), cell)
+    columns, size = _choose_columns(len(boards), cell)
     if max(size) > mm(board.rules.max_side):
         cause = f"it would be {size[0]:.0f} x {size[1]:.0f} mm; {board.fab} makes {mm(board.rules.max_side):g} mm"
         raise SpecError("panel", cause, "take fewer values")
@@ -61,20 +64,20 @@ def panel(boards: Sequence[tuple[Pcb, str]]) -> Pcb:
         left = MARGIN + RAIL + SLOT + index % columns * cell[0]
         top = -MARGIN - RAIL - SLOT - index // columns * cell[1]
         x0, _, _, y1 = pcb.outline.bounds
-        placed = _moved(pcb, round(left - x0, 3), round(top - y1, 3), f"_{index + 1}")
-        tabs = list(_tabs(placed))
-        slots += [*_slots(placed.outline, tabs), *map(Polygon, placed.outline.interiors)]
+        placed = _move_board(pcb, round(left - x0, 3), round(top - y1, 3), f"_{index + 1}")
+        tabs = list(_place_tabs(placed))
+        slots += [*_router_slots(placed.outline, tabs), *map(Polygon, placed.outline.interiors)]
         letters = max(1.2, mm(board.rules.min_silk_height))
         below = (left + width / 2, top - height - SLOT - WEB / 2)
         whole = whole.plus(
             components=[
                 *placed.components,
                 *(
-                    Component(ref=f"TAB{number}_{index + 1}", value="", footprint=_BITES, at=at, angle=angle)
+                    Component(ref=f"TAB{number}_{index + 1}", value="", footprint=_MOUSE_BITES, at=at, angle=angle)
                     for number, (at, angle) in enumerate(tabs, 1)
                 ),
             ],
-            fills=[*placed.fills, Fill("F.SilkS", lettering(shortened(caption, letters, width), letters, below))],
+            fills=[*placed.fills, Fill("F.SilkS", draw_text(shorten_to_fit(caption, letters, width), letters, below))],
             lines=placed.lines,
             vias=placed.vias,
             pours=placed.pours,
@@ -83,8 +86,8 @@ def panel(boards: Sequence[tuple[Pcb, str]]) -> Pcb:
     return replace(whole, outline=Polygon(whole.outline.exterior, [slot.exterior for slot in slots]))
 
 
-def _grid(count: int, cell: tuple[float, float]) -> tuple[int, tuple[float, float]]:
-    """The number of columns that gives the shortest longer side, and the panel's size."""
+def _choose_columns(count: int, cell: tuple[float, float]) -> tuple[int, tuple[float, float]]:
+    """Return the number of columns that makes the panel's longer side shortest, and the panel's size."""
 
     def size(columns: int) -> tuple[float, float]:
         return columns * cell[0] + 2 * RAIL - WEB, math.ceil(count / columns) * cell[1] + 2 * RAIL - WEB
@@ -93,37 +96,40 @@ def _grid(count: int, cell: tuple[float, float]) -> tuple[int, tuple[float, floa
     return columns, size(columns)
 
 
-def _moved(pcb: Pcb, dx: float, dy: float, suffix: str) -> Pcb:
-    """With a suffix on its references, so that they stay unique."""
+def _move_board(pcb: Pcb, dx: float, dy: float, suffix: str) -> Pcb:
+    """Move a board, and add a suffix to its references so that they stay unique in the panel."""
 
-    def point(at: Point) -> Point:
+    def move_point(at: Point) -> Point:
         return round(at[0] + dx, 6), round(at[1] + dy, 6)
 
-    def area(shape: Geometry) -> Geometry:
+    def move_area(shape: Geometry) -> Geometry:
         return affinity.translate(shape, dx, dy)
 
     return Pcb(
         board=pcb.board,
-        outline=area(pcb.outline),
-        components=tuple(replace(part, ref=part.ref + suffix, at=point(part.at)) for part in pcb.components),
-        fills=tuple(replace(fill, area=area(fill.area)) for fill in pcb.fills),
-        lines=tuple(replace(line, points=tuple(map(point, line.points))) for line in pcb.lines),
-        vias=tuple(replace(via, at=point(via.at)) for via in pcb.vias),
-        pours=tuple(replace(pour, outline=area(pour.outline), area=area(pour.area)) for pour in pcb.pours),
-        keep_outs=tuple(replace(out, area=area(out.area)) for out in pcb.keep_outs),
+        outline=move_area(pcb.outline),
+        components=tuple(replace(part, ref=part.ref + suffix, at=move_point(part.at)) for part in pcb.components),
+        fills=tuple(replace(fill, area=move_area(fill.area)) for fill in pcb.fills),
+        lines=tuple(replace(line, points=tuple(map(move_point, line.points))) for line in pcb.lines),
+        vias=tuple(replace(via, at=move_point(via.at)) for via in pcb.vias),
+        pours=tuple(replace(pour, outline=move_area(pour.outline), area=move_area(pour.area)) for pour in pcb.pours),
+        keep_outs=tuple(replace(out, area=move_area(out.area)) for out in pcb.keep_outs),
     )
 
 
-def _tabs(pcb: Pcb) -> Iterator[tuple[Point, float]]:
-    """The middle and the angle of each row of holes: on every straight edge, where no connector sits."""
+def _place_tabs(pcb: Pcb) -> Iterator[tuple[Point, float]]:
+    """Yield the centre and the angle of each tab's row of holes.
+
+    Every straight edge gets tabs, clear of connectors.
+    """
     x0, y0, x1, y1 = pcb.outline.bounds
-    inland = pcb.outline.buffer(-KEEP_OFF)
+    interior = pcb.outline.buffer(-TAB_CLEARANCE)
     at_edge = [
         union(pad.area for pad, _ in part.pads()).envelope
         for part in pcb.components
-        if any(net != GROUND and not inland.covers(pad.area) for pad, net in part.pads())
+        if any(net != GROUND and not interior.covers(pad.area) for pad, net in part.pads())
     ]
-    taken = union(at_edge).buffer(KEEP_OFF + TAB / 2, join_style="mitre")
+    taken = union(at_edge).buffer(TAB_CLEARANCE + TAB / 2, join_style="mitre")
     out = BITE / 2
     for start, end, away in (
         ((x0, y1), (x1, y1), (0, out)),
@@ -133,7 +139,7 @@ def _tabs(pcb: Pcb) -> Iterator[tuple[Point, float]]:
     ):
         edge = LineString([start, end])
         straight = edge & pcb.outline.buffer(1e-4)
-        free = straight - straight.boundary.buffer(KEEP_OFF + TAB / 2) - taken
+        free = straight - straight.boundary.buffer(TAB_CLEARANCE + TAB / 2) - taken
         if free.is_empty:
             continue
         longest = max(getattr(free, "geoms", [free]), key=lambda piece: piece.length)
@@ -143,8 +149,8 @@ def _tabs(pcb: Pcb) -> Iterator[tuple[Point, float]]:
             yield (round(spot.x + away[0], 3), round(spot.y + away[1], 3)), 0.0 if away[1] else 90.0
 
 
-def _slots(outline: Polygon, tabs: Sequence[tuple[Point, float]]) -> list[Polygon]:
-    """The router's path around the board, which ends round at each tab."""
+def _router_slots(outline: Polygon, tabs: Sequence[tuple[Point, float]]) -> list[Polygon]:
+    """Return the slots that the router cuts around a board. They have round ends at each tab."""
     if len(tabs) < 2:
         raise SpecError("panel", "a board has no room for two tabs between its connectors", "use --build instead")
     solid = Polygon(outline.exterior)

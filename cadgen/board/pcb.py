@@ -1,6 +1,6 @@
-"""A printed circuit board, free of any file format. Millimetres, y up, angles in degrees anticlockwise.
+"""A description of a printed circuit board that is independent of any file format.
 
-Layers have KiCad's names.
+Lengths are in millimetres, y points up, and angles are in degrees anticlockwise. Layers have KiCad's names.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import Any, Literal
 from shapely import Geometry, Polygon, affinity, box
 from shapely import Point as Dot
 
-from cadgen.board.geometry import ARC_STEPS, polygons, turned
+from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 
@@ -22,8 +22,10 @@ PARTS_LIBRARY = "cadgen-parts"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pad:
-    number: str  # "" is on no net
+class FootprintPad:
+    """A surface-mount pad, a through-hole pad or an unplated hole."""
+
+    number: str  # a pad numbered "" is on no net
     at: Point
     size: tuple[float, float]
     shape: Literal["rect", "circle", "custom"] = "rect"
@@ -47,28 +49,32 @@ class Pad:
 
 @dataclass(frozen=True)
 class Fill:
+    """A filled area on one layer: copper, a mask opening or silkscreen."""
+
     layer: str
     area: Geometry
-    net: str = ""  # only outside footprints
+    net: str = ""  # only a fill outside a footprint can be on a net
 
 
 @dataclass(frozen=True)
 class Line:
+    """A polyline on one layer: a track or a drawn line."""
+
     layer: str
     points: tuple[Point, ...]
     width: float
     net: str = ""  # a line on a net is a track
 
 
-def outlined(layer: str, area: Geometry, width: float) -> tuple[Line, ...]:
-    """Lines along every edge of an area."""
+def outline_lines(layer: str, area: Geometry, width: float) -> tuple[Line, ...]:
+    """Return lines along every edge of an area."""
     rings = (ring for piece in polygons(area) for ring in (piece.exterior, *piece.interiors))
     return tuple(Line(layer, tuple(ring.coords), width) for ring in rings)
 
 
 @dataclass(frozen=True)
 class KeepOut:
-    """A rule area: it guides whoever edits the board."""
+    """A KiCad rule area, in which tracks, vias or pours are forbidden. It also guides whoever edits the board."""
 
     name: str
     layers: tuple[str, ...]
@@ -78,51 +84,58 @@ class KeepOut:
 
 @dataclass(frozen=True, kw_only=True)
 class Footprint:
+    """A footprint, in its own coordinates."""
+
     name: str
     description: str
     library: str = PARTS_LIBRARY
-    pads: tuple[Pad, ...] = ()
+    pads: tuple[FootprintPad, ...] = ()
     fills: tuple[Fill, ...] = ()
     lines: tuple[Line, ...] = ()
     keep_outs: tuple[KeepOut, ...] = ()
-    notes: tuple[tuple[Point, str], ...] = ()  # for whoever edits the board; they are not made
+    notes: tuple[tuple[Point, str], ...] = ()  # for whoever edits the board; they are not printed on it
     ties: tuple[tuple[str, ...], ...] = ()  # groups of pads whose nets the footprint's copper joins
     attributes: tuple[str, ...] = ()  # KiCad's: "smd", "through_hole", "board_only", "exclude_from_bom", ...
     solid: bool = False  # its drilled pads join a pour without thermal spokes
 
     @property
-    def link(self) -> str:
+    def library_id(self) -> str:
+        """The name by which KiCad finds it, as LIBRARY:NAME."""
         return f"{self.library}:{self.name}"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
-    """A footprint on the top of the board."""
+    """A footprint that is placed on the top of the board."""
 
     ref: str
     value: str
     footprint: Footprint
     at: Point
     angle: float = 0.0
-    nets: Mapping[str, str] = field(default_factory=dict)  # by pad number
+    nets: Mapping[str, str] = field(default_factory=dict)  # the net of each pad, by pad number
 
     def point(self, local: Point) -> Point:
-        x, y = turned(local, self.angle)
+        """Convert a point from the footprint's coordinates to the board's."""
+        x, y = rotate_point(local, self.angle)
         return self.at[0] + x, self.at[1] + y
 
-    def placed(self, local: Geometry) -> Geometry:
+    def area_on_board(self, local: Geometry) -> Geometry:
+        """Convert an area from the footprint's coordinates to the board's."""
         return affinity.translate(affinity.rotate(local, self.angle, origin=(0, 0)), *self.at)
 
-    def pads(self) -> Iterator[tuple[Pad, str]]:
-        """Each pad in the board's coordinates, with its net. The angle is a multiple of 90 degrees."""
+    def pads(self) -> Iterator[tuple[FootprintPad, str]]:
+        """Yield each pad in the board's coordinates, with its net. The angle must be a multiple of 90 degrees."""
         for pad in self.footprint.pads:
             size = pad.size[::-1] if self.angle % 180 else pad.size
-            outline = None if pad.outline is None else self.placed(pad.outline)
+            outline = None if pad.outline is None else self.area_on_board(pad.outline)
             yield replace(pad, at=self.point(pad.at), size=size, outline=outline), self.nets.get(pad.number, "")
 
 
 @dataclass(frozen=True)
-class Via:
+class PcbVia:
+    """A plated via through all layers."""
+
     at: Point
     drill: float
     diameter: float
@@ -131,7 +144,7 @@ class Via:
 
 @dataclass(frozen=True)
 class Pour:
-    """Ground that fills what is left of a layer."""
+    """A ground pour on one layer. `outline` is the zone's boundary, and `area` is the copper that fills it."""
 
     layer: str
     outline: Polygon
@@ -141,12 +154,14 @@ class Pour:
 
 @dataclass(frozen=True, kw_only=True)
 class Pcb:
+    """A whole board."""
+
     board: Board  # laminate, finish and fab
     outline: Polygon  # its holes are cut-outs
     components: tuple[Component, ...] = ()
     fills: tuple[Fill, ...] = ()
     lines: tuple[Line, ...] = ()
-    vias: tuple[Via, ...] = ()
+    vias: tuple[PcbVia, ...] = ()
     pours: tuple[Pour, ...] = ()
     keep_outs: tuple[KeepOut, ...] = ()
 
@@ -154,22 +169,23 @@ class Pcb:
     def copper_layers(self) -> tuple[str, ...]:
         return copper_layers(self.board)
 
-    def pads(self) -> Iterator[tuple[Pad, str]]:
+    def pads(self) -> Iterator[tuple[FootprintPad, str]]:
+        """Yield every pad in the board's coordinates, with its net."""
         for component in self.components:
             yield from component.pads()
 
     def all_keep_outs(self) -> Iterator[KeepOut]:
-        """The board's own and its footprints', in the board's coordinates."""
+        """Yield the keep-outs of the board and of its footprints, in the board's coordinates."""
         yield from self.keep_outs
         for component in self.components:
-            yield from (replace(out, area=component.placed(out.area)) for out in component.footprint.keep_outs)
+            yield from (replace(out, area=component.area_on_board(out.area)) for out in component.footprint.keep_outs)
 
     def plus(self, **more: Iterable[Any]) -> Pcb:
-        """With these components, fills, lines, vias, pours or keep-outs added."""
+        """Return a copy with these components, fills, lines, vias, pours or keep-outs added."""
         longer: dict[str, Any] = {name: (*getattr(self, name), *items) for name, items in more.items()}
         return replace(self, **longer)
 
 
 def copper_layers(board: Board) -> tuple[str, ...]:
-    """From the top down. The second is the microstrip's ground plane."""
+    """Return the copper layers from the top down. The second is the microstrip's ground plane."""
     return (TOP, "In1.Cu", "In2.Cu", BOTTOM) if board.laminate.layers == 4 else (TOP, BOTTOM)

@@ -1,4 +1,4 @@
-"""A board as it will come from the fab, as a PNG."""
+"""Render a board as it will come from the fab."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from PIL import Image, ImageChops, ImageDraw
 from shapely import Point as Dot
 from shapely import Polygon
 
-from cadgen.board.artwork import drills, pieces
+from cadgen.board.artwork import drills, layer_polygons
 from cadgen.board.geometry import contours
 from cadgen.board.pcb import Pcb
 
@@ -24,13 +24,14 @@ SILVERY = "#9aa0a8"
 
 
 def picture(pcb: Pcb, side: str = "F") -> bytes:
-    """The top ("F"), or the underside ("B") as it looks when the board is turned over."""
+    """Return a PNG of the top ("F"), or of the underside ("B") as it looks when the board is turned over."""
     x0, y0, x1, y1 = pcb.outline.buffer(MARGIN).bounds
     scale = LONG_SIDE / max(x1 - x0, y1 - y0)
     size = OVERSAMPLING * round((x1 - x0) * scale), OVERSAMPLING * round((y1 - y0) * scale)
     scale *= OVERSAMPLING
 
     def stencil(areas: Iterable[Polygon]) -> Image.Image:
+        """Return a one-bit image that is set wherever the areas lie."""
         image = Image.new("1", size)
         draw = ImageDraw.Draw(image)
         for area in areas:
@@ -38,14 +39,17 @@ def picture(pcb: Pcb, side: str = "F") -> bytes:
                 draw.polygon([((x - x0) * scale, (y1 - y) * scale) for x, y in path], fill=1)
         return image
 
-    board, copper, bare = stencil([pcb.outline]), *(stencil(pieces(pcb, f"{side}.{kind}")) for kind in ("Cu", "Mask"))
+    board, copper, bare = (
+        stencil([pcb.outline]),
+        *(stencil(layer_polygons(pcb, f"{side}.{kind}")) for kind in ("Cu", "Mask")),
+    )
     image = Image.new("RGB", size, PAPER)
     for colour, where in (
         (MASK_ON_LAMINATE, board),
         (MASK_ON_COPPER, copper),
         (LAMINATE, ImageChops.logical_and(bare, board)),
         (FINISHES.get(pcb.board.finish, SILVERY), ImageChops.logical_and(bare, copper)),
-        (INK, stencil(pieces(pcb, f"{side}.SilkS"))),
+        (INK, stencil(layer_polygons(pcb, f"{side}.SilkS"))),
         (HOLE, stencil(Dot(hole.at).buffer(hole.diameter / 2) for hole in drills(pcb))),
     ):
         image.paste(colour, mask=where)

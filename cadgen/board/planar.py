@@ -5,77 +5,84 @@ from __future__ import annotations
 import math
 
 from cadgen.board import symbols
-from cadgen.board.filter_footprint import GROUND_PAD, PORT_NETS, REF, chip_components, chip_pad, filter_component
-from cadgen.board.frame import fenced, frame
-from cadgen.board.ground import poured
-from cadgen.board.label import summary
+from cadgen.board.filter_footprint import FILTER_REF, GROUND_PAD, PORT_NETS, chip_components, chip_pad, filter_component
+from cadgen.board.frame import add_via_fence, make_frame
+from cadgen.board.ground import pour_ground
+from cadgen.board.label import filter_summary
 from cadgen.board.pcb import Component, Pcb
-from cadgen.board.sheet import STEP, Instance, Label, Pin, Sheet, Stroke, Symbol, Unit
-from cadgen.board.stack import stack_needed
+from cadgen.board.schematic import STEP, LibrarySymbol, NetLabel, Pin, Schematic, Stroke, SymbolInstance, SymbolUnit
+from cadgen.board.stack import required_stackup
 from cadgen.design.result import Design
 from cadgen.shapes.layout import Layout
 
 CHIP_PITCH = 7 * STEP
-_STOPPED = {"lowpass": (1,), "highpass": (-1,), "bandpass": (1, -1), "bandstop": (0,)}  # which waves are struck out
+_REJECTED_WAVES = {
+    "lowpass": (1,),
+    "highpass": (-1,),
+    "bandpass": (1, -1),
+    "bandstop": (0,),
+}  # which waves are struck out
 
 
-def describe(design: Design) -> tuple[Pcb, Sheet]:
+def describe_planar(design: Design) -> tuple[Pcb, Schematic]:
+    """Return the board and the schematic of a planar filter."""
     layout: Layout = design.shape
     assert design.board is not None
     target = design.target
-    about = f"{summary(design)}: {design.spec.topology}, {target.response.capitalize()}, order {target.order}"
+    about = f"{filter_summary(design)}: {design.spec.topology}, {target.response.capitalize()}, order {target.order}"
     printed = filter_component(layout, design.spec.board, design.stem, design.name, about)
-    pcb = frame(design, PORT_NETS).plus(components=(printed, *chip_components(layout)))
-    pcb = poured(fenced(pcb, design.board))
-    return pcb, _sheet(design, {part.ref: part for part in pcb.components}, about)
+    pcb = make_frame(design, PORT_NETS).plus(components=(printed, *chip_components(layout)))
+    pcb = pour_ground(add_via_fence(pcb, design.board))
+    return pcb, _draw_schematic(design, {part.ref: part for part in pcb.components}, about)
 
 
-def _sheet(design: Design, parts: dict[str, Component], about: str) -> Sheet:
+def _draw_schematic(design: Design, parts: dict[str, Component], about: str) -> Schematic:
+    """Draw the schematic: the filter as one symbol between its connectors, with its capacitors below."""
     chips, board = design.shape.chips, design.spec.board
-    printed = Instance(
-        ref=REF,
+    printed = SymbolInstance(
+        ref=FILTER_REF,
         value=design.name,
-        symbol=filter_symbol(parts[REF], design.target.kind, len(chips)),
+        symbol=filter_symbol(parts[FILTER_REF], design.target.kind, len(chips)),
         at=(0.0, 0.0),
         caption=(0.0, 3.4 * STEP),
-        footprint=parts[REF].footprint.link,
+        footprint=parts[FILTER_REF].footprint.library_id,
     )
     instances, wires, labels = [printed], [], []
-    grounds = [printed.pin(pin.number) for pin in printed.drawn.pins if pin.number == GROUND_PAD]
+    grounds = [printed.pin(pin.number) for pin in printed.symbol_unit.pins if pin.number == GROUND_PAD]
     for number, side, net in zip("12", (-1, 1), PORT_NETS, strict=True):
         start = printed.pin(number)
         end = start[0] + side * 6 * STEP, 0.0
-        jack = symbols.jack(parts[f"J{number}"], board, end, right=side > 0)
+        jack = symbols.place_jack(parts[f"J{number}"], board, end, right=side > 0)
         instances.append(jack)
         wires.append((start, end))
-        labels.append(Label((start[0] + side * 2 * STEP, 0.0), net, "left" if side > 0 else "right"))
+        labels.append(NetLabel((start[0] + side * 2 * STEP, 0.0), net, "left" if side > 0 else "right"))
         grounds.append(jack.pin("2"))
     for index, chip in enumerate(chips):
         x, y = printed.pin(chip_pad(index))
         part = parts[chip.ref]
-        capacitor = Instance(
+        capacitor = SymbolInstance(
             ref=chip.ref,
             value=part.value,
             symbol=symbols.TRIMMER if chip.trim else symbols.CAPACITOR,
             at=(x, y - 4 * STEP),
             caption=(x + 1.1 * STEP, y - 3.6 * STEP),
             align="left",
-            footprint=part.footprint.link,
+            footprint=part.footprint.library_id,
             description=chip.description,
         )
         instances.append(capacitor)
         wires.append(((x, y), capacitor.pin("1")))
-        labels.append(Label((x, y - STEP), part.nets["1"]))
+        labels.append(NetLabel((x, y - STEP), part.nets["1"]))
         grounds.append(capacitor.pin("2"))
     bottom = min(y for _, y in grounds) - 5 * STEP
     left = instances[1].at[0]
-    notes = (f"{REF} is copper on the board. It needs:", stack_needed(board))
-    return Sheet(
+    notes = (f"{FILTER_REF} is copper on the board. It needs:", required_stackup(board))
+    return Schematic(
         title=design.name,
         subtitle=about,
         instances=(
             *instances,
-            *symbols.ground_signs([*grounds, (left, bottom)]),
+            *symbols.ground_symbols([*grounds, (left, bottom)]),
             symbols.power_flag(1, (left, bottom)),
         ),
         wires=tuple(wires),
@@ -84,8 +91,11 @@ def _sheet(design: Design, parts: dict[str, Component], about: str) -> Sheet:
     )
 
 
-def filter_symbol(printed: Component, kind: str, chips: int) -> Symbol:
-    """A box of three waves, with those struck out that the filter stops."""
+def filter_symbol(printed: Component, kind: str, chips: int) -> LibrarySymbol:
+    """Return the usual filter symbol: a box of three waves, in which the rejected ones are struck out.
+
+    The symbol has a pin for each port, one for each of the `chips` capacitors, and one for ground if it needs one.
+    """
     footprint = printed.footprint
     columns = [chip_pad(index) for index in range(chips)]
     columns += [GROUND_PAD] if any(pad.number == GROUND_PAD for pad in footprint.pads) else []
@@ -98,14 +108,14 @@ def filter_symbol(printed: Component, kind: str, chips: int) -> Symbol:
     for row in (1, 0, -1):
         y = 2.2 * row
         strokes.append(Stroke(tuple((step / 4 - 3, y + 0.7 * math.sin(step * math.tau / 24)) for step in range(25))))
-        strokes += [Stroke(((-0.7, y - 0.9), (0.7, y + 0.9)))] if row in _STOPPED[kind] else []
-    return Symbol(
+        strokes += [Stroke(((-0.7, y - 0.9), (0.7, y + 0.9)))] if row in _REJECTED_WAVES[kind] else []
+    return LibrarySymbol(
         name=footprint.name,
         library=footprint.library,
         prefix="FL",
         description=footprint.description,
-        units=(Unit(tuple(pins), tuple(strokes)),),
-        footprint=footprint.link,
+        units=(SymbolUnit(tuple(pins), tuple(strokes)),),
+        footprint=footprint.library_id,
         numbered=True,
         bought=False,
     )

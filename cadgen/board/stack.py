@@ -1,4 +1,4 @@
-"""The layers of a board from top to bottom, as the KiCad file, the job file and the ordering notes list them."""
+"""A board's stack-up, as the KiCad file, the job file and the ordering notes list it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ from cadgen.spec.board import Board
 
 
 @dataclass(frozen=True)
-class Layer:
+class StackLayer:
+    """One layer of copper, dielectric or solder mask."""
+
     name: str
     kind: str  # KiCad's word for it
     thickness: float  # mm
@@ -21,33 +23,37 @@ class Layer:
 
     @property
     def job_type(self) -> str:
+        """The Gerber job file's word for this kind of layer."""
         return "Copper" if self.kind == "copper" else "SolderMask" if "Mask" in self.kind else "Dielectric"
 
 
-def stack(board: Board) -> list[Layer]:
+def stack_layers(board: Board) -> list[StackLayer]:
+    """Return the board's layers from top to bottom."""
     laminate, mask = board.laminate, Mask()
 
-    def dielectric(number: int, kind: str, thickness: float) -> Layer:
-        return Layer(f"dielectric {number}", kind, mm(thickness), laminate.laminate, laminate.er, laminate.tan_delta)
+    def dielectric(number: int, kind: str, thickness: float) -> StackLayer:
+        return StackLayer(
+            f"dielectric {number}", kind, mm(thickness), laminate.laminate, laminate.er, laminate.tan_delta
+        )
 
-    def coat(name: str, side: str) -> Layer:
-        return Layer(name, f"{side} Solder Mask", mm(mask.thickness), "Liquid Ink", mask.er, mask.tan_delta)
+    def solder_mask(name: str, side: str) -> StackLayer:
+        return StackLayer(name, f"{side} Solder Mask", mm(mask.thickness), "Liquid Ink", mask.er, mask.tan_delta)
 
     inside = [dielectric(1, "core", laminate.height)]
     if laminate.layers == 4:
         inside = [
             dielectric(1, "prepreg", laminate.height),
-            Layer("In1.Cu", "copper", mm(laminate.inner_copper)),
+            StackLayer("In1.Cu", "copper", mm(laminate.inner_copper)),
             dielectric(2, "core", laminate.core),
-            Layer("In2.Cu", "copper", mm(laminate.inner_copper)),
+            StackLayer("In2.Cu", "copper", mm(laminate.inner_copper)),
             dielectric(3, "prepreg", laminate.height),
         ]
-    top, bottom = (Layer(name, "copper", mm(laminate.copper)) for name in (TOP, BOTTOM))
-    return [coat("F.Mask", "Top"), top, *inside, bottom, coat("B.Mask", "Bottom")]
+    top, bottom = (StackLayer(name, "copper", mm(laminate.copper)) for name in (TOP, BOTTOM))
+    return [solder_mask("F.Mask", "Top"), top, *inside, bottom, solder_mask("B.Mask", "Bottom")]
 
 
-def stack_needed(board: Board) -> str:
-    """What a board that takes the filter's footprint must be made of."""
+def required_stackup(board: Board) -> str:
+    """Describe in one line the stack-up that a board needs if it is to carry the filter's footprint."""
     laminate = board.laminate
     return (
         f"{laminate.laminate}, er {laminate.er:g}, {mm(laminate.height):g} mm down to a solid ground plane, "

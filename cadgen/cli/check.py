@@ -1,4 +1,4 @@
-"""`cadgen check`."""
+"""The `cadgen check` command."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import typer
 
 from cadgen.cli import output
 
-SHOWN = 20  # violations of each check
+SHOWN = 20  # the most violations that are printed for one check
 
 
 def command(

@@ -1,4 +1,4 @@
-"""Checking a build's board as it lies on the disk, so with the user's edits."""
+"""Check a build's board and fab files as they are on the disk, which includes the user's edits."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cadgen.board.export import archive_name
-from cadgen.board.gaps import flaws
+from cadgen.board.gaps import find_etching_flaws
 from cadgen.board.geometry import mm
-from cadgen.board.kicad.judge import Violation, drc, erc, find_kicad
 from cadgen.board.kicad.reading import MAX_BYTES, read_board
+from cadgen.board.kicad.rule_checks import Violation, find_kicad, run_drc, run_erc
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
 from cadgen.spec.presets import Fab
@@ -20,22 +20,27 @@ from cadgen.workflows.progress import Progress, silent
 
 
 @dataclass(frozen=True)
-class Verdict:
+class BoardCheck:
+    """What one check found."""
+
     name: str  # "DRC", "ERC" or "geometry"
     violations: tuple[Violation, ...]
 
 
 @dataclass(frozen=True)
-class Checked:
-    checks: tuple[Verdict, ...]
+class CheckReport:
+    """The results of all checks of a build."""
+
+    checks: tuple[BoardCheck, ...]
     warnings: tuple[str, ...]
 
     @property
     def ok(self) -> bool:
+        """Whether no check found a violation. Warnings do not count."""
         return not any(verdict.violations for verdict in self.checks)
 
 
-def check(directory: str | os.PathLike[str], progress: Progress = silent) -> Checked:
+def check(directory: str | os.PathLike[str], progress: Progress = silent) -> CheckReport:
     """Writes nothing into the folder."""
     folder = read_folder(directory)
     board = folder.board_file
@@ -52,25 +57,26 @@ def check(directory: str | os.PathLike[str], progress: Progress = silent) -> Che
         raise SpecError(str(settings), "it is damaged", "put it back, or build it anew with --force") from None
     program = find_kicad()
     progress("Checking gaps and traces")
-    geometry = fine_copper(board, folder.spec.board.rules)
+    geometry = check_etching(board, folder.spec.board.rules)
     progress("Running KiCad's ERC")
-    electrical = erc(program, schematic)  # first, so that a damaged schematic is not blamed on the board
+    electrical = run_erc(program, schematic)  # first, so that a damaged schematic is not blamed on the board
     progress("Running KiCad's DRC")
-    verdicts = {"DRC": drc(program, board), "ERC": electrical, "geometry": geometry}
+    verdicts = {"DRC": run_drc(program, board), "ERC": electrical, "geometry": geometry}
 
-    def edited(file: Path) -> bool:
+    def was_edited(file: Path) -> bool:
         return not folder.untouched(file.relative_to(folder.path).as_posix())
 
     warnings = []
-    if edited(board) and folder.untouched(archive_name(folder.stem)):
+    if was_edited(board) and folder.untouched(archive_name(folder.stem)):
         warnings.append(
             f"{board.name} was changed after the build, but {archive_name(folder.stem)} was not: "
             "plot the Gerbers from KiCad before you order, and run `cadgen verify` for the new response"
         )
-    return Checked(tuple(Verdict(name, tuple(found)) for name, found in verdicts.items()), tuple(warnings))
+    return CheckReport(tuple(BoardCheck(name, tuple(found)) for name, found in verdicts.items()), tuple(warnings))
 
 
-def fine_copper(board_file: Path, fab: Fab) -> list[Violation]:
+def check_etching(board_file: Path, fab: Fab) -> list[Violation]:
+    """Return a violation for each gap or trace on a board that is finer than the fab can etch."""
     return [
         Violation(
             rule=f"min_{flaw.kind}",
@@ -79,5 +85,5 @@ def fine_copper(board_file: Path, fab: Fab) -> list[Violation]:
             x_mm=round(flaw.at[0], 3),
             y_mm=round(-flaw.at[1], 3),
         )
-        for flaw in flaws(read_board(board_file), mm(fab.min_gap), mm(fab.min_trace))
+        for flaw in find_etching_flaws(read_board(board_file), mm(fab.min_gap), mm(fab.min_trace))
     ]

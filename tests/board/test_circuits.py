@@ -7,7 +7,7 @@ import pytest
 from shapely import box
 
 from benchmarks.as_routed import departure
-from benchmarks.circuit_boards import differences, exported, faults, sample
+from benchmarks.circuit_boards import export_netlist, find_faults, netlist_differences, random_designs
 from cadgen.board.artwork import area_of, layer_area
 from cadgen.board.export import board_files, describe
 from cadgen.board.geometry import mm, mm_box, union
@@ -22,30 +22,30 @@ ACTIVE = {**KINDS["active highpass"], "parts": {"mounting": "smd"}}
 @pytest.mark.parametrize("kind", ["half-lattice", "packaged", "switched"])
 def test_kicad_finds_no_fault_and_the_same_netlist(kind, designed, written, kicad):
     made = written(designed(**KINDS[kind]))
-    assert faults(made.design, made.board, kicad) == []
+    assert find_faults(made.design, made.board, kicad) == []
 
 
 def test_coarse_rules_leave_no_neck_in_a_pour_and_no_caption_on_an_outline(designed, written, kicad):
     keys = {"topology": "active-highpass", "response": "chebyshev", "order": 5, "cutoff": "1.57 kHz"}
     made = written(designed(**keys, board={"fab": "home", "connector": "none"}))
-    assert faults(made.design, made.board, kicad) == []
+    assert find_faults(made.design, made.board, kicad) == []
 
 
 def test_kicad_finds_no_fault_in_the_first_of_the_random_sample(written, kicad):
-    for design in islice(sample(1), 2):
-        assert faults(design, written(design).board, kicad) == []
+    for design in islice(random_designs(1), 2):
+        assert find_faults(design, written(design).board, kicad) == []
 
 
 @pytest.mark.parametrize("example", ["2m-double-tuned", "80m-diplexer"])
 def test_the_schematic_is_the_spice_netlist_and_a_difference_is_found(example, written, kicad):
     made = written(f"designs/{example}.toml")
-    drawn, spice = exported(made.schematic, kicad), netlist(made.design)
-    assert differences(drawn, spice) == []
+    drawn, spice = export_netlist(made.schematic, kicad), netlist(made.design)
+    assert netlist_differences(drawn, spice) == []
     line = next(line for line in spice.splitlines() if line.startswith("XC"))
     ref, first, second, name = line.split()
-    assert len(differences(drawn, spice.replace(line, f"{ref} {second} {first} {name}"))) == 2
+    assert len(netlist_differences(drawn, spice.replace(line, f"{ref} {second} {first} {name}"))) == 2
     value = next(line for line in spice.splitlines() if line.startswith("Cmain"))
-    assert differences(drawn, spice.replace(value, f"{value.rsplit(maxsplit=1)[0]} 1e-6"))
+    assert netlist_differences(drawn, spice.replace(value, f"{value.rsplit(maxsplit=1)[0]} 1e-6"))
 
 
 @pytest.mark.parametrize("kind", ["chips", "air taps", "coupled", "cwaz", "ladder"])

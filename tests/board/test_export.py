@@ -14,7 +14,7 @@ from PIL import Image
 
 from cadgen.board.export import describe
 from cadgen.board.geometry import mm, mm_box
-from cadgen.board.library import library_folder, stock
+from cadgen.board.library import library_folder, stock_footprint
 from cadgen.design.mounting import DRILL, THREAD
 from cadgen.spec.connectors import connectors
 from tests.board.drawn_designs import SAMPLES, sample
@@ -110,8 +110,8 @@ def test_the_stock_footprints_are_used_and_shipped():
 
 def test_the_stock_footprints_fit_the_parts_that_the_housing_is_cut_for():
     jack = connectors()["sma-edge"]
-    for pad in stock("SMA_Edge").pads[1:]:
+    for pad in stock_footprint("SMA_Edge").pads[1:]:
         x0, y0, x1, y1 = pad.area.bounds
         expected = 0, jack.ground_pad_length, jack.ground_pad_inner / 2, jack.ground_pad_outer / 2
         assert (x0, x1, *sorted(map(abs, (y0, y1)))) == pytest.approx(list(map(mm, expected)))
-    assert stock(f"Mounting_Hole_{THREAD}").pads[0].drill == mm(DRILL)
+    assert stock_footprint(f"Mounting_Hole_{THREAD}").pads[0].drill == mm(DRILL)

@@ -3,17 +3,17 @@
 import pytest
 from shapely import Point, Polygon, box
 
-from cadgen.board.gaps import flaws
-from cadgen.board.kicad.judge import drc
-from cadgen.board.kicad.reading import BoardFile, Item
-from cadgen.workflows.check import fine_copper
+from cadgen.board.gaps import find_etching_flaws
+from cadgen.board.kicad.reading import BoardFile, CopperItem
+from cadgen.board.kicad.rule_checks import run_drc
+from cadgen.workflows.check import check_etching
 from tests.board.drawn_designs import drawn, rect, via
 
 
 def found(*areas):
-    items = tuple(Item(kind="drawing", layers=("F.Cu",), area=area) for area in areas)
+    items = tuple(CopperItem(kind="drawing", layers=("F.Cu",), area=area) for area in areas)
     board = BoardFile(("F.Cu", "B.Cu"), items, {})
-    return [(flaw.kind, round(flaw.size, 3)) for flaw in flaws(board, min_gap=0.15, min_trace=0.2)]
+    return [(flaw.kind, round(flaw.size, 3)) for flaw in find_etching_flaws(board, min_gap=0.15, min_trace=0.2)]
 
 
 CASES = {
@@ -41,7 +41,7 @@ def test_steps_tapers_and_round_pads_pass():
 
 def test_it_finds_the_gap_inside_a_footprint_that_kicad_passes(written, kicad):
     made = written(drawn(([rect(6, 3, 5, 18), rect(11.05, 3, 6.95, 18)], [via(8, 4), via(15, 4)], [])))
-    assert drc(kicad, made.board) == []
-    (violation,) = fine_copper(made.board, made.design.spec.board.rules)
+    assert run_drc(kicad, made.board) == []
+    (violation,) = check_etching(made.board, made.design.spec.board.rules)
     assert "0.050 mm wide; jlcpcb needs 0.15 mm" in violation.description
     assert violation.x_mm == pytest.approx(51.025) and 43 <= violation.y_mm <= 61

@@ -5,36 +5,39 @@ from hypothesis import strategies as st
 from shapely import Point, Polygon, box, make_valid
 
 from cadgen.board.export import board_files, write_files
-from cadgen.board.geometry import contours, cut_open, union
-from cadgen.board.ground import grid, poured, stitched
-from cadgen.board.kicad.judge import drc
-from cadgen.board.pcb import GROUND, TOP, Component, Footprint, Line, Pad, Pcb, outlined
-from cadgen.board.sheet import Sheet
-from cadgen.board.symbols import ground_signs
+from cadgen.board.geometry import contours, split_at_holes, union
+from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
+from cadgen.board.kicad.rule_checks import run_drc
+from cadgen.board.pcb import GROUND, TOP, Component, Footprint, FootprintPad, Line, Pcb, outline_lines
+from cadgen.board.schematic import Schematic
+from cadgen.board.symbols import ground_symbols
 from cadgen.spec.board import Board
 
 
 def routed():
     lead = {"size": (1.8, 1.8), "shape": "circle", "layers": ("*.Cu", "*.Mask"), "drill": 0.9}
-    pads = [Pad(number=str(number), at=(x, y), **lead) for number, (x, y) in enumerate([(0, 0), (10, 0), (5, -6)], 1)]
-    pads.append(Pad(number="", at=(14, -6), **(lead | {"drill": 1.8, "plated": False})))
+    pads = [
+        FootprintPad(number=str(number), at=(x, y), **lead)
+        for number, (x, y) in enumerate([(0, 0), (10, 0), (5, -6)], 1)
+    ]
+    pads.append(FootprintPad(number="", at=(14, -6), **(lead | {"drill": 1.8, "plated": False})))
     footprint = Footprint(
         name="Leads",
         description="",
         pads=tuple(pads),
-        lines=outlined("F.CrtYd", box(-2, -8, 16, 2), 0.05),
+        lines=outline_lines("F.CrtYd", box(-2, -8, 16, 2), 0.05),
         attributes=("through_hole", "board_only"),
     )
     part = Component(ref="X1", value="", footprint=footprint, at=(20, -20), nets={"1": "A", "2": "A", "3": GROUND})
     loop = Line(TOP, ((20, -20), (20, -17), (30, -17), (30, -20), (20, -20)), 1.0, "A")
     pcb = Pcb(board=Board(), outline=box(10, -35, 40, -10) - box(12, -33, 16, -29), components=(part,), lines=(loop,))
-    return poured(stitched(pcb, grid(pcb.outline.buffer(-1), 5)), 0.4)
+    return pour_ground(add_stitching_vias(pcb, grid_points(pcb.outline.buffer(-1), 5)), 0.4)
 
 
 def test_a_routed_board_with_a_cut_out_passes_drc(kicad, tmp_path):
-    sheet = Sheet(title="routed", subtitle="", instances=tuple(ground_signs([(0, 0)])))
-    write_files(board_files(routed(), sheet, "routed"), tmp_path)
-    assert drc(kicad, tmp_path / "kicad" / "routed.kicad_pcb") == []
+    schematic = Schematic(title="routed", subtitle="", instances=tuple(ground_symbols([(0, 0)])))
+    write_files(board_files(routed(), schematic, "routed"), tmp_path)
+    assert run_drc(kicad, tmp_path / "kicad" / "routed.kicad_pcb") == []
 
 
 def test_the_pour_keeps_its_distance_has_spokes_and_no_islands():
@@ -49,4 +52,4 @@ def test_holes_survive_slitting_and_cutting(holes):
     area = box(0, 0, 20, 20) - union(box(x, y, x + width, y + height) for x, y, width, height in holes)
     slit = union(make_valid(Polygon(path), method="structure", keep_collapsed=False) for path in contours(area))
     assert (slit ^ area).area == 0
-    assert sum(Polygon(piece.exterior).area for piece in cut_open(area)) == area.area
+    assert sum(Polygon(piece.exterior).area for piece in split_at_holes(area)) == area.area

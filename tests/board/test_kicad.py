@@ -8,18 +8,18 @@ import pytest
 from shapely import box
 
 from cadgen.board.export import board_files, describe, write_files
-from cadgen.board.ground import grid, poured, stitched
-from cadgen.board.kicad.judge import drc, erc
+from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
+from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
 from cadgen.board.pcb import TOP, Line, Pcb
-from cadgen.workflows.check import fine_copper
+from cadgen.workflows.check import check_etching
 from tests.board.drawn_designs import drawn, floating, sample
 
 
 def test_every_board_passes_drc_with_parity_erc_and_our_own_check(every_board, kicad):
-    assert drc(kicad, every_board.board) == []
-    assert erc(kicad, every_board.schematic) == []
-    assert fine_copper(every_board.board, every_board.design.spec.board.rules) == []
+    assert run_drc(kicad, every_board.board) == []
+    assert run_erc(kicad, every_board.schematic) == []
+    assert check_etching(every_board.board, every_board.design.spec.board.rules) == []
 
 
 def test_no_rule_is_switched_off(written):
@@ -33,7 +33,7 @@ def test_no_rule_is_switched_off(written):
 def test_the_fabs_rules_and_the_schematic_bind_the_board(written, edited, kicad):
     thin_track = '(segment (start 33 -1) (end 35 -1) (width 0.25) (layer "F.Cu") (net 1))'  # "home" needs 0.3 mm
     board = edited(written("joined"), thin_track, ('"Value" "joined"', '"Value" "other"'))
-    assert {"track_width", "footprint_symbol_mismatch"} <= {violation.rule for violation in drc(kicad, board)}
+    assert {"track_width", "footprint_symbol_mismatch"} <= {violation.rule for violation in run_drc(kicad, board)}
 
 
 def test_the_schematic_joins_what_it_should(written, kicad, tmp_path):
@@ -57,8 +57,8 @@ def test_the_schematic_joins_what_it_should(written, kicad, tmp_path):
 @pytest.mark.parametrize("name", ['../a "b" <i>=\\ (wire (text ${X} ~{é} Ω', "滤波器 ü: 100%, " + "W" * 60])
 def test_an_awkward_name_stays_text(name, written, kicad):
     made = written(drawn(floating(), name=name))
-    assert drc(kicad, made.board) == []
-    assert erc(kicad, made.schematic) == []
+    assert run_drc(kicad, made.board) == []
+    assert run_erc(kicad, made.schematic) == []
     assert {path.name for path in made.folder.iterdir()} == {"kicad", "gerber", f"{made.design.stem}-gerbers.zip"}
     for file in (made.board, made.schematic):
         assert child(loads(file.read_text(encoding="utf-8")), "title_block", "title")[0].replace(" {", "{") == name
@@ -66,7 +66,7 @@ def test_an_awkward_name_stays_text(name, written, kicad):
 
 @pytest.mark.parametrize("name", ["floating", "joined", "fingers"])
 def test_the_footprint_can_be_turned_and_dropped_into_another_board(name, kicad, tmp_path):
-    own, sheet = describe(sample(name))
+    own, schematic = describe(sample(name))
     parts = {part.ref: part for part in own.components}
     dropped = replace(parts["FL1"], at=(100, -100), angle=90)
     ports = {net: pad.at for pad, net in dropped.pads() if pad.number in ("1", "2")}
@@ -76,15 +76,17 @@ def test_the_footprint_can_be_turned_and_dropped_into_another_board(name, kicad,
     )
     tracks = [Line(TOP, (ports[jack.nets["1"]], jack.point((1.2, 0))), 1.2, jack.nets["1"]) for jack in jacks]
     pcb = Pcb(board=own.board, outline=box(75, -130, 125, -70), components=(dropped, *jacks), lines=tuple(tracks))
-    pcb = poured(stitched(pcb, grid(pcb.outline.buffer(-2), 4), avoid=[box(87, -113, 113, -87)]), 0.4)
-    write_files(board_files(pcb, sheet, "host"), tmp_path)
-    assert drc(kicad, tmp_path / "kicad" / "host.kicad_pcb") == []
+    pcb = pour_ground(
+        add_stitching_vias(pcb, grid_points(pcb.outline.buffer(-2), 4), avoid=[box(87, -113, 113, -87)]), 0.4
+    )
+    write_files(board_files(pcb, schematic, "host"), tmp_path)
+    assert run_drc(kicad, tmp_path / "kicad" / "host.kicad_pcb") == []
 
 
 def test_the_footprint_keeps_tracks_out_and_names_its_stack_up(written, edited, kicad):
     made = written("loaded")
     under = '(segment (start 42 62) (end 43 62) (width 0.3) (layer "In1.Cu") (net 1))'
-    assert "items_not_allowed" in {violation.rule for violation in drc(kicad, edited(made, under))}
+    assert "items_not_allowed" in {violation.rule for violation in run_drc(kicad, edited(made, under))}
     footprint = loads((made.board.parent / "loaded.pretty" / "loaded.kicad_mod").read_text())
     assert "er 4.4, 0.2104 mm down to a solid ground plane" in child(footprint, "descr")[0]
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from cadgen.board.circuit.layout import laid_out
-from cadgen.board.circuit.schematic import schematic
+from cadgen.board.circuit.layout import lay_out_board
+from cadgen.board.circuit.schematic import draw_schematic
 from cadgen.board.pcb import Pcb
-from cadgen.board.sheet import Sheet
+from cadgen.board.schematic import Schematic
 from cadgen.design.result import Design
 
 
-def describe(design: Design) -> tuple[Pcb, Sheet]:
-    pcb = laid_out(design)
-    return pcb, schematic(design, {component.ref: component for component in pcb.components})
+def describe_circuit(design: Design) -> tuple[Pcb, Schematic]:
+    """Return the routed board and the schematic of a circuit."""
+    pcb = lay_out_board(design)
+    return pcb, draw_schematic(design, {component.ref: component for component in pcb.components})

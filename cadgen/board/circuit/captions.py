@@ -1,4 +1,4 @@
-"""The references on the silkscreen, each as near to its part as there is room. Millimetres."""
+"""Place references and pin names on the silkscreen, as near to their parts as there is room. Millimetres."""
 
 from __future__ import annotations
 
@@ -7,58 +7,65 @@ from collections.abc import Iterator, Sequence
 import shapely
 from shapely import Geometry, Polygon, box
 
-from cadgen.board.artwork import pieces
+from cadgen.board.artwork import layer_polygons
 from cadgen.board.geometry import mm, union
-from cadgen.board.label import HEIGHT
-from cadgen.board.lettering import lettering, text_width
+from cadgen.board.label import TEXT_HEIGHT
+from cadgen.board.lettering import draw_text, text_width
 from cadgen.board.pcb import Fill, Pcb
 
 MARGIN = 0.15  # around a text
-STRIDE = 0.5
+STRIDE = 0.5  # between the positions that are tried along a side
 Bounds = tuple[float, float, float, float]
 
 
-def captioned(
-    pcb: Pcb, texts: Sequence[tuple[str, Polygon]], room: Geometry, *, level: bool = False
+def add_captions(
+    pcb: Pcb, texts: Sequence[tuple[str, Polygon]], room: Geometry, *, horizontal: bool = False
 ) -> tuple[Pcb, list[Polygon]]:
-    """Each text beside its area, within `room` and off every area, pad and via. Also returns where they stand."""
+    """Add each text to the silkscreen beside its area, and return the board and the texts' bounding boxes.
+
+    A text stays within `room`, and off all the areas, pads, vias and other silkscreen. It is left out if there is no
+    place for it. With `horizontal`, no text is rotated.
+    """
     if not texts:
         return pcb, []
-    height = max(HEIGHT, mm(pcb.board.rules.min_silk_height))
+    height = max(TEXT_HEIGHT, mm(pcb.board.rules.min_silk_height))
     vias = (shapely.Point(via.at).buffer(via.drill / 2) for via in pcb.vias)
     areas = [area for _, area in texts]
-    taken = shapely.STRtree([*areas, *pieces(pcb, "F.Mask"), *pieces(pcb, "F.SilkS"), *vias])
+    taken = shapely.STRtree([*areas, *layer_polygons(pcb, "F.Mask"), *layer_polygons(pcb, "F.SilkS"), *vias])
     shapely.prepare(room)
     inks: list[Geometry] = []
     frames: list[Polygon] = []
     for text, area in sorted(texts, key=lambda pair: round(pair[1].area, 3)):  # a small part has the fewest choices
-        _, foot, _, head = lettering(text, height, (0.0, 0.0), 0).bounds  # a J reaches below the line
+        _, foot, _, head = draw_text(text, height, (0.0, 0.0), 0).bounds  # a J reaches below the line
         size = text_width(text, height) + 2 * MARGIN, max(height, round(2 * max(-foot, head), 1)) + 2 * MARGIN
         others = shapely.MultiPolygon([other for other in areas if other is not area])
         best: tuple[float, Polygon, int] | None = None
-        for cost, bounds, angle in sorted(_frames(area, size)):
+        for cost, bounds, angle in sorted(_candidate_positions(area, size)):
             if best and best[0] <= cost:
                 break
             frame = box(*bounds)
-            if (level and angle) or not room.covers(frame) or len(taken.query(frame, "intersects")):
+            if (horizontal and angle) or not room.covers(frame) or len(taken.query(frame, "intersects")):
                 continue
             if not shapely.intersects(frames, frame).any():
-                whole = round(cost + _doubt(frame, area, others), 4)
+                whole = round(cost + _ambiguity_cost(frame, area, others), 4)
                 best = best if best and best[0] <= whole else (whole, frame, angle)
         if best:
-            inks.append(lettering(text, height, best[1].centroid.coords[0], best[2]))
+            inks.append(draw_text(text, height, best[1].centroid.coords[0], best[2]))
             frames.append(best[1])
     return pcb.plus(fills=[Fill("F.SilkS", union(inks))]), frames
 
 
-def _doubt(frame: Polygon, own: Polygon, others: Geometry) -> float:
-    """What it costs to stand nearer to another part."""
+def _ambiguity_cost(frame: Polygon, own: Polygon, others: Geometry) -> float:
+    """Return the extra cost of a position at which a text could be taken for another part's."""
     middle = frame.centroid
     return 0.0 if others.is_empty else 2 * max(0.0, middle.distance(own) + 0.4 - middle.distance(others))
 
 
-def _frames(area: Polygon, size: tuple[float, float]) -> Iterator[tuple[float, Bounds, int]]:
-    """With their costs and angles. Best is level above a level part, and upright on the left of an upright one."""
+def _candidate_positions(area: Polygon, size: tuple[float, float]) -> Iterator[tuple[float, Bounds, int]]:
+    """Yield the cost, the bounds and the angle of each position that a text of this size could take.
+
+    The cheapest is horizontal above a horizontal part, and vertical to the left of a vertical one.
+    """
     x0, y0, x1, y1 = area.bounds
     x, y, upright = (x0 + x1) / 2, (y0 + y1) / 2, y1 - y0 > x1 - x0
     for angle, (width, height) in ((0, size), (90, size[::-1])):

@@ -10,7 +10,7 @@ import shapely
 from shapely import Geometry, MultiPoint, STRtree
 
 from cadgen.board.geometry import mm
-from cadgen.board.ground import pourable
+from cadgen.board.ground import _pourable_area
 from cadgen.board.pcb import Pcb, Pour
 from cadgen.shapes.plane import Point
 
@@ -28,7 +28,7 @@ def _parted(pcb: Pcb, pour: Pour) -> Pour:
     for _ in range(ROUNDS):
         if not (spots := [*_necks(area, trace), *_gaps(area, gap)]):
             break
-        area = pourable(pcb, pour.layer, area - MultiPoint(spots).buffer(max(trace, gap)))
+        area = _pourable_area(pcb, pour.layer, area - MultiPoint(spots).buffer(max(trace, gap)))
     return replace(pour, area=area)
 
 

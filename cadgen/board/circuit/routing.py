@@ -1,4 +1,7 @@
-"""The tracks of a placed circuit. A plain track on top is tried first, and then the maze. Millimetres."""
+"""Route the tracks of a placed circuit. Lengths are in millimetres.
+
+Each connection is first tried as a direct track on the top layer, and then with the maze router.
+"""
 
 from __future__ import annotations
 
@@ -11,43 +14,54 @@ from itertools import pairwise
 from shapely import Geometry, LineString, shortest_line
 from shapely import Point as Dot
 
-from cadgen.board.circuit.copper import FROM_PAD, LAYERS, Copper
+from cadgen.board.circuit.copper import LAYERS, VIA_TO_PAD, RoutedCopper
 from cadgen.board.circuit.maze import PITCH, Maze
 from cadgen.board.geometry import mm, union
-from cadgen.board.pcb import GROUND, TOP, Component, Line, Pad, Pcb
+from cadgen.board.pcb import GROUND, TOP, Component, FootprintPad, Line, Pcb
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 
-NARROW = 0.3
-BEND, UNDER_A_PART = 0.3, 1.0  # costs: of a bend in millimetres, and of each millimetre under a part
-NEAREST = 3  # so many pads of a net are tried
+NARROWEST_TRACK = 0.3
+BEND_COST, UNDER_PART_COST = 0.3, 1.0  # mm of track that a bend, and each mm under a part, counts as
+PADS_TRIED = 3  # a direct track is tried to this many of the nearest pads
 ATTEMPTS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rules:
-    rooms: dict[str, Geometry]  # where a track's middle may run, by layer
+class RoutingRules:
+    """What the router must keep to."""
+
+    regions: dict[str, Geometry]  # where a track's centre line may run, by layer
     clearance: float
     widths: Mapping[str, float]  # by net, in the order of routing
-    bodies: Geometry  # better passed than run under
+    bodies: Geometry  # the parts' bodies, which a track should pass rather than run under
 
 
-class _StuckError(Exception):
-    """No way was found for the net that it names."""
+class _UnroutableError(Exception):
+    """No path was found for the net that the error names."""
 
 
-def routed(pcb: Pcb, parts: Sequence[Component], feeds: Sequence[tuple[Pad, str]], rules: Rules) -> Pcb:
-    """With all nets of `parts` joined, and a via at each grounded pad that has no hole. `feeds` count as pads."""
+def route_tracks(
+    pcb: Pcb, parts: Sequence[Component], feeds: Sequence[tuple[FootprintPad, str]], rules: RoutingRules
+) -> Pcb:
+    """Add tracks that join all nets of `parts`, and a via at each grounded surface-mount pad.
+
+    `feeds` count as pads. If a net cannot be routed, routing starts again with that net first.
+    """
     pads = [*feeds, *(pair for part in parts for pair in part.pads())]
     order = list(rules.widths)
     for _ in range(ATTEMPTS):
-        router = _Router(Copper(pcb, rules.rooms, rules.clearance), rules, max(NARROW, mm(pcb.board.rules.min_trace)))
+        router = _Router(
+            RoutedCopper(pcb, rules.regions, rules.clearance),
+            rules,
+            max(NARROWEST_TRACK, mm(pcb.board.rules.min_trace)),
+        )
         try:
             for part in parts:
-                router.ground(part)
+                router.add_ground_vias(part)
             for net in order:
-                router.join(net, [pad for pad, own in pads if own == net])
-        except _StuckError as stuck:
+                router.route_net(net, [pad for pad, own in pads if own == net])
+        except _UnroutableError as stuck:
             (blocked,) = stuck.args
             order.sort(key=lambda net, first=blocked: net != first)  # type: ignore[misc]
         else:
@@ -58,35 +72,38 @@ def routed(pcb: Pcb, parts: Sequence[Component], feeds: Sequence[tuple[Pad, str]
 
 @dataclass
 class _Router:
-    copper: Copper
-    rules: Rules
+    """One attempt at routing a board."""
+
+    copper: RoutedCopper
+    rules: RoutingRules
     narrowest: float
 
     @cached_property
     def maze(self) -> Maze:
-        return Maze(self.copper, self.rules.rooms[TOP].bounds[:2])
+        return Maze(self.copper, self.rules.regions[TOP].bounds[:2])
 
-    def ground(self, part: Component) -> None:
+    def add_ground_vias(self, part: Component) -> None:
+        """Add a via and a short track at each grounded surface-mount pad of a part."""
         for pad, net in part.pads():
             if net != GROUND or pad.drill:
                 continue
             width = min(*pad.size, self.copper.via_diameter)
-            for at in _via_spots(pad, part.at, self.copper.via_diameter / 2 + FROM_PAD + 0.05):
+            for at in _via_candidates(pad, part.at, self.copper.via_diameter / 2 + VIA_TO_PAD + 0.05):
                 track = Line(TOP, (pad.at, at), width, GROUND)
-                if self.copper.takes_via(at, GROUND) and self.copper.takes_track(track):
+                if self.copper.has_room_for_via(at, GROUND) and self.copper.has_room_for_track(track):
                     self.copper.add_track(track)
                     self.copper.add_via(at, GROUND)
                     break
             else:
-                raise _StuckError(GROUND)
+                raise _UnroutableError(GROUND)
 
-    def join(self, net: str, pads: list[Pad]) -> None:
-        """The nearest pad next, to whatever of the net is joined already."""
+    def route_net(self, net: str, pads: list[FootprintPad]) -> None:
+        """Connect the pads of a net. The nearest unconnected pad is always joined next."""
         joined, waiting = pads[:1], pads[1:]
         tracks: list[Line] = []
         while waiting:
             pad = min(waiting, key=lambda pad: min(math.dist(pad.at, other.at) for other in joined))
-            found = self._way(net, pad, joined, tracks)
+            found = self._route_pad(net, pad, joined, tracks)
             for line in found:
                 if len(set(line.points)) > 1:
                     self.copper.add_track(line)
@@ -95,10 +112,13 @@ class _Router:
                 self.copper.add_via(line.points[-1], net)
             waiting.remove(pad)
             joined.append(pad)
-        self._widen_grazes(net, pads, tracks)
+        self._bridge_near_misses(net, pads, tracks)
 
-    def _widen_grazes(self, net: str, pads: list[Pad], tracks: list[Line]) -> None:
-        """Where a track just touches or just misses other copper of its net, the neck or gap is too fine to etch."""
+    def _bridge_near_misses(self, net: str, pads: list[FootprintPad], tracks: list[Line]) -> None:
+        """Bridge each place where a track barely touches or barely misses other copper of its own net.
+
+        The neck or the gap there would be too fine to etch.
+        """
         vias = [(Dot(via.at), via.diameter, LAYERS) for via in self.copper.vias if via.net == net]
         lands = [
             (pad.area.buffer(-self.narrowest / 2), 1.5 * self.narrowest, tuple(filter(pad.lies_on, LAYERS)))
@@ -114,52 +134,60 @@ class _Router:
                     and thickness / 3 < link.length < (line.width + thickness) / 2 + self.copper.clearance
                 ):
                     points = tuple((round(x, 6), round(y, 6)) for x, y in link.coords)
-                    if self.copper.takes_track(bridge := Line(line.layer, points, width, net)):
+                    if self.copper.has_room_for_track(bridge := Line(line.layer, points, width, net)):
                         self.copper.add_track(bridge)
 
-    def _way(self, net: str, pad: Pad, joined: list[Pad], tracks: list[Line]) -> list[Line]:
+    def _route_pad(self, net: str, pad: FootprintPad, joined: list[FootprintPad], tracks: list[Line]) -> list[Line]:
+        """Return tracks from a pad to the connected part of its net. They are narrowed if there is no room."""
         wanted = self.rules.widths[net]
         wanted = wanted if pad.drill else min(wanted, max(pad.size), 1.25 * min(pad.size))
         for width in sorted({wanted, min(wanted, max(wanted / 2, self.narrowest)), min(wanted, self.narrowest)})[::-1]:
-            if plain := self._plain(net, width, pad, joined, tracks):
-                return [plain]
+            if direct := self._direct_track(net, width, pad, joined, tracks):
+                return [direct]
             goal = {
                 layer: union(
                     [
-                        *(_middle(other) for other in joined if other.lies_on(layer)),
+                        *(_landing_area(other) for other in joined if other.lies_on(layer)),
                         *(LineString(line.points).buffer(0.4 * line.width) for line in tracks if line.layer == layer),
                     ]
                 )
                 for layer in LAYERS
             }
-            if found := self.maze.tracks(
-                net, width, {layer: _middle(pad) for layer in LAYERS if pad.lies_on(layer)}, goal
+            if found := self.maze.find_tracks(
+                net, width, {layer: _landing_area(pad) for layer in LAYERS if pad.lies_on(layer)}, goal
             ):
                 return found
-        raise _StuckError(net)
+        raise _UnroutableError(net)
 
-    def _plain(self, net: str, width: float, pad: Pad, joined: list[Pad], tracks: list[Line]) -> Line | None:
-        """Straight, or with one bend."""
-        ends = sorted((other.at for other in joined), key=lambda at: math.dist(at, pad.at))[:NEAREST]
+    def _direct_track(
+        self, net: str, width: float, pad: FootprintPad, joined: list[FootprintPad], tracks: list[Line]
+    ) -> Line | None:
+        """Return the cheapest top-layer track that is straight or has one bend, or None if none fits."""
+        ends = sorted((other.at for other in joined), key=lambda at: math.dist(at, pad.at))[:PADS_TRIED]
         for line in tracks:
-            ends += [foot for a, b in pairwise(line.points) if line.layer == TOP and (foot := _foot(pad.at, a, b))]
+            ends += [
+                foot
+                for a, b in pairwise(line.points)
+                if line.layer == TOP and (foot := _perpendicular_foot(pad.at, a, b))
+            ]
         longest = 1.5 * min(math.dist(pad.at, end) for end in ends) + 2
-        ways = [way for end in ends for way in _ways(pad.at, end) if LineString(way).length <= longest]
-        lines = (Line(TOP, way, width, net) for way in sorted(ways, key=self._cost))
-        return next(filter(self.copper.takes_track, lines), None)
+        paths = [path for end in ends for path in _direct_paths(pad.at, end) if LineString(path).length <= longest]
+        lines = (Line(TOP, path, width, net) for path in sorted(paths, key=self._path_cost))
+        return next(filter(self.copper.has_room_for_track, lines), None)
 
-    def _cost(self, way: tuple[Point, ...]) -> float:
-        middle = LineString(way)
-        return round(middle.length + BEND * len(way) + UNDER_A_PART * (middle & self.rules.bodies).length, 4)
+    def _path_cost(self, path: tuple[Point, ...]) -> float:
+        """Return a path's length, with penalties for bends and for running under parts."""
+        middle = LineString(path)
+        return round(middle.length + BEND_COST * len(path) + UNDER_PART_COST * (middle & self.rules.bodies).length, 4)
 
 
-def _middle(pad: Pad) -> Geometry:
-    """Where a track may end. It holds a node of the maze."""
+def _landing_area(pad: FootprintPad) -> Geometry:
+    """Return the circle at a pad's centre in which a track may end. It always holds a node of the maze."""
     return Dot(pad.at).buffer(0.72 * PITCH)
 
 
-def _via_spots(pad: Pad, center: Point, gap: float) -> list[Point]:
-    """Beside a pad: the nearest first, and of those the furthest from the part's centre."""
+def _via_candidates(pad: FootprintPad, center: Point, gap: float) -> list[Point]:
+    """Return places for a via beside a pad: the nearest first, and of those the furthest from the part's centre."""
     (x, y), (width, height) = pad.at, pad.size
     spots = []
     for extra in (0.0, 0.4, 0.8, 1.2):
@@ -169,8 +197,8 @@ def _via_spots(pad: Pad, center: Point, gap: float) -> list[Point]:
     return [(round(x, 6), round(y, 6)) for x, y in spots]
 
 
-def _foot(at: Point, start: Point, end: Point) -> Point | None:
-    """Where a level or upright track is met square on."""
+def _perpendicular_foot(at: Point, start: Point, end: Point) -> Point | None:
+    """Return the foot of the perpendicular from a point to a horizontal or vertical segment, if it has one."""
     for along, across in ((0, 1), (1, 0)):
         low, high = sorted((start[along], end[along]))
         if start[across] == end[across] and low < at[along] < high and at[across] != start[across]:
@@ -178,7 +206,8 @@ def _foot(at: Point, start: Point, end: Point) -> Point | None:
     return None
 
 
-def _ways(start: Point, end: Point) -> Iterator[tuple[Point, ...]]:
+def _direct_paths(start: Point, end: Point) -> Iterator[tuple[Point, ...]]:
+    """Yield the paths between two points that run at multiples of 45 degrees and have at most one bend."""
     dx, dy = end[0] - start[0], end[1] - start[1]
     slant = min(abs(dx), abs(dy))
     if slant < 0.05 or abs(abs(dx) - abs(dy)) < 0.05:

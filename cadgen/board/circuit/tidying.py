@@ -1,4 +1,4 @@
-"""A drawing made fit for paper and for KiCad's electrical rules. No net changes."""
+"""Tidy a circuit's drawing so that it fits on paper and passes KiCad's ERC. No connection changes."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from cadgen.board.sheet import STEP, Sheet
+from cadgen.board.schematic import STEP, Schematic
 from cadgen.shapes.circuit import Circuit
 from cadgen.shapes.circuit_drawing import Drawing, Spot
 from cadgen.shapes.plane import Point
@@ -15,8 +15,8 @@ from cadgen.shapes.plane import Point
 WIDEST_GAP = 10  # steps between two rows: more than any symbol is tall
 
 
-def tidied(circuit: Circuit) -> Circuit:
-    """Without wires that lead nowhere, and with its rows drawn together."""
+def tidy_drawing(circuit: Circuit) -> Circuit:
+    """Remove the wires that lead nowhere, and close up wide gaps between the drawing's rows."""
     drawing = circuit.drawing
     held = [spot for symbol in drawing.symbols for _, spot in symbol.pins]
     held += [*drawing.grounds, *(port.spot for port in circuit.ports if port.connector)]
@@ -29,48 +29,51 @@ def tidied(circuit: Circuit) -> Circuit:
             break
         wires = kept
     rows = sorted({y for _, y in (*met, *labelled, *(port.spot for port in circuit.ports))}, reverse=True)
-    level = {rows[0]: rows[0]}
+    new_y = {rows[0]: rows[0]}
     for above, below in pairwise(rows):
-        level[below] = level[above] - min(above - below, WIDEST_GAP)
+        new_y[below] = new_y[above] - min(above - below, WIDEST_GAP)
 
-    def moved(spot: Spot) -> Spot:
-        return spot[0], level[spot[1]]
+    def move(spot: Spot) -> Spot:
+        return spot[0], new_y[spot[1]]
 
     return replace(
         circuit,
-        ports=tuple(replace(port, spot=moved(port.spot)) for port in circuit.ports),
+        ports=tuple(replace(port, spot=move(port.spot)) for port in circuit.ports),
         drawing=Drawing(
-            symbols=tuple(replace(one, pins=tuple((n, moved(at)) for n, at in one.pins)) for one in drawing.symbols),
-            wires=tuple((moved(start), moved(end)) for start, end in wires),
-            junctions=tuple(moved(spot) for spot in drawing.junctions if met[spot] > 2),
-            grounds=tuple(map(moved, drawing.grounds)),
-            labels=tuple((moved(spot), net) for spot, net in drawing.labels),
+            symbols=tuple(replace(one, pins=tuple((n, move(at)) for n, at in one.pins)) for one in drawing.symbols),
+            wires=tuple((move(start), move(end)) for start, end in wires),
+            junctions=tuple(move(spot) for spot in drawing.junctions if met[spot] > 2),
+            grounds=tuple(map(move, drawing.grounds)),
+            labels=tuple((move(spot), net) for spot, net in drawing.labels),
         ),
     )
 
 
-def without_crossroads(sheet: Sheet) -> Sheet:
-    """Where four meet, one wire steps aside: a lost dot would turn such a junction into a crossing."""
-    pins = Counter(instance.point(pin.at) for instance in sheet.instances for pin in instance.drawn.pins)
-    wires, junctions = list(sheet.wires), list(sheet.junctions)
-    for at in sheet.junctions:
+def split_four_way_junctions(schematic: Schematic) -> Schematic:
+    """Split each four-way junction into two T junctions.
+
+    If the dot of a four-way junction were lost, it would read as two wires that merely cross.
+    """
+    pins = Counter(instance.point(pin.at) for instance in schematic.instances for pin in instance.symbol_unit.pins)
+    wires, junctions = list(schematic.wires), list(schematic.junctions)
+    for at in schematic.junctions:
         arms = {wire[wire[0] == at]: wire for wire in wires if at in wire}
-        upright = [end for end in arms if end[0] == at[0]]
-        level = [end for end in arms if end[1] == at[1]]
-        if len(arms) + pins[at] > 3 and upright and level:
+        vertical = [end for end in arms if end[0] == at[0]]
+        horizontal = [end for end in arms if end[1] == at[1]]
+        if len(arms) + pins[at] > 3 and vertical and horizontal:
             far, side = (
-                max(upright, key=lambda end: abs(end[1] - at[1])),
-                max(level, key=lambda end: abs(end[0] - at[0])),
+                max(vertical, key=lambda end: abs(end[1] - at[1])),
+                max(horizontal, key=lambda end: abs(end[0] - at[0])),
             )
-            knee, foot = _towards(at, far), _towards(at, side)
+            knee, foot = _step_towards(at, far), _step_towards(at, side)
             wires = [wire for wire in wires if wire not in (arms[far], arms[side])]
             wires += [(far, knee), (knee, foot), (at, foot), (foot, side)]
             junctions.append(foot)
-    return replace(sheet, wires=tuple(wire for wire in wires if wire[0] != wire[1]), junctions=tuple(junctions))
+    return replace(schematic, wires=tuple(wire for wire in wires if wire[0] != wire[1]), junctions=tuple(junctions))
 
 
-def _towards(start: Point, end: Point) -> Point:
-    """One step along a wire, or half way along a short one."""
+def _step_towards(start: Point, end: Point) -> Point:
+    """Return the point one grid step along a wire, or half way along a short one."""
     stride = min(STEP, math.dist(start, end) / 2)
     x, y = (round(a + stride * ((b > a) - (b < a)), 4) for a, b in zip(start, end, strict=True))
     return x, y

@@ -1,1 +1,1 @@
-"""KiCad 9's files. KiCad's y runs down, so every y changes its sign on the way in and out."""
+"""Write and read KiCad's files. KiCad's y axis points down, so every y changes its sign on the way in and out."""

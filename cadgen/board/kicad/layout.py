@@ -1,4 +1,4 @@
-"""The board file."""
+"""Write the `.kicad_pcb` file."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from cadgen.board.artwork import EDGE_WIDTH
 from cadgen.board.geometry import contours, corners, mm
-from cadgen.board.ground import SPOKE, SPOKE_GAP, thinnest_pour
+from cadgen.board.ground import SPOKE_GAP, SPOKE_WIDTH, thinnest_pour
 from cadgen.board.kicad.footprint import (
     GENERATOR,
     VERSION,
@@ -17,11 +17,11 @@ from cadgen.board.kicad.footprint import (
     keep_out_node,
     line_nodes,
 )
-from cadgen.board.kicad.schematic import fields, net_name, title_block
-from cadgen.board.kicad.sexp import Node, Word, points, stroke, uid, words, xy
+from cadgen.board.kicad.schematic import net_name, symbol_fields, title_block
+from cadgen.board.kicad.sexp import Node, Word, points, stable_uuid, stroke, words, xy
 from cadgen.board.pcb import BOTTOM, GROUND, TOP, Pcb, Pour
-from cadgen.board.sheet import Sheet
-from cadgen.board.stack import stack
+from cadgen.board.schematic import Schematic
+from cadgen.board.stack import stack_layers
 from cadgen.spec.board import Board
 from cadgen.spec.presets import finishes
 
@@ -44,32 +44,33 @@ _OTHER_LAYERS = (
 )
 
 
-def board_file(pcb: Pcb, sheet: Sheet, stem: str) -> Node:
+def board_file(pcb: Pcb, schematic: Schematic, stem: str) -> Node:
+    """Return the contents of the board file. The schematic supplies the title and the footprints' fields."""
     names = dict.fromkeys([GROUND, *(net for _, net in pcb.pads() if net)])
     nets = {name: ["net", number, net_name(name)] for number, name in enumerate(names, 1)}
     layers = [[str(_COPPER_NUMBERS[name]), name, Word("signal")] for name in pcb.copper_layers]
     layers += [[str(number), name, Word("user"), *shown] for number, name, *shown in _OTHER_LAYERS]
-    symbols = {instance.ref: fields(instance) for instance in sheet.instances}
+    symbols = {instance.ref: symbol_fields(instance) for instance in schematic.instances}
     _, bottom, right, _ = pcb.outline.bounds
     return [
         "kicad_pcb",
         ["version", VERSION],
         *GENERATOR,
-        ["general", ["thickness", round(sum(layer.thickness for layer in stack(pcb.board)), 6)]],
+        ["general", ["thickness", round(sum(layer.thickness for layer in stack_layers(pcb.board)), 6)]],
         ["paper", "A4" if right < 285 and bottom > -165 else "A2"],
-        title_block(sheet),
+        title_block(schematic),
         ["layers", *layers],
-        ["setup", _stackup(pcb.board), ["pad_to_mask_clearance", 0], ["tenting", *words("front", "back")]],
+        ["setup", _stackup_node(pcb.board), ["pad_to_mask_clearance", 0], ["tenting", *words("front", "back")]],
         ["net", 0, ""],
         *nets.values(),
         *(board_footprint(part, nets, symbols.get(part.ref, {}), f"{stem}.kicad_sch") for part in pcb.components),
-        *([*item, ["uuid", uid("board", index)]] for index, item in enumerate(_items(pcb, nets))),
+        *([*item, ["uuid", stable_uuid("board", index)]] for index, item in enumerate(_board_items(pcb, nets))),
     ]
 
 
-def _stackup(board: Board) -> Node:
+def _stackup_node(board: Board) -> Node:
     node: Node = ["stackup", ["layer", "F.SilkS", ["type", "Top Silk Screen"]]]
-    for layer in stack(board):
+    for layer in stack_layers(board):
         material = [["material", layer.material], ["epsilon_r", layer.er], ["loss_tangent", layer.tan_delta]]
         node.append(["layer", layer.name, ["type", layer.kind], ["thickness", layer.thickness]])
         node[-1] += material if layer.material else []
@@ -77,7 +78,8 @@ def _stackup(board: Board) -> Node:
     return [*node, ["copper_finish", finishes()[board.finish].order_as], ["dielectric_constraints", True]]
 
 
-def _items(pcb: Pcb, nets: Nets) -> Iterator[Node]:
+def _board_items(pcb: Pcb, nets: Nets) -> Iterator[Node]:
+    """Yield everything on the board that is not in a footprint: outline, shapes, tracks, vias and zones."""
     for ring in (pcb.outline.exterior, *pcb.outline.interiors):
         yield ["gr_poly", points(corners(ring)), stroke(EDGE_WIDTH), ["fill", False], ["layer", "Edge.Cuts"]]
     for fill in pcb.fills:
@@ -93,10 +95,11 @@ def _items(pcb: Pcb, nets: Nets) -> Iterator[Node]:
         sizes = [["size", via.diameter], ["drill", via.drill]]
         yield ["via", xy("at", via.at), *sizes, ["layers", TOP, BOTTOM], nets[via.net][:2]]
     yield from map(keep_out_node, pcb.keep_outs)
-    yield from (_zone(pour, pcb.board, nets[GROUND]) for pour in pcb.pours)
+    yield from (_zone_node(pour, pcb.board, nets[GROUND]) for pour in pcb.pours)
 
 
-def _zone(pour: Pour, board: Board, net: Node) -> Node:
+def _zone_node(pour: Pour, board: Board, net: Node) -> Node:
+    """Return a ground pour as a zone that is already filled."""
     apart = 1.1 * mm(board.rules.min_trace)
     return [
         "zone",
@@ -108,7 +111,7 @@ def _zone(pour: Pour, board: Board, net: Node) -> Node:
         ["connect_pads", Word("thru_hole_only"), ["clearance", pour.clearance]],
         ["min_thickness", thinnest_pour(board)],
         ["filled_areas_thickness", False],
-        ["fill", True, ["thermal_gap", max(SPOKE_GAP, mm(board.rules.min_gap))], ["thermal_bridge_width", SPOKE]],
+        ["fill", True, ["thermal_gap", max(SPOKE_GAP, mm(board.rules.min_gap))], ["thermal_bridge_width", SPOKE_WIDTH]],
         ["polygon", points(corners(pour.outline.exterior))],
         *(["filled_polygon", ["layer", pour.layer], points(contour)] for contour in contours(pour.area, apart)),
     ]

@@ -1,4 +1,4 @@
-"""A whole KiCad project: settings, schematic, board, and the libraries that they use."""
+"""Write a whole KiCad project: settings, schematic, board, and the libraries that they use."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from cadgen.board.geometry import mm
 from cadgen.board.ground import via_size
 from cadgen.board.kicad.footprint import library_footprint
 from cadgen.board.kicad.layout import board_file
-from cadgen.board.kicad.schematic import ROOT, schematic_file
+from cadgen.board.kicad.schematic import ROOT_UUID, schematic_file
 from cadgen.board.kicad.sexp import Node, dumps
 from cadgen.board.kicad.symbol import symbol_library
 from cadgen.board.pcb import Pcb
-from cadgen.board.sheet import Sheet
+from cadgen.board.schematic import Schematic
 from cadgen.spec.board import Board
 
 OFF_BY_DEFAULT = {
@@ -30,27 +30,28 @@ OFF_BY_DEFAULT = {
 """The rules that KiCad ignores unless a project turns them on."""
 
 
-def project_files(pcb: Pcb, sheet: Sheet, stem: str) -> dict[str, bytes]:
-    """By path, from the project's folder."""
-    footprints = {part.footprint.link: part.footprint for part in pcb.components}
-    symbols = {instance.symbol.link: instance.symbol for instance in sheet.instances}
+def project_files(pcb: Pcb, schematic: Schematic, stem: str) -> dict[str, bytes]:
+    """Return the contents of the project's files, by their path in the project's folder."""
+    footprints = {part.footprint.library_id: part.footprint for part in pcb.components}
+    symbols = {instance.symbol.library_id: instance.symbol for instance in schematic.instances}
     symbol_libraries = sorted({symbol.library for symbol in symbols.values()})
     nodes = {
-        f"{stem}.kicad_pcb": board_file(pcb, sheet, stem),
-        f"{stem}.kicad_sch": schematic_file(sheet, stem),
-        "fp-lib-table": _table("fp_lib_table", sorted({one.library for one in footprints.values()}), "pretty"),
-        "sym-lib-table": _table("sym_lib_table", symbol_libraries, "kicad_sym"),
+        f"{stem}.kicad_pcb": board_file(pcb, schematic, stem),
+        f"{stem}.kicad_sch": schematic_file(schematic, stem),
+        "fp-lib-table": _library_table("fp_lib_table", sorted({one.library for one in footprints.values()}), "pretty"),
+        "sym-lib-table": _library_table("sym_lib_table", symbol_libraries, "kicad_sym"),
     }
     for footprint in footprints.values():
         nodes[f"{footprint.library}.pretty/{footprint.name}.kicad_mod"] = library_footprint(footprint)
     for library in symbol_libraries:
         members = (symbols[link] for link in sorted(symbols) if symbols[link].library == library)
         nodes[f"{library}.kicad_sym"] = symbol_library(members)
-    settings = json.dumps(_settings(pcb.board, stem), indent=2, ensure_ascii=False) + "\n"
+    settings = json.dumps(_project_settings(pcb.board, stem), indent=2, ensure_ascii=False) + "\n"
     return {f"{stem}.kicad_pro": settings.encode()} | {name: dumps(node).encode() for name, node in nodes.items()}
 
 
-def _table(kind: str, libraries: Iterable[str], suffix: str) -> Node:
+def _library_table(kind: str, libraries: Iterable[str], suffix: str) -> Node:
+    """Return a library table that lists libraries in the project's own folder."""
     rows = (
         ["lib", ["name", name], ["type", "KiCad"], ["uri", f"${{KIPRJMOD}}/{name}.{suffix}"], ["options", ""]]
         for name in libraries
@@ -58,7 +59,8 @@ def _table(kind: str, libraries: Iterable[str], suffix: str) -> Node:
     return [kind, ["version", 7], *([*row, ["descr", ""]] for row in rows)]
 
 
-def _settings(board: Board, stem: str) -> dict[str, Any]:
+def _project_settings(board: Board, stem: str) -> dict[str, Any]:
+    """Return the contents of the `.kicad_pro` file, which holds the fab's design rules."""
     fab = board.rules
     drill, diameter = via_size(board)
     rules = {
@@ -84,5 +86,5 @@ def _settings(board: Board, stem: str) -> dict[str, Any]:
         "erc": {"meta": {"version": 0}, "rule_severities": turned_on["erc"]},
         "meta": {"filename": f"{stem}.kicad_pro", "version": 3},
         "net_settings": {"classes": [net_class], "meta": {"version": 4}},
-        "sheets": [[ROOT, "Root"]],
+        "sheets": [[ROOT_UUID, "Root"]],
     }

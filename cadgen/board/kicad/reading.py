@@ -11,7 +11,7 @@ from typing import Literal
 from shapely import Geometry, LineString, Polygon, affinity, box, make_valid
 from shapely import Point as Dot
 
-from cadgen.board.geometry import ARC_STEPS, polygons, turned, union
+from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point, union
 from cadgen.board.kicad.sexp import Node, child, children, loads
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
@@ -26,7 +26,7 @@ Kind = Literal["pad", "via", "track", "drawing", "zone", "text"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Item:
+class CopperItem:
     kind: Kind
     layers: tuple[str, ...]
     area: Geometry  # of a text, only a box that is sure to hold it
@@ -42,10 +42,10 @@ class Item:
 @dataclass(frozen=True)
 class BoardFile:
     layers: tuple[str, ...]  # of copper, from the top down
-    items: tuple[Item, ...]
+    items: tuple[CopperItem, ...]
     values: dict[str, str]  # of the footprints, by reference
 
-    def on(self, layer: str, *kinds: Kind) -> list[Item]:
+    def on(self, layer: str, *kinds: Kind) -> list[CopperItem]:
         return [item for item in self.items if item.lies_on(layer) and (not kinds or item.kind in kinds)]
 
     def copper(self, layer: str) -> Geometry:
@@ -74,18 +74,18 @@ def read_board(path: Path) -> BoardFile:
     return BoardFile(tuple(names), tuple(items), values)
 
 
-def _footprint(node: Node, ref: str) -> Iterator[Item]:
+def _footprint(node: Node, ref: str) -> Iterator[CopperItem]:
     """A flipped footprint is stored already mirrored, and its zones in the board's coordinates."""
     (x, y), angle = _point(child(node, "at")), _angle(node)
     for item in _items(node, angle):
         if item.kind != "zone":
-            dx, dy = turned(item.at, angle)
+            dx, dy = rotate_point(item.at, angle)
             area = affinity.translate(affinity.rotate(item.area, angle, origin=(0, 0)), x, y)
             item = replace(item, area=area, at=(round(x + dx, 6), round(y + dy, 6)))
         yield replace(item, ref=ref)
 
 
-def _items(owner: Node, angle: float = 0.0) -> Iterator[Item]:
+def _items(owner: Node, angle: float = 0.0) -> Iterator[CopperItem]:
     for node in children(owner, "pad", "via", "segment", "arc", "zone", *_DRAWINGS, *_TEXTS):
         layers = tuple(name for name in child(node, "layers") or child(node, "layer")[:1] if name.endswith(".Cu"))
         if not layers:
@@ -96,15 +96,15 @@ def _items(owner: Node, angle: float = 0.0) -> Iterator[Item]:
         elif node[0] == "via":
             at, through = _point(child(node, "at")), set(layers) == {"F.Cu", "B.Cu"}
             area = Dot(at).buffer(_number(child(node, "size")[0]) / 2, quad_segs=ARC_STEPS)
-            yield Item(kind="via", layers=("*.Cu",) if through else layers, area=area, at=at, drill=_drill(node))
+            yield CopperItem(kind="via", layers=("*.Cu",) if through else layers, area=area, at=at, drill=_drill(node))
         elif node[0] == "zone":
             for fill in children(node, "filled_polygon"):
-                yield Item(kind="zone", layers=tuple(child(fill, "layer")), area=_filled(_path(fill)))
+                yield CopperItem(kind="zone", layers=tuple(child(fill, "layer")), area=_filled(_path(fill)))
         elif node[0] in _TEXTS:
             if child(node, "hide") != ["yes"]:
-                yield Item(kind="text", layers=layers, area=_text(node))
+                yield CopperItem(kind="text", layers=layers, area=_text(node))
         else:
-            yield Item(kind="drawing" if node[0] in _DRAWINGS else "track", layers=layers, area=_shape(node))
+            yield CopperItem(kind="drawing" if node[0] in _DRAWINGS else "track", layers=layers, area=_shape(node))
 
 
 def _number(word: str | float) -> float:
@@ -128,7 +128,7 @@ def _drill(node: Node) -> float:
     )
 
 
-def _pad(node: Node, layers: tuple[str, ...], footprint_angle: float) -> Item:
+def _pad(node: Node, layers: tuple[str, ...], footprint_angle: float) -> CopperItem:
     at, shape = _point(child(node, "at")), node[3]
     x, y = (_number(side) / 2 for side in child(node, "size"))
     outline = shape if shape != "custom" else (child(node, "options", "anchor") or ["circle"])[0]
@@ -149,7 +149,7 @@ def _pad(node: Node, layers: tuple[str, ...], footprint_angle: float) -> Item:
     area = union([area, *(_shape(drawn) for drawn in children(child(node, "primitives"), *_DRAWINGS))])
     area = affinity.translate(area, *_point(child(node, "drill", "offset") or [0, 0]))
     area = affinity.translate(affinity.rotate(area, _angle(node) - footprint_angle, origin=(0, 0)), *at)
-    return Item(kind="pad", layers=layers, area=area, at=at, drill=_drill(node), number=node[1])
+    return CopperItem(kind="pad", layers=layers, area=area, at=at, drill=_drill(node), number=node[1])
 
 
 def _shape(node: Node) -> Geometry:

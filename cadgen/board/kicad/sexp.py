@@ -1,4 +1,4 @@
-"""S-expressions as KiCad writes them. A node is a list: its name, then words, strings, numbers and nodes."""
+"""Write and read KiCad's S-expressions. A node is a list of its name, then words, strings, numbers and nodes."""
 
 from __future__ import annotations
 
@@ -18,36 +18,39 @@ _LINE = 120
 
 
 class Word(str):
-    """Written without quotes. Any other string is quoted, so that no text can become structure."""
+    """A keyword, which is written without quotes. Every other string is quoted, so no text can become structure."""
 
 
 def words(*names: str) -> list[Word]:
     return [Word(name) for name in names]
 
 
-def uid(*key: object) -> str:
-    """The same for the same key, every time."""
+def stable_uuid(*key: object) -> str:
+    """Return a UUID that is always the same for the same key."""
     return str(uuid.uuid5(_NAMESPACE, repr(key)))
 
 
-def literal(text: str) -> str:
-    """Text that KiCad shows as it is: `${`, `~{`, `^{` and `_{` would start a variable or markup."""
+def escape_markup(text: str) -> str:
+    """Escape text so that KiCad shows it as it is. `${`, `~{`, `^{` and `_{` would start a variable or markup."""
     return re.sub(r"(?<=[$~^_])\{", " {", text)
 
 
 def xy(name: str, point: Point, *more: float) -> Node:
+    """Return a node that holds a point, with y pointing down as KiCad has it."""
     return [name, point[0], -point[1], *more]
 
 
 def points(path: Iterable[Point]) -> Node:
+    """Return a path as a `pts` node."""
     return ["pts", *(xy("xy", point) for point in path)]
 
 
 def stroke(width: float) -> Node:
+    """Return the node of a solid line of this width."""
     return ["stroke", ["width", width], ["type", Word("solid" if width else "default")]]
 
 
-def _atom(value: object) -> str:
+def _format_atom(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Word | int):
@@ -58,7 +61,8 @@ def _atom(value: object) -> str:
 
 
 def dumps(node: Node, depth: int = 0) -> str:
-    head = " ".join([node[0], *(_atom(item) for item in node[1:] if not isinstance(item, list))])
+    """Return a node as indented text. Empty nodes are left out."""
+    head = " ".join([node[0], *(_format_atom(item) for item in node[1:] if not isinstance(item, list))])
     inner = [dumps(item, depth + 1) for item in node[1:] if isinstance(item, list) and item]
     if depth and len(head) + sum(map(len, inner)) < _LINE:
         return f"({' '.join([head, *inner])})"
@@ -69,7 +73,7 @@ def dumps(node: Node, depth: int = 0) -> str:
 
 
 def loads(text: str) -> Node:
-    """Every atom comes back as a string. Raises ValueError with the line where the text stops making sense."""
+    """Parse text into a node, with every atom as a string. Malformed text raises ValueError with its line number."""
     stack: list[Node] = [[]]
     for match in _TOKEN.finditer(text):
         token = match.group()
@@ -90,15 +94,17 @@ def loads(text: str) -> Node:
 
 
 def children(node: Node, *names: str) -> Iterator[Node]:
+    """Yield the nodes directly inside `node` that have one of these names."""
     return (item for item in node if isinstance(item, list) and item and item[0] in names)
 
 
 def child(node: Node, *path: str) -> Node:
-    """The first node down this path of names, without its own name. Empty if there is none."""
+    """Return the contents of the first node along this path of names, without its name. It is empty if none exists."""
     for name in path:
         node = next(children(node, name), [name])[1:]
     return node
 
 
 def point_of(values: Node) -> Point:
+    """Convert the contents of a node that `xy` wrote back to a point."""
     return float(values[0]), -float(values[1])

@@ -1,4 +1,4 @@
-"""KiCad's own verdict on a project, from kicad-cli."""
+"""Find kicad-cli, and run KiCad's design rule check (DRC) and electrical rule check (ERC) with it."""
 
 from __future__ import annotations
 
@@ -14,15 +14,17 @@ from typing import Any
 
 from cadgen.spec.errors import SpecError
 
-OLDEST = 9
-PATIENCE = 600  # seconds
+OLDEST_VERSION = 9
+TIMEOUT = 600  # seconds
 _MAC_PATH = "/Applications/KiCad/KiCad.app/Contents/MacOS"
-_WINDOWS_PATH = rf"C:\Program Files\KiCad\{OLDEST}.0\bin"
-_INSTALL = f"install KiCad {OLDEST} or later and put kicad-cli on the PATH"
+_WINDOWS_PATH = rf"C:\Program Files\KiCad\{OLDEST_VERSION}.0\bin"
+_INSTALL = f"install KiCad {OLDEST_VERSION} or later and put kicad-cli on the PATH"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Violation:
+    """One finding of a check."""
+
     rule: str
     severity: str
     description: str
@@ -37,25 +39,26 @@ def find_kicad() -> str:
     if program is None:
         raise SpecError("kicad-cli", "it is not installed", _INSTALL)
     version = re.search(r"(\d+)\.\d+", _run([program, "version"]).stdout)
-    if not version or int(version[1]) < OLDEST:
+    if not version or int(version[1]) < OLDEST_VERSION:
         raise SpecError("kicad-cli", f"its version is {version[0] if version else 'unknown'}", _INSTALL)
     return program
 
 
-def drc(program: str, board: Path) -> list[Violation]:
-    """At all severities, with the schematic's parity and what is left unconnected."""
-    report = _report(program, ["pcb", "drc", "--schematic-parity"], board)
+def run_drc(program: str, board: Path) -> list[Violation]:
+    """Return the board's DRC violations of all severities, with missing connections and schematic parity."""
+    report = _run_check(program, ["pcb", "drc", "--schematic-parity"], board)
     entries = [entry for part in ("violations", "unconnected_items", "schematic_parity") for entry in report[part]]
-    return list(_violations(entries, placed=True))
+    return list(_parse_violations(entries, placed=True))
 
 
-def erc(program: str, schematic: Path) -> list[Violation]:
-    report = _report(program, ["sch", "erc"], schematic)
-    return list(_violations([entry for sheet in report["sheets"] for entry in sheet["violations"]], placed=False))
+def run_erc(program: str, schematic: Path) -> list[Violation]:
+    """Return the schematic's ERC violations of all severities."""
+    report = _run_check(program, ["sch", "erc"], schematic)
+    return list(_parse_violations([entry for sheet in report["sheets"] for entry in sheet["violations"]], placed=False))
 
 
-def _report(program: str, command: list[str], file: Path) -> dict[str, Any]:
-    """From a copy of the project, since KiCad leaves files of its own beside what it opens."""
+def _run_check(program: str, command: list[str], file: Path) -> dict[str, Any]:
+    """Run a check and return its JSON report. It runs on a copy, because KiCad leaves files beside what it opens."""
     with tempfile.TemporaryDirectory() as scratch:
         copy, report = Path(scratch, "project"), Path(scratch, "report.json")
         shutil.copytree(file.parent, copy, ignore=shutil.ignore_patterns("*-backups"), ignore_dangling_symlinks=True)
@@ -70,12 +73,13 @@ def _report(program: str, command: list[str], file: Path) -> dict[str, Any]:
 
 def _run(command: list[str]) -> subprocess.CompletedProcess[str]:
     try:
-        return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=PATIENCE)
+        return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", timeout=TIMEOUT)
     except subprocess.TimeoutExpired:
-        raise SpecError("kicad-cli", f"it gave no answer in {PATIENCE} s", "run the check in KiCad itself") from None
+        raise SpecError("kicad-cli", f"it gave no answer in {TIMEOUT} s", "run the check in KiCad itself") from None
 
 
-def _violations(entries: list[dict[str, Any]], *, placed: bool) -> Iterator[Violation]:
+def _parse_violations(entries: list[dict[str, Any]], *, placed: bool) -> Iterator[Violation]:
+    """Yield the entries of a report as violations. `placed` says that their positions are on the board."""
     for entry in entries:
         spot = entry["items"][0]["pos"] if placed and entry["items"] else {}
         yield Violation(
