@@ -12,8 +12,10 @@ from typing import Annotated, Any
 import typer
 
 from cadgen.spec import files
+from cadgen.spec.command_line import flag_value
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.model import Spec
+from cadgen.spec.names import normalise_topology
 
 Command = Callable[..., int]
 
@@ -22,29 +24,7 @@ _SET = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Any other key, as in board.er=4.3. Repeat it for more."),
 ]
-_SUBSTRATE = Annotated[
-    str | None, typer.Option("--substrate", metavar="NAME", help="A laminate preset, or a laminate file.")
-]
-_HELP = {
-    "name": "Of the filter and its files. Default: the file's stem, or the topology.",
-    "topology": "One of `cadgen list topologies`.",
-    "response": "chebyshev, butterworth, bessel or elliptic.",
-    "order": "Default: the lowest that meets every --reject.",
-    "cutoff": "Of a low- or high-pass, as in 720MHz.",
-    "center": "The geometric mean of the band's edges, as in 1296MHz.",
-    "bandwidth": "As in 100MHz or 8%.",
-    "passband": "Instead of --center and --bandwidth, as in 1240MHz:1300MHz.",
-    "edges": "What the cutoff or the width means: ripple or 3dB.",
-    "return_loss": "In the pass band. Default: 20dB.",
-    "ripple": "Instead of --return-loss, as in 0.1dB.",
-    "swr": "Instead of --return-loss, as in 1.2.",
-    "impedance": "Of the ports. Default: 50.",
-    "power": "Checked against voltage and heating, as in 10W.",
-    "max_loss": "The worst insertion loss in the pass band, as in 3dB.",
-    "reject": "As in 900MHz:30dB, or for a band 1.3GHz:1.9GHz:30dB. Repeat it for more.",
-    "points": "Of the predicted response.",
-    "refine": "Correct the dimensions by full-wave analysis first.",
-}
+_TABLE_FLAGS = {"substrate": "board.substrate"}  # keys inside a table that have a flag of their own
 
 
 @dataclass(frozen=True)
@@ -64,12 +44,11 @@ def takes_spec(command: Command) -> Command:
     """Puts SPEC and the flags in place of a command's first parameter, whose type is `Spec` or `Given`."""
     first, *own = inspect.signature(command, eval_str=True).parameters.values()
     taken = {parameter.name for parameter in own}
-    flags = {key: _flag(key) for key in flag_keys() if key not in taken} | {"substrate": _SUBSTRATE}
+    keys = {key: key for key in flag_keys() if key not in taken} | _TABLE_FLAGS
+    flags = {name: _flag_annotation(name, key) for name, key in keys.items()}
 
     def with_flags(source: str | None, settings: list[str] | None, **values: Any) -> int:
-        typed = {key: value for key in flags if (value := values.pop(key)) not in (None, [])}
-        if "substrate" in typed:
-            typed["board.substrate"] = typed.pop("substrate")
+        typed = {key: value for name, key in keys.items() if (value := values.pop(name)) not in (None, [])}
         given = Given(_keys(source), dict(map(setting, settings or ())) | typed)
         return command(given if first.annotation is Given else given.spec(), **values)
 
@@ -92,13 +71,17 @@ def flag_keys() -> list[str]:
     return [key for key in Spec.keys() if key not in Spec.tables() and key != "dimensions"]  # noqa: SIM118
 
 
-def _flag(key: str) -> Any:
-    field = Spec.model_fields[key]
-    dashed, about = key.replace("_", "-"), _HELP.get(key, field.description)
-    if field.annotation is bool:
-        return Annotated[bool | None, typer.Option(f"--{dashed}/--no-{dashed}", help=about)]
-    option = typer.Option(f"--{dashed}", metavar="VALUE", help=about)
-    return Annotated[list[str] | None, option] if field.default == () else Annotated[str | None, option]
+def _flag_annotation(name: str, key: str) -> Any:
+    """Return typer's annotation for the flag that sets `key`. A key that is a list gets a flag that can be repeated."""
+    field, about, dashed = Spec.model_fields.get(key), Spec.describe(key), name.replace("_", "-")
+    if field and field.annotation is bool:
+        return Annotated[bool | None, typer.Option(f"--{dashed}/--no-{dashed}", help=about.meaning)]
+    if field and field.default == ():
+        examples = " or ".join(map(flag_value, about.example or ()))
+        text = f"{about.meaning}{f' Example: {examples}.' if examples else ''} Repeat the flag for more."
+        return Annotated[list[str] | None, typer.Option(f"--{dashed}", metavar="VALUE", help=text.replace("`", ""))]
+    text = str(about) if about.example is None else f"{about} Example: {flag_value(about.example)}."
+    return Annotated[str | None, typer.Option(f"--{dashed}", metavar="VALUE", help=text.replace("`", ""))]
 
 
 def setting(text: str) -> tuple[str, Any]:
@@ -126,7 +109,7 @@ def _keys(source: str | None) -> dict[str, Any]:
         return files.read_keys(path)
     from cadgen.workflows.catalogue import topology_names
 
-    name, known = source.strip().lower().replace("_", "-"), []
+    name, known = normalise_topology(source), []
     for topology in topology_names():
         if topology == name:
             return {"topology": name}

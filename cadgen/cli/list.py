@@ -7,7 +7,7 @@ import typer
 
 from cadgen.cli import output
 from cadgen.spec import units
-from cadgen.workflows.catalogue import LISTS, entries
+from cadgen.workflows.catalogue import LISTS, entries, spec_schema
 
 
 def _span(values: list[Any], show: Callable[[Any], str]) -> str:
@@ -39,11 +39,17 @@ _COLUMNS: dict[str, dict[str, Callable[[dict[str, Any]], object]]] = {
 
 
 def command(
-    what: Annotated[str, typer.Argument(metavar="WHAT", help=", ".join(LISTS) + ".")] = "topologies",
+    what: Annotated[str, typer.Argument(metavar="WHAT", help=", ".join(LISTS) + " or schema.")] = "topologies",
     as_json: output.Json = False,
 ) -> int:
-    """Show what there is to choose from. With --json, each preset also names its source."""
+    """Show what there is to choose from. With --json, each preset also names its source.
+
+    `cadgen list schema` prints the JSON Schema of a spec file, with which an editor completes and checks its keys.
+    """
     what = what.lower()
+    if what == "schema":
+        output.print_json(spec_schema())
+        return output.DONE
     found = entries(what)
     if as_json:
         output.print_json(found)

@@ -8,7 +8,7 @@ from typing import Annotated
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
 from cadgen.spec.constants import MM, UM
-from cadgen.spec.fields import Switch, Table, choice, measured, pair
+from cadgen.spec.fields import Switch, Table, choice, key, measured, pair
 from cadgen.spec.units import FOIL, FRACTION, LENGTH, NUMBER
 
 LAMINATE_KEYS = ("er", "er_tolerance", "height", "tan_delta", "copper")
@@ -18,24 +18,62 @@ HOUSING_STYLES = ("milled", "sheet", "pcb", "tube", "plates", "carrier", "none")
 HOUSING_MATERIALS = ("aluminium", "brass", "copper", "tinplate")
 
 
+_PRESET = "the substrate's"
+_PRESET_NAME = choice(presets.substrates)
+# A laminate file is replaced by its keys before validation, so only the schema has to allow for its name.
+_SUBSTRATE = replace(
+    _PRESET_NAME,
+    schema=lambda: {"anyOf": [_PRESET_NAME.schema(), {"type": "string", "pattern": r"\.[tT][oO][mM][lL]$"}]},
+)
+
+
 class Board(Table):
-    substrate: Annotated[str, choice(presets.substrates)] = "fr4-1.6"
-    er: Annotated[float, measured(NUMBER, 1.0, 20.0)] | None = None
-    er_tolerance: Annotated[float, measured(FRACTION, 0.0, 0.3)] | None = None
-    height: Annotated[float, measured(LENGTH, 0.05 * MM, 6.5 * MM)] | None = None
-    tan_delta: Annotated[float, measured(NUMBER, 0.0, 0.1)] | None = None
-    copper: Annotated[float, measured(FOIL, 0.0, 140 * UM)] | None = None
-    over_etch: Annotated[float, measured(FOIL, -60 * UM, 60 * UM)] = 0.0  # how far each edge ends up inside its artwork
-    mask: Switch = False
-    finish: Annotated[str, choice(presets.finishes)] = "silver"
-    fab: Annotated[str, choice(presets.fabs)] = "jlcpcb"
-    connector: Annotated[str, choice(connectors)] | None = None
-    max_size: Annotated[tuple[float, float], pair(measured(LENGTH, 5 * MM, 1.0), '["100 mm", "100 mm"]')] | None = None
+    """The laminate, the fab and the connectors of the circuit board."""
+
+    substrate: Annotated[str, _SUBSTRATE] = key(
+        "The laminate.",
+        "fr4-1.6",
+        accepts="one of `cadgen list substrates`, or a TOML file whose `[board]` table describes your laminate",
+    )
+    er: Annotated[float, measured(NUMBER, 1.0, 20.0)] | None = key(
+        "The relative permittivity to design with.", unset=_PRESET, example=4.3
+    )
+    er_tolerance: Annotated[float, measured(FRACTION, 0.0, 0.3)] | None = key(
+        "The spread of the permittivity, plus or minus.", unset=_PRESET, example="2 %"
+    )
+    height: Annotated[float, measured(LENGTH, 0.05 * MM, 6.5 * MM)] | None = key(
+        "The thickness of the dielectric alone, down to the ground plane: 1.53 mm in a 1.6 mm board.", unset=_PRESET
+    )
+    tan_delta: Annotated[float, measured(NUMBER, 0.0, 0.1)] | None = key(
+        "The loss tangent of the dielectric.", unset=_PRESET
+    )
+    copper: Annotated[float, measured(FOIL, 0.0, 140 * UM)] | None = key(
+        "The thickness of the copper, as a length or in ounces.", unset=_PRESET, example="1 oz"
+    )
+    over_etch: Annotated[float, measured(FOIL, -60 * UM, 60 * UM)] = key(
+        "How far each copper edge ends up inside its artwork.", 0.0
+    )
+    mask: Switch = key("Whether solder mask covers the resonators. The model includes it.", False)
+    finish: Annotated[str, choice(presets.finishes)] = key(
+        "The surface finish on bare copper. The predicted loss includes it.", "silver"
+    )
+    fab: Annotated[str, choice(presets.fabs)] = key(
+        "The board maker, which sets the finest trace, gap and drill, and the tolerances: see `cadgen list fabs`.",
+        "jlcpcb",
+    )
+    connector: Annotated[str, choice(connectors)] | None = key(
+        "The connector at each port: see `cadgen list connectors`. `sma-flange` needs a milled housing, and `none` "
+        "gives pads for a soldered cable.",
+        unset="`sma-edge`",
+    )
+    max_size: Annotated[tuple[float, float], pair(measured(LENGTH, 5 * MM, 1.0), '["100 mm", "100 mm"]')] | None = key(
+        "The largest length and width of the board.", unset="the fab's limit", example=["100 mm", "100 mm"]
+    )
 
     @property
     def laminate(self) -> presets.Substrate:
         """The preset with this table's overrides."""
-        given = {key: getattr(self, key) for key in LAMINATE_KEYS if getattr(self, key) is not None}
+        given = {name: getattr(self, name) for name in LAMINATE_KEYS if getattr(self, name) is not None}
         return replace(presets.substrates()[self.substrate], **given)
 
     @property
@@ -51,6 +89,21 @@ class Board(Table):
 
 
 class Housing(Table):
-    style: Annotated[str, choice(HOUSING_STYLES)] | None = None
-    material: Annotated[str, choice(HOUSING_MATERIALS, aluminum="aluminium")] | None = None
-    lid: Annotated[float, measured(LENGTH, 1 * MM, 100 * MM)] | None = None
+    """The box around a board, or the metalwork that is itself the filter."""
+
+    style: Annotated[str, choice(HOUSING_STYLES)] | None = key(
+        "How the housing is made. A board takes `milled`, `sheet` or `none`, and an air-line filter `milled`, `plates` "
+        "or `tube`. A square helical filter takes `sheet`, `milled`, `pcb` or `carrier` (a can on a board, for shields "
+        "up to 30 mm), and a round one `tube`.",
+        unset="the topology's first: `milled` for an air-line filter, `sheet` or `tube` for a helical one",
+    )
+    material: Annotated[str, choice(HOUSING_MATERIALS, aluminum="aluminium")] | None = key(
+        "The metal of the housing. What gets soldered cannot be aluminium, and `tinplate` is only for `sheet` and "
+        "`carrier`.",
+        unset="`aluminium` if milled or air-line, `tinplate` for a can on a board, else `copper`",
+    )
+    lid: Annotated[float, measured(LENGTH, 1 * MM, 100 * MM)] | None = key(
+        "The height of the air between the board and the lid. The model includes it.",
+        unset="chosen for the filter; over parts, 2 mm above the tallest, and 0.7 of its diameter from an air coil",
+        example="8 mm",
+    )

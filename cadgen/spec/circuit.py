@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated
 
 from pydantic import model_validator
@@ -17,10 +18,12 @@ from cadgen.spec.fields import (
     Table,
     Typed,
     choice,
-    counted,
+    key,
     measured,
     pair,
+    whole_number,
 )
+from cadgen.spec.json_schema import Schema
 from cadgen.spec.units import CAPACITANCE, DECIBELS, FRACTION, INDUCTANCE, NUMBER, RESISTANCE, VOLTAGE
 
 MAX_STRANDS = 6
@@ -55,44 +58,136 @@ def _read_paths(value: object) -> tuple[str, ...]:
 
 
 def _read_chip(value: object) -> str:
-    """A size such as 0603 loses its leading zero when it is typed as a number."""
-    return str(choice(catalogue.chip_sizes).read(str(value).zfill(4)))
+    """Read a chip size. A size such as 0603 loses its leading zero when it is typed as a number."""
+    return str(_CHIP_NAME.read(str(value).zfill(4)))
+
+
+def _chip_schema() -> Schema:
+    numbers = [int(name) for name in catalogue.chip_sizes()]
+    return {"anyOf": [_CHIP_NAME.schema(), {"enum": [*numbers, *map(str, numbers)]}]}
+
+
+def _paths_schema() -> Schema:
+    return {"type": ["string", "array"], "items": {"type": "string"}, "minItems": 1, "maxItems": MAX_CRYSTALS}
+
+
+_CHIP_NAME = choice(catalogue.chip_sizes)
+_CHIP = replace(_CHIP_NAME, read=_read_chip, schema=_chip_schema)
+_LABEL = Typed(
+    _read_label,
+    accepts=lambda: f"one line of up to {MAX_TEXT} characters",
+    schema=lambda: {"type": ["string", "integer"], "minLength": 1, "maxLength": MAX_TEXT},
+)
+_PATH = Typed(_read_text, accepts=lambda: "a path from the spec's folder")
+_PATHS = Typed(_read_paths, list, lambda: f"1 to {MAX_CRYSTALS} paths from the spec's folder", _paths_schema)
 
 
 class Parts(Table):
-    mounting: Annotated[str, choice(("smd", "through-hole"), smt="smd", tht="through-hole")] | None = None
-    chip: Annotated[str, Typed(_read_chip)] | None = None
-    capacitors: Annotated[str, choice(("auto", "E6", "E12", "E24", "pairs", "exact"))] = "auto"
-    resistors: Annotated[str, choice(("E24", "E96", "exact"))] = "E96"
-    coils: Annotated[str, choice(("chip", "air", "toroid", "pot"))] | None = None
-    core: Annotated[str, choice(catalogue.cores)] | None = None
-    squeeze: Switch = True
-    trimmers: Switch | None = None
-    coil_q: Annotated[float, measured(NUMBER, 2.0, 1e6)] | None = None
-    capacitor_q: Annotated[float, measured(NUMBER, 10.0, 1e6)] | None = None
-    capacitor_tolerance: Tolerance = 0.02
-    coil_tolerance: Tolerance | None = None
-    parasitics: Switch = True
-    walls: Switch | None = None
+    """Which parts a circuit is built from, and how they are modelled."""
+
+    mounting: Annotated[str, choice(("smd", "through-hole"), smt="smd", tht="through-hole")] | None = key(
+        "Surface-mounted or leaded parts. Toroids, air coils and parts for high power have leads either way.",
+        unset="`smd` from 50 MHz up",
+    )
+    chip: Annotated[str, _CHIP] | None = key("The smallest chip size to use.", unset="`0805`")
+    capacitors: Annotated[str, choice(("auto", "E6", "E12", "E24", "pairs", "exact"))] = key(
+        "The series of capacitor values. `pairs` puts two in parallel. `auto` tries E24 (E12 above 10 nF), then pairs.",
+        "auto",
+    )
+    resistors: Annotated[str, choice(("E24", "E96", "exact"))] = key("The series of resistor values.", "E96")
+    coils: Annotated[str, choice(("chip", "air", "toroid", "pot"))] | None = key(
+        "The kind of inductor: a chip, an air coil, or a winding on a toroid or a pot core.",
+        unset="chosen by value, frequency and power",
+    )
+    core: Annotated[str, choice(catalogue.cores)] | None = key(
+        "One core for all inductors.", unset="the smallest that fits and stays cool"
+    )
+    squeeze: Switch = key(
+        "Whether you set each winding on a core to its value with a meter. If not, it has the inductance of its whole "
+        "turns.",
+        True,
+    )
+    trimmers: Switch | None = key(
+        "Whether each resonator has a trimmer capacitor.",
+        unset="`true` in `wave-trap`, and in `lc-coupled` under 10 % of bandwidth",
+    )
+    coil_q: Annotated[float, measured(NUMBER, 2.0, 1e6)] | None = key(
+        "The Q of every inductor.", unset="from each part's loss model"
+    )
+    capacitor_q: Annotated[float, measured(NUMBER, 10.0, 1e6)] | None = key(
+        "The Q of every capacitor.", unset="from each part's loss model"
+    )
+    capacitor_tolerance: Tolerance = key(
+        "The capacitors' tolerance, for the parts list and for `cadgen tolerance`.", 0.02
+    )
+    coil_tolerance: Tolerance | None = key(
+        "The inductors' tolerance, for the parts list and for `cadgen tolerance`.", unset="by the kind of inductor"
+    )
+    parasitics: Switch = key(
+        "Whether the model includes parasitics. Without them the parts are ideal, except for a Q that you state.", True
+    )
+    walls: Switch | None = key(
+        "Whether shield walls stand between the sections.", unset="`true` where a rejection needs them"
+    )
 
 
 class Ladder(Table):
-    first: Annotated[str, choice(("shunt", "series"))] | None = None
-    load: Impedance | None = None
-    stopband: Frequency | None = None
-    attenuation: Annotated[float, measured(DECIBELS, 15.0, 120.0)] | None = None
-    cascade: Switch | None = None
-    tap: Annotated[int, counted(1, MAX_STRANDS)] | None = None
-    feed: Annotated[str, choice(("capacitor", "tap"))] | None = None
-    coil: Annotated[float, measured(INDUCTANCE, 1e-9, 10.0)] | None = None
-    trap: Switch | None = None
-    dump: Switch | None = None
-    harmonics: Annotated[float, measured(DECIBELS, 0.0, 80.0)] | None = None
-    tuning: Annotated[tuple[float, float], pair(FREQUENCY_RANGE, '["540 kHz", "1600 kHz"]')] | None = None
-    variable: Annotated[float, measured(CAPACITANCE, 10e-12, 1e-9)] | None = None
+    """Choices for the LC filters. A plain ladder is `lc-lowpass`, `lc-highpass`, `lc-bandpass` or `lc-bandstop`."""
+
+    first: Annotated[str, choice(("shunt", "series"))] | None = key(
+        "The arm of a plain ladder that is next to the input.", unset="the one that needs the fewest inductors"
+    )
+    load: Impedance | None = key(
+        "The resistance at the output. A plain ladder keeps the mismatch, so its return loss is not checked. "
+        "`lc-coupled` transforms to it.",
+        unset="`impedance`",
+    )
+    stopband: Frequency | None = key(
+        "Where the stop band of an elliptic ladder (orders 3 to 11) starts.",
+        unset="the transmission zeros are placed for the rejections, or for 50 dB",
+    )
+    attenuation: Annotated[float, measured(DECIBELS, 15.0, 120.0)] | None = key(
+        "The depth of an elliptic ladder's stop band, instead of `stopband`."
+    )
+    cascade: Switch | None = key(
+        "Whether `lc-bandpass` is a high-pass and a low-pass in a row, each of `order`.",
+        unset="`true` from a ratio of 4 between the band's edges",
+    )
+    tap: Annotated[int, whole_number(1, MAX_STRANDS)] | None = key(
+        "The number of twisted strands on the shunt inductors of `lc-bandpass`, which are fed across one strand. "
+        "1 is untapped.",
+        unset="below 50 MHz, enough to keep their reactance over 5 ohm",
+    )
+    feed: Annotated[str, choice(("capacitor", "tap"))] | None = key(
+        "How the ports of `lc-coupled` are coupled. `tap` works from 20 MHz up, and makes every resonator's inductor "
+        "an air coil.",
+        unset="`capacitor`",
+    )
+    coil: Annotated[float, measured(INDUCTANCE, 1e-9, 10.0)] | None = key(
+        "The inductance of the resonators of `lc-coupled` and `wave-trap`.", unset="chosen for the frequency"
+    )
+    trap: Switch | None = key(
+        "Whether `lc-coupled` puts a null on the first single-frequency `reject`. The trap lies between the "
+        "resonators' taps from 20 MHz up, and else in the input arm.",
+        unset="`false`",
+    )
+    dump: Switch | None = key(
+        "Whether the high side of a `diplexer` ends in a resistor. If not, it gets a connector.", unset="`true`"
+    )
+    harmonics: Annotated[float, measured(DECIBELS, 0.0, 80.0)] | None = key(
+        "For `cwaz`, the rejection of the second harmonic. For a `diplexer`, how far all harmonics lie below the "
+        "carrier, which sizes the dump resistor (`dump_watts` in the report).",
+        unset="50 dB for `cwaz`, 10 dB for a `diplexer`",
+    )
+    tuning: Annotated[tuple[float, float], pair(FREQUENCY_RANGE, '["540 kHz", "1600 kHz"]')] | None = key(
+        "The range over which a `wave-trap` must tune.", example=["540 kHz", "1600 kHz"]
+    )
+    variable: Annotated[float, measured(CAPACITANCE, 10e-12, 1e-9)] | None = key(
+        "The greatest value of the variable capacitor that tunes a `wave-trap`.", unset="`300 pF`"
+    )
 
     @model_validator(mode="after")
-    def _no_contradiction(self) -> Ladder:
+    def _refuse_contradictions(self) -> Ladder:
         if self.stopband is not None and self.attenuation is not None:
             raise Refusal("at a given order it follows from stopband", "keep one of them", "attenuation")
         if self.tuning and self.tuning[0] >= self.tuning[1]:
@@ -101,58 +196,105 @@ class Ladder(Table):
 
 
 class MeasuredCrystal(Table):
-    name: Annotated[str, Typed(_read_label)]
-    frequency: Frequency
-    motional_capacitance: MotionalCapacitance
-    resistance: CrystalResistance
-    holder_capacitance: HolderCapacitance
+    """One crystal that you have measured. Every key is required."""
+
+    name: Annotated[str, _LABEL] = key("The name by which the report tells you where this crystal goes.", ...)
+    frequency: Frequency = key("Its series resonance.", ...)
+    motional_capacitance: MotionalCapacitance = key("The capacitance of its motional arm.", ..., example="18 fF")
+    resistance: CrystalResistance = key("The resistance of its motional arm.", ...)
+    holder_capacitance: HolderCapacitance = key("The parallel capacitance of its holder.", ...)
 
 
 class Crystal(Table):
-    frequency: Frequency | None = None
-    motional_capacitance: MotionalCapacitance | None = None
-    motional_inductance: Annotated[float, measured(INDUCTANCE, 1e-5, 1e4)] | None = None
-    resistance: CrystalResistance | None = None
-    q: Annotated[float, measured(NUMBER, 100.0, 1e7)] | None = None
-    holder_capacitance: HolderCapacitance | None = None
-    files: Annotated[tuple[str, ...], Typed(_read_paths, list)] | None = None
-    batch: list[MeasuredCrystal] | None = None
-    fixture: Impedance | None = None
+    """The crystals of a crystal filter: either their nominal figures, or measurements in `files` or `batch`."""
+
+    frequency: Frequency | None = key(
+        "The series resonance, which lies a few kHz under the marked frequency.",
+        unset="with `center`, the design names the one to look for",
+        example="9.996 MHz",
+    )
+    motional_capacitance: MotionalCapacitance | None = key(
+        "The capacitance of the motional arm.", unset="`18 fF`, with a warning"
+    )
+    motional_inductance: Annotated[float, measured(INDUCTANCE, 1e-5, 1e4)] | None = key(
+        "The inductance of the motional arm, instead of `motional_capacitance`."
+    )
+    resistance: CrystalResistance | None = key("The resistance of the motional arm, instead of `q`.")
+    q: Annotated[float, measured(NUMBER, 100.0, 1e7)] | None = key("The crystal's unloaded Q.", unset="`80000`")
+    holder_capacitance: HolderCapacitance | None = key(
+        "The parallel capacitance of the holder.", unset="`4 pF`, or as measured"
+    )
+    files: Annotated[tuple[str, ...], _PATHS] | None = key(
+        "Touchstone files, one for each crystal, or folders of them."
+    )
+    batch: list[MeasuredCrystal] | None = key(
+        "The figures of crystals that you have measured.", accepts=f"1 to {MAX_CRYSTALS} `[[crystal.batch]]` tables"
+    )
+    fixture: Impedance | None = key(
+        "The resistance that the crystal saw on either side while it was measured.",
+        unset="the files' reference impedance",
+        example="12.5 ohm",
+    )
 
     @model_validator(mode="after")
-    def _no_contradiction(self) -> Crystal:
+    def _refuse_contradictions(self) -> Crystal:
         for one, other in (("motional_capacitance", "motional_inductance"), ("resistance", "q")):
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 raise Refusal(f"it sets the same thing as {one}", "keep one of them", other)
         stated = ("frequency", "motional_capacitance", "motional_inductance", "resistance", "q")
-        for key in stated if self.files or self.batch else ():
-            if getattr(self, key) is not None:
-                raise Refusal("the measured crystals set it", "remove it, or remove the measurements", key)
+        for name in stated if self.files or self.batch else ():
+            if getattr(self, name) is not None:
+                raise Refusal("the measured crystals set it", "remove it, or remove the measurements", name)
         if self.batch is not None and not 0 < len(self.batch) <= MAX_CRYSTALS:
             raise Refusal(f"it holds {len(self.batch)} crystals", f"list 1 to {MAX_CRYSTALS}", "batch")
         return self
 
 
 class Packaged(Table):
-    part_number: Annotated[str, Typed(_read_label)] | None = None
-    package: Annotated[str, choice(FILTER_PACKAGES)] | None = None
-    pins: Annotated[tuple[int, int], pair(counted(1, 8), "[2, 5]")] | None = None
-    file: Annotated[str, Typed(_read_text)] | None = None
-    resistance: Impedance | None = None
-    capacitance: Annotated[float, measured(CAPACITANCE, -1e-9, 1e-9)] | None = None
-    loss: Annotated[float, measured(DECIBELS, 0.0, 40.0)] | None = None
+    """The bought filter that the `packaged` topology matches: either its `file`, or the figures of its data sheet."""
+
+    part_number: Annotated[str, _LABEL] | None = key("The part number, for the schematic and the parts list.")
+    package: Annotated[str, choice(FILTER_PACKAGES)] | None = key(
+        "The package, which sets the footprint.", unset="`hc49-3` under 100 MHz, else `smd-3030`"
+    )
+    pins: Annotated[tuple[int, int], pair(whole_number(1, 8), "[2, 5]")] | None = key(
+        "The input and output pins; all others are grounded. Check them against the data sheet.",
+        unset="the package's usual pins",
+        example=[2, 5],
+    )
+    file: Annotated[str, _PATH] | None = key("The part's `.s2p` file. Nothing is predicted outside its range.")
+    resistance: Impedance | None = key(
+        "Without `file`: the resistance of the parallel termination that the data sheet asks for. A textbook "
+        "response of `order` then stands in for the part."
+    )
+    capacitance: Annotated[float, measured(CAPACITANCE, -1e-9, 1e-9)] | None = key(
+        "Without `file`: the capacitance of that parallel termination."
+    )
+    loss: Annotated[float, measured(DECIBELS, 0.0, 40.0)] | None = key(
+        "Without `file`: the part's insertion loss.", unset="`2 dB`"
+    )
 
 
 class Active(Table):
-    opamp: Annotated[str, choice(catalogue.opamps)] | None = None
-    gain_bandwidth: Frequency | None = None
-    supply: Annotated[float, measured(VOLTAGE, 1.8, 36.0)] | None = None
-    gain: Annotated[float, measured(DECIBELS, 0.0, 40.0)] = 0.0
-    capacitor: Annotated[float, measured(CAPACITANCE, 100e-12, 2.2e-6)] | None = None
-    mode: Annotated[str, choice(("lowpass", "highpass", "bandpass"))] | None = None
+    """Choices for the op-amp and switched-capacitor filters."""
+
+    opamp: Annotated[str, choice(catalogue.opamps)] | None = key("The op-amp.", unset="chosen for the supply")
+    gain_bandwidth: Frequency | None = key("The op-amp's gain-bandwidth product.", unset="the op-amp's own")
+    supply: Annotated[float, measured(VOLTAGE, 1.8, 36.0)] | None = key(
+        "The single supply voltage. The MF10 of `switched-capacitor` needs 9 to 14 V.", unset="`12 V`"
+    )
+    gain: Annotated[float, measured(DECIBELS, 0.0, 40.0)] = key("The voltage gain of the input stage.", 0.0)
+    capacitor: Annotated[float, measured(CAPACITANCE, 100e-12, 2.2e-6)] | None = key(
+        "The smaller capacitor of each stage.", unset="chosen for resistors near 10 kohm"
+    )
+    mode: Annotated[str, choice(("lowpass", "highpass", "bandpass"))] | None = key(
+        "The kind of response of `switched-capacitor`.", unset="`lowpass` with a `cutoff`, `bandpass` with a band"
+    )
 
 
 class CircuitTables(Table):
+    """The tables that only the topologies built from parts read."""
+
     parts: Parts | None = None
     ladder: Ladder | None = None
     crystal: Crystal | None = None

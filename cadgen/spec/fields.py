@@ -1,4 +1,11 @@
-"""What the spec's tables are made of: fields that read units, and errors that name their key."""
+"""The building blocks of the spec's tables: value types that read units, and keys that describe themselves.
+
+A key is one field of a `Table`. Its annotation says how the value is read, and `key()` says what it means:
+
+    duty: Annotated[float, measured(FRACTION, 0.01, 1.0)] = key("The share of the time on the air.", 1.0)
+
+The JSON Schema, `cadgen new`, the reference page and, for a top-level key, its flag all come from that field.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +14,18 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
-from cadgen.spec import units
+from cadgen.spec import json_schema, units
 from cadgen.spec.errors import SpecError, offer
+from cadgen.spec.json_schema import Schema
 from cadgen.spec.units import Quantity
 
 
 class Refusal(ValueError):
-    """Carries a `SpecError` through pydantic, which adds where in the spec it arose."""
+    """A `SpecError` on its way through pydantic, which adds the place in the spec where it arose."""
 
     def __init__(self, cause: str, way_out: str, key: str = "") -> None:
         super().__init__(cause)
@@ -25,10 +34,15 @@ class Refusal(ValueError):
 
 @dataclass(frozen=True)
 class Typed:
-    """Annotates a field with how it is read from what a user typed, and how it is written back."""
+    """The type of a key's value: how it is read from what a user typed, written back, and described.
+
+    `accepts` and `schema` are functions, so that lists of presets are read only when they are needed.
+    """
 
     read: Callable[[Any], Any]
     write: Callable[[Any], Any] = lambda value: value
+    accepts: Callable[[], str] = lambda: "text"  # the range and units, or the choices, in words
+    schema: Callable[[], Schema] = lambda: {"type": "string"}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         def validate(value: Any) -> Any:
@@ -40,48 +54,68 @@ class Typed:
         serializer = core_schema.plain_serializer_function_ser_schema(lambda value: self.write(value))
         return core_schema.no_info_plain_validator_function(validate, serialization=serializer)
 
+    def __get_pydantic_json_schema__(self, schema: CoreSchema, handler: object) -> Schema:
+        return self.schema()
+
 
 def measured(quantity: Quantity, low: float, high: float) -> Typed:
-    """A value with a unit, from `low` to `high` in SI units."""
+    """Return the type of a value with a unit, which must lie from `low` to `high` (SI units)."""
 
     def read(value: object) -> float:
         number = (units.parse_positive if low > 0 else units.parse)(value, quantity, "")
         if not low - 1e-12 * abs(low) <= number <= high + 1e-12 * abs(high):  # 60 * UM is not quite 60e-6
-            span = f"{units.show(low, quantity)} to {units.show(high, quantity)}"
-            raise SpecError("", f"{value} is out of range", f"give {span}")
+            raise SpecError("", f"{value} is out of range", f"give {units.format_range(low, high, quantity)}")
         return number
 
-    return Typed(read, lambda value: units.exact(value, quantity) if quantity.shown else value)
+    return Typed(
+        read,
+        write=lambda value: units.exact(value, quantity) if quantity.shown else value,
+        accepts=lambda: units.format_range(low, high, quantity),
+        schema=lambda: json_schema.quantity_schema(quantity, low, high),
+    )
 
 
-def counted(low: int, high: int) -> Typed:
+def whole_number(low: int, high: int) -> Typed:
+    """Return the type of an integer from `low` to `high`."""
+
     def read(value: object) -> int:
         number = units.parse(value, replace(units.NUMBER, example=str(max(low, min(3, high)))), "")
         if number != math.floor(number) or not low <= number <= high:
             raise SpecError("", f"{value} is not a whole number from {low} to {high}", "give one in that range")
         return int(number)
 
-    return Typed(read)
+    return Typed(
+        read,
+        accepts=lambda: f"{low} to {high}",
+        schema=lambda: json_schema.quantity_schema(units.NUMBER, low, high, number_type="integer"),
+    )
 
 
 def choice(names: Iterable[str] | Callable[[], Iterable[str]], **aliases: str) -> Typed:
-    """One of some names, whatever its case and spacing."""
+    """Return the type of one of `names`, typed in any case and spacing. `aliases` map other words to a name."""
 
-    def squeezed(text: str) -> str:
+    def known_names() -> list[str]:
+        return list(names() if callable(names) else names)
+
+    def normalise(text: str) -> str:
         return "".join(text.lower().replace("_", "-").split())
 
     def read(value: object) -> str:
-        known = list(names() if callable(names) else names)
-        found = ({squeezed(name): name for name in known} | aliases).get(squeezed(str(value)))
+        known = known_names()
+        found = ({normalise(name): name for name in known} | aliases).get(normalise(str(value)))
         if found is None:
             raise SpecError("", f"{str(value)[:60]!r} is not known", offer(str(value), known))
         return found
 
-    return Typed(read)
+    return Typed(
+        read,
+        accepts=lambda: ", ".join(f"`{name}`" for name in known_names()),
+        schema=lambda: json_schema.choice_schema(known_names(), aliases),
+    )
 
 
 def pair(item: Typed, example: str) -> Typed:
-    """Two values: a list, or text with a colon or an x between them."""
+    """Return the type of two `item` values, given as a list or as text with a colon or an x between them."""
 
     def read(value: object) -> tuple[Any, Any]:
         if isinstance(value, str):
@@ -90,48 +124,128 @@ def pair(item: Typed, example: str) -> Typed:
             raise SpecError("", "it takes two values", f"write it like {example}")
         return item.read(value[0]), item.read(value[1])
 
-    return Typed(read, lambda values: [item.write(value) for value in values])
+    def schema() -> Schema:
+        as_text = {"type": "string", "pattern": "^[^:x×]+[:x×][^:x×]+$"}
+        return {"anyOf": [{"type": "array", "items": item.schema(), "minItems": 2, "maxItems": 2}, as_text]}
+
+    return Typed(
+        read,
+        write=lambda values: [item.write(value) for value in values],
+        accepts=lambda: f"two values of {item.accepts()}",
+        schema=schema,
+    )
+
+
+_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def _read_switch(value: object) -> bool:
     text = str(value).strip().lower()
-    if text not in ("true", "yes", "on", "false", "no", "off"):
+    if text not in _SWITCH_WORDS:
         raise SpecError("", f"{str(value)[:60]!r} is neither true nor false", "write true or false")
-    return text in ("true", "yes", "on")
+    return _SWITCH_WORDS[text]
 
 
+_SWITCH = Typed(
+    _read_switch,
+    accepts=lambda: "`true`, `false`",
+    schema=lambda: {"anyOf": [{"type": "boolean"}, json_schema.spellings_schema(_SWITCH_WORDS)]},
+)
 FREQUENCY_RANGE = measured(units.FREQUENCY, 1.0, 100e9)
 Frequency = Annotated[float, FREQUENCY_RANGE]
 Impedance = Annotated[float, measured(units.RESISTANCE, 1.0, 1e6)]
-Switch = Annotated[bool, Typed(_read_switch)]
+Switch = Annotated[bool, _SWITCH]
+
+
+def key(meaning: str, default: Any = None, *, unset: str = "", example: Any = None, accepts: str = "") -> Any:
+    """Return the field for one key of the spec. `default` is in SI units, or `...` if the key is required.
+
+    `unset` says in words what cadgen does without the key. `example` is a value as a file would hold it.
+    `accepts` replaces the value type's own description.
+    """
+    examples = None if example is None else [example]
+    notes: dict[str, Any] = {"x-unset": unset, "x-accepts": accepts}
+    return Field(default, description=meaning, examples=examples, json_schema_extra=notes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeyHelp:
+    """All that a user is told about one key. Values are as a file would hold them, and None if there is none."""
+
+    meaning: str
+    accepts: str
+    default: Any
+    unset: str  # what cadgen does without the key, if that is no fixed value
+    example: Any
+
+    @property
+    def default_text(self) -> str:
+        """The default in words, or nothing if leaving the key out asks for nothing."""
+        if self.default is None:
+            return self.unset
+        return f"`{str(self.default).lower() if isinstance(self.default, bool) else self.default}`"
+
+    def __str__(self) -> str:
+        default = f" Default: {self.default_text}." if self.default_text else ""
+        return f"{self.meaning} Takes {self.accepts}.{default}"
+
+
+def _describe_field(field: FieldInfo) -> KeyHelp:
+    inside_optional = (each for kind in get_args(field.annotation) for each in getattr(kind, "__metadata__", ()))
+    value_type = next((each for each in (*field.metadata, *inside_optional) if isinstance(each, Typed)), Typed(str))
+    notes = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+    has_default = not field.is_required() and not field.default_factory and field.default not in (None, ())
+    return KeyHelp(
+        meaning=field.description or "",
+        accepts=str(notes.get("x-accepts") or value_type.accepts()),
+        default=value_type.write(field.default) if has_default else None,
+        unset=str(notes.get("x-unset", "")),
+        example=field.examples[0] if field.examples else None,
+    )
+
+
+def _describe_as_in_a_file(schema: Schema, table: type[Table]) -> None:
+    """Rewrite pydantic's schema of a table for TOML, which has no null and gives defaults with their units."""
+    inner_tables = table.tables()
+    for name, entry in schema["properties"].items():
+        if {"type": "null"} in entry.get("anyOf", ()):
+            entry["anyOf"].remove({"type": "null"})
+        for dropped in ("default", "title", "x-unset", "x-accepts"):
+            entry.pop(dropped, None)
+        if name not in inner_tables:
+            about = table.describe(name)
+            entry["description"] = str(about)
+            if about.default is not None:
+                entry["default"] = about.default
+    schema["properties"] |= table.file_only_keys()
 
 
 class Table(BaseModel):
-    """A frozen table of the spec that refuses unknown keys and offers the near one."""
+    """A frozen table of the spec. It refuses an unknown key, and offers the nearest known one."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, json_schema_extra=_describe_as_in_a_file)
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys_only(cls, data: Any) -> Any:
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
         if isinstance(data, cls):
             return data
+        known = cls.keys()
         if not isinstance(data, Mapping):
-            raise Refusal(
-                f"{str(data)[:60]!r} stands where a table is needed", "give its keys: " + ", ".join(cls.keys())
-            )
-        for key in data:
-            if key not in cls.keys():  # noqa: SIM118
-                raise Refusal("there is no such key", cls._offer_key(str(key)), str(key))
-        return {key: value for key, value in data.items() if value is not None}
+            raise Refusal(f"{str(data)[:60]!r} stands where a table is needed", "give its keys: " + ", ".join(known))
+        for name in data:
+            if name not in known:
+                raise Refusal("there is no such key", cls._offer_key(str(name)), str(name))
+        return {name: value for name, value in data.items() if value is not None}
 
     @classmethod
     def keys(cls) -> list[str]:
+        """Return the names of this table's keys, those of inner tables included."""
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     @classmethod
     def tables(cls) -> dict[str, type[Table]]:
-        """The tables inside this one."""
+        """Return the tables inside this one, by name."""
         return {
             name: kind
             for name, field in cls.model_fields.items()
@@ -140,13 +254,27 @@ class Table(BaseModel):
         }
 
     @classmethod
-    def _offer_key(cls, key: str) -> str:
-        homes = [name for name, table in cls.tables().items() if key in table.keys()]  # noqa: SIM118
-        return f"put it under [{homes[0]}]" if homes else offer(key, cls.keys())
+    def describe(cls, dotted: str) -> KeyHelp:
+        """Return the help for a key of this table, or for one of an inner table, such as "board.er"."""
+        name, _, inner = dotted.partition(".")
+        if inner:
+            return cls.tables()[name].describe(inner)
+        return _describe_field(dict(zip(cls.keys(), cls.model_fields.values(), strict=True))[name])
+
+    @classmethod
+    def file_only_keys(cls) -> dict[str, Schema]:
+        """Return the schemas of the keys that a file may hold, and that are removed before validation."""
+        return {}
+
+    @classmethod
+    def _offer_key(cls, name: str) -> str:
+        """Return the way out for an unknown key: the inner table that has it, or the nearest name."""
+        homes = [home for home, table in cls.tables().items() if name in table.keys()]  # noqa: SIM118
+        return f"put it under [{homes[0]}]" if homes else offer(name, cls.keys())
 
 
 def spec_error(failure: ValidationError) -> SpecError:
-    """The first of pydantic's complaints, with the dotted key that it is about."""
+    """Return the first of pydantic's errors as a `SpecError`, with the dotted key that it is about."""
     first = failure.errors()[0]
     path = [str(part) for part in first["loc"] if not isinstance(part, int)]
     refusal = first.get("ctx", {}).get("error")

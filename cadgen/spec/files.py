@@ -14,10 +14,9 @@ from typing import Any
 import tomli_w
 
 from cadgen.spec.errors import SpecError
-from cadgen.spec.model import MAX_NAME, Spec
+from cadgen.spec.model import FORMAT, MAX_NAME, Spec
 from cadgen.spec.overrides import overridden
 
-FORMAT = 1
 MAX_SPEC_BYTES = 1_000_000
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Annotated
 
 from cadgen.spec.constants import MM
-from cadgen.spec.fields import Table, choice, measured
+from cadgen.spec.fields import Table, choice, key, measured
 from cadgen.spec.metal_stock import formers
 from cadgen.spec.units import ANGLE, FRACTION, LENGTH, NUMBER
 
@@ -13,20 +13,58 @@ _FEED = choice(("tap", "loop", "probe"), capacitive="probe", tapped="tap")
 
 
 class Resonator(Table):
-    size: Annotated[float, measured(LENGTH, 4 * MM, 600 * MM)] | None = None
-    unloaded_q: Annotated[float, measured(NUMBER, 50.0, 20000.0)] | None = None
-    shield: Annotated[str, choice(("square", "round"))] | None = None
-    shape: Annotated[str, choice(("rod", "strip"))] | None = None
-    length: Annotated[float, measured(ANGLE, 15.0, 80.0)] | None = None  # of a combline's resonators
-    material: Annotated[str, choice(("copper", "brass", "aluminium"), aluminum="aluminium")] | None = None
-    plating: Annotated[str, choice(("none", "silver", "silver-all"))] | None = None  # the resonators, or the box too
-    former: Annotated[str, choice(lambda: ("none", *formers()))] | None = None
-    tuning: Annotated[str, choice(("screw", "trimmer"), capacitor="trimmer")] | None = None
-    feed: Annotated[str, _FEED] | None = None
-    output_feed: Annotated[str, _FEED] | None = None
-    connector: Annotated[str, choice(("sma", "n", "bnc"))] | None = None
-    joints: Annotated[float, measured(FRACTION, 0.2, 1.0)] | None = None  # the share of the ideal Q that is left
+    """The resonators of the helical and air-line filters."""
+
+    size: Annotated[float, measured(LENGTH, 4 * MM, 600 * MM)] | None = key(
+        "For a helical filter, the shield's inside diameter or side, from 8 mm. For an air-line filter, the distance "
+        "between the ground planes, up to 0.2 wavelengths.",
+        unset="helical: about six turns, in 14 to 80 mm; air-line: stock bar near 1/12 wavelength, 5 to 50 mm; "
+        "larger if `max_loss` needs it",
+    )
+    unloaded_q: Annotated[float, measured(NUMBER, 50.0, 20000.0)] | None = key(
+        "The unloaded Q to size the resonators for, instead of `size`. A helical filter takes the nomograph's size, "
+        "rounded to a millimetre or a stock tube. An air-line filter takes the smallest stock bar that gives this Q "
+        "with real joints."
+    )
+    shield: Annotated[str, choice(("square", "round"))] | None = key(
+        "The cross-section of a helical filter's shields.", unset="`square`"
+    )
+    shape: Annotated[str, choice(("rod", "strip"))] | None = key(
+        "The cross-section of an air-line filter's resonators.", unset="`rod`"
+    )
+    length: Annotated[float, measured(ANGLE, 15.0, 80.0)] | None = key(
+        "The electrical length of a combline's resonators.",
+        unset="60 deg, or longer if a screw cannot load that; about 30 deg with trimmers",
+    )
+    material: Annotated[str, choice(("copper", "brass", "aluminium"), aluminum="aluminium")] | None = key(
+        "The metal of the resonators. Bare aluminium takes no tap, since a tap is soldered.", unset="`copper`"
+    )
+    plating: Annotated[str, choice(("none", "silver", "silver-all"))] | None = key(
+        "`silver` plates the resonators, and `silver-all` the box too.", unset="`none`"
+    )
+    former: Annotated[str, choice(lambda: ("none", *formers()))] | None = key(
+        "The plastic that a helix stays wound on. The model includes its permittivity and loss, as solid plastic.",
+        unset="`polystyrene` above 14 turns, else `none`",
+    )
+    tuning: Annotated[str, choice(("screw", "trimmer"), capacitor="trimmer")] | None = key(
+        "What tunes each resonator. With a trimmer, a helix is wound for 1.5 times the frequency.",
+        unset="`screw`, but `trimmer` for a combline under 300 MHz and for strips under 200 MHz",
+    )
+    feed: Annotated[str, _FEED] | None = key(
+        "How the input couples to its resonator. Only a helical filter takes `loop`.",
+        unset="helical: the first that meets the spec; air-line: `tap`, or `probe` where a tap would lie too near "
+        "the wall",
+    )
+    output_feed: Annotated[str, _FEED] | None = key(
+        "How the output couples to its resonator.", unset="chosen as for `feed`"
+    )
+    connector: Annotated[str, choice(("sma", "n", "bnc"))] | None = key("The jacks in the walls.", unset="`sma`")
+    joints: Annotated[float, measured(FRACTION, 0.2, 1.0)] | None = key(
+        "The share of the ideal unloaded Q that real joints leave.", unset="`70 %`"
+    )
 
 
 class MetalTables(Table):
+    """The tables that only the helical and air-line topologies read."""
+
     resonator: Resonator | None = None

@@ -5,13 +5,32 @@ from __future__ import annotations
 from typing import Annotated
 
 from cadgen.spec.constants import MM
-from cadgen.spec.fields import Table, choice, counted, measured
+from cadgen.spec.fields import Table, choice, key, measured, whole_number
 from cadgen.spec.units import ANGLE, LENGTH
 
 
 class Microstrip(Table):
-    feed: Annotated[str, choice(("tap", "neck", "line"))] | None = None
-    folds: Annotated[int, counted(0, 8)] | None = None
-    tuning: Annotated[str, choice(("fixed", "trimmer"))] | None = None
-    finger: Annotated[float, measured(ANGLE, 30.0, 70.0)] | None = None
-    clearance: Annotated[float, measured(LENGTH, 0.5 * MM, 50 * MM)] | None = None  # from the copper to the wall
+    """Choices for the printed filters. The resolved spec records what cadgen chose."""
+
+    feed: Annotated[str, choice(("tap", "neck", "line"))] | None = key(
+        "How a band-pass is fed. `tap` joins the feed to the end resonator. `line` couples it across a gap (hairpin "
+        "and edge-coupled). `neck` taps through a thin line, which couples more lightly (all but edge-coupled).",
+        unset="the first that meets the spec without a much wider band",
+    )
+    folds: Annotated[int, whole_number(0, 8)] | None = key(
+        "How often a low-pass or a notch is folded. Stubs get half as many turns, and thin lines half as many loops, "
+        "rounded up.",
+        unset="the fewest that fit `board.max_size`",
+    )
+    tuning: Annotated[str, choice(("fixed", "trimmer"))] | None = key(
+        "A combline's capacitors. `fixed` takes one E24 chip value and fits each finger's length to it. `trimmer` "
+        "gives fingers of one length, and a hole in the lid over each trimmer.",
+        unset="`fixed`",
+    )
+    finger: Annotated[float, measured(ANGLE, 30.0, 70.0)] | None = key(
+        "The electrical length of a combline's fingers.", unset="about 45 deg"
+    )
+    clearance: Annotated[float, measured(LENGTH, 0.5 * MM, 50 * MM)] | None = key(
+        "The distance from the filter's copper to the wall.",
+        unset="three times the laminate's height, or less where that raises a box resonance",
+    )

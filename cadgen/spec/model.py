@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from cadgen.spec import units
 from cadgen.spec.board import Board, Housing
@@ -21,16 +21,20 @@ from cadgen.spec.fields import (
     Table,
     Typed,
     choice,
-    counted,
+    key,
     measured,
     pair,
     spec_error,
+    whole_number,
 )
+from cadgen.spec.json_schema import Schema
 from cadgen.spec.metal import MetalTables
 from cadgen.spec.microstrip import Microstrip
-from cadgen.spec.overrides import overridden
+from cadgen.spec.names import normalise_topology
+from cadgen.spec.overrides import MATCH_KEYS, overridden
 from cadgen.spec.requirements import BANDWIDTH, PINS, REJECTS, Amount, Reject
 
+FORMAT = 1  # the version of the file format
 MAX_NAME = 80
 MAX_ORDER = 15
 MAX_POINTS = 20001
@@ -46,31 +50,77 @@ def _read_name(value: object) -> str:
     return name
 
 
-class Requirements(Table):
-    """The keys outside any table."""
+_NAME = Typed(
+    _read_name,
+    accepts=lambda: f"one line of up to {MAX_NAME} characters",
+    schema=lambda: {"type": ["string", "integer"], "minLength": 1, "maxLength": MAX_NAME},
+)
 
-    name: Annotated[str, Typed(_read_name)] | None = None
-    topology: Annotated[str, Typed(lambda value: str(value).strip().lower().replace("_", "-"))]
-    response: Annotated[str, choice(RESPONSES, cauer="elliptic")] | None = None
-    order: Annotated[int, counted(1, MAX_ORDER)] | None = None
-    cutoff: Frequency | None = None
-    center: Frequency | None = None
-    bandwidth: Annotated[Amount, BANDWIDTH] | None = None
-    passband: Annotated[tuple[float, float], pair(FREQUENCY_RANGE, '["1040 MHz", "1140 MHz"]')] | None = None
-    edges: Annotated[str, choice(("ripple", "3 dB"))] | None = None
-    return_loss: Annotated[float, measured(units.DECIBELS, 3.0, 50.0)] | None = None
-    ripple: Annotated[float, measured(units.DECIBELS, 0.00005, 3.0)] | None = None
-    swr: Annotated[float, measured(units.NUMBER, 1.007, 5.8)] | None = None
-    impedance: Impedance = 50.0
-    power: Annotated[float, measured(units.POWER, 1e-15, 1e5)] | None = None
-    max_loss: Annotated[float, measured(units.DECIBELS, 0.001, 60.0)] | None = None
-    reject: Annotated[tuple[Reject, ...], REJECTS] = ()
-    points: Annotated[int, counted(11, MAX_POINTS)] = 801
-    refine: Switch = False
+
+class Requirements(Table):
+    """The keys that stand before any table. Each is also a flag."""
+
+    name: Annotated[str, _NAME] | None = key(
+        "The filter's name. Its files take a form of it that is safe as a file name.",
+        unset="the spec file's stem, or the topology",
+    )
+    topology: Annotated[str, Typed(normalise_topology)] = key(
+        "The type of filter.",
+        ...,
+        accepts="one of `cadgen list topologies`, which also gives each one's orders, frequencies and bandwidths",
+    )
+    response: Annotated[str, choice(RESPONSES, cauer="elliptic")] | None = key(
+        "The filter's approximation. Only some topologies have `elliptic`.",
+        unset="the topology's first: `chebyshev`, but `butterworth` for audio filters, traps and crystal lattices",
+    )
+    order: Annotated[int, whole_number(1, MAX_ORDER)] | None = key(
+        "The filter's order, within the topology's range.",
+        unset="the lowest that meets the spec on the physical model; without `reject`, a circuit's usual order",
+    )
+    cutoff: Frequency | None = key(
+        "The cutoff frequency of a low-pass or high-pass, or the crossover frequency of a diplexer.", example="720 MHz"
+    )
+    center: Frequency | None = key(
+        "The centre of the band that is passed or stopped: the geometric mean of its edges.", example="1296 MHz"
+    )
+    bandwidth: Annotated[Amount, BANDWIDTH] | None = key("The width of the band around `center`.", example="8 %")
+    passband: Annotated[tuple[float, float], pair(FREQUENCY_RANGE, '["1040 MHz", "1140 MHz"]')] | None = key(
+        "The edges of the pass band, instead of `center` and `bandwidth`. On a band-stop, a band that must pass.",
+        example=["1240 MHz", "1300 MHz"],
+    )
+    edges: Annotated[str, choice(("ripple", "3 dB"))] | None = key(
+        "Whether the cutoff or the band's edges are the ends of the ripple band, or the 3 dB points.",
+        unset="`ripple`; Butterworth and Bessel edges are always the 3 dB points",
+    )
+    return_loss: Annotated[float, measured(units.DECIBELS, 3.0, 50.0)] | None = key(
+        "The least return loss in the pass band.", unset="`20 dB`; none for Butterworth and Bessel"
+    )
+    ripple: Annotated[float, measured(units.DECIBELS, 0.00005, 3.0)] | None = key(
+        "The pass-band ripple, instead of `return_loss`.", example="0.1 dB"
+    )
+    swr: Annotated[float, measured(units.NUMBER, 1.007, 5.8)] | None = key(
+        "The highest standing-wave ratio in the pass band, instead of `return_loss`.", example=1.2
+    )
+    impedance: Impedance = key("The impedance of the ports.", 50.0)
+    power: Annotated[float, measured(units.POWER, 1e-15, 1e5)] | None = key(
+        "The input power, for the checks of voltage and heating.", example="10 W"
+    )
+    max_loss: Annotated[float, measured(units.DECIBELS, 0.001, 60.0)] | None = key(
+        "The highest insertion loss in the pass band.", example="3 dB"
+    )
+    reject: Annotated[tuple[Reject, ...], REJECTS] = key(
+        "The least attenuation at a frequency or over a band.",
+        (),
+        example=[{"at": "900 MHz", "by": "30 dB"}, {"from": "1.5 GHz", "to": "1.9 GHz", "by": "30 dB"}],
+    )
+    points: Annotated[int, whole_number(11, MAX_POINTS)] = key(
+        "The number of frequencies in the predicted response.", 801
+    )
+    refine: Switch = key("Whether to correct the dimensions by full-wave analysis.", False)
 
     @model_validator(mode="after")
-    def _no_contradiction(self) -> Requirements:
-        matches = [key for key in ("return_loss", "ripple", "swr") if getattr(self, key) is not None]
+    def _refuse_contradictions(self) -> Requirements:
+        matches = [name for name in MATCH_KEYS if getattr(self, name) is not None]
         if len(matches) > 1:
             raise Refusal(f"it sets the same thing as {matches[0]}", "keep one of them", matches[1])
         if self.passband and self.passband[0] >= self.passband[1]:
@@ -85,10 +135,16 @@ class Spec(CircuitTables, MetalTables, Requirements):
     1296000000.0
     """
 
+    model_config = ConfigDict(title="cadgen filter spec")
+
     board: Board = Field(default_factory=Board)
     housing: Housing = Field(default_factory=Housing)
     microstrip: Microstrip | None = None
-    dimensions: Annotated[dict[str, Amount], PINS] = Field(default_factory=dict)
+    dimensions: Annotated[dict[str, Amount], PINS] = Field(
+        default_factory=dict,
+        description="Pins any dimension or part value that `cadgen design` prints. The rest is fitted around it, and "
+        "a pin that makes the spec impossible shows as a missed check.",
+    )
 
     def __init__(self, /, **keys: Any) -> None:
         try:
@@ -96,10 +152,14 @@ class Spec(CircuitTables, MetalTables, Requirements):
         except ValidationError as failure:
             raise spec_error(failure) from None
 
+    @classmethod
+    def file_only_keys(cls) -> dict[str, Schema]:
+        return {"format": {"description": "The version of the file format.", "enum": [FORMAT, str(FORMAT)]}}
+
     def to_dict(self) -> dict[str, Any]:
         """The spec as its file would hold it: `Spec(**spec.to_dict()) == spec`."""
         keys = self.model_dump(exclude_none=True, by_alias=True)
-        return {key: value for key, value in keys.items() if value not in ({}, [])}
+        return {name: value for name, value in keys.items() if value not in ({}, [])}
 
     def updated(self, changes: Mapping[str, Any]) -> Spec:
         """A copy with other values for some keys, such as `{"board.er": 4.3, "center": "1.1 GHz"}`. None unsets."""

@@ -7,6 +7,11 @@ MAX_STEM_BYTES = 120
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
+def normalise_topology(name: object) -> str:
+    """Return a topology's name as the registry spells it: in lower case, with hyphens."""
+    return str(name).strip().lower().replace("_", "-")
+
+
 def file_stem(name: str) -> str:
     """`name` as one path component that every system and KiCad accept. Letters and digits of any script stay."""
     stem = re.sub(r"[^\w.+-]+|\.{2,}", "-", unicodedata.normalize("NFC", name))

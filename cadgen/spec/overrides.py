@@ -11,7 +11,7 @@ from cadgen.spec import presets, units
 from cadgen.spec.board import LAMINATE_KEYS
 from cadgen.spec.errors import SpecError
 
-_SAME_THING = ("return_loss", "ripple", "swr")
+MATCH_KEYS = ("return_loss", "ripple", "swr")  # three ways to state the match in the pass band
 _LAMINATE_UNITS = {"er_tolerance": units.FRACTION, "height": units.LENGTH, "copper": units.FOIL}
 
 
@@ -19,8 +19,8 @@ def overridden(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     """`keys` with the dotted `changes` in place, and without the keys that said the same thing in another way."""
     result = copy.deepcopy(dict(keys))
     given = {key for key, value in changes.items() if value is not None}
-    if given.intersection(_SAME_THING):
-        for key in _SAME_THING:
+    if given.intersection(MATCH_KEYS):
+        for key in MATCH_KEYS:
             result.pop(key, None)
     _displace_band(result, given)
     if "board.substrate" in given:

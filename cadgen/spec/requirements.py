@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.fields import FREQUENCY_RANGE, Typed, measured
+from cadgen.spec.json_schema import Schema, quantity_schema
 
 MAX_REJECTS = 20
 
@@ -111,6 +113,33 @@ def _write_reject(reject: Reject) -> dict[str, str]:
     return ({"at": low} if low == high else {"from": low, "to": high}) | {"by": _DEPTH.write(reject.by)}
 
 
-BANDWIDTH = Typed(_read_bandwidth, str)
-PINS = Typed(_read_pins, lambda pins: {name: str(amount) for name, amount in pins.items()})
-REJECTS = Typed(_read_rejects, lambda rejects: [_write_reject(reject) for reject in rejects])
+def _rejects_schema() -> Schema:
+    def table_of(*frequency_keys: str) -> Schema:
+        keys = {name: FREQUENCY_RANGE.schema() for name in frequency_keys} | {"by": _DEPTH.schema()}
+        return {"type": "object", "properties": keys, "required": list(keys), "additionalProperties": False}
+
+    entry = {"anyOf": [table_of("at"), table_of("from", "to"), {"type": "string"}]}
+    return {"anyOf": [{"type": "array", "items": entry, "maxItems": MAX_REJECTS}, entry]}
+
+
+BANDWIDTH = Typed(
+    _read_bandwidth,
+    write=str,
+    accepts=lambda: "a frequency, or a percentage of the centre",
+    schema=lambda: {"anyOf": [FREQUENCY_RANGE.schema(), quantity_schema(units.FRACTION, math.ulp(0.0))]},
+)
+PINS = Typed(
+    _read_pins,
+    write=lambda pins: {name: str(amount) for name, amount in pins.items()},
+    accepts=lambda: 'a line for each dimension, with its unit, such as `gap_1 = "0.4 mm"` or `C1 = "330 pF"`',
+    schema=lambda: {
+        "type": "object",
+        "additionalProperties": {"anyOf": [quantity_schema(kind) for kind in units.BY_SI_UNIT.values()]},
+    },
+)
+REJECTS = Typed(
+    _read_rejects,
+    write=lambda rejects: [_write_reject(reject) for reject in rejects],
+    accepts=lambda: f"up to {MAX_REJECTS} of `{{ at, by }}` or `{{ from, to, by }}`, with `by` of {_DEPTH.accepts()}",
+    schema=_rejects_schema,
+)

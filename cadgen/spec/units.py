@@ -133,7 +133,7 @@ def parse_positive(value: object, quantity: Quantity, key: str) -> float:
     return result
 
 
-def _scaled(value: float, quantity: Quantity) -> tuple[Decimal, str]:
+def _in_display_unit(value: float, quantity: Quantity) -> tuple[Decimal, str]:
     number = Decimal(repr(float(value)))
     if not quantity.shown:
         return number, ""
@@ -144,7 +144,7 @@ def _scaled(value: float, quantity: Quantity) -> tuple[Decimal, str]:
 
 def exact(value: float, quantity: Quantity) -> str:
     """Text that `parse` reads back as the very same float."""
-    number, unit = _scaled(value, quantity)
+    number, unit = _in_display_unit(value, quantity)
     return f"{number.normalize():f} {unit}".strip()
 
 
@@ -153,6 +153,16 @@ def show(value: float, quantity: Quantity, digits: int = 4) -> str:
     if not math.isfinite(value):
         return str(value)
     return exact(float(f"{value:.{digits}g}"), quantity)
+
+
+def format_range(low: float, high: float, quantity: Quantity) -> str:
+    """Return "1 Hz to 100 GHz" or the like, to four significant digits. Tiny limits are written with an exponent."""
+
+    def format_limit(limit: float) -> str:
+        number, unit = _in_display_unit(limit, quantity)
+        return f"{float(number):.4g} {unit}".strip() if 0 < abs(number) < 1e-5 else show(limit, quantity)
+
+    return " to ".join(dict.fromkeys(map(format_limit, (low, high))))
 
 
 def hertz(frequency: float) -> str:

@@ -5,12 +5,19 @@ from __future__ import annotations
 import textwrap
 import tomllib
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from cadgen.spec import presets, units
+from cadgen.spec.command_line import inline_toml
 from cadgen.spec.connectors import connectors, panel_connectors
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError, offer
+from cadgen.spec.json_schema import choice_schema
+from cadgen.spec.model import Spec
+from cadgen.spec.names import normalise_topology
 from cadgen.topologies.registry import find_topology, topologies
 
 Entry = dict[str, Any]
@@ -88,35 +95,56 @@ LISTS: dict[str, Callable[[], list[Entry]]] = {
 
 def entries(what: str) -> list[Entry]:
     if what not in LISTS:
-        raise SpecError("list", f"there is no list of {what[:60]!r}", offer(what, LISTS))
+        raise SpecError("list", f"there is no list of {what[:60]!r}", offer(what, [*LISTS, "schema"]))
     return LISTS[what]()
 
 
+def spec_schema() -> dict[str, Any]:
+    """Return the JSON Schema of a spec file, with the names of the topologies for an editor to offer."""
+    schema = Spec.model_json_schema()
+    del schema["properties"]["topology"]["type"]
+    schema["properties"]["topology"] |= choice_schema(list(topology_names()), ())
+    return {"$schema": GenerateJsonSchema.schema_dialect} | schema
+
+
+def _comment(text: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(text.replace("`", ""), 110, break_on_hyphens=False)]
+
+
+def _optional_key(dotted: str, value: Any = None, accepts: str = "") -> list[str]:
+    """Return a key's help and its line, both as comments. `accepts` narrows its values to those of one topology."""
+    about = Spec.describe(dotted)
+    about = replace(about, accepts=accepts or about.accepts)
+    return ["", *_comment(str(about)), f"# {dotted.rpartition('.')[2]} = {inline_toml(value or about.example)}"]
+
+
 def starter(name: str) -> str:
-    """A spec that builds as it stands, with the common keys that it leaves out as comments."""
-    topology = find_topology(name.strip().lower().replace("_", "-"))
+    """Return a spec for this topology that builds as it stands. The common keys that it lacks are comments."""
+    topology = find_topology(normalise_topology(name))
     example = textwrap.dedent(topology.example).strip()
     given = tomllib.loads(example)
     low, high = (units.hertz(frequency) for frequency in topology.frequencies)
     lines = [
-        *textwrap.wrap(f"{topology.name}: {topology.summary.rstrip('.')}. From {low} to {high}.", 110),
-        "Save this as NAME.toml and run `cadgen design NAME.toml`, then `cadgen build NAME.toml`.",
+        *_comment(f"{topology.name}: {topology.summary.rstrip('.')}. From {low} to {high}."),
+        "# Save this as NAME.toml and run `cadgen design NAME.toml`, then `cadgen build NAME.toml`.",
+        "",
     ]
-    lines = [f"# {line}" for line in lines] + [""]
     lines += [] if "topology" in given else [f'topology = "{topology.name}"']
     top, bracket, tables = f"\n{example}".partition("\n[")
     lines.append(top.strip())
-    optional = {
-        "response": (f'"{topology.responses[0]}"', ", ".join(topology.responses)),
-        "order": (topology.orders[0], f"up to {topology.orders[-1]}; without it, the lowest that meets every reject"),
-        "max_loss": ('"3 dB"', "the worst insertion loss in the pass band"),
-    }
-    for key, (value, about) in optional.items():
-        lines += [] if key in given else [f"{f'# {key} = {value}':<28} # {about}"]
+    if "response" not in given:
+        lines += _optional_key("response", topology.responses[0], ", ".join(topology.responses))
+    if "order" not in given:
+        lines += _optional_key("order", topology.orders[0], ", ".join(map(str, topology.orders)))
+    if "max_loss" not in given:
+        lines += _optional_key("max_loss")
     lines += [bracket + tables] if tables else []
     if "housing" not in given:
-        style = f'# style = "{topology.housings[0]}"'
-        lines += ["", "[housing]", f"{style:<28} # {', '.join(topology.housings)}"]
+        lines += [
+            "",
+            "[housing]",
+            *_optional_key("housing.style", topology.housings[0], ", ".join(topology.housings))[1:],
+        ]
     if "dimensions" not in given:
-        lines += ["", "[dimensions]", "# Pin any dimension that `cadgen design` prints; the rest is fitted around it."]
+        lines += ["", "[dimensions]", *_comment(str(Spec.describe("dimensions")))]
     return "\n".join(lines) + "\n"
