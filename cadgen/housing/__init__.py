@@ -1,4 +1,5 @@
-"""A design in, metalwork out: STEP solids, drawings, flat patterns and a picture.
+"""Turn a design into metalwork: STEP solids, drawings, flat patterns and a picture.
 
-Lengths here are in millimetres. Every module but `cad` and `export` loads CadQuery when it is imported.
+Lengths in this package are in millimetres. Importing its modules loads CadQuery, which is slow; `cad` and `export` put
+that off until a housing is written.
 """

@@ -1,4 +1,4 @@
-"""Whether CadQuery can run here."""
+"""Load CadQuery, and explain what is missing if that fails."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ _WITHOUT = ", or build the board alone with --set housing.style=none"
 
 
 def require_cadquery(*, optional: bool = True) -> None:
-    """Load CadQuery, or say what to install. Its kernel links to libGL and libX11 even where there is no display.
+    """Import CadQuery, or raise a SpecError that says what to install.
 
-    `optional`: the filter can be built without its housing.
+    CadQuery's kernel links to libGL and libX11 even where there is no display. If the housing is `optional`, the error
+    also says how to build the board without it.
     """
     without = _WITHOUT if optional else ""
     try:
@@ -28,6 +29,6 @@ def require_cadquery(*, optional: bool = True) -> None:
             ) from None
         raise SpecError(
             "cadquery",
-            f"it draws the housing, and does not load ({failure})",
+            f"CadQuery, which draws the housing, does not load ({failure})",
             f"run `pip install cadquery`{without}",
         ) from None

@@ -1,4 +1,4 @@
-"""A can, folded from one blank and soldered to the board's top ground, with flat walls for its partitions."""
+"""A shielding can, folded from one blank and soldered to the board's top ground, with flat partitions inside."""
 
 from __future__ import annotations
 
@@ -10,22 +10,22 @@ import cadquery as cq
 import shapely
 
 from cadgen.design.enclosure import SHEETS, TAB_HEIGHT
-from cadgen.housing.compartments import Divider, dividers, overlap
+from cadgen.housing.compartments import Divider, dividers, rects_overlap
 from cadgen.housing.contents import EDGE_JACK_STEP, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
-from cadgen.housing.features import figure
-from cadgen.housing.parts import Kit, Part, mm, mm_rect
-from cadgen.housing.sheet_metal import Flap, Panel, Sheet
+from cadgen.housing.features import format_mm
+from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.sheet_metal import Flap, Panel, SheetMetal
 from cadgen.shapes.plane import Point, Rect
 
-SEAM = 0.05  # from a wall's end to the plane of the next
-PLAY = 0.1  # around a partition and its tabs
+SEAM = 0.05  # the gap from a wall's end to the plane of the next wall
+PLAY = 0.1  # the clearance round a partition and its tabs
 ABOVE_NOTCH = 1.0  # straight metal left between a notch and the bend
 TAB, TAB_PITCH = 3.0, 15.0
 
 
 @dataclass(frozen=True)
-class _Strip:
-    """One flat piece of a partition."""
+class _PartitionStrip:
+    """One flat piece of a partition, from `start` to `end` along its divider."""
 
     divider: Divider
     start: float
@@ -33,7 +33,7 @@ class _Strip:
 
     @property
     def tabs(self) -> list[tuple[float, float]]:
-        """They reach through slots in the can's top, where they can be soldered from outside."""
+        """The start and end of each tab. Tabs pass through slots in the can's top, to be soldered from outside."""
         length = self.end - self.start
         count = math.ceil(length / TAB_PITCH) if length > 2 * TAB else 0
         middles = (self.start + length * (index + 0.5) / count for index in range(count))
@@ -41,41 +41,50 @@ class _Strip:
 
 
 def can_kit(contents: Contents) -> Kit:
+    """Return the can, its partitions and the board under them, with the assembly steps."""
     plan, material = contents.plan, contents.spec.housing.material or "tinplate"
-    sheet = Sheet(thickness=mm(SHEETS[material]), radius=mm(SHEETS[material]))
+    sheet = SheetMetal(thickness=mm(SHEETS[material]), radius=mm(SHEETS[material]))
     window, air = mm_rect(plan.window), mm(plan.lid or 0.0)
     opening = min(mm(plan.launches[0].tunnel_height), air - sheet.radius - ABOVE_NOTCH)
-    strips = list(_strips(dividers(plan), window, sheet.thickness))
+    strips = list(_partition_strips(dividers(plan), window, sheet.thickness))
 
     top = window.grown(-sheet.radius)
-    slots = [_slot(strip, tab, sheet.thickness) for strip in strips for tab in strip.tabs]
+    slots = [_tab_slot(strip, tab, sheet.thickness) for strip in strips for tab in strip.tabs]
     corners = top.corners[::-1]
     panel = Panel(
         outline=shapely.Polygon(corners) - shapely.union_all(slots),
-        holes=tuple((*mm_rect(part.body).center, TRIMMER_HOLE) for part in contents.holed),
+        holes=tuple((*mm_rect(part.body).center, TRIMMER_HOLE) for part in contents.parts_under_holes),
         flaps=tuple(
             can_wall(contents, start, end, sheet, opening)
             for start, end in zip(corners, corners[1:] + corners[:1], strict=True)
         ),
     )
-    inside = f"Inside, once folded: {figure(window.width)} × {figure(window.height)} × {figure(air)} high, ±0.2."
-    can = Part(
+    inside = (
+        f"Inside, once folded: {format_mm(window.width)} × {format_mm(window.height)} × {format_mm(air)} high, ±0.2."
+    )
+    can = MechanicalPart(
         name="can",
-        solid=sheet.folded(panel).moved(cq.Location((0, 0, air))),
+        solid=sheet.fold(panel).moved(cq.Location((0, 0, air))),
         material=material,
         stock=f"{material}, {sheet.thickness:g} mm sheet",
         flat=sheet.flat(panel),
         notes=(inside, "The rim must stand flat within 0.2.", "Remove burrs. Do not lacquer or paint."),
     )
     walls = [
-        _partition(f"partition-{number}", strip, sheet, material, air, opening)
+        _partition_part(f"partition-{number}", strip, sheet, material, air, opening)
         for number, strip in enumerate(strips, 1)
     ]
-    return Kit(parts=(contents.opened(can), *walls, *contents.parts()), steps=tuple(_steps(contents, bool(walls))))
+    return Kit(
+        parts=(contents.open_for_picture(can), *walls, *contents.parts()),
+        steps=tuple(_assembly_steps(contents, bool(walls))),
+    )
 
 
-def can_wall(contents: Contents, start: Point, end: Point, sheet: Sheet, opening: float) -> Flap:
-    """Below its bend a wall widens to meet its neighbours. It has a notch over each line."""
+def can_wall(contents: Contents, start: Point, end: Point, sheet: SheetMetal, opening: float) -> Flap:
+    """Return the wall of a can that folds down from the edge between `start` and `end`.
+
+    Below its bend the wall widens to meet its neighbours. It has a notch, `opening` high, over each feed line.
+    """
     length, height = math.dist(start, end), mm(contents.plan.lid or 0.0) - sheet.radius
     dx, dy = (end[0] - start[0]) / length, (end[1] - start[1]) / length
     wall = shapely.box(SEAM - sheet.radius, 0, length + sheet.radius - SEAM, height)
@@ -87,14 +96,17 @@ def can_wall(contents: Contents, start: Point, end: Point, sheet: Sheet, opening
     return Flap(start, end, Panel(wall))
 
 
-def _strips(walls: Sequence[Divider], window: Rect, thickness: float) -> Iterator[_Strip]:
-    """A wall that meets another ends at its face. Of two that cross, the one along x is made in two pieces."""
+def _partition_strips(walls: Sequence[Divider], window: Rect, thickness: float) -> Iterator[_PartitionStrip]:
+    """Cut the dividers into flat pieces that do not intersect.
+
+    A wall that meets another ends at its face. Of two that cross, the one along x is made in two pieces.
+    """
     gap = thickness / 2 + PLAY
     for wall in walls:
         start, end = wall.span[0] + PLAY, wall.span[1] - PLAY
         crossings = []
         for other in walls:
-            if other.along_x != wall.along_x and overlap(wall.rect.grown(PLAY), other.rect):
+            if other.along_x != wall.along_x and rects_overlap(wall.rect.grown(PLAY), other.rect):
                 passed = other.span[0] < wall.middle - gap and wall.middle + gap < other.span[1]
                 reach = min(other.rect.width, other.rect.height) / 2 + 2 * PLAY
                 if abs(other.middle - start) <= reach:
@@ -104,18 +116,22 @@ def _strips(walls: Sequence[Divider], window: Rect, thickness: float) -> Iterato
                 elif wall.along_x and passed and min(abs(wall.middle - at) for at in other.span) > reach:
                     crossings.append(other.middle)
         for crossing in sorted(crossings):
-            yield _Strip(wall, start, crossing - gap)
+            yield _PartitionStrip(wall, start, crossing - gap)
             start = crossing + gap
-        yield _Strip(wall, start, end)
+        yield _PartitionStrip(wall, start, end)
 
 
-def _slot(strip: _Strip, tab: tuple[float, float], thickness: float) -> shapely.Polygon:
+def _tab_slot(strip: _PartitionStrip, tab: tuple[float, float], thickness: float) -> shapely.Polygon:
+    """Return the slot in the can's top through which a partition's tab passes."""
     near, far = strip.divider.middle - thickness / 2, strip.divider.middle + thickness / 2
     rect = Rect(tab[0], near, tab[1], far) if strip.divider.along_x else Rect(near, tab[0], far, tab[1])
     return shapely.Polygon(rect.grown(PLAY).corners)
 
 
-def _partition(name: str, strip: _Strip, sheet: Sheet, material: str, air: float, opening: float) -> Part:
+def _partition_part(
+    name: str, strip: _PartitionStrip, sheet: SheetMetal, material: str, air: float, opening: float
+) -> MechanicalPart:
+    """Return a partition with its tabs and doorways. `air` is the can's inside height and `opening` a doorway's."""
     start, end, cut = strip.start, strip.end, sheet.radius  # its upper corners are cut to clear the can's bends
     outline = shapely.Polygon(
         [(start, 0), (end, 0), (end, air - cut), (end - cut, air), (start + cut, air), (start, air - cut)]
@@ -129,9 +145,9 @@ def _partition(name: str, strip: _Strip, sheet: Sheet, material: str, air: float
         plane = cq.Plane(origin=(0, middle + half, 0), xDir=(1, 0, 0), normal=(0, -1, 0))
     else:
         plane = cq.Plane(origin=(middle - half, 0, 0), xDir=(0, 1, 0), normal=(1, 0, 0))
-    return Part(
+    return MechanicalPart(
         name=name,
-        solid=sheet.folded(Panel(outline)).moved(cq.Location(plane)),
+        solid=sheet.fold(Panel(outline)).moved(cq.Location(plane)),
         material=material,
         stock=f"{material}, {sheet.thickness:g} mm sheet",
         flat=sheet.flat(Panel(outline)),
@@ -139,7 +155,7 @@ def _partition(name: str, strip: _Strip, sheet: Sheet, material: str, air: float
     )
 
 
-def _steps(contents: Contents, partitioned: bool) -> Iterator[str]:
+def _assembly_steps(contents: Contents, partitioned: bool) -> Iterator[str]:
     yield "Cut the blank, fold its four walls down at the bend lines, and solder the corner seams."
     if contents.placed:
         yield "Solder the parts to the board."

@@ -1,4 +1,4 @@
-"""What a housing holds: the board, with its parts and connectors. z = 0 is the top of the board."""
+"""The contents of a housing: the board with its parts and connectors. The top of the board is z = 0."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from cadgen.design.enclosure import require_headroom
 from cadgen.design.result import Design
 from cadgen.housing.features import DOWN, Pocket, Vector
 from cadgen.housing.jacks import jack_part
-from cadgen.housing.parts import Paint, Part, mm, mm_rect
-from cadgen.housing.solids import box, cylinder, pocket_solid, without
+from cadgen.housing.parts import MechanicalPart, Paint, mm, mm_rect
+from cadgen.housing.solids import box, cylinder, pocket_solid, subtract
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan, Launch, Placed
 from cadgen.shapes.plane import Outline, Rect
 from cadgen.spec.connectors import Connector, connector_for
 from cadgen.spec.model import Spec
 
-LEADS = 2.0  # how far trimmed leads and their solder may stand out below the board
+LEAD_PROTRUSION = 2.0  # how far trimmed leads and their solder may stand out below the board
 TRIMMER_HOLE = 3.0
 EDGE_JACK_STEP = (
     "Push each jack fully onto the board's edge, with its pin flat on the line. Solder the pin, sparingly, and all "
@@ -28,7 +28,7 @@ EDGE_JACK_STEP = (
 
 @dataclass(frozen=True)
 class Contents:
-    """Its fields are in metres, as the design has them."""
+    """The board that a housing encloses, with its parts and its filter copper. The fields are in metres."""
 
     spec: Spec
     plan: BoardPlan
@@ -37,6 +37,7 @@ class Contents:
 
     @staticmethod
     def of(design: Design, plan: BoardPlan) -> Contents:
+        """Collect the contents from a design. A lid too low for a microstrip filter's chips is refused."""
         if not isinstance(layout := design.shape, Layout):
             return Contents(design.spec, plan, plan.parts)
         chips = (
@@ -57,61 +58,73 @@ class Contents:
         return [part for part in self.placed if part.trimmed]
 
     @property
-    def holed(self) -> list[Placed]:
-        """The parts with a hole in the lid above them."""
+    def parts_under_holes(self) -> list[Placed]:
+        """The parts that need a hole in the lid above them, for a trimming tool or for wires."""
         return [part for part in self.placed if part.trimmed or part.cabled]
 
     @property
     def obstacles(self) -> list[Rect]:
-        """Where no wall may stand (mm)."""
+        """The rectangles (mm) of parts and filter copper, on which no wall may stand."""
         return [mm_rect(rect) for rect in (*(part.body for part in self.placed), *map(Rect.around, self.copper))]
 
-    def seat(self, launch: Launch, beyond: float = 0.0, aside: float = 0.0, up: float = 0.0) -> tuple[Vector, Vector]:
-        """A point (mm) near the connector's pin at the board's edge, and the way outward. Offsets are in metres."""
+    def jack_seat(
+        self, launch: Launch, beyond: float = 0.0, aside: float = 0.0, up: float = 0.0
+    ) -> tuple[Vector, Vector]:
+        """Return the point (mm) where a jack's pin meets the board's edge, and the unit vector outward.
+
+        The point is moved outward by `beyond`, to the left by `aside` and upward by `up`, all in metres.
+        """
         x, y = launch.point(launch.length + beyond, aside)
         return (mm(x), mm(y), mm(self.connector.pin_height / 2 + up)), (*launch.outward, 0)
 
-    def parts(self, jacks_beyond: float = 0.0) -> list[Part]:
-        """The jacks stand so far (m) beyond the board's edge."""
+    def parts(self, jacks_beyond: float = 0.0) -> list[MechanicalPart]:
+        """Return the solids of the board, its jacks and its parts. The jacks stand `jacks_beyond` (m) off its edge."""
         parts = [self._board()]
         if self.connector.mount != "none":
-            parts.append(jack_part(self.connector, (self.seat(launch, jacks_beyond) for launch in self.plan.launches)))
+            parts.append(
+                jack_part(self.connector, (self.jack_seat(launch, jacks_beyond) for launch in self.plan.launches))
+            )
         for placed in self.placed:
             body = box(mm_rect(placed.body), 0, mm(placed.height))
-            parts.append(Part(name=placed.ref, solid=body, material="plastic"))
+            parts.append(MechanicalPart(name=placed.ref, role="component", solid=body, material="plastic"))
         return parts
 
-    def _board(self) -> Part:
+    def _board(self) -> MechanicalPart:
+        """Return the drilled board, with its top copper painted on for the picture."""
         plan = self.plan
         outline, thickness, radius = mm_rect(plan.outline), mm(plan.thickness), mm(plan.corner_radius)
         holes = [(mm(hole.x), mm(hole.y), mm(hole.drill)) for hole in plan.holes]
         blank = pocket_solid(Pocket.upright("board", outline, 0, -thickness, radius))
-        solid = without(blank, (cylinder(drill, (x, y, 0), DOWN, thickness) for x, y, drill in holes))
-        bare = [_area(plan.window.corners), *(_area(launch.clearing) for launch in plan.launches)]
+        solid = subtract(blank, (cylinder(drill, (x, y, 0), DOWN, thickness) for x, y, drill in holes))
+        bare = [_polygon_mm(plan.window.corners), *(_polygon_mm(launch.clearing) for launch in plan.launches)]
         bare += [shapely.Point(x, y).buffer(drill / 2, quad_segs=4) for x, y, drill in holes]
-        ground = (_area(plan.wall.corners) & shapely.Polygon(outline.grown(-0.3).corners)) - shapely.union_all(bare)
-        lines = [*map(_area, self.copper), *(_area(launch.copper) for launch in plan.launches)]
+        ground = (_polygon_mm(plan.wall.corners) & shapely.Polygon(outline.grown(-0.3).corners)) - shapely.union_all(
+            bare
+        )
+        lines = [*map(_polygon_mm, self.copper), *(_polygon_mm(launch.copper) for launch in plan.launches)]
         copper = Paint(shapely.union_all([ground, *lines], grid_size=1e-4), 0.03, "copper")
-        return Part(name="board", solid=solid, material="laminate", paint=(copper,))
+        return MechanicalPart(name="board", role="board", solid=solid, material="laminate", paint=(copper,))
 
-    def opened(self, cover: Part) -> Part:
-        """The cover as the picture shows it: standing open behind the board."""
+    def open_for_picture(self, cover: MechanicalPart) -> MechanicalPart:
+        """Return the cover with the offset and tilt that show it standing open behind the board in the picture."""
         extent, outline = cover.solid.BoundingBox(), mm_rect(self.plan.outline)
         tallest = max((mm(part.height) for part in self.placed), default=0.0)
         back = outline.y1 - extent.center.y + extent.zlen / 2 + 0.2 * extent.ylen
         return replace(cover, apart=(0, back, extent.ylen / 2 - extent.center.z + tallest / 2 + 4), tilt=-105)
 
 
-def _area(outline: Outline) -> shapely.Polygon:
+def _polygon_mm(outline: Outline) -> shapely.Polygon:
     return shapely.Polygon([(mm(x), mm(y)) for x, y in outline])
 
 
 def wiring_steps(contents: Contents) -> list[str]:
+    """Return the assembly steps for supply wires that leave through the lid."""
     cabled = (part.ref for part in contents.placed if part.cabled)
     return [f"Solder the supply wires to {ref}. They leave through the hole above it." for ref in cabled]
 
 
 def closing_steps(contents: Contents) -> list[str]:
+    """Return the last assembly steps: measuring with the housing closed, and tuning."""
     steps = ["Measure with the housing closed: it is part of the filter."]
     if contents.trimmers:
         refs = ", ".join(part.ref for part in contents.trimmers)

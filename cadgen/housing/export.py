@@ -1,4 +1,4 @@
-"""A design's housing: a box for its board, or the metalwork that is the filter."""
+"""Write a design's housing: a box for its board, or the metalwork of a helical or air-line filter."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ def write_housing(design: Design, folder: Path) -> Exported:
 
 
 def board_kit(contents: Contents) -> Kit:
+    """Return the parts of a board's housing, in the style that the spec names."""
     from cadgen.housing.can import can_kit
     from cadgen.housing.milled import milled_kit
 

@@ -1,4 +1,4 @@
-"""The files of any kit of parts."""
+"""Write the files of a kit of parts: STEP solids, flat patterns and the drawing."""
 
 from __future__ import annotations
 
@@ -15,11 +15,16 @@ from cadgen.housing.parts import Kit
 
 
 def write_kit(
-    kit: Kit, folder: Path, title: str, *, scene: Iterable[render.Mesh] | None = None, more_pages: Iterable[Page] = ()
+    kit: Kit,
+    folder: Path,
+    title: str,
+    *,
+    scene: Iterable[render.TriangleMesh] | None = None,
+    more_pages: Iterable[Page] = (),
 ) -> Exported:
     """Write assembly.step, drawing.pdf, and a STEP file and any flat pattern for each part that has to be made.
 
-    `scene` takes the place of the exploded view of all parts. `more_pages` stand before those of the parts.
+    `scene` replaces the exploded view in the picture. `more_pages` go before the pages of the single parts.
     """
     folder.mkdir(parents=True, exist_ok=True)
     made = [part for part in kit.parts if part.stock]
@@ -38,7 +43,7 @@ def write_kit(
         )
         for part in made
     )
-    png = render.picture(render.meshes(kit.parts) if scene is None else scene)
+    png = render.render_png(render.part_meshes(kit.parts) if scene is None else scene)
     pages = assembly_pages(png, bom + kit.bought, kit.steps) + list(more_pages)
     write_pdf([*pages, *(page for part in made for page in part_pages(part))], title, folder / "drawing.pdf")
     steps = tuple((str(number), text) for number, text in enumerate(kit.steps, 1))

@@ -11,40 +11,41 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cadgen.design.enclosure import FLANGE_PLAY, RELIEF_WIDTH, SEAT_PLAY, milled_blocks
-from cadgen.housing.compartments import compartments, dividers, overlap
-from cadgen.housing.contents import EDGE_JACK_STEP, LEADS, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
-from cadgen.housing.features import DOWN, UP, Drilling, Pocket, Vector, figure
-from cadgen.housing.parts import Kit, Part, mm, mm_rect
-from cadgen.housing.screws import THREADS, Screw
-from cadgen.housing.solids import box, machined
+from cadgen.housing.compartments import compartments, dividers, rects_overlap
+from cadgen.housing.contents import EDGE_JACK_STEP, LEAD_PROTRUSION, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
+from cadgen.housing.features import DOWN, UP, Drilling, Pocket, Vector, format_mm
+from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.screws import THREADS, CapScrew
+from cadgen.housing.solids import box, cut_features
 from cadgen.shapes.plane import Rect
 from cadgen.spec.constants import MM
 
-RADII = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)  # of stock end mills
+CUTTER_RADII = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)  # the radii of stock end mills
 USUAL_RADIUS = 1.5
-REACH = 3.0  # the depth that an end mill cuts with ease, in diameters
+CUTTER_REACH = 3.0  # the depth that an end mill cuts with ease, in diameters
 CORNER_CLEARANCE = 0.5  # from a round corner to copper or a part
 RUN_OUT = 3.0  # how far an open pocket reaches beyond the block
-SOLDER = 0.6  # room for it over a jack's legs
-SOLDER_DAM = 0.8  # room for the mask beyond its pads
+SOLDER_ROOM = 0.6  # the room for solder over a jack's legs
+SOLDER_DAM = 0.8  # the room for solder mask beyond a jack's pads
 CONTACT_RADIUS = 1.2  # a flange jack's centre contact, and the air that it needs from the body
 
 
 def milled_kit(contents: Contents) -> Kit:
+    """Return the body, the lid, their screws and the board between them, with the assembly steps."""
     plan, connector = contents.plan, contents.connector
     blocks = milled_blocks(plan, contents.spec)
     thread = THREADS[plan.holes[0].thread]
     head_seat = mm(blocks.bottom) + thread.diameter + 0.2
-    screw = Screw(thread, grip=-head_seat)
+    screw = CapScrew(thread, grip=-head_seat)
     centres = [(mm(hole.x), mm(hole.y)) for hole in plan.holes]
     top, bottom = mm(blocks.top), mm(blocks.bottom)
-    drop = 0.3 * mm(plan.outline.height) + 6  # of the body, in the picture
+    drop = 0.3 * mm(plan.outline.height) + 6  # how far the picture lowers the body
 
     passing = Drilling(at=(0, 0, 0), into=UP, diameter=thread.clearance, depth=-bottom, through=True)
     passing = replace(passing, counterbore=(thread.counterbore, head_seat - bottom))
     body_holes = [replace(passing, at=(x, y, bottom)) for x, y in centres]
     lid_holes = [screw.tapped((x, y, 0), UP, metal=top) for x, y in centres]
-    for part in contents.holed:
+    for part in contents.parts_under_holes:
         x, y = mm_rect(part.body).center
         lid_holes.append(Drilling(at=(x, y, 0), into=UP, diameter=TRIMMER_HOLE, depth=top, through=True))
     screws = [screw.part("screw", (((x, y, head_seat), UP) for x, y in centres), (0, 0, -drop - screw.length - 2))]
@@ -52,34 +53,46 @@ def milled_kit(contents: Contents) -> Kit:
 
     flanged = connector.mount == "flange"
     if flanged:
-        holder, heads = Screw(THREADS[connector.thread], grip=mm(connector.flange_thickness)), []
+        holder, heads = CapScrew(THREADS[connector.thread], grip=mm(connector.flange_thickness)), []
         for launch in plan.launches:
             for aside, up in connector.hole_offsets:
-                at, (x, y, _) = contents.seat(launch, FLANGE_PLAY, aside, up)
+                at, (x, y, _) = contents.jack_seat(launch, FLANGE_PLAY, aside, up)
                 (lid_holes if up > 0 else body_holes).append(holder.tapped(at, (-x, -y, 0)))
                 heads.append(
-                    (contents.seat(launch, FLANGE_PLAY + connector.flange_thickness, aside, up)[0], (-x, -y, 0))
+                    (contents.jack_seat(launch, FLANGE_PLAY + connector.flange_thickness, aside, up)[0], (-x, -y, 0))
                 )
-        screws.append(holder.part("flange-screw", heads))
+        screws.append(holder.part("flange-screw", heads, role="connector"))
         bought.append(holder.bom_line("connectors", len(heads)))
 
     material = contents.spec.housing.material or "aluminium"
-    body = _block("body", material, mm_rect(blocks.body), (bottom, 0), UP, [*_body_pockets(contents)], body_holes)
-    lid = _block("lid", material, mm_rect(blocks.lid), (0, top), DOWN, [*_lid_pockets(contents)], lid_holes)
+    body = _milled_block(
+        "body", material, mm_rect(blocks.body), (bottom, 0), UP, [*_body_pockets(contents)], body_holes
+    )
+    lid = _milled_block("lid", material, mm_rect(blocks.lid), (0, top), DOWN, [*_lid_pockets(contents)], lid_holes)
     inside = contents.parts(FLANGE_PLAY if flanged else 0.0)
-    parts = (replace(body, apart=(0, 0, -drop)), contents.opened(lid), *inside, *screws)
-    return Kit(parts=parts, bought=tuple(bought), steps=tuple(_steps(contents, screw)))
+    parts = (replace(body, apart=(0, 0, -drop)), contents.open_for_picture(lid), *inside, *screws)
+    return Kit(parts=parts, bought=tuple(bought), steps=tuple(_assembly_steps(contents, screw)))
 
 
 def corner_radius(room: Rect, depth: float, obstacles: Sequence[Rect]) -> float:
-    """That of the end mill for this depth, or a smaller one where the corners would come near an obstacle."""
-    wanted = next((radius for radius in RADII if radius >= USUAL_RADIUS and 2 * radius * REACH >= depth), RADII[-1])
-    fitting = [radius for radius in RADII if radius <= wanted and 2 * radius < min(room.width, room.height)]
-    inside = [obstacle.grown(CORNER_CLEARANCE) for obstacle in obstacles if overlap(obstacle, room)]
-    return max((radius for radius in fitting if not any(_cornered(room, radius, o) for o in inside)), default=RADII[0])
+    """Return the corner radius for a pocket over `room`.
+
+    It is that of the stock end mill that suits the depth, or a smaller one if the corners would come near an obstacle.
+    """
+    wanted = next(
+        (radius for radius in CUTTER_RADII if radius >= USUAL_RADIUS and 2 * radius * CUTTER_REACH >= depth),
+        CUTTER_RADII[-1],
+    )
+    fitting = [radius for radius in CUTTER_RADII if radius <= wanted and 2 * radius < min(room.width, room.height)]
+    inside = [obstacle.grown(CORNER_CLEARANCE) for obstacle in obstacles if rects_overlap(obstacle, room)]
+    return max(
+        (radius for radius in fitting if not any(_corner_touches(room, radius, o) for o in inside)),
+        default=CUTTER_RADII[0],
+    )
 
 
-def _cornered(room: Rect, radius: float, obstacle: Rect) -> bool:
+def _corner_touches(room: Rect, radius: float, obstacle: Rect) -> bool:
+    """Return whether the metal left in a rounded corner of the pocket would touch the obstacle."""
     core = room.grown(-radius)
     for x, y in obstacle.corners:
         beyond = [
@@ -91,6 +104,7 @@ def _cornered(room: Rect, radius: float, obstacle: Rect) -> bool:
 
 
 def _lid_pockets(contents: Contents) -> Iterator[Pocket]:
+    """Yield the lid's pockets: compartments, doorways between them, tunnels over the feed lines, and jack reliefs."""
     plan = contents.plan
     air, low = mm(plan.lid or 0.0), mm(plan.launches[0].tunnel_height)
     for room in compartments(plan):
@@ -102,19 +116,26 @@ def _lid_pockets(contents: Contents) -> Iterator[Pocket]:
     for launch in plan.launches:
         way = launch.area(-USUAL_RADIUS * MM, launch.length + RUN_OUT * MM, launch.tunnel_width)
         yield Pocket.upright("tunnel", mm_rect(way), 0, mm(launch.tunnel_height), USUAL_RADIUS)
-    for relief in _reliefs(contents):
-        yield Pocket.upright("jack relief", relief, 0, _tenths(mm(contents.connector.leg_width) + SOLDER), USUAL_RADIUS)
+    for relief in _jack_reliefs(contents):
+        yield Pocket.upright(
+            "jack relief", relief, 0, _round_up_to_tenth(mm(contents.connector.leg_width) + SOLDER_ROOM), USUAL_RADIUS
+        )
 
 
 def _body_pockets(contents: Contents) -> Iterator[Pocket]:
+    """Yield the body's pockets: the board's seat, reliefs for the jacks, and room for through-hole leads."""
     plan, connector = contents.plan, contents.connector
     thickness = mm(plan.thickness)
     ends = [launch.point(launch.length + RUN_OUT * MM) for launch in plan.launches]
     seat = mm_rect(Rect.around([*plan.outline.grown(SEAT_PLAY).corners, *ends]))
     yield Pocket.upright("board seat", seat, 0, -thickness, mm(plan.corner_radius))
-    for relief in _reliefs(contents):
+    for relief in _jack_reliefs(contents):
         yield Pocket.upright(
-            "jack relief", relief, 0, -_tenths(mm(connector.slot + connector.leg_width) + SOLDER), USUAL_RADIUS
+            "jack relief",
+            relief,
+            0,
+            -_round_up_to_tenth(mm(connector.slot + connector.leg_width) + SOLDER_ROOM),
+            USUAL_RADIUS,
         )
     if connector.mount == "flange" and thickness < CONTACT_RADIUS - 0.2:
         for launch in plan.launches:
@@ -122,12 +143,18 @@ def _body_pockets(contents: Contents) -> Iterator[Pocket]:
             yield Pocket.upright("pin relief", notch, 0, -CONTACT_RADIUS, USUAL_RADIUS)
     wired = [mm_rect(part.body) for part in contents.placed if part.wired]
     for room in compartments(plan):
-        if any(overlap(room, body) for body in wired):
-            yield Pocket.upright("lead room", room, 0, -_tenths(thickness + LEADS + 1), corner_radius(room, 0, wired))
+        if any(rects_overlap(room, body) for body in wired):
+            yield Pocket.upright(
+                "lead room",
+                room,
+                0,
+                -_round_up_to_tenth(thickness + LEAD_PROTRUSION + 1),
+                corner_radius(room, 0, wired),
+            )
 
 
-def _reliefs(contents: Contents) -> list[Rect]:
-    """Over and under an edge jack's ground pads."""
+def _jack_reliefs(contents: Contents) -> list[Rect]:
+    """Return the areas that are milled away above and below the ground pads of edge jacks."""
     if contents.connector.mount != "edge":
         return []
     back = contents.connector.ground_pad_length + SOLDER_DAM * MM
@@ -136,11 +163,12 @@ def _reliefs(contents: Contents) -> list[Rect]:
     ]
 
 
-def _tenths(length: float) -> float:
+def _round_up_to_tenth(length: float) -> float:
+    """Round a length up to 0.1 mm."""
     return math.ceil(10 * length - 1e-6) / 10
 
 
-def _block(
+def _milled_block(
     name: str,
     material: str,
     rect: Rect,
@@ -148,13 +176,14 @@ def _block(
     face: Vector,
     pockets: Sequence[Pocket],
     holes: Sequence[Drilling],
-) -> Part:
-    size = " × ".join(map(figure, (rect.width, rect.height, heights[1] - heights[0])))
+) -> MechanicalPart:
+    """Return the body or the lid: a block over `rect` between two `heights`, machined, with its drawing notes."""
+    size = " × ".join(map(format_mm, (rect.width, rect.height, heights[1] - heights[0])))
     contact = "The floor of the board seat" if face == UP else "Face A"
     finish = "Leave bare, or use a conductive conversion coat. Do not anodise or paint."
-    return Part(
+    return MechanicalPart(
         name=name,
-        solid=machined(box(rect, *heights), pockets, holes),
+        solid=cut_features(box(rect, *heights), pockets, holes),
         material=material,
         stock=f"{material}, {size} mm",
         face=face,
@@ -166,20 +195,21 @@ def _block(
             finish if material == "aluminium" else "Leave bare, or silver-plate. Do not lacquer or nickel-plate.",
             "Remove burrs. Break edges by no more than 0.2.",
             *(
-                f"The {pocket.name} with R{figure(pocket.radius)} corners needs a long-reach cutter. Keep that radius."
+                f"The {pocket.name} with R{format_mm(pocket.radius)} corners needs a long-reach cutter. "
+                "Keep that radius."
                 for pocket in pockets
-                if pocket.high[2] - pocket.low[2] > 2 * pocket.radius * (REACH + 1)
+                if pocket.high[2] - pocket.low[2] > 2 * pocket.radius * (CUTTER_REACH + 1)
             ),
         ),
     )
 
 
-def _steps(contents: Contents, screw: Screw) -> Iterator[str]:
+def _assembly_steps(contents: Contents, screw: CapScrew) -> Iterator[str]:
     mount = contents.connector.mount
     if contents.placed:
         wired = any(part.wired for part in contents.placed)
         yield "Solder the parts to the board." + (
-            f" Cut their leads to {LEADS:g} mm or less below it." if wired else ""
+            f" Cut their leads to {LEAD_PROTRUSION:g} mm or less below it." if wired else ""
         )
         yield from wiring_steps(contents)
     if mount == "edge":

@@ -1,9 +1,9 @@
-"""Parts, and the kit that they make up."""
+"""Mechanical parts, and the kit that they make up."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import cadquery as cq
 
@@ -16,9 +16,23 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
     from cadgen.housing.drawing.paper import Page
-    from cadgen.housing.sheet_metal import Flat
+    from cadgen.housing.sheet_metal import FlatPattern
     from cadgen.shapes.arrays import Reals
 
+Role = Literal[
+    "wall",  # any flat, folded or milled piece of the enclosure
+    "round shield",
+    "rod",  # a rod or strip resonator
+    "helix",
+    "former",
+    "feed",
+    "tuning screw",
+    "trimmer",
+    "fastener",
+    "connector",  # a jack, or a screw in its flange
+    "board",
+    "component",
+]
 Colour = tuple[int, int, int]
 COLOURS: dict[str, Colour] = {
     "aluminium": (200, 205, 212),
@@ -36,7 +50,7 @@ COLOURS: dict[str, Colour] = {
 
 @dataclass(frozen=True)
 class Paint:
-    """A level area that shows in pictures only, such as a board's copper."""
+    """A flat coloured area that appears only in pictures, such as a board's copper."""
 
     area: Geometry
     z: float
@@ -44,43 +58,49 @@ class Paint:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class MechanicalPart:
+    """One solid of an assembly, with the places of its copies and all that its drawing needs."""
+
     name: str  # unique in its kit, and safe in a file's name
+    role: Role = "wall"
     solid: cq.Shape
     material: str  # a key of COLOURS
-    places: tuple[cq.Location, ...] = field(default_factory=lambda: (cq.Location(),))  # one for each copy
+    places: tuple[cq.Location, ...] = field(default_factory=lambda: (cq.Location(),))  # the location of each copy
     apart: Vector = (0, 0, 0)  # how far an exploded view moves it
-    tilt: float = 0.0  # and by how many degrees it turns it, about x through its middle
+    tilt: float = 0.0  # the degrees by which an exploded view turns it about x, through its centre
     paint: tuple[Paint, ...] = ()
     triangles: Reals | None = None  # for pictures, where the solid would be slow to mesh
 
     # A part that has to be made gets a STEP file and a drawing; a bought one appears only in the assembly.
-    stock: str = ""  # what it is made from; "" is bought
-    blank: str = ""  # the size to cut from that, for a cut list
+    stock: str = ""  # the stock that it is made from; "" for a bought part
+    blank: str = ""  # the size to cut from the stock, for the cut list
     face: Vector = UP  # the side that its main view shows
     holes: tuple[Drilling, ...] = ()
     pockets: tuple[Pocket, ...] = ()
-    flat: Flat | None = None
+    flat: FlatPattern | None = None
     notes: tuple[str, ...] = ()
-    pages: tuple[Page, ...] = ()  # in place of its views
+    pages: tuple[Page, ...] = ()  # drawing pages that replace the automatic views
 
     @property
     def copies(self) -> list[cq.Shape]:
-        """As they lie in the assembly."""
+        """The part's solids, each moved to its place in the assembly."""
         return [self.solid.moved(place) for place in self.places]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kit:
-    parts: tuple[Part, ...]
-    bought: tuple[BomLine, ...] = ()  # parts with a `stock` list themselves
-    steps: tuple[str, ...] = ()  # of putting it together
+    """All the parts of a housing, the hardware to buy, and the steps that assemble them."""
 
-    def part(self, name: str) -> Part:
+    parts: tuple[MechanicalPart, ...]
+    bought: tuple[BomLine, ...] = ()  # hardware to buy; parts with a `stock` get their lines automatically
+    steps: tuple[str, ...] = ()  # the assembly steps
+
+    def part(self, name: str) -> MechanicalPart:
         return next(part for part in self.parts if part.name == name)
 
 
 def mm(metres: float) -> float:
+    """Convert metres to millimetres, rounded to a nanometre so that equal lengths stay equal."""
     return round(metres / MM, 6)
 
 

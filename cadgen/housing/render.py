@@ -1,4 +1,4 @@
-"""A shaded picture of parts, made with a depth buffer and without a display."""
+"""Render a shaded picture of parts with a depth buffer, which needs no display."""
 
 from __future__ import annotations
 
@@ -16,51 +16,56 @@ from OCP.TopAbs import TopAbs_Orientation
 from OCP.TopLoc import TopLoc_Location
 from PIL import Image
 
-from cadgen.housing.parts import COLOURS, Part
+from cadgen.housing.parts import COLOURS, MechanicalPart
 from cadgen.shapes.arrays import Reals
 
 SIZE = (1100, 800)
 OVERSAMPLING = 1.5
 LIGHT = np.array([-0.35, 0.6, 0.72])  # right, up, and towards the viewer
-BATCH = 300_000  # pixels at a time
+BATCH = 300_000  # how many pixels are rasterised at a time
 
 Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Mesh:
+class TriangleMesh:
+    """The triangles of one solid, and the material that colours them."""
+
     triangles: Reals  # [triangle, corner, xyz], anticlockwise from outside
-    faces: Indices  # of each triangle; a line is drawn where two faces meet
+    faces: Indices  # the CAD face of each triangle; a line is drawn where two faces meet
     material: str
 
 
-def meshes(parts: Iterable[Part], *, exploded: bool = True) -> Iterator[Mesh]:
+def part_meshes(parts: Iterable[MechanicalPart], *, exploded: bool = True) -> Iterator[TriangleMesh]:
+    """Yield a mesh for each copy of each part, moved apart for an exploded view unless `exploded` is false."""
     for part in parts:
         if part.triangles is None:
-            pieces = [mesh(part.solid, part.material)]
+            pieces = [triangulate(part.solid, part.material)]
         else:
-            pieces = [Mesh(part.triangles, np.zeros(len(part.triangles), dtype=np.int64), part.material)]
+            pieces = [TriangleMesh(part.triangles, np.zeros(len(part.triangles), dtype=np.int64), part.material)]
         for paint in part.paint:
             tiles = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(paint.area)))
             flat = shapely.get_coordinates(tiles).reshape(-1, 4, 2)[:, :3]
             corners = np.concatenate([flat, np.full((len(flat), 3, 1), paint.z)], axis=2)
-            pieces.append(Mesh(corners, np.zeros(len(flat), dtype=np.int64), paint.material))
+            pieces.append(TriangleMesh(corners, np.zeros(len(flat), dtype=np.int64), paint.material))
         for place in part.places:
             if exploded and part.tilt:
                 middle = cq.Location(part.solid.moved(place).BoundingBox().center)
                 place = middle * cq.Location((0, 0, 0), (1, 0, 0), part.tilt) * middle.inverse * place
             if exploded:
                 place = cq.Location(part.apart) * place
-            yield from (replace(piece, triangles=_moved(piece.triangles, place.wrapped)) for piece in pieces)
+            yield from (replace(piece, triangles=_transform_points(piece.triangles, place.wrapped)) for piece in pieces)
 
 
-def _moved(points: Reals, place: TopLoc_Location) -> Reals:
+def _transform_points(points: Reals, place: TopLoc_Location) -> Reals:
+    """Apply a CAD location to an array of points."""
     move = place.Transformation()
     matrix = np.array([[move.Value(row, column) for column in (1, 2, 3, 4)] for row in (1, 2, 3)])
     return points @ matrix[:, :3].T + matrix[:, 3]
 
 
-def mesh(solid: cq.Shape, material: str) -> Mesh:
+def triangulate(solid: cq.Shape, material: str) -> TriangleMesh:
+    """Triangulate a solid, to within 0.05 mm."""
     solid = solid.copy()  # a mesh stays with its shape, and would loosen its bounding box
     solid.mesh(0.05, 0.5)
     pieces = []
@@ -70,15 +75,18 @@ def mesh(solid: cq.Shape, material: str) -> Mesh:
         nodes = np.array([tiles.Node(index + 1).Coord() for index in range(tiles.NbNodes())])
         corners = np.array([tiles.Triangle(index + 1).Get() for index in range(tiles.NbTriangles())]) - 1
         reverse = face.wrapped.Orientation() == TopAbs_Orientation.TopAbs_REVERSED
-        pieces.append(_moved(nodes, place)[corners[:, ::-1] if reverse else corners])
+        pieces.append(_transform_points(nodes, place)[corners[:, ::-1] if reverse else corners])
     faces = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
-    return Mesh(np.concatenate(pieces), faces, material)
+    return TriangleMesh(np.concatenate(pieces), faces, material)
 
 
-def picture(
-    scene: Iterable[Mesh], *, azimuth: float = 32.0, elevation: float = 30.0, size: tuple[int, int] = SIZE
+def render_png(
+    scene: Iterable[TriangleMesh], *, azimuth: float = 32.0, elevation: float = 30.0, size: tuple[int, int] = SIZE
 ) -> bytes:
-    """A PNG of at most `size`, seen from the front (-y), turned to the right by `azimuth` degrees."""
+    """Render the scene as a PNG of at most `size` pixels, in parallel projection.
+
+    The view is from the front (-y), turned to the right by `azimuth` and raised by `elevation`, both in degrees.
+    """
     scene = list(scene)
     turn, tilt = math.radians(azimuth), math.radians(elevation)
     right = np.array([math.cos(turn), math.sin(turn), 0])
@@ -96,7 +104,7 @@ def picture(
     facing = normals[:, 2] > 1e-6
     seen, normals, colours, faces = seen[facing], normals[facing], colours[facing], faces[facing]
 
-    nearest = _nearest(seen, normals, width, height)[::-1]
+    nearest = _rasterise(seen, normals, width, height)[::-1]
     light = 0.55 + 0.5 * np.clip(normals @ LIGHT / np.linalg.norm(normals, axis=1), 0, 1)
     palette = np.vstack([np.clip(colours * light[:, None], 0, 255), (255, 255, 255)]).astype(np.uint8)
     pixels, face = palette[nearest], np.append(faces, -1)[nearest]
@@ -107,10 +115,13 @@ def picture(
     return stream.getvalue()
 
 
-def _nearest(triangles: Reals, normals: Reals, width: int, height: int) -> Indices:
-    """The triangle that shows at each pixel, or -1. Each is cut into rows, and each row into pixels."""
+def _rasterise(triangles: Reals, normals: Reals, width: int, height: int) -> Indices:
+    """Return the index of the triangle that is visible at each pixel, or -1 for the background.
+
+    This is a vectorised scan-line depth buffer: each triangle is cut into rows, and each row into pixels.
+    """
     ys = triangles[:, :, 1]
-    owner, y = _runs(np.ceil(ys.min(axis=1)), np.ceil(ys.max(axis=1)))
+    owner, y = _expand_ranges(np.ceil(ys.min(axis=1)), np.ceil(ys.max(axis=1)))
     start, end = triangles[owner], np.roll(triangles, -1, axis=1)[owner]
     crossed = (start[:, :, 1] <= y[:, None]) != (end[:, :, 1] <= y[:, None])
     share = (y[:, None] - start[:, :, 1]) / np.where(crossed, end[:, :, 1] - start[:, :, 1], 1)
@@ -123,15 +134,15 @@ def _nearest(triangles: Reals, normals: Reals, width: int, height: int) -> Indic
     # Depth in the high bits and the triangle in the low ones, so that one maximum finds both.
     buffer = np.full(width * height, -1, dtype=np.int64)
     for rows in np.array_split(np.arange(len(y)), 1 + int((right - left).sum()) // BATCH):
-        run, x = _runs(left[rows], right[rows])
+        run, x = _expand_ranges(left[rows], right[rows])
         row = rows[run]
         depth = ((at_zero[row] + slopes[row, 0] * x) * 256).astype(np.int64)
         np.maximum.at(buffer, y[row] * width + x, depth << 32 | owner[row])
     return np.where(buffer < 0, -1, buffer & 0xFFFFFFFF).reshape(height, width)
 
 
-def _runs(starts: Reals, ends: Reals) -> tuple[Indices, Indices]:
-    """Every whole number of each range, and the range that it belongs to."""
+def _expand_ranges(starts: Reals, ends: Reals) -> tuple[Indices, Indices]:
+    """Expand the integer ranges from `starts` to `ends`. Return the range's index and the value of each element."""
     counts = (ends - starts).astype(np.int64)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (starts.astype(np.int64) - np.cumsum(counts) + counts)[owner]

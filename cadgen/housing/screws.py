@@ -13,8 +13,8 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import Drilling, Vector
-from cadgen.housing.parts import Part
-from cadgen.housing.solids import turned, without
+from cadgen.housing.parts import MechanicalPart, Role
+from cadgen.housing.solids import revolve, subtract
 
 LENGTHS = (3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 30, 35, 40, 45, 50, 55, 60, 70, 80)
 ENGAGEMENT = 1.5  # diameters of thread that hold in soft metal
@@ -50,7 +50,7 @@ THREADS = {
 
 
 @dataclass(frozen=True)
-class Screw:
+class CapScrew:
     """The shortest stock socket-head screw that passes through `grip` and then holds."""
 
     thread: Thread
@@ -81,22 +81,25 @@ class Screw:
             diameter=thread.tap_drill,
             depth=metal if through else depth,
             through=through,
-            thread=thread.name,
+            thread_diameter=thread.diameter,
             thread_depth=thread_depth if thread_depth < metal else 0.0,
         )
 
-    def part(self, name: str, seats: Iterable[tuple[Vector, Vector]], apart: Vector = (0, 0, 0)) -> Part:
+    def part(
+        self, name: str, seats: Iterable[tuple[Vector, Vector]], apart: Vector = (0, 0, 0), *, role: Role = "fastener"
+    ) -> MechanicalPart:
         """A copy for each seat: the point under the head, and the way that the screw points.
 
         The shank is drawn at the tap drill's size, so that it fills its hole and overlaps nothing.
         """
         thread = self.thread
         core, head, height = thread.tap_drill / 2, thread.head / 2, thread.diameter
-        blank = turned([(0, -height), (head, -height), (head, 0), (core, 0), (core, self.length), (0, self.length)])
+        blank = revolve([(0, -height), (head, -height), (head, 0), (core, 0), (core, self.length), (0, self.length)])
         socket = cq.Workplane().workplane(offset=-height).polygon(6, thread.key, circumscribed=True).extrude(height / 2)
-        return Part(
+        return MechanicalPart(
             name=name,
-            solid=without(blank, [socket.findSolid()]),
+            role=role,
+            solid=subtract(blank, [socket.findSolid()]),
             material="steel",
             places=tuple(cq.Location(cq.Plane(origin=at, normal=into)) for at, into in seats),
             apart=apart,

@@ -1,4 +1,4 @@
-"""Plain solids, and stock with its features cut."""
+"""Basic solids, Boolean operations on them, and the cutting of pockets and holes."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import cadquery as cq
 from cadgen.housing.features import Drilling, Pocket, Vector
 from cadgen.shapes.plane import Point, Rect
 
-DRILL_POINT = 1 / math.tan(math.radians(118 / 2))  # its length over the drill's radius
+DRILL_POINT = 1 / math.tan(math.radians(118 / 2))  # the length of a drill's point, divided by its radius
 
 
 def box(rect: Rect, bottom: float, top: float) -> cq.Solid:
@@ -21,43 +21,49 @@ def cylinder(diameter: float, start: Vector, along: Vector, length: float) -> cq
     return cq.Solid.makeCylinder(diameter / 2, length, start, along)
 
 
-def turned(profile: Sequence[Point], start: Vector = (0, 0, 0), along: Vector = (0, 0, 1)) -> cq.Solid:
-    """A solid of revolution. `profile` is a closed outline of (radius, distance along the axis)."""
+def revolve(profile: Sequence[Point], start: Vector = (0, 0, 0), along: Vector = (0, 0, 1)) -> cq.Solid:
+    """Return a solid of revolution. `profile` is a closed outline of (radius, distance along the axis)."""
     outline = cq.Wire.makePolygon([(radius, 0, distance) for radius, distance in profile], close=True)
     solid = cq.Solid.revolve(cq.Face.makeFromWires(outline), 360, (0, 0, 0), (0, 0, 1))
     return solid.moved(cq.Location(cq.Plane(origin=start, normal=along)))
 
 
-def fused(first: cq.Shape, *others: cq.Shape) -> cq.Shape:
-    return only_solid(first.fuse(*others).clean()) if others else first
+def fuse(first: cq.Shape, *others: cq.Shape) -> cq.Shape:
+    """Return the union of the solids, with coplanar faces merged."""
+    return unwrap_solid(first.fuse(*others).clean()) if others else first
 
 
-def without(stock: cq.Shape, tools: Iterable[cq.Shape]) -> cq.Shape:
+def subtract(stock: cq.Shape, tools: Iterable[cq.Shape]) -> cq.Shape:
+    """Return `stock` with every tool cut out of it."""
     tools = list(tools)
-    return only_solid(stock.cut(*tools).clean()) if tools else stock
+    return unwrap_solid(stock.cut(*tools).clean()) if tools else stock
 
 
-def machined(stock: cq.Shape, pockets: Sequence[Pocket] = (), holes: Sequence[Drilling] = ()) -> cq.Shape:
-    return without(without(stock, map(pocket_solid, pockets)), map(hole_solid, holes))
+def cut_features(stock: cq.Shape, pockets: Sequence[Pocket] = (), holes: Sequence[Drilling] = ()) -> cq.Shape:
+    """Return `stock` with its pockets milled and its holes drilled."""
+    return subtract(subtract(stock, map(pocket_solid, pockets)), map(hole_solid, holes))
 
 
 def pocket_solid(pocket: Pocket) -> cq.Shape:
+    """Return the volume that a pocket removes."""
     sizes = [high - low for low, high in zip(pocket.low, pocket.high, strict=True)]
     solid = cq.Solid.makeBox(sizes[0], sizes[1], sizes[2], pocket.low)
     axis = next(name for name, part in zip("XYZ", pocket.into, strict=True) if part)
-    return only_solid(solid.fillet(pocket.radius, solid.edges(f"|{axis}").Edges())) if pocket.radius else solid
+    return unwrap_solid(solid.fillet(pocket.radius, solid.edges(f"|{axis}").Edges())) if pocket.radius else solid
 
 
 def hole_solid(hole: Drilling) -> cq.Solid:
+    """Return the volume that a hole removes, including any counterbore and the drill's point."""
     radius = hole.diameter / 2
     mouth = [(radius, 0.0)]
     if hole.counterbore:
         diameter, depth = hole.counterbore
         mouth = [(diameter / 2, 0.0), (diameter / 2, depth), (radius, depth)]
     tip = hole.depth + (0 if hole.through or hole.flat else radius * DRILL_POINT)
-    return turned([(0, 0), *mouth, (radius, hole.depth), (0, tip)], hole.at, hole.into)
+    return revolve([(0, 0), *mouth, (radius, hole.depth), (0, tip)], hole.at, hole.into)
 
 
-def only_solid(shape: cq.Shape) -> cq.Shape:
+def unwrap_solid(shape: cq.Shape) -> cq.Shape:
+    """Unwrap a compound that holds exactly one solid. Any other shape is returned as it is."""
     solids = shape.Solids()
     return solids[0] if len(solids) == 1 else shape

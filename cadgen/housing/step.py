@@ -1,4 +1,4 @@
-"""STEP files whose bytes depend on nothing but the solids."""
+"""Write STEP files reproducibly: the same solids always give the same bytes."""
 
 from __future__ import annotations
 
@@ -10,16 +10,19 @@ from tempfile import TemporaryDirectory
 
 import cadquery as cq
 
-from cadgen.housing.parts import Part
+from cadgen.housing.parts import MechanicalPart
 
 
 def write_solid(solid: cq.Shape, path: Path) -> None:
-    """The file's stem names the solid."""
+    """Write one solid, named after the file's stem."""
     _write(cq.Assembly(solid, name=path.stem), path)
 
 
-def write_assembly(parts: Iterable[Part], path: Path) -> None:
-    """Copies of a part share one solid. There are no colours: the kernel writes them in a varying order."""
+def write_assembly(parts: Iterable[MechanicalPart], path: Path) -> None:
+    """Write the parts as an assembly in which the copies of a part share one solid.
+
+    It has no colours, because the CAD kernel writes them in a varying order.
+    """
     assembly = cq.Assembly(name=path.stem)
     for part in parts:
         for number, place in enumerate(part.places, 1):
@@ -28,6 +31,7 @@ def write_assembly(parts: Iterable[Part], path: Path) -> None:
 
 
 def _write(assembly: cq.Assembly, path: Path) -> None:
+    """Export an assembly, and replace the date and the counters that would differ from run to run."""
     shapes = (child.obj for _, child in assembly.traverse() if isinstance(child.obj, cq.Shape))
     # A reader finds the edges of plain faces by itself, but not always those that a coil cuts.
     free_form = any(face.geomType() == "BSPLINE" for shape in shapes for face in shape.Faces())

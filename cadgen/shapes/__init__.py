@@ -1,1 +1,1 @@
-"""Plain descriptions of what gets made."""
+"""Plain, frozen descriptions of what gets made: copper layouts, metal cavities and circuits of parts."""

@@ -1,6 +1,6 @@
-"""Names for the arrays that pass between packages.
+"""Type names for the arrays that pass between packages.
 
-They are all of double precision. The types leave that open, because numpy's own annotations lose track of it.
+All these arrays are of double precision. The types leave that open, because numpy's annotations lose track of it.
 """
 
 from typing import Any

@@ -1,7 +1,7 @@
-"""A row of resonators in a metal box. Lengths in metres.
+"""A row of resonators in a metal box. Lengths are in metres.
 
 x runs along the row from the inside of the input's end wall, y across it from the middle, and z up from the floor.
-Every resonator's axis is upright, at y = 0. All figures are those of the air inside, but for the walls' thicknesses.
+Every resonator's axis is upright, at y = 0. All dimensions are inside dimensions, except the walls' thicknesses.
 """
 
 from __future__ import annotations
@@ -15,9 +15,11 @@ from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
 
 @dataclass(frozen=True, kw_only=True)
 class Metal:
+    """The metal of the walls or of the resonators."""
+
     name: str  # "aluminium", "brass", "copper" or "tinplate"; the walls of style "pcb" are copper
     silvered: bool = False
-    conductivity: float  # of the surface (S/m)
+    conductivity: float  # the conductivity of the surface (S/m)
     expansion: float  # 1/K
 
     @property
@@ -42,25 +44,25 @@ class Box:
     style: str
     metal: Metal
     length: float  # x, over all cells and the partitions between them
-    width: float  # y: between the ground planes; of a helix's cell, its side or diameter
+    width: float  # y: the spacing of the ground planes, or the side or diameter of a helix's cell
     height: float  # z
     round: bool = False  # the cells are upright cylinders
-    corner_radius: float = 0.0  # milled: of the four edges along y (rods), or of each cell's upright edges (helices)
-    floor: float  # thicknesses
+    corner_radius: float = 0.0  # if milled: of the edges along y (rods), or of a cell's upright edges (helices)
+    floor: float  # this and the following fields are wall thicknesses
     lid: float
     side: float  # of the walls at y = ±width / 2
     end: float  # of the walls at x = 0 and x = length
-    partition: float = 0.0  # between cells; of round tubes, two walls where they touch
+    partition: float = 0.0  # between cells; for round tubes, the two walls together where they touch
 
 
 @dataclass(frozen=True, kw_only=True)
 class Screw:
-    """A tuning screw on a resonator's axis, through the wall that its open end faces. It has a lock nut outside."""
+    """A tuning screw on a resonator's axis, in the wall that faces the open end. It has a lock nut outside."""
 
     diameter: float  # a metric thread; it is modelled as a plain cylinder this wide
     pitch: float
     depth: float  # how far it stands into the air, as tuned
-    deepest: float  # the end of its travel; the other end is flush with the wall
+    deepest: float  # the greatest depth of its travel; at the least it is flush with the wall
 
     @property
     def thread(self) -> str:
@@ -86,7 +88,7 @@ class Rod:
     x: float
     length: float
     width: float  # along x; a round rod's diameter
-    thickness: float  # along y; likewise
+    thickness: float  # along y; also a round rod's diameter
     round: bool = True
     hanging: bool = False  # it is grounded on the lid, and its screw comes through the floor
     bore: float = 0.0  # the diameter of a flat-bottomed hole in the open end, which the screw enters
@@ -96,10 +98,10 @@ class Rod:
 
 @dataclass(frozen=True, kw_only=True)
 class Former:
-    """A tube that stays in the coil, from the floor up. The wires lie in grooves and holes in it."""
+    """A plastic tube that stands on the floor and stays inside the coil. The wires lie in its grooves and holes."""
 
     material: str
-    outer: float  # diameters; the outer one is the coil's mean diameter
+    outer: float  # the outside diameter, which is the coil's mean diameter
     inner: float
     height: float
     er: float
@@ -108,11 +110,11 @@ class Former:
 
 @dataclass(frozen=True, kw_only=True)
 class Helix:
-    """A right-handed coil in its own cell. Its cold end turns straight down and is joined to the floor."""
+    """A right-handed helical resonator in its own cell. Its grounded end bends straight down to the floor."""
 
-    coil: Coil  # from the cold end up
-    diameter: float  # of the wire
-    former: Former | None = None  # None: it is wound on a mandrel, and stands by itself
+    coil: Coil  # from the grounded end up
+    diameter: float  # the wire's diameter
+    former: Former | None = None  # None if the coil is wound on a mandrel and supports itself
     tuner: Screw | Trimmer
 
     @property
@@ -121,19 +123,19 @@ class Helix:
 
     @property
     def wire(self) -> Wire:
-        """From the floor to the open end."""
+        """The whole wire, from the floor to the open end."""
         x, y, z = self.coil.start
         return Wire(self.diameter, (Straight((x, y, 0.0), (x, y, z)), self.coil))
 
     @property
     def uncut(self) -> float:
-        """The wire to start from, in whole centimetres: 2 % more, and tails to hold it by and to pass the floor."""
+        """The length to cut, rounded up to a centimetre: 2 % extra, plus tails to hold and to pass the floor."""
         return 0.01 * math.ceil((1.02 * self.wire.length + 0.06) / 0.01)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Aperture:
-    """A rectangular window, centred on y = 0, through all the metal between two cells."""
+    """A rectangular coupling window, centred on y = 0, through all the metal between two cells."""
 
     x: float  # the middle of the partition
     width: float
@@ -143,22 +145,23 @@ class Aperture:
 
 @dataclass(frozen=True, kw_only=True)
 class Feed:
-    """The way from a connector to the first or last resonator.
+    """The wire that couples a connector to the first or last resonator.
 
-    The wire starts on the inside of an end wall (of a carrier: on the floor), square to it. From there outward the
-    connector's pin, lengthened where the wall is thick, runs through a bore with which it makes a matched air line.
-    A tap ends on the resonator's centre line, a loop on the floor, and a probe in the air.
+    The wire starts at right angles to the inside of an end wall, or to the floor if that is a carrier board. From there
+    outward the connector's pin, lengthened if the wall is thick, forms a matched air line with its bore. A tap ends on
+    the resonator's centre line, a loop on the floor, and a probe in the air.
     """
 
     kind: Literal["tap", "loop", "probe"]
     wire: Wire
     connector: str  # a key of `panel_connectors()`; a carrier board has its own jacks
-    pin: float  # diameters
+    pin: float  # the diameters of the pin and of its bore
     bore: float
-    tap: float = 0.0  # on a rod, its distance from the grounded end; on a helix, the turns from the cold end
+    tap: float = 0.0  # its position from the grounded end: metres along a rod, or turns of a helix
 
     @property
     def inward(self) -> Spot:
+        """The unit vector along which the wire enters the box."""
         first = self.wire.pieces[0]
         x, y, z = ((end - start) / first.length for start, end in zip(first.start, first.end, strict=True))
         return x, y, z
@@ -166,7 +169,7 @@ class Feed:
 
 @dataclass(frozen=True, kw_only=True)
 class Correction:
-    """What field analysis found, as multiples of the fast model's figures."""
+    """The results of a field analysis, as factors on the fast model's values."""
 
     frequencies: tuple[float, ...]  # of each resonator
     couplings: tuple[float, ...]  # between neighbours
@@ -175,14 +178,16 @@ class Correction:
 
 @dataclass(frozen=True, kw_only=True)
 class Cavity:
+    """A whole helical or air-line filter: its box, resonators, coupling windows and feeds."""
+
     box: Box
     metal: Metal  # of the resonators; feed wires are copper and screws brass
-    rods: tuple[Rod, ...] = ()  # it has either rods
-    helices: tuple[Helix, ...] = ()  # or helices,
-    apertures: tuple[Aperture, ...] = ()  # with one aperture between each two
+    rods: tuple[Rod, ...] = ()  # a cavity has either rods or helices
+    helices: tuple[Helix, ...] = ()
+    apertures: tuple[Aperture, ...] = ()  # one between each two neighbouring helices
     feeds: tuple[Feed, ...]  # input, output
-    frequency: float  # that it is tuned to
-    joints: float = 1.0  # the share of the metal's ideal Q that real joints and surfaces leave; infinite: no loss
+    frequency: float  # the centre frequency that it is tuned to (Hz)
+    joints: float = 1.0  # the fraction of the ideal Q that real joints and surfaces leave; infinite for no loss
     correction: Correction | None = None
 
     @property
@@ -191,21 +196,25 @@ class Cavity:
 
     @property
     def size(self) -> Spot:
-        """Over the walls, without connectors and screws."""
+        """The inside of the box plus its walls, along x, y and z.
+
+        `overall_size` adds screws and overhanging plates.
+        """
         box = self.box
         return box.length + 2 * box.end, box.width + 2 * box.side, box.height + box.floor + box.lid
 
     def fed_by(self, feed: Feed) -> Rod | Helix:
+        """Return the resonator that a feed couples to."""
         return self.resonators[0 if feed.wire.start[0] < self.box.length / 2 else -1]
 
     def tip(self, resonator: Rod | Helix) -> Spot:
-        """The middle of a resonator's open end."""
+        """Return the centre of a resonator's open end."""
         if isinstance(resonator, Helix):
             return resonator.coil.end
         return resonator.x, 0.0, self.box.height - resonator.length if resonator.hanging else resonator.length
 
     def tuner_axis(self, resonator: Rod | Helix) -> Straight:
-        """From the wall's inside to a screw's end, or along a trimmer to the resonator's tip."""
+        """Return the line from the inside of the wall to a tuning screw's end, or along a trimmer to the resonator."""
         x, y, z = self.tip(resonator)
         hanging = isinstance(resonator, Rod) and resonator.hanging
         wall = 0.0 if hanging else self.box.height

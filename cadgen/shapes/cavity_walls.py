@@ -1,6 +1,6 @@
-"""The flat walls of a soldered box of square cells, which become pieces of sheet or circuit boards. Metres.
+"""The flat walls of a soldered box of square cells, made of sheet metal or circuit board. Lengths are in metres.
 
-The two ends stand outside everything else. The sides and partitions stand on the floor, and the lid lies on them.
+The two ends stand outside all the other walls. The sides and partitions stand on the floor, and the lid lies on them.
 """
 
 from __future__ import annotations
@@ -14,17 +14,20 @@ from cadgen.shapes.plane import Rect
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.constants import MM
 
-RIM = 1.5 * MM  # that a wall stands out beyond another, for the solder's fillet
-PILOT = 3 * MM  # the least hole for a trimmer, whose make is the builder's choice
+RIM = 1.5 * MM  # how far a wall overhangs its neighbour, for the solder fillet
+PILOT = 3 * MM  # the smallest pilot hole for a trimmer, whose make is the builder's choice
 
 
 @dataclass(frozen=True, kw_only=True)
 class Wall:
-    """It lies across the axis `normal`. Its own x and y are the other two of the cavity's, in their order."""
+    """A flat wall at right angles to the axis `normal` (0, 1 or 2 for x, y or z).
+
+    The wall's own x and y are the cavity's other two axes, in their order.
+    """
 
     name: str
     normal: int
-    faces: tuple[float, ...]  # of each copy, the lower one along that axis
+    faces: tuple[float, ...]  # for each copy, the coordinate of its lower face along that axis
     thickness: float
     outline: Rect
     window: Rect | None = None
@@ -32,41 +35,44 @@ class Wall:
 
 
 def drill_for(diameter: float) -> float:
-    """The hole that a wire or a screw slips through."""
+    """Return the drill size, in steps of 0.1 mm, for a hole that a wire or screw of this diameter slips through."""
     return round(max(math.ceil((diameter + 0.05 * MM) / (0.1 * MM) - 1e-6) * 0.1 * MM, 0.5 * MM), 9)
 
 
 def tuner_hole(resonator: Rod | Helix) -> float:
+    """Return the diameter of the clearance hole for a resonator's tuning screw or trimmer."""
     tuner = resonator.tuner
     return drill_for(tuner.diameter + 0.2 * MM if isinstance(tuner, Screw) else max(tuner.diameter, PILOT - 0.1 * MM))
 
 
 def grounded_ends(cavity: Cavity) -> list[tuple[Spot, Wire]]:
-    """Where helices and loops meet the floor."""
+    """Return each point where a helix or a coupling loop meets the floor, with its wire."""
     ends = [(helix.wire.start, helix.wire) for helix in cavity.helices]
     return ends + [(feed.wire.end, feed.wire) for feed in cavity.feeds if feed.kind == "loop"]
 
 
 def flat_walls(cavity: Cavity) -> tuple[Wall, ...]:
+    """Return all the walls: the floor, the sides, the ends, the partitions and the lid."""
     box = cavity.box
     half, outer = box.width / 2, box.width / 2 + box.side + RIM
     plate, upright = Rect(0, -outer, box.length, outer), Rect(0, 0, box.length, box.height)
     leads = tuple((x, y, drill_for(wire.diameter)) for (x, y, _), wire in grounded_ends(cavity))
     tuners = tuple((*cavity.tuner_axis(each).start[:2], tuner_hole(each)) for each in cavity.helices)
     ends = [
-        _end(cavity, feed, name, face)
+        _end_wall(cavity, feed, name, face)
         for feed, name, face in zip(cavity.feeds, ("end-in", "end-out"), (-box.end, box.length), strict=True)
     ]
     return (
         Wall(name="floor", normal=2, faces=(-box.floor,), thickness=box.floor, outline=plate, holes=leads),
         Wall(name="side", normal=1, faces=(-half - box.side, half), thickness=box.side, outline=upright),
-        *_merged(ends, "end"),
+        *_merge_equal_walls(ends, "end"),
         *partitions(cavity),
         Wall(name="lid", normal=2, faces=(box.height,), thickness=box.lid, outline=plate, holes=tuners),
     )
 
 
 def partitions(cavity: Cavity) -> list[Wall]:
+    """Return the walls between the cells, each with its coupling window."""
     box, half = cavity.box, cavity.box.width / 2
     walls = [
         Wall(
@@ -79,11 +85,11 @@ def partitions(cavity: Cavity) -> list[Wall]:
         )
         for number, aperture in enumerate(cavity.apertures, 1)
     ]
-    return _merged(walls, "partition")
+    return _merge_equal_walls(walls, "partition")
 
 
-def _end(cavity: Cavity, feed: Feed, name: str, face: float) -> Wall:
-    """It grows where the connector's flange would stand out."""
+def _end_wall(cavity: Cavity, feed: Feed, name: str, face: float) -> Wall:
+    """Return an end wall with its connector's bore, enlarged wherever the flange would overhang it."""
     box, z = cavity.box, feed.wire.start[2]
     reach, half = panel_connectors()[feed.connector].flange_width / 2, box.width / 2 + box.side
     outline = Rect.around([(-half, -box.floor), (half, box.height + box.lid), (-reach, z - reach), (reach, z + reach)])
@@ -92,8 +98,8 @@ def _end(cavity: Cavity, feed: Feed, name: str, face: float) -> Wall:
     )
 
 
-def _merged(walls: list[Wall], only_name: str) -> list[Wall]:
-    """Equal walls become copies of the first."""
+def _merge_equal_walls(walls: list[Wall], only_name: str) -> list[Wall]:
+    """Turn equal walls into copies of the first. If all are equal, the one that remains is named `only_name`."""
     kinds: dict[Wall, Wall] = {}
     for wall in walls:
         key = replace(wall, name="", faces=())

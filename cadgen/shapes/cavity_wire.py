@@ -1,4 +1,4 @@
-"""Round wire in space, as straight and coiled pieces. Lengths in metres, angles in radians."""
+"""Round wire in space, made of straight and coiled pieces. Lengths are in metres and angles in radians."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ Spot = tuple[float, float, float]
 
 @dataclass(frozen=True)
 class Straight:
+    """A straight piece of a wire's centre line."""
+
     start: Spot
     end: Spot
 
@@ -22,13 +24,16 @@ class Straight:
         return math.dist(self.start, self.end)
 
     def points(self, shares: Reals) -> Reals:
-        """[point, xyz] at these shares of the way from the start."""
+        """Return the points [point, xyz] at these fractions of the length."""
         return np.array(self.start) + np.outer(shares, np.subtract(self.end, self.start))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Coil:
-    """A helix about the upright line through (x, 0). With no rise it is a flat arc."""
+    """A helical piece of a wire's centre line, about the upright axis through (x, 0).
+
+    With no rise it is a flat arc.
+    """
 
     x: float
     radius: float  # to the wire's centre
@@ -54,10 +59,12 @@ class Coil:
         return self.at(1.0)
 
     def at(self, share: float) -> Spot:
+        """Return the point at the fraction `share` of the length."""
         angle = self.angle + math.tau * self.turns * share
         return self.x + self.radius * math.cos(angle), self.radius * math.sin(angle), self.z + self.rise * share
 
     def points(self, shares: Reals) -> Reals:
+        """Return the points [point, xyz] at these fractions of the length."""
         angle = self.angle + math.tau * self.turns * shares
         across = self.x + self.radius * np.cos(angle), self.radius * np.sin(angle)
         return np.stack([*across, self.z + self.rise * shares], axis=1)
@@ -65,7 +72,7 @@ class Coil:
 
 @dataclass(frozen=True)
 class Wire:
-    """Each piece starts where the one before ends, at a sharp bend."""
+    """A round wire along a chain of pieces. Each piece starts where the one before it ends, at a sharp bend."""
 
     diameter: float
     pieces: tuple[Straight | Coil, ...]
@@ -83,7 +90,7 @@ class Wire:
         return self.pieces[-1].end
 
     def moved(self, dx: float) -> Wire:
-        """To the picometre, so that equal wires in different cells stay equal."""
+        """Return the wire shifted along x, rounded to a picometre so that equal wires in different cells stay equal."""
 
         def spot(at: Spot) -> Spot:
             return round(at[0] + dx, 12), at[1], at[2]

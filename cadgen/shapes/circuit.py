@@ -1,4 +1,4 @@
-"""A filter built from parts: what the analysis solves, the schematic shows and the board carries. SI units."""
+"""A filter built from parts, as the analysis solves it, the schematic shows it and the board carries it. SI units."""
 
 from __future__ import annotations
 
@@ -21,7 +21,11 @@ UNITS = {"resistor": "ohm", "capacitor": "F", "inductor": "H", "crystal": "Hz", 
 
 @dataclass(frozen=True, kw_only=True)
 class Parasitics:
-    """`parallel_r` lies across the pure element, `series_r` follows, `parallel_c` spans both, `series_l` leads in."""
+    """The parasitic elements of a real part.
+
+    `parallel_r` lies across the ideal element, and `series_r` is in series with those two. `parallel_c` lies across all
+    three, and `series_l` is in series with the whole.
+    """
 
     series_r: float = 0.0
     parallel_r: float = math.inf
@@ -34,21 +38,24 @@ class Parasitics:
 class Windings:
     """The coupled sections of a tapped coil or a transformer, whose value is the inductance from pin 1 to pin 2."""
 
-    pins: tuple[tuple[int, int], ...]  # of each section, its dotted end first
-    turns: tuple[float, ...]  # of each, over those from pin 1 to pin 2
-    inductance: tuple[tuple[float, ...], ...]  # self and mutual, over the part's value
+    pins: tuple[tuple[int, int], ...]  # the pins of each section, with the dotted end first
+    turns: tuple[float, ...]  # the turns of each section, as a fraction of those from pin 1 to pin 2
+    inductance: tuple[tuple[float, ...], ...]  # self and mutual inductances, divided by the part's value
 
 
 @dataclass(frozen=True, kw_only=True)
 class Motional:
-    """A crystal, whose value is its series resonance. Its resistance and holder are among the parasitics."""
+    """The motional arm of a crystal, whose part value is its series resonant frequency.
+
+    Its series resistance and holder capacitance are in the part's parasitics.
+    """
 
     capacitance: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Amplifiers:
-    """Op-amps with one pole."""
+    """The op-amps of one package, each modelled with a single pole."""
 
     units: tuple[tuple[int, int, int], ...]  # pins: non-inverting, inverting, output
     gain: float
@@ -61,14 +68,14 @@ class Integrators:
     """The sections of a switched-capacitor filter, each an op-amp, a summer and two integrators."""
 
     units: tuple[tuple[int, int, int, int, int, int], ...]  # pins: reference, inverting, summing, high, band, low
-    unity: float  # where an integrator's gain is 1: the clock over its ratio (Hz)
+    unity: float  # an integrator's unity-gain frequency: the clock divided by its ratio (Hz)
     amplifier: Amplifiers
     output_resistance: float  # of an integrator, inside its own feedback
 
 
 @dataclass(frozen=True, kw_only=True)
 class Block:
-    """A bought two-port between two pins and ground, known by its S-parameters and interpolated linearly."""
+    """A bought two-port between two pins and ground, given by S-parameters that are interpolated linearly."""
 
     pins: tuple[int, int]
     impedance: float
@@ -81,19 +88,19 @@ Device = Windings | Motional | Amplifiers | Integrators | Block
 
 @dataclass(frozen=True, kw_only=True)
 class Rating:
-    """What a part stands. Infinite: it is no limit of this part."""
+    """The limits that a part withstands. An infinite value means that the part has no such limit."""
 
     volts: float = math.inf  # peak
     amps: float = math.inf  # rms
     watts: float = math.inf
-    surface: float = 0.0  # of a wound coil, through which it cools
+    surface: float = 0.0  # the area through which a wound inductor cools (m²)
     turn_area: float = 0.0  # turns times the core's cross-section
     flux: float = math.inf  # the core's greatest peak flux density
 
 
 @dataclass(frozen=True, kw_only=True)
 class Winding:
-    """How to wind a coil."""
+    """The instructions for winding an inductor."""
 
     form: str  # the core, or the former of an air coil
     turns: int  # of all strands together
@@ -102,17 +109,19 @@ class Winding:
     wire_length: float
     length: float = 0.0  # of an air coil
     taps: tuple[float, ...] = ()  # in turns from pin 2
-    as_wound: float  # the inductance before it is set
+    as_wound: float  # the inductance before the builder adjusts it
 
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
+    """One component of a circuit, with its connections, its electrical model and what to buy."""
+
     ref: str
     kind: PartKind
     nets: tuple[str, ...] = ()  # of pin 1, 2, ...; "" is not connected
     nodes: tuple[str, ...] = ()  # in a circuit with tracks: where on its net each pin lies
     value: float = 0.0
-    ideal: float = 0.0  # the theory's value of the whole element
+    ideal: float = 0.0  # the ideal value of the whole element that this part belongs to
     element: str = ""  # the dimension that it makes, alone or in parallel with another part; "" if there is none
     label: str = ""  # shown for the value, where that is not a number: "TL072"
     description: str = ""  # what to buy or wind
@@ -142,7 +151,7 @@ class Part:
 
 
 def joint_value(parts: Sequence[Part]) -> float:
-    """Of parts of one kind in parallel."""
+    """Return the combined value of parallel resistors or parallel capacitors, or the value of a single part."""
     if len(parts) > 1 and parts[0].kind == "resistor":
         return 1 / sum(1 / part.value for part in parts)
     return sum(part.value for part in parts)
@@ -150,19 +159,19 @@ def joint_value(parts: Sequence[Part]) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Need:
-    """An element of the ideal circuit: what shared code must find one or two parts for."""
+    """An element of the ideal circuit, for which part selection must find one or two real parts."""
 
     name: str
     kind: Literal["resistor", "capacitor", "inductor"]
     ideal: float
     about: str
-    frequency: float  # where its losses count most
-    tuned: bool = False  # the builder sets it
+    frequency: float  # the frequency at which its losses matter most
+    tuned: bool = False  # the builder adjusts it
     span: tuple[float, float] | None = None  # it is one variable capacitor with this range
     single: bool = False  # there is room for one part only
     free: bool = True  # the search may move it away from the ideal value
     air: bool = False  # an air coil, unless the spec names another kind
-    strands: int = 1  # a coil of so many twisted strands in series
+    strands: int = 1  # the number of twisted strands of an inductor, connected in series
     taps: tuple[float, ...] = ()  # as fractions of the voltage, rising from pin 2; they are pins 3, 4, ...
     volts: float = 0.0  # peak, at the spec's power
     amps: float = 0.0  # rms
@@ -170,7 +179,7 @@ class Need:
 
 @dataclass(frozen=True, kw_only=True)
 class Terminal:
-    """A port. Its connector lies between `net` and ground."""
+    """A port of the circuit. Its connector lies between `net` and ground."""
 
     name: str  # "IN", "OUT", "LOW", "HIGH"; also its net's name unless it shares the net with an earlier port
     net: str
@@ -183,7 +192,7 @@ class Terminal:
 
 @dataclass(frozen=True, kw_only=True)
 class Stage:
-    """Parts that belong together on the board. Stages of one row follow each other from left to right."""
+    """A group of parts that are placed together on the board. The stages of one row follow from left to right."""
 
     kind: Literal["series", "shunt", "block", "supply"]  # an arm of a ladder, any other stage, or off the signal path
     refs: tuple[str, ...]
@@ -194,19 +203,21 @@ class Stage:
 
 @dataclass(frozen=True, kw_only=True)
 class Circuit:
+    """A whole filter of parts, with its ports, its schematic and its grouping on the board."""
+
     parts: tuple[Part, ...]
     ports: tuple[Terminal, ...]
     stages: tuple[Stage, ...]  # every part is in exactly one
     drawing: Drawing
-    tracks: tuple[Part, ...] = ()  # between nodes, as the board has them; without them, each pin is allowed a TRACK
-    turns: tuple[tuple[str, int], ...] = ()  # the angles on the board that these parts are to keep
+    tracks: tuple[Part, ...] = ()  # the routed tracks between nodes; if none, each pin gets a TRACK of length
+    turns: tuple[tuple[str, int], ...] = ()  # parts that must keep an angle on the board, with that angle
     needs: tuple[Need, ...] = ()
-    rails: tuple[tuple[str, float], ...] = ()  # supply nets and their voltages; ground to the signal
-    traps: tuple[float, ...] = ()  # frequencies on which a null must stay
+    rails: tuple[tuple[str, float], ...] = ()  # supply nets and their voltages; to the signal they are ground
+    traps: tuple[float, ...] = ()  # frequencies at which a transmission zero must stay
     valid_to: float = math.inf
-    notes: tuple[str, ...] = ()  # for the builder: how to tune it, what to mind
+    notes: tuple[str, ...] = ()  # for the builder: how to tune it and what to watch for
     warnings: tuple[str, ...] = ()
-    facts: tuple[tuple[str, object], ...] = ()  # more keys of report.json
+    facts: tuple[tuple[str, object], ...] = ()  # further entries for report.json
 
     def part(self, ref: str) -> Part:
         return next(part for part in self.parts if part.ref == ref)
@@ -216,10 +227,11 @@ class Circuit:
         return tuple(dict.fromkeys(net for part in self.parts for net in part.nets if net))
 
     def with_part(self, changed: Part) -> Circuit:
+        """Return the circuit with `changed` in place of the part that has the same reference."""
         return replace(self, parts=tuple(changed if part.ref == changed.ref else part for part in self.parts))
 
     def wired(self) -> Circuit:
-        """As it is analysed: its tracks are parts, and its nodes are nets."""
+        """Return the circuit as it is analysed: its tracks become parts, and the nodes between them become nets."""
         if not self.tracks:
             return self
         parts = tuple(replace(part, nets=part.nodes or part.nets) for part in self.parts)

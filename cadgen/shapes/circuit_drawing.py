@@ -1,6 +1,6 @@
 """A circuit's schematic, on a grid of whole steps (2.54 mm on paper) with x to the right and y up.
 
-The signal runs from left to right along y = 0. The circuit's nets are read off this drawing, so the two agree.
+The signal runs from left to right along y = 0. The circuit's nets are derived from this drawing, so the two agree.
 """
 
 from __future__ import annotations
@@ -28,6 +28,8 @@ Glyph = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Symbol:
+    """The symbol of a part, or of one unit of it, placed on the schematic's grid."""
+
     ref: str
     glyph: Glyph
     pins: tuple[tuple[int, Spot], ...]  # pin number, and where its wire joins
@@ -36,7 +38,10 @@ class Symbol:
 
 @dataclass(frozen=True, kw_only=True)
 class Drawing:
-    """Texts have room above a level symbol and to the right of an upright one."""
+    """The symbols, wires and labels of a schematic.
+
+    There is room for text above a horizontal symbol and to the right of a vertical one.
+    """
 
     symbols: tuple[Symbol, ...]
     wires: tuple[tuple[Spot, Spot], ...]  # level or upright, and joined only at their ends

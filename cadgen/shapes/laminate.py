@@ -1,4 +1,4 @@
-"""The spec's `[board]` as a stack-up."""
+"""Convert the spec's `[board]` table to a stack-up."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from cadgen.spec.board import Board
 
 
 def stackup_of(board: Board, lid: float | None) -> Stackup:
-    """`lid` is the air above the laminate, and None for an open board."""
+    """Return a board's stack-up. `lid` is the height (m) of the air above the laminate, or None for an open board."""
     laminate = board.laminate
     return Stackup(
         er=laminate.er,

@@ -1,4 +1,4 @@
-"""The copper of a planar filter: what the models analyse and the board carries. Lengths in metres."""
+"""The copper of a planar filter, as the models analyse it and the board carries it. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Via:
 
 @dataclass(frozen=True, kw_only=True)
 class Chip:
-    """A surface-mounted capacitor or trimmer that bridges the gap between two pads, as a series R, L and C."""
+    """A surface-mounted capacitor or trimmer across the gap between two pads, modelled as a series R, L and C."""
 
     ref: str
     pads: tuple[Rect, Rect]  # the live pad, then the grounded one; both lie within the layout's copper

@@ -1,4 +1,4 @@
-"""The board as a mechanical part: what the KiCad files and the housing must agree on. Lengths in metres."""
+"""The board as a mechanical part, on which the KiCad files and the housing must agree. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class Hole:
 
 @dataclass(frozen=True)
 class Station:
-    """A cut across a launch. Between two stations the copper's edges run straight."""
+    """A cross-section of a launch. The copper's edges run straight from one cross-section to the next."""
 
     distance: float  # from the port, outward
     width: float  # of the signal line
@@ -31,7 +31,7 @@ class Station:
 
 @dataclass(frozen=True, kw_only=True)
 class Launch:
-    """The way from a port, on the window's edge, straight out to its connector on the board's edge.
+    """The feed line from a port on the window's edge straight out to its connector on the board's edge.
 
     window | taper | line, under the wall | step | pad, under the connector's pin | board's edge
     """
@@ -50,36 +50,38 @@ class Launch:
 
     @property
     def outward(self) -> Point:
+        """The unit vector from the port towards the board's edge."""
         return _OUTWARD[self.port.direction]
 
     def point(self, distance: float, aside: float = 0.0) -> Point:
-        """On the board, `distance` outward from the port and `aside` to the left of that way."""
+        """Return the point that lies `distance` outward from the port and `aside` to the left of the line."""
         dx, dy = self.outward
         return self.port.x + dx * distance - dy * aside, self.port.y + dy * distance + dx * aside
 
     def area(self, start: float, end: float, width: float) -> Rect:
-        """The rectangle along the line between two distances from the port."""
+        """Return the rectangle of this `width` along the line, between two distances from the port."""
         return Rect.around((self.point(start, -width / 2), self.point(end, width / 2)))
 
     @property
     def copper(self) -> Outline:
-        """The signal line, right up to the board's edge."""
+        """The outline of the signal line, right up to the board's edge."""
         return self._outline([(station.distance, station.width / 2) for station in self.stations])
 
     @property
     def clearing(self) -> Outline:
-        """The line and its two gaps: what is free of top ground."""
+        """The outline of the line and its two gaps, which is kept free of top ground."""
         return self._outline([(station.distance, station.width / 2 + station.gap) for station in self.stations])
 
     @property
     def inner_clearing(self) -> Rect | None:
-        """What is free of copper on the first inner layer."""
+        """The area under the pad that is kept free of copper on the first inner layer, if there is one."""
         if not self.pad_cleared:
             return None
         pad = self.stations[-1]
         return self.area(self.length - self.pad_length, self.length, pad.width + 2 * pad.gap + 2 * INNER_SETBACK)
 
     def _outline(self, side: list[tuple[float, float]]) -> Outline:
+        """Return the outline that is symmetric about the line, from pairs of (distance, half width)."""
         right = [self.point(distance, -half) for distance, half in side]
         return (*right, *(self.point(distance, half) for distance, half in reversed(side)))
 
@@ -89,7 +91,7 @@ INNER_SETBACK = 0.3e-3  # how far a cleared inner layer stays behind the top gro
 
 @dataclass(frozen=True, kw_only=True)
 class Placed:
-    """A part on top of the board, as far as the housing must know it."""
+    """A part on top of the board, with as much detail as the housing needs."""
 
     ref: str
     body: Rect
@@ -97,11 +99,13 @@ class Placed:
     trimmed: bool = False  # the lid has a hole over its centre, for a trimming tool
     cabled: bool = False  # the lid has such a hole for its wires
     wired: bool = False  # its leads stand out below the board, so a milled body has a pocket under it
-    angle: int = 0  # by which its package is turned anticlockwise about the body's centre
+    angle: int = 0  # the degrees by which its package is turned anticlockwise about the body's centre
 
 
 @dataclass(frozen=True, kw_only=True)
 class BoardPlan:
+    """The board's outline, mounting holes and launches, and where the housing's walls stand on it."""
+
     outline: Rect
     corner_radius: float
     thickness: float
@@ -114,6 +118,6 @@ class BoardPlan:
     label: Rect  # free for silkscreen, clear of the filter and of the wall
     partitions: tuple[Rect, ...] = ()  # walls between sections; a gap in a row of them is a low doorway
     bare_bottom: bool = False  # the board lies on metal, so its underside has neither mask nor silkscreen
-    parts: tuple[Placed, ...] = ()  # of a circuit; a layout's parts are its chips
-    feeds: tuple[float, ...] = ()  # of a circuit: how far each launch's line goes on into the window
-    track_widths: tuple[tuple[str, float], ...] = ()  # of a circuit, by net
+    parts: tuple[Placed, ...] = ()  # a circuit's parts; those of a microstrip layout are its chips
+    feeds: tuple[float, ...] = ()  # for a circuit: how far each launch's line continues into the window
+    track_widths: tuple[tuple[str, float], ...] = ()  # for a circuit: the track width of each net

@@ -15,6 +15,8 @@ Outline = tuple[Point, ...]
 
 @dataclass(frozen=True)
 class Rect:
+    """A rectangle along the axes, from its lower left corner (x0, y0) to its upper right corner (x1, y1)."""
+
     x0: float
     y0: float
     x1: float
@@ -22,6 +24,7 @@ class Rect:
 
     @staticmethod
     def around(points: Iterable[Point]) -> Rect:
+        """Return the bounding rectangle of the points."""
         xs, ys = zip(*points, strict=True)
         return Rect(min(xs), min(ys), max(xs), max(ys))
 
@@ -39,10 +42,13 @@ class Rect:
 
     @property
     def corners(self) -> Outline:
+        """The four corners, anticlockwise from the lower left."""
         return (self.x0, self.y0), (self.x1, self.y0), (self.x1, self.y1), (self.x0, self.y1)
 
     def grown(self, by: float) -> Rect:
+        """Return the rectangle with every side moved outward by `by`, or inward if that is negative."""
         return Rect(self.x0 - by, self.y0 - by, self.x1 + by, self.y1 + by)
 
     def moved(self, dx: float, dy: float) -> Rect:
+        """Return the rectangle shifted by `dx` and `dy`."""
         return Rect(self.x0 + dx, self.y0 + dy, self.x1 + dx, self.y1 + dy)

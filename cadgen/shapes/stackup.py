@@ -1,4 +1,4 @@
-"""What a microstrip lies on and under. Lengths in metres."""
+"""The layers under and over a microstrip line. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -28,6 +28,8 @@ class Plating:
 
 @dataclass(frozen=True, kw_only=True)
 class Stackup:
+    """The laminate, copper, finish, solder mask and lid that set the properties of a microstrip line."""
+
     er: float
     height: float  # dielectric, from the top copper down to the ground plane
     copper: float  # thickness of the top copper; 0 is an ideal sheet
@@ -36,7 +38,7 @@ class Stackup:
     resistive: bool = True  # False keeps only the inductance inside the copper; the fast model alone reads it
     roughness: float = 0.0  # rms, of the copper's faces towards the laminate
     finish: tuple[Plating, ...] = ()  # outermost first, on the top and sides of bare copper
-    mask: Mask | None = None  # over the filter itself
+    mask: Mask | None = None  # the solder mask over the filter itself, if any
     lid: float | None = None  # air above the laminate; None is an open board
 
     def lossless(self) -> Stackup:

@@ -18,13 +18,13 @@ from PIL import Image
 from cadgen.housing import cad, render
 from cadgen.housing.contents import Contents
 from cadgen.housing.drawing.pages import part_pages
-from cadgen.housing.drawing.paper import ADVANCE, FRAME
+from cadgen.housing.drawing.paper import FRAME, LETTER_WIDTH
 from cadgen.housing.export import board_kit, write_housing
 from cadgen.housing.features import DOWN, UP, Drilling, Pocket
 from cadgen.housing.jacks import jack_part
-from cadgen.housing.parts import Part
-from cadgen.housing.sheet_metal import Flap, Panel, Sheet
-from cadgen.housing.solids import box, machined
+from cadgen.housing.parts import MechanicalPart
+from cadgen.housing.sheet_metal import Flap, Panel, SheetMetal
+from cadgen.housing.solids import box, cut_features
 from cadgen.shapes.plane import Rect
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.errors import SpecError
@@ -107,12 +107,12 @@ def test_the_dxf_is_one_closed_blank_in_millimetres_with_as_much_metal_as_the_ca
 
 
 def test_a_flat_pattern_is_not_the_mirror_image_of_its_solid():
-    sheet = Sheet(thickness=1, radius=1)
+    sheet = SheetMetal(thickness=1, radius=1)
     last = Panel(shapely.box(0, 0, 30, 8), holes=((5, 4, 2),))
     middle = Panel(shapely.box(0, 0, 30, 10), flaps=(Flap((0, 10), (30, 10), last),))
     panel = Panel(shapely.box(0, 0, 30, 20), flaps=(Flap((0, 20), (30, 20), middle),))
     assert sheet.flat(panel).holes[0] == pytest.approx((5, 34 + 2 * sheet.allowance, 2))
-    channel = sheet.folded(panel)
+    channel = sheet.fold(panel)
     assert channel.isValid()
     assert not channel.isInside((5, 16, -12.5))
     assert channel.isInside((25, 16, -12.5))
@@ -126,8 +126,10 @@ def test_the_pdf_shows_the_name_as_text_and_the_tapped_holes(written, pdftotext)
 
 
 def block(holes, pockets=(), face=UP):
-    solid = machined(box(Rect(100, 200, 160, 240), -10, 0), pockets, holes)
-    return Part(name="block", solid=solid, material="brass", stock="brass", face=face, holes=holes, pockets=pockets)
+    solid = cut_features(box(Rect(100, 200, 160, 240), -10, 0), pockets, holes)
+    return MechanicalPart(
+        name="block", solid=solid, material="brass", stock="brass", face=face, holes=holes, pockets=pockets
+    )
 
 
 def words(pages):
@@ -136,7 +138,7 @@ def words(pages):
 
 def test_tables_measure_from_the_corner_of_the_view_that_shows_the_feature():
     holes = (
-        Drilling(at=(110, 205, -10), into=UP, diameter=2.5, depth=6, thread="M3", thread_depth=4.5),
+        Drilling(at=(110, 205, -10), into=UP, diameter=2.5, depth=6, thread_diameter=3, thread_depth=4.5),
         Drilling(at=(160, 212, -3), into=(-1, 0, 0), diameter=2, depth=5),
         Drilling(at=(150, 230, 0), into=DOWN, diameter=2.2, depth=10, through=True, counterbore=(4.4, 2)),
         Drilling(at=(120, 230, 0), into=DOWN, diameter=4, depth=1),
@@ -161,18 +163,18 @@ def test_tables_measure_from_the_corner_of_the_view_that_shows_the_feature():
 def test_a_long_hole_table_runs_on_and_everything_stays_on_the_paper():
     places = [(102 + 4 * x, 202 + 3 * y, 0) for x in range(14) for y in range(12)]
     holes = tuple(Drilling(at=at, into=DOWN, diameter=1, depth=10, through=True) for at in places)
-    pages = part_pages(Part(name="sieve", solid=block(()).solid, material="brass", holes=holes))
+    pages = part_pages(MechanicalPart(name="sieve", solid=block(()).solid, material="brass", holes=holes))
     assert len(pages) == 2
     assert len(re.findall(r"A\d+ \d+\.00 \d+\.00", " ".join(words(pages)))) == len(holes)
     for text in (text for page in pages for text in page.texts):
-        assert FRAME.x0 < text.at[0] < FRAME.x1 - len(text.text) * ADVANCE and FRAME.y0 < text.at[1] < FRAME.y1
+        assert FRAME.x0 < text.at[0] < FRAME.x1 - len(text.text) * LETTER_WIDTH and FRAME.y0 < text.at[1] < FRAME.y1
 
 
 @pytest.mark.parametrize("near, far", [("copper", "laminate"), ("laminate", "copper")])
 def test_the_picture_shows_the_nearer_of_two_solids(near, far):
     pieces = {near: box(Rect(4, 0, 6, 1), 4, 6), far: box(Rect(0, 5, 10, 6), 0, 10)}
-    png = render.picture(
-        [render.mesh(pieces[key], key) for key in sorted(pieces)], azimuth=0, elevation=0, size=(232, 232)
+    png = render.render_png(
+        [render.triangulate(pieces[key], key) for key in sorted(pieces)], azimuth=0, elevation=0, size=(232, 232)
     )
     pixels = np.asarray(Image.open(io.BytesIO(png))).astype(int)[20:-20, 20:-20]
     reddish = pixels[:, :, 0] > pixels[:, :, 1] + 20

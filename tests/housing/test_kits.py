@@ -9,7 +9,7 @@ import pytest
 
 from cadgen.design.mounting import housing_size
 from cadgen.housing.compartments import compartments
-from cadgen.housing.contents import LEADS, Contents
+from cadgen.housing.contents import LEAD_PROTRUSION, Contents
 from cadgen.housing.export import board_kit
 from cadgen.housing.milled import corner_radius
 from cadgen.housing.parts import Kit, mm, mm_rect
@@ -185,7 +185,7 @@ def test_partitions_divide_the_window_and_leave_their_doorways():
 def test_leads_clear_the_body_only_where_there_are_any():
     design, kit = made("milled circuit")
     under = -mm(design.board.thickness)
-    coil, _, chip = (box(mm_rect(part.body), under - LEADS, under) for part in design.board.parts)
+    coil, _, chip = (box(mm_rect(part.body), under - LEAD_PROTRUSION, under) for part in design.board.parts)
     assert shared_volume(kit.part("body").solid, coil) < NOTHING
     assert shared_volume(kit.part("body").solid, chip) == pytest.approx(chip.Volume())
 
@@ -194,7 +194,7 @@ def test_the_body_stays_clear_of_a_flange_jacks_centre_contact_under_a_thin_boar
     design, kit = made("thin flange, low lid")
     contents = Contents.of(design, design.board)
     for launch in design.board.launches:
-        contact = cylinder(1.27, *contents.seat(launch, 0.1e-3), 1)
+        contact = cylinder(1.27, *contents.jack_seat(launch, 0.1e-3), 1)
         assert kit.part("body").solid.distance(contact) > 0.25
 
 

@@ -85,7 +85,7 @@ def test_walls_of_circuit_board_are_bare_copper_with_their_holes(designed, tmp_p
 def test_templates_show_every_hole_at_full_size(designed):
     design = designed(**PLATES)
     kit = metal_kit(design)
-    walls = [part for part in kit.parts if part.holes and not part.name.startswith("rod")]
+    walls = [part for part in kit.parts if part.holes and part.role != "rod"]
     pages = template_pages(kit)
     labels = [text for page in pages for text in page.texts if text.text.startswith("Ø")]
     assert len(labels) == sum(len(part.holes) for part in walls)

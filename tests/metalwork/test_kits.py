@@ -12,9 +12,9 @@ import pytest
 import cadgen
 from benchmarks.metalwork import faults, intrusions, overlaps, sample
 from cadgen.housing.metal.air import air
-from cadgen.housing.metal.connectors import mounting
+from cadgen.housing.metal.connectors import flange_mounting
 from cadgen.housing.metal.export import metal_kit
-from cadgen.housing.metal.rods import foot
+from cadgen.housing.metal.rods import foot_joint
 from cadgen.shapes.plane import Rect
 from cadgen.spec.errors import SpecError
 
@@ -109,7 +109,7 @@ def test_nothing_is_soldered_to_aluminium(design_of):
 def test_a_rod_too_thin_for_a_screw_passes_through_its_wall(design_of, walls, wall, joint):
     cavity = design_of("milled rods").shape
     cavity = replace(cavity, box=replace(cavity.box, metal=replace(cavity.box.metal, name=walls)))
-    assert foot(cavity, replace(cavity.rods[0], width=2e-3, thickness=2e-3), wall).joint == joint
+    assert foot_joint(cavity, replace(cavity.rods[0], width=2e-3, thickness=2e-3), wall).joint == joint
 
 
 def test_a_strip_that_cannot_be_fixed_is_refused_and_the_ways_out_work():
@@ -122,9 +122,9 @@ def test_a_strip_that_cannot_be_fixed_is_refused_and_the_ways_out_work():
 
 def test_a_flange_stands_on_a_corner_where_the_wall_is_narrow(design_of):
     feed = design_of("plates").shape.feeds[0]
-    angle, spots = mounting(feed, Rect(-20, -50, 20, 50))
+    angle, spots = flange_mounting(feed, Rect(-20, -50, 20, 50))
     assert (angle, len(spots)) == (0, 4)
-    angle, spots = mounting(feed, Rect(-10, -50, 10, 50))
+    angle, spots = flange_mounting(feed, Rect(-10, -50, 10, 50))
     assert angle == 45
     assert np.ptp(spots, axis=0) == pytest.approx([0, 18.24 * math.sqrt(2)], abs=1e-3)
 

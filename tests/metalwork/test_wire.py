@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.metalwork import is_closed, is_sound, read_back
 from cadgen.housing.metal.coils import former_solid
-from cadgen.housing.metal.mandrel import grooved, stl
+from cadgen.housing.metal.mandrel import grooved_mesh, stl_bytes
 from cadgen.housing.metal.wire import wire_solid
 from cadgen.shapes.cavity import Former, Helix, Screw
 from cadgen.shapes.cavity_wire import Coil, Wire
@@ -36,7 +36,7 @@ def test_a_coil_ends_where_its_formula_does(turns, rise):
 
 @pytest.mark.parametrize("helix", [SMALL, FORMED], ids=["mandrel", "former"])
 def test_the_groove_is_closed_and_holds_the_wire(helix):
-    triangles = grooved(helix)
+    triangles = grooved_mesh(helix)
     assert is_closed(triangles)
     assert np.linalg.det(triangles).sum() > 0  # it faces outward
     wire = 1e3 * helix.coil.points(np.linspace(0.05, 0.95, 400)) - (0, 0, 0 if helix.former else 5)
@@ -47,16 +47,16 @@ def test_the_groove_is_closed_and_holds_the_wire(helix):
 
 
 def test_a_former_has_a_groove_for_the_lead():
-    corners = grooved(FORMED).reshape(-1, 3)
+    corners = grooved_mesh(FORMED).reshape(-1, 3)
     assert np.hypot(corners[:, 0] - 8, corners[:, 1])[corners[:, 2] < 5].min() == pytest.approx(1.1, abs=0.08)
 
 
 def test_a_formers_solid_has_the_volume_of_its_mesh():
-    assert former_solid(FORMED).Volume(1e-5) == pytest.approx(np.linalg.det(grooved(FORMED)).sum() / 6, rel=0.02)
+    assert former_solid(FORMED).Volume(1e-5) == pytest.approx(np.linalg.det(grooved_mesh(FORMED)).sum() / 6, rel=0.02)
 
 
 def test_the_stl_has_fifty_bytes_a_facet():
-    triangles = grooved(SMALL)
-    content = stl(triangles)
+    triangles = grooved_mesh(SMALL)
+    content = stl_bytes(triangles)
     assert int.from_bytes(content[80:84], "little") == len(triangles) == (len(content) - 84) / 50
     assert np.frombuffer(content[96:132], "<f4") == pytest.approx(triangles[0].ravel())

@@ -1,1 +1,1 @@
-"""Dimensioned drawings, as one PDF."""
+"""Dimensioned drawings of the parts, written as one PDF."""

@@ -1,4 +1,4 @@
-"""Dimensions and other marks on a view that has its place and scale on a page."""
+"""Draw outlines, dimensions and hole marks on a view that has been placed on a page."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from cadgen.housing.drawing.paper import ADVANCE, LETTER, Page, Pen
-from cadgen.housing.features import figure
+from cadgen.housing.drawing.paper import FONT_SIZE, LETTER_WIDTH, Page, Pen
+from cadgen.housing.features import format_mm
 from cadgen.shapes.plane import Point
 
 SCALES = (10, 5, 4, 3, 2, 1.5, 1, 1 / 1.5, 1 / 2, 1 / 3, 1 / 4, 1 / 5, 1 / 10, 1 / 20, 1 / 50)
@@ -15,12 +15,16 @@ ARROW = 2.0
 
 
 def fitting_scale(size: Point, room: Point) -> float:
+    """Return the largest standard scale at which `size` fits into `room` on the paper."""
     return next((scale for scale in SCALES if size[0] * scale <= room[0] and size[1] * scale <= room[1]), SCALES[-1])
 
 
 @dataclass(frozen=True)
-class Placing:
-    """Its methods take the part's own millimetres, from the view's lower left corner."""
+class PlacedView:
+    """The position and scale of one view on a page.
+
+    The methods take the part's own millimetres, measured from the view's lower left corner.
+    """
 
     page: Page
     origin: Point
@@ -28,6 +32,7 @@ class Placing:
     size: Point
 
     def on_paper(self, at: Point) -> Point:
+        """Convert a point of the view to millimetres on the page."""
         return self.origin[0] + at[0] * self.scale, self.origin[1] + at[1] * self.scale
 
     def draw(self, lines: Iterable[Sequence[Point]], pen: Pen) -> None:
@@ -35,11 +40,12 @@ class Placing:
             self.page.line(*map(self.on_paper, line), pen=pen)
 
     def circle(self, at: Point, diameter: float, pen: Pen, share: float = 1.0) -> None:
+        """Draw a circle, or only the fraction `share` of it."""
         angles = [math.tau * share * index / 32 for index in range(33)]
         self.draw([[(at[0] + diameter / 2 * math.cos(a), at[1] + diameter / 2 * math.sin(a)) for a in angles]], pen)
 
-    def hole(self, at: Point, diameter: float, tag: str) -> None:
-        """A centre mark, and the tag of its row in the hole table."""
+    def mark_hole(self, at: Point, diameter: float, tag: str) -> None:
+        """Draw a hole's centre mark, and the tag that names its row in the hole table."""
         (x, y), reach = self.on_paper(at), diameter / 2 * self.scale + 0.7
         self.page.line((x - reach, y), (x + reach, y))
         self.page.line((x, y - reach), (x, y + reach))
@@ -48,38 +54,39 @@ class Placing:
         if to_side < to_end - 1e-6:  # the tag stands on the side away from the nearest edge
             self.page.text((x + right * (reach + 0.6), y), tag, align=float(right < 0), masked=True)
         else:
-            self.page.text((x, y + up * (reach + 0.7 * LETTER)), tag, align=0.5, masked=True)
+            self.page.text((x, y + up * (reach + 0.7 * FONT_SIZE)), tag, align=0.5, masked=True)
 
-    def name(self, text: str) -> None:
-        """Under the view, beside the mark of its origin."""
+    def write_name(self, text: str) -> None:
+        """Circle the view's origin, and write the view's name beside it."""
         x, y = self.origin
         self.circle((0, 0), 2 / self.scale, "thin")
         self.page.text((x - 1.5, y - 3), text, align=1, bold=True)
 
-    def overall(self, *, width: bool = False, height: bool = False) -> None:
-        """The width goes below the view, and the height to its right."""
+    def dimension_overall(self, *, width: bool = False, height: bool = False) -> None:
+        """Dimension the overall width below the view and the overall height to its right."""
         (x0, y0), (x1, y1) = self.origin, self.on_paper(self.size)
         if width:
-            self._dimension((x0, y0), (x1, y0), (0, -1), figure(self.size[0]))
+            self._dimension((x0, y0), (x1, y0), (0, -1), format_mm(self.size[0]))
         if height:
-            self._dimension((x1, y0), (x1, y1), (1, 0), figure(self.size[1]))
+            self._dimension((x1, y0), (x1, y1), (1, 0), format_mm(self.size[1]))
 
-    def ordinates(self, xs: Iterable[float], ys: Iterable[float], left: float = 0.0) -> None:
-        """Distances from the origin, above the view and beside its `left` edge."""
+    def draw_ordinates(self, xs: Iterable[float], ys: Iterable[float], left: float = 0.0) -> None:
+        """Draw ordinate dimensions from the origin: `xs` above the view, and `ys` beside its `left` edge."""
         left, top = self.on_paper((left, self.size[1]))
         for axis, values in enumerate((xs, ys)):
             marks = sorted({round(value, 2) + 0.0 for value in (0, *values)})
             true = [self.origin[axis] + mark * self.scale for mark in marks]
-            for mark, at, shown in zip(marks, true, _spread(true, 1.15 * LETTER), strict=True):
+            for mark, at, shown in zip(marks, true, _spread_labels(true, 1.15 * FONT_SIZE), strict=True):
                 leader = list(zip((at, at, shown, shown), (0.8, 2.5, 4.5, 5.5), strict=True))
                 if axis == 0:
                     self.page.line(*((x, top + out) for x, out in leader))
-                    self.page.text((shown, top + 6), figure(mark), upright=True)
+                    self.page.text((shown, top + 6), format_mm(mark), upright=True)
                 else:
                     self.page.line(*((left - out, y) for y, out in leader))
-                    self.page.text((left - 6, shown), figure(mark), align=1)
+                    self.page.text((left - 6, shown), format_mm(mark), align=1)
 
     def _dimension(self, start: Point, end: Point, out: Point, text: str) -> None:
+        """Draw a dimension line with arrows between two points on the page, offset in the direction `out`."""
         length = math.dist(start, end)
         along = (end[0] - start[0]) / length, (end[1] - start[1]) / length
 
@@ -92,12 +99,15 @@ class Placing:
             back = -back if narrow else back
             self.page.line(at(tip, 0.8), at(tip, 7))
             self.page.line(at(tip + back, 5.65), at(tip, 6), at(tip + back, 6.35))
-        fits = length > len(text) * ADVANCE + 1
+        fits = length > len(text) * LETTER_WIDTH + 1
         self.page.text(at(length / 2, 4.2 if fits else 9), text, align=0.5, upright=bool(out[0]))
 
 
-def _spread(places: Sequence[float], pitch: float) -> list[float]:
-    """Rising places, moved as little as will leave `pitch` between them."""
+def _spread_labels(places: Sequence[float], pitch: float) -> list[float]:
+    """Move sorted label positions as little as possible so that they are at least `pitch` apart.
+
+    This is the pool-adjacent-violators algorithm of isotonic regression.
+    """
     groups: list[list[float]] = []
     for index, place in enumerate(places):
         groups.append([place - index * pitch])

@@ -1,4 +1,4 @@
-"""Pages of lines and text, and their PDF. Millimetres on paper, from the lower left corner."""
+"""Pages of lines and text, and the PDF made of them. Positions are millimetres from the paper's lower left corner."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ from cadgen.shapes.plane import Point, Rect
 
 WIDTH, HEIGHT = 297.0, 210.0  # A4
 FRAME = Rect(8, 8, WIDTH - 8, HEIGHT - 8)
-COLUMN = Rect(193, 32, FRAME.x1, FRAME.y1)  # tables and notes, above the title block
-FIELD = Rect(FRAME.x0, FRAME.y0, COLUMN.x0, FRAME.y1)  # views
-LETTER = 2.4  # the type's size
-ADVANCE = 0.602 * LETTER  # of each letter of DejaVu Sans Mono
-LEADING = 3.5
-LETTERS_A_LINE = int((COLUMN.width - 4) / ADVANCE)
-POINTS = 72 / 25.4
+TEXT_COLUMN = Rect(193, 32, FRAME.x1, FRAME.y1)  # tables and notes, above the title block
+VIEW_AREA = Rect(FRAME.x0, FRAME.y0, TEXT_COLUMN.x0, FRAME.y1)  # views
+FONT_SIZE = 2.4  # the type's size
+LETTER_WIDTH = 0.602 * FONT_SIZE  # the width of every letter of DejaVu Sans Mono
+LINE_SPACING = 3.5
+LETTERS_A_LINE = int((TEXT_COLUMN.width - 4) / LETTER_WIDTH)
+POINTS_PER_MM = 72 / 25.4
 
 Pen = Literal["outline", "hidden", "thin", "centre"]
 _PENS: dict[Pen, tuple[float, str, tuple[float, ...] | None]] = {  # width, colour, dashes in widths
@@ -41,9 +41,11 @@ _PENS: dict[Pen, tuple[float, str, tuple[float, ...] | None]] = {  # width, colo
 
 @dataclass(frozen=True)
 class Text:
-    at: Point  # its start, on the base line
+    """One line of text on a page."""
+
+    at: Point  # where the text starts, on its baseline
     text: str
-    size: float = LETTER
+    size: float = FONT_SIZE
     bold: bool = False
     upright: bool = False  # it reads from the bottom up
     masked: bool = False  # it blanks the lines behind it
@@ -51,6 +53,8 @@ class Text:
 
 @dataclass
 class Page:
+    """One A4 sheet of a drawing. `part`, `stock` and `scale` go into its title block."""
+
     part: str
     stock: str = ""
     scale: float | None = None
@@ -71,38 +75,43 @@ class Page:
         bold: bool = False,
         masked: bool = False,
     ) -> None:
-        """`at` is level with the middle of the letters; `align` is 0 for the text's start there and 1 for its end."""
-        back, drop = align * len(text) * ADVANCE, 0.36 * LETTER
+        """Add a line of text whose letters are centred on the height of `at`.
+
+        `align` is 0 to start the text there, 0.5 to centre it, and 1 to end it there.
+        """
+        back, drop = align * len(text) * LETTER_WIDTH, 0.36 * FONT_SIZE
         start = (at[0] + drop, at[1] - back) if upright else (at[0] - back, at[1] - drop)
         self.texts.append(Text(start, text, bold=bold, upright=upright, masked=masked))
 
 
 def write_pdf(pages: Sequence[Page], title: str, path: Path) -> None:
-    """Each page gets a frame and a title block."""
+    """Write the pages as a PDF, each with a frame and a title block."""
     metadata = {"Title": title, "Creator": "cadgen", "Producer": None, "CreationDate": None}
     with matplotlib.style.context("default"), warnings.catch_warnings(), PdfPages(path, metadata=metadata) as pdf:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         for number, page in enumerate(pages, 1):
-            pdf.savefig(_figure(page, _title_block(page, title, f"sheet {number} of {len(pages)}")))
+            pdf.savefig(_draw_figure(page, _title_block(page, title, f"sheet {number} of {len(pages)}")))
 
 
 def _title_block(page: Page, title: str, number: str) -> Page:
+    """Return a page's frame and title block, as a second page to be drawn over it."""
     block = Page("")
     block.line(*FRAME.corners, FRAME.corners[0], pen="outline")
-    block.line((COLUMN.x0, FRAME.y0), (COLUMN.x0, FRAME.y1), pen="outline")
-    block.line((COLUMN.x0, COLUMN.y0), (COLUMN.x1, COLUMN.y0), pen="outline")
-    left = COLUMN.x0 + 2
-    block.texts.append(Text((left, COLUMN.y0 - 5.5), page.part, size=4, bold=True))
+    block.line((TEXT_COLUMN.x0, FRAME.y0), (TEXT_COLUMN.x0, FRAME.y1), pen="outline")
+    block.line((TEXT_COLUMN.x0, TEXT_COLUMN.y0), (TEXT_COLUMN.x1, TEXT_COLUMN.y0), pen="outline")
+    left = TEXT_COLUMN.x0 + 2
+    block.texts.append(Text((left, TEXT_COLUMN.y0 - 5.5), page.part, size=4, bold=True))
     facts = ["mm", number]
     if page.scale:
         ratio = f"{page.scale:g}:1" if page.scale >= 1 else f"1:{1 / page.scale:g}"
         facts[1:1] = [f"scale {ratio} on A4", "third angle"]
     for row, text in enumerate([*textwrap.wrap(title, LETTERS_A_LINE), page.stock, " | ".join(facts)]):
-        block.text((left, COLUMN.y0 - 9.5 - row * LEADING), text)
+        block.text((left, TEXT_COLUMN.y0 - 9.5 - row * LINE_SPACING), text)
     return block
 
 
-def _figure(*layers: Page) -> Figure:
+def _draw_figure(*layers: Page) -> Figure:
+    """Draw pages over each other in one matplotlib figure."""
     figure = Figure(figsize=(WIDTH / 25.4, HEIGHT / 25.4))
     paper = Affine2D().scale(1 / 25.4) + figure.dpi_scale_trans
     for layer in layers:
@@ -111,7 +120,9 @@ def _figure(*layers: Page) -> Figure:
             axes.set_axis_off()
             axes.imshow(np.asarray(Image.open(io.BytesIO(png))), interpolation="none")
         for pen, (width, colour, dashes) in _PENS.items():
-            lines = LineCollection(layer.lines.get(pen, []), linewidths=width * POINTS, colors=colour, transform=paper)
+            lines = LineCollection(
+                layer.lines.get(pen, []), linewidths=width * POINTS_PER_MM, colors=colour, transform=paper
+            )
             lines.set_linestyle((0, dashes) if dashes else "solid")
             lines.set_capstyle("butt" if dashes else "round")
             figure.add_artist(lines)
@@ -121,7 +132,7 @@ def _figure(*layers: Page) -> Figure:
                 text.text,
                 transform=paper,
                 family="DejaVu Sans Mono",
-                size=text.size * POINTS,
+                size=text.size * POINTS_PER_MM,
                 weight="bold" if text.bold else "normal",
                 rotation=90 * text.upright,
                 rotation_mode="anchor",

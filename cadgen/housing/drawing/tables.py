@@ -1,4 +1,4 @@
-"""The column of tables and notes beside a page's views. What does not fit runs on to further pages."""
+"""Set the column of tables and notes beside a page's views. What does not fit runs on to further pages."""
 
 from __future__ import annotations
 
@@ -7,27 +7,31 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from cadgen.housing.drawing.paper import COLUMN, FIELD, LEADING, LETTERS_A_LINE, Page
+from cadgen.housing.drawing.paper import LETTERS_A_LINE, LINE_SPACING, TEXT_COLUMN, VIEW_AREA, Page
 
 GUTTER = " | "
 
 
 @dataclass(frozen=True)
-class Row:
+class TextRow:
+    """One line of the text column."""
+
     text: str = ""
     bold: bool = False
     ruled: bool = False  # underlined from side to side
 
 
-def heading(text: str) -> list[Row]:
-    return [Row(), *(Row(line, bold=True) for line in textwrap.wrap(text, LETTERS_A_LINE))]
+def heading(text: str) -> list[TextRow]:
+    """Return a blank line and a bold heading."""
+    return [TextRow(), *(TextRow(line, bold=True) for line in textwrap.wrap(text, LETTERS_A_LINE))]
 
 
-def numbered(title: str, paragraphs: Iterable[str]) -> list[Row]:
+def numbered_list(title: str, paragraphs: Iterable[str]) -> list[TextRow]:
+    """Return a heading and numbered paragraphs, or nothing if there are no paragraphs."""
     paragraphs = list(paragraphs)
     indent = " " * (len(str(len(paragraphs))) + 2)
     rows = [
-        Row(line)
+        TextRow(line)
         for number, text in enumerate(paragraphs, 1)
         for line in textwrap.wrap(
             text, LETTERS_A_LINE, initial_indent=f"{number}.".ljust(len(indent)), subsequent_indent=indent
@@ -36,8 +40,12 @@ def numbered(title: str, paragraphs: Iterable[str]) -> list[Row]:
     return heading(title) + rows if rows else []
 
 
-def table(title: str, header: Sequence[str], cells: Sequence[Sequence[str]], *, words: int = 1) -> list[Row]:
-    """The first `words` columns are set to the left, the others to the right. A narrow table is split abreast."""
+def table(title: str, header: Sequence[str], cells: Sequence[Sequence[str]], *, words: int = 1) -> list[TextRow]:
+    """Return the lines of a table, or nothing if it has no cells.
+
+    The first `words` columns are aligned left and the others right. A long, narrow table is split into blocks that
+    stand side by side.
+    """
     if not cells:
         return []
     widths = [max(map(len, column)) for column in zip(header, *cells, strict=True)]
@@ -53,24 +61,24 @@ def table(title: str, header: Sequence[str], cells: Sequence[Sequence[str]], *, 
         head = GUTTER.join([head] * abreast)
         lines = [GUTTER.join(lines[row::length]) for row in range(length)]
     wrapped = (piece for line in lines for piece in textwrap.wrap(line, LETTERS_A_LINE, subsequent_indent="    "))
-    return [*heading(title), Row(head.rstrip(), ruled=True), *map(Row, wrapped)]
+    return [*heading(title), TextRow(head.rstrip(), ruled=True), *map(TextRow, wrapped)]
 
 
-def with_column(page: Page, rows: Sequence[Row]) -> list[Page]:
-    """The page with its column filled, and any pages that follow."""
-    pages, left = [page], COLUMN.x0
+def fill_text_column(page: Page, rows: Sequence[TextRow]) -> list[Page]:
+    """Write the rows into a page's text column. Return that page and any continuation pages."""
+    pages, left = [page], TEXT_COLUMN.x0
     lefts: list[float] = []
-    per_column = int(COLUMN.height / LEADING) - 1
+    per_column = int(TEXT_COLUMN.height / LINE_SPACING) - 1
     for start in range(0, len(rows), per_column):
         if start:
             if not lefts:
                 pages.append(Page(f"{page.part}, continued", page.stock))
-                lefts = [FIELD.x0, FIELD.center[0], COLUMN.x0]
+                lefts = [VIEW_AREA.x0, VIEW_AREA.center[0], TEXT_COLUMN.x0]
             left = lefts.pop(0)
         for index, row in enumerate(rows[start : start + per_column], 1 if start else 0):
-            y = COLUMN.y1 - (index + 0.3) * LEADING
+            y = TEXT_COLUMN.y1 - (index + 0.3) * LINE_SPACING
             if row.text:
                 pages[-1].text((left + 2, y), row.text, bold=row.bold)
             if row.ruled:
-                pages[-1].line((left + 2, y - LEADING / 2), (left + COLUMN.width - 2, y - LEADING / 2))
+                pages[-1].line((left + 2, y - LINE_SPACING / 2), (left + TEXT_COLUMN.width - 2, y - LINE_SPACING / 2))
     return pages

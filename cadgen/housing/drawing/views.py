@@ -1,4 +1,4 @@
-"""A solid seen square on, with its hidden edges told from the others."""
+"""Orthographic views of a solid, with hidden-line removal."""
 
 from __future__ import annotations
 
@@ -21,15 +21,16 @@ Polyline = tuple[Point, ...]
 
 @dataclass(frozen=True)
 class View:
-    """Its coordinates run right and up from the lower left corner of what it shows."""
+    """A solid seen along one axis. The view's coordinates run right and up from the lower left corner of the solid."""
 
     solid: cq.Shape
-    near: Vector  # towards the viewer
+    near: Vector  # the unit vector towards the viewer
     right: Vector
-    corners: tuple[Vector, ...]  # of the solid's bounding box
+    corners: tuple[Vector, ...]  # the corners of the solid's bounding box
 
     @staticmethod
     def of(solid: cq.Shape, near: Vector) -> View:
+        """Return the view of a solid from the direction `near`."""
         box = solid.BoundingBox()
         corners = tuple(product((box.xmin, box.xmax), (box.ymin, box.ymax), (box.zmin, box.zmax)))
         return View(solid, near, (1, 0, 0) if near[2] else (-near[1], near[0], 0), corners)
@@ -40,10 +41,10 @@ class View:
         return b * f - c * e, c * d - a * f, a * e - b * d
 
     def beside(self, dx: int, dy: int) -> View:
-        """The view that third-angle projection puts on this side of it."""
+        """Return the view that third-angle projection puts to the right (`dx` = 1), above (`dy` = 1), or opposite."""
         if dx:
-            return View(self.solid, scaled(self.right, dx), scaled(self.near, -dx), self.corners)
-        return View(self.solid, scaled(self.up, dy), self.right, self.corners)
+            return View(self.solid, scale_vector(self.right, dx), scale_vector(self.near, -dx), self.corners)
+        return View(self.solid, scale_vector(self.up, dy), self.right, self.corners)
 
     @property
     def size(self) -> Point:
@@ -51,14 +52,15 @@ class View:
         return extent.width, extent.height
 
     def point(self, at: Vector) -> Point:
+        """Project a point in space into the view."""
         return self._from_start(at, self.right), self._from_start(at, self.up)
 
     def depth(self, at: Vector) -> float:
-        """Below the nearest face."""
-        return self._from_start(at, scaled(self.near, -1))
+        """Return how far a point lies behind the solid's nearest face."""
+        return self._from_start(at, scale_vector(self.near, -1))
 
     def edges(self) -> tuple[list[Polyline], list[Polyline]]:
-        """The visible ones and the hidden ones, in an order that depends on nothing but their place."""
+        """Return the visible edges and the hidden edges, sorted so that the drawing is reproducible."""
         algorithm = HLRBRep_Algo()
         algorithm.Add(self.solid.wrapped)
         algorithm.Projector(HLRAlgo_Projector(gp_Ax2(gp_Pnt(), gp_Dir(*self.near), gp_Dir(*self.right))))
@@ -70,6 +72,7 @@ class View:
         return sorted(visible), sorted(hidden - visible)
 
     def _lines(self, edges: TopoDS_Shape) -> set[Polyline]:
+        """Convert projected edges to polylines in the view's coordinates, without duplicates."""
         if edges.IsNull():
             return set()
         BRepLib.BuildCurves3d_s(edges, 1e-4)
@@ -84,10 +87,11 @@ class View:
         return lines
 
     def _from_start(self, at: Vector, axis: Vector) -> float:
+        """Return a point's distance along `axis` from the start of the solid's bounding box."""
         return _dot(at, axis) - min(_dot(corner, axis) for corner in self.corners)
 
 
-def scaled(vector: Vector, by: float) -> Vector:
+def scale_vector(vector: Vector, by: float) -> Vector:
     return vector[0] * by, vector[1] * by, vector[2] * by
 
 

@@ -1,4 +1,4 @@
-"""Helices on a circuit board, under a can that is folded from one blank."""
+"""Helical filters that stand on a circuit board, under a can that is folded from one blank."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import shapely
 from cadgen.design.metal.carrier import pad_for
 from cadgen.housing.can import ABOVE_NOTCH, can_wall
 from cadgen.housing.contents import EDGE_JACK_STEP, Contents
-from cadgen.housing.features import DOWN, figure
-from cadgen.housing.metal.coils import coils
-from cadgen.housing.metal.feeds import feeds
-from cadgen.housing.metal.room import Room, finish, kit_of, size_text
-from cadgen.housing.metal.soldered import blank_of, chamfered, outline_of, wall_part
-from cadgen.housing.metal.tuners import tuners
-from cadgen.housing.parts import Kit, Part, mm, mm_rect
-from cadgen.housing.sheet_metal import Panel, Sheet
-from cadgen.housing.solids import cylinder, without
+from cadgen.housing.features import DOWN, format_mm
+from cadgen.housing.metal.coils import helix_fittings
+from cadgen.housing.metal.feeds import feed_fittings
+from cadgen.housing.metal.fittings import BoxMeasures, collect_kit, finish_note, size_text
+from cadgen.housing.metal.soldered import blank_size_text, chamfer_corners, wall_outline, wall_part
+from cadgen.housing.metal.tuners import tuner_fittings
+from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.sheet_metal import Panel, SheetMetal
+from cadgen.housing.solids import cylinder, subtract
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.cavity_walls import grounded_ends, partitions, tuner_hole
 from cadgen.shapes.plan import BoardPlan
@@ -26,7 +26,8 @@ from cadgen.spec.model import Spec
 
 
 def carrier_kit(cavity: Cavity, spec: Spec, plan: BoardPlan) -> Kit:
-    room, contents = Room.of(cavity), Contents(spec, plan)
+    """Return the parts and assembly steps of a helical filter on a carrier board, in the cavity's coordinates."""
+    dims, contents = BoxMeasures.of(cavity), Contents(spec, plan)
     origin = cq.Location((mm(plan.window.x0), mm(plan.window.center[1]), 0))
     board, *jacks = contents.parts()
     ends = [*grounded_ends(cavity), *((feed.wire.start, feed.wire) for feed in cavity.feeds)]
@@ -34,22 +35,22 @@ def carrier_kit(cavity: Cavity, spec: Spec, plan: BoardPlan) -> Kit:
         cylinder(mm(pad_for(spec, wire.diameter)[0]), (mm(x), mm(y), 0), DOWN, mm(plan.thickness))
         for (x, y, _), wire in ends
     )
-    board = replace(board, solid=without(board.solid.moved(origin.inverse), holes), paint=())
+    board = replace(board, solid=subtract(board.solid.moved(origin.inverse), holes), paint=())
     jacks = [replace(jack, places=tuple(origin.inverse * place for place in jack.places)) for jack in jacks]
     can = _can(cavity, contents)
     walls = [
-        wall_part(wall, cavity.box.metal, chamfered(outline_of(wall), room.height, room.side))
+        wall_part(wall, cavity.box.metal, chamfer_corners(wall_outline(wall), dims.height, dims.side))
         for wall in partitions(cavity)
     ]
-    winding, wires, tuning = coils(cavity), feeds(cavity), tuners(cavity)
-    stations = ", ".join(figure(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
+    winding, wires, tuning = helix_fittings(cavity), feed_fittings(cavity), tuner_fittings(cavity)
+    stations = ", ".join(format_mm(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
     steps = (
         *winding.steps,
         "Put each helix's lead through its hole in the board. Set the coil upright, central and at its height, and "
         "solder the lead on both faces.",
         *wires.steps,
         *[EDGE_JACK_STEP] * bool(jacks),
-        f"Cut the can's blank, fold it over a block of {size_text(room.length, room.width)}, and solder its corners.",
+        f"Cut the can's blank, fold it over a block of {size_text(dims.length, dims.width)}, and solder its corners.",
         *[
             f"Solder the partitions into the can wherever they touch it, level with its rim so that the windows lie "
             f"against the top, their near faces {stations} from the input's end. Tin their lower edges and their "
@@ -63,14 +64,15 @@ def carrier_kit(cavity: Cavity, spec: Spec, plan: BoardPlan) -> Kit:
         + (", and sweat each partition to its strip by heating the vias under it" if walls else "")
         + ". Tune again.",
     )
-    return kit_of((can, *walls, board, *jacks), winding + wires + tuning, steps)
+    return collect_kit((can, *walls, board, *jacks), winding + wires + tuning, steps)
 
 
-def _can(cavity: Cavity, contents: Contents) -> Part:
-    room, plan, metal = Room.of(cavity), contents.plan, cavity.box.metal
-    sheet, window = Sheet(room.side, room.side), mm_rect(plan.window)
+def _can(cavity: Cavity, contents: Contents) -> MechanicalPart:
+    """Return the folded can, with a hole for each tuner and a notch over each feed line."""
+    dims, plan, metal = BoxMeasures.of(cavity), contents.plan, cavity.box.metal
+    sheet, window = SheetMetal(dims.side, dims.side), mm_rect(plan.window)
     x0, y0 = window.x0, window.center[1]
-    opening = min(mm(plan.launches[0].tunnel_height), room.height - sheet.radius - ABOVE_NOTCH)
+    opening = min(mm(plan.launches[0].tunnel_height), dims.height - sheet.radius - ABOVE_NOTCH)
     corners = window.grown(-sheet.radius).corners[::-1]
     spots = ((cavity.tuner_axis(helix).start, helix) for helix in cavity.helices)
     panel = Panel(
@@ -82,14 +84,14 @@ def _can(cavity: Cavity, contents: Contents) -> Part:
     )
     flat = sheet.flat(panel)
     inside = (
-        f"Inside, once folded: {size_text(room.length, room.width, room.height)} high, ±0.2. The input is on the left."
+        f"Inside, once folded: {size_text(dims.length, dims.width, dims.height)} high, ±0.2. The input is on the left."
     )
-    return Part(
+    return MechanicalPart(
         name="can",
-        solid=sheet.folded(panel).translate((-x0, -y0, room.height)),
+        solid=sheet.fold(panel).translate((-x0, -y0, dims.height)),
         material=metal.name,
         stock=f"{metal.name}, {sheet.thickness:g} mm sheet",
-        blank=blank_of(flat),
+        blank=blank_size_text(flat),
         flat=flat,
-        notes=(inside, "The rim must stand flat within 0.2.", finish(metal)),
+        notes=(inside, "The rim must stand flat within 0.2.", finish_note(metal)),
     )

@@ -1,4 +1,4 @@
-"""Helices, their formers and mandrels, and how their leads are joined to the floor."""
+"""Helices with their formers or mandrels, and the joints between their leads and the floor."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from dataclasses import replace
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.features import UP, Drilling, figure
+from cadgen.housing.features import UP, Drilling, format_mm
 from cadgen.housing.metal.feeds import below_floor, soldered_leads
-from cadgen.housing.metal.hardware import clear_of, set_screw, thread_within
-from cadgen.housing.metal.mandrel import groove_width, grooved
-from cadgen.housing.metal.room import Fittings, Room
+from cadgen.housing.metal.fittings import BoxMeasures, Fittings
+from cadgen.housing.metal.hardware import is_clear_of, largest_thread, set_screw
+from cadgen.housing.metal.mandrel import groove_width, grooved_mesh
 from cadgen.housing.metal.winding import winding_pages
-from cadgen.housing.metal.wire import lengthened, wire_solid, wire_triangles, without_wire
-from cadgen.housing.parts import Part, mm
+from cadgen.housing.metal.wire import extend_wire, subtract_wire, wire_solid, wire_triangles
+from cadgen.housing.parts import MechanicalPart, mm
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Helix
@@ -25,7 +25,10 @@ from cadgen.spec.constants import MM
 
 
 def kinds(cavity: Cavity) -> dict[str, tuple[Helix, tuple[cq.Location, ...]]]:
-    """By their numbers, such as "1-3": equal helices, as one that starts on +x about the origin, and their places."""
+    """Group the helices that are equal, under keys that list their numbers, such as "1-3".
+
+    Each value is the helix moved to the origin with its start on +x, and the places of its copies.
+    """
     alike: dict[Wire, list[int]] = {}
     for number, helix in enumerate(cavity.helices, 1):
         alike.setdefault(_at_origin(helix).wire, []).append(number)
@@ -38,43 +41,54 @@ def kinds(cavity: Cavity) -> dict[str, tuple[Helix, tuple[cq.Location, ...]]]:
 
 
 def _at_origin(helix: Helix) -> Helix:
+    """Return a helix moved to the origin and turned so that it starts on +x."""
     return replace(helix, coil=replace(helix.coil, x=0.0, angle=0.0))
 
 
 def cut_wire(cavity: Cavity, helix: Helix) -> Wire:
-    return lengthened(helix.wire, below_floor(cavity))
+    """Return a helix's wire as it is cut, with its lead long enough to pass through the floor."""
+    return extend_wire(helix.wire, below_floor(cavity))
 
 
 def printed(cavity: Cavity) -> dict[str, Reals]:
-    """The triangles of each former or mandrel, by its name."""
-    return {_tool_name(numbers, helix): grooved(helix) for numbers, (helix, _) in kinds(cavity).items()}
+    """Return the triangles of each former or mandrel to be printed, by its name."""
+    return {_tool_name(numbers, helix): grooved_mesh(helix) for numbers, (helix, _) in kinds(cavity).items()}
 
 
 def _tool_name(numbers: str, helix: Helix) -> str:
     return f"{'former' if helix.former else 'mandrel'}-{numbers}"
 
 
-def coils(cavity: Cavity) -> Fittings:
+def helix_fittings(cavity: Cavity) -> Fittings:
+    """Return the helices with their winding sheets, and their formers or mandrels."""
     fittings, metal = Fittings(), cavity.metal
     for numbers, (helix, places) in kinds(cavity).items():
         wire, name, tool = cut_wire(cavity, helix), f"helix-{numbers}", _tool_name(numbers, helix)
         form = "bare wire" if mm(helix.diameter) <= 5 else "soft tube"
         stock = f"{'silver-plated ' * metal.silvered}{metal.name}, Ø{mm(helix.diameter):g} {form}"
         parts = [
-            Part(
+            MechanicalPart(
                 name=name,
+                role="helix",
                 solid=wire_solid(wire),
                 triangles=wire_triangles(wire),
                 material=metal.name,
                 places=places,
                 stock=stock,
-                blank=figure(round(mm(wire.length), 1)),
+                blank=format_mm(round(mm(wire.length), 1)),
                 pages=tuple(winding_pages(name, stock, helix, wire, tool)),
             )
         ]
         if helix.former:
             parts.append(
-                Part(name=tool, solid=former_solid(helix), triangles=grooved(helix), material="former", places=places)
+                MechanicalPart(
+                    name=tool,
+                    role="former",
+                    solid=former_solid(helix),
+                    triangles=grooved_mesh(helix),
+                    material="former",
+                    places=places,
+                )
             )
             description = f"Coil former, printed solid or turned from housing/{tool}.stl; it stays in the filter"
             line = BomLine(refs=tool, quantity=len(places), description=description, value=helix.former.material)
@@ -86,23 +100,27 @@ def coils(cavity: Cavity) -> Fittings:
 
 
 def former_solid(helix: Helix) -> cq.Shape:
+    """Return a former as a CAD solid: a tube with a groove for the wire."""
     former = helix.former
     assert former is not None
     outer, inner = (cylinder(mm(each), (0, 0, 0), UP, mm(former.height)) for each in (former.outer, former.inner))
-    groove = replace(lengthened(helix.wire, 1.0, 0.1), diameter=groove_width(helix) * MM)
+    groove = replace(extend_wire(helix.wire, 1.0, 0.1), diameter=groove_width(helix) * MM)
     witness = replace(helix.coil, radius=helix.coil.radius - 0.4 * helix.diameter).at(0.4)
-    return without_wire(outer.cut(inner).rotate((0, 0, 0), UP, -70), groove, witness)
+    return subtract_wire(outer.cut(inner).rotate((0, 0, 0), UP, -70), groove, witness)
 
 
-def leads(cavity: Cavity) -> Fittings:
-    """The floor's holes for helices and loops. Aluminium takes no solder, so there a set screw holds each."""
-    room, ends = Room.of(cavity), grounded_ends(cavity)
+def ground_lead_fittings(cavity: Cavity) -> Fittings:
+    """Return the floor's holes for the grounded ends of helices and loops.
+
+    Aluminium takes no solder, so in it a set screw holds each wire.
+    """
+    dims, ends = BoxMeasures.of(cavity), grounded_ends(cavity)
     holes = [
         Drilling(
-            at=(mm(x), mm(y), -room.floor),
+            at=(mm(x), mm(y), -dims.floor),
             into=UP,
             diameter=mm(drill_for(wire.diameter)),
-            depth=room.floor,
+            depth=dims.floor,
             through=True,
         )
         for (x, y, _), wire in ends
@@ -112,16 +130,16 @@ def leads(cavity: Cavity) -> Fittings:
         step += ", and solder the wire all round: this joint carries the greatest current."
         return Fittings(holes=tuple(("floor", hole) for hole in holes), steps=(step,))
     fittings = Fittings(steps=(f"{step}, and tighten the set screw on the bright wire.",))
-    thread = thread_within(min(room.floor / 2, max(3, mm(cavity.helices[0].diameter))))
+    thread = largest_thread(min(dims.floor / 2, max(3, mm(cavity.helices[0].diameter))))
     taken: list[Drilling] = []
     for own, (_, wire) in zip(holes, ends, strict=True):
-        (x, y, _), face = own.at, room.width / 2 + room.side
+        (x, y, _), face = own.at, dims.width / 2 + dims.side
         choices = [
-            set_screw(thread, (x, way * face, -room.floor / 2), (0, -way, 0), face - way * y, mm(wire.diameter))
+            set_screw(thread, (x, way * face, -dims.floor / 2), (0, -way, 0), face - way * y, mm(wire.diameter))
             for way in ((1, -1) if y > 0 else (-1, 1))
         ]
         others = [*taken, *(hole for hole in holes if hole is not own)]
-        hole, screw = next((choice for choice in choices if clear_of(choice[0], others)), choices[0])
+        hole, screw = next((choice for choice in choices if is_clear_of(choice[0], others)), choices[0])
         taken.append(hole)
         fittings += screw
     return fittings + Fittings(holes=tuple(("floor", hole) for hole in (*holes, *taken)))

@@ -1,4 +1,4 @@
-"""The files of a helical or air-line filter's metalwork."""
+"""Write the files of a helical or air-line filter's metalwork."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from cadgen.housing.metal.cans import cans_kit
 from cadgen.housing.metal.carrier import carrier_kit
 from cadgen.housing.metal.coils import printed
 from cadgen.housing.metal.layout import cut_list, layout_pages
-from cadgen.housing.metal.mandrel import stl
+from cadgen.housing.metal.mandrel import stl_bytes
 from cadgen.housing.metal.plates import plates_kit
 from cadgen.housing.metal.soldered import pcb_kit, sheet_kit
 from cadgen.housing.metal.templates import template_pages
@@ -27,39 +27,46 @@ from cadgen.housing.solids import box
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.plane import Rect
 
-_OF_RODS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit}
-_OF_HELICES = {"milled": milled.helix_kit, "sheet": sheet_kit, "pcb": pcb_kit, "tube": cans_kit}
+_ROD_KITS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit}
+_HELIX_KITS = {"milled": milled.helix_kit, "sheet": sheet_kit, "pcb": pcb_kit, "tube": cans_kit}
 _FAR = 1e4
 
 
 def metal_kit(design: Design) -> Kit:
+    """Return the parts of a helical or air-line filter, in its style of construction."""
     cavity: Cavity = design.shape
     if design.board is not None:
         return carrier_kit(cavity, design.spec, design.board)
-    return (_OF_RODS if cavity.rods else _OF_HELICES)[cavity.box.style](cavity)
+    return (_ROD_KITS if cavity.rods else _HELIX_KITS)[cavity.box.style](cavity)
 
 
 def write_metalwork(design: Design, folder: Path) -> Exported:
+    """Write the kit's files, air.step, the drilling templates, and an STL file for each former or mandrel."""
     cavity, kit = design.shape, metal_kit(design)
-    exported = write_kit(kit, folder, design.name, scene=_cut_away(cavity, kit), more_pages=layout_pages(cavity, kit))
+    exported = write_kit(
+        kit, folder, design.name, scene=_cutaway_meshes(cavity, kit), more_pages=layout_pages(cavity, kit)
+    )
     step.write_solid(air(cavity), folder / "air.step")
     write_pdf(template_pages(kit), design.name, folder / "templates.pdf")
     for name, triangles in printed(cavity).items():
-        (folder / f"{name}.stl").write_bytes(stl(triangles))
+        (folder / f"{name}.stl").write_bytes(stl_bytes(triangles))
     pictures = tuple(replace(picture, title="The metalwork, with its front cut away") for picture in exported.pictures)
     return replace(exported, pictures=pictures, sections=(cut_list(kit), *exported.sections))
 
 
-def _cut_away(cavity: Cavity, kit: Kit) -> Iterator[render.Mesh]:
-    """The walls lose what lies in front of the resonators' axes, and the screws there go too. The floor stays."""
+def _cutaway_meshes(cavity: Cavity, kit: Kit) -> Iterator[render.TriangleMesh]:
+    """Yield the meshes of a cut-away picture.
+
+    Walls and fasteners in front of the resonators' axes are removed. The floor under helices stays whole.
+    """
     behind = box(Rect(-_FAR, 0, _FAR, _FAR), -_FAR, _FAR)
     kept = behind.fuse(box(Rect(-_FAR, -_FAR, _FAR, _FAR), -_FAR, 0)).clean() if cavity.helices else behind
     for part in kit.parts:
-        if part.stock and part.triangles is None and not part.name.startswith(("rod", "strip")):
+        if part.role in ("wall", "round shield"):
             pieces = (copy.intersect(kept) for copy in part.copies)
-            yield from (render.mesh(piece, part.material) for piece in pieces if piece.Solids())
+            yield from (render.triangulate(piece, part.material) for piece in pieces if piece.Solids())
             continue
-        fixing = part.material == "steel" and not part.name.startswith("flange")
+        fixing = part.role == "fastener"
         middles = (part.solid.moved(place).BoundingBox().center.y if fixing else 0.0 for place in part.places)
         places = tuple(place for place, y in zip(part.places, middles, strict=True) if y > -1e-3)
-        yield from render.meshes([replace(part, places=places)], exploded=False)
+        yield from render.part_meshes([replace(part, places=places)], exploded=False)

@@ -1,17 +1,17 @@
-"""Taps, loops and probes, as pieces of wire."""
+"""The wires that couple the connectors to the end resonators: taps, loops and probes."""
 
 from __future__ import annotations
 
-from cadgen.housing.features import figure
+from cadgen.housing.features import format_mm
+from cadgen.housing.metal.fittings import Fittings, takes_solder
 from cadgen.housing.metal.rods import socket_depth
-from cadgen.housing.metal.room import Fittings, takes_solder
-from cadgen.housing.metal.winding import feed_page
-from cadgen.housing.metal.wire import lengthened, wire_solid, wire_triangles
-from cadgen.housing.parts import Part, mm
+from cadgen.housing.metal.winding import feed_pages
+from cadgen.housing.metal.wire import extend_wire, wire_solid, wire_triangles
+from cadgen.housing.parts import MechanicalPart, mm
 from cadgen.shapes.cavity import Cavity, Feed, Rod
 from cadgen.shapes.cavity_wire import Wire
 
-SOLDER_GAP = 0.02  # from a tap's end to the wire that it is soldered to
+SOLDER_GAP = 0.02  # the gap from a tap's end to the wire that it is soldered to
 
 
 def soldered_leads(cavity: Cavity) -> bool:
@@ -24,37 +24,39 @@ def below_floor(cavity: Cavity) -> float:
 
 
 def feed_wire(cavity: Cavity, feed: Feed) -> Wire:
-    """As it is cut. A tap ends at its resonator's surface."""
+    """Return a feed's wire as it is cut: a tap ends at its resonator's surface, and a loop passes through the floor."""
     start = below_floor(cavity) if cavity.box.style == "carrier" else 0.0
     resonator = cavity.fed_by(feed)
     if feed.kind != "tap":
-        return lengthened(feed.wire, start, below_floor(cavity) if feed.kind == "loop" else 0.0)
+        return extend_wire(feed.wire, start, below_floor(cavity) if feed.kind == "loop" else 0.0)
     if isinstance(resonator, Rod):
-        return lengthened(feed.wire, start, socket_depth(resonator, feed) - mm(resonator.width) / 2)
-    return lengthened(feed.wire, start, -mm(resonator.diameter) / 2 - SOLDER_GAP)
+        return extend_wire(feed.wire, start, socket_depth(resonator, feed) - mm(resonator.width) / 2)
+    return extend_wire(feed.wire, start, -mm(resonator.diameter) / 2 - SOLDER_GAP)
 
 
-def feeds(cavity: Cavity) -> Fittings:
+def feed_fittings(cavity: Cavity) -> Fittings:
+    """Return the two feed wires with their bending sheets and assembly steps."""
     parts, steps = [], []
     for end, feed in zip(("in", "out"), cavity.feeds, strict=True):
         wire, name = feed_wire(cavity, feed), f"{feed.kind}-{end}"
         stock = f"copper, Ø{mm(wire.diameter):g} bare wire"
         parts.append(
-            Part(
+            MechanicalPart(
                 name=name,
+                role="feed",
                 solid=wire_solid(wire),
                 triangles=wire_triangles(wire),
                 material="copper",
                 stock=stock,
-                blank=figure(mm(wire.length)),
-                pages=tuple(feed_page(name, stock, cavity, feed, wire)),
+                blank=format_mm(mm(wire.length)),
+                pages=tuple(feed_pages(name, stock, cavity, feed, wire)),
             )
         )
-        steps.append(_step(cavity, feed))
+        steps.append(_soldering_step(cavity, feed))
     return Fittings(parts=tuple(parts), steps=tuple(steps))
 
 
-def _step(cavity: Cavity, feed: Feed) -> str:
+def _soldering_step(cavity: Cavity, feed: Feed) -> str:
     start = "into its pad" if cavity.box.style == "carrier" else "to its connector's pin"
     if feed.kind == "tap":
         also = f"{start}, and " * (cavity.box.style == "carrier")

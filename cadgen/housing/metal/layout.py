@@ -1,4 +1,4 @@
-"""The layout sheet: where everything lies inside the box, and the cut list."""
+"""The layout sheet, which shows where everything lies inside the box, and the cut list."""
 
 from __future__ import annotations
 
@@ -9,31 +9,33 @@ import shapely
 
 from cadgen.design.result import Section
 from cadgen.housing.drawing.paper import Page
-from cadgen.housing.drawing.tables import Row, numbered, table, with_column
-from cadgen.housing.features import figure
-from cadgen.housing.metal.air import hollows
-from cadgen.housing.metal.room import Room, size_text
-from cadgen.housing.metal.sketch import ABOVE, FRONT, Sketch, wire_lines
-from cadgen.housing.metal.wire import mm_spot
+from cadgen.housing.drawing.tables import TextRow, fill_text_column, numbered_list, table
+from cadgen.housing.features import format_mm
+from cadgen.housing.metal.air import cavity_pockets
+from cadgen.housing.metal.fittings import BoxMeasures, size_text
+from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, wire_lines
+from cadgen.housing.metal.wire import mm_point
 from cadgen.housing.parts import Kit, mm
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw
 from cadgen.shapes.plane import Point, Rect
 
 
 def cut_list(kit: Kit) -> Section:
+    """Return the report's table of the stock and finished size of each part to be made."""
     return Section(
         title="Cut list",
         paragraphs=("Finished sizes in millimetres: allow for the saw's kerf and for filing.",),
-        header=("part", "no.", "stock", "size"),
+        header=("part", "qty", "stock", "size"),
         rows=tuple((part.name, str(len(part.places)), part.stock, part.blank) for part in kit.parts if part.stock),
     )
 
 
 def layout_pages(cavity: Cavity, kit: Kit) -> list[Page]:
-    room = Room.of(cavity)
-    half = room.width / 2
-    sketch = Sketch(
-        "layout", "the inside of the box", Rect(0, -half, room.length, half), Rect(0, 0, room.length, room.height)
+    """Draw the inside of the box from above and from the front, with tables of positions and the cut list."""
+    dims = BoxMeasures.of(cavity)
+    half = dims.width / 2
+    sketch = TwoViewSketch(
+        "layout", "the inside of the box", Rect(0, -half, dims.length, half), Rect(0, 0, dims.length, dims.height)
     )
     for up in (ABOVE, FRONT):
         view = sketch.view(up)
@@ -42,27 +44,31 @@ def layout_pages(cavity: Cavity, kit: Kit) -> list[Page]:
         view.draw((line for feed in cavity.feeds for line in wire_lines(feed.wire, up)), "outline")
     heights = [mm(feed.wire.pieces[0].end[2]) for feed in cavity.feeds] + [mm(each.bottom) for each in cavity.apertures]
     heights += [mm(cavity.tip(each)[2]) for each in cavity.resonators] + [mm(each.coil.z) for each in cavity.helices]
-    sketch.ordinates(FRONT, [room.length, *(mm(each.x) for each in cavity.resonators)], [room.height, *heights])
-    sketch.ordinates(ABOVE, [], [-half, half])
+    sketch.draw_ordinates(FRONT, [dims.length, *(mm(each.x) for each in cavity.resonators)], [dims.height, *heights])
+    sketch.draw_ordinates(ABOVE, [], [-half, half])
     notes = [
-        f"Inside: {size_text(room.length, room.width, room.height)} (X, Y, Z).",
+        f"Inside: {size_text(dims.length, dims.width, dims.height)} (X, Y, Z).",
         "X runs from the inside of the input's end, Y from the middle away from the front, and Z up from the floor. "
         "The STEP files have the same coordinates.",
     ]
     cuts = [(name, count, f"{stock}: {size}") for name, count, stock, size in cut_list(kit).rows]
     rows = (
-        _tables(cavity) + numbered("Notes", notes) + table("Cut list", ("part", "no.", "finished size"), cuts, words=3)
+        _position_tables(cavity)
+        + numbered_list("Notes", notes)
+        + table("Cut list", ("part", "qty", "finished size"), cuts, words=3)
     )
-    return with_column(sketch.page, rows)
+    return fill_text_column(sketch.page, rows)
 
 
-def _closed(rect: Rect) -> list[Point]:
+def _closed_outline(rect: Rect) -> list[Point]:
+    """Return a rectangle as a closed polyline."""
     return [*rect.corners, rect.corners[0]]
 
 
 def _box_lines(cavity: Cavity, up: int) -> Iterator[list[Point]]:
+    """Yield the outline of the inside of the box, in the view whose vertical axis is `up`."""
     areas = []
-    for pocket in hollows(cavity):
+    for pocket in cavity_pockets(cavity):
         radius = 0.999 * pocket.radius if pocket.into[3 - up] else 0.0
         rect = Rect(pocket.low[0], pocket.low[up], pocket.high[0], pocket.high[up]).grown(-radius)
         areas.append(shapely.Polygon(rect.corners).buffer(radius))
@@ -71,10 +77,11 @@ def _box_lines(cavity: Cavity, up: int) -> Iterator[list[Point]]:
 
 
 def _resonator_lines(cavity: Cavity, resonator: Rod | Helix, up: int) -> Iterator[list[Point]]:
+    """Yield the outlines of a resonator and its tuner, in the view whose vertical axis is `up`."""
     x, axis, radius = mm(resonator.x), cavity.tuner_axis(resonator), mm(resonator.tuner.diameter) / 2
-    (at, aside, wall), end = mm_spot(axis.start), mm(axis.end[2])
+    (at, aside, wall), end = mm_point(axis.start), mm(axis.end[2])
     if up == FRONT:
-        yield _closed(Rect(at - radius, wall, at + radius, end))
+        yield _closed_outline(Rect(at - radius, wall, at + radius, end))
     else:
         yield list(shapely.Point(at, aside).buffer(radius).exterior.coords)
     if isinstance(resonator, Helix):
@@ -82,16 +89,17 @@ def _resonator_lines(cavity: Cavity, resonator: Rod | Helix, up: int) -> Iterato
         return
     half, thickness, tip = mm(resonator.width) / 2, mm(resonator.thickness), mm(cavity.tip(resonator)[2])
     if up == FRONT:
-        yield _closed(Rect(x - half, mm(cavity.box.height) * resonator.hanging, x + half, tip))
+        yield _closed_outline(Rect(x - half, mm(cavity.box.height) * resonator.hanging, x + half, tip))
         bottom = tip + mm(resonator.bore_depth) * (1 if resonator.hanging else -1)
-        yield _closed(Rect(x - mm(resonator.bore) / 2, tip, x + mm(resonator.bore) / 2, bottom))
+        yield _closed_outline(Rect(x - mm(resonator.bore) / 2, tip, x + mm(resonator.bore) / 2, bottom))
     elif resonator.round:
         yield list(shapely.Point(x, 0).buffer(half).exterior.coords)
     else:
-        yield _closed(Rect(x - half, -thickness / 2, x + half, thickness / 2))
+        yield _closed_outline(Rect(x - half, -thickness / 2, x + half, thickness / 2))
 
 
-def _tables(cavity: Cavity) -> list[Row]:
+def _position_tables(cavity: Cavity) -> list[TextRow]:
+    """Return the tables of the resonators, the windows and the points where the feeds enter."""
     cells = []
     for number, each in enumerate(cavity.resonators, 1):
         tuner = each.tuner
@@ -105,13 +113,13 @@ def _tables(cavity: Cavity) -> list[Row]:
         else:
             own = f"{each.coil.turns:.2f}", f"{round(math.degrees(each.coil.angle)) % 360}°"
         cells.append((str(number), f"{mm(each.x):.2f}", *own, tuned))
-    header = ("", "X", *(("length", "foot on") if cavity.rods else ("turns", "lead from +X")), "as tuned")
+    header = ("", "X", *(("length", "grounded on") if cavity.rods else ("turns", "lead from +X")), "as tuned")
     windows = [
-        (str(number), *(figure(mm(length)) for length in (each.x, each.width, each.bottom, each.top)))
+        (str(number), *(format_mm(mm(length)) for length in (each.x, each.width, each.bottom, each.top)))
         for number, each in enumerate(cavity.apertures, 1)
     ]
     feeds = [
-        (f"{feed.kind}-{end}", *(f"{at + 0.0:.2f}" for at in mm_spot(feed.wire.start)))
+        (f"{feed.kind}-{end}", *(f"{at + 0.0:.2f}" for at in mm_point(feed.wire.start)))
         for end, feed in zip(("in", "out"), cavity.feeds, strict=True)
     ]
     return (

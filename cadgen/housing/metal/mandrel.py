@@ -1,4 +1,4 @@
-"""Grooved mandrels and formers as closed meshes, made from the coil's formula, and their STL files."""
+"""Grooved winding mandrels and coil formers as closed meshes, computed without CAD, and their STL files."""
 
 from __future__ import annotations
 
@@ -10,22 +10,23 @@ from cadgen.housing.parts import mm
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Helix
 
-COLUMNS = 60  # round the axis
-GROOVE_POINTS = 7  # across a groove
-MANDREL_GROOVE = 0.3  # its depth, in wire diameters
-GRIP = 15.0  # of mandrel beyond the coil, for a vice or a chuck
+COLUMNS = 60  # the number of columns of vertices round the axis
+GROOVE_POINTS = 7  # the number of vertices across a groove
+MANDREL_GROOVE = 0.3  # the depth of a mandrel's groove, in wire diameters
+GRIP = 15.0  # the length of mandrel beyond the coil, for a vice or a chuck
 
 
 def groove_width(helix: Helix) -> float:
-    """The wire's diameter, and a little play."""
+    """Return the width (mm) of the groove for a helix: the wire's diameter plus a little play."""
     wire = mm(helix.diameter)
     return wire + min(0.1 * wire, 0.4, (mm(helix.coil.pitch) - wire) / 2)
 
 
-def grooved(helix: Helix) -> Reals:
-    """[triangle, corner, xyz] of the former of a helix that starts on +x, or of its mandrel if it has none.
+def grooved_mesh(helix: Helix) -> Reals:
+    """Return the triangles [triangle, corner, xyz] of a helix's former, or of its mandrel if it has no former.
 
-    A mandrel's groove runs off both ends, so that the finished coil unscrews. A former's also holds the lead.
+    The helix starts on +x. A mandrel's groove runs off both ends, so that the finished coil can be unscrewed. A former
+    also has an upright groove for the lead.
     """
     coil, former = helix.coil, helix.former
     radius, pitch, half = mm(coil.radius), mm(coil.pitch), groove_width(helix) / 2
@@ -42,7 +43,7 @@ def grooved(helix: Helix) -> Reals:
     across = rim * np.sin(np.linspace(-1, 1, GROOVE_POINTS) * math.pi / 2)
 
     def column(angle: float) -> Reals:
-        """Its corners from the bottom up."""
+        """Return the mesh's vertices at this angle round the axis, from the bottom up."""
         first = base + pitch * angle / math.tau
         turns = np.arange(-1, math.ceil(height / pitch) + 1)
         if former:
@@ -66,20 +67,23 @@ def grooved(helix: Helix) -> Reals:
         if inner:
             closing += [(low, next_low, right[0]), (high, right[-1], next_high)]
             closing += [(low, high, next_high), (low, next_high, next_low)]
-        strips += [_laced(left, right, pitch * step / math.tau), np.array(closing)]
+        strips += [_triangulate_strip(left, right, pitch * step / math.tau), np.array(closing)]
     return np.concatenate(strips)
 
 
-def _laced(left: Reals, right: Reals, rise: float) -> Reals:
-    """The triangles between two columns, whose edges follow a groove that climbs by `rise` from one to the other."""
+def _triangulate_strip(left: Reals, right: Reals, rise: float) -> Reals:
+    """Triangulate the strip between two columns of vertices.
+
+    The triangles' edges follow a groove that climbs by `rise` from the left column to the right one.
+    """
     middles = [(column[1:, 2] + column[:-1, 2]) / 2 for column in (left, right)]
     on_right = np.argsort(np.r_[middles[0], middles[1] - rise], kind="stable") >= len(left) - 1
     i, j = np.cumsum(~on_right), np.cumsum(on_right)
     return np.stack([left[i - ~on_right], right[j - on_right], np.where(on_right[:, None], right[j], left[i])], axis=1)
 
 
-def stl(triangles: Reals) -> bytes:
-    """Binary STL."""
+def stl_bytes(triangles: Reals) -> bytes:
+    """Return triangles as the content of a binary STL file."""
     normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
     facets = np.zeros(len(triangles), dtype=[("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
     facets["normal"], facets["corners"] = normals / np.linalg.norm(normals, axis=1, keepdims=True), triangles

@@ -1,90 +1,117 @@
-"""A block with its cavity milled out, under a screwed cover."""
+"""Helical and air-line filters that are milled from a block and closed by a screwed cover."""
 
 from __future__ import annotations
 
-from cadgen.housing.features import DOWN, UP, Drilling, Vector, figure
-from cadgen.housing.metal.air import hollows
-from cadgen.housing.metal.coils import coils, leads
-from cadgen.housing.metal.connectors import jacks
-from cadgen.housing.metal.feeds import feeds
-from cadgen.housing.metal.hardware import clearance_hole, moved, ring, screws, seam_pitch, thread_within
-from cadgen.housing.metal.rods import rods
-from cadgen.housing.metal.room import BACK, FRONT, Fittings, Room, kit_of, slab
-from cadgen.housing.metal.tuners import tuners
+from cadgen.housing.features import DOWN, UP, Drilling, Vector, format_mm
+from cadgen.housing.metal.air import cavity_pockets
+from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
+from cadgen.housing.metal.connectors import jack_fittings
+from cadgen.housing.metal.feeds import feed_fittings
+from cadgen.housing.metal.fittings import BACK, FRONT, BoxMeasures, Fittings, collect_kit, plate_part
+from cadgen.housing.metal.hardware import (
+    clearance_hole,
+    hole_ring,
+    largest_thread,
+    offset_point,
+    screw_fittings,
+    seam_pitch,
+)
+from cadgen.housing.metal.rods import rod_fittings
+from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit
-from cadgen.housing.screws import Screw
+from cadgen.housing.screws import CapScrew
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.plane import Rect
 
-CLOSING = "Clean off all flux and swarf. Screw the {} down from the middle outward: it is part of the filter."
-FLAT = "The face that {} must be flat within 0.05."
+CLOSING_STEP = "Clean off all flux and swarf. Screw the {} down from the middle outward: it is part of the filter."
+FLATNESS_NOTE = "The face that {} must be flat within 0.05."
 
 
 def rod_kit(cavity: Cavity) -> Kit:
-    """The pocket opens towards +y."""
-    room, metal = Room.of(cavity), cavity.box.metal
+    """Return the parts and assembly steps of a milled air-line filter, whose pocket opens towards +y."""
+    dims, metal = BoxMeasures.of(cavity), cavity.box.metal
     half, (x0, x1), (z0, z1) = (
-        room.width / 2,
-        (-room.end, room.length + room.end),
-        (-room.floor, room.height + room.lid),
+        dims.width / 2,
+        (-dims.end, dims.length + dims.end),
+        (-dims.floor, dims.height + dims.lid),
     )
-    front = -half - room.side
-    inside = rods(cavity, front) + jacks(cavity, Rect(front, z0, half, z1)) + feeds(cavity) + tuners(cavity)
-    screw = Screw(thread_within(min(room.floor / 2, room.end / 2, max(3, room.width / 8))), room.side)
-    middles = Rect(x0 / 2, z0 / 2, x1 + x0 / 2, z1 - room.lid / 2)
-    tapped, cleared, fixings = _screwed(
+    front = -half - dims.side
+    inside = (
+        rod_fittings(cavity, front)
+        + jack_fittings(cavity, Rect(front, z0, half, z1))
+        + feed_fittings(cavity)
+        + tuner_fittings(cavity)
+    )
+    screw = CapScrew(largest_thread(min(dims.floor / 2, dims.end / 2, max(3, dims.width / 8))), dims.side)
+    middles = Rect(x0 / 2, z0 / 2, x1 + x0 / 2, z1 - dims.lid / 2)
+    tapped, cleared, fixings = _place_cover_screws(
         cavity, screw, [(x, half, z) for x, z in middles.corners], FRONT, inside, half - front
     )
-    body = slab(
+    body = plate_part(
         "body",
         metal,
         (x0, front, z0),
         (x1, half, z1),
         face=BACK,
-        pockets=hollows(cavity),
-        holes=(*tapped, *inside.through()),
-        notes=("Pocket and resonator holes ±0.05, all else ±0.2.", FLAT.format("the cover lies on")),
+        pockets=cavity_pockets(cavity),
+        holes=(*tapped, *inside.holes_in()),
+        notes=("Pocket and resonator holes ±0.05, all else ±0.2.", FLATNESS_NOTE.format("the cover lies on")),
     )
-    notes = (FLAT.format("lies on the body"),)
-    cover = slab("cover", metal, (x0, half, z0), (x1, half + room.side, z1), face=BACK, holes=cleared, notes=notes)
-    return kit_of((body, cover), inside + fixings, (*inside.steps, CLOSING.format("cover")))
+    notes = (FLATNESS_NOTE.format("lies on the body"),)
+    cover = plate_part(
+        "cover", metal, (x0, half, z0), (x1, half + dims.side, z1), face=BACK, holes=cleared, notes=notes
+    )
+    return collect_kit((body, cover), inside + fixings, (*inside.steps, CLOSING_STEP.format("cover")))
 
 
 def helix_kit(cavity: Cavity) -> Kit:
-    """The pockets open upwards, and so do the windows between them."""
-    room, metal = Room.of(cavity), cavity.box.metal
+    """Return the parts and assembly steps of a milled helical filter, whose cells and windows open upwards."""
+    dims, metal = BoxMeasures.of(cavity), cavity.box.metal
     if any(aperture.top < cavity.box.height for aperture in cavity.apertures):
         raise ValueError("a window that does not reach the lid cannot be milled")
-    half, (x0, x1), top = room.width / 2 + room.side, (-room.end, room.length + room.end), room.height
-    inside = coils(cavity) + leads(cavity) + jacks(cavity, Rect(-half, -room.floor, half, top)) + feeds(cavity)
-    tuning = tuners(cavity)
-    screw = Screw(thread_within(min(room.side, room.end) / 2), room.lid)
-    middles = Rect(x0 / 2, room.side / 2 - half, x1 + x0 / 2, half - room.side / 2)
-    tapped, cleared, fixings = _screwed(
-        cavity, screw, [(x, y, top) for x, y in middles.corners], DOWN, inside, top + room.floor
+    half, (x0, x1), top = dims.width / 2 + dims.side, (-dims.end, dims.length + dims.end), dims.height
+    inside = (
+        helix_fittings(cavity)
+        + ground_lead_fittings(cavity)
+        + jack_fittings(cavity, Rect(-half, -dims.floor, half, top))
+        + feed_fittings(cavity)
     )
-    reach = f"The cells need a cutter of Ø{figure(2 * room.corner_radius)} or less that reaches {figure(top)} deep."
-    body = slab(
+    tuning = tuner_fittings(cavity)
+    screw = CapScrew(largest_thread(min(dims.side, dims.end) / 2), dims.lid)
+    middles = Rect(x0 / 2, dims.side / 2 - half, x1 + x0 / 2, half - dims.side / 2)
+    tapped, cleared, fixings = _place_cover_screws(
+        cavity, screw, [(x, y, top) for x, y in middles.corners], DOWN, inside, top + dims.floor
+    )
+    reach = (
+        f"The cells need a cutter of Ø{format_mm(2 * dims.corner_radius)} or less that reaches {format_mm(top)} deep."
+    )
+    body = plate_part(
         "body",
         metal,
-        (x0, -half, -room.floor),
+        (x0, -half, -dims.floor),
         (x1, half, top),
-        pockets=hollows(cavity),
-        holes=(*tapped, *inside.through()),
-        notes=("Pockets ±0.1, all else ±0.2.", reach, FLAT.format("the lid lies on")),
+        pockets=cavity_pockets(cavity),
+        holes=(*tapped, *inside.holes_in()),
+        notes=("Pockets ±0.1, all else ±0.2.", reach, FLATNESS_NOTE.format("the lid lies on")),
     )
-    holes, notes = (*cleared, *tuning.through()), (FLAT.format("lies on the body"),)
-    lid = slab("lid", metal, (x0, -half, top), (x1, half, top + room.lid), face=UP, holes=holes, notes=notes)
-    return kit_of((body, lid), inside + tuning + fixings, (*inside.steps, CLOSING.format("lid"), *tuning.steps))
+    holes, notes = (*cleared, *tuning.holes_in()), (FLATNESS_NOTE.format("lies on the body"),)
+    lid = plate_part("lid", metal, (x0, -half, top), (x1, half, top + dims.lid), face=UP, holes=holes, notes=notes)
+    return collect_kit(
+        (body, lid), inside + tuning + fixings, (*inside.steps, CLOSING_STEP.format("lid"), *tuning.steps)
+    )
 
 
-def _screwed(
-    cavity: Cavity, screw: Screw, corners: list[Vector], into: Vector, inside: Fittings, metal: float
+def _place_cover_screws(
+    cavity: Cavity, screw: CapScrew, corners: list[Vector], into: Vector, inside: Fittings, metal: float
 ) -> tuple[list[Drilling], list[Drilling], Fittings]:
-    """The body's holes, the cover's, and the screws."""
+    """Place the cover's screws round `corners`. Return the body's tapped holes, the cover's holes, and the screws."""
     thread = screw.thread
-    tapped = ring(
-        corners, seam_pitch(cavity, thread), lambda at: screw.tapped(at, into, metal), inside.through(), thread.head
+    tapped = hole_ring(
+        corners, seam_pitch(cavity, thread), lambda at: screw.tapped(at, into, metal), inside.holes_in(), thread.head
     )
-    seats = [(moved(hole.at, into, -screw.grip), into) for hole in tapped]
-    return tapped, [clearance_hole(thread, at, into, screw.grip) for at, _ in seats], screws("cover", screw, seats)
+    seats = [(offset_point(hole.at, into, -screw.grip), into) for hole in tapped]
+    return (
+        tapped,
+        [clearance_hole(thread, at, into, screw.grip) for at, _ in seats],
+        screw_fittings("cover", screw, seats),
+    )

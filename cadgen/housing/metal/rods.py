@@ -1,4 +1,4 @@
-"""Rods and strips, and how each is joined to the wall that grounds it."""
+"""Rod and strip resonators, and the joint between each one and the wall that grounds it."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from typing import Literal
 
 import cadquery as cq
 
-from cadgen.housing.features import DOWN, UP, Drilling, figure
-from cadgen.housing.metal.hardware import clearance_hole, screws, set_screw, thread_within
-from cadgen.housing.metal.room import BACK, FRONT, Fittings, Room, Side, finish, size_text, takes_solder
-from cadgen.housing.parts import Part, mm
-from cadgen.housing.screws import THREADS, Screw
-from cadgen.housing.solids import box, cylinder, machined
+from cadgen.housing.features import DOWN, UP, Drilling, format_mm
+from cadgen.housing.metal.fittings import BACK, FRONT, BoxMeasures, Fittings, Side, finish_note, size_text, takes_solder
+from cadgen.housing.metal.hardware import clearance_hole, largest_thread, screw_fittings, set_screw
+from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.screws import THREADS, CapScrew
+from cadgen.housing.solids import box, cut_features, cylinder
 from cadgen.shapes.cavity import Cavity, Feed, Rod
 from cadgen.shapes.cavity_walls import drill_for
 from cadgen.shapes.plane import Rect
@@ -31,29 +31,29 @@ _STEPS = {
 
 
 @dataclass(frozen=True)
-class Foot:
+class FootJoint:
     """A round rod that has no screw passes through its wall."""
 
     joint: Literal["screwed", "soldered", "clamped", "pressed"]
-    screw: Screw | None = None
+    screw: CapScrew | None = None
     spots: tuple[float, ...] = ()  # of the screws, along the row from the resonator's axis
 
 
-def foot(cavity: Cavity, rod: Rod, wall: float) -> Foot:
+def foot_joint(cavity: Cavity, rod: Rod, wall: float) -> FootJoint:
     width, thickness, solid = mm(rod.width), mm(rod.thickness), mm(rod.length - rod.bore_depth)
     for thread in reversed(THREADS.values()):
-        screw = Screw(thread, wall)
+        screw = CapScrew(thread, wall)
         if thread.diameter <= THREAD_SHARE * thickness and not screw.tapped((0, 0, 0), UP, solid).through:
-            return Foot("screwed", screw, (-width / 4, width / 4) if width >= 5 * thread.diameter else (0.0,))
+            return FootJoint("screwed", screw, (-width / 4, width / 4) if width >= 5 * thread.diameter else (0.0,))
     if takes_solder(cavity.metal) and takes_solder(cavity.box.metal):
-        return Foot("soldered")
+        return FootJoint("soldered")
     if not rod.round:
         raise ValueError("a strip that takes neither screws nor solder should have been refused")
-    return Foot("clamped" if wall >= CLAMPING_WALL else "pressed")
+    return FootJoint("clamped" if wall >= CLAMPING_WALL else "pressed")
 
 
 def socket_depth(rod: Rod, feed: Feed) -> float:
-    """Of the dimple that locates a tap; 0 where the resonator is too thin for one."""
+    """Return the depth (mm) of the dimple that locates a tap, or 0 if the resonator is too thin for one."""
     if drill_for(feed.wire.diameter) > 0.7 * rod.thickness:
         return 0.0
     metal = (rod.width - rod.bore) / 2 if feed.tap > rod.length - rod.bore_depth - feed.wire.diameter else rod.width
@@ -61,96 +61,105 @@ def socket_depth(rod: Rod, feed: Feed) -> float:
 
 
 def plain_rod(rod: Rod, below: float = 0.0) -> cq.Shape:
-    """It stands on the origin, and reaches `below` it."""
+    """Return a rod or strip without holes. It stands on the origin and continues `below` it, into its wall."""
     width, thickness, length = mm(rod.width), mm(rod.thickness), mm(rod.length)
     if rod.round:
         return cylinder(width, (0, 0, -below), UP, length + below).rotate((0, 0, 0), UP, 60)
     return box(Rect(-width / 2, -thickness / 2, width / 2, thickness / 2), -below, length)
 
 
-def bore(rod: Rod) -> list[Drilling]:
+def tuning_bore(rod: Rod) -> list[Drilling]:
+    """Return the hole in a rod's open end that the tuning screw enters, as a list that is empty if there is none."""
     hole = Drilling(at=(0, 0, mm(rod.length)), into=DOWN, diameter=mm(rod.bore), depth=mm(rod.bore_depth), flat=True)
     return [hole] if rod.bore and rod.bore_depth else []
 
 
-def place_of(cavity: Cavity, rod: Rod) -> cq.Location:
-    """Its own -x looks towards the nearer end."""
+def rod_location(cavity: Cavity, rod: Rod) -> cq.Location:
+    """Return a rod's location in the box. Its own -x faces the nearer end wall."""
     upright = cq.Location((mm(rod.x), 0, mm(cavity.box.height) * rod.hanging), (1, 0, 0), 180 * rod.hanging)
-    return upright * cq.Location((0, 0, 0), UP, 180 * _turned(cavity, rod))
+    return upright * cq.Location((0, 0, 0), UP, 180 * _is_reversed(cavity, rod))
 
 
-def _turned(cavity: Cavity, rod: Rod) -> bool:
+def _is_reversed(cavity: Cavity, rod: Rod) -> bool:
+    """Return whether a rod is in the output's half of the row, where the rods are turned round."""
     return 2 * cavity.rods.index(rod) >= len(cavity.rods)
 
 
-def rods(cavity: Cavity, front: float) -> Fittings:
-    """`front` is the y of the face of floor and lid that a set screw enters."""
-    room, fittings = Room.of(cavity), Fittings()
-    made: dict[object, tuple[Part, list[int]]] = {}
+def rod_fittings(cavity: Cavity, front: float) -> Fittings:
+    """Return the resonators with their fixings and holes. Equal resonators are copies of one part.
+
+    `front` is the y of the face of the floor and the lid through which a set screw enters.
+    """
+    dims, fittings = BoxMeasures.of(cavity), Fittings()
+    made: dict[object, tuple[MechanicalPart, list[int]]] = {}
     for number, rod in enumerate(cavity.rods, 1):
         side: Side = "lid" if rod.hanging else "floor"
-        wall = room.outside(side)[2]
-        joint = foot(cavity, rod, wall)
+        wall = dims.outside(side)[2]
+        joint = foot_joint(cavity, rod, wall)
         below = wall if rod.round and not joint.screw else 0.0
         holes = (
-            *bore(rod),
-            *_sockets(cavity, rod),
+            *tuning_bore(rod),
+            *_tap_sockets(cavity, rod),
             *(joint.screw.tapped((x, 0, 0), UP) for x in joint.spots if joint.screw),
         )
         key = rod.length, below, holes
-        part, numbers = made.get(key) or (replace(_part(cavity, rod, holes, below), places=()), [])
-        made[key] = replace(part, places=(*part.places, place_of(cavity, rod))), [*numbers, number]
-        fittings += _fixing(cavity, rod, joint, side, front)
+        part, numbers = made.get(key) or (replace(_rod_part(cavity, rod, holes, below), places=()), [])
+        made[key] = replace(part, places=(*part.places, rod_location(cavity, rod))), [*numbers, number]
+        fittings += _foot_fittings(cavity, rod, joint, side, front)
     parts = (replace(part, name="-".join(map(str, (part.name, *numbers)))) for part, numbers in made.values())
     return Fittings(parts=tuple(parts)) + fittings
 
 
-def _sockets(cavity: Cavity, rod: Rod) -> list[Drilling]:
+def _tap_sockets(cavity: Cavity, rod: Rod) -> list[Drilling]:
+    """Return the dimples that locate the taps on this rod, in the rod's own coordinates."""
     holes = []
     for feed in cavity.feeds:
         if feed.kind == "tap" and cavity.fed_by(feed) is rod and (depth := socket_depth(rod, feed)):
-            way = round(feed.inward[0]) * (-1 if _turned(cavity, rod) else 1)
+            way = round(feed.inward[0]) * (-1 if _is_reversed(cavity, rod) else 1)
             at, diameter = (-way * mm(rod.width) / 2, 0, mm(feed.tap)), mm(drill_for(feed.wire.diameter))
             holes.append(Drilling(at=at, into=(way, 0, 0), diameter=diameter, depth=depth, flat=True))
     return holes
 
 
-def _part(cavity: Cavity, rod: Rod, holes: tuple[Drilling, ...], below: float) -> Part:
+def _rod_part(cavity: Cavity, rod: Rod, holes: tuple[Drilling, ...], below: float) -> MechanicalPart:
+    """Return a rod or strip with its holes and drawing notes. `below` is the length that lies within its wall."""
     metal, length = cavity.metal, mm(rod.length)
     section = (
-        f"Ø{figure(mm(rod.width))} rod" if rod.round else f"{size_text(mm(rod.width), mm(rod.thickness))} flat bar"
+        f"Ø{format_mm(mm(rod.width))} rod" if rod.round else f"{size_text(mm(rod.width), mm(rod.thickness))} flat bar"
     )
     notes = [f"Length ±{0.05 if length < 100 else 0.2:g}. Both ends square; break the open end's edge by 0.1."]
     if below:
-        notes.append(f"It passes through its wall, and stands {figure(length)} free.")
+        notes.append(f"It passes through its wall, and stands {format_mm(length)} free.")
     elif any(hole.thread for hole in holes):
         notes.append("The end with the thread must be flat or slightly hollow, so that its rim bears on the wall.")
     if any(hole.into[0] for hole in holes):
         notes.append("The dimple in its side locates the tap.")
-    return Part(
+    return MechanicalPart(
         name="rod" if rod.round else "strip",
-        solid=machined(plain_rod(rod, below), holes=holes),
+        role="rod",
+        solid=cut_features(plain_rod(rod, below), holes=holes),
         material=metal.name,
         stock=f"{metal.name}, {section}",
-        blank=figure(length + below),
+        blank=format_mm(length + below),
         face=FRONT,
         holes=holes,
-        notes=(*notes, finish(metal)),
+        notes=(*notes, finish_note(metal)),
     )
 
 
-def _fixing(cavity: Cavity, rod: Rod, joint: Foot, side: Side, front: float) -> Fittings:
-    (face, into, wall), x, diameter = Room.of(cavity).outside(side), mm(rod.x), mm(rod.width)
+def _foot_fittings(cavity: Cavity, rod: Rod, joint: FootJoint, side: Side, front: float) -> Fittings:
+    """Return the screws, wall holes and assembly step of the joint at a resonator's grounded end."""
+    (face, into, wall), x, diameter = BoxMeasures.of(cavity).outside(side), mm(rod.x), mm(rod.width)
     fittings = Fittings(steps=(_STEPS[joint.joint],))
     if joint.screw:
         seats = [((x + spot, 0.0, face), into) for spot in joint.spots]
         holes = tuple((side, clearance_hole(joint.screw.thread, at, into, wall)) for at, _ in seats)
-        return fittings + screws("resonator", joint.screw, seats) + Fittings(holes=holes)
+        return fittings + screw_fittings("resonator", joint.screw, seats) + Fittings(holes=holes)
     if rod.round:
         fittings += Fittings(
             holes=((side, Drilling(at=(x, 0, face), into=into, diameter=diameter, depth=wall, through=True)),)
         )
     if joint.joint == "clamped":
-        hole, screw = set_screw(thread_within(3), (x, front, face + into[2] * wall / 2), BACK, -front, diameter)
+        hole, screw = set_screw(largest_thread(3), (x, front, face + into[2] * wall / 2), BACK, -front, diameter)
         fittings += screw + Fittings(holes=((side, hole),))
     return fittings

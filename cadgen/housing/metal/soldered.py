@@ -1,4 +1,4 @@
-"""Square shields that are soldered together, from folded sheet or from walls of circuit board."""
+"""Helical filters with square shields that are soldered together from folded sheet or from circuit board."""
 
 from __future__ import annotations
 
@@ -7,69 +7,73 @@ from dataclasses import replace
 import cadquery as cq
 import shapely
 
-from cadgen.housing.features import Vector, figure
-from cadgen.housing.metal.coils import coils, leads
-from cadgen.housing.metal.connectors import jacks
-from cadgen.housing.metal.feeds import feeds
-from cadgen.housing.metal.room import Room, finish, kit_of, size_text
-from cadgen.housing.metal.tuners import tuners
-from cadgen.housing.parts import Kit, Part, mm, mm_rect
-from cadgen.housing.sheet_metal import Flap, Flat, Panel, Sheet
+from cadgen.housing.features import Vector, format_mm
+from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
+from cadgen.housing.metal.connectors import jack_fittings
+from cadgen.housing.metal.feeds import feed_fittings
+from cadgen.housing.metal.fittings import BoxMeasures, collect_kit, finish_note, size_text
+from cadgen.housing.metal.tuners import tuner_fittings
+from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.sheet_metal import Flap, FlatPattern, Panel, SheetMetal
 from cadgen.shapes.cavity import Cavity, Metal
 from cadgen.shapes.cavity_walls import Wall, flat_walls
 from cadgen.shapes.plane import Rect
 
-CLOSING = (
+CLOSING_STEP = (
     "Clean off all flux. Clamp the lid on and tune; when the response is right, solder it all round and tune again."
 )
 _AXES: tuple[tuple[Vector, Vector], ...] = (((0, 1, 0), (1, 0, 0)), ((1, 0, 0), (0, -1, 0)), ((1, 0, 0), (0, 0, 1)))
 
 
 def sheet_kit(cavity: Cavity) -> Kit:
-    room, metal = Room.of(cavity), cavity.box.metal
+    """Return the parts and assembly steps of a shield of sheet metal: a folded channel, ends, partitions and a lid."""
+    dims, metal = BoxMeasures.of(cavity), cavity.box.metal
     floor, _, *others = flat_walls(cavity)
-    parts = [_channel(room, metal, floor)]
+    parts = [_channel(dims, metal, floor)]
     for wall in others:
-        outline = outline_of(wall)
+        outline = wall_outline(wall)
         if wall.window:
-            outline = chamfered(outline, 0.0, room.side)
+            outline = chamfer_corners(outline, 0.0, dims.side)
         parts.append(wall_part(wall, metal, outline))
-    shell = [f"Cut the blanks. Fold the channel over a block {figure(room.width)} wide."]
-    shell += [f"Solder in the partitions, on both faces: {_stations(cavity)}."] * bool(cavity.apertures)
-    return _kit(cavity, parts, shell)
+    shell = [f"Cut the blanks. Fold the channel over a block {format_mm(dims.width)} wide."]
+    shell += [f"Solder in the partitions, on both faces: {_partition_positions(cavity)}."] * bool(cavity.apertures)
+    return _complete_kit(cavity, parts, shell)
 
 
 def pcb_kit(cavity: Cavity) -> Kit:
+    """Return the parts and assembly steps of a shield whose walls are double-sided circuit board."""
     parts = []
     for wall in flat_walls(cavity):
-        part = wall_part(wall, cavity.box.metal, outline_of(wall))
+        part = wall_part(wall, cavity.box.metal, wall_outline(wall))
         notes = (
             "Order it from its Gerbers in walls/, or saw it from double-sided board and rivet its faces "
             "together with wire along the edges.",
         )
         parts.append(
-            replace(part, material="clad", stock=f"double-sided board, {figure(mm(wall.thickness))} mm", notes=notes)
+            replace(part, material="clad", stock=f"double-sided board, {format_mm(mm(wall.thickness))} mm", notes=notes)
         )
     shell = ["Wrap the edges of each window in thin copper foil, soldered to both faces."] * bool(cavity.apertures)
     shell += [
-        f"Stand the sides on the floor, {figure(mm(cavity.box.width))} apart inside. Tack them, check "
+        f"Stand the sides on the floor, {format_mm(mm(cavity.box.width))} apart inside. Tack them, check "
         "that they are square, and solder the seams inside."
     ]
-    shell += [f"Solder in the partitions, on both faces: {_stations(cavity)}."] * bool(cavity.apertures)
-    return _kit(cavity, parts, shell)
+    shell += [f"Solder in the partitions, on both faces: {_partition_positions(cavity)}."] * bool(cavity.apertures)
+    return _complete_kit(cavity, parts, shell)
 
 
-def _stations(cavity: Cavity) -> str:
-    places = ", ".join(figure(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
+def _partition_positions(cavity: Cavity) -> str:
+    """Return the phrase of an assembly step that says where the partitions go."""
+    places = ", ".join(format_mm(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
     return f"windows up, their near faces {places} from the input's end of the floor"
 
 
-def _kit(cavity: Cavity, walls: list[Part], shell: list[str]) -> Kit:
+def _complete_kit(cavity: Cavity, walls: list[MechanicalPart], shell: list[str]) -> Kit:
+    """Add helices, connectors, feeds and tuners to the walls. `shell` holds the steps that join those walls."""
     winding, connectors, wires, tuning = (
-        coils(cavity) + leads(cavity),
-        jacks(cavity, None),
-        feeds(cavity),
-        tuners(cavity),
+        helix_fittings(cavity) + ground_lead_fittings(cavity),
+        jack_fittings(cavity, None),
+        feed_fittings(cavity),
+        tuner_fittings(cavity),
     )
     steps = (
         *shell,
@@ -78,67 +82,73 @@ def _kit(cavity: Cavity, walls: list[Part], shell: list[str]) -> Kit:
         "Solder on the ends, centred, with each bore at its height on the layout sheet. Leave no gap in any seam.",
         *wires.steps,
         *tuning.steps,
-        CLOSING,
+        CLOSING_STEP,
     )
-    return kit_of(walls, winding + connectors + wires + tuning, steps)
+    return collect_kit(walls, winding + connectors + wires + tuning, steps)
 
 
-def outline_of(wall: Wall) -> shapely.Polygon:
+def wall_outline(wall: Wall) -> shapely.Polygon:
+    """Return a wall's outline in millimetres, with its window cut out."""
     outline = shapely.Polygon(mm_rect(wall.outline).corners)
     return outline - shapely.Polygon(mm_rect(wall.window).corners) if wall.window else outline
 
 
-def chamfered(outline: shapely.Polygon, y: float, by: float) -> shapely.Polygon:
-    """Without its two corners at this height, which would meet the inside of a bend."""
+def chamfer_corners(outline: shapely.Polygon, y: float, by: float) -> shapely.Polygon:
+    """Cut `by` off the outline's two corners at height `y`, which would otherwise meet the inside of a bend."""
     x0, _, x1, _ = outline.bounds
     return outline - shapely.MultiPoint([(x0, y), (x1, y)]).buffer(by, quad_segs=1)
 
 
-def blank_of(flat: Flat) -> str:
+def blank_size_text(flat: FlatPattern) -> str:
+    """Format the overall size of a flat pattern for the cut list, longer side first."""
     return size_text(*sorted((round(side, 1) for side in flat.outline.bounds[2:]), reverse=True))
 
 
-def wall_part(wall: Wall, metal: Metal, outline: shapely.Polygon) -> Part:
+def wall_part(wall: Wall, metal: Metal, outline: shapely.Polygon) -> MechanicalPart:
+    """Return a flat wall of sheet metal with this outline, with one copy at each of its places."""
     thickness, (across, normal) = mm(wall.thickness), _AXES[wall.normal]
     sheet, panel = (
-        Sheet(thickness, thickness),
+        SheetMetal(thickness, thickness),
         Panel(outline, tuple((mm(x), mm(y), mm(size)) for x, y, size in wall.holes)),
     )
     starts = (mm(face) + thickness * (sum(normal) < 0) for face in wall.faces)
     origins = (cq.Vector(*map(abs, normal)) * start for start in starts)
     flat = sheet.flat(panel)
     seen = ["Seen from above, with the input on the left."] * (wall.normal == 2)
-    return Part(
+    return MechanicalPart(
         name=wall.name,
-        solid=sheet.folded(panel),
+        solid=sheet.fold(panel),
         material=metal.name,
         places=tuple(cq.Location(cq.Plane(origin=at, xDir=across, normal=normal)) for at in origins),
         stock=f"{metal.name}, {thickness:g} mm sheet",
-        blank=blank_of(flat),
+        blank=blank_size_text(flat),
         flat=flat,
-        notes=(*seen, "Windows and holes ±0.1, all else ±0.2.", finish(metal)),
+        notes=(*seen, "Windows and holes ±0.1, all else ±0.2.", finish_note(metal)),
     )
 
 
-def _channel(room: Room, metal: Metal, floor: Wall) -> Part:
-    """The floor and both sides. Its pattern is seen from below, so its y is the cavity's -y."""
-    sheet = Sheet(room.side, room.side)
-    base = Rect(0, sheet.radius - room.width / 2, room.length, room.width / 2 - sheet.radius)
-    side = Panel(shapely.box(0, 0, room.length, room.height - sheet.radius))
+def _channel(dims: BoxMeasures, metal: Metal, floor: Wall) -> MechanicalPart:
+    """Return the floor and both sides, folded from one blank.
+
+    Its flat pattern is seen from below, so the pattern's y is the cavity's -y.
+    """
+    sheet = SheetMetal(dims.side, dims.side)
+    base = Rect(0, sheet.radius - dims.width / 2, dims.length, dims.width / 2 - sheet.radius)
+    side = Panel(shapely.box(0, 0, dims.length, dims.height - sheet.radius))
     a, b, c, d = base.corners
     holes = tuple((mm(x), -mm(y), mm(size)) for x, y, size in floor.holes)
     panel = Panel(shapely.Polygon(base.corners), holes, (Flap(b, a, side), Flap(d, c, side)))
     flat = sheet.flat(panel)
     inside = (
-        f"Inside, once folded: {figure(room.width)} wide and {figure(room.height)} high, ±0.2. The input "
+        f"Inside, once folded: {format_mm(dims.width)} wide and {format_mm(dims.height)} high, ±0.2. The input "
         "is on the left."
     )
-    return Part(
+    return MechanicalPart(
         name="channel",
-        solid=sheet.folded(panel).rotate((0, 0, 0), (1, 0, 0), 180),
+        solid=sheet.fold(panel).rotate((0, 0, 0), (1, 0, 0), 180),
         material=metal.name,
-        stock=f"{metal.name}, {room.side:g} mm sheet",
-        blank=blank_of(flat),
+        stock=f"{metal.name}, {dims.side:g} mm sheet",
+        blank=blank_size_text(flat),
         flat=flat,
-        notes=(inside, finish(metal)),
+        notes=(inside, finish_note(metal)),
     )

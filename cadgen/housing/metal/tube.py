@@ -1,4 +1,4 @@
-"""Rods in a length of rectangular tube. Studs outside it pull two end plates against its ends."""
+"""Air-line filters in a length of rectangular tube. Studs outside the tube pull two end plates against its ends."""
 
 from __future__ import annotations
 
@@ -7,64 +7,83 @@ import math
 import numpy as np
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.features import UP, Drilling, figure
-from cadgen.housing.metal.connectors import flange_reach, jacks
-from cadgen.housing.metal.feeds import feeds
-from cadgen.housing.metal.hardware import ACROSS_FLATS, clearance_hole, nut_height, nuts, seated, thread_within
-from cadgen.housing.metal.rods import rods
-from cadgen.housing.metal.room import BACK, ENDS, Fittings, Room, finish, kit_of, size_text, slab
-from cadgen.housing.metal.tuners import tuners
-from cadgen.housing.parts import Kit, Part, mm
-from cadgen.housing.solids import box, cylinder, machined, without
+from cadgen.housing.features import UP, Drilling, format_mm
+from cadgen.housing.metal.connectors import flange_half_width, jack_fittings
+from cadgen.housing.metal.feeds import feed_fittings
+from cadgen.housing.metal.fittings import (
+    BACK,
+    ENDS,
+    BoxMeasures,
+    Fittings,
+    collect_kit,
+    finish_note,
+    plate_part,
+    size_text,
+)
+from cadgen.housing.metal.hardware import (
+    ACROSS_FLATS,
+    clearance_hole,
+    largest_thread,
+    nut_fittings,
+    nut_height,
+    seat_locations,
+)
+from cadgen.housing.metal.rods import rod_fittings
+from cadgen.housing.metal.tuners import tuner_fittings
+from cadgen.housing.parts import Kit, MechanicalPart, mm
+from cadgen.housing.solids import box, cut_features, cylinder, subtract
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.plane import Point, Rect
 
 STUD_PITCH = 70.0
-ACCESS = 8.0  # a hole for a soldering iron
+ACCESS_HOLE = 8.0  # the diameter of a hole for a soldering iron
 
 
 def tube_kit(cavity: Cavity) -> Kit:
-    room, metal = Room.of(cavity), cavity.box.metal
-    half, thread = room.width / 2, thread_within(3 if room.width < 20 else 4 if room.width < 40 else 6)
-    outer = Rect(-half - room.side, -room.floor, half + room.side, room.height + room.lid)
-    resonators, tuning, wires = rods(cavity, outer.x0), tuners(cavity), feeds(cavity)
-    connectors = jacks(cavity, Rect(-math.inf, -math.inf, math.inf, math.inf))
+    """Return the parts and assembly steps of an air-line filter in rectangular tube."""
+    dims, metal = BoxMeasures.of(cavity), cavity.box.metal
+    half, thread = dims.width / 2, largest_thread(3 if dims.width < 20 else 4 if dims.width < 40 else 6)
+    outer = Rect(-half - dims.side, -dims.floor, half + dims.side, dims.height + dims.lid)
+    resonators, tuning, wires = rod_fittings(cavity, outer.x0), tuner_fittings(cavity), feed_fittings(cavity)
+    connectors = jack_fittings(cavity, Rect(-math.inf, -math.inf, math.inf, math.inf))
     nut = 0.6 * ACROSS_FLATS[thread.diameter]  # its reach
-    aside = math.ceil(max(outer.x1 + thread.diameter / 2 + 0.5, flange_reach(cavity.feeds[0]) + nut))
-    heights = np.linspace(0.15, 0.85, 1 + math.ceil(0.7 * room.height / STUD_PITCH)) * room.height
+    aside = math.ceil(max(outer.x1 + thread.diameter / 2 + 0.5, flange_half_width(cavity.feeds[0]) + nut))
+    heights = np.linspace(0.15, 0.85, 1 + math.ceil(0.7 * dims.height / STUD_PITCH)) * dims.height
     spots = [
         (float(way * aside), float(round(z)))
-        for z in (heights if room.height > 4 * nut else [room.height / 2])
+        for z in (heights if dims.height > 4 * nut else [dims.height / 2])
         for way in (-1, 1)
     ]
 
-    access = _access(cavity, room)
-    holes = (*(resonators + tuning).through(), *access)
-    blank = box(Rect(0, outer.x0, room.length, outer.x1), outer.y0, outer.y1)
+    access = _soldering_access(cavity, dims)
+    holes = (*(resonators + tuning).holes_in(), *access)
+    blank = box(Rect(0, outer.x0, dims.length, outer.x1), outer.y0, outer.y1)
     parts = [
-        Part(
+        MechanicalPart(
             name="tube",
-            solid=machined(without(blank, [box(Rect(0, -half, room.length, half), 0, room.height)]), holes=holes),
+            solid=cut_features(subtract(blank, [box(Rect(0, -half, dims.length, half), 0, dims.height)]), holes=holes),
             material=metal.name,
-            stock=f"{metal.name}, {size_text(outer.height, outer.width, room.side)} rectangular tube",
-            blank=figure(room.length),
+            stock=f"{metal.name}, {size_text(outer.height, outer.width, dims.side)} rectangular tube",
+            blank=format_mm(dims.length),
             face=UP,
             holes=holes,
             notes=(
-                f"The tube must measure {size_text(room.height, room.width)} inside, ±0.2, and have sharp corners.",
+                f"The tube must measure {size_text(dims.height, dims.width)} inside, ±0.2, and have sharp corners.",
                 "File both ends square and flat: the end plates must touch all round. Holes ±0.1.",
-                finish(metal),
+                finish_note(metal),
             ),
         )
     ]
     for side, feed in zip(ENDS, cavity.feeds, strict=True):
-        (face, into, wall), z, reach = room.outside(side), mm(feed.wire.start[2]), flange_reach(feed)
+        (face, into, wall), z, reach = dims.outside(side), mm(feed.wire.start[2]), flange_half_width(feed)
         low, high = math.floor(min(outer.y0 - 1, z - reach)), math.ceil(max(outer.y1 + 1, z + reach))
-        own = [*connectors.through(side), *(clearance_hole(thread, (face, y, z), into, wall) for y, z in spots)]
+        own = [*connectors.holes_in(side), *(clearance_hole(thread, (face, y, z), into, wall) for y, z in spots)]
         x, edge = min(face, face + into[0] * wall), math.ceil(aside + nut)
-        notes = (f"The tube's inside floor comes {figure(-low)} above the lower edge, centred: scribe its outline.",)
+        notes = (f"The tube's inside floor comes {format_mm(-low)} above the lower edge, centred: scribe its outline.",)
         parts.append(
-            slab(side, metal, (x, -edge, low), (x + wall, edge, high), face=(-into[0], 0, 0), holes=own, notes=notes)
+            plate_part(
+                side, metal, (x, -edge, low), (x + wall, edge, high), face=(-into[0], 0, 0), holes=own, notes=notes
+            )
         )
     joining = [
         "Do that outside the tube, with the resonator held parallel to the end plate: the two go in together."
@@ -80,23 +99,34 @@ def tube_kit(cavity: Cavity) -> Kit:
         *["Solder the output's tap through the hole in the side, and close that with metal tape."] * len(access),
         *tuning.steps,
     )
-    return kit_of(parts, resonators + wires + connectors + tuning + _studs(room, thread.diameter, spots), steps)
+    return collect_kit(parts, resonators + wires + connectors + tuning + _studs(dims, thread.diameter, spots), steps)
 
 
-def _access(cavity: Cavity, room: Room) -> list[Drilling]:
-    """A lone resonator cannot go in with both end plates."""
+def _soldering_access(cavity: Cavity, dims: BoxMeasures) -> list[Drilling]:
+    """Return the hole in the tube's side through which the second tap of a single resonator is soldered.
+
+    Such a resonator cannot go into the tube with both end plates attached. Other filters need no hole.
+    """
     if len(cavity.rods) > 1 or any(feed.kind != "tap" for feed in cavity.feeds):
         return []
-    rod, diameter = cavity.rods[0], min(ACCESS, round(room.height / 4))
-    at = mm(rod.x + rod.width / 2), -room.width / 2 - room.side, max(mm(cavity.feeds[1].tap), diameter / 2 + 0.5)
-    return [Drilling(at=at, into=BACK, diameter=diameter, depth=room.side, through=True)]
+    rod, diameter = cavity.rods[0], min(ACCESS_HOLE, round(dims.height / 4))
+    at = mm(rod.x + rod.width / 2), -dims.width / 2 - dims.side, max(mm(cavity.feeds[1].tap), diameter / 2 + 0.5)
+    return [Drilling(at=at, into=BACK, diameter=diameter, depth=dims.side, through=True)]
 
 
-def _studs(room: Room, diameter: float, spots: list[Point]) -> Fittings:
-    over = room.length + 2 * room.end
+def _studs(dims: BoxMeasures, diameter: float, spots: list[Point]) -> Fittings:
+    """Return the studs and their nuts, at the (y, z) positions `spots`."""
+    over = dims.length + 2 * dims.end
     length = math.ceil(over + 2 * nut_height(diameter) + 4)
     solid = cylinder(diameter, (0, 0, (over - length) / 2), UP, length)
-    seats = [[((face, y, z), into) for y, z in spots] for face, into, _ in map(room.outside, ENDS)]
+    seats = [[((face, y, z), into) for y, z in spots] for face, into, _ in map(dims.outside, ENDS)]
     line = BomLine(refs="studs", quantity=len(spots), description="Studding, steel", value=f"M{diameter:g} × {length}")
-    studs = Fittings(parts=(Part(name="stud", solid=solid, material="steel", places=seated(seats[0])),), bought=(line,))
-    return studs + nuts("stud", diameter, seats[0] + seats[1])
+    studs = Fittings(
+        parts=(
+            MechanicalPart(
+                name="stud", role="fastener", solid=solid, material="steel", places=seat_locations(seats[0])
+            ),
+        ),
+        bought=(line,),
+    )
+    return studs + nut_fittings("stud", diameter, seats[0] + seats[1])

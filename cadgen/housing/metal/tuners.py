@@ -1,4 +1,4 @@
-"""Tuning screws with their nuts, and trimmers."""
+"""The tuning elements: screws with their nuts, and trimmer capacitors."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import math
 from itertools import pairwise
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.features import Drilling, figure
-from cadgen.housing.metal.hardware import Seat, moved, nut_height, nuts, seated
-from cadgen.housing.metal.rods import foot
-from cadgen.housing.metal.room import Fittings, Room, Side, takes_solder
-from cadgen.housing.parts import Part, mm
-from cadgen.housing.solids import box, turned, without
+from cadgen.housing.features import Drilling, format_mm
+from cadgen.housing.metal.fittings import BoxMeasures, Fittings, Side, takes_solder
+from cadgen.housing.metal.hardware import Seat, nut_fittings, nut_height, offset_point, seat_locations
+from cadgen.housing.metal.rods import foot_joint
+from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.solids import box, revolve, subtract
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
 from cadgen.shapes.cavity_walls import tuner_hole
 from cadgen.shapes.plane import Rect
@@ -20,13 +20,14 @@ LEAST_THREADS = 3  # in a wall that holds a screw by itself
 TRIMMER_HEAD = 4.0
 
 
-def tuners(cavity: Cavity) -> Fittings:
-    room, fittings = Room.of(cavity), Fittings()
+def tuner_fittings(cavity: Cavity) -> Fittings:
+    """Return the tuning screw or trimmer of every resonator, with its hole and assembly steps."""
+    dims, fittings = BoxMeasures.of(cavity), Fittings()
     for number, resonator in enumerate(cavity.resonators, 1):
         side: Side = "floor" if isinstance(resonator, Rod) and resonator.hanging else "lid"
-        (face, into, wall), (x, y, _) = room.outside(side), cavity.tuner_axis(resonator).start
+        (face, into, wall), (x, y, _) = dims.outside(side), cavity.tuner_axis(resonator).start
         seat = (mm(x), mm(y), face), into
-        fit = _screw if isinstance(resonator.tuner, Screw) else _trimmer
+        fit = _screw_fittings if isinstance(resonator.tuner, Screw) else _trimmer_fittings
         fittings += fit(cavity, resonator, number, side, seat, wall)
     return fittings
 
@@ -36,13 +37,18 @@ def _nut_room(cavity: Cavity) -> float:
     spacing = min((mm(b.x - a.x) for a, b in pairwise(cavity.resonators)), default=math.inf)
     if any(rod.hanging for rod in cavity.rods):
         rod = cavity.rods[0]
-        joint = foot(cavity, rod, mm(cavity.box.floor))
+        joint = foot_joint(cavity, rod, mm(cavity.box.floor))
         spacing = 2 * (spacing - max(joint.spots, default=0.0)) - (joint.screw.thread.head if joint.screw else 0.0)
     return spacing - 0.3
 
 
-def _screw(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat: Seat, wall: float) -> Fittings:
-    """A length of studding, slotted. In a tapped wall it is drawn at the tap drill's size."""
+def _screw_fittings(
+    cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat: Seat, wall: float
+) -> Fittings:
+    """Return a tuning screw, made of slotted studding, with its hole and nuts.
+
+    Within a tapped wall the screw is drawn at the tap drill's size, so that the solids do not overlap.
+    """
     screw, (at, into) = resonator.tuner, seat
     assert isinstance(screw, Screw)
     diameter, pitch, depth = mm(screw.diameter), mm(screw.pitch), mm(screw.depth)
@@ -54,7 +60,7 @@ def _screw(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat
         diameter=mm(tuner_hole(resonator)) if soldered else round(diameter - pitch, 1),
         depth=wall,
         through=True,
-        thread="" if soldered else screw.thread,
+        thread_diameter=0.0 if soldered else diameter,
     )
     fixed = nut_height(diameter) if thin else 0.0
     travel = max(mm(each.tuner.deepest) for each in cavity.resonators if isinstance(each.tuner, Screw))
@@ -63,7 +69,7 @@ def _screw(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat
     inside = [(full, wall), (full, tip)] if depth > 0 else []
     profile = [(0, top), (full, top), (full, 0), (core, 0), (core, wall), *inside, (0, tip)]
     slot = box(Rect(-diameter, -diameter / 12, diameter, diameter / 12), top, top + diameter / 4)
-    solid = without(turned(list(dict.fromkeys(profile))), [slot])
+    solid = subtract(revolve(list(dict.fromkeys(profile))), [slot])
     line = BomLine(
         refs="tuning screws",
         quantity=1,
@@ -71,7 +77,15 @@ def _screw(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat
         value=f"{screw.thread} × {length}",
     )
     fittings = Fittings(
-        parts=(Part(name=f"tuning-screw-{number}", solid=solid, material="brass", places=seated([seat])),),
+        parts=(
+            MechanicalPart(
+                name=f"tuning-screw-{number}",
+                role="tuning screw",
+                solid=solid,
+                material="brass",
+                places=seat_locations([seat]),
+            ),
+        ),
         bought=(line,),
         holes=((side, hole),),
     )
@@ -82,24 +96,28 @@ def _screw(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat
             else "bond it there with epoxy, with a waxed screw"
         )
         step = f"Stand a full nut outside each tuning screw's hole, and {how} to hold it square."
-        fittings += nuts("fixed", diameter, [seat], "brass", room=_nut_room(cavity)) + Fittings(steps=(step,))
+        fittings += nut_fittings("fixed", diameter, [seat], "brass", room=_nut_room(cavity)) + Fittings(steps=(step,))
     step = "Put in the tuning screws, each with a thin lock nut outside, to the depths of the layout sheet."
     return (
         fittings
-        + nuts("lock", diameter, [(moved(at, into, -fixed), into)], "brass", thin=True, room=_nut_room(cavity))
+        + nut_fittings(
+            "lock", diameter, [(offset_point(at, into, -fixed), into)], "brass", thin=True, room=_nut_room(cavity)
+        )
         + Fittings(steps=(step,))
     )
 
 
-def _trimmer(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat: Seat, wall: float) -> Fittings:
-    """Only its place is drawn: a plain body from the wall to the resonator."""
+def _trimmer_fittings(
+    cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, seat: Seat, wall: float
+) -> Fittings:
+    """Return a trimmer and its hole. The solid is only a placeholder: a plain body from the wall to the resonator."""
     trimmer, (at, into) = resonator.tuner, seat
     assert isinstance(trimmer, Trimmer)
     gap, body, bush = mm(cavity.tuner_axis(resonator).length), mm(trimmer.diameter) / 2, mm(tuner_hole(resonator)) / 2
     if isinstance(resonator, Helix):
         gap -= 0.75 * mm(resonator.diameter)
     head = [(0, -TRIMMER_HEAD), (bush + 0.5, -TRIMMER_HEAD), (bush + 0.5, 0), (bush, 0), (bush, wall)]
-    solid = turned([*head, (body, wall), (body, wall + gap), (0, wall + gap)])
+    solid = revolve([*head, (body, wall), (body, wall + gap), (0, wall + gap)])
     q = max(each.tuner.q for each in cavity.resonators if isinstance(each.tuner, Trimmer))
     line = BomLine(
         refs="trimmers",
@@ -108,12 +126,16 @@ def _trimmer(cavity: Cavity, resonator: Rod | Helix, number: int, side: Side, se
         value=f"{trimmer.least * 1e12:g} to {trimmer.most * 1e12:g} pF",
     )
     step = (
-        f"Open each Ø{figure(2 * bush)} hole out to suit your trimmer, and spot-face the wall if it is too thick for "
-        "the bush. Mount the trimmer with its rotor on the wall, and join its stator to the resonator's open end by "
-        f"the shortest way, with wire about {figure(round(2 * body, 1))} thick."
+        f"Open each Ø{format_mm(2 * bush)} hole out to suit your trimmer, and spot-face the wall if it is too thick "
+        "for the bush. Mount the trimmer with its rotor on the wall, and join its stator to the resonator's open end "
+        f"by the shortest way, with wire about {format_mm(round(2 * body, 1))} thick."
     )
     return Fittings(
-        parts=(Part(name=f"trimmer-{number}", solid=solid, material="plastic", places=seated([seat])),),
+        parts=(
+            MechanicalPart(
+                name=f"trimmer-{number}", role="trimmer", solid=solid, material="plastic", places=seat_locations([seat])
+            ),
+        ),
         bought=(line,),
         holes=((side, Drilling(at=at, into=into, diameter=2 * bush, depth=wall, through=True)),),
         steps=(step,),

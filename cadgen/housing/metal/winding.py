@@ -1,4 +1,4 @@
-"""The sheets from which a helix is wound and a feed is bent."""
+"""The drawing sheets that show how to wind a helix and how to bend a feed wire."""
 
 from __future__ import annotations
 
@@ -7,51 +7,56 @@ import math
 import numpy as np
 
 from cadgen.housing.drawing.paper import Page
-from cadgen.housing.drawing.tables import numbered, table, with_column
-from cadgen.housing.features import figure
-from cadgen.housing.metal.sketch import ABOVE, FRONT, Sketch, extent, wire_lines
-from cadgen.housing.metal.wire import mm_spot
+from cadgen.housing.drawing.tables import fill_text_column, numbered_list, table
+from cadgen.housing.features import format_mm
+from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, bounding_rect, wire_lines
+from cadgen.housing.metal.wire import mm_point
 from cadgen.housing.parts import mm
 from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod
 from cadgen.shapes.cavity_wire import Coil, Straight, Wire
 from cadgen.spec.constants import MM
 
 
-def _sketch(name: str, stock: str, wire: Wire) -> Sketch:
+def _sketch_wire(name: str, stock: str, wire: Wire) -> TwoViewSketch:
+    """Return a page with the wire drawn from above and from the front."""
     lines = {up: list(wire_lines(wire, up)) for up in (ABOVE, FRONT)}
-    sketch = Sketch(name, stock, extent(lines[ABOVE]), extent(lines[FRONT]))
+    sketch = TwoViewSketch(name, stock, bounding_rect(lines[ABOVE]), bounding_rect(lines[FRONT]))
     for up, drawn in lines.items():
         sketch.view(up).draw(drawn, "thin" if mm(wire.diameter) * sketch.view(up).scale < 2 else "outline")
     return sketch
 
 
-def _turns(turns: float) -> str:
+def _turns_text(turns: float) -> str:
+    """Format a number of turns both as a decimal and as whole turns plus degrees."""
     whole, degrees = divmod(round(abs(turns) * 360), 360)
     return f"{abs(turns):.2f} ({whole} + {degrees}°)"
 
 
 def winding_pages(name: str, stock: str, helix: Helix, wire: Wire, tool: str) -> list[Page]:
-    """Of a helix about the origin, whose `wire` reaches through the floor."""
-    coil, diameter, sketch = helix.coil, mm(helix.diameter), _sketch(name, stock, wire)
+    """Return the winding sheet of a helix that stands at the origin.
+
+    `wire` includes the lead through the floor, and `tool` is the name of the former or mandrel.
+    """
+    coil, diameter, sketch = helix.coil, mm(helix.diameter), _sketch_wire(name, stock, wire)
     radius, base, top = mm(coil.radius), mm(coil.z), mm(coil.z + coil.rise)
-    sketch.ordinates(FRONT, [-radius, radius], [mm(wire.start[2]), base, top])
+    sketch.draw_ordinates(FRONT, [-radius, radius], [mm(wire.start[2]), base, top])
     sketch.view(FRONT).draw([[(-radius - diameter, 0), (radius + diameter, 0)], [(0, 0), (0, top)]], "centre")
-    for label, (x, y, _) in (("lead", mm_spot(coil.start)), ("open end", mm_spot(coil.end))):
+    for label, (x, y, _) in (("lead", mm_point(coil.start)), ("open end", mm_point(coil.end))):
         at = sketch.view(ABOVE).on_paper((x, y))
-        lower = 3.5 * (label == "lead" and math.dist((x, y), mm_spot(coil.end)[:2]) < radius / 3)
+        lower = 3.5 * (label == "lead" and math.dist((x, y), mm_point(coil.end)[:2]) < radius / 3)
         sketch.view(ABOVE).circle((x, y), diameter, "outline")
         away = math.copysign(diameter / 2 * sketch.view(ABOVE).scale + 1.5, x)
         sketch.page.text((at[0] + away, at[1] - lower), label, align=float(x < 0), masked=True)
     facts = [
-        ("turns, right-handed", _turns(coil.turns)),
+        ("turns, right-handed", _turns_text(coil.turns)),
         ("pitch", f"{mm(coil.pitch):.3f}"),
-        ("gap between turns", figure(mm(coil.pitch) - diameter)),
-        ("length, centre to centre", figure(top - base)),
-        ("mean diameter", figure(2 * radius)),
-        ("inside diameter", figure(2 * radius - diameter)),
-        ("outside diameter", figure(2 * radius + diameter)),
-        ("floor to first turn's centre", figure(base)),
-        ("lead, from that centre", figure(mm(wire.pieces[0].length))),
+        ("gap between turns", format_mm(mm(coil.pitch) - diameter)),
+        ("length, centre to centre", format_mm(top - base)),
+        ("mean diameter", format_mm(2 * radius)),
+        ("inside diameter", format_mm(2 * radius - diameter)),
+        ("outside diameter", format_mm(2 * radius + diameter)),
+        ("floor to first turn's centre", format_mm(base)),
+        ("lead, from that centre", format_mm(mm(wire.pieces[0].length))),
         ("finished wire", f"{mm(wire.length):.1f}"),
         ("wire to cut", f"{mm(helix.uncut):.0f}"),
     ]
@@ -63,18 +68,19 @@ def winding_pages(name: str, stock: str, helix: Helix, wire: Wire, tool: str) ->
         )
     else:
         notes.append(
-            f"Wind it under tension in the groove of {tool}.stl, or on a Ø{figure(2 * radius - diameter)} rod, and "
+            f"Wind it under tension in the groove of {tool}.stl, or on a Ø{format_mm(2 * radius - diameter)} rod, and "
             "unscrew it. It springs open: twist it back to its diameter, then bend the lead."
         )
     notes.append(
         "Seen from the open end it climbs anticlockwise. Leave a tenth of a turn more, and trim that in tuning."
     )
-    return with_column(sketch.page, table("Winding", ("", "mm"), facts) + numbered("Notes", notes))
+    return fill_text_column(sketch.page, table("Winding", ("", "mm"), facts) + numbered_list("Notes", notes))
 
 
-def feed_page(name: str, stock: str, cavity: Cavity, feed: Feed, wire: Wire) -> list[Page]:
-    sketch, resonator = _sketch(name, stock, wire), cavity.fed_by(feed)
-    corners = [mm_spot(wire.start), *(mm_spot(piece.end) for piece in wire.pieces)]
+def feed_pages(name: str, stock: str, cavity: Cavity, feed: Feed, wire: Wire) -> list[Page]:
+    """Return the bending sheet of a feed wire, with its corner points and where it meets its resonator."""
+    sketch, resonator = _sketch_wire(name, stock, wire), cavity.fed_by(feed)
+    corners = [mm_point(wire.start), *(mm_point(piece.end) for piece in wire.pieces)]
     for up in (ABOVE, FRONT):
         labels: dict[tuple[float, float], list[str]] = {}
         for number, corner in enumerate(corners):
@@ -84,36 +90,42 @@ def feed_page(name: str, stock: str, cavity: Cavity, feed: Feed, wire: Wire) -> 
             sketch.page.text((x + 0.7 * reach + 1, y + reach + 2.5), ", ".join(letters), bold=True, masked=True)
     points = [(chr(ord("A") + number), *(f"{at + 0.0:.2f}" for at in corner)) for number, corner in enumerate(corners)]
     notes = [
-        f"{chr(ord('A') + number)} to {chr(ord('B') + number)}: {_piece(piece)}."
+        f"{chr(ord('A') + number)} to {chr(ord('B') + number)}: {_describe_piece(piece)}."
         for number, piece in enumerate(wire.pieces)
     ]
     if feed.kind == "tap" and isinstance(resonator, Rod):
-        notes.append(f"It meets its resonator {figure(mm(feed.tap))} from the grounded end.")
+        notes.append(f"It meets its resonator {format_mm(mm(feed.tap))} from the grounded end.")
     elif feed.kind == "tap":
         along = mm(resonator.coil.length * feed.tap / resonator.coil.turns) if isinstance(resonator, Helix) else 0.0
-        notes.append(f"It meets its helix {_turns(feed.tap)} turns from the lead's bend: {along:.1f} along the wire.")
+        notes.append(
+            f"It meets its helix {_turns_text(feed.tap)} turns from the lead's bend: {along:.1f} along the wire."
+        )
     elif feed.kind == "probe":
-        notes.append(f"The gap to its resonator is {figure(_gap(resonator, wire))}.")
+        notes.append(f"The gap to its resonator is {format_mm(_probe_gap(resonator, wire))}.")
     notes.append(
         "Lengths are along the wire's centre; leave 2 more at A to solder. X, Y and Z are those of the layout sheet."
     )
-    return with_column(sketch.page, table("Points", ("", "X", "Y", "Z"), points) + numbered("Bending", notes))
+    return fill_text_column(sketch.page, table("Points", ("", "X", "Y", "Z"), points) + numbered_list("Bending", notes))
 
 
-def _piece(piece: Straight | Coil) -> str:
+def _describe_piece(piece: Straight | Coil) -> str:
+    """Describe one straight or coiled piece of a wire for the bending notes."""
     if isinstance(piece, Straight):
-        return f"straight, {figure(mm(piece.length))}"
+        return f"straight, {format_mm(mm(piece.length))}"
     way = "anticlockwise" if piece.turns > 0 else "clockwise"
     fall = (
-        f", {'rising' if piece.rise > 0 else 'falling'} by {figure(abs(mm(piece.rise)))}" if piece.rise else ", level"
+        f", {'rising' if piece.rise > 0 else 'falling'} by {format_mm(abs(mm(piece.rise)))}"
+        if piece.rise
+        else ", level"
     )
     return (
-        f"{_turns(piece.turns)} turns {way} from above, mean Ø{figure(2 * mm(piece.radius))} about the "
+        f"{_turns_text(piece.turns)} turns {way} from above, mean Ø{format_mm(2 * mm(piece.radius))} about the "
         f"helix's axis{fall}"
     )
 
 
-def _gap(resonator: Rod | Helix, probe: Wire) -> float:
+def _probe_gap(resonator: Rod | Helix, probe: Wire) -> float:
+    """Return the smallest air gap (mm) between a probe and its resonator."""
     if isinstance(resonator, Rod):
         return (abs(resonator.x - probe.end[0]) - (resonator.width + probe.diameter) / 2) / MM
     last_turn = resonator.coil.points(1 - np.linspace(0, 1, 1441) / resonator.coil.turns)

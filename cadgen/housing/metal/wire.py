@@ -1,4 +1,4 @@
-"""Round wire as a solid, and as triangles for pictures."""
+"""Round wire as a CAD solid, and as triangles for pictures."""
 
 from __future__ import annotations
 
@@ -10,35 +10,40 @@ import cadquery as cq
 import numpy as np
 
 from cadgen.housing.features import Vector
-from cadgen.housing.metal.skin import CIRCLE, skinned
+from cadgen.housing.metal.loft import CIRCLE, loft_rings
 from cadgen.housing.parts import mm
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
 from cadgen.spec.constants import MM
 
-RINGS = 17  # of a turn, through which its skin is drawn
+RINGS = 17  # the number of cross-sections through which each turn is lofted
 
 
-def mm_spot(spot: Spot) -> Vector:
+def mm_point(spot: Spot) -> Vector:
+    """Convert a point from metres to millimetres."""
     return mm(spot[0]), mm(spot[1]), mm(spot[2])
 
 
-def heading(piece: Straight | Coil, share: float) -> Reals:
-    """The unit tangent."""
+def unit_tangent(piece: Straight | Coil, share: float) -> Reals:
+    """Return the unit tangent of a piece of wire at the fraction `share` of its length."""
     before, after = piece.points(np.array([share - 1e-6, share + 1e-6]))
     return np.round((after - before) / np.linalg.norm(after - before), 9)
 
 
-def lengthened(wire: Wire, start: float = 0.0, end: float = 0.0) -> Wire:
-    """By so many millimetres at each end. What is cut off must lie within the last piece."""
+def extend_wire(wire: Wire, start: float = 0.0, end: float = 0.0) -> Wire:
+    """Return a wire extended by `start` and `end` millimetres at its two ends.
+
+    A negative length shortens it, by no more than the piece at that end.
+    """
     pieces = list(wire.pieces)
-    pieces[0] = _part_of(pieces[0], -start * MM / pieces[0].length, 1.0)
-    pieces[-1] = _part_of(pieces[-1], 0.0, 1 + end * MM / pieces[-1].length)
+    pieces[0] = _sub_piece(pieces[0], -start * MM / pieces[0].length, 1.0)
+    pieces[-1] = _sub_piece(pieces[-1], 0.0, 1 + end * MM / pieces[-1].length)
     return Wire(wire.diameter, tuple(pieces))
 
 
-def _part_of(piece: Straight | Coil, first: float, last: float) -> Straight | Coil:
+def _sub_piece(piece: Straight | Coil, first: float, last: float) -> Straight | Coil:
+    """Return a piece between the fractions `first` and `last` of its length, which may lie outside 0 to 1."""
     if isinstance(piece, Straight):
         start, end = piece.points(np.array([first, last])).tolist()
         return Straight(tuple(start), tuple(end))
@@ -47,34 +52,37 @@ def _part_of(piece: Straight | Coil, first: float, last: float) -> Straight | Co
 
 
 def wire_solid(wire: Wire) -> cq.Shape:
-    """With mitred bends, so that its volume is its length times its section."""
+    """Return a wire as a solid. Its bends are mitred, so its volume is its length times its cross-section."""
     first, diameter = wire.pieces[0], mm(wire.diameter)
     if len(wire.pieces) == 1 and isinstance(first, Straight):
-        return cylinder(diameter, mm_spot(first.start), tuple(heading(first, 0.0)), mm(first.length))
-    return skinned(_spans(wire))
+        return cylinder(diameter, mm_point(first.start), tuple(unit_tangent(first, 0.0)), mm(first.length))
+    return loft_rings(_ring_spans(wire))
 
 
-def without_wire(stock: cq.Shape, wire: Wire, witness: Spot) -> cq.Shape:
-    """`witness` lies in both. Where faces graze the kernel may leave the stock uncut, so near wires are tried."""
+def subtract_wire(stock: cq.Shape, wire: Wire, witness: Spot) -> cq.Shape:
+    """Cut a wire out of `stock`. `witness` is a point (m) inside both, by which the cut is checked.
+
+    Where faces graze each other, the CAD kernel may leave the stock uncut. Slightly different wires are then tried.
+    """
     for share in (0.0, 0.004, -0.003):
-        tool = replace(lengthened(wire, end=10 * abs(share) * mm(wire.diameter)), diameter=wire.diameter * (1 + share))
+        tool = replace(extend_wire(wire, end=10 * abs(share) * mm(wire.diameter)), diameter=wire.diameter * (1 + share))
         solids = stock.cut(wire_solid(tool)).Solids()
-        if len(solids) == 1 and solids[0].isValid() and not solids[0].isInside(mm_spot(witness)):
+        if len(solids) == 1 and solids[0].isValid() and not solids[0].isInside(mm_point(witness)):
             return solids[0]
     raise ArithmeticError("the CAD kernel could not cut a wire out of a solid")
 
 
-def _spans(wire: Wire) -> list[Reals]:
-    """Rings round the wire, as `skinned` takes them: a span for each straight piece and for each turn or less."""
+def _ring_spans(wire: Wire) -> list[Reals]:
+    """Return rings round the wire for `loft_rings`: a span for each straight piece and each whole or part turn."""
     pieces, radius = wire.pieces, mm(wire.diameter) / 2
-    bends = [(heading(before, 1.0), heading(after, 0.0)) for before, after in pairwise(pieces)]
-    along = heading(pieces[0], 0.0)
+    bends = [(unit_tangent(before, 1.0), unit_tangent(after, 0.0)) for before, after in pairwise(pieces)]
+    along = unit_tangent(pieces[0], 0.0)
     # On a helix this puts the skin's seam on the inside, away from any tap.
     seam = np.cross(*bends[0]) if bends and isinstance(pieces[0], Straight) else np.zeros(3)
     if np.linalg.norm(seam) < 1e-3:
         seam = np.cross((1, 0, 0) if abs(along[2]) > 0.9 else (0, 0, 1), along)
     seam /= np.linalg.norm(seam)
-    ring = radius * CIRCLE @ np.array([seam, np.cross(along, seam)])  # from the centre line
+    ring = radius * CIRCLE @ np.array([seam, np.cross(along, seam)])  # offsets from the centre line
 
     spans: list[Reals] = []
     for index, piece in enumerate(pieces):
@@ -82,12 +90,14 @@ def _spans(wire: Wire) -> list[Reals]:
         count, length = max(math.ceil(abs(turns) - 1e-9), 1), piece.length / MM
         shares = (np.arange(count)[:, None] + np.linspace(0, 1, RINGS if turns else 2)) / count
         shares = np.repeat(shares[:, :, None], len(CIRCLE), axis=2)  # [span, ring, corner]
-        fade, last = np.linspace(0, 1, shares.shape[1])[:, None], _swung(ring, np.array(math.tau * turns))
+        fade, last = np.linspace(0, 1, shares.shape[1])[:, None], _rotate_about_z(ring, np.array(math.tau * turns))
         if index:
-            shares[0] += (1 - fade) * _to_mitre(ring, *bends[index - 1]) / length
+            shares[0] += (1 - fade) * _mitre_shift(ring, *bends[index - 1]) / length
         if index < len(bends):
-            shares[-1] += fade * _to_mitre(last, *bends[index]) / length
-        own = piece.points(shares.ravel()).reshape(*shares.shape, 3) / MM + _swung(ring, math.tau * turns * shares)
+            shares[-1] += fade * _mitre_shift(last, *bends[index]) / length
+        own = piece.points(shares.ravel()).reshape(*shares.shape, 3) / MM + _rotate_about_z(
+            ring, math.tau * turns * shares
+        )
         if spans and turns:  # where a coil meets a straight piece, the coil's ring serves both
             spans[-1][-1] = own[0, 0]
         elif spans:
@@ -95,29 +105,29 @@ def _spans(wire: Wire) -> list[Reals]:
         spans += list(own)
         if index < len(bends):
             into, out = bends[index]
-            ring = last + np.outer(_to_mitre(last, into, out), into + out)
+            ring = last + np.outer(_mitre_shift(last, into, out), into + out)
     return spans
 
 
-def _swung(offsets: Reals, angles: Reals) -> Reals:
-    """Turned about z."""
+def _rotate_about_z(offsets: Reals, angles: Reals) -> Reals:
+    """Rotate vectors about the z axis by `angles` (radians)."""
     (x, y, z), cos, sin = offsets.T, np.cos(angles), np.sin(angles)
     return np.stack(np.broadcast_arrays(x * cos - y * sin, x * sin + y * cos, z), axis=-1)
 
 
-def _to_mitre(offsets: Reals, into: Reals, out: Reals) -> Reals:
-    """How far along the wire each point of a ring at a bend must move, to lie in the plane that halves the bend."""
+def _mitre_shift(offsets: Reals, into: Reals, out: Reals) -> Reals:
+    """Return how far each point of a ring must move along the wire to lie in the plane that bisects a bend."""
     return -offsets @ (into + out) / (1 + into @ out)
 
 
 def centre_line(piece: Straight | Coil, steps: int = 36) -> Reals:
-    """[point, xyz] in millimetres, with so many steps a turn."""
+    """Return points [point, xyz] along a piece's centre line in millimetres, with `steps` points a turn."""
     count = 1 if isinstance(piece, Straight) else max(4, math.ceil(steps * abs(piece.turns)))
     return piece.points(np.linspace(0, 1, count + 1)) / MM
 
 
 def wire_triangles(wire: Wire, sides: int = 10) -> Reals:
-    """From the formula: the kernel takes many seconds to mesh a long coil."""
+    """Return a wire's surface as triangles, computed directly: the CAD kernel takes many seconds to mesh a coil."""
     radius, angles, tubes = mm(wire.diameter) / 2, np.linspace(0, math.tau, sides + 1), []
     for piece in wire.pieces:
         line = centre_line(piece)

@@ -1,4 +1,4 @@
-"""What the builders of every style share: the box's measures, and what gets fitted into its walls."""
+"""What every style of metalwork shares: fittings in the walls, plain plates, and the kit that collects them."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Literal
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.features import UP, Drilling, Pocket, Vector, figure
-from cadgen.housing.parts import Kit, Part, mm
-from cadgen.housing.solids import machined
+from cadgen.housing.features import UP, Drilling, Pocket, Vector, format_mm
+from cadgen.housing.parts import Kit, MechanicalPart, mm
+from cadgen.housing.solids import cut_features
 from cadgen.shapes.cavity import Cavity, Metal
 
 Side = Literal["floor", "lid", "end-in", "end-out"]
@@ -21,7 +21,7 @@ BACK: Vector = (0, 1, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Room:
+class BoxMeasures:
     """A `Box` in millimetres."""
 
     length: float
@@ -35,8 +35,8 @@ class Room:
     partition: float
 
     @staticmethod
-    def of(cavity: Cavity) -> Room:
-        return Room(**{field.name: mm(getattr(cavity.box, field.name)) for field in fields(Room)})
+    def of(cavity: Cavity) -> BoxMeasures:
+        return BoxMeasures(**{field.name: mm(getattr(cavity.box, field.name)) for field in fields(BoxMeasures)})
 
     def outside(self, side: Side) -> tuple[float, Vector, float]:
         """A wall's outer face along its axis, the way in from there, and its thickness."""
@@ -51,9 +51,9 @@ class Room:
 
 @dataclass(frozen=True, kw_only=True)
 class Fittings:
-    """Parts, the holes that they need in the walls, and the steps that put them there."""
+    """Parts that are fitted into the box, with the holes that they need in its walls and their assembly steps."""
 
-    parts: tuple[Part, ...] = ()
+    parts: tuple[MechanicalPart, ...] = ()
     bought: tuple[BomLine, ...] = ()
     holes: tuple[tuple[Side, Drilling], ...] = ()
     steps: tuple[str, ...] = ()
@@ -61,13 +61,18 @@ class Fittings:
     def __add__(self, other: Fittings) -> Fittings:
         return Fittings(**{each.name: getattr(self, each.name) + getattr(other, each.name) for each in fields(self)})
 
-    def through(self, *sides: Side) -> list[Drilling]:
+    def holes_in(self, *sides: Side) -> list[Drilling]:
+        """Return the holes in the given walls, or in all walls if none is given."""
         return [hole for side, hole in self.holes if not sides or side in sides]
 
 
-def kit_of(walls: Iterable[Part], fittings: Fittings, steps: Iterable[str]) -> Kit:
-    """Bought parts of one name are copies of each other, and equal ones share a line of the bill."""
-    parts: dict[str, Part] = {}
+def collect_kit(walls: Iterable[MechanicalPart], fittings: Fittings, steps: Iterable[str]) -> Kit:
+    """Collect walls and fittings into a kit.
+
+    Parts of the same name become copies of one part, equal bought parts share a line of the bill of materials, and
+    repeated steps are dropped.
+    """
+    parts: dict[str, MechanicalPart] = {}
     for part in (*walls, *fittings.parts):
         known = parts.get(part.name)
         parts[part.name] = replace(known, places=known.places + part.places) if known else part
@@ -83,17 +88,19 @@ def takes_solder(metal: Metal) -> bool:
     return metal.solderable or metal.silvered
 
 
-def finish(metal: Metal) -> str:
+def finish_note(metal: Metal) -> str:
+    """Return the drawing's note on the surface finish of a metal."""
     if metal.silvered:
         return "Remove burrs, polish the faces that look inward, and silver-plate."
     return "Remove burrs, and polish the faces that look inward. Do not anodise, lacquer or paint."
 
 
 def size_text(*lengths: float) -> str:
-    return " × ".join(map(figure, lengths))
+    """Format lengths in millimetres as "a × b × c"."""
+    return " × ".join(map(format_mm, lengths))
 
 
-def slab(
+def plate_part(
     name: str,
     metal: Metal,
     low: Vector,
@@ -103,18 +110,18 @@ def slab(
     holes: Iterable[Drilling] = (),
     pockets: Iterable[Pocket] = (),
     notes: Iterable[str] = (),
-) -> Part:
-    """A part made from a rectangular piece of stock."""
+) -> MechanicalPart:
+    """Return a part that is machined from a rectangular plate or block with the corners `low` and `high`."""
     sides = [b - a for a, b in zip(low, high, strict=True)]
     holes, pockets, (thickness, *others) = tuple(holes), tuple(pockets), sorted(sides)
-    return Part(
+    return MechanicalPart(
         name=name,
-        solid=machined(cq.Solid.makeBox(sides[0], sides[1], sides[2], low), pockets, holes),
+        solid=cut_features(cq.Solid.makeBox(sides[0], sides[1], sides[2], low), pockets, holes),
         material=metal.name,
-        stock=f"{metal.name} block" if pockets else f"{metal.name}, {figure(thickness)} mm plate",
+        stock=f"{metal.name} block" if pockets else f"{metal.name}, {format_mm(thickness)} mm plate",
         blank=size_text(*others[::-1], *[thickness] * bool(pockets)),
         face=face,
         holes=holes,
         pockets=pockets,
-        notes=(*notes, finish(metal)),
+        notes=(*notes, finish_note(metal)),
     )

@@ -1,6 +1,6 @@
-"""A solid whose skin is drawn through rings.
+"""Loft a solid through circular cross-sections, with B-spline surfaces that are built here.
 
-The kernel's own sweep loses volume on a long helix, and its unions of tubes that meet at a bend often fail.
+The CAD kernel's own sweep loses volume on a long helix, and its unions of tubes that meet at a bend often fail.
 """
 
 from __future__ import annotations
@@ -23,8 +23,11 @@ CIRCLE = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), 
 """The control points of a unit circle, as a rational curve of degree two."""
 
 
-def skinned(spans: Sequence[Reals]) -> cq.Shape:
-    """A span is [ring, corner of CIRCLE, xyz], and starts with the last ring of the one before. Both ends are flat."""
+def loft_rings(spans: Sequence[Reals]) -> cq.Shape:
+    """Return the solid that passes through the rings of all spans, with a flat face at each end.
+
+    A span is an array [ring, control point of CIRCLE, xyz]. It starts with the last ring of the span before it.
+    """
     surfaces = [_surface(span) for span in spans]
     sewing = BRepBuilderAPI_Sewing(1e-6)
     for surface in surfaces:
@@ -37,6 +40,7 @@ def skinned(spans: Sequence[Reals]) -> cq.Shape:
 
 
 def _surface(rings: Reals) -> Geom_BSplineSurface:
+    """Return the closed NURBS surface that interpolates the rings."""
     spline = make_interp_spline(np.linspace(0, 1, len(rings)), rings, k=min(5, len(rings) - 1))
     poles, weights = (
         TColgp_Array2OfPnt(1, len(CIRCLE), 1, len(rings)),
@@ -53,6 +57,7 @@ def _surface(rings: Reals) -> Geom_BSplineSurface:
 
 
 def _knots(sequence: Reals) -> tuple[TColStd_Array1OfReal, TColStd_Array1OfInteger]:
+    """Convert a knot vector to the distinct knots and multiplicities that the CAD kernel takes."""
     values, counts = np.unique(sequence, return_counts=True)
     knots, repeats = TColStd_Array1OfReal(1, len(values)), TColStd_Array1OfInteger(1, len(values))
     for index, (value, count) in enumerate(zip(values.tolist(), counts.tolist(), strict=True), 1):
