@@ -1,1 +1,1 @@
-"""Fast physics: closed forms, the cross-section solver and networks."""
+"""Fast physical models: closed forms, the cross-section solver, and network models of each family of filters."""

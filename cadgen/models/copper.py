@@ -14,16 +14,18 @@ LOWEST_FREQUENCY = 1e-6  # Hz; stands in for DC, where the formulas are 0 / 0
 
 
 def skin_depth(conductivity: float, frequency: Reals | float) -> Reals:
+    """Return the skin depth (m), 1 / sqrt(pi f mu0 sigma), for a conductivity in S/m and a frequency in Hz."""
     return 1 / np.sqrt(math.pi * MU0 * conductivity * np.maximum(frequency, LOWEST_FREQUENCY))
 
 
 def surface_impedances(stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
-    """Ohms per square of the faces towards the laminate, and of the outer faces.
+    """Return the surface impedance (ohms per square) of the faces towards the laminate, and of the outer faces.
 
-    Each face owns half of the copper's thickness, so that a strip's two faces in parallel have its DC resistance.
-    Copper of no thickness counts as many skin depths thick. Roughness scales the resistance by Hammerstad and
-    Bekkadal's factor, which levels off at 2 and so reads low once the roughness is well over the skin depth. Each
-    layer of the finish transforms the impedance below it as a lossy line does; a mask leaves no copper to plate.
+    Smooth copper of thickness t has Zs = (1 + j) / (sigma delta) coth((1 + j) t / (2 delta)). Each face owns half of
+    the thickness, so that a strip's two faces in parallel have its DC resistance. Copper of no thickness counts as many
+    skin depths thick. Roughness scales the resistance by Hammerstad and Bekkadal's factor, which levels off at 2 and so
+    reads low once the roughness is well over the skin depth. Each layer of the finish transforms the impedance below it
+    as a lossy line does. Copper under a solder mask is not plated.
     """
     frequency = np.maximum(np.asarray(frequency, dtype=float), LOWEST_FREQUENCY)
     if math.isinf(stackup.conductivity):

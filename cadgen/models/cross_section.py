@@ -1,8 +1,16 @@
-"""The quasi-static field of any number of strips side by side on a grounded laminate.
+"""Per-unit-length matrices of any number of strips side by side on a grounded laminate.
 
-A boundary-element solution: the strips' surfaces carry panels of uniform charge (`panels`), and the laminate, the
-planes and the walls are in the Green's function (`surroundings`). The number of panels is fixed, so results are smooth
-in every dimension. docs/lines.md gives the measured errors.
+Method: a quasi-static boundary-element solution. The strips' surfaces carry panels of uniform charge (`panels`). The
+laminate, the ground plane, the lid and the walls are in the Green's function G (`surroundings`). The charge density
+sigma solves
+
+    integral of G(r, r') sigma(r') dr' = V(r) on every strip,
+
+once with the dielectrics, which gives C, and once in air, which gives L = mu0 epsilon0 C_air^-1. The number of panels
+is fixed, so results are smooth in every dimension. Arguments and results are in SI units.
+
+Range: upright copper edges and an isotropic laminate. Even and odd impedances are within 0.2 % of Cohn's exact solution
+for W/h from 0.1 to 6 and gap/h from 0.1 to 3, and within 2 % at a gap/h of 0.02.
 """
 
 from __future__ import annotations
@@ -60,7 +68,7 @@ def solve(
 
 
 def single(stackup: Stackup, width: float) -> tuple[float, float]:
-    """The static impedance (ohm) and effective permittivity of one strip."""
+    """Return the static impedance (ohm) and effective permittivity of one strip of this width (m)."""
     section = solve(stackup, ((0.0, width),))
     loaded, air = float(section.capacitance[0, 0]), float(section.air_capacitance[0, 0])
     return 1 / (C0 * math.sqrt(loaded * air)), loaded / air
@@ -68,7 +76,7 @@ def single(stackup: Stackup, width: float) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def width_for(stackup: Stackup, impedance: float) -> float:
-    """The width (m) of the strip with this static impedance."""
+    """Return the width (m) of the strip that has this static impedance (ohm)."""
     low, high = NARROWEST * stackup.height, WIDEST * stackup.height
     width, slope, last = 2 * stackup.height, -0.6, None
     for _ in range(40):  # the secant rule on log Z against log W, which is nearly straight
@@ -96,7 +104,10 @@ def _solve(
     span: int | None,
     fineness: int,
 ) -> CrossSection:
-    """All lengths in steps of GRID, and x from the left wall or else from the first edge."""
+    """Solve one cross-section.
+
+    Lengths are in steps of GRID, and x runs from the left wall, or else from the first edge.
+    """
     if any(left >= right for left, right in pairwise(edges if span is None else (0, *edges, span))):
         raise ValueError(
             f"strips must be in order, apart and between the walls: edges {edges} nm, walls {span} nm apart"
@@ -113,17 +124,18 @@ def _solve(
         added, added_share, mask_share = mask_effect(strips, coating)
         loaded, share = loaded + added, share + added_share
     return CrossSection(
-        capacitance=_finished(loaded * EPS0),
-        air_capacitance=_finished(air * EPS0),
-        inductance=_finished(np.linalg.inv(air) * MU0),
-        substrate_share=_finished(share * EPS0),
-        mask_share=_finished(mask_share * EPS0),
-        laminate_faces=_finished(laminate / (height * GRID)),
-        outer_faces=_finished(outer / (height * GRID)),
+        capacitance=_symmetric_part(loaded * EPS0),
+        air_capacitance=_symmetric_part(air * EPS0),
+        inductance=_symmetric_part(np.linalg.inv(air) * MU0),
+        substrate_share=_symmetric_part(share * EPS0),
+        mask_share=_symmetric_part(mask_share * EPS0),
+        laminate_faces=_symmetric_part(laminate / (height * GRID)),
+        outer_faces=_symmetric_part(outer / (height * GRID)),
     )
 
 
-def _finished(matrix: Reals) -> Reals:
+def _symmetric_part(matrix: Reals) -> Reals:
+    """Return the symmetric part of a matrix, read-only."""
     symmetric = (matrix + matrix.T) / 2
     symmetric.setflags(write=False)
     return symmetric

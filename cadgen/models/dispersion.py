@@ -21,47 +21,47 @@ FIT_LIMIT = 25 * GHZ * MM
 
 
 def dispersed_eeff(er: Values, height: Values, width: Values, static_eeff: Values, frequency: Values) -> Reals:
-    """The effective permittivity of a single strip."""
-    return _towards_er(er, static_eeff, width / height, _normalised(frequency, height))
+    """Return the effective permittivity of a single strip at `frequency`."""
+    return _kirschning_jansen_eeff(er, static_eeff, width / height, _normalised_frequency(frequency, height))
 
 
 def dispersed_even_eeff(
     er: Values, height: Values, width: Values, gap: Values, static_eeff: Values, frequency: Values
 ) -> Reals:
-    """The effective permittivity of a symmetric pair's even mode, from that mode's static one."""
-    g, fn = gap / height, _normalised(frequency, height)
+    """Return the effective permittivity of a symmetric pair's even mode, given that mode's static value."""
+    g, fn = gap / height, _normalised_frequency(frequency, height)
     p5 = 0.334 * np.exp(-3.3 * (er / 15) ** 3) + 0.746
     p6 = p5 * np.exp(-((fn / 18) ** 0.368))
     p7 = 1 + 4.069 * p6 * g**0.479 * np.exp(-1.347 * g**0.595 - 0.17 * g**2.5)
-    return _towards_er(er, static_eeff, width / height, fn, p7=p7)
+    return _kirschning_jansen_eeff(er, static_eeff, width / height, fn, p7=p7)
 
 
 def dispersed_odd_eeff(
     er: Values, height: Values, width: Values, gap: Values, static_eeff: Values, frequency: Values
 ) -> Reals:
-    """The effective permittivity of a symmetric pair's odd mode, from that mode's static one."""
-    u, g, fn = width / height, gap / height, _normalised(frequency, height)
+    """Return the effective permittivity of a symmetric pair's odd mode, given that mode's static value."""
+    u, g, fn = width / height, gap / height, _normalised_frequency(frequency, height)
     p8 = 0.7168 * (1 + 1.076 / (1 + 0.0576 * (er - 1)))
-    p9 = p8 - 0.7913 * _rise((fn / 20) ** 1.424) * np.arctan(2.481 * (er / 8) ** 0.946)
+    p9 = p8 - 0.7913 * _one_minus_exp((fn / 20) ** 1.424) * np.arctan(2.481 * (er / 8) ** 0.946)
     p10 = 0.242 * (er - 1) ** 0.55
-    p11 = -0.6366 * _rise(0.3401 * fn) * np.arctan(1.263 * (u / 3) ** 1.629)
+    p11 = -0.6366 * _one_minus_exp(0.3401 * fn) * np.arctan(1.263 * (u / 3) ** 1.629)
     p12 = p9 + (1 - p9) / (1 + 1.183 * u**1.376)
     p13 = 1.695 * p10 / (0.414 + 1.605 * p10)
-    p14 = 0.8928 + 0.1072 * _rise(0.42 * (fn / 20) ** 3.215)
+    p14 = 0.8928 + 0.1072 * _one_minus_exp(0.42 * (fn / 20) ** 3.215)
     p15 = np.abs(1 - 0.8928 * (1 + p11) * p12 * np.exp(-p13 * g**1.092) / p14)
-    return _towards_er(er, static_eeff, u, fn, p15=p15)
+    return _kirschning_jansen_eeff(er, static_eeff, u, fn, p15=p15)
 
 
 def dispersed_impedance(
     er: Values, height: Values, width: Values, static_eeff: Values, static_impedance: Values, frequency: Values
 ) -> Reals:
-    """The power-current impedance of a single strip."""
-    u, fn = width / height, _normalised(frequency, height)
+    """Return the impedance (ohm) of a single strip at `frequency`, by the power-current definition."""
+    u, fn = width / height, _normalised_frequency(frequency, height)
     r3 = 4.766 * np.exp(-3.228 * u**0.641)
     r4 = 0.016 + (0.0514 * er) ** 4.524
     r5 = (fn / 28.843) ** 12
-    r7 = 1.206 - 0.3144 * np.exp(-0.03891 * er**1.4) * _rise(0.2671 * u**7)
-    r8 = 1 + 1.275 * _rise(0.004625 * r3 * er**1.674 * (fn / 18.365) ** 2.745)
+    r7 = 1.206 - 0.3144 * np.exp(-0.03891 * er**1.4) * _one_minus_exp(0.2671 * u**7)
+    r8 = 1 + 1.275 * _one_minus_exp(0.004625 * r3 * er**1.674 * (fn / 18.365) ** 2.745)
     r9 = 5.086 * r4 * r5 / (0.3838 + 0.386 * r4) * np.exp(-22.2 * u**1.92) / (1 + 1.2992 * r5)
     r9 = r9 * (er - 1) ** 6 / (1 + 10 * (er - 1) ** 6)
     r10 = 0.00044 * er**2.136 + 0.0184
@@ -69,19 +69,20 @@ def dispersed_impedance(
     r12 = 1 / (1 + 0.00245 * u**2)
     # The ratio r13 / r14 has a pole at an effective permittivity of 1.02: such a line is taken as one of 1.1.
     lift = np.maximum(1.1 - static_eeff, 0)
-    r13 = 0.9408 * (_towards_er(er, static_eeff, u, fn) + lift) ** r8 - 0.9603
+    r13 = 0.9408 * (_kirschning_jansen_eeff(er, static_eeff, u, fn) + lift) ** r8 - 0.9603
     r14 = (0.9408 - r9) * (static_eeff + lift) ** r8 - 0.9603
     r15 = 0.707 * r10 * (fn / 12.3) ** 1.097
-    r16 = 1 + 0.0503 * er**2 * r11 * _rise((u / 15) ** 6)
+    r16 = 1 + 0.0503 * er**2 * r11 * _one_minus_exp((u / 15) ** 6)
     r17 = r7 * (1 - 1.1241 * r12 / r16 * np.exp(-0.026 * fn**1.15656 - r15))
     return static_impedance * (r13 / r14) ** r17
 
 
 def frequency_limit(stackup: Stackup, width: float) -> float:
-    """The frequency (Hz) up to which a strip of this width is the quasi-TEM line that these models describe.
+    """Return the frequency (Hz) up to which a strip of this width is the quasi-TEM line that these models describe.
 
-    The least of: the first resonance across the strip, strong coupling to the TM0 surface wave, the TE1 surface wave's
-    cutoff (Pozar, Microwave Engineering, "Frequency-Dependent Effects and Higher Order Modes"), and the fits' range.
+    It is the least of the first resonance across the strip, strong coupling to the TM0 surface wave, the TE1 surface
+    wave's cutoff (Pozar, Microwave Engineering, "Frequency-Dependent Effects and Higher Order Modes"), and the fits'
+    range.
     """
     er, height = stackup.er, stackup.height
     limits = [C0 / (math.sqrt(er) * (2 * width + height)), FIT_LIMIT / height]
@@ -91,17 +92,21 @@ def frequency_limit(stackup: Stackup, width: float) -> float:
     return min(limits)
 
 
-def _normalised(frequency: Values, height: Values) -> Reals:
+def _normalised_frequency(frequency: Values, height: Values) -> Reals:
+    """Return f h in GHz mm, the papers' normalised frequency."""
     return np.asarray(frequency * height / (GHZ * MM))
 
 
-def _rise(x: Values) -> Reals:
+def _one_minus_exp(x: Values) -> Reals:
     return -np.expm1(-x)
 
 
-def _towards_er(er: Values, static_eeff: Values, u: Values, fn: Reals, p7: Values = 1.0, p15: Values = 1.0) -> Reals:
+def _kirschning_jansen_eeff(
+    er: Values, static_eeff: Values, u: Values, fn: Reals, p7: Values = 1.0, p15: Values = 1.0
+) -> Reals:
+    """Return er - (er - static_eeff) / (1 + P(f)) for u = W/h. The terms `p7` and `p15` adapt it to coupled modes."""
     p1 = 0.27488 + (0.6315 + 0.525 / (1 + 0.0157 * fn) ** 20) * u - 0.065683 * np.exp(-8.7513 * u)
-    p2 = 0.33622 * _rise(0.03442 * er)
-    p3 = 0.0363 * np.exp(-4.6 * u) * _rise((fn / 38.7) ** 4.97)
-    p4 = 1 + 2.751 * _rise((er / 15.916) ** 8)
+    p2 = 0.33622 * _one_minus_exp(0.03442 * er)
+    p3 = 0.0363 * np.exp(-4.6 * u) * _one_minus_exp((fn / 38.7) ** 4.97)
+    p4 = 1 + 2.751 * _one_minus_exp((er / 15.916) ** 8)
     return er - (er - static_eeff) / (1 + p1 * p2 * ((p3 * p4 + 0.1844 * p7) * fn * p15) ** 1.5763)

@@ -1,4 +1,8 @@
-"""Uniform lines on their own: microstrip, a coupled pair, stripline and coax. Lengths in metres."""
+"""Impedance, effective permittivity and loss of uniform lines: microstrip, a coupled pair, stripline and coax.
+
+Strips take L, C, R and G from `cross_section`. Then Z0 = sqrt(L / C), eeff = C / C_air, the conductor loss is R / (2
+Z0) and the dielectric loss is G Z0 / 2, which holds while the loss is small. All units are SI.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ from cadgen.spec.constants import C0, ETA0
 
 @dataclass(frozen=True, kw_only=True)
 class Mode:
-    """One wave on a line, at one frequency. A frequency of 0 gives the static figures, and no loss."""
+    """The constants of one mode of a line at one frequency. A frequency of 0 gives the static figures, and no loss."""
 
     impedance: float
     eeff: float
@@ -26,7 +30,8 @@ class Mode:
 
 
 def microstrip(stackup: Stackup, width: float, frequency: float) -> Mode:
-    static = _mode(stackup, solve(stackup, ((0.0, width),)), (1,), width, frequency)
+    """Return the quasi-TEM mode of a single microstrip, with dispersion."""
+    static = _static_mode(stackup, solve(stackup, ((0.0, width),)), (1,), width, frequency)
     line = (stackup.er, stackup.height, width, static.eeff)
     return replace(
         static,
@@ -36,9 +41,9 @@ def microstrip(stackup: Stackup, width: float, frequency: float) -> Mode:
 
 
 def coupled_microstrip(stackup: Stackup, width: float, gap: float, frequency: float) -> tuple[Mode, Mode]:
-    """The even and the odd mode of two equal strips. Their impedances are the static ones."""
+    """Return the even and the odd mode of two equal strips. Their impedances are the static ones."""
     section = solve(stackup, ((0.0, width), (width + gap, 2 * width + gap)))
-    even, odd = (_mode(stackup, section, (1, sign), width, frequency) for sign in (1, -1))
+    even, odd = (_static_mode(stackup, section, (1, sign), width, frequency) for sign in (1, -1))
     pair = (stackup.er, stackup.height, width, gap)
     return (
         replace(even, eeff=float(dispersion.dispersed_even_eeff(*pair, even.eeff, frequency))),
@@ -47,56 +52,64 @@ def coupled_microstrip(stackup: Stackup, width: float, gap: float, frequency: fl
 
 
 def stripline(material: Stackup, width: float, spacing: float, frequency: float) -> Mode:
-    """A strip midway between two planes `spacing` apart, in the dielectric of `material` and of its copper.
+    """Return the mode of a strip midway between two planes `spacing` apart, with the dielectric and copper of
+    `material`.
 
-    The limit is the first resonance across the strip and its fringes, or half a wave between the planes.
+    It is valid up to the first resonance across the strip and its fringes, or to half a wave between the planes.
     """
     below = (spacing - material.copper) / 2
     air = replace(material, er=1.0, tan_delta=0.0, height=below, lid=spacing - below, mask=None, finish=())
-    empty = _mode(air, solve(air, ((0.0, width),)), (1,), width, frequency)
+    empty = _static_mode(air, solve(air, ((0.0, width),)), (1,), width, frequency)
     index = math.sqrt(material.er)
     return Mode(
         impedance=empty.impedance / index,
         eeff=material.er,
         conductor_loss=empty.conductor_loss * index,
-        dielectric_loss=_filled_loss(material.er, material.tan_delta, frequency),
+        dielectric_loss=_tem_dielectric_loss(material.er, material.tan_delta, frequency),
         valid_to=C0 / (index * max(2 * width + math.pi * spacing / 2, 2 * spacing)),
     )
 
 
 def coax(inner: float, outer: float, er: float, tan_delta: float, frequency: float) -> Mode:
-    """Smooth copper, by its diameters. The limit is where TE11 starts: a wavelength round the mean circumference."""
+    """Return the TEM mode of a smooth copper coax with these diameters.
+
+    It is valid up to the cutoff of TE11, where the mean circumference is one wavelength.
+    """
     impedance = ETA0 / (math.tau * math.sqrt(er)) * math.log(outer / inner)
     sheet = 1 / (COPPER_CONDUCTIVITY * float(skin_depth(COPPER_CONDUCTIVITY, frequency))) if frequency else 0.0
     return Mode(
         impedance=impedance,
         eeff=er,
         conductor_loss=sheet / math.pi * (1 / inner + 1 / outer) / (2 * impedance),
-        dielectric_loss=_filled_loss(er, tan_delta, frequency),
+        dielectric_loss=_tem_dielectric_loss(er, tan_delta, frequency),
         valid_to=2 * C0 / (math.pi * math.sqrt(er) * (inner + outer)),
     )
 
 
 def coax_ratio(impedance: float, er: float) -> float:
-    """Outer over inner diameter."""
+    """Return the ratio of the outer to the inner diameter that gives a coax this impedance."""
     return math.exp(math.tau * math.sqrt(er) * impedance / ETA0)
 
 
 def stub_reactance(impedance: float, radians: float, *, shorted: bool) -> float:
+    """Return the input reactance (ohm) of a lossless stub of this electrical length."""
     return impedance * math.tan(radians if shorted else radians - math.pi / 2)
 
 
 def stub_angle(impedance: float, reactance: float, *, shorted: bool) -> float:
-    """The electrical length (rad) of the shortest lossless stub with this reactance."""
+    """Return the electrical length (rad) of the shortest lossless stub with this reactance."""
     return (math.atan(reactance / impedance) + (0 if shorted else math.pi / 2)) % math.pi or math.pi
 
 
-def _filled_loss(er: float, tan_delta: float, frequency: float) -> float:
+def _tem_dielectric_loss(er: float, tan_delta: float, frequency: float) -> float:
+    """Return the dielectric loss (Np/m) of a line that is wholly filled with one dielectric."""
     return math.pi * frequency * math.sqrt(er) * tan_delta / C0
 
 
-def _mode(stackup: Stackup, section: CrossSection, signs: tuple[int, ...], width: float, frequency: float) -> Mode:
-    """The wave in which the strips carry equal currents with these signs."""
+def _static_mode(
+    stackup: Stackup, section: CrossSection, signs: tuple[int, ...], width: float, frequency: float
+) -> Mode:
+    """Return the mode, without dispersion, in which the strips carry equal currents with these signs."""
     each = {name: float(matrix[0] @ signs) for name, matrix in vars(section).items()}
     impedance = math.sqrt(each["inductance"] / each["capacitance"])
     under, outer = (float(sheet.real[0]) for sheet in surface_impedances(stackup, np.array([frequency])))

@@ -1,6 +1,8 @@
 """Flat panels of uniform charge in two dimensions, and their fields in free space.
 
-Lengths are in substrate heights, y is measured up from the top of the laminate, and the permittivity of air is 1.
+The potential of a unit line charge is -ln(r) / 2 pi. It is integrated over each panel in closed form, so it is exact at
+any distance. Lengths are in substrate heights, y is measured up from the top of the laminate, and the permittivity of
+air is 1.
 """
 
 from __future__ import annotations
@@ -44,23 +46,24 @@ class Panels:
         return self._points(self.probe)
 
     def _points(self, along: Reals) -> tuple[Reals, Reals]:
+        """Return x and y of the points that lie at `along` on each panel's own axis."""
         return np.where(self.flat, along, self.level), np.where(self.flat, self.level, along)
 
     def __getitem__(self, part: slice | NDArray[np.intp]) -> Panels:
         return Panels(self.flat[part], self.start[part], self.stop[part], self.level[part], self.probe[part])
 
-    def moved(self, dx: Reals | float, dy: float) -> Panels:
+    def translate(self, dx: Reals | float, dy: float) -> Panels:
         along, across = np.where(self.flat, dx, dy), np.where(self.flat, dy, dx)
         return Panels(self.flat, self.start + along, self.stop + along, self.level + across, self.probe + along)
 
-    def below(self) -> Panels:
-        """The mirror image in the laminate's surface. Upright panels then run backwards."""
+    def mirror_image(self) -> Panels:
+        """Return the mirror image in the laminate's surface. Upright panels then run backwards."""
         sign = np.where(self.flat, 1.0, -1.0)
         return Panels(self.flat, self.start * sign, self.stop * sign, -self.level * sign, self.probe * sign)
 
 
 def potential(x: Reals, y: Reals, sources: Panels) -> Reals:
-    """The potential [source, point] of a unit charge on each panel: the mean of -ln(r) / 2 pi over it."""
+    """Return the potential [source, point] of a unit charge on each panel: the mean of -ln(r) / 2 pi over it."""
     points, total = np.stack([y, x]), np.empty((len(sources.flat), len(x)))
     axis, length = sources.flat.astype(np.intp), sources.length[:, None]
     rows = max(1, BLOCK // len(x))
@@ -76,7 +79,7 @@ def potential(x: Reals, y: Reals, sources: Panels) -> Reals:
 
 
 def flux(targets: Panels, sources: Panels) -> Reals:
-    """The flux [source, target] through each target towards +y or +x, from a unit charge on each source."""
+    """Return the flux [source, target] through each target towards +y or +x, from a unit charge on each source."""
     parallel = sources.flat[:, None] == targets.flat
     level = sources.level[:, None]
     total = np.zeros(parallel.shape)
@@ -94,8 +97,9 @@ def flux(targets: Panels, sources: Panels) -> Reals:
     return total / (math.tau * sources.length[:, None])
 
 
-def face(start: float, stop: float, level: float, count: int, *, flat: bool, scale: float = math.inf) -> Panels:
-    """One straight face as `count` panels, cosine-spaced, and crowded further to its ends if it is over `scale` long.
+def face_panels(start: float, stop: float, level: float, count: int, *, flat: bool, scale: float = math.inf) -> Panels:
+    """Divide one straight face into `count` cosine-spaced panels, crowded further to its ends if it is over `scale`
+    long.
 
     Each probe lies halfway in the spacing's own parameter, which makes the error of a thin edge nearly vanish.
     """
@@ -110,24 +114,24 @@ def _cosines(count: int) -> Reals:
     return -np.cos(np.linspace(0, math.pi, 2 * count + 1))
 
 
-def joined(parts: Sequence[Panels]) -> Panels:
+def join_panels(parts: Sequence[Panels]) -> Panels:
     return Panels(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Panels)))
 
 
 @lru_cache(maxsize=256)
-def strip(width: float, thickness: float, fineness: int = 1) -> Panels:
-    """A strip from x = 0: its underside, then its top and its sides if it has a thickness."""
+def strip_panels(width: float, thickness: float, fineness: int = 1) -> Panels:
+    """Return the panels of a strip from x = 0: its underside, then its top and sides if it has a thickness."""
     across, up = ACROSS * fineness, UP * fineness
-    under = face(0, width, 0.0, across, flat=True, scale=EDGE_SCALE)
+    under = face_panels(0, width, 0.0, across, flat=True, scale=EDGE_SCALE)
     if thickness == 0:
         return under
-    sides = [face(0, thickness, x, up, flat=False) for x in (0.0, width)]
-    return joined([under, replace(under, level=under.level + thickness), *sides])
+    sides = [face_panels(0, thickness, x, up, flat=False) for x in (0.0, width)]
+    return join_panels([under, replace(under, level=under.level + thickness), *sides])
 
 
-def row(strips: Sequence[tuple[float, float]], thickness: float, fineness: int = 1) -> tuple[Panels, Reals]:
-    """The panels of strips side by side, and the table [panel, strip] of which is whose."""
-    parts = [strip(round(right - left, 12), thickness, fineness) for left, right in strips]
+def row_panels(strips: Sequence[tuple[float, float]], thickness: float, fineness: int = 1) -> tuple[Panels, Reals]:
+    """Return the panels of strips side by side, and a matrix [panel, strip] with a 1 where the strip owns the panel."""
+    parts = [strip_panels(round(right - left, 12), thickness, fineness) for left, right in strips]
     size = len(parts[0].flat)
     lefts = np.repeat([left for left, _ in strips], size)
-    return joined(parts).moved(lefts, 0.0), np.repeat(np.eye(len(strips)), size, axis=0)
+    return join_panels(parts).translate(lefts, 0.0), np.repeat(np.eye(len(strips)), size, axis=0)

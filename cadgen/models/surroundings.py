@@ -1,9 +1,11 @@
-"""What the laminate, the ground plane, the lid and the side walls add to the field of charges above the laminate.
+"""The Green's function of the laminate, the ground plane, the lid and the side walls, for charges above the laminate.
 
-In the spectral domain the laminate reflects a wave number k by R = (1 - er coth k) / (1 + er coth k). Its limit for
-large k is one image charge, which `panels` integrates exactly. The rest decays as exp(-2 k), and is a short sum of
-separable modes: a sine series between walls, or Gauss's rule on a Fourier integral without them.
-Units are those of `panels`.
+In the spectral domain the grounded laminate reflects a wave number k by R = (1 - er coth k) / (1 + er coth k). Its
+limit for large k is one image charge, which `panels` integrates exactly. The rest decays as exp(-2 k), and is a short
+sum of separable modes: a sine series between walls, or Gauss's rule on a Fourier integral without them.
+
+Lengths are in substrate heights, with y = 0 on top of the laminate, and the permittivity of air is 1. The fields are
+static, and all planes and walls conduct perfectly.
 """
 
 from __future__ import annotations
@@ -22,11 +24,12 @@ MAX_MODES = 4000
 
 
 def image_strength(er: float) -> float:
+    """Return the image, in the laminate's surface, of a unit charge above it."""
     return (1 - er) / (1 + er)
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class SpectralModes:
     """The modes sin(k x + phase), in order of k, of a region with an optional lid."""
 
     k: Reals
@@ -37,8 +40,8 @@ class Spectrum:
     far: float  # the constant that stands for charges at infinity, in an open region
 
     @staticmethod
-    def of(span: float, top: float, lid: float | None, *, walled: bool) -> Spectrum:
-        """For charges between x = 0 and `span`, no higher than `top`."""
+    def for_region(span: float, top: float, lid: float | None, *, walled: bool) -> SpectralModes:
+        """Return the modes that are needed for charges between x = 0 and `span`, no higher than `top`."""
         reach = DECAY / min(1.0, lid - top if lid else 1.0)
         if walled:
             k = np.arange(1, min(MAX_MODES, int(reach * span / math.pi) + 8)) * (math.pi / span)
@@ -48,12 +51,12 @@ class Spectrum:
             weight = step / (math.tau * k)
             far = float(weight @ np.exp(-2 * k)) + math.log(2) / math.tau
             k, weight, phase = np.repeat(k, 2), np.repeat(weight, 2), np.tile([0, math.pi / 2], len(k))
-        return Spectrum(k, phase, weight, lid, int(np.searchsorted(k, DECAY / (lid - top))) if lid else 0, far)
+        return SpectralModes(k, phase, weight, lid, int(np.searchsorted(k, DECAY / (lid - top))) if lid else 0, far)
 
     def at(self, x: Reals, y: Reals, width: Reals | None = None) -> Reals:
-        """[point, mode]: the modes that fall off upwards, then those that fall off from the lid.
+        """Return the modes' values [point, mode]: first those that decay upwards, then those that decay from the lid.
 
-        With `width`, their mean over that much of x.
+        With `width`, each value is the mean over that much of x.
         """
         columns, column = np.unique(x if width is None else x + 1j * width, return_inverse=True)
         waves = np.sin(np.outer(columns.real, self.k) + self.phase)
@@ -66,7 +69,9 @@ class Spectrum:
         return np.hstack([waves * np.exp(-np.outer(levels, self.k))[level], waves[:, : self.lid_modes] * rising])
 
     def on_grid(self, x: Reals, heights: Reals) -> Reals:
-        """`at`, as [strip, height and node, mode], for nodes at x[strip, node] on each of the heights."""
+        """Return the values of `at` as [strip, height and node, mode], for nodes at x[strip, node] on each of the
+        heights.
+        """
         count, waves = self.lid_modes, np.sin(x[..., None] * self.k + self.phase)
         rising = np.exp(np.outer(heights - (self.lid or 0), self.k[:count]))
         fall = np.hstack([np.exp(np.outer(-heights, self.k)), rising])
@@ -74,10 +79,13 @@ class Spectrum:
         return modes.reshape(len(x), -1, fall.shape[1])
 
     def of_panels(self, panels: Panels) -> Reals:
+        """Return the modes' amplitudes [panel, mode] that a unit charge on each panel excites."""
         return self.at(*panels.centres, np.where(panels.flat, panels.length, 0.0))
 
-    def reflected(self, modes: Reals, er: float) -> Reals:
-        """The amplitudes that come back from sources with the given `modes`, less the image charge's."""
+    def reflect(self, modes: Reals, er: float) -> Reals:
+        """Return the amplitudes that the laminate and the lid reflect from sources with these `modes`, less the image
+        charge's.
+        """
         tanh, count = np.tanh(self.k), self.lid_modes
         reflection = (tanh - er) / (tanh + er)
         down, up = modes[:, : len(self.k)], modes[:, len(self.k) :]
@@ -90,7 +98,7 @@ class Spectrum:
         return np.hstack([back, from_lid])
 
     def plane_currents(self, modes: Reals) -> tuple[Reals, Reals]:
-        """The integrals of J_i J_j over the ground plane and over the lid, for currents with the given `modes`."""
+        """Return the integrals of J_i J_j over the ground plane and over the lid, for currents with these `modes`."""
         count, drop = self.lid_modes, np.exp(-self.k)
         ground, up = modes[:, : len(self.k)] * drop, modes[:, len(self.k) :]
         trip = np.exp(-self.k[:count] * ((self.lid or 0) + 1))
@@ -101,7 +109,7 @@ class Spectrum:
 
 
 def _fourier_rule(reach: float, span: float, lid: float) -> tuple[Reals, Reals]:
-    """Nodes and weights over 0..reach: Gauss's rule on octaves, each with nodes enough for its oscillations."""
+    """Return nodes and weights over 0..reach: Gauss's rule on intervals that triple, with enough nodes for each."""
     edges = [reach]
     while edges[-1] * lid > 1.5:
         edges.append(edges[-1] / 3)
@@ -121,9 +129,10 @@ def _gauss(count: int) -> tuple[Reals, Reals]:
 
 
 def wall_images(x: Reals, span: float) -> Reals:
-    """The potential [source, point] of the images, in walls at 0 and `span`, of unit charges at x[strip, node].
+    """Return the potential [source, point] of the images, in walls at 0 and `span`, of unit charges at x[strip, node].
 
-    The first and the last strip's own images in the walls beside them are left out: they may be too near for points.
+    The first and the last strip's own images in the walls beside them are left out, because they may be too near to
+    count as points.
     """
     count, angle = x.shape[1], x.ravel() * (math.pi / (2 * span))
     mixed, apart = np.outer(np.sin(angle), np.cos(angle)), np.subtract.outer(angle, angle)
@@ -137,9 +146,9 @@ def wall_images(x: Reals, span: float) -> Reals:
 
 
 def wall_currents(x: Reals, heights: Reals, currents: Reals, span: float, lid: float | None) -> Reals:
-    """The integral of J_i J_j over both walls, each taken as the only one, between the ground plane and the lid.
+    """Return the integral of J_i J_j over both walls, each taken as the only one, between the ground plane and the lid.
 
-    The currents are [strip, i, height and node], on the grid of `Spectrum.on_grid`.
+    The currents are [strip, i, height and node], on the grid of `on_grid`.
     """
     height = min(1 + (lid or math.inf), 2 + 2 * span)
     nodes, weights = _gauss(24)

@@ -16,18 +16,19 @@ SCALE = 42.4  # ohm
 
 
 def impedance(stackup: Stackup, width: float) -> float:
-    """The impedance (ohm) of a strip of this width (m)."""
+    """Return the impedance (ohm) of a strip of this width (m)."""
     a, b = _shape_terms(stackup.er)
     x = 4 * stackup.height / (width + _widening(stackup, width))
     return SCALE / math.sqrt(stackup.er + 1) * math.log1p(x * (a * x + math.sqrt((a * x) ** 2 + b)))
 
 
 def effective_permittivity(stackup: Stackup, width: float) -> float:
+    """Return the static effective permittivity: the square of the impedance in air over that on the laminate."""
     return (impedance(replace(stackup, er=1.0), width) / impedance(stackup, width)) ** 2
 
 
 def width(stackup: Stackup, impedance: float) -> float:
-    """The width (m) of the strip with this impedance (ohm): the exact inverse of the analysis."""
+    """Return the width (m) of the strip with this impedance (ohm). It is the exact inverse of `impedance`."""
     a, b = _shape_terms(stackup.er)
     grown = math.expm1(min(impedance * math.sqrt(stackup.er + 1) / SCALE, 300))
     thin = 4 * stackup.height * math.sqrt(2 * a * grown + b) / grown
@@ -48,11 +49,12 @@ def _highest_impedance(stackup: Stackup) -> float:
 
 
 def _shape_terms(er: float) -> tuple[float, float]:
+    """Return the two terms of Wheeler's formula that depend only on the permittivity."""
     return (14 + 8 / er) / 11, (1 + 1 / er) / 2 * math.pi**2
 
 
 def _widening(stackup: Stackup, width: float) -> float:
-    """How much wider a thin strip must be to act like the thick one."""
+    """Return how much wider (m) a thin strip must be to act like the thick one."""
     thickness = stackup.copper
     if thickness == 0:
         return 0.0

@@ -1,4 +1,4 @@
-"""scikit-rf's microstrip, as a second opinion on our own."""
+"""A check of our microstrip model against the independent one in scikit-rf."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from cadgen.shapes.stackup import Stackup
 
 @dataclass(frozen=True, kw_only=True)
 class LineComparison:
+    """The impedance (ohm) and effective permittivity of one line, by our model and by scikit-rf's."""
+
     impedance: float
     eeff: float
     scikit_rf_impedance: float
@@ -24,10 +26,10 @@ class LineComparison:
 
 
 def compare_with_scikit_rf(stackup: Stackup, width: float, frequency: float) -> LineComparison:
-    """Both models of one line, without the lid and the mask, which scikit-rf lacks. A frequency of 0 is static.
+    """Evaluate one line in both models, without the lid and the mask, which scikit-rf lacks.
 
-    The static figures are independent: a field solution here, Hammerstad and Jensen's fits there. Both sides take
-    their dispersion from Kirschning and Jansen.
+    A frequency of 0 gives the static figures. Those are independent: a field solution here, Hammerstad and Jensen's
+    fits there. Both sides take their dispersion from Kirschning and Jansen.
     """
     from skrf import Frequency
     from skrf.media import MLine

@@ -1,1 +1,1 @@
-"""Prototypes, order and transforms: mathematics with no geometry."""
+"""Filter synthesis: prototypes, order and frequency transforms. Nothing here knows about geometry."""

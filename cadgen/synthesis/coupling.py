@@ -11,15 +11,18 @@ from cadgen.synthesis.prototypes import Prototype
 
 
 def couplings(prototype: Prototype, fractional_bandwidth: float) -> tuple[float, ...]:
-    """The coupling coefficients k12, k23, ... between neighbouring resonators."""
+    """Return the coupling coefficients k12, k23, ... between neighbouring resonators: FBW / sqrt(g_i g_i+1)."""
     return tuple(fractional_bandwidth / math.sqrt(first * second) for first, second in pairwise(prototype.g))
 
 
 def external_q(prototype: Prototype, fbw: float) -> tuple[float, float]:
-    """The Q that the source gives the first resonator, and the load the last."""
+    """Return the external Q of the first resonator and of the last, for the fractional bandwidth `fbw`."""
     return prototype.g[0] / fbw, prototype.g[-1] * prototype.load / fbw
 
 
 def midband_loss_db(prototype: Prototype, fbw: float, unloaded_q: float) -> float:
-    """Cohn's estimate of the loss that dissipation adds at the centre; it holds up to a few dB a resonator."""
+    """Return Cohn's estimate of the insertion loss that dissipation adds at the centre: 4.343 sum(g) / (FBW Qu).
+
+    It holds up to a few dB a resonator.
+    """
     return 10 / math.log(10) * sum(prototype.g) / (fbw * unloaded_q)

@@ -21,17 +21,17 @@ NEWTON_STEPS = 5  # each doubles the digits of a root, from about 10
 
 
 def bessel_ladder(order: int) -> tuple[float, ...]:
-    """g1..gN of the maximally flat delay response, 3 dB down at 1 rad/s, smallest element first."""
+    """Return g1..gN of the maximally flat delay response, 3 dB down at 1 rad/s, smallest element first."""
     factorial = math.factorial
     terms = [
         factorial(2 * order - k) // (2 ** (order - k) * factorial(k) * factorial(order - k)) for k in range(order + 1)
     ]
     with localcontext(prec=DIGITS):
         e = np.array([Decimal(term) for term in terms])
-        power = np.convolve(e, _alternated(e))[::2]  # E(s) E(-s), in s squared
+        power = np.convolve(e, _negate_argument(e))[::2]  # E(s) E(-s), in s squared
         f = np.concatenate([[Decimal(0)], _left_half_factor(-power[1:])])
         g = _continued_fraction(e, f)
-    excess = _alternated(power).astype(float)  # |E|^2 - 2 E(0)^2, in omega squared
+    excess = _negate_argument(power).astype(float)  # |E|^2 - 2 E(0)^2, in omega squared
     excess[0] *= -1
     roots = polynomial.polyroots(excess)
     half_power = math.sqrt(min(root.real for root in roots if root.real > 0 and abs(root.imag) < 1e-9))
@@ -39,7 +39,7 @@ def bessel_ladder(order: int) -> tuple[float, ...]:
 
 
 def equal_ended_chebyshev_ladder(order: int, epsilon: float) -> tuple[float, ...]:
-    """g1..gN of an even-order equal-ripple response whose lowest pair of reflection zeros is moved to DC."""
+    """Return g1..gN of an even-order equal-ripple response whose lowest pair of reflection zeros is moved to DC."""
     lowest = math.sin(math.pi / (2 * order)) ** 2
     zeros = [(math.sin((2 * k + 1) * math.pi / (2 * order)) ** 2 - lowest) / (1 - lowest) for k in range(order // 2)]
     with localcontext(prec=DIGITS):
@@ -47,19 +47,19 @@ def equal_ended_chebyshev_ladder(order: int, epsilon: float) -> tuple[float, ...
         for zero in zeros:
             reflection = np.convolve(reflection, np.array([Decimal(zero), Decimal(1)]))
         power = np.convolve(reflection, reflection)
-        power[0] += (_alternated(reflection).sum() / Decimal(epsilon)) ** 2
+        power[0] += (_negate_argument(reflection).sum() / Decimal(epsilon)) ** 2
         f = np.full(order + 1, Decimal(0))
         f[::2] = reflection
         return _continued_fraction(_left_half_factor(power), f)
 
 
-def _alternated(coefficients: Exact) -> Exact:
-    """P(-x)."""
+def _negate_argument(coefficients: Exact) -> Exact:
+    """Return the coefficients of P(-x)."""
     return np.array([-value if k % 2 else value for k, value in enumerate(coefficients)])
 
 
 def _left_half_factor(power: Exact) -> Exact:
-    """The monic P with all roots in the left half plane for which P(s) P(-s) is `power`, given in s squared.
+    """Return the monic P, with all roots in the left half plane, for which P(s) P(-s) is `power`, given in s squared.
 
     Floating-point roots start Newton's iteration on the coefficients (Wilson's spectral factorisation).
     """
@@ -69,16 +69,16 @@ def _left_half_factor(power: Exact) -> Exact:
     factor = np.array([Decimal(value) for value in polynomial.polyfromroots(roots).real])
     size = len(factor)
     for _ in range(NEWTON_STEPS):
-        mirrored = _alternated(factor)
+        mirrored = _negate_argument(factor)
         rows = [
             [2 * mirrored[2 * i - j] if 0 <= 2 * i - j < size else Decimal(0) for j in range(size)] for i in range(size)
         ]
-        factor = factor + _solved(np.array(rows), power - np.convolve(factor, mirrored)[::2])
+        factor = factor + _gauss_jordan(np.array(rows), power - np.convolve(factor, mirrored)[::2])
     return factor
 
 
-def _solved(matrix: Exact, right: Exact) -> Exact:
-    """Gauss-Jordan elimination. The matrix is a Hurwitz matrix, whose leading minors never vanish."""
+def _gauss_jordan(matrix: Exact, right: Exact) -> Exact:
+    """Solve a linear system by Gauss-Jordan elimination. The matrix is a Hurwitz matrix, so it needs no pivoting."""
     rows = np.column_stack([matrix, right])
     for k in range(len(rows)):
         pivot = rows[k] / rows[k, k]
@@ -88,6 +88,7 @@ def _solved(matrix: Exact, right: Exact) -> Exact:
 
 
 def _continued_fraction(e: Exact, f: Exact) -> tuple[float, ...]:
+    """Return the terms of the continued fraction of (E + F) / (E - F), which are the ladder's elements."""
     upper, lower = e + f, (e - f)[:-1]
     g = []
     while len(lower):

@@ -24,7 +24,7 @@ MOST_RIPPLE = 3.03  # dB; a return loss of 3 dB is a little more than half power
 
 @dataclass(frozen=True, kw_only=True)
 class Prototype:
-    """A ladder fed from 1 ohm, shunt capacitor first, with its band edge at 1 rad/s."""
+    """The element values of a ladder fed from 1 ohm, shunt capacitor first, with its band edge at 1 rad/s."""
 
     g: tuple[float, ...]
     load: float  # g(N+1): a resistance after a shunt capacitor, a conductance after a series inductor
@@ -35,7 +35,9 @@ class Prototype:
         return len(self.g)
 
     def s(self, omega: Reals) -> Complexes:
-        """S-parameters [n, 2, 2] at the normalised frequencies `omega`, referred to the ladder's own terminations."""
+        """Return the S-parameters [n, 2, 2] at the normalised frequencies `omega`, referred to the ladder's own
+        terminations.
+        """
         p = 1j * np.atleast_1d(np.asarray(omega, dtype=float))
         a, b, c, d = np.ones_like(p), np.zeros_like(p), np.zeros_like(p), np.ones_like(p)
         for index, value in enumerate(self.g):
@@ -50,14 +52,14 @@ class Prototype:
         return np.moveaxis(rows, -1, 0)
 
     def attenuation_db(self, omega: Reals | float) -> Reals:
-        """Insertion loss, in the shape of `omega`."""
+        """Return the insertion loss at the normalised frequencies `omega`, in their shape."""
         through = self.s(np.ravel(omega))[:, 1, 0]
         return (-20 * np.log10(np.abs(through))).reshape(np.shape(omega))
 
 
 @lru_cache(maxsize=512)
 def prototype(response: str, order: int, ripple_db: float, *, equal_ends: bool = False) -> Prototype:
-    """The prototype of a response. Its edge is the ripple edge for Chebyshev and the 3 dB point for the others.
+    """Return the prototype of a response. Its edge is the ripple edge for Chebyshev and the 3 dB point for the others.
 
     An even-order Chebyshev ladder needs unequal terminations. `equal_ends` moves its lowest reflection zero to DC
     instead, which keeps the ripple and costs a little selectivity. Only Chebyshev reads `ripple_db`.

@@ -1,4 +1,4 @@
-"""A response as a cascade of first- and second-order stages."""
+"""A response factored into a cascade of first- and second-order stages, for active filters."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from cadgen.synthesis.target import Target
 
 @dataclass(frozen=True)
 class Stage:
+    """The natural frequency and Q of one stage: a real pole, or a pair of complex poles."""
+
     frequency: float  # Hz
     q: float | None  # None: first order
 
     def gain_needed(self, center: float) -> float:
-        """The peak gain at which a band-pass stage has unit gain at `center`."""
+        """Return the peak gain at which a band-pass stage has unit gain at `center` (Hz)."""
         return math.hypot(1, (self.q or 0.0) * (center / self.frequency - self.frequency / center))
 
 
 def stages_for(target: Target) -> tuple[Stage, ...]:
-    """By rising Q, so that no early stage clips on a signal that a later one would stop."""
+    """Return the target's stages by rising Q, so that no early stage clips on a signal that a later one would stop."""
     poles = ladders.natural_modes(target.response, target.order, target.ripple_db)
     if target.response == "chebyshev" and target.half_power_edges:
         poles = poles / ladders.chebyshev(target.order, target.ripple_db, equal_ends=False).half_power
@@ -42,4 +44,5 @@ def stages_for(target: Target) -> tuple[Stage, ...]:
 
 
 def _stage(pole: complex, scale: float) -> Stage:
+    """Return the stage of a normalised pole p: its frequency is |p| times `scale`, and its Q is |p| / (-2 Re p)."""
     return Stage(float(abs(pole) * scale), None if abs(pole.imag) < 1e-9 else float(abs(pole) / (-2 * pole.real)))

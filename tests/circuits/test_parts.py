@@ -14,7 +14,7 @@ from cadgen.design.pipeline import evaluated, problem_of
 from cadgen.models.circuit import series
 from cadgen.models.circuit.analysis import scattering, stresses
 from cadgen.models.circuit.solenoid import air_coil
-from cadgen.models.circuit.wire import COPPER, Wire
+from cadgen.models.circuit.wire import COPPER, MagnetWire
 from cadgen.report.spice import netlist
 from cadgen.shapes.circuit import GROUND, Need
 from cadgen.spec.catalogue import cores
@@ -44,7 +44,7 @@ def test_an_air_coil_as_described_has_its_inductance(value):
 
 @pytest.mark.parametrize("frequency", np.geomspace(1e3, 1e8, 11))
 def test_a_wires_resistance_follows_kelvins_solution(frequency):
-    wire = Wire(20)
+    wire = MagnetWire(20)
     z = (1 - 1j) * wire.diameter / 2 * math.sqrt(math.pi * frequency * MU0 * COPPER)
     exact = (z / 2 * special.jve(0, z) / special.jve(1, z)).real
     assert wire.resistance(frequency) / wire.direct == pytest.approx(exact, rel=0.02)

@@ -8,7 +8,7 @@ from scipy.special import ellipe, ellipk
 
 from cadgen.models.metal.open_end import open_end
 from cadgen.models.metal.rods import lone_factor
-from cadgen.models.metal.row import Bar, Row, resistance_factors, row_field
+from cadgen.models.metal.row import Bar, ConductorRow, resistance_factors, row_field
 from cadgen.models.metal.wires import Segments, fields, wall_factors
 from cadgen.shapes.cavity import Rod, Screw
 from cadgen.spec.constants import EPS0, MM
@@ -27,7 +27,7 @@ def test_a_thin_rod_between_planes_has_the_impedance_of_its_images():
 def test_two_thin_strips_match_cohns_conformal_map():
     width, gap, spacing = 12 * MM, 3 * MM, 20 * MM
     bars = tuple(Bar(0.2 + side * (width + gap) / 2, width, 0.002 * MM, round=False) for side in (-1, 1))
-    (own, mutual), _ = row_field(Row(bars, spacing, 0.4)).factors
+    (own, mutual), _ = row_field(ConductorRow(bars, spacing, 0.4)).factors
     near, far = (math.tanh(math.pi / 2 * each / spacing) for each in (width, width + gap))
     even, odd = (ellipk(1 - k**2) / ellipk(k**2) / 4 for k in (near * far, near / far))
     assert (own + mutual, own - mutual) == pytest.approx((even, odd), rel=0.01)
@@ -35,7 +35,7 @@ def test_two_thin_strips_match_cohns_conformal_map():
 
 def test_a_wire_in_a_square_box_has_that_lines_impedance_and_loss():
     side, diameter = 20 * MM, 1 * MM
-    row = Row((Bar(side / 2, diameter, diameter),), side, side)
+    row = ConductorRow((Bar(side / 2, diameter, diameter),), side, side)
     assert row_field(row).factors[0, 0] == pytest.approx(math.log(1.0787 * side / diameter) / math.tau, rel=1e-3)
     wire, walls = resistance_factors(row)
     assert (wire[0, 0], walls[0, 0]) == pytest.approx((1 / (math.pi * diameter), 1 / (math.pi * side)), rel=0.01)
@@ -63,7 +63,7 @@ def segments(*paths, radius):
         current = np.tile(np.eye(len(paths))[number], (len(corners) - 1, 1))
         middle = (corners[1:] + corners[:-1]) / 2
         parts.append(Segments(middle, np.diff(corners, axis=0), np.full(len(middle), radius), current, 0 * current))
-    return Segments.joined(parts)
+    return Segments.concatenate(parts)
 
 
 def test_a_wire_from_floor_to_lid_has_the_inductance_and_wall_loss_of_a_square_line():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from cadgen.topologies.microstrip import TOPOLOGIES
 from tools import joint_tables
 
 AIR = Stackup(er=1.0, height=1 * MM, copper=0.0, conductivity=math.inf)
+BOARD = Stackup(er=3.5, height=0.8 * MM, copper=35e-6, tan_delta=0.004, lid=5 * MM)
 
 
 def wired(stackup, traces, *ports):
@@ -67,14 +69,14 @@ def test_two_strips_in_air_are_the_textbook_coupler():
 def test_a_bend_has_the_published_inductance(u):
     """Garg and Bahl's fit to Thomson and Gopinath, in nH per metre of height, between the corner's edges."""
     published = 100e-9 * (4 * math.sqrt(u) - 4.21)
-    assert 2 * MU0 * joints._looked_up("bend", u)[0] == pytest.approx(published, abs=15e-9)
+    assert 2 * MU0 * joints._interpolate_table("bend", u)[0] == pytest.approx(published, abs=15e-9)
 
 
 @pytest.mark.parametrize(
     ("name", "point"), [("bend", (1.1,)), ("step", (5.0, 9.0)), ("via", (1.7, 1.8)), ("tee", (1.8, 1.6, 2.8))]
 )
 def test_the_tables_give_what_a_new_solution_between_their_entries_does(name, point):
-    assert joints._looked_up(name, *point) == pytest.approx(getattr(joint_tables, name)(*point), abs=0.012)
+    assert joints._interpolate_table(name, *point) == pytest.approx(getattr(joint_tables, name)(*point), abs=0.012)
 
 
 def test_an_empty_box_resonates_as_a_rectangular_cavity_does():
@@ -124,3 +126,21 @@ def test_distant_resonators_are_not_tied_through_the_lid(designed):
     frequency = np.array([1.9, 1.95, 2.0]) * GHZ
     fast, full = s_parameters(design.shape, frequency, 50), analyse(design.shape, frequency, estimate_error=False).s
     assert 20 * np.log10(np.abs([fast[:, 1, 0], full[:, 1, 0]]).max()) < -55
+
+
+def hairpins(stackup, lengths=(30 * MM, 31 * MM, 30.4 * MM)):
+    """Three unequal hairpins between taps, in a box."""
+    traces = [Trace((0, 12 * MM), (5 * MM, 12 * MM), 1.6 * MM), Trace((22 * MM, 13 * MM), (27 * MM, 13 * MM), 1.6 * MM)]
+    for index, length in enumerate(lengths):
+        left, right = (5 + 6.5 * index) * MM, (9 + 6.5 * index) * MM
+        tip, bend = (20 * MM + side * (-1) ** index * length / 2 for side in (1, -1))
+        corners = [(left, tip), (left, bend), (right, bend), (right, tip)]
+        traces += [Trace(start, end, 1.5 * MM) for start, end in pairwise(corners)]
+    return replace(wired(stackup, traces, (0, 12 * MM), (27 * MM, 13 * MM)), window=Rect(0, 0, 27 * MM, 40 * MM))
+
+
+def test_a_very_tall_lid_acts_as_no_lid():
+    """Between walls 27 mm apart, no static field reaches a lid 150 mm up."""
+    frequency = np.linspace(0.8, 2, 13) * GHZ
+    tall, none = (s_parameters(hairpins(replace(BOARD, lid=lid)), frequency, 50)[:, 1, 0] for lid in (0.15, None))
+    assert tall == pytest.approx(none, rel=0.005)

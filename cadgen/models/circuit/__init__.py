@@ -1,1 +1,1 @@
-"""Parts with their parasitics, and the analysis of a circuit of them."""
+"""Lumped parts with their parasitics, and the nodal analysis of a circuit of them."""

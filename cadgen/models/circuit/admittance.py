@@ -1,4 +1,4 @@
-"""Each part's admittance matrix between its pins, [frequency, pin, pin]."""
+"""The small-signal admittance matrix of each kind of part. Frequencies are in Hz and admittances in siemens."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ ACROSS = np.array([[1.0, -1.0], [-1.0, 1.0]])
 
 
 def admittance(part: Part, frequency: Reals) -> Complexes:
+    """Return a part's admittance matrix [frequency, pin, pin], with its stray capacitance to ground."""
     s = 2j * math.pi * frequency
     size = len(part.nets)
     y = np.zeros((len(frequency), size, size), dtype=complex)
@@ -22,7 +23,7 @@ def admittance(part: Part, frequency: Reals) -> Complexes:
         _add_windings(y, part, device, s)
     elif isinstance(device, Amplifiers):
         for plus, minus, out in device.units:
-            _add_source(y, out, {plus: 1, minus: -1}, _open_loop(device, s), device.output_resistance)
+            _add_source(y, out, {plus: 1, minus: -1}, _open_loop_gain(device, s), device.output_resistance)
     elif isinstance(device, Integrators):
         _add_integrators(y, device, s)
     elif isinstance(device, Block):
@@ -36,7 +37,11 @@ def admittance(part: Part, frequency: Reals) -> Complexes:
 
 
 def impedance(part: Part, frequency: Reals, scale: float = 1.0) -> Complexes:
-    """Between the pins of a two-pin part, with its value times `scale`."""
+    """Return the impedance (ohm) of a two-pin part, with its value multiplied by `scale`.
+
+    With Z0 the ideal element, and || for "in parallel", Z = ((Z0 || parallel_r) + series_r) || parallel_c + s series_l.
+    The resistances are fixed, so the loss is right only around the frequency for which the part was chosen.
+    """
     value = part.value * scale
     s = 2j * math.pi * frequency
     extra = part.parasitics
@@ -53,6 +58,7 @@ def impedance(part: Part, frequency: Reals, scale: float = 1.0) -> Complexes:
 
 
 def _add_windings(y: Complexes, part: Part, windings: Windings, s: Complexes) -> None:
+    """Add a tapped inductor or a transformer to `y`, as coupled sections with the impedance matrix s L + R."""
     extra = part.parasitics
     resistance = np.diag(windings.turns) * max(extra.series_r, LEAST_RESISTANCE)
     sections = np.linalg.inv(s[:, None, None] * part.value * np.array(windings.inductance) + resistance)
@@ -63,33 +69,37 @@ def _add_windings(y: Complexes, part: Part, windings: Windings, s: Complexes) ->
     y[:, :2, :2] += (s * extra.parallel_c + 1 / extra.parallel_r)[:, None, None] * ACROSS
 
 
-def _open_loop(amplifier: Amplifiers, s: Complexes) -> Complexes:
+def _open_loop_gain(amplifier: Amplifiers, s: Complexes) -> Complexes:
     return _one_pole(amplifier.gain, amplifier.gain_bandwidth, s)
 
 
 def _one_pole(gain: float, unity: float, s: Complexes) -> Complexes:
-    """`gain` at DC, falling to one at the frequency `unity`."""
+    """Return a one-pole gain that is `gain` at DC and falls to one at the frequency `unity` (Hz)."""
     return np.reciprocal(1 / gain + s / (math.tau * unity), dtype=complex)
 
 
 def _add_source(y: Complexes, out: int, inputs: dict[int, int], gain: Complexes, resistance: float) -> None:
-    """A voltage of `gain` times a signed sum of pin voltages, behind a resistance, as its Norton equivalent."""
+    """Add a controlled source in Norton's form: `gain` times a signed sum of pin voltages, behind a resistance."""
     y[:, out - 1, out - 1] += 1 / resistance
     for pin, sign in inputs.items():
         y[:, out - 1, pin - 1] -= sign * gain / resistance
 
 
 def _add_integrators(y: Complexes, device: Integrators, s: Complexes) -> None:
-    """Continuous integrators stand in for the switched ones, which holds far below the clock."""
+    """Add a switched-capacitor filter chip.
+
+    Its integrators are taken as continuous, which holds far below the clock.
+    """
     amplifier = device.amplifier
     integrate = _one_pole(amplifier.gain, device.unity, s)
     for reference, inverting, summing, high, band, low in device.units:
-        _add_source(y, high, {reference: 1, inverting: -1}, _open_loop(amplifier, s), amplifier.output_resistance)
+        _add_source(y, high, {reference: 1, inverting: -1}, _open_loop_gain(amplifier, s), amplifier.output_resistance)
         _add_source(y, band, {high: 1, summing: -1}, integrate, device.output_resistance)
         _add_source(y, low, {band: 1, reference: -1}, integrate, device.output_resistance)
 
 
 def block_admittance(block: Block, frequency: Reals) -> Complexes:
+    """Return the admittance matrix [frequency, 2, 2] of a two-port, from its linearly interpolated S-parameters."""
     columns = [np.interp(frequency, block.frequency, column) for column in np.array(block.s).T]
     s = np.stack(columns, axis=-1).reshape(-1, 2, 2).transpose(0, 2, 1)
     unit = np.eye(2) * (1 + 1e-12)  # an ideal short or through has no admittance matrix

@@ -1,4 +1,8 @@
-"""Nodal analysis of a circuit between its terminations."""
+"""Linear nodal analysis of a circuit between its terminations.
+
+The node voltages solve Y v = i, where Y holds the parts and the terminations. With D[node, port] = 1 / sqrt(R) at each
+port's node, S = 2 D^T Y^-1 D - 1. Supply rails count as ground. All units are SI.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +20,7 @@ LEAK = 1e-15  # from every node to ground, so that none floats
 
 
 class Nodes:
-    """The nets of a circuit that carry signal, numbered, at some frequencies."""
+    """The numbering of a circuit's signal nets, and its nodal matrices at the given frequencies."""
 
     def __init__(self, circuit: Circuit, frequency: Reals) -> None:
         quiet = {GROUND, *(net for net, _ in circuit.rails)}
@@ -28,7 +32,7 @@ class Nodes:
         self.drive[self.ports, range(len(self.ports))] = 1 / np.sqrt(self.references)
 
     def matrix(self, parts: Iterable[Part]) -> Complexes:
-        """The admittances of these parts, [frequency, node, node]."""
+        """Return the nodal admittance matrix [frequency, node, node] of these parts."""
         size = len(self.index)
         y = np.zeros((len(self.frequency), size, size), dtype=complex)
         for part in parts:
@@ -41,11 +45,12 @@ class Nodes:
         return y
 
     def terminated(self, parts: Iterable[Part]) -> Complexes:
+        """Return `matrix` with the ports' terminations added."""
         return self.matrix(parts) + self.drive @ self.drive.T + LEAK * np.eye(len(self.index))
 
 
 def scattering(circuit: Circuit, frequency: Reals) -> Complexes:
-    """S-parameters [frequency, port, port], each port referred to its own termination."""
+    """Return the S-parameters [frequency, port, port], each port referred to its own termination."""
     circuit = circuit.wired()
     nodes = Nodes(circuit, frequency)
     voltages = np.linalg.solve(nodes.terminated(circuit.parts), nodes.drive[None])
@@ -53,8 +58,8 @@ def scattering(circuit: Circuit, frequency: Reals) -> Complexes:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stress:
-    """The worst that a part sees over some frequencies."""
+class PartStress:
+    """The highest voltage, current, dissipation and flux linkage of a part over a set of frequencies."""
 
     volts: float  # peak, from pin 1 to pin 2
     amps: float  # rms
@@ -62,8 +67,10 @@ class Stress:
     volt_seconds: float  # peak voltage over angular frequency: the flux that a coil links
 
 
-def stresses(circuit: Circuit, frequency: Reals, power: float) -> dict[str, Stress]:
-    """Of each resistor, capacitor, coil and crystal, with `power` available at the first port."""
+def stresses(circuit: Circuit, frequency: Reals, power: float) -> dict[str, PartStress]:
+    """Return the stress on each resistor, capacitor, inductor and crystal, with `power` (W) available at the first
+    port.
+    """
     circuit = circuit.wired()
     nodes = Nodes(circuit, frequency)
     omega = math.tau * nodes.frequency
@@ -76,7 +83,7 @@ def stresses(circuit: Circuit, frequency: Reals, power: float) -> dict[str, Stre
         pins = voltages[:, [nodes.index.get(net, -1) for net in part.nets]]
         currents = (admittance(part, nodes.frequency) @ pins[:, :, None])[:, :, 0]
         across = math.sqrt(2) * np.abs(pins[:, 0] - pins[:, 1])
-        found[part.ref] = Stress(
+        found[part.ref] = PartStress(
             volts=float(across.max()),
             amps=float(np.abs(currents).max()),
             watts=max(0.0, float((pins * currents.conj()).real.sum(axis=1).max())),

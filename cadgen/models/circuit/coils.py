@@ -1,4 +1,4 @@
-"""The coil for a need: a chip, an air coil, a ring or a pot core."""
+"""The choice of an inductor's form: a chip, an air coil, a toroid or a pot core. Inductances are in henries."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from cadgen.models.circuit import packages, series
 from cadgen.models.circuit.capacitors import sizes_from
-from cadgen.models.circuit.cores import FEWEST_TURNS, SQUEEZE, core_for, turns_for, wound
+from cadgen.models.circuit.cores import FEWEST_TURNS, SQUEEZE, core_for, turns_for, wind_on_core
 from cadgen.models.circuit.solenoid import air_coil
-from cadgen.models.circuit.wire import losses
+from cadgen.models.circuit.wire import loss_resistors
 from cadgen.shapes.circuit import Need, Part, Rating
 from cadgen.spec import units
 from cadgen.spec.catalogue import ChipSize, Core, chip_sizes, cores
@@ -27,24 +27,25 @@ Form = ChipSize | Core | None  # None: air
 
 
 def coil(need: Need, value: float, options: Parts) -> Part:
+    """Return the inductor of this value in the form that suits it, with any Q and tolerance that the spec sets."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
-        part: Part | None = _chip(need, value, form)
+        part: Part | None = _chip_inductor(need, value, form)
     else:
-        part = air_coil(need, value) if form is None else wound(need, value, form)
+        part = air_coil(need, value) if form is None else wind_on_core(need, value, form)
     if part is None:
         raise _refusal(need, value, options)
     if isinstance(form, Core) and options.squeeze:
         part = replace(part, trim=(value * (1 - SQUEEZE), value * (1 + SQUEEZE)))
     if options.coil_q:
-        loss = losses(math.tau * need.frequency * value, level=1 / options.coil_q)
+        loss = loss_resistors(math.tau * need.frequency * value, level=1 / options.coil_q)
         part = replace(part, parasitics=replace(part.parasitics, series_r=loss.series_r, parallel_r=loss.parallel_r))
     tolerance = SET_TO if part.trim else part.tolerance
     return replace(part, tolerance=tolerance if options.coil_tolerance is None else options.coil_tolerance)
 
 
 def coil_values(need: Need, options: Parts, fine: bool) -> tuple[float, ...]:
-    """The values that this coil can have. None are listed if it can be set to any."""
+    """Return the values that this inductor can have, or none if it can be set to any. `fine` allows E24 chips."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
         low, high = max(form.henries[0], need.ideal / 3), min(form.henries[1], 2 * need.ideal)
@@ -53,11 +54,16 @@ def coil_values(need: Need, options: Parts, fine: bool) -> tuple[float, ...]:
         return ()
     turns = turns_for(form, need.ideal, need.strands)
     counts = range(need.strands, turns + max(need.strands, turns // 14) + 1, need.strands)
-    return tuple(form.al * count**2 for count in counts if count >= turns / 2 and wound(need, form.al * count**2, form))
+    return tuple(
+        form.al * count**2 for count in counts if count >= turns / 2 and wind_on_core(need, form.al * count**2, form)
+    )
 
 
 def coil_range(need: Need, options: Parts) -> tuple[float, float]:
-    """The values between which a fit may move. A coil of few turns keeps them, and is only squeezed."""
+    """Return the values between which a fit may move an inductor.
+
+    One of few turns keeps them, and is only squeezed.
+    """
     if values := coil_values(need, options, True):
         return values[0], values[-1]
     form = form_for(need, options)
@@ -68,6 +74,7 @@ def coil_range(need: Need, options: Parts) -> tuple[float, float]:
 
 @lru_cache(maxsize=256)
 def form_for(need: Need, options: Parts) -> Form:
+    """Choose the chip size or the core for an inductor. None means an air coil."""
     if options.core:
         return cores()[options.core]
     plain = not need.taps
@@ -89,6 +96,7 @@ def form_for(need: Need, options: Parts) -> Form:
 
 
 def _chip_size(need: Need, options: Parts) -> ChipSize | None:
+    """Return the smallest allowed chip size that is made in this value and carries the current, if there is one."""
     smaller = list(chip_sizes().values())[::-1] if need.ideal < 3e-9 else []
     for size in (*sizes_from(options), *smaller):
         if size.henries[0] <= need.ideal <= size.henries[1] and need.amps <= _chip_amps(size, need.ideal):
@@ -97,11 +105,16 @@ def _chip_size(need: Need, options: Parts) -> ChipSize | None:
 
 
 def _chip_amps(size: ChipSize, value: float) -> float:
+    """Return a chip's current rating (A), scaled from the table's figure for 100 nH."""
     return float(size.amps * min(2.0, (100e-9 / value) ** 0.3))
 
 
-def _chip(need: Need, value: float, size: ChipSize) -> Part:
-    """Up to about 1 uH a chip is wound on ceramic, and its Q goes with the root of its reactance. Above, on ferrite."""
+def _chip_inductor(need: Need, value: float, size: ChipSize) -> Part:
+    """Return a wire-wound chip inductor with a typical Q.
+
+    Up to 1.2 uH it is wound on ceramic, and Q = Q_table sqrt(f / 100 MHz) (L / 100 nH)^0.15, up to BEST_CHIP_Q times
+    the table's. Above that it is wound on ferrite, and Q = Q_table sqrt(X / 100 ohm), up to the table's.
+    """
     reactance = math.tau * need.frequency * value
     q = size.q * min(BEST_CHIP_Q, math.sqrt(need.frequency / 100e6) * (value / 100e-9) ** 0.15)
     ferrite = value > 1.2e-6
@@ -115,13 +128,14 @@ def _chip(need: Need, value: float, size: ChipSize) -> Part:
         description=f"wire-wound chip inductor, {size.name}, ±{100 * tolerance:g} %, "
         f"Q {q:.0f} or more at {units.show(need.frequency, units.FREQUENCY, 2)}",
         package=packages.chip("L", size, axis="x", keep_away=1 * MM),
-        parasitics=replace(losses(reactance, skin=1 / q), parallel_c=size.self_c),
+        parasitics=replace(loss_resistors(reactance, skin=1 / q), parallel_c=size.self_c),
         tolerance=tolerance,
         rating=Rating(amps=amps),
     )
 
 
 def _refusal(need: Need, value: float, options: Parts) -> SpecError:
+    """Return the error for an inductor that cannot be made, naming the spec key that is most to blame."""
     what = f"{need.name} ({units.show(value, units.INDUCTANCE, 3)}{', tapped' if need.taps else ''})"
     if options.core:
         return SpecError("parts.core", f"the turns of {what} do not fit on {options.core}", "leave it out")

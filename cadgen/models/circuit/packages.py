@@ -1,4 +1,4 @@
-"""Land patterns, drawn from the parts' outline dimensions."""
+"""Land patterns, drawn from the parts' outline dimensions. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -15,42 +15,50 @@ RING = 0.4 * MM
 PITCH = 2.54 * MM
 
 
-def centred(length: float, width: float) -> Rect:
+def centred_rect(length: float, width: float) -> Rect:
+    """Return a rectangle of this size about the origin."""
     return Rect(-length / 2, -width / 2, length / 2, width / 2)
 
 
-def rounded_up(length: float, step: float = 0.1 * MM) -> float:
+def round_up(length: float, step: float = 0.1 * MM) -> float:
     return round(math.ceil(length / step - 1e-6) * step, 9)
 
 
 def hole(x: float, y: float, lead: float = 0.5 * MM) -> Pad:
-    drill = max(0.8 * MM, rounded_up(lead + 0.3 * MM))
+    """Return a through-hole pad at (x, y) for a lead of this diameter."""
+    drill = max(0.8 * MM, round_up(lead + 0.3 * MM))
     return Pad(x, y, drill + 2 * RING, drill + 2 * RING, drill)
 
 
 def chip(prefix: str, size: ChipSize, **more: Any) -> Package:
+    """Return the package of a two-pad chip. `more` holds further fields of the Package."""
     pads = tuple(Pad(side * size.pitch / 2, 0.0, *size.pad) for side in (-1, 1))
-    body = centred(size.length, size.width)
+    body = centred_rect(size.length, size.width)
     return Package(name=f"{prefix}_{size.name}", pads=pads, body=body, height=size.width, **more)
 
 
-def leaded(prefix: str, pitch: float, body: tuple[float, float, float], lead: float = 0.5 * MM, **more: Any) -> Package:
-    """Two leads under or beside a body of this length, width and height."""
+def leaded_package(
+    prefix: str, pitch: float, body: tuple[float, float, float], lead: float = 0.5 * MM, **more: Any
+) -> Package:
+    """Return a package with two leads under or beside a body of this length, width and height."""
     name = f"{prefix}_{body[0] / MM:g}x{body[1] / MM:g}_P{pitch / MM:g}"
     pads = (hole(-pitch / 2, 0.0, lead), hole(pitch / 2, 0.0, lead))
-    return Package(name=name, pads=pads, body=centred(*body[:2]), height=body[2], **more)
+    return Package(name=name, pads=pads, body=centred_rect(*body[:2]), height=body[2], **more)
 
 
 def two_rows(name: str, pins: int, pitch: float, across: float, pad: Pad, body: tuple[float, float, float]) -> Package:
-    """Pin 1 at the top left, and on anticlockwise."""
+    """Return a package with two rows of pads `across` apart.
+
+    Pin 1 is at the top left, and the rest follow anticlockwise.
+    """
     heights = [((pins / 2 - 1) / 2 - k) * pitch for k in range(pins // 2)]
     spots = [(-across / 2, y) for y in heights] + [(across / 2, y) for y in reversed(heights)]
     pads = tuple(Pad(x, y, pad.width, pad.height, pad.drill) for x, y in spots)
-    return Package(name=name, pads=pads, body=centred(*body[:2]), height=body[2], polarized=True)
+    return Package(name=name, pads=pads, body=centred_rect(*body[:2]), height=body[2], polarized=True)
 
 
 def dual_inline(pins: int, through_hole: bool) -> Package:
-    """A DIP (JEDEC MS-001), or the small outline: narrow (MS-012) up to 16 pins and wide (MS-013) above."""
+    """Return a DIP (JEDEC MS-001), or a small outline: narrow (MS-012) up to 16 pins and wide (MS-013) above."""
     if through_hole:
         return two_rows(f"DIP-{pins}", pins, PITCH, 3 * PITCH, hole(0, 0), (6.4 * MM, pins / 2 * PITCH, 5 * MM))
     name, across, width = (f"SOIC-{pins}", 5.4, 3.9) if pins <= 16 else (f"SOIC-{pins}W", 9.4, 7.5)
@@ -59,15 +67,18 @@ def dual_inline(pins: int, through_hole: bool) -> Package:
 
 
 def header(pins: int) -> Package:
+    """Return a pin header of one row."""
     pads = tuple(hole((k - (pins - 1) / 2) * PITCH, 0.0, 0.7 * MM) for k in range(pins))
-    return Package(name=f"Header_1x{pins}", pads=pads, body=centred(pins * PITCH, PITCH), height=9 * MM, polarized=True)
+    return Package(
+        name=f"Header_1x{pins}", pads=pads, body=centred_rect(pins * PITCH, PITCH), height=9 * MM, polarized=True
+    )
 
 
 def bought_filter(name: str) -> tuple[Package, tuple[int, int]]:
-    """One of `FILTER_PACKAGES`, and the pins that are most often its input and output."""
+    """Return one of `FILTER_PACKAGES`, and the pins that are most often its input and output."""
     if name == "hc49-3":
         pads = tuple(replace(hole(step * 2.44 * MM, 0.0), width=1.5 * MM, height=1.5 * MM) for step in (-1, 0, 1))
-        body = centred(11.1 * MM, 4.7 * MM)
+        body = centred_rect(11.1 * MM, 4.7 * MM)
         return Package(name="Filter_HC49_3pin", pads=pads, body=body, height=13.5 * MM, polarized=True), (1, 3)
     if name == "smd-3030":
         pad, size = Pad(0, 0, 1.1 * MM, 0.6 * MM), (3 * MM, 3 * MM, 1.4 * MM)

@@ -1,4 +1,8 @@
-"""Quartz crystals: the four-element model, and its parameters from a measurement."""
+"""Quartz crystals: the Butterworth-Van Dyke model, and its parameters from a measurement.
+
+The model is a series arm of R, L and C, with the holder's capacitance across it. It describes one mode of the crystal,
+without spurious responses. All units are SI.
+"""
 
 from __future__ import annotations
 
@@ -20,6 +24,8 @@ WORST_FIT = 0.1  # the rms misfit near the peak, over the peak
 
 @dataclass(frozen=True, kw_only=True)
 class Quartz:
+    """The four parameters of one crystal. `holder` is its parallel capacitance."""
+
     frequency: float  # of the series resonance
     capacitance: float  # motional
     resistance: float
@@ -36,7 +42,7 @@ class Quartz:
 
     @property
     def spacing(self) -> float:
-        """From the series to the parallel resonance (Hz)."""
+        """The distance (Hz) from the series to the parallel resonance."""
         return self.frequency * (math.sqrt(1 + self.capacitance / self.holder) - 1)
 
     def impedance(self, frequency: Reals, lossy: bool = True) -> Complexes:
@@ -46,10 +52,11 @@ class Quartz:
 
 
 def fitted(frequency: Reals, wave: Complexes, impedance: float, *, through: bool, name: str) -> Quartz | None:
-    """From S21 of a crystal in series between two ports, or S11 of one across a port. None if it shows no crystal.
+    """Fit the model to S21 of a crystal in series between two ports (`through`), or to S11 of one across a port.
 
-    Near its resonance either is a ratio of two linear functions of frequency, which least squares find without a
-    first guess (Levy's method, with Sanathanan and Koerner's weights). So all points count, not only the 3 dB ones.
+    Return None if the data show no crystal. Near the resonance either parameter is a ratio of two linear functions of
+    frequency, which least squares find without a first guess (Levy's method, with Sanathanan and Koerner's weights). So
+    all points count, not only the 3 dB ones.
     """
     passed = wave if through else (1 - wave) / 2  # what a fixture of half the impedance would pass
     loop = 2 * impedance if through else impedance
@@ -83,14 +90,14 @@ def fitted(frequency: Reals, wave: Complexes, impedance: float, *, through: bool
 
 
 def crystal_part(ref: str, quartz: Quartz, surface_mount: bool, within: float) -> Part:
-    """One that is not measured yet must be picked to lie `within` so many hertz."""
+    """Return the part for a crystal. One that is not measured yet must be picked to lie `within` so many hertz."""
     if surface_mount:
         pads = tuple(Pad(side * 4.25 * MM, 0.0, 4.5 * MM, 2 * MM) for side in (-1, 1))
         package = Package(
-            name="Crystal_HC49-SD", pads=pads, body=packages.centred(11.4 * MM, 4.8 * MM), height=4.3 * MM
+            name="Crystal_HC49-SD", pads=pads, body=packages.centred_rect(11.4 * MM, 4.8 * MM), height=4.3 * MM
         )
     else:
-        package = packages.leaded("Crystal_HC49", 4.88 * MM, (11.1 * MM, 4.7 * MM, 13.5 * MM))
+        package = packages.leaded_package("Crystal_HC49", 4.88 * MM, (11.1 * MM, 4.7 * MM, 13.5 * MM))
     which = f"the one measured as {quartz.name}" if quartz.name else f"series resonance within ±{within:g} Hz"
     return Part(
         ref=ref,

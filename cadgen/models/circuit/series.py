@@ -19,23 +19,27 @@ SAME = 1e-9  # relative
 
 
 @cache
-def _all(series: str) -> tuple[float, ...]:
+def _all_values(series: str) -> tuple[float, ...]:
+    """Return all values of an E series over every decade in use, rising."""
     values = [float(f"{digits}e{exponent}") for exponent in range(-14, 7) for digits in _DIGITS[series]]
     return (*(float(f"{tenths}e-13") for tenths in range(2, 10)), *values)  # under 1 pF, steps of 0.1 pF
 
 
 def between(series: str, low: float, high: float) -> tuple[float, ...]:
-    values = _all(series)
+    """Return the values of an E series from `low` to `high`, rising."""
+    values = _all_values(series)
     return values[bisect_left(values, low * (1 - SAME)) : bisect_right(values, high * (1 + SAME))]
 
 
 def nearest(series: str, value: float) -> float:
-    values = _all(series)
+    """Return the value of an E series that is nearest by ratio."""
+    values = _all_values(series)
     above = bisect_left(values, value)
     return min(values[max(0, above - 1) : above + 1], key=lambda stock: abs(math.log(stock / value)))
 
 
 def at_least(series: str, value: float) -> float:
+    """Return the lowest value of an E series that is not below `value`."""
     return between(series, value, math.inf)[0]
 
 
@@ -45,7 +49,7 @@ def is_stock(series: str, value: float) -> bool:
 
 @lru_cache(maxsize=4096)
 def pairs(series: str, low: float, high: float) -> dict[float, tuple[float, float]]:
-    """Every sum from `low` to `high` of two values no more than 30 to 1 apart, and the most even pair that makes it."""
+    """Map each sum from `low` to `high` of two values, at most 30 to 1 apart, to the most even pair that makes it."""
     found: dict[float, tuple[float, float]] = {}
     for larger in between(series, low / 2, high):
         for smaller in between(series, max(low - larger, larger / 30), min(high - larger, larger)):
@@ -54,12 +58,13 @@ def pairs(series: str, low: float, high: float) -> dict[float, tuple[float, floa
 
 
 def pair_for(series: str, value: float) -> tuple[float, float] | None:
+    """Return two values of an E series whose sum is `value`, or None."""
     return next(iter(pairs(series, value * (1 - SAME), value * (1 + SAME)).values()), None)
 
 
 @lru_cache(maxsize=4096)
-def shunted(series: str, low: float, high: float) -> dict[float, tuple[float, float]]:
-    """Resistances from `low` to `high` that a resistor makes with a far larger one of E24 across it."""
+def parallel_resistors(series: str, low: float, high: float) -> dict[float, tuple[float, float]]:
+    """Map each resistance from `low` to `high` to a resistor, and a far larger E24 one across it, that make it."""
     found: dict[float, tuple[float, float]] = {}
     for main in between(series, low, 1.1 * high):
         for across in between("E24", 8 * main, min(400 * main, 10e6)):

@@ -1,4 +1,9 @@
-"""Single-layer air coils."""
+"""Single-layer air coils: their shape, parasitics and taps.
+
+The inductance is Wheeler's, L = d^2 N^2 / (18 d + 40 l) in uH and inches, within 1 % for a length l above 0.4 diameters
+d. The resistance is that of the straight wire, times 1 + 2.6 (wire diameter / pitch)^2 for the proximity effect and a
+nominal factor for the surroundings. The model holds well below self-resonance. Arguments and results are in SI units.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from cadgen.models.circuit import packages
-from cadgen.models.circuit.wire import WARMEST, Wire, losses, tapped_at, temperature_rise
+from cadgen.models.circuit.wire import WARMEST, MagnetWire, describe_taps, loss_resistors, temperature_rise
 from cadgen.shapes.circuit import Need, Part, Rating, Winding, Windings
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec.constants import INCH, MM
@@ -25,34 +30,38 @@ LEAD = 0.6e-6  # H a metre
 
 
 def wheeler(diameter: float, length: float, turns: float) -> float:
-    """Inductance by Wheeler's formula (Proc. IRE, 1928), with the diameter taken between the wire's centres."""
+    """Return the inductance (H) by Wheeler's formula (Proc.
+
+    IRE, 1928), with the diameter between the wire's centres.
+    """
     return 1e-6 * (diameter * turns / INCH) ** 2 / ((18 * diameter + 40 * length) / INCH)
 
 
 def length_for(inductance: float, diameter: float, turns: float) -> float:
+    """Return the length (m) at which a coil has this inductance, by Wheeler's formula."""
     return (1e-6 * (diameter * turns) ** 2 / (INCH * inductance) - 18 * diameter) / 40
 
 
 def self_capacitance(diameter: float, length: float) -> float:
-    """Medhurst's fit (Wireless Engineer, 1947)."""
+    """Return a coil's self-capacitance (F) by Medhurst's fit (Wireless Engineer, 1947)."""
     shape = length / diameter
     return 1e-10 * diameter * (0.1126 * shape + 0.08 + 0.27 / math.sqrt(shape))
 
 
 def air_coil(need: Need, value: float) -> Part | None:
-    """The coil of the thinnest handy wire that stays cool. None if no former makes it."""
+    """Return the air coil of the thinnest handy wire that stays cool, or None if no former makes this inductance."""
     gauges = (20, 18, 16, 14, 12) if value > 25e-9 else (22, 20, 18, 16, 14, 12)
-    coils = (coil for gauge in gauges if (coil := _of_wire(need, value, Wire(gauge))))
+    coils = (coil for gauge in gauges if (coil := _wind_with_wire(need, value, MagnetWire(gauge))))
     found = None
     for found in coils:
         if temperature_rise(need.amps**2 * found.parasitics.series_r * 4 / 3, found.rating.surface) < WARMEST / 2:
             break
-    return found or _of_wire(need, value, Wire(26))
+    return found or _wind_with_wire(need, value, MagnetWire(26))
 
 
 @lru_cache(maxsize=1024)
-def _best_shape(value: float, wire: Wire) -> tuple[float, int] | None:
-    """The former and the turns that come nearest to a pitch of two wires and a length of 1.2 diameters."""
+def _best_shape(value: float, wire: MagnetWire) -> tuple[float, int] | None:
+    """Return the former and the turns that come nearest to a pitch of two wires and a length of 1.2 diameters."""
     shapes = []
     for former in FORMERS:
         diameter = former + wire.over_enamel
@@ -64,8 +73,11 @@ def _best_shape(value: float, wire: Wire) -> tuple[float, int] | None:
     return min(shapes)[1:] if shapes else None
 
 
-def _of_wire(need: Need, value: float, wire: Wire) -> Part | None:
-    """Values that are near each other share a shape and differ in length, so that a fit sees no steps."""
+def _wind_with_wire(need: Need, value: float, wire: MagnetWire) -> Part | None:
+    """Return the air coil of this wire, or None if no shape suits it.
+
+    Values that are near each other share a former and turns and differ in length, so that a fit sees no steps.
+    """
     best = _best_shape(need.ideal * SAME_SHAPE ** round(math.log(value / need.ideal, SAME_SHAPE)), wire)
     if best is None:
         return None
@@ -76,14 +88,14 @@ def _of_wire(need: Need, value: float, wire: Wire) -> Part | None:
     proximity = 1 + 2.6 * (wire.diameter * turns / length) ** 2  # 1.65 at a pitch of two wires, as Medhurst found
     reactance = math.tau * need.frequency * value
     resistance = SURROUNDINGS * wire.resistance(need.frequency) * (proximity * wound + 2 * lead)
-    loss = losses(reactance, skin=resistance / reactance)
-    taps = [_tap(ratio, diameter, length, turns) for ratio in need.taps]
+    loss = loss_resistors(reactance, skin=resistance / reactance)
+    taps = [_tap_position(ratio, diameter, length, turns) for ratio in need.taps]
     return Part(
         ref=need.name,
         kind="inductor",
         value=value,
         description=f"air coil, {turns} turns of {wire} on a {former / MM:g} mm former, {length / MM:.1f} mm long"
-        + tapped_at([tap * turns for tap in taps]),
+        + describe_taps([tap * turns for tap in taps]),
         package=_package(diameter + wire.over_enamel, length, wire, taps),
         parasitics=replace(loss, parallel_c=self_capacitance(diameter, length), series_l=2 * LEAD * lead),
         device=_sections(taps, diameter, length, turns) if taps else None,
@@ -101,31 +113,40 @@ def _of_wire(need: Need, value: float, wire: Wire) -> Part | None:
     )
 
 
-def _stretch(share: float, diameter: float, length: float, turns: int) -> float:
-    """The inductance of this share of the coil, over that of the whole."""
+def _partial_inductance(share: float, diameter: float, length: float, turns: int) -> float:
+    """Return the inductance of this share of the coil's length, over that of the whole coil."""
     return wheeler(diameter, share * length, share * turns) / wheeler(diameter, length, turns)
 
 
-def _tap(ratio: float, diameter: float, length: float, turns: int) -> float:
-    """The share of the turns, to a twentieth of a turn, that has this share of the voltage."""
+def _tap_position(ratio: float, diameter: float, length: float, turns: int) -> float:
+    """Return the share of the turns, to a twentieth of a turn, at which a tap has the share `ratio` of the voltage."""
     shares = np.arange(2, 20 * turns - 1) / (20 * turns)
     lower, upper = (
-        np.array([_stretch(each, diameter, length, turns) for each in part]) for part in (shares, 1 - shares)
+        np.array([_partial_inductance(each, diameter, length, turns) for each in part]) for part in (shares, 1 - shares)
     )
     return float(shares[np.argmin(np.abs((1 + lower - upper) / 2 - ratio))])
 
 
 def _sections(taps: list[float], diameter: float, length: float, turns: int) -> Windings:
-    """Each mutual inductance follows from the self-inductances of the stretches between the sections' ends."""
+    """Return the coupled sections between the taps.
+
+    Each mutual inductance follows from the self-inductances of the stretches between the sections' ends.
+    """
     ends = [0.0, *taps, 1.0]
     for index in range(1, len(ends) - 1):  # two taps never share a place
         ends[index] = max(ends[index], ends[index - 1] + 0.05 / turns)
     spans = list(pairwise(ends))
 
-    def own(share: float) -> float:
-        return _stretch(abs(share), diameter, length, turns)
+    def self_inductance(share: float) -> float:
+        return _partial_inductance(abs(share), diameter, length, turns)
 
-    matrix = [[(own(d - a) + own(c - b) - own(d - b) - own(c - a)) / 2 for c, d in spans] for a, b in spans]
+    matrix = [
+        [
+            (self_inductance(d - a) + self_inductance(c - b) - self_inductance(d - b) - self_inductance(c - a)) / 2
+            for c, d in spans
+        ]
+        for a, b in spans
+    ]
     pins = [2, *range(3, 3 + len(taps)), 1]
     return Windings(
         pins=tuple((upper, lower) for lower, upper in pairwise(pins)),
@@ -134,12 +155,13 @@ def _sections(taps: list[float], diameter: float, length: float, turns: int) -> 
     )
 
 
-def _package(outside: float, length: float, wire: Wire, taps: list[float]) -> Package:
-    outside = packages.rounded_up(outside)
+def _package(outside: float, length: float, wire: MagnetWire, taps: list[float]) -> Package:
+    """Return the footprint of an air coil that lies along x, with a pad beside it for each tap."""
+    outside = packages.round_up(outside)
     end = packages.hole(0, 0, wire.diameter)
-    pitch = packages.rounded_up(max(length, end.width + 0.6 * MM), 0.5 * MM)
+    pitch = packages.round_up(max(length, end.width + 0.6 * MM), 0.5 * MM)
     spots = [(-pitch / 2, 0.0), (pitch / 2, 0.0)]
-    aside = packages.rounded_up(max(outside / 2 + 1 * MM, end.width + 0.6 * MM))
+    aside = packages.round_up(max(outside / 2 + 1 * MM, end.width + 0.6 * MM))
     spots += [(pitch / 2 - round(tap * pitch, 4), side * aside) for tap, side in zip(taps, (1, -1), strict=False)]
     name = f"L_Air_D{outside / MM:.1f}_P{pitch / MM:.1f}_AWG{wire.gauge}" + "".join(
         f"_T{x / MM:.1f}" for x, _ in spots[2:]
@@ -147,7 +169,7 @@ def _package(outside: float, length: float, wire: Wire, taps: list[float]) -> Pa
     return Package(
         name=name,
         pads=tuple(replace(end, x=x, y=y) for x, y in spots),
-        body=packages.centred(pitch + packages.rounded_up(wire.diameter), outside),
+        body=packages.centred_rect(pitch + packages.round_up(wire.diameter), outside),
         height=outside + STAND_OFF,
         axis="x",
         keep_away=0.7 * outside,

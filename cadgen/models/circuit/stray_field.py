@@ -1,4 +1,11 @@
-"""The coupling that two coils have without being meant to. Each counts as a magnetic dipole in free space."""
+"""The stray magnetic coupling between two inductors, each taken as a dipole in free space.
+
+For unit axes a and b, the unit vector u between the centres, their distance r and their field volumes V,
+
+    k = |3 (a.u) (b.u) - a.b| sqrt(V1 V2) / (4 pi r^3).
+
+Lengths are in metres. It holds where the centres are more than about two diameters apart.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +21,7 @@ Vector = tuple[float, float, float]
 
 
 def field_volume(coil: Part) -> float:
-    """The square of the dipole moment for one ampere, times mu0 over the inductance (m^3).
+    """Return the square of the dipole moment for one ampere, times mu0 over the inductance (m^3).
 
     For a solenoid that is its cross-section times (length + 0.45 diameters), by Wheeler's formula. A winding on a
     closed core counts as the one turn that it makes around the ring.
@@ -27,7 +34,7 @@ def field_volume(coil: Part) -> float:
 
 
 def coupling(volumes: tuple[float, float], axes: tuple[Vector, Vector], apart: Vector) -> float:
-    """The size of the coupling factor. It holds where the coils' centres are more than about two diameters `apart`."""
+    """Return the size of the coupling factor k of two coils whose centres are the vector `apart` from each other."""
     distance = math.hypot(*apart)
     first, second = (_dot(axis, apart) / distance for axis in axes)
     facing = max(abs(3 * first * second - _dot(*axes)), ASKEW)

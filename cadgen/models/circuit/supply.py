@@ -1,4 +1,4 @@
-"""From an element of the ideal circuit to the parts that make it, as they sit on the board."""
+"""Part selection: from an element of the ideal circuit to the real parts that make it, with their board parasitics."""
 
 from __future__ import annotations
 
@@ -21,19 +21,20 @@ PAD_FRINGE = 1.0  # a pad's field reaches so many board thicknesses past its edg
 
 
 def ideal_part(need: Need) -> Part:
+    """Return the element as a lossless part of exactly its ideal value."""
     device = tight_sections(need.taps, 1e-7) if need.taps else None
     return Part(ref=need.name, kind=need.kind, value=need.ideal, ideal=need.ideal, element=need.name, device=device)
 
 
 def parts_for(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
-    """One part, or a few in parallel. The partners of C3 are C103 and C203."""
+    """Return the one part, or the few in parallel, that make `value`. The partners of C3 are named C103 and C203."""
     if need.kind == "capacitor":
         parts = capacitors(need, value, options)
     elif need.kind == "inductor":
         parts = (coil(need, value, options),)
     else:
         single = options.resistors == "exact" or series.is_stock(options.resistors, value)
-        pairs = {} if single else series.shunted(options.resistors, value * (1 - 1e-9), value * (1 + 1e-9))
+        pairs = {} if single else series.parallel_resistors(options.resistors, value * (1 - 1e-9), value * (1 + 1e-9))
         parts = tuple(resistor(need, each, options) for each in next(iter(pairs.values()), (value,)))
     letter, number = need.name[0], int(need.name[1:])
     return tuple(
@@ -43,13 +44,16 @@ def parts_for(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
 
 
 def stock(need: Need, options: Parts, fine: bool, near: float) -> tuple[float, ...]:
-    """The rising values about `near` that can be bought or wound; none if any can be set. `fine` allows pairs."""
+    """Return the values about `near` that can be bought or wound, rising; or none if any value can be set.
+
+    `fine` allows pairs of parts.
+    """
     if need.kind == "inductor":
         return coil_values(need, options, fine)
     if need.kind == "resistor":
         if options.resistors == "exact":
             return ()
-        pairs = series.shunted(options.resistors, near / 1.1, near * 1.1) if fine else {}
+        pairs = series.parallel_resistors(options.resistors, near / 1.1, near * 1.1) if fine else {}
         return tuple(sorted({*series.between(options.resistors, near / 2, 2 * near), *pairs}))
     if need.tuned or need.span or options.capacitors == "exact":
         return ()
@@ -61,12 +65,17 @@ def stock(need: Need, options: Parts, fine: bool, near: float) -> tuple[float, .
 
 
 def is_one_part(need: Need, options: Parts, value: float) -> bool:
-    """Of a value from `stock`."""
+    """Tell whether one part, and not a pair, makes this available value."""
     return need.kind == "inductor" or series.is_stock("E24" if need.kind == "capacitor" else options.resistors, value)
 
 
 def mounted(part: Part, options: Parts, board: Board, track: float = TRACK) -> Part:
-    """With its pads, and its via to ground or this length of track at each pin."""
+    """Add the parasitics of mounting to a part: its pads, and its via to ground or `track` (m) of trace at each pin.
+
+    A pad is a parallel-plate capacitor with a fringe, a via has L = mu0 h / (2 pi) ln(4 h / diameter), and a trace is a
+    lumped L and C, which holds while it is short against the wavelength. If the spec turns parasitics off, only a Q
+    that it gives and a crystal's own parameters remain.
+    """
     extra = part.parasitics
     if not options.parasitics:
         own = part.kind == "crystal"

@@ -1,7 +1,12 @@
-"""What the windows between cells add to their loops, by mode matching at low frequency.
+"""The coupling of helical resonators through the windows between their cells, by mode matching at low frequency.
 
-Cells and windows are short rectangular guides along x, far below cut-off. A window's TM modes carry the electric
-coupling and its TE modes the magnetic; the wall's thickness is the length of its guide.
+Cells and windows are short rectangular guides along x, far below cut-off, so that a mode with the transverse wave
+number k decays as exp(-k x). A window's TM modes carry the electric coupling and its TE modes the magnetic. The wall's
+thickness is the length of the window's guide. Matching the fields on the windows' faces gives a capacitance matrix C
+and an inductance matrix L between those modes. If R is the voltage that each mode induces in each current loop, the
+loops gain the elastance R^T C^-1 R and the inductance R^T L R.
+
+All units are SI. The model holds while a cell is small against the wavelength.
 """
 
 from __future__ import annotations
@@ -24,7 +29,7 @@ EXCITED_MODES = (10, 16)  # those of them that reach the wires
 
 @dataclass(frozen=True)
 class Guide:
-    """A row of square cells."""
+    """A row of square cells, with walls of the thickness `wall` between them."""
 
     side: float
     height: float
@@ -32,8 +37,11 @@ class Guide:
 
 
 @dataclass(frozen=True, eq=False)
-class _Modes:
-    """The transverse electric field is (a cos y sin z, b sin y cos z), with (a, b) of unit length."""
+class _GuideModes:
+    """The modes of a rectangular guide.
+
+    The transverse electric field is (a cos y sin z, b sin y cos z), with a^2 + b^2 = 1.
+    """
 
     across: Reals  # wave numbers
     up: Reals
@@ -48,22 +56,27 @@ class _Modes:
 
 
 @lru_cache(maxsize=64)
-def _modes(width: float, height: float, counts: tuple[int, int]) -> _Modes:
+def _guide_modes(width: float, height: float, counts: tuple[int, int]) -> _GuideModes:
+    """Return the TE and TM modes of a guide, with fewer than `counts` half waves across and up."""
     m, n, electric = (each.ravel() for each in np.meshgrid(range(counts[0]), range(counts[1]), (0, 1), indexing="ij"))
     exists = np.where(electric, m * n > 0, m + n > 0)
     m, n, electric = m[exists], n[exists], electric[exists].astype(bool)
     across, up = m * math.pi / width, n * math.pi / height
     decay = np.hypot(across, up)
     a, b = np.where(electric, across, up) / decay, np.where(electric, up, -across) / decay
-    return _Modes(across, up, a, b, electric, (m, n))
+    return _GuideModes(across, up, a, b, electric, (m, n))
 
 
 def _norm(waves: Reals, length: float) -> Reals:
+    """Return the factor that normalises a sine or cosine of each wave number over `length`."""
     return np.sqrt(np.where(waves, 2.0, 1.0) / length)
 
 
 def _overlaps(whole: float, start: float, part: float, counts: tuple[int, int]) -> tuple[Reals, Reals]:
-    """[cell's, window's]: of their normalised cosines, and of their sines."""
+    """Return the overlap integrals [cell's order, window's order] of the normalised cosines, and of the sines.
+
+    The cell spans 0 to `whole`, and the window the length `part` from `start`.
+    """
     outer, inner = np.arange(counts[0])[:, None] * math.pi / whole, np.arange(counts[1]) * math.pi / part
     minus, plus = (
         np.cos(outer * start + each * part / 2) * np.sinc(each * part / math.tau)
@@ -74,10 +87,10 @@ def _overlaps(whole: float, start: float, part: float, counts: tuple[int, int]) 
 
 
 @lru_cache(maxsize=64)
-def _window(guide: Guide, aperture: Aperture) -> tuple[_Modes, Reals]:
-    """Its modes, and how much of each of the cell's modes they hold: [cell's, window's]."""
+def _window_modes(guide: Guide, aperture: Aperture) -> tuple[_GuideModes, Reals]:
+    """Return a window's modes, and their overlap [cell's mode, window's mode] with those of the cell."""
     width, height = min(aperture.width, guide.side), aperture.top - aperture.bottom
-    cell, window = _modes(guide.side, guide.height, CELL_MODES), _modes(width, height, WINDOW_MODES)
+    cell, window = _guide_modes(guide.side, guide.height, CELL_MODES), _guide_modes(width, height, WINDOW_MODES)
     across = _overlaps(guide.side, (guide.side - width) / 2, width, (CELL_MODES[0], WINDOW_MODES[0]))
     up = _overlaps(guide.height, aperture.bottom, height, (CELL_MODES[1], WINDOW_MODES[1]))
     (cos_y, sin_y), (cos_z, sin_z) = (
@@ -86,15 +99,16 @@ def _window(guide: Guide, aperture: Aperture) -> tuple[_Modes, Reals]:
     return window, np.outer(cell.a, window.a) * cos_y * sin_z + np.outer(cell.b, window.b) * sin_y * cos_z
 
 
-def _excited(guide: Guide) -> np.ndarray:
-    m, n = _modes(guide.side, guide.height, CELL_MODES).orders
+def _low_order_modes(guide: Guide) -> np.ndarray:
+    """Return a mask of the cell's modes that are low enough to reach the wires."""
+    m, n = _guide_modes(guide.side, guide.height, CELL_MODES).orders
     return (m < EXCITED_MODES[0]) & (n < EXCITED_MODES[1])
 
 
 @lru_cache(maxsize=64)
-def _own(guide: Guide, aperture: Aperture) -> tuple[Reals, Reals]:
-    """The capacitance over epsilon0, and mu0 over the inductance, that one cell presents to a window."""
-    cell, held = _modes(guide.side, guide.height, CELL_MODES), _window(guide, aperture)[1]
+def _cell_loading(guide: Guide, aperture: Aperture) -> tuple[Reals, Reals]:
+    """Return the capacitance over epsilon0, and mu0 over the inductance, that one cell presents to a window's modes."""
+    cell, held = _guide_modes(guide.side, guide.height, CELL_MODES), _window_modes(guide, aperture)[1]
     load = 1 / np.tanh(cell.decay * guide.side)
     electric, magnetic = held[cell.electric], held[~cell.electric]
     return (
@@ -105,8 +119,8 @@ def _own(guide: Guide, aperture: Aperture) -> tuple[Reals, Reals]:
 
 @lru_cache(maxsize=128)
 def _reactions(guide: Guide, sources: Segments) -> tuple[Reals, Reals]:
-    """[mode, loop]: the voltage that each mode on the cell's left wall, and on its right, induces in the loops."""
-    modes = _modes(guide.side, guide.height, EXCITED_MODES)
+    """Return the voltages [mode, loop] that each mode on the cell's left and right wall induces in the loops."""
+    modes = _guide_modes(guide.side, guide.height, EXCITED_MODES)
     found = np.zeros((2, len(modes.a), sources.current.shape[1]))
     norm = _norm(modes.across, guide.side) * _norm(modes.up, guide.height)
     for electric, strengths in ((True, sources.charge), (False, sources.current)):
@@ -128,42 +142,47 @@ def _reactions(guide: Guide, sources: Segments) -> tuple[Reals, Reals]:
 
 
 @lru_cache(maxsize=32)
-def _network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Reals, Reals, Reals, np.ndarray]:
-    """For the modes on both faces of all windows: the electric ones' elastance, the magnetic ones' inductance, the
-    electric field that goes with each magnetic one, and which are electric."""
-    cell, low = _modes(guide.side, guide.height, CELL_MODES), _excited(guide)
-    count = len(_window(guide, apertures[0])[0].a)
+def _window_network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Reals, Reals, Reals, np.ndarray]:
+    """Return the network of the modes on both faces of all windows.
+
+    Its four parts are the TM modes' elastance, the TE modes' inductance, the electric field that goes with each TE
+    mode, and a mask of the TM modes.
+    """
+    cell, low = _guide_modes(guide.side, guide.height, CELL_MODES), _low_order_modes(guide)
+    count = len(_window_modes(guide, apertures[0])[0].a)
     capacitance, reluctance = np.zeros((2, 2 * len(apertures), count, 2 * len(apertures), count))
     for number, aperture in enumerate(apertures):
-        window, held = _window(guide, aperture)
+        window, held = _window_modes(guide, aperture)
         left, right, run = 2 * number, 2 * number + 1, window.decay * guide.wall
         kinds = (window.electric / window.decay, ~window.electric * window.decay)
         beyond = (cell.electric / cell.decay, ~cell.electric * cell.decay)
-        for matrix, own, kind, far in zip((capacitance, reluctance), _own(guide, aperture), kinds, beyond, strict=True):
+        for matrix, own, kind, far in zip(
+            (capacitance, reluctance), _cell_loading(guide, aperture), kinds, beyond, strict=True
+        ):
             matrix[left, :, left] = matrix[right, :, right] = own + np.diag(kind / np.tanh(run))
             matrix[left, :, right] = matrix[right, :, left] = -np.diag(kind / np.sinh(np.minimum(run, 50.0)))
             if number:
-                before = _window(guide, apertures[number - 1])[1][low]
+                before = _window_modes(guide, apertures[number - 1])[1][low]
                 matrix[left - 1, :, left] = -before.T * (far[low] / np.sinh(cell.decay[low] * guide.side)) @ held[low]
                 matrix[left, :, left - 1] = matrix[left - 1, :, left].T
-    electric = np.tile(_window(guide, apertures[0])[0].electric, 2 * len(apertures))
+    electric = np.tile(_window_modes(guide, apertures[0])[0].electric, 2 * len(apertures))
     capacitance, reluctance = (each.reshape(len(electric), -1) for each in (capacitance, reluctance))
     elastance = np.linalg.inv(capacitance[electric][:, electric])
     inductance = np.linalg.inv(reluctance[~electric][:, ~electric])
     return elastance / EPS0, MU0 * inductance, capacitance[~electric][:, electric] @ elastance, electric
 
 
-def opened(guide: Guide, apertures: tuple[Aperture, ...], cells: list[Segments]) -> tuple[Reals, Reals]:
-    """What to add to the inductance and to the elastance of all cells' loops, taken in order."""
+def aperture_coupling(guide: Guide, apertures: tuple[Aperture, ...], cells: list[Segments]) -> tuple[Reals, Reals]:
+    """Return the inductance (H) and the elastance (1/F) that the windows add to the loops of all cells, in order."""
     starts = np.cumsum([0, *(cell.current.shape[1] for cell in cells)])
     faces = []
     for number, aperture in enumerate(apertures):
-        held = _window(guide, aperture)[1][_excited(guide)]
+        held = _window_modes(guide, aperture)[1][_low_order_modes(guide)]
         for cell, wall in ((number, 1), (number + 1, 0)):
             face = np.zeros((held.shape[1], starts[-1]))
             face[:, starts[cell] : starts[cell + 1]] = held.T @ _reactions(guide, cells[cell])[wall]
             faces.append(face)
-    elastance, inductance, stray, electric = _network(guide, apertures)
+    elastance, inductance, stray, electric = _window_network(guide, apertures)
     driven = np.concatenate(faces)
     by_charge = driven[electric]
     by_current = driven[~electric] - stray @ by_charge

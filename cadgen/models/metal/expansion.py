@@ -1,4 +1,4 @@
-"""A cavity at another temperature."""
+"""The thermal expansion of a cavity. Every length grows by the factor 1 + alpha dT, with its own metal's alpha."""
 
 from __future__ import annotations
 
@@ -10,20 +10,23 @@ from cadgen.spec.metal_stock import expansion
 
 
 def warmed(cavity: Cavity, kelvin: float) -> Cavity:
-    """The box, the resonators and the brass screws each grow by their own metal's share. Feeds go with the box."""
+    """Return the cavity after a rise of `kelvin` in temperature.
+
+    The box, the resonators and the brass screws each grow by their own metal's coefficient. Feeds go with the box.
+    """
     walls, own, brass = (
         1 + kelvin * each for each in (cavity.box.metal.expansion, cavity.metal.expansion, expansion("brass"))
     )
 
-    def coil(old: Coil, by: float) -> Coil:
+    def expand_coil(old: Coil, by: float) -> Coil:
         return replace(old, x=old.x * walls, radius=old.radius * by, z=old.z * by, rise=old.rise * by)
 
-    def tuner(old: Screw | Trimmer) -> Screw | Trimmer:
+    def expand_tuner(old: Screw | Trimmer) -> Screw | Trimmer:
         return replace(old, depth=old.depth * brass, diameter=old.diameter * brass) if isinstance(old, Screw) else old
 
-    def piece(old: Straight | Coil) -> Straight | Coil:
+    def expand_piece(old: Straight | Coil) -> Straight | Coil:
         if isinstance(old, Coil):
-            return coil(old, walls)
+            return expand_coil(old, walls)
         return Straight(*((x * walls, y * walls, z * walls) for x, y, z in (old.start, old.end)))
 
     box, lengths = cavity.box, ("length", "width", "thickness", "bore", "bore_depth")
@@ -37,11 +40,15 @@ def warmed(cavity: Cavity, kelvin: float) -> Cavity:
             partition=box.partition * walls,
         ),
         rods=tuple(
-            replace(rod, x=rod.x * walls, tuner=tuner(rod.tuner), **{key: getattr(rod, key) * own for key in lengths})
+            replace(
+                rod, x=rod.x * walls, tuner=expand_tuner(rod.tuner), **{key: getattr(rod, key) * own for key in lengths}
+            )
             for rod in cavity.rods
         ),
         helices=tuple(
-            replace(helix, coil=coil(helix.coil, own), diameter=helix.diameter * own, tuner=tuner(helix.tuner))
+            replace(
+                helix, coil=expand_coil(helix.coil, own), diameter=helix.diameter * own, tuner=expand_tuner(helix.tuner)
+            )
             for helix in cavity.helices
         ),
         apertures=tuple(
@@ -49,7 +56,7 @@ def warmed(cavity: Cavity, kelvin: float) -> Cavity:
             for each in cavity.apertures
         ),
         feeds=tuple(
-            replace(feed, wire=Wire(feed.wire.diameter * walls, tuple(map(piece, feed.wire.pieces))))
+            replace(feed, wire=Wire(feed.wire.diameter * walls, tuple(map(expand_piece, feed.wire.pieces))))
             for feed in cavity.feeds
         ),
     )

@@ -1,7 +1,13 @@
 """One helix in its cell, with its lead, tuner and feeds, as current loops.
 
-The wires are thin-wire segments in a square box. A helix's wire is too fat for that alone, so each bit of it is also a
-cylinder polarised by the field of all the rest: that is the proximity effect, in inductance, capacitance and loss.
+Method: Galerkin's method on thin-wire segments in a square box (`wires`). Each loop is one polynomial of current I
+along a wire, with the charge q = -dI/ds. The inductance between two loops is the integral of I A, and their elastance
+the integral of q phi, where A and phi are the other loop's potentials. A helix's wire is too thick for that alone, so
+each piece of it is also a cylinder, of radius a and polarisability 2 pi a^2 per length, in the field of all the rest.
+That is the proximity effect, in inductance, capacitance and loss.
+
+All units are SI. The fields are quasi-static, so the cell must be small against the wavelength, although the wire need
+not be. The wire must be many skin depths thick. A round shield is replaced by an equivalent square one.
 """
 
 from __future__ import annotations
@@ -31,7 +37,7 @@ _UP = np.array([0.0, 0.0, 1.0])
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """What one helix's field depends on, with its axis at x = 0."""
+    """Everything that the field of one helix depends on, with the helix's axis at x = 0."""
 
     box: Box
     helix: Helix
@@ -42,19 +48,23 @@ class Cell:
 
 @dataclass(frozen=True, eq=False)
 class CellField:
+    """The solution of one cell: its loops, and the sources that couple it to the next cell."""
+
     loops: Loops
     sources: Segments  # the wires and their polarisation, as the apertures see them
 
 
 def side_of(box: Box) -> float:
+    """Return the side (m) of the square cell that stands for this box."""
     return box.width / DIAMETER_PER_SIDE if box.round else box.width
 
 
 @lru_cache(maxsize=128)
 def cell_field(cell: Cell) -> CellField:
+    """Solve one cell for the inductance, elastance and loss matrices of its loops."""
     side = side_of(cell.box)
     box, helix = np.array([side, side, cell.box.height]), cell.helix
-    wires, metals, coil, layout = _wires(cell)
+    wires, metals, coil, layout = _cell_segments(cell)
     wires = replace(wires, middle=wires.middle + np.array([side / 2, side / 2, 0.0]))
     found = fields(wires, box)
     skin = np.sqrt(math.pi * cell.frequency * MU0 / metals) * wires.length
@@ -76,7 +86,7 @@ def cell_field(cell: Cell) -> CellField:
         expelled = math.tau * radius**2 * length / (1 - sign * crowding)
         if helix.former is not None:
             inside = electric - (wires.charge[coil] / (2 * helix.coil.pitch * length[:, None]) if sign > 0 else 0.0)
-            gained, lost = _polarised(helix, helix.former, length, None if sign > 0 else stretched)
+            gained, lost = _former_polarisability(helix, helix.former, length, None if sign > 0 else stretched)
             dielectric += inside.T * gained @ inside
             leakage += inside.T * lost @ inside / EPS0
         elastance -= electric.T * stretched @ electric
@@ -102,7 +112,7 @@ def cell_field(cell: Cell) -> CellField:
         elastance, leakage = elastance + through, leakage + through / helix.tuner.q
     for number, feed in enumerate(cell.feeds):
         port = len(inductance) - len(cell.feeds) + number
-        inductance[port, port] += _beyond_the_square(cell, feed)
+        inductance[port, port] += _feed_extension_inductance(cell, feed)
     loops = Loops(
         inductance=inductance,
         elastance=elastance,
@@ -117,15 +127,15 @@ def cell_field(cell: Cell) -> CellField:
     kept[layout.rings] = -np.linalg.solve(
         inductance[np.ix_(layout.rings, layout.rings)], inductance[layout.rings] @ kept
     )
-    every = Segments.joined(sources)
-    return CellField(loops.seen_as(kept), replace(every, current=every.current @ kept, charge=every.charge @ kept))
+    every = Segments.concatenate(sources)
+    return CellField(loops.change_basis(kept), replace(every, current=every.current @ kept, charge=every.charge @ kept))
 
 
-def _polarised(helix: Helix, former: Former, length: Reals, wire: Reals | None) -> tuple[Reals, Reals]:
-    """The polarisability of the former beside each segment, and its lossy part.
+def _former_polarisability(helix: Helix, former: Former, length: Reals, wire: Reals | None) -> tuple[Reals, Reals]:
+    """Return the polarisability (m^3) of the former beside each segment, and its lossy part.
 
-    Along the tube it also fills half of the space round the wire, whose own polarisability is `wire`. Without that
-    it is taken across the tube, in the field just inside the winding.
+    With `wire`, the wire's own polarisability, the field is taken along the tube, where the former also fills half of
+    the space round the wire. Without it the field is taken across the tube, just inside the winding.
     """
     wall = (former.outer - former.inner) / 2
     volume = length * (
@@ -138,27 +148,29 @@ def _polarised(helix: Helix, former: Former, length: Reals, wire: Reals | None) 
 
 
 @dataclass(frozen=True, eq=False)
-class _Layout:
+class _SpecialIndices:
+    """The indices of the loops and segments that need treatment of their own."""
+
     rings: list[int]  # the loops that are eddy currents
     through: Reals  # each loop's current in the trimmer
     probes: list[slice]  # the segments of their arcs
 
 
-def _beyond_the_square(cell: Cell, feed: Feed) -> float:
-    """The inductance of the bit of a feed between a round shield and the square that stands for it."""
+def _feed_extension_inductance(cell: Cell, feed: Feed) -> float:
+    """Return the inductance (H) of the piece of a feed between a round shield and the square that stands for it."""
     x, _, z = feed.wire.start
     length = max(abs(x) - side_of(cell.box) / 2, 0.0)
     return MU0 / math.tau * length * math.log(4 * min(z, cell.box.height - z) / feed.wire.diameter) if length else 0.0
 
 
-def _capped(coil: Coil, diameter: float) -> Coil:
-    """The face of an open end holds the charge of half a radius of wire."""
+def _add_end_cap(coil: Coil, diameter: float) -> Coil:
+    """Lengthen a coil by half a radius of its wire, which holds the charge of the open end's face."""
     longer = 1 + diameter / 4 / coil.length
     return replace(coil, turns=coil.turns * longer, rise=coil.rise * longer)
 
 
-def _sampled(wire: Wire, side: float) -> Reals:
-    """The corners of its segments. Every turn of a coil has them at the same angles."""
+def _polyline(wire: Wire, side: float) -> Reals:
+    """Return the corners of the straight segments that stand for a wire. Every turn has them at the same angles."""
     corners = [np.array([wire.start])]
     for piece in wire.pieces:
         if isinstance(piece, Straight):
@@ -177,34 +189,39 @@ def _sampled(wire: Wire, side: float) -> Reals:
 
 
 def _segments(corners: Reals, radius: float, current: Reals) -> Segments:
-    """`current` is [corner, loop]."""
+    """Return the segments between `corners`, with the currents and charges given by `current` [corner, loop]."""
     middle, vector = (corners[1:] + corners[:-1]) / 2, np.diff(corners, axis=0)
     return Segments(
         middle, vector, np.full(len(middle), radius), (current[1:] + current[:-1]) / 2, -np.diff(current, axis=0)
     )
 
 
-def _shares(corners: Reals) -> Reals:
+def _length_fractions(corners: Reals) -> Reals:
+    """Return each corner's distance along the wire, as a fraction of the wire's length."""
     run = np.concatenate([[0.0], np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1))])
     return run / run[-1]
 
 
 def _polynomials(shares: Reals, count: int) -> Reals:
+    """Return [point, degree]: the first `count` Legendre polynomials, stretched over the range 0 to 1."""
     return legendre.legvander(2 * shares - 1, count - 1)
 
 
-def _wires(cell: Cell) -> tuple[Segments, Reals, slice, _Layout]:
-    """All segments, their conductivities, and which of them are the coil. The feeds' own loops come last."""
+def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]:
+    """Return a cell's segments, their conductivities, the slice of them that is the coil, and the special indices.
+
+    The loops through the connectors come last.
+    """
     helix, side, tuner = cell.helix, side_of(cell.box), cell.helix.tuner
     screwed = isinstance(tuner, Screw)
     first_feed = HELIX_LOOPS + (SCREW_LOOPS + SCREW_RINGS if screwed else 1)
     size = first_feed + (FEED_LOOPS + 1) * len(cell.feeds)
-    coil = _capped(helix.coil, helix.diameter)
-    corners = _sampled(Wire(helix.diameter, (helix.wire.pieces[0], coil)), side)
-    shares, current, through = _shares(corners), np.zeros((len(corners), size)), np.zeros(size)
+    coil = _add_end_cap(helix.coil, helix.diameter)
+    corners = _polyline(Wire(helix.diameter, (helix.wire.pieces[0], coil)), side)
+    shares, current, through = _length_fractions(corners), np.zeros((len(corners), size)), np.zeros(size)
     current[:, :HELIX_LOOPS] = _polynomials(shares, HELIX_LOOPS) * (1 - shares[:, None])
     if isinstance(tuner, Screw):
-        others = [(part, conductivity("brass")) for part in _screw(tuner, cell.box.height, size)]
+        others = [(part, conductivity("brass")) for part in _screw_segments(tuner, cell.box.height, size)]
     else:
         current[:, HELIX_LOOPS] = through[HELIX_LOOPS] = 1.0
         lead = np.linspace(corners[-1], [*corners[-1, :2], cell.box.height], 7)
@@ -213,9 +230,9 @@ def _wires(cell: Cell) -> tuple[Segments, Reals, slice, _Layout]:
     for number, feed in enumerate(cell.feeds):
         *first, last = feed.wire.pieces
         if isinstance(last, Coil):
-            last = _capped(last, feed.wire.diameter)
-        path = _sampled(Wire(feed.wire.diameter, (*first, last)), side)
-        along, flow = _shares(path), np.zeros((len(path), size))
+            last = _add_end_cap(last, feed.wire.diameter)
+        path = _polyline(Wire(feed.wire.diameter, (*first, last)), side)
+        along, flow = _length_fractions(path), np.zeros((len(path), size))
         own = [*range(first_feed + number * FEED_LOOPS, first_feed + (number + 1) * FEED_LOOPS)]
         own.append(size - len(cell.feeds) + number)
         flow[:, own] = np.column_stack([_polynomials(along, FEED_LOOPS) * along[:, None], np.ones(len(path))])
@@ -231,15 +248,15 @@ def _wires(cell: Cell) -> tuple[Segments, Reals, slice, _Layout]:
     metals = np.concatenate([np.full(len(part.middle), metal) for part, metal in parts])
     rings = list(range(HELIX_LOOPS + SCREW_LOOPS, first_feed)) if screwed else []
     return (
-        Segments.joined(part for part, _ in parts),
+        Segments.concatenate(part for part, _ in parts),
         metals,
         slice(6, len(main.middle)),
-        _Layout(rings, through, probes),
+        _SpecialIndices(rings, through, probes),
     )
 
 
-def _screw(screw: Screw, height: float, size: int) -> list[Segments]:
-    """A cage of wires with the screw's capacitance, closed by spokes, and rings for its eddy currents."""
+def _screw_segments(screw: Screw, height: float, size: int) -> list[Segments]:
+    """Model a screw as a cage of wires with the same capacitance, closed by spokes, and rings for its eddy currents."""
     radius = screw.diameter / 2
     depth, parts = max(screw.depth, radius / 2), []
     for angle in math.tau * np.arange(CAGE) / CAGE:

@@ -1,4 +1,7 @@
-"""A filter as coupled current loops, which is what the models of rods and of helices both give."""
+"""A filter as a network of coupled current loops, which the models of rods and of helices both produce.
+
+A loop is one basis function of current. The matrices are in henries, inverse farads (elastance) and ohms.
+"""
 
 from __future__ import annotations
 
@@ -12,14 +15,16 @@ from cadgen.spec.constants import MU0
 
 
 def surface_resistance(conductivity: float, frequency: float) -> float:
+    """Return the resistance (ohms per square) of smooth metal that is many skin depths thick."""
     return math.sqrt(math.pi * frequency * MU0 / conductivity)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Loops:
-    """The impedance matrix is j w inductance + (elastance + j leakage) / j w + resistance sqrt(f / frequency).
+    """Loops whose impedance matrix is j w inductance + (elastance + j leakage) / j w + resistance sqrt(f / frequency).
 
-    The first `resonators` loops are told apart only after `normal`; the last `feeds` pass through the connectors.
+    The last `feeds` loops pass through the connectors. After `normal`, the first `resonators` loops are the modes of
+    the pass band.
     """
 
     inductance: Reals
@@ -34,8 +39,11 @@ class Loops:
     def resonators(self) -> int:
         return len(self.tips)
 
-    def seen_as(self, currents: Reals) -> Loops:
-        """The same network in other loops: each column holds the old currents of one new loop."""
+    def change_basis(self, currents: Reals) -> Loops:
+        """Return the same network in another basis.
+
+        Each column of `currents` holds the old currents of one new loop.
+        """
         return Loops(
             inductance=currents.T @ self.inductance @ currents,
             elastance=currents.T @ self.elastance @ currents,
@@ -47,7 +55,10 @@ class Loops:
         )
 
     def normal(self) -> Loops:
-        """In its modes with open connectors, lowest first and of 1 H each. The feeds couple to them by inductance."""
+        """Return the network in its normal modes with open connectors, lowest first and scaled to 1 H each.
+
+        The feeds then couple to the modes by inductance alone.
+        """
         inner = len(self.inductance) - self.feeds
         # Solved for 1 / w^2, which keeps the lowest modes exact however high the others lie.
         whiten = np.linalg.inv(np.linalg.cholesky(self.elastance[:inner, :inner]))
@@ -57,12 +68,15 @@ class Loops:
         currents[:inner, : len(kept)] = whiten.T @ vectors[:, kept] / np.sqrt(periods[kept])
         currents[:inner, len(kept) :] = -whiten.T @ whiten @ self.elastance[:inner, inner:]
         currents[inner:, len(kept) :] = np.eye(self.feeds)
-        return self.seen_as(currents)
+        return self.change_basis(currents)
 
     def solved(self, frequency: Reals, impedance: float, joints: float) -> tuple[Complexes, Complexes]:
-        """S [frequency, feed, feed], and the open ends' peak volts [frequency, resonator] for 1 W into the first feed.
+        """Return S [frequency, feed, feed], and the open ends' peak volts [frequency, resonator] for 1 W into the first
+        feed.
 
-        It must be `normal`, but for any mixing of the lowest modes. The higher ones are taken as uncoupled.
+        The network must be in its normal modes, although the lowest may be mixed. The higher ones are taken as
+        uncoupled. The metal's resistance is divided by `joints`, the share of the ideal Q that the joints leave;
+        infinity turns all loss off.
         """
         size, low = len(self.inductance), self.resonators
         kept, high = np.r_[:low, size - self.feeds : size], np.r_[low : size - self.feeds]

@@ -1,4 +1,8 @@
-"""A whole cavity filter in the fast model."""
+"""The fast model of a whole cavity filter: its response, tuning, unloaded Q and spurious resonances.
+
+`rods`, or `helix` with `apertures`, gives the current loops. They are reduced to normal modes and solved as a network
+(`loops`). All units are SI, and `impedance` is that of the connectors.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +12,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from cadgen.models.metal.apertures import Guide, opened
+from cadgen.models.metal.apertures import Guide, aperture_coupling
 from cadgen.models.metal.helix import Cell, cell_field, side_of
 from cadgen.models.metal.loops import Loops
 from cadgen.models.metal.rods import rod_loops
-from cadgen.models.metal.tuning import Tuning, localised, modes_of, tuning_of
+from cadgen.models.metal.tuning import Tuning, localise_modes, modes_of, tuning_of
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
 from cadgen.spec.errors import SpecError
@@ -21,16 +25,18 @@ HIGHER = 1.4  # times the centre: no pass band reaches so far
 
 
 def response(cavity: Cavity, frequency: Reals, impedance: float) -> Complexes:
+    """Return the S-parameters [frequency, feed, feed]."""
     return network(cavity, impedance).solved(frequency, impedance, cavity.joints)[0]
 
 
 def network(cavity: Cavity, impedance: float) -> Loops:
-    """With one of the first loops in each resonator, and the cavity's correction applied."""
-    return localised(_normal(replace(cavity, correction=None)), impedance, cavity.correction)
+    """Return the cavity's loops, with each of the first ones localised in one resonator and the correction applied."""
+    return localise_modes(_normal_mode_loops(replace(cavity, correction=None)), impedance, cavity.correction)
 
 
 def tuning(cavity: Cavity, impedance: float) -> Tuning:
-    found = tuning_of(modes_of(_normal(replace(cavity, correction=None))), cavity.frequency, impedance)
+    """Return the resonant frequencies, coupling coefficients and external Qs, with the cavity's correction applied."""
+    found = tuning_of(modes_of(_normal_mode_loops(replace(cavity, correction=None))), cavity.frequency, impedance)
     if cavity.correction is None:
         return found
     return Tuning(
@@ -41,7 +47,7 @@ def tuning(cavity: Cavity, impedance: float) -> Tuning:
 
 
 def unloaded_q(cavity: Cavity, impedance: float) -> Reals:
-    """Of each resonator, with the cavity's allowance for its joints."""
+    """Return the unloaded Q of each resonator, with the cavity's allowance for its joints."""
     loops = network(cavity, impedance)
     resistance, leakage, squares = (
         np.diag(each)[: loops.resonators] for each in (loops.resistance, loops.leakage, loops.elastance)
@@ -50,7 +56,7 @@ def unloaded_q(cavity: Cavity, impedance: float) -> Reals:
 
 
 def higher_resonances(cavity: Cavity, impedance: float) -> Reals:
-    """Above the pass band, lowest first, with both connectors terminated."""
+    """Return the resonant frequencies (Hz) above the pass band, lowest first, with both connectors terminated."""
     loops = network(cavity, impedance)
     size, omega = len(loops.inductance), math.tau * cavity.frequency
     loads = np.diag(np.where(np.arange(size) < size - loops.feeds, 0.0, impedance))
@@ -67,7 +73,8 @@ def higher_resonances(cavity: Cavity, impedance: float) -> Reals:
 
 
 @lru_cache(maxsize=64)
-def _normal(cavity: Cavity) -> Loops:
+def _normal_mode_loops(cavity: Cavity) -> Loops:
+    """Return the cavity's loops in their normal modes."""
     try:
         return (rod_loops(cavity) if cavity.rods else _helix_loops(cavity)).normal()
     except np.linalg.LinAlgError:
@@ -76,6 +83,7 @@ def _normal(cavity: Cavity) -> Loops:
 
 
 def _helix_loops(cavity: Cavity) -> Loops:
+    """Join the loops of all helical cells into one network, coupled through the windows, with the feeds' loops last."""
     box, cells = replace(cavity.box, length=cavity.box.width), []
     for helix in cavity.helices:
         feeds = tuple(
@@ -98,7 +106,7 @@ def _helix_loops(cavity: Cavity) -> Loops:
         side = side_of(box)
         guide = Guide(side, box.height, box.width + box.partition - side)
         windows = tuple(replace(aperture, x=0.0) for aperture in cavity.apertures)
-        magnetic, electric = opened(guide, windows, [cell.sources for cell in cells])
+        magnetic, electric = aperture_coupling(guide, windows, [cell.sources for cell in cells])
         inductance, elastance = inductance + magnetic, elastance + electric
     whole = Loops(
         inductance=inductance,
@@ -110,4 +118,4 @@ def _helix_loops(cavity: Cavity) -> Loops:
         frequency=cavity.frequency,
     )
     ports_last = np.concatenate([np.delete(np.arange(starts[-1]), ports), ports]).astype(int)
-    return whole.seen_as(np.eye(starts[-1])[:, ports_last])
+    return whole.change_basis(np.eye(starts[-1])[:, ports_last])

@@ -18,6 +18,8 @@ TRIMMED = 1.5  # with a tuning capacitor, the coil is wound for this multiple of
 
 @dataclass(frozen=True, kw_only=True)
 class Nomograph:
+    """The dimensions (m), unloaded Q and characteristic impedance (ohm) of one helical resonator."""
+
     size: float  # the shield's inside diameter, or side
     unloaded_q: float
     turns: float
@@ -29,7 +31,7 @@ class Nomograph:
 
     @property
     def wire(self) -> float:
-        """The middle of the range of 0.4 to 0.6 pitches."""
+        """The wire's diameter: the middle of the recommended range of 0.4 to 0.6 pitches."""
         return self.pitch / 2
 
     def as_json(self) -> dict[str, float]:
@@ -39,6 +41,10 @@ class Nomograph:
 
 
 def nomograph(frequency: float, size: float, *, square: bool, trimmed: bool = False) -> Nomograph:
+    """Design a resonator for `frequency` (Hz) in a shield whose inside diameter, or side if `square`, is `size` (m).
+
+    `trimmed` winds it shorter, to leave room for a tuning capacitor.
+    """
     diameter = size * (DIAMETER_PER_SIDE if square else 1.0)
     inches, wound_for = diameter / INCH, frequency / MHZ * (TRIMMED if trimmed else 1.0)
     return Nomograph(
@@ -54,15 +60,17 @@ def nomograph(frequency: float, size: float, *, square: bool, trimmed: bool = Fa
 
 
 def size_for_q(frequency: float, unloaded_q: float, *, square: bool) -> float:
+    """Return the size (m) of the shield that gives this unloaded Q."""
     return unloaded_q / nomograph(frequency, 1.0, square=square).unloaded_q
 
 
 def size_for_turns(frequency: float, turns: float, *, square: bool, trimmed: bool = False) -> float:
+    """Return the size (m) of the shield in which the helix has this many turns."""
     return nomograph(frequency, 1.0, square=square, trimmed=trimmed).turns / turns
 
 
 def require_turns(found: Nomograph, key: str) -> None:
-    """`key` is what set the size."""
+    """Refuse a helix with too few turns. `key` is the spec key that set the shield's size."""
     if found.turns < MIN_TURNS:
         share = found.turns / MIN_TURNS
         limit = f"{math.floor(found.size * share / MM)} mm or less"

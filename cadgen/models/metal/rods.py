@@ -1,9 +1,16 @@
-"""A row of rods or strips as current loops.
+"""A row of rods or strips between two ground planes, as current loops.
 
-Each carries a few polynomials of current, on a line whose constants come from the 2D field of the whole row, and ends
-in the capacitance of its tip. Between rods the current is split into the box's standing waves along z, and each wave
-dies away along the row at its own rate. That holds what a plain TEM model lacks: the fields of the open ends, and
-planes that are not close against the wavelength.
+Method: Galerkin's method, with Legendre polynomials P for the current along each rod. With the factor F = Z0 / eta0
+from the 2D field of the whole row (`row`), and the capacitance of the tip (`open_end`), a rod's own matrices are
+
+    L_mn = mu0 F integral of P_m P_n dz, and S_mn = F / epsilon0 integral of P_m' P_n' dz + 1 / C_tip.
+
+Between rods the current is split into the box's standing waves along z. Wave n dies away along the row at the rate
+sqrt((pi / b)^2 + (n pi / H)^2 - k^2), for planes b apart and a box H high. That adds what a plain TEM model lacks: the
+fields of the open ends, and planes that are not close against the wavelength.
+
+All units are SI. The planes must be less than half a wavelength apart. The rates are taken at the cavity's own
+frequency, and the polynomials reach as far as the second spurious pass band.
 """
 
 from __future__ import annotations
@@ -16,7 +23,7 @@ from numpy.polynomial import legendre
 
 from cadgen.models.metal.loops import Loops, surface_resistance
 from cadgen.models.metal.open_end import OpenEnd, open_end
-from cadgen.models.metal.row import Bar, Row, RowField, resistance_factors, row_field
+from cadgen.models.metal.row import Bar, ConductorRow, RowField, resistance_factors, row_field
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Feed, Rod, Screw
 from cadgen.spec.constants import C0, EPS0, MU0
@@ -33,6 +40,8 @@ _AT_FOOT = (-1.0) ** np.arange(DEGREE)
 
 @dataclass(frozen=True)
 class _Tip:
+    """The load on a rod's tip: the end capacitance with the tuner's, and the tuner's inductance and losses."""
+
     capacitance: float
     end: OpenEnd
     inductance: float
@@ -41,8 +50,8 @@ class _Tip:
 
 
 @dataclass(frozen=True)
-class _Tap:
-    """Any feed, as a wire that joins the rod through a capacitor and a transformer."""
+class _FeedCircuit:
+    """The equivalent circuit of any feed: a wire that joins the rod through a capacitor and a transformer."""
 
     at: Reals  # from the foot; the current enters evenly at these points
     ratio: float
@@ -52,20 +61,24 @@ class _Tap:
     capacitance: float  # of the wire to ground
 
 
-def row_of(cavity: Cavity) -> Row:
+def row_of(cavity: Cavity) -> ConductorRow:
+    """Return the cross-section through the cavity's rods."""
     bars = tuple(Bar(rod.x, rod.width, rod.thickness, rod.round) for rod in cavity.rods)
-    return Row(bars, cavity.box.width, cavity.box.length)
+    return ConductorRow(bars, cavity.box.width, cavity.box.length)
 
 
 def lone_factor(rod: Rod, spacing: float) -> float:
-    """Z0 / eta0 of one conductor between the planes."""
+    """Return Z0 / eta0 of one conductor alone between planes `spacing` apart."""
     reach = 10 * spacing + rod.width
-    return float(row_field(Row((Bar(reach, rod.width, rod.thickness, rod.round),), spacing, 2 * reach)).factors[0, 0])
+    return float(
+        row_field(ConductorRow((Bar(reach, rod.width, rod.thickness, rod.round),), spacing, 2 * reach)).factors[0, 0]
+    )
 
 
 def rod_loops(cavity: Cavity) -> Loops:
+    """Build the loops of a combline or interdigital filter: DEGREE for each rod, then two for each feed."""
     field, count, feeds = row_field(row_of(cavity)), len(cavity.rods), len(cavity.feeds)
-    tips = [_tip(cavity, rod) for rod in cavity.rods]
+    tips = [_tip_load(cavity, rod) for rod in cavity.rods]
     size = count * DEGREE + 2 * feeds
     inductance, elastance, resistance, leakage, volts = np.zeros((5, size, size))
     inner = slice(count * DEGREE)
@@ -82,11 +95,11 @@ def rod_loops(cavity: Cavity) -> Loops:
     taps = []
     for number, feed in enumerate(cavity.feeds):
         index = (0, count - 1)[number]
-        tap = _tap(cavity, field, feed, index, number)
+        tap = _feed_circuit(cavity, field, feed, index, number)
         # Two loops: one through the connector, and one that charges the middle of the wire.
         pair = np.array([count * DEGREE + number, size - feeds + number])
         for other in range(count):
-            flux = tap.ratio * _stepped(cavity, cavity.rods[index], cavity.rods[other], tap.at)
+            flux = tap.ratio * _tap_current_overlap(cavity, cavity.rods[index], cavity.rods[other], tap.at)
             theirs = slice(other * DEGREE, (other + 1) * DEGREE)
             inductance[pair, theirs] = MU0 * field.factors[index, other] * flux
             if other == index:
@@ -102,9 +115,9 @@ def rod_loops(cavity: Cavity) -> Loops:
         resistance[np.ix_(pair, pair)] += tap.resistance * halves
         elastance[np.ix_(pair, pair)] = np.diag([1 / tap.capacitance, tap.elastance])
     return Loops(
-        inductance=_mirrored(inductance, count * DEGREE, feeds),
+        inductance=_symmetrise_feeds(inductance, count * DEGREE, feeds),
         elastance=elastance,
-        resistance=_mirrored(resistance, count * DEGREE, feeds),
+        resistance=_symmetrise_feeds(resistance, count * DEGREE, feeds),
         leakage=leakage,
         tips=volts[:count],
         feeds=feeds,
@@ -112,8 +125,8 @@ def rod_loops(cavity: Cavity) -> Loops:
     )
 
 
-def _mirrored(matrix: Reals, inner: int, feeds: int) -> Reals:
-    """The feeds' rows copied to their columns."""
+def _symmetrise_feeds(matrix: Reals, inner: int, feeds: int) -> Reals:
+    """Copy the feeds' rows of a matrix to their columns, in place, which makes it symmetric."""
     matrix[:inner, inner:] = matrix[inner:, :inner].T
     if feeds == 2:
         first, second = inner + np.array([0, 2]), inner + np.array([1, 3])
@@ -122,10 +135,12 @@ def _mirrored(matrix: Reals, inner: int, feeds: int) -> Reals:
 
 
 def _wire_factor(diameter: float, spacing: float) -> float:
+    """Return Z0 / eta0 of a thin wire midway between two planes."""
     return math.log(4 * spacing / (math.pi * diameter)) / math.tau
 
 
-def _tip(cavity: Cavity, rod: Rod) -> _Tip:
+def _tip_load(cavity: Cavity, rod: Rod) -> _Tip:
+    """Return the load on one rod's tip, with its screw or trimmer."""
     box, tuner = cavity.box, rod.tuner
     end, gap = open_end(rod, box.width, box.height, lone_factor(rod, box.width)), box.height - rod.length
     if isinstance(tuner, Screw):
@@ -143,7 +158,7 @@ def _tip(cavity: Cavity, rod: Rod) -> _Tip:
 
 
 def _resistances(cavity: Cavity, field: RowField) -> tuple[Reals, Reals]:
-    """Of each rod: per length, and of the wall round its foot."""
+    """Return each rod's resistance per length (ohm/m), and the resistance (ohm) of the wall round its foot."""
     if not math.isfinite(cavity.joints):
         return np.zeros(len(cavity.rods)), np.zeros(len(cavity.rods))
     rod, wall = (surface_resistance(each.conductivity, cavity.frequency) for each in (cavity.metal, cavity.box.metal))
@@ -152,6 +167,7 @@ def _resistances(cavity: Cavity, field: RowField) -> tuple[Reals, Reals]:
 
 
 def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, Reals]:
+    """Return the mutual inductance and elastance between the loops of different rods, summed over standing waves."""
     box, rods = cavity.box, cavity.rods
     orders = np.arange(WAVES)
     waves, lowest = orders * math.pi / box.height, math.pi / box.width
@@ -159,7 +175,7 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
     spectra, reaches = [], []
     for index, (rod, tip) in enumerate(zip(rods, tips, strict=True)):
         spectrum = np.cos(np.outer(waves, rod.length * _NODES)) * _WEIGHTS @ _CURRENT * rod.length
-        spectrum += ((-1.0) ** orders * _beyond_the_tip(tip, box.height - rod.length, waves))[:, None]
+        spectrum += ((-1.0) ** orders * _gap_current_spectrum(tip, box.height - rod.length, waves))[:, None]
         spectra.append(spectrum * (-((-1.0) ** orders)[:, None] if rod.hanging else 1.0))
         own = field.owner == index
         source = field.charges[own, index] * np.cos(lowest * field.y[own])
@@ -178,26 +194,30 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
     return first + first.T, second + second.T
 
 
-def _beyond_the_tip(tip: _Tip, gap: float, waves: Reals) -> Reals:
-    """The spectrum, seen from the wall, of the tip's current: it crosses the gap, less what stays behind as charge."""
+def _gap_current_spectrum(tip: _Tip, gap: float, waves: Reals) -> Reals:
+    """Return the spectrum, seen from the wall, of the current that crosses the gap from the tip to the wall.
+
+    The part of the current that stays behind as charge is taken away.
+    """
     distances = tip.end.distances
     held = np.sinc(np.outer(waves, distances) / math.pi) @ (tip.end.charges * distances) / tip.capacitance
     return gap * np.sinc(waves * gap / math.pi) - held
 
 
-def _stepped(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Reals:
-    """The integrals of `other`'s polynomials along a unit current from `fed`'s foot to the points `at`."""
+def _tap_current_overlap(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Reals:
+    """Return the integrals of `other`'s polynomials along a unit current from `fed`'s foot to the points `at`."""
     primitive = legendre.legint(np.eye(DEGREE), lbnd=-1) * other.length / 2
 
-    def up_to(distance: Reals) -> Reals:
+    def integral_to(distance: Reals) -> Reals:
         return legendre.legvander(2 * np.clip(distance / other.length, 0, 1) - 1, DEGREE).mean(axis=0) @ primitive
 
     if fed.hanging == other.hanging:
-        return up_to(at)
-    return up_to(cavity.box.height - at) - up_to(np.array([other.length]))
+        return integral_to(at)
+    return integral_to(cavity.box.height - at) - integral_to(np.array([other.length]))
 
 
-def _tap(cavity: Cavity, field: RowField, feed: Feed, index: int, number: int) -> _Tap:
+def _feed_circuit(cavity: Cavity, field: RowField, feed: Feed, index: int, number: int) -> _FeedCircuit:
+    """Return the equivalent circuit of a tap or a probe that feeds the rod `index`."""
     box, rod, wire = cavity.box, cavity.rods[index], feed.wire
     radius, (wall, _, z) = wire.diameter / 2, wire.start
     height = box.height - z if rod.hanging else z
@@ -205,9 +225,9 @@ def _tap(cavity: Cavity, field: RowField, feed: Feed, index: int, number: int) -
     free = abs(rod.x - wall) - rod.width / 2
     if feed.kind == "tap":
         factor = _wire_factor(wire.diameter, box.width) + math.log(math.tanh(math.pi * height / box.width)) / math.tau
-        return _Tap(np.array([height]), 1.0, MU0 * factor * free, per_length * free, 0.0, EPS0 * free / factor)
+        return _FeedCircuit(np.array([height]), 1.0, MU0 * factor * free, per_length * free, 0.0, EPS0 * free / factor)
     x, length = wire.end[0], wire.pieces[-1].length
-    pair = row_field(Row((field.row.bars[index], Bar(x, wire.diameter, wire.diameter)), box.width, box.length))
+    pair = row_field(ConductorRow((field.row.bars[index], Bar(x, wire.diameter, wire.diameter)), box.width, box.length))
     capacitances = EPS0 * np.linalg.inv(pair.factors)
     gap, stem = abs(rod.x - x) - rod.width / 2 - radius, abs(x - wall)
     beside = length + radius + gap / 4  # the ends' fringes
@@ -221,4 +241,4 @@ def _tap(cavity: Cavity, field: RowField, feed: Feed, index: int, number: int) -
     # Even with its connector open it loads the rod, since it shorts places of different potential.
     held = capacitances[0, 1] ** 2 / capacitances[1, 1] * beside + EPS0 * stem / factor * (volts**2 @ _WEIGHTS)
     ratio = through / total
-    return _Tap(at, ratio, inductance, per_length * (stem + length / 3), 1 / total, held / ratio**2 - total)
+    return _FeedCircuit(at, ratio, inductance, per_length * (stem + length / 3), 1 / total, held / ratio**2 - total)

@@ -1,6 +1,11 @@
-"""The 2D field of a row of conductors midway between two ground planes, with an end wall on each side.
+"""The static 2D field of a row of conductors midway between two ground planes, with an end wall on each side.
 
-Line charges on the conductors' outlines, with the planes in the Green's function and the walls as images.
+Method: line charges on the conductors' outlines are matched to the conductors' potentials. Between planes b apart, a
+unit charge at (x0, y0) has the potential
+
+    ln((cosh u + cos(pi (y + y0) / b)) / (cosh u - cos(pi (y - y0) / b))) / (4 pi epsilon0), with u = pi (x - x0) / b,
+
+and the end walls are images. Lengths are in metres. The conductors must be symmetric about the mid-plane y = 0.
 """
 
 from __future__ import annotations
@@ -20,13 +25,18 @@ _RECESS = 1e-4  # of the planes' spacing
 
 @dataclass(frozen=True)
 class Bar:
+    """The cross-section of one round or rectangular conductor, centred at `x` on the mid-plane."""
+
     x: float
     width: float
     thickness: float
     round: bool = True
 
     def outline(self) -> tuple[Reals, Reals, Reals]:
-        """x, y and the length of outline that each point stands for. Points crowd towards corners."""
+        """Return x and y of points on the upper half of the outline, and the length that each stands for.
+
+        The points crowd towards corners.
+        """
         if self.round:
             angle = math.pi * (np.arange(ROUND_POINTS) + 0.5) / ROUND_POINTS
             radius = self.width / 2
@@ -44,13 +54,15 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Row:
+class ConductorRow:
+    """The cross-section of a row of conductors in their box."""
+
     bars: tuple[Bar, ...]
     spacing: float  # of the ground planes
     length: float  # the end walls are at x = 0 and here
 
     def green(self, x: Reals, y: Reals, x0: Reals, y0: Reals) -> Reals:
-        """[point, source]: the potential of unit charge, shared between (x0, y0) and (x0, -y0), times epsilon0."""
+        """Return epsilon0 times the potential [point, source] of a unit charge shared by (x0, y0) and (x0, -y0)."""
         scale = math.pi / self.spacing
         plus, minus = np.cos(scale * (y[:, None] + y0)), np.cos(scale * (y[:, None] - y0))
         images = [(1, x0), (-1, -x0), (-1, 2 * self.length - x0)]
@@ -65,7 +77,9 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class RowField:
-    row: Row
+    """The solved charges of a row, at the points x, y on its conductors' outlines."""
+
+    row: ConductorRow
     x: Reals
     y: Reals
     owner: np.ndarray  # the bar of each point
@@ -73,12 +87,13 @@ class RowField:
     factors: Reals  # [bar, bar]: inductance per length over mu0, and elastance per length times epsilon0
 
     def potential(self, x: Reals, bar: int) -> Reals:
-        """On the mid-plane, as a share of that bar's own."""
+        """Return the potential at `x` on the mid-plane when `bar` is charged, over that bar's own potential."""
         return self.row.green(x, np.zeros_like(x), self.x, self.y) @ self.charges[:, bar] / self.factors[bar, bar]
 
 
 @lru_cache(maxsize=256)
-def row_field(row: Row) -> RowField:
+def row_field(row: ConductorRow) -> RowField:
+    """Solve a row for its charges and its matrix of impedance factors."""
     outlines = [bar.outline() for bar in row.bars]
     x, y, span = (np.concatenate(each) for each in zip(*outlines, strict=True))
     owner = np.repeat(np.arange(len(outlines)), [len(each[0]) for each in outlines])
@@ -92,10 +107,15 @@ def row_field(row: Row) -> RowField:
 
 
 @lru_cache(maxsize=64)
-def resistance_factors(row: Row) -> tuple[Reals, Reals]:
-    """Resistance per length over surface resistance, of the bars and of the walls: Wheeler's incremental inductance."""
+def resistance_factors(row: ConductorRow) -> tuple[Reals, Reals]:
+    """Return the resistance per length over the surface resistance (1/m), of the bars and of the walls.
+
+    Both come from Wheeler's incremental inductance rule.
+    """
     by = _RECESS * row.spacing
     thinner = tuple(replace(bar, width=bar.width - 2 * by, thickness=bar.thickness - 2 * by) for bar in row.bars)
-    wider = Row(tuple(replace(bar, x=bar.x + by) for bar in row.bars), row.spacing + 2 * by, row.length + 2 * by)
+    wider = ConductorRow(
+        tuple(replace(bar, x=bar.x + by) for bar in row.bars), row.spacing + 2 * by, row.length + 2 * by
+    )
     bars, walls = (row_field(each).factors - row_field(row).factors for each in (replace(row, bars=thinner), wider))
     return bars / by, walls / by

@@ -1,4 +1,11 @@
-"""The resonances, couplings and external Qs of a cavity, by one definition for the fast model and field analysis."""
+"""The resonant frequencies, couplings and external Qs of a cavity, by one definition for the fast model and 3D
+analysis.
+
+The pass band's normal modes are rotated so that one lies in each resonator. That turns their diagonal matrix of squared
+angular frequencies into a full one, W. Without feeds, f_i = sqrt(W_ii) / 2 pi and k_ij = W_ij / sqrt(W_ii W_jj). A feed
+with the mutual inductance M to a resonator of 1 H, its own reactance X and the termination R gives Qe = (R^2 + X^2) /
+(w M^2 R), and shifts that resonator. These are narrow-band figures at the cavity's own frequency, in SI units.
+"""
 
 from __future__ import annotations
 
@@ -15,11 +22,14 @@ from cadgen.shapes.cavity_modes import Modes
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tuning:
+    """The figures to which a coupled-resonator filter is tuned."""
+
     frequencies: Reals  # of each resonator with its neighbours shorted and its feed terminated
     couplings: Reals  # between neighbours, without sign
     external_q: Reals  # of each feed
 
     def over(self, other: Tuning) -> Correction:
+        """Return the ratios of these figures to `other`'s, as the correction that turns `other` into this tuning."""
         return Correction(
             frequencies=tuple((self.frequencies / other.frequencies).tolist()),
             couplings=tuple((self.couplings / other.couplings).tolist()),
@@ -28,6 +38,10 @@ class Tuning:
 
 
 def modes_of(normal: Loops) -> Modes:
+    """Return the pass band's modes of a network in normal modes.
+
+    The higher modes are folded into the feeds' reactance.
+    """
     low, inner = normal.resonators, len(normal.inductance) - normal.feeds
     omega = math.tau * normal.frequency
     reactance = omega * normal.inductance - normal.elastance / omega
@@ -40,31 +54,37 @@ def modes_of(normal: Loops) -> Modes:
     )
 
 
-def localiser(marks: Reals) -> Reals:
-    """[resonator, mode]: the rotation of the modes that puts one in each resonator (Löwdin's orthogonalisation)."""
+def localising_rotation(marks: Reals) -> Reals:
+    """Return the rotation [resonator, mode] that puts one mode in each resonator (Löwdin's orthogonalisation)."""
     left, _, right = np.linalg.svd(marks / np.linalg.norm(marks, axis=1, keepdims=True))
     return left @ right
 
 
 def tuning_of(modes: Modes, frequency: float, impedance: float) -> Tuning:
-    turn = localiser(modes.marks)
-    return _tuning(turn * modes.squares @ turn.T, modes.mutual @ turn.T, modes.reactance, frequency, impedance)
+    """Return the tuning of these modes at `frequency` (Hz), with the feeds terminated in `impedance` (ohm)."""
+    turn = localising_rotation(modes.marks)
+    return _terminated_tuning(
+        turn * modes.squares @ turn.T, modes.mutual @ turn.T, modes.reactance, frequency, impedance
+    )
 
 
-def localised(normal: Loops, impedance: float, correction: Correction | None = None) -> Loops:
-    """With one of the first loops in each resonator, and their figures multiplied by the correction's."""
+def localise_modes(normal: Loops, impedance: float, correction: Correction | None = None) -> Loops:
+    """Rotate a network in normal modes so that each of its first loops lies in one resonator, and apply the correction.
+
+    The correction's factors multiply the frequencies, couplings and external Qs.
+    """
     modes, low = modes_of(normal), normal.resonators
     currents = np.eye(len(normal.inductance))
-    currents[:low, :low] = localiser(modes.marks).T
-    loops = normal.seen_as(currents)
+    currents[:low, :low] = localising_rotation(modes.marks).T
+    loops = normal.change_basis(currents)
     if correction is None:
         return loops
     inductance, elastance = loops.inductance.copy(), loops.elastance.copy()
     squares, mutual = elastance[:low, :low], inductance[-loops.feeds :, :low]
-    first = _tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
+    first = _terminated_tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
     each = np.arange(low)
     for _ in range(6):
-        now = _tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
+        now = _terminated_tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
         squares[each, each] *= (first.frequencies * correction.frequencies / now.frequencies) ** 2
         squares[each[:-1], each[1:]] *= first.couplings * correction.couplings / now.couplings
         squares[each[1:], each[:-1]] = squares[each[:-1], each[1:]]
@@ -73,8 +93,11 @@ def localised(normal: Loops, impedance: float, correction: Correction | None = N
     return replace(loops, inductance=inductance, elastance=elastance)
 
 
-def _tuning(squares: Reals, mutual: Reals, reactance: Reals, frequency: float, impedance: float) -> Tuning:
-    """A terminated feed adds j w^3 M^2 / (R + j X) to its resonator's w^2: a shift, a change of slope, and a loss."""
+def _terminated_tuning(squares: Reals, mutual: Reals, reactance: Reals, frequency: float, impedance: float) -> Tuning:
+    """Return the tuning of localised resonators, whose matrix of squared angular frequencies is `squares`.
+
+    A terminated feed adds j w^3 M^2 / (R + j X) to its resonator's w^2: a shift, a change of slope, and a loss.
+    """
     omega = math.tau * frequency
     own, slope = np.diag(squares).copy(), np.ones(len(squares))
     fed = np.abs(mutual).argmax(axis=1)

@@ -1,7 +1,10 @@
-"""Slow fields of thin wires in a closed rectangular box.
+"""Quasi-static Green's functions of thin wires in a closed rectangular box, by Ewald summation.
 
-The box's Green's functions are split after Ewald: a smooth part is a short sum over its modes, and the rest reaches
-only as far as the nearest images, and is integrated exactly along each straight segment.
+The kernel is split as 1 / r = erf(a r) / r + erfc(a r) / r. The smooth first part is a short sum over the box's modes,
+each with the weight exp(-k^2 / (4 a^2)) / k^2. The second part reaches only as far as the nearest images, and its
+singularity is integrated exactly along each straight segment.
+
+Lengths are in metres. The box must be small against the wavelength, and the wires thin against their distances.
 """
 
 from __future__ import annotations
@@ -24,7 +27,7 @@ _AXES = np.eye(3, dtype=bool)
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Straight bits of wire in a box from (0, 0, 0), and what each loop puts on them."""
+    """Straight pieces of wire in a box with a corner at (0, 0, 0), and the current and charge of each loop on them."""
 
     middle: Reals  # [segment, xyz]
     vector: Reals  # from start to end
@@ -33,7 +36,7 @@ class Segments:
     charge: Reals  # likewise, times j w
 
     @staticmethod
-    def joined(parts: Iterable[Segments]) -> Segments:
+    def concatenate(parts: Iterable[Segments]) -> Segments:
         return Segments(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     @property
@@ -43,7 +46,7 @@ class Segments:
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """At the segments' middles, for each loop, without the constants mu0 and epsilon0."""
+    """The potentials and fields of each loop at the segments' middles, without the constants mu0 and epsilon0."""
 
     scalar: Reals  # [segment, loop]: the potential
     vector: Reals  # the vector potential, integrated along the segment
@@ -52,19 +55,26 @@ class Fields:
 
 
 def fields(wires: Segments, box: Reals) -> Fields:
-    near, far = _near(wires, box), _Spectrum(wires, box, box).fields()
+    """Return the fields of the wires on themselves, in a box with the sides `box` (x, y, z)."""
+    near, far = _short_range_fields(wires, box), _ModeSum(wires, box, box).fields()
     return Fields(*(first + second for first, second in zip(vars(near).values(), vars(far).values(), strict=True)))
 
 
 def wall_factors(wires: Segments, box: Reals) -> Reals:
-    """[loop, loop]: the walls' resistance over their surface resistance, by Wheeler's incremental inductance."""
+    """Return the walls' resistance [loop, loop] over their surface resistance, by Wheeler's incremental inductance
+    rule.
+    """
     by = 1e-4 * box[0]
     moved = Segments(wires.middle + by, wires.vector, wires.radius, wires.current, wires.charge)
-    return (_Spectrum(moved, box + 2 * by, box).inductance() - _Spectrum(wires, box, box).inductance()) / by
+    return (_ModeSum(moved, box + 2 * by, box).inductance() - _ModeSum(wires, box, box).inductance()) / by
 
 
-class _Spectrum:
-    """The smooth part. A pattern says along which axes a field goes as a cosine, not a sine."""
+class _ModeSum:
+    """The smooth part of Ewald's split, as a sum over the modes of `box`. The box `like` sets the split and the mode
+    count.
+
+    A `pattern` says along which axes a field goes as a cosine and not as a sine.
+    """
 
     def __init__(self, wires: Segments, box: Reals, like: Reals) -> None:
         split = SPLIT / like[0]
@@ -80,39 +90,44 @@ class _Spectrum:
         self.weight = np.exp(-squares / (2 * split) ** 2) / np.where(squares, squares, np.inf)
 
     def _factors(self, pattern: Iterable[bool]) -> tuple[Reals, Reals]:
+        """Return the modes' values at the segments in two factors: [segment, x and y order] and [segment, z order]."""
         x, y, z = (table[int(cosine)] for table, cosine in zip(self.tables, pattern, strict=True))
         return (x[:, :, None] * y[:, None, :]).reshape(len(x), -1), z
 
-    def _analysed(self, sources: Reals, pattern: Iterable[bool]) -> Reals:
+    def _project(self, sources: Reals, pattern: Iterable[bool]) -> Reals:
+        """Return the mode amplitudes [x order, y order, z order, loop] of `sources` [segment, loop]."""
         plan, z = self._factors(pattern)
         return (plan.T @ (z[:, :, None] * sources[:, None, :]).reshape(len(z), -1)).reshape(*self.k[0].shape[:3], -1)
 
-    def _summed(self, amplitudes: Reals, pattern: Iterable[bool]) -> Reals:
+    def _evaluate(self, amplitudes: Reals, pattern: Iterable[bool]) -> Reals:
+        """Return the field [segment, loop] of modes with these amplitudes."""
         plan, z = self._factors(pattern)
         return (z[:, None] @ (plan @ amplitudes.reshape(plan.shape[1], -1)).reshape(*z.shape, -1))[:, 0]
 
     def _currents(self) -> list[Reals]:
+        """Return the mode amplitudes of the currents along x, y and z."""
         wires = self.wires
-        return [self._analysed(wires.current * wires.vector[:, [axis]], _AXES[axis]) for axis in range(3)]
+        return [self._project(wires.current * wires.vector[:, [axis]], _AXES[axis]) for axis in range(3)]
 
     def inductance(self) -> Reals:
         return np.sum([np.tensordot(each * self.weight, each, ([0, 1, 2],) * 2) for each in self._currents()], axis=0)
 
     def fields(self) -> Fields:
         k, sines = self.k, (False, False, False)
-        scalar = self.weight * self._analysed(self.wires.charge, sines)
+        scalar = self.weight * self._project(self.wires.charge, sines)
         vector = [self.weight * each for each in self._currents()]
         curl = [k[(axis + 1) % 3] * vector[axis - 1] - k[axis - 1] * vector[(axis + 1) % 3] for axis in range(3)]
-        along = [self._summed(vector[axis], _AXES[axis]) * self.wires.vector[:, [axis]] for axis in range(3)]
+        along = [self._evaluate(vector[axis], _AXES[axis]) * self.wires.vector[:, [axis]] for axis in range(3)]
         return Fields(
-            self._summed(scalar, sines),
+            self._evaluate(scalar, sines),
             np.sum(along, axis=0),
-            np.stack([self._summed(-k[axis] * scalar, _AXES[axis]) for axis in range(3)]),
-            np.stack([self._summed(curl[axis], ~_AXES[axis]) for axis in range(3)]),
+            np.stack([self._evaluate(-k[axis] * scalar, _AXES[axis]) for axis in range(3)]),
+            np.stack([self._evaluate(curl[axis], ~_AXES[axis]) for axis in range(3)]),
         )
 
 
 def _with_images(wires: Segments, box: Reals, reach: float) -> Iterator[Segments]:
+    """Yield the wires, and their mirror images in the six walls where these come within `reach` of a wire."""
     yield wires
     for axis in range(3):
         flip = np.where(_AXES[axis], -1.0, 1.0)
@@ -125,9 +140,10 @@ def _with_images(wires: Segments, box: Reals, reach: float) -> Iterator[Segments
             )
 
 
-def _near(wires: Segments, box: Reals) -> Fields:
+def _short_range_fields(wires: Segments, box: Reals) -> Fields:
+    """Return the short-range part of Ewald's split, from the wires and their nearest images."""
     split = SPLIT / box[0]
-    sources = Segments.joined(_with_images(wires, box, REACH / split))
+    sources = Segments.concatenate(_with_images(wires, box, REACH / split))
     squares = (wires.middle**2).sum(axis=1)[:, None] + (sources.middle**2).sum(axis=1)
     i, j = np.nonzero(squares - 2 * wires.middle @ sources.middle.T < (REACH / split) ** 2)
     length = sources.length[j]
@@ -144,14 +160,14 @@ def _near(wires: Segments, box: Reals) -> Fields:
     gradient -= offset * (split**3 * np.interp(distance, _TABLE, _SMOOTH_SLOPE))
     matrix = np.zeros((len(wires.middle), len(sources.middle)))
 
-    def summed(values: Reals, strengths: Reals) -> Reals:
+    def accumulate(values: Reals, strengths: Reals) -> Reals:
         matrix[i, j] = values
         return matrix @ strengths / (4 * math.pi)
 
     curl = np.cross(gradient, way, axis=0) * length
     return Fields(
-        summed(kernel, sources.charge),
-        summed(kernel * length * (wires.vector.T[:, i] * way).sum(axis=0), sources.current),
-        np.stack([summed(-each, sources.charge) for each in gradient]),
-        np.stack([summed(each, sources.current) for each in curl]),
+        accumulate(kernel, sources.charge),
+        accumulate(kernel * length * (wires.vector.T[:, i] * way).sum(axis=0), sources.current),
+        np.stack([accumulate(-each, sources.charge) for each in gradient]),
+        np.stack([accumulate(each, sources.current) for each in curl]),
     )

@@ -1,4 +1,4 @@
-"""The fast model of a planar filter: its traces as coupled lines, joined by their ends, bends, tees, vias and parts."""
+"""The fast model of a planar filter: its traces as coupled lines, joined by discontinuities, vias and chip parts."""
 
 from cadgen.models.microstrip.network import s_parameters
 

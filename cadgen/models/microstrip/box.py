@@ -1,4 +1,4 @@
-"""The resonances of the box above a board."""
+"""The resonant frequencies of the shielding box around a board."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ from cadgen.spec.constants import C0
 
 
 def resonances(stackup: Stackup, window: Rect, up_to: float) -> list[float]:
-    """The frequencies of the empty box's modes, rising: the lowest, and every other one below `up_to`.
+    """Return the frequencies (Hz) of the box's modes, rising: the lowest, and all others below `up_to`.
 
     They are the LSM modes of a guide that is partly filled with laminate (Collin, Field Theory of Guided Waves,
-    "Inhomogeneously Filled Waveguides"), and the first that has half a wave between ground and lid.
+    "Inhomogeneously Filled Waveguides"), and the first mode that has half a wave between ground and lid. An LSM mode
+    with the transverse wave number kt solves a tan(a h) / er = b tanh(b d), where a^2 = er k^2 - kt^2, b^2 = kt^2 -
+    k^2, h is the laminate's height and d the air's. The filter's copper is ignored.
     """
     if stackup.lid is None:
         return []

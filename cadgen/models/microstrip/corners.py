@@ -1,9 +1,14 @@
-"""The magnetic coupling of places where current turns.
+"""The magnetic coupling between places where the current along a strip begins or ends: bends, tees and open ends.
 
-A 2D solution gives parallel strips the mutual inductance of endless lines. Neumann's integral over strips that end,
-and over their images in the ground, differs from that by one term for each pair of places where current begins or ends
-(Grover, Inductance Calculations, "Mutual Inductance of Unequal Parallel Filaments"). The term lives within a few
-heights of them, so it is lumped there.
+A 2D solution gives parallel strips the mutual inductance of endless lines. Neumann's integral over strips that end
+differs from that by one term for each pair of ends (Grover, Inductance Calculations, "Mutual Inductance of Unequal
+Parallel Filaments"):
+
+    M = mu0 / (4 pi) (r - s ln(s + r)),
+
+where r is the distance between the two ends and s is their offset along the strips. It is summed over the images in the
+ground plane and the lid. The sum dies away within a few substrate heights, so it is lumped at the ends, which holds
+while that distance is short against the wavelength. All units are SI.
 """
 
 from __future__ import annotations
@@ -14,7 +19,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadgen.models.microstrip.sections import Section
+from cadgen.models.microstrip.sections import LineSection
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
@@ -27,33 +32,39 @@ _ALONG = (1 - np.cos(_ANGLES)) / 2  # places on a section, closest at its ends
 _SHARES = np.sin(_ANGLES) / np.sin(_ANGLES).sum() * np.array([1 - _ALONG, _ALONG])  # of its two ends' voltages
 
 
-def screened(stackup: Stackup, window: Rect | None) -> Stackup:
-    """Without a lid the walls end the far field: this has the lid under which it dies as fast as their lowest mode."""
-    if stackup.lid or window is None:
+def with_screening_lid(stackup: Stackup, window: Rect | None) -> Stackup:
+    """Return the stackup with the lid that screens the far field: the real one, or a lower one that acts as the walls.
+
+    The end terms have no images in the walls. The field between the walls dies away as their lowest mode does, and a
+    lid at the height 1 / sqrt(1 / width^2 + 1 / length^2) makes it die as fast. The faster of the two decays counts.
+    """
+    if window is None:
         return stackup
-    return replace(stackup, lid=max(1 / math.hypot(1 / window.width, 1 / window.height), 2 * stackup.height))
+    like_walls = max(1 / math.hypot(1 / window.width, 1 / window.height), 2 * stackup.height)
+    return replace(stackup, lid=min(stackup.lid or math.inf, like_walls))
 
 
 def end_mutuals(stackup: Stackup, along: Reals, across: Reals, widths: Reals) -> Reals:
-    """[end, end], in henries between currents that leave the ends into parallel strips.
+    """Return the mutual inductances [end, end] (H) between currents that leave the ends into parallel strips.
 
-    A joint's own model knows its ends and their images in the ground, so those get only what the lid adds.
+    The ends of one junction get only what the lid adds, because its discontinuity model already holds their direct
+    coupling and their images in the ground.
     """
     filaments = across[:, None] + widths[:, None] * _ACROSS
     offset, aside = np.abs(along[:, None] - along), filaments[:, None, :, None] - filaments[None, :, None, :]
     apart = (offset > 0) | (across[:, None] != across)
-    return _term(stackup, offset[:, :, None, None], aside, apart[:, :, None, None]).mean(axis=(2, 3))
+    return _end_term(stackup, offset[:, :, None, None], aside, apart[:, :, None, None]).mean(axis=(2, 3))
 
 
-def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, sections: Sequence[Section], nodes: int) -> Reals:
-    """[end, node], in henry farads: the same term towards the current that ends as charge on the strips nearby.
+def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, sections: Sequence[LineSection], nodes: int) -> Reals:
+    """Return [end, node] (H F): the end term between each end and the charging current of the strips nearby.
 
     It matters beside a hairpin's bend, where the neighbour's tip is. A strip's own charge belongs to its line model.
     """
     places = np.concatenate([np.tile(each.start + _ALONG * each.length, (len(each.centres), 1)) for each in sections])
     aside = (across[:, None] - np.concatenate([each.centres for each in sections]))[:, :, None]
     other = np.abs(aside) > 1e-7
-    weighted = (_term(stackup, np.abs(along[:, None, None] - places), aside, other) * other) @ _SHARES.T
+    weighted = (_end_term(stackup, np.abs(along[:, None, None] - places), aside, other) * other) @ _SHARES.T
     result, at = np.zeros((len(along), nodes)), 0
     for section in sections:
         currents, count = section.modes.currents, len(section.centres)
@@ -63,8 +74,11 @@ def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, sections: Sequ
     return result
 
 
-def _term(stackup: Stackup, offset: Reals, aside: Reals, direct: np.ndarray) -> Reals:
-    """Of two filaments' ends. Only where it is `direct` do the filament itself and its image in the ground count."""
+def _end_term(stackup: Stackup, offset: Reals, aside: Reals, direct: np.ndarray) -> Reals:
+    """Return the end term M (H) of two filaments that are `offset` apart along their axis and `aside` across it.
+
+    The filament itself and its image in the ground count only where `direct` is true. The lid's images always count.
+    """
     h = stackup.height
     squared = offset**2 + aside**2 + (0.03 * h) ** 2
 

@@ -1,4 +1,13 @@
-"""Sections, joints, vias and parts as one network, solved by modified nodal analysis."""
+"""The S-parameters of a microstrip layout, by modified nodal analysis.
+
+Coupled line sections, junction capacitances, vias, chip parts and the port terminations make the nodal admittance
+matrix Y. The junctions' inductances are branches with the incidence matrix A and the inductance matrix L. Then
+
+    Y v + A i = the ports' source currents, and A^T v = j omega L i.
+
+All units are SI. The model is quasi-TEM: it has no radiation, surface waves or box resonances, and so it holds below
+`dispersion.frequency_limit` and the lowest of `box.resonances`. Traces must run along x or y.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +18,9 @@ import numpy as np
 
 from cadgen.models.copper import surface_impedances
 from cadgen.models.microstrip import joints
-from cadgen.models.microstrip.graph import STEP, Arm, Graph, Run, graph_of, spot
-from cadgen.models.microstrip.sections import Sliced, add_sections, propagation, sliced
-from cadgen.models.microstrip.ties import Ties, ties_of
+from cadgen.models.microstrip.graph import STEP, Graph, Run, RunEnd, graph_of, grid_point
+from cadgen.models.microstrip.junctions import JunctionBranches, junction_branches
+from cadgen.models.microstrip.sections import SectionedLines, add_sections, cut_into_sections, propagation
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Chip, Layout
 
@@ -19,19 +28,19 @@ MATRIX_ENTRIES = 400_000  # solved at a time
 
 
 def s_parameters(layout: Layout, frequency: Reals, impedance: float) -> Complexes:
-    """[frequency, port, port] at the layout's ports."""
+    """Return the S-parameters [frequency, port, port] at the layout's ports, referred to `impedance` (ohm)."""
     graph = graph_of(layout)
-    lines = sliced(_lengthened(layout, graph), layout.stackup, layout.window)
-    ties = ties_of(layout.stackup, layout.window, graph, lines)
+    lines = cut_into_sections(_extend_open_ends(layout, graph), layout.stackup, layout.window)
+    ties = junction_branches(layout.stackup, layout.window, graph, lines)
     batch = max(1, MATRIX_ENTRIES // sum(ties.incidence.shape) ** 2)
     parts = [frequency[at : at + batch] for at in range(0, len(frequency), batch)]
-    return np.concatenate([_solved(layout, graph, lines, ties, part, impedance) for part in parts])
+    return np.concatenate([_solve_network(layout, graph, lines, ties, part, impedance) for part in parts])
 
 
-def _lengthened(layout: Layout, graph: Graph) -> list[Run]:
-    """The runs, with each open end as much longer as its fringing field makes it act.
+def _extend_open_ends(layout: Layout, graph: Graph) -> list[Run]:
+    """Return the runs, with each open end extended by the length that its fringing field adds.
 
-    The two ends under a part are made to meet, since its current flows on over the gap and couples as theirs does.
+    The two ends under a chip part are made to meet, since its current flows on over the gap and couples as theirs does.
     """
     runs = list(graph.runs)
     more = {place: math.dist(*pair) * STEP / 2 for pair in graph.bridged for place in pair}
@@ -45,16 +54,17 @@ def _lengthened(layout: Layout, graph: Graph) -> list[Run]:
     return runs
 
 
-def _room_ahead(graph: Graph, arm: Arm) -> float:
-    """An end that faces another strip shares the gap with it."""
+def _room_ahead(graph: Graph, arm: RunEnd) -> float:
+    """Return how far (m) an open end may be extended. An end that faces another strip shares the gap with it."""
     own = graph.runs[arm.run]
     in_line = [r for r in graph.runs if r.axis == own.axis and abs(r.across - own.across) < (r.width + own.width) / 2]
     gaps = [own.start - run.end if arm.sign > 0 else run.start - own.end for run in in_line]
     return 0.45 * min((gap for gap in gaps if gap > 0), default=math.inf)
 
 
-def _bridge(layout: Layout, chip: Chip, gap: float, width: float) -> tuple[float, float]:
-    """The inductance in series with a part, and the capacitance at each of its pads, beyond those of a plain strip.
+def _chip_gap_parasitics(layout: Layout, chip: Chip, gap: float, width: float) -> tuple[float, float]:
+    """Return the inductance (H) in series with a chip, and the capacitance (F) at each pad, beyond those of a plain
+    strip.
 
     A part's own inductance is what it has over a bar between its pads. That bar is narrower than the strip, and of the
     strip's charge only the fringe of its ends is there.
@@ -64,7 +74,9 @@ def _bridge(layout: Layout, chip: Chip, gap: float, width: float) -> tuple[float
     return (bar.inductance - finger.inductance) * gap, finger.capacitance * (min(fringe, gap / 2) - gap / 2)
 
 
-def _solved(layout: Layout, graph: Graph, lines: Sliced, ties: Ties, frequency: Reals, impedance: float) -> Complexes:
+def _solve_network(
+    layout: Layout, graph: Graph, lines: SectionedLines, ties: JunctionBranches, frequency: Reals, impedance: float
+) -> Complexes:
     stackup, p = layout.stackup, 1j * math.tau * frequency
     count, size = lines.nodes, sum(ties.incidence.shape)
     matrix = np.zeros((len(frequency), size, size), complex)
@@ -78,16 +90,16 @@ def _solved(layout: Layout, graph: Graph, lines: Sliced, ties: Ties, frequency: 
         surface_impedances(stackup, frequency)[0] * stackup.height / math.pi * stackup.resistive if layout.vias else 0.0
     )
     for via in layout.vias:
-        place = spot((via.x, via.y))
+        place = grid_point((via.x, via.y))
         at, inductance = ties.node[place], joints.via_inductance(stackup, via.drill, graph.joints[place][0].width)
         matrix[:, at, at] += 1 / (p * inductance + barrel / via.drill)
     for chip, ends in zip(layout.chips, graph.bridged, strict=True):
         pads = np.array([ties.node[end] for end in ends])
-        series, shunt = _bridge(layout, chip, math.dist(*ends) * STEP, graph.joints[ends[0]][0].width)
+        series, shunt = _chip_gap_parasitics(layout, chip, math.dist(*ends) * STEP, graph.joints[ends[0]][0].width)
         admittance = 1 / (chip.resistance + p * (chip.inductance + series) + 1 / (p * chip.capacitance))
         matrix[:, pads[:, None], pads] += admittance[:, None, None] * np.array([[1, -1], [-1, 1]])
         matrix[:, pads, pads] += p[:, None] * shunt
-    ports = [ties.node[spot((port.x, port.y))] for port in layout.ports]
+    ports = [ties.node[grid_point((port.x, port.y))] for port in layout.ports]
     matrix[:, ports, ports] += 1 / impedance
     drive = np.zeros((1, size, len(ports)))
     drive[0, ports, range(len(ports))] = 2 / impedance

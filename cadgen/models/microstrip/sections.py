@@ -1,6 +1,12 @@
-"""Parallel runs as sections of multi-conductor line, and the modes that travel on them.
+"""Parallel runs as sections of multi-conductor transmission line, and the modes that travel on them.
 
-Paul, Analysis of Multiconductor Transmission Lines, gives the modal method. Loss is taken mode by mode.
+The modal method is that of Paul, Analysis of Multiconductor Transmission Lines. The modes' current vectors T are the
+eigenvectors of C L, from `cross_section`. A mode with the propagation constant gamma and the impedance Z adds to the
+admittance matrix of a section of length l
+
+    T T^T coth(gamma l) / Z at each end, and -T T^T / (Z sinh(gamma l)) between the ends.
+
+Loss and dispersion are taken mode by mode, which holds while they are small corrections. All units are SI.
 """
 
 from __future__ import annotations
@@ -25,8 +31,8 @@ from cadgen.spec.errors import SpecError
 
 
 @dataclass(frozen=True, eq=False)
-class Modes:
-    """Each mode is scaled to a capacitance of 1 F/m."""
+class LineModes:
+    """The modes of one cross-section, each scaled to a capacitance of 1 F/m."""
 
     currents: Reals  # [strip, mode]
     stamps: Reals  # [2 n, (2 n)^2]: the admittance matrix that each mode gives, driven alike and then oppositely
@@ -34,26 +40,30 @@ class Modes:
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class LineSection:
+    """A length of coupled line over which the cross-section does not change."""
+
     axis: int
     start: float
     length: float
     centres: list[float]  # of its strips, across
     nodes: list[int]  # every strip's start, then every strip's end
-    modes: Modes
+    modes: LineModes
 
 
 @dataclass(frozen=True)
-class Sliced:
-    sections: list[Section]
+class SectionedLines:
+    """All the line sections of a layout, and the numbering of their nodes."""
+
+    sections: list[LineSection]
     ends: list[tuple[int, int]]  # each run's first and last node
     nodes: int
 
 
-def sliced(runs: Sequence[Run], stackup: Stackup, window: Rect | None) -> Sliced:
-    """Cuts the runs wherever one beside them begins or ends."""
+def cut_into_sections(runs: Sequence[Run], stackup: Stackup, window: Rect | None) -> SectionedLines:
+    """Cut the runs into sections of uniform cross-section, wherever a parallel run begins or ends."""
     far = 2.5 * (stackup.lid + stackup.height) if stackup.lid else 25 * stackup.height  # no wall is felt beyond this
-    sections: list[Section] = []
+    sections: list[LineSection] = []
     first: dict[int, int] = {}
     latest: dict[int, int] = {}
     count = 0
@@ -81,14 +91,14 @@ def sliced(runs: Sequence[Run], stackup: Stackup, window: Rect | None) -> Sliced
             if window:
                 left = max(left, (window.y0, window.x0)[axis])
                 right = min(right, (window.y1, window.x1)[axis])
-            modes = _modes(stackup, tuple(round((x - left) / STEP) for x in (*edges, right)))
+            modes = _line_modes(stackup, tuple(round((x - left) / STEP) for x in (*edges, right)))
             centres = [runs[index].across for index in inside]
-            sections.append(Section(axis, low * STEP, (high - low) * STEP, centres, nodes, modes))
-    return Sliced(sections, [(first[index], latest[index]) for index in range(len(runs))], count)
+            sections.append(LineSection(axis, low * STEP, (high - low) * STEP, centres, nodes, modes))
+    return SectionedLines(sections, [(first[index], latest[index]) for index in range(len(runs))], count)
 
 
-def propagation(sections: Sequence[Section], stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
-    """The propagation constant and the impedance [frequency, mode] of all the sections' modes, in order."""
+def propagation(sections: Sequence[LineSection], stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
+    """Return the propagation constant (1/m) and the impedance of all the sections' modes, each as [frequency, mode]."""
     inductance, width, substrate, mask, laminate, outer = np.concatenate([s.modes.constants for s in sections], axis=1)
     static = inductance * C0**2
     eeff = dispersed_eeff(stackup.er, stackup.height, width, static, frequency[:, None])
@@ -101,8 +111,8 @@ def propagation(sections: Sequence[Section], stackup: Stackup, frequency: Reals)
     return impedance * shunt, impedance
 
 
-def add_sections(matrix: Complexes, sections: Sequence[Section], gamma: Complexes, impedance: Complexes) -> None:
-    """Adds the sections to a nodal admittance `matrix` [frequency, node, node]."""
+def add_sections(matrix: Complexes, sections: Sequence[LineSection], gamma: Complexes, impedance: Complexes) -> None:
+    """Add the sections to a nodal admittance `matrix` [frequency, node, node]."""
     counts = [len(section.centres) for section in sections]
     tanh = np.tanh(gamma * np.repeat([section.length / 2 for section in sections], counts))
     alike, opposite = tanh / (2 * impedance), 1 / (2 * impedance * tanh)
@@ -115,8 +125,11 @@ def add_sections(matrix: Complexes, sections: Sequence[Section], gamma: Complexe
 
 
 @lru_cache(maxsize=1024)
-def _modes(stackup: Stackup, steps: tuple[int, ...]) -> Modes:
-    """`steps` are the strips' edges and then the right wall, from the left wall."""
+def _line_modes(stackup: Stackup, steps: tuple[int, ...]) -> LineModes:
+    """Solve a cross-section for its modes.
+
+    `steps` are the strips' edges and then the right wall, from the left wall.
+    """
     *edges, span = (step * STEP for step in steps)
     section = solve(stackup, tuple(zip(edges[::2], edges[1::2], strict=True)), (0.0, span))
     root = np.linalg.cholesky(section.capacitance)
@@ -137,11 +150,11 @@ def _modes(stackup: Stackup, steps: tuple[int, ...]) -> Modes:
         share(section.outer_faces, currents),
     ]
     driven = np.block([[currents, currents], [currents, -currents]]).T
-    return Modes(currents, (driven[:, :, None] * driven[:, None, :]).reshape(len(driven), -1), np.array(constants))
+    return LineModes(currents, (driven[:, :, None] * driven[:, None, :]).reshape(len(driven), -1), np.array(constants))
 
 
 def _dispersive_widths(stackup: Stackup, widths: Reals, eeff: Reals, power: Reals) -> Reals:
-    """The width of the single strip that disperses like each mode.
+    """Return, for each mode, the width (m) of the single strip that has the same dispersion.
 
     A mode that lies deeper in the laminate than its strips do on average acts as a wider strip: the one whose filling
     factor, by Schneider's (1 + (1 + 10 h / W)^-1/2) / 2, is higher by as much. `power` is [strip, mode].

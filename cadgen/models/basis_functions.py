@@ -1,10 +1,12 @@
-"""A strip's charge as a few patterns, so that many strips make a small system of equations.
+"""A few basis functions for the charge on a strip, so that many strips make a small system of equations.
 
-A pattern is the charge with which the strip, alone, answers one smooth potential along its surface. Its own field and
-its neighbours' are integrated exactly over the panels and kept, since a filter repeats them. All that lies further off
-sees the pattern as point charges on a grid of interpolation nodes. Units are those of `panels`.
+A basis function is the charge q = P^-1 v that one smooth potential v (a Chebyshev polynomial along the surface) induces
+on the strip alone, where P is the panels' potential matrix. The test functions come likewise from the transpose of P.
+The fields of a strip at itself and at its neighbours are integrated exactly over the panels and cached, since a filter
+repeats them. Everything further off sees the functions as point charges on a grid of interpolation nodes.
 
-Blocks are [3, source pattern, test pattern]: the charge itself on the laminate, its image there, and the charge in air.
+A block is [3, basis function, test function]. Its three parts are the potential of the charge on the laminate, of its
+image in the laminate's surface, and of the charge in air. Lengths are in substrate heights.
 """
 
 from __future__ import annotations
@@ -16,7 +18,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from cadgen.models.panels import ACROSS, UP, Panels, potential, strip
+from cadgen.models.panels import ACROSS, UP, Panels, potential, strip_panels
 from cadgen.models.strip_loss import face_weights
 from cadgen.models.surroundings import image_strength
 from cadgen.shapes.arrays import Reals
@@ -26,21 +28,22 @@ MEDIA = [0, 0, 1]  # of a block's three parts: 0 on the laminate, 1 in air
 
 
 @dataclass(frozen=True, eq=False)
-class Patterns:
-    """Of a strip from x = 0."""
+class BasisFunctions:
+    """The basis and test functions of a strip whose left edge is at x = 0."""
 
     width: float
     thickness: float
     panels: Panels
-    charges: Reals  # [3, pattern, panel]
-    tests: Reals  # [3, panel, pattern]: the weights with which the potentials at the probes are matched
+    charges: Reals  # [3, function, panel]
+    tests: Reals  # [3, panel, function]: the weights with which the potentials at the probes are matched
     own: Reals  # the block of the strip with itself
-    faces: Reals  # [2, pattern, pattern]: the loss of the underside and of the other faces, for currents in air
+    faces: Reals  # [2, function, function]: the loss of the underside and of the other faces, for currents in air
 
 
 @lru_cache(maxsize=512)
-def patterns(width: float, thickness: float, er: float, fineness: int) -> Patterns:
-    panels = strip(width, thickness, fineness)
+def basis_functions(width: float, thickness: float, er: float, fineness: int) -> BasisFunctions:
+    """Return the basis and test functions of one strip, with its block with itself and its loss matrices."""
+    panels = strip_panels(width, thickness, fineness)
     x, y = panels.probes
     direct, image, ground = _potentials(panels, x, (y, -y, -2 - y))
     strength = image_strength(er)
@@ -50,12 +53,12 @@ def patterns(width: float, thickness: float, er: float, fineness: int) -> Patter
     charges, tests = shapes.T @ inverse, inverse @ shapes
     faces = (charges[2] * face_weights(width, thickness, fineness)[:, None]) @ charges[2].T
     own = charges @ np.array([direct, image, direct]) @ tests
-    return Patterns(width, thickness, panels, charges, tests, own, faces)
+    return BasisFunctions(width, thickness, panels, charges, tests, own, faces)
 
 
 @cache
 def _smooth_potentials(fineness: int, *, thick: bool) -> Reals:
-    """[panel, pattern]: Chebyshev's polynomials in the parameter of the panels' spacing, crowded to the edges."""
+    """Return [panel, function]: Chebyshev polynomials in the parameter of the panels' spacing, crowded to the edges."""
     across, up = ACROSS * fineness, UP * fineness
     along = -np.cos((np.arange(across) + 0.5) * (math.pi / across))
     if not thick:
@@ -67,32 +70,36 @@ def _smooth_potentials(fineness: int, *, thick: bool) -> Reals:
 
 
 @lru_cache(maxsize=4096)
-def neighbours(left: Patterns, gap: float, right: Patterns) -> tuple[Reals, Reals]:
-    """The blocks from the left strip to the right one, and back."""
+def neighbour_blocks(left: BasisFunctions, gap: float, right: BasisFunctions) -> tuple[Reals, Reals]:
+    """Return the blocks from the left strip to the right one, and back."""
     shift = left.width + gap
     return _block(left, right, right.panels.probes[0] + shift), _block(right, left, left.panels.probes[0] - shift)
 
 
 @lru_cache(maxsize=1024)
-def wall_image(own: Patterns, wall: float) -> Reals:
-    """The block from a strip's image in a wall at x = `wall` to the strip itself."""
+def wall_image_block(own: BasisFunctions, wall: float) -> Reals:
+    """Return the block from a strip's image in a wall at x = `wall` to the strip itself."""
     return -_block(own, own, 2 * wall - own.panels.probes[0])
 
 
-def _block(source: Patterns, target: Patterns, x: Reals) -> Reals:
+def _block(source: BasisFunctions, target: BasisFunctions, x: Reals) -> Reals:
+    """Return the block from `source` to `target`, whose probes lie at `x` from the source's left edge."""
     y = target.panels.probes[1]
     return source.charges @ _potentials(source.panels, x, (y, -y))[[0, 1, 0]] @ target.tests
 
 
 def _potentials(panels: Panels, x: Reals, heights: tuple[Reals, ...]) -> Reals:
-    """[height, source, point]."""
+    """Return the potentials [height, source, point] of the panels at the points `x` on each of the `heights`."""
     together = potential(np.concatenate([x] * len(heights)), np.concatenate(heights), panels)
     return together.reshape(-1, len(heights), len(x)).transpose(1, 0, 2)
 
 
 @lru_cache(maxsize=1024)
-def on_nodes(own: Patterns, count: int, levels: int) -> tuple[Reals, Reals, Reals]:
-    """The x of `count` nodes, the charges [3, pattern, level and node] on them, and the tests' weights, likewise."""
+def sample_on_nodes(own: BasisFunctions, count: int, levels: int) -> tuple[Reals, Reals, Reals]:
+    """Sample the functions on a grid of `count` nodes across and `levels` up, by Lagrange interpolation.
+
+    Return the nodes' x, the charges [3, function, level and node], and the test weights in the same shape.
+    """
     panels, (nodes, basis, integral) = own.panels, _lagrange(count)
     (x, y), flat = panels.probes, panels.flat[:, None]
     across = np.clip(np.array([x, panels.start, panels.stop]) * (2 / own.width) - 1, -1, 1)
@@ -110,7 +117,9 @@ def on_nodes(own: Patterns, count: int, levels: int) -> tuple[Reals, Reals, Real
 
 @cache
 def _lagrange(count: int) -> tuple[Reals, Reals, Reals]:
-    """Chebyshev's nodes, and the series [term, node] of their Lagrange polynomials and of the integrals of these."""
+    """Return the Chebyshev nodes, and the series [term, node] of their Lagrange polynomials and of the integrals of
+    these.
+    """
     nodes = chebyshev.chebpts1(count)
     basis = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
     return nodes, basis, chebyshev.chebint(basis)
@@ -118,4 +127,5 @@ def _lagrange(count: int) -> tuple[Reals, Reals, Reals]:
 
 @cache
 def _even_lagrange(count: int) -> Reals:
+    """Return the power series [term, node] of the Lagrange polynomials on evenly spaced nodes from 0 to 1."""
     return np.linalg.inv(np.vander(np.linspace(0, 1, count), increasing=True))

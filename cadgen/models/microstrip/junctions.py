@@ -1,4 +1,8 @@
-"""The runs' ends tied together: the joints as lumped branches, and their coupling."""
+"""The junctions between runs as lumped branches of the network, with their mutual coupling.
+
+`discontinuities` gives each junction's own inductances and capacitance, and `corners` the coupling between junctions.
+All units are SI.
+"""
 
 from __future__ import annotations
 
@@ -9,29 +13,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadgen.models.microstrip import joints
-from cadgen.models.microstrip.corners import charge_mutuals, end_mutuals, screened
-from cadgen.models.microstrip.graph import STEP, Arm, Graph, Run, Spot
-from cadgen.models.microstrip.sections import Sliced
+from cadgen.models.microstrip.corners import charge_mutuals, end_mutuals, with_screening_lid
+from cadgen.models.microstrip.graph import STEP, Graph, GridPoint, Run, RunEnd
+from cadgen.models.microstrip.sections import SectionedLines
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
 
-Arms = list[tuple[Spot, Arm]]
+Arms = list[tuple[GridPoint, RunEnd]]
 
 
 @dataclass(frozen=True)
-class Ties:
-    node: dict[Spot, int]  # one node of each joint
+class JunctionBranches:
+    """The lumped elements of all junctions, in the form that modified nodal analysis takes."""
+
+    node: dict[GridPoint, int]  # one node of each joint
     capacitance: Reals  # [node], to ground
     incidence: Reals  # [node, branch]
     inductance: Reals  # [branch, branch]
     charges: Reals  # [node, branch]: the incidence grows by this times (j omega)^2
 
 
-def ties_of(stackup: Stackup, window: Rect | None, graph: Graph, lines: Sliced) -> Ties:
-    """A joint of n arms has n - 1 branches, from its first arm's node to each other one's."""
-    node: dict[Spot, int] = {}
-    joint_capacitance: dict[Spot, float] = {}
+def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines: SectionedLines) -> JunctionBranches:
+    """Build the junctions' matrices.
+
+    A junction of n arms has n - 1 branches, from its first arm's node to the others'.
+    """
+    node: dict[GridPoint, int] = {}
+    joint_capacitance: dict[GridPoint, float] = {}
     capacitance = np.zeros(lines.nodes)
     arms: Arms = []
     own: list[float] = []
@@ -41,7 +50,7 @@ def ties_of(stackup: Stackup, window: Rect | None, graph: Graph, lines: Sliced) 
         nodes = [lines.ends[arm.run][arm.sign < 0] for arm in meeting]
         node[place] = nodes[0]
         if len(meeting) > 1:
-            excess = joints.excess(stackup, meeting)
+            excess = joints.equivalent_circuit(stackup, meeting)
             joint_capacitance[place] = excess.capacitance
             capacitance[nodes] += excess.capacitance / len(nodes)
             branches += [(len(arms), len(arms) + other) for other in range(1, len(meeting))]
@@ -53,7 +62,7 @@ def ties_of(stackup: Stackup, window: Rect | None, graph: Graph, lines: Sliced) 
         leaving[first, branch], leaving[other, branch] = -1, 1
     incidence = np.zeros((lines.nodes, len(branches)))
     incidence[ends] = -leaving
-    mutuals, charges = _mutuals(screened(stackup, window), lines, arms)
+    mutuals, charges = _corner_mutuals(with_screening_lid(stackup, window), lines, arms)
     inductance = np.diag(own) + mutuals
     for run, chosen, beside in _patches(graph, arms):
         length = run.end - run.start
@@ -61,10 +70,11 @@ def ties_of(stackup: Stackup, window: Rect | None, graph: Graph, lines: Sliced) 
         lost = 1 - joints.patch_fringe(stackup, run.width, length)
         for index in chosen:
             capacitance[ends[index]] -= lost * joint_capacitance[arms[index][0]]
-    return Ties(node, capacitance, incidence, leaving.T @ inductance @ leaving, charges.T @ leaving)
+    return JunctionBranches(node, capacitance, incidence, leaving.T @ inductance @ leaving, charges.T @ leaving)
 
 
-def _mutuals(stackup: Stackup, lines: Sliced, arms: Arms) -> tuple[Reals, Reals]:
+def _corner_mutuals(stackup: Stackup, lines: SectionedLines, arms: Arms) -> tuple[Reals, Reals]:
+    """Return the mutual inductances [arm, arm] of the junctions' arms, and their coupling [arm, node] to charge."""
     ends, charges = np.zeros((len(arms), len(arms))), np.zeros((len(arms), lines.nodes))
     for axis in (0, 1):
         if chosen := [index for index, (_, arm) in enumerate(arms) if arm.axis == axis]:
@@ -77,7 +87,9 @@ def _mutuals(stackup: Stackup, lines: Sliced, arms: Arms) -> tuple[Reals, Reals]
 
 
 def _patches(graph: Graph, arms: Arms) -> Iterator[tuple[Run, tuple[int, int], tuple[float, float]]]:
-    """Each run that steps down at both ends, with its two arms and the widths that it steps down to."""
+    """Yield each run that steps down at both ends, with the indices of its two arms and the widths that it steps down
+    to.
+    """
     stepped = defaultdict(list)
     for index, (place, arm) in enumerate(arms):
         others = [other for other in graph.joints[place] if other is not arm]
