@@ -1,6 +1,7 @@
-"""The line calculator: dimensions from an impedance, or the other way round.
+"""The line calculator, which finds a line's dimensions from its impedance, or the other way round.
 
-Each function takes its flags as they were typed, with their units, and gives figures whose names end in their unit.
+Each public function takes the command's flags as they were typed, with their units. It returns figures whose names end
+in their unit.
 """
 
 from __future__ import annotations
@@ -54,66 +55,78 @@ _BOARD_KEYS = ("substrate", "er", "height", "copper", "tan_delta", "mask", "fini
 
 
 def microstrip(flags: Flags) -> Result:
-    board, stackup = _board(flags)
-    frequency = _read(flags, "frequency", 0.0)
+    """Calculate a microstrip line from its impedance or its width."""
+    board, stackup = _read_board(flags)
+    frequency = _read_flag(flags, "frequency", 0.0)
     low, high = NARROWEST * stackup.height, WIDEST * stackup.height
-    if _one_of(flags, "impedance", "width") == "width":
-        width = _within(flags, "width", low, high)
+    if _which_flag_given(flags, "impedance", "width") == "width":
+        width = _read_size_within(flags, "width", low, high)
     else:
-        width = _size_for(flags, "impedance", lambda size: lines.microstrip(stackup, size, frequency), low, high)
-    result = {"width_mm": width / MM, **_figures(lines.microstrip(stackup, width, frequency), flags)}
+        width = _width_for_impedance(
+            flags, "impedance", lambda size: lines.microstrip(stackup, size, frequency), low, high
+        )
+    result = {"width_mm": width / MM, **_mode_figures(lines.microstrip(stackup, width, frequency), flags)}
     result["wheeler_impedance_ohm"] = wheeler.impedance(stackup, width)
-    return _finished(result | _material(stackup), flags, _too_fine(board, width=width))
+    return _finish_result(result | _material_figures(stackup), flags, _etching_warnings(board, width=width))
 
 
 def coupled_microstrip(flags: Flags) -> Result:
-    board, stackup = _board(flags)
+    """Calculate two equal coupled strips from their even- and odd-mode impedances, or from their width and gap."""
+    board, stackup = _read_board(flags)
     widths = NARROWEST * stackup.height, WIDEST / 4 * stackup.height
     gaps = _FINEST_GAP * stackup.height, _WIDEST_GAP * stackup.height
     given = [name for name in ("width", "gap", "even", "odd") if flags.get(name) is not None]
     if given == ["width", "gap"]:
-        width, gap = _within(flags, "width", *widths), _within(flags, "gap", *gaps)
+        width, gap = _read_size_within(flags, "width", *widths), _read_size_within(flags, "gap", *gaps)
     elif given == ["even", "odd"]:
-        width, gap = _pair_for(stackup, _read(flags, "even"), _read(flags, "odd"), widths, gaps)
+        width, gap = _width_and_gap_for_impedances(
+            stackup, _read_flag(flags, "even"), _read_flag(flags, "odd"), widths, gaps
+        )
     else:
         raise SpecError("line", "it needs one pair of values", "give --width and --gap, or --even and --odd")
-    even, odd = lines.coupled_microstrip(stackup, width, gap, _read(flags, "frequency", 0.0))
+    even, odd = lines.coupled_microstrip(stackup, width, gap, _read_flag(flags, "frequency", 0.0))
     coupling = max((even.impedance - odd.impedance) / (even.impedance + odd.impedance), 1e-10)
     result: Result = {"width_mm": width / MM, "gap_mm": gap / MM}
     for name, mode in (("even", even), ("odd", odd)):
-        figures = _figures(mode, flags)
+        figures = _mode_figures(mode, flags)
         result |= {f"{name}_{key}": figures[key] for key in ("impedance_ohm", "eeff", "wavelength_mm", "loss_db_per_m")}
     result |= {
         "impedance_ohm": math.sqrt(even.impedance * odd.impedance),
         "coupling_db": -20 * math.log10(coupling),
-        **_length(flags, ((math.sqrt(even.eeff) + math.sqrt(odd.eeff)) / 2) ** 2),
+        **_length_figures(flags, ((math.sqrt(even.eeff) + math.sqrt(odd.eeff)) / 2) ** 2),
         "valid_to_hz": even.valid_to,
     }
-    return _finished(result | _material(stackup), flags, _too_fine(board, width=width, gap=gap))
+    return _finish_result(result | _material_figures(stackup), flags, _etching_warnings(board, width=width, gap=gap))
 
 
 def stripline(flags: Flags) -> Result:
-    spacing, frequency = _required(flags, "spacing", "3.2mm"), _read(flags, "frequency", 0.0)
-    copper = _read(flags, "copper", 35 * UM)
+    """Calculate a strip midway between two ground planes from its impedance or its width."""
+    spacing, frequency = _read_required_flag(flags, "spacing", "3.2mm"), _read_flag(flags, "frequency", 0.0)
+    copper = _read_flag(flags, "copper", 35 * UM)
     if copper > spacing / 2:
         way_out = f"give --copper {units.show(0.499 * spacing, units.FOIL, 3)} or less, or a wider --spacing"
         raise SpecError("--copper", "the strip fills over half of the spacing", way_out)
-    er, tan_delta = _read(flags, "er", 1.0), _read(flags, "tan_delta", 0.0)
+    er, tan_delta = _read_flag(flags, "er", 1.0), _read_flag(flags, "tan_delta", 0.0)
     material = Stackup(er=er, tan_delta=tan_delta, height=spacing, copper=copper)
     low, high = NARROWEST * spacing, WIDEST / 4 * spacing
 
     def mode(width: float) -> Mode:
         return lines.stripline(material, width, spacing, frequency)
 
-    by_width = _one_of(flags, "impedance", "width") == "width"
-    width = _within(flags, "width", low, high) if by_width else _size_for(flags, "impedance", mode, low, high)
-    result = {"width_mm": width / MM, "spacing_mm": spacing / MM, **_figures(mode(width), flags)}
-    return _finished(result | {"er": er, "tan_delta": tan_delta, "copper_mm": copper / MM}, flags)
+    by_width = _which_flag_given(flags, "impedance", "width") == "width"
+    width = (
+        _read_size_within(flags, "width", low, high)
+        if by_width
+        else _width_for_impedance(flags, "impedance", mode, low, high)
+    )
+    result = {"width_mm": width / MM, "spacing_mm": spacing / MM, **_mode_figures(mode(width), flags)}
+    return _finish_result(result | {"er": er, "tan_delta": tan_delta, "copper_mm": copper / MM}, flags)
 
 
 def coax(flags: Flags) -> Result:
-    inner, outer, impedance = (_read(flags, name) for name in ("inner", "outer", "impedance"))
-    er, tan_delta = _read(flags, "er", 1.0), _read(flags, "tan_delta", 0.0)
+    """Calculate a coaxial line from two of its inner diameter, outer diameter and impedance."""
+    inner, outer, impedance = (_read_flag(flags, name) for name in ("inner", "outer", "impedance"))
+    er, tan_delta = _read_flag(flags, "er", 1.0), _read_flag(flags, "tan_delta", 0.0)
     if [inner, outer, impedance].count(None) != 1:
         raise SpecError("line", "it needs two values to find the third", "give two of --inner, --outer and --impedance")
     if impedance is not None:
@@ -126,23 +139,24 @@ def coax(flags: Flags) -> Result:
         inner, outer = inner or outer / ratio, outer or inner * ratio
     if inner >= outer:
         raise SpecError("--inner", "it is no smaller than --outer", "give the rod's diameter and the tube's bore")
-    figures = _figures(lines.coax(inner, outer, er, tan_delta, _read(flags, "frequency", 0.0)), flags)
-    return _finished(
+    figures = _mode_figures(lines.coax(inner, outer, er, tan_delta, _read_flag(flags, "frequency", 0.0)), flags)
+    return _finish_result(
         {"inner_mm": inner / MM, "outer_mm": outer / MM, **figures, "er": er, "tan_delta": tan_delta}, flags
     )
 
 
 def stub(flags: Flags) -> Result:
-    end, impedance = _required(flags, "end", "short"), _read(flags, "impedance", 50.0)
+    """Calculate a lossless open or shorted stub from its reactance, its electrical length or its length."""
+    end, impedance = _read_required_flag(flags, "end", "short"), _read_flag(flags, "impedance", 50.0)
     if flags.get("er") is not None and flags.get("velocity_factor") is not None:
         raise SpecError("--velocity-factor", "it sets the same thing as --er", "keep one of them")
-    eeff = _read(flags, "er") or _read(flags, "velocity_factor", 1.0) ** -2
-    frequency = _read(flags, "frequency")
-    given = _one_of(flags, "reactance", "angle", "length")
+    eeff = _read_flag(flags, "er") or _read_flag(flags, "velocity_factor", 1.0) ** -2
+    frequency = _read_flag(flags, "frequency")
+    given = _which_flag_given(flags, "reactance", "angle", "length")
     if given == "reactance":
-        radians = lines.stub_angle(impedance, _read(flags, "reactance"), shorted=end == "short")
+        radians = lines.stub_angle(impedance, _read_flag(flags, "reactance"), shorted=end == "short")
     else:
-        radians = math.radians(_read(flags, "angle") or _length(flags, eeff)["angle_deg"])
+        radians = math.radians(_read_flag(flags, "angle") or _length_figures(flags, eeff)["angle_deg"])
     reactance = lines.stub_reactance(impedance, radians, shorted=end == "short")
     resonant = abs(reactance) > 1e9 * impedance  # an open circuit
     reactance = 0.0 if abs(reactance) < 1e-9 * impedance else reactance
@@ -158,26 +172,27 @@ def stub(flags: Flags) -> Result:
         "capacitance_f": -1 / (omega * reactance) if omega and reactance < 0 else None,
         "velocity_factor": 1 / math.sqrt(eeff),
     }
-    return _finished(result, flags)
+    return _finish_result(result, flags)
 
 
-def _flag(name: str) -> str:
+def _flag_spelling(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
 def helix(flags: Flags) -> Result:
-    frequency, shield = _required(flags, "frequency", "145MHz"), _read(flags, "shield", "round")
+    """Calculate a helical resonator by the nomograph, from its shield's size, its unloaded Q or its turns."""
+    frequency, shield = _read_required_flag(flags, "frequency", "145MHz"), _read_flag(flags, "shield", "round")
     square, trimmed = shield == "square", bool(flags.get("trimmer"))
-    given = _one_of(flags, "size", "unloaded_q", "turns")
-    size = _read(flags, given)
+    given = _which_flag_given(flags, "size", "unloaded_q", "turns")
+    size = _read_flag(flags, given)
     if given == "unloaded_q":
         size = nomograph.size_for_q(frequency, size, square=square)
     elif given == "turns":
         size = nomograph.size_for_turns(frequency, size * (1 + 1e-12), square=square, trimmed=trimmed)
     found = nomograph.nomograph(frequency, size, square=square, trimmed=trimmed)
-    nomograph.require_turns(found, _flag(given))
+    nomograph.require_turns(found, _flag_spelling(given))
     result: Result = {"frequency_hz": frequency, "shield": shield, **found.as_json(), "warnings": []}
-    if (loaded := _read(flags, "loaded_q")) is not None:
+    if (loaded := _read_flag(flags, "loaded_q")) is not None:
         if loaded >= found.unloaded_q:
             way_out = f"give less than {math.floor(found.unloaded_q)}, or a larger shield"
             raise SpecError("--loaded-q", "it is not below the unloaded Q", way_out)
@@ -185,65 +200,80 @@ def helix(flags: Flags) -> Result:
     return result
 
 
-def _read(flags: Flags, name: str, default: Any = None) -> Any:
+def _read_flag(flags: Flags, name: str, default: Any = None) -> Any:
+    """Parse one flag into SI units, or return `default` if it was not given."""
     try:
         return default if flags.get(name) is None else _READERS[name].read(flags[name])
     except SpecError as error:
-        raise SpecError(_flag(name), error.cause, error.way_out) from None
+        raise SpecError(_flag_spelling(name), error.cause, error.way_out) from None
 
 
-def _required(flags: Flags, name: str, example: str) -> Any:
+def _read_required_flag(flags: Flags, name: str, example: str) -> Any:
+    """Parse a flag that must be given. The refusal shows `example` as its value."""
     if flags.get(name) is None:
-        raise SpecError(_flag(name), "it is missing", f"give it, as in {_flag(name)} {example}")
-    return _read(flags, name)
+        raise SpecError(_flag_spelling(name), "it is missing", f"give it, as in {_flag_spelling(name)} {example}")
+    return _read_flag(flags, name)
 
 
-def _one_of(flags: Flags, *names: str) -> str:
+def _which_flag_given(flags: Flags, *names: str) -> str:
+    """Return the name of the one flag among `names` that was given. None or several are refused."""
     given = [name for name in names if flags.get(name) is not None]
     if len(given) > 1:
-        raise SpecError(_flag(given[1]), f"it follows from {_flag(given[0])}", "keep one of them")
+        raise SpecError(_flag_spelling(given[1]), f"it follows from {_flag_spelling(given[0])}", "keep one of them")
     if not given:
-        raise SpecError(_flag(names[0]), "there is nothing to start from", "give " + " or ".join(map(_flag, names)))
+        raise SpecError(
+            _flag_spelling(names[0]),
+            "there is nothing to start from",
+            "give " + " or ".join(map(_flag_spelling, names)),
+        )
     return given[0]
 
 
-def _within(flags: Flags, name: str, low: float, high: float) -> float:
-    size: float = _read(flags, name)
+def _read_size_within(flags: Flags, name: str, low: float, high: float) -> float:
+    """Parse a length, and refuse it outside the model's range from `low` to `high` (m)."""
+    size: float = _read_flag(flags, name)
     if not low <= size <= high:
         span = f"{units.millimetres(1.001 * max(low, 5 * UM))} to {units.millimetres(0.999 * high)}"
-        raise SpecError(_flag(name), f"{flags[name]} is outside the model at this thickness", f"give {span}")
+        raise SpecError(_flag_spelling(name), f"{flags[name]} is outside the model at this thickness", f"give {span}")
     return size
 
 
-def _board(flags: Flags) -> tuple[Board, Stackup]:
+def _read_board(flags: Flags) -> tuple[Board, Stackup]:
+    """Return the board and the stack-up that the flags describe."""
     try:
         board = files.from_keys({"topology": ""}, {f"board.{key}": flags.get(key) for key in _BOARD_KEYS}).board
     except SpecError as error:
         name = error.key.removeprefix("board.")
-        raise SpecError(_flag(name) if name in _BOARD_KEYS else error.key, error.cause, error.way_out) from None
-    return board, stackup_of(board, _read(flags, "lid"))
+        raise SpecError(
+            _flag_spelling(name) if name in _BOARD_KEYS else error.key, error.cause, error.way_out
+        ) from None
+    return board, stackup_of(board, _read_flag(flags, "lid"))
 
 
-def _root(miss: Callable[[float], float], low: float, high: float) -> float:
-    """Where a falling function of a size is zero, or else the end that comes nearest."""
+def _find_root(miss: Callable[[float], float], low: float, high: float) -> float:
+    """Return the size at which the falling function `miss` is zero, or else the end of the range that comes nearest."""
     if miss(low) <= 0 or miss(high) >= 0:
         return low if miss(low) <= 0 else high
     return math.exp(brentq(lambda size: miss(math.exp(size)), math.log(low), math.log(high), xtol=1e-6))
 
 
-def _size_for(flags: Flags, name: str, mode: Callable[[float], Mode], low: float, high: float) -> float:
-    wanted = _read(flags, name)
+def _width_for_impedance(flags: Flags, name: str, mode: Callable[[float], Mode], low: float, high: float) -> float:
+    """Find the width (m) at which a line has the impedance in the flag `name`."""
+    wanted = _read_flag(flags, name)
     least, most = mode(high).impedance, mode(low).impedance
     if not least <= wanted <= most:
         way_out = f"give {math.ceil(least)} to {math.floor(most)} ohm"
-        raise SpecError(_flag(name), f"no strip of a sensible width has {wanted:g} ohm here", way_out)
-    return _root(lambda size: math.log(mode(size).impedance / wanted), low, high)
+        raise SpecError(_flag_spelling(name), f"no strip of a sensible width has {wanted:g} ohm here", way_out)
+    return _find_root(lambda size: math.log(mode(size).impedance / wanted), low, high)
 
 
-def _pair_for(
+def _width_and_gap_for_impedances(
     stackup: Stackup, even: float, odd: float, widths: tuple[float, float], gaps: tuple[float, float]
 ) -> tuple[float, float]:
-    """For each gap one width gives the even impedance, and along those widths the odd one rises with the gap."""
+    """Find the width and gap (m) that give these even- and odd-mode impedances (ohm).
+
+    For each gap, one width gives the even impedance. Along those widths the odd impedance rises with the gap.
+    """
     if even <= odd:
         raise SpecError("--odd", "it is not below --even", "the even impedance is always the higher one")
 
@@ -251,7 +281,7 @@ def _pair_for(
         return [mode.impedance for mode in lines.coupled_microstrip(stackup, width, gap, 0.0)]
 
     def width_at(gap: float) -> float:
-        return _root(lambda width: math.log(modes(width, gap)[0] / even), *widths)
+        return _find_root(lambda width: math.log(modes(width, gap)[0] / even), *widths)
 
     least, most = modes(widths[1], gaps[0])[0], modes(widths[0], gaps[1])[0]
     if not least <= even <= most:
@@ -261,21 +291,23 @@ def _pair_for(
     if not least <= odd <= most:
         way_out = f"give {math.ceil(100 * least) / 100:g} to {math.floor(100 * most) / 100:g} ohm"
         raise SpecError("--odd", f"no sensible gap gives {odd:g} ohm beside an even impedance of {even:g}", way_out)
-    gap = _root(lambda gap: math.log(odd / modes(width_at(gap), gap)[1]), *gaps)
+    gap = _find_root(lambda gap: math.log(odd / modes(width_at(gap), gap)[1]), *gaps)
     return width_at(gap), gap
 
 
-def _length(flags: Flags, eeff: float) -> Result:
+def _length_figures(flags: Flags, eeff: float) -> Result:
+    """Return the physical and the electrical length from whichever was given. Both are None if neither was."""
     if flags.get("length") is None and flags.get("angle") is None:
         return {"length_mm": None, "angle_deg": None}
-    given = _one_of(flags, "length", "angle")
-    wavelength = C0 / (_required(flags, "frequency", "1296MHz") * math.sqrt(eeff))
-    length = _read(flags, "length") if given == "length" else wavelength * _read(flags, "angle") / 360
+    given = _which_flag_given(flags, "length", "angle")
+    wavelength = C0 / (_read_required_flag(flags, "frequency", "1296MHz") * math.sqrt(eeff))
+    length = _read_flag(flags, "length") if given == "length" else wavelength * _read_flag(flags, "angle") / 360
     return {"length_mm": length / MM, "angle_deg": 360 * length / wavelength}
 
 
-def _figures(mode: Mode, flags: Flags) -> Result:
-    frequency = _read(flags, "frequency")
+def _mode_figures(mode: Mode, flags: Flags) -> Result:
+    """Return the figures of one mode. Those that need a frequency are None without one."""
+    frequency = _read_flag(flags, "frequency")
     loss = mode.conductor_loss + mode.dielectric_loss
     wavelength = frequency and C0 / (frequency * math.sqrt(mode.eeff))
     return {
@@ -283,7 +315,7 @@ def _figures(mode: Mode, flags: Flags) -> Result:
         "eeff": mode.eeff,
         "velocity_factor": 1 / math.sqrt(mode.eeff),
         "wavelength_mm": frequency and wavelength / MM,
-        **_length(flags, mode.eeff),
+        **_length_figures(flags, mode.eeff),
         "loss_db_per_m": frequency and DB_PER_NEPER * loss,
         "conductor_loss_db_per_m": frequency and DB_PER_NEPER * mode.conductor_loss,
         "dielectric_loss_db_per_m": frequency and DB_PER_NEPER * mode.dielectric_loss,
@@ -292,7 +324,8 @@ def _figures(mode: Mode, flags: Flags) -> Result:
     }
 
 
-def _material(stackup: Stackup) -> Result:
+def _material_figures(stackup: Stackup) -> Result:
+    """Return the figures of the laminate and its copper."""
     return {
         "er": stackup.er,
         "tan_delta": stackup.tan_delta,
@@ -301,7 +334,8 @@ def _material(stackup: Stackup) -> Result:
     }
 
 
-def _too_fine(board: Board, **sizes: float) -> list[str]:
+def _etching_warnings(board: Board, **sizes: float) -> list[str]:
+    """Return a warning for each width or gap that is finer than the fab etches."""
     finest = {"width": board.rules.min_trace, "gap": board.rules.min_gap}
     return [
         f"the {name} is under {units.millimetres(finest[name])}, the finest that {board.fab} etches reliably"
@@ -310,8 +344,9 @@ def _too_fine(board: Board, **sizes: float) -> list[str]:
     ]
 
 
-def _finished(result: Result, flags: Flags, warnings: list[str] | None = None) -> Result:
-    frequency, limit = _read(flags, "frequency"), result.get("valid_to_hz", math.inf)
+def _finish_result(result: Result, flags: Flags, warnings: list[str] | None = None) -> Result:
+    """Round the figures, and add the frequency and the warnings, with one for a frequency beyond the model's range."""
+    frequency, limit = _read_flag(flags, "frequency"), result.get("valid_to_hz", math.inf)
     beyond = f"the model holds only up to {units.hertz(limit)}: above that, other waves may travel on this line"
     warnings = [*(warnings or []), *([beyond] if frequency and frequency > limit else [])]
     rounded = {key: float(f"{value:.9g}") if isinstance(value, float) else value for key, value in result.items()}

@@ -1,4 +1,4 @@
-"""The second opinion on a layout's lines that every build reports."""
+"""The comparison of cadgen's microstrip model with scikit-rf's, which every build of a printed filter reports."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from cadgen.spec.constants import MM
 
 
 def line_check(design: Design) -> list[dict[str, float]] | None:
-    """The narrowest strip, the feed and the widest strip. None for a filter that is not made of strips."""
+    """Compare both models on the narrowest strip, the feed and the widest strip.
+
+    Return None if there are no strips.
+    """
     layout = design.shape
     if not isinstance(layout, Layout):
         return None

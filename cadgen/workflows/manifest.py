@@ -1,4 +1,4 @@
-"""The record, in a build folder, of which files are ours and what they held when we wrote them."""
+"""The manifest of a build folder: which files cadgen wrote, and what they held when it wrote them."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Manifest:
-    """SHA-256 by path, relative to the folder."""
+    """The SHA-256 digest of each file that cadgen wrote, by its path relative to the folder."""
 
     built: Mapping[str, str] = field(default_factory=dict)
     derived: Mapping[str, str] = field(default_factory=dict)  # added later, by verify and compare
@@ -28,11 +28,12 @@ class Manifest:
         return {*self.built, *self.derived, *self.former}
 
     def owns(self, folder: Path, name: str) -> bool:
-        """Whether this file is as we wrote it."""
+        """Return whether this file is still as cadgen wrote it."""
         found = digest_of(folder / name)
         return found is not None and found in (self.built.get(name), self.derived.get(name), self.former.get(name))
 
     def text(self) -> str:
+        """Return the manifest as JSON."""
         parts = {name: dict(sorted(hashes.items())) for name, hashes in vars(self).items() if hashes}
         return json_text({"format": FORMAT} | parts)
 
@@ -42,7 +43,7 @@ def digest(content: bytes) -> str:
 
 
 def digest_of(path: Path) -> str | None:
-    """None for anything but a plain file: we write no links."""
+    """Return the SHA-256 digest of a file, or None for anything but a plain file, since cadgen writes no links."""
     if path.is_symlink() or not path.is_file():
         return None
     with path.open("rb") as file:
@@ -50,7 +51,10 @@ def digest_of(path: Path) -> str | None:
 
 
 def read_manifest(folder: Path) -> Manifest:
-    """A manifest that is absent or damaged claims no file, so nothing gets overwritten on its word."""
+    """Read a folder's manifest.
+
+    One that is absent or damaged lists no file, so that nothing is overwritten by mistake.
+    """
     try:
         data = json.loads((folder / MANIFEST).read_bytes())
         version = data["format"]
@@ -66,5 +70,6 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def _lies_inside(name: str) -> bool:
+    """Return whether a path from a manifest stays inside the folder, on every operating system."""
     path = PurePosixPath(name)
     return bool(path.parts) and not path.is_absolute() and ".." not in path.parts and not set(name) & set("\\:\0")

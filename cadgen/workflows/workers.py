@@ -1,4 +1,4 @@
-"""The same work in this process, on this machine's cores, or on a Dask cluster."""
+"""Runs independent tasks in this process, on this machine's cores, or on a Dask cluster."""
 
 from __future__ import annotations
 
@@ -18,25 +18,27 @@ Result = TypeVar("Result")
 
 MAX_JOBS = 256
 CONNECT_SECONDS = 10
-_AHEAD = 2  # tasks in hand for each worker: enough to keep it busy, and memory stays flat
+_TASKS_PER_WORKER = 2  # tasks in hand for each worker: enough to keep it busy, and memory stays flat
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
 class Workers:
+    """A pool of `count` workers, with one interface wherever they run."""
+
     executor: Executor | None = None  # None: this process
     count: int = 1
     lost: tuple[type[Exception], ...] = (BrokenExecutor,)  # what it raises when a worker has died
 
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[tuple[Item, Result]]:
-        """Every item with its result, as they get done."""
+        """Yield every item with the result of `work` on it, in the order in which they finish."""
         if self.executor is None:
             yield from ((item, work(item)) for item in items)
             return
         waiting, running = iter(items), dict[Future[Result], Item]()
         try:
             while True:
-                for item in islice(waiting, _AHEAD * self.count - len(running)):
+                for item in islice(waiting, _TASKS_PER_WORKER * self.count - len(running)):
                     running[self.executor.submit(work, item)] = item
                 if not running:
                     return
@@ -49,7 +51,7 @@ class Workers:
     def map(
         self, work: Callable[[Item], Result], items: Sequence[Item], done: Callable[[int], None] = lambda count: None
     ) -> list[Result]:
-        """The results in the order of the items. `done` is told how many there are so far."""
+        """Return the results in the order of the items. `done` is called with the number that have finished so far."""
         results = {}
         for (index, _), result in self.each(lambda pair: work(pair[1]), enumerate(items)):
             results[index] = result
@@ -63,17 +65,22 @@ def require_jobs(jobs: int | None) -> None:
 
 
 def workers(jobs: int | None, *, most: int = MAX_JOBS, scheduler: str | None = None) -> AbstractContextManager[Workers]:
-    """`jobs` None is every core that this process may use. `most` is how many the work is worth starting."""
+    """Return a context that holds a pool of `jobs` processes, or the Dask cluster at the address `scheduler`.
+
+    Without `jobs`, every core that this process may use is taken. `most` is the number of processes that the work is
+    worth starting.
+    """
     require_jobs(jobs)
     if scheduler is None:
-        return _processes(jobs, most)
+        return _start_processes(jobs, most)
     if jobs is not None:
         raise SpecError("jobs", "a cluster has its own number of workers", "leave out --jobs or --scheduler")
-    return _cluster(scheduler)
+    return _connect_to_cluster(scheduler)
 
 
 @contextmanager
-def _processes(jobs: int | None, most: int) -> Iterator[Workers]:
+def _start_processes(jobs: int | None, most: int) -> Iterator[Workers]:
+    """Start a pool of local processes. If one would do, the work stays in this process."""
     import loky  # unlike multiprocessing it does not run the caller's script again in each worker
 
     count = min(jobs or loky.cpu_count(), most)
@@ -91,7 +98,8 @@ def _processes(jobs: int | None, most: int) -> Iterator[Workers]:
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
+def _connect_to_cluster(address: str) -> Iterator[Workers]:
+    """Connect to a Dask cluster whose workers have this version of cadgen."""
     try:
         import distributed
     except ImportError:

@@ -49,6 +49,14 @@ def test_ports_on_a_longer_feed_are_moved_to_where_they_stand(tmp_path):
     assert cadgen.verify(changed(tmp_path, longer)).s == pytest.approx(cadgen.verify(STUB).s, abs=0.02)
 
 
+def test_null_counts_as_left_out_and_a_polygon_may_be_closed(tmp_path):
+    def change(case):
+        case.update(vias=None, measured={"notch_hz": None}, notes=[1, {"any": "thing"}])
+        case["copper"][0].append(case["copper"][0][0])
+
+    assert read_case(changed(tmp_path, change)) == read_case(STUB)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_case_saved_on_windows_reads_the_same(tmp_path, encoding):
     (tmp_path / "case.json").write_bytes(STUB.read_text().replace("\n", "\r\n").encode(encoding))
@@ -62,6 +70,11 @@ def test_a_case_saved_on_windows_reads_the_same(tmp_path, encoding):
         (lambda case: case["board"].update(er=math.nan), "board.er in"),
         (lambda case: case["board"].update(height_mm="1.6"), "give a number"),
         (lambda case: case["board"].update(lid_mm=0), "board.lid_mm"),
+        (lambda case: case["board"].update(lid_mm=0.15), "from 0.17 to 1000 mm"),
+        (lambda case: case["board"].update(height_mm=0.02), "from 0 to 0.02 mm"),
+        (lambda case: case["ports"][1].update(width_mm=True), "ports[1].width_mm in"),
+        (lambda case: case["copper"][1][2].append(0), "copper[1][2] in"),
+        (lambda case: case.update(measured=[]), "an object with low_3db_hz"),
         (lambda case: case.pop("ports"), "it is missing"),
         (lambda case: case["ports"].pop(), "two ports"),
         (lambda case: case["ports"][1].update(y_mm=5), "no copper at port 2"),

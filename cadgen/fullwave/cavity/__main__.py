@@ -1,4 +1,4 @@
-"""The process that `solver.solve` starts: a job on standard input, its result on standard output."""
+"""The process that `solver.solve` starts. It reads a pickled job on standard input and answers on standard output."""
 
 import os
 import pickle
@@ -8,7 +8,8 @@ from cadgen.fullwave.cavity.solver import INSTALL, Solution
 from cadgen.spec.errors import SpecError
 
 
-def _result() -> Solution | tuple[str, str, str]:
+def _run_job() -> Solution | tuple[str, str, str]:
+    """Analyse the job on standard input. A refusal is returned as the key, cause and way out of its SpecError."""
     job = pickle.load(sys.stdin.buffer)
     try:
         from cadgen.fullwave.cavity.analysis import analyse
@@ -23,4 +24,4 @@ def _result() -> Solution | tuple[str, str, str]:
 if __name__ == "__main__":
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # the mesher prints
-        pickle.dump(_result(), answer)
+        pickle.dump(_run_job(), answer)

@@ -1,6 +1,6 @@
-"""The air in a cavity as a solid for the mesher, in millimetres.
+"""The air in a cavity as a solid for the mesher. Arguments are in metres, and solids are in millimetres.
 
-A row of rods is cut along y = 0, where its fields are symmetric. Each feed goes on into the wall as a short coaxial
+A row of rods is cut along y = 0, where its fields are symmetric. Each feed continues into the wall as a short coaxial
 line, whose end is the port.
 """
 
@@ -21,62 +21,73 @@ from cadgen.spec.constants import EPS0, MM
 
 Solid = Any
 ARC_PAIRS = 3  # for each turn of a coil
-BALLS = (1.12, 1.16, 1.09, 1.2, 1.14)  # wire diameters
-CAP = 0.6  # likewise: the radius and half the height
-RIM_CELLS = 30  # for each side of the shield
-STUB = 0.3  # bores: the length of each port's line
+BALL_DIAMETERS = (1.12, 1.16, 1.09, 1.2, 1.14)  # of the balls at bends, in wire diameters; each attempt takes another
+SEAT_SIZE = 0.6  # the radius and half the height of a trimmer's seat, in wire diameters
+RIM_CELLS = 30  # cells along an aperture's rim, in a length of one shield side
+PORT_LINE_LENGTH = 0.3  # in diameters of the feed's bore
 
 
-def port_at(feed: Feed) -> Spot:
-    x, y, z = (start - STUB * feed.bore * way for start, way in zip(feed.wire.start, feed.inward, strict=True))
+def port_centre(feed: Feed) -> Spot:
+    """Return the centre of a feed's port, at the end of its short coaxial line."""
+    x, y, z = (
+        start - PORT_LINE_LENGTH * feed.bore * way for start, way in zip(feed.wire.start, feed.inward, strict=True)
+    )
     return x, y, z
 
 
 def trimmer_permittivity(cavity: Cavity, resonator: Rod | Helix) -> float:
-    """A trimmer is a post of dielectric with its capacitance."""
+    """Return the relative permittivity that gives a dielectric post the capacitance of the resonator's trimmer.
+
+    The post is taken as a parallel-plate capacitor: er = 1 + C length / (eps0 area).
+    """
     trimmer = resonator.tuner
     assert isinstance(trimmer, Trimmer)
-    length = cavity.tuner_axis(resonator).length - (CAP * resonator.diameter if isinstance(resonator, Helix) else 0.0)
+    length = cavity.tuner_axis(resonator).length - (
+        SEAT_SIZE * resonator.diameter if isinstance(resonator, Helix) else 0.0
+    )
     return 1 + trimmer.capacitance * length / (EPS0 * math.pi * trimmer.diameter**2 / 4)
 
 
-def air(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
-    """Faces are named "wall", "resonator", "screw", "feed", "port0", "port1" and "mirror".
+def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
+    """Build the solid that the field fills: the box, less its resonators, screws and feeds.
 
-    Each `attempt` builds the wires from slightly different pieces.
+    Its faces are named "wall", "resonator", "screw", "feed", "port0", "port1" and "mirror". Each `attempt` builds the
+    wires from slightly different pieces.
     """
-    space = _named(_room(cavity, fineness), "wall")
+    space = _name_faces(_empty_box(cavity, fineness), "wall")
     for number, feed in enumerate(cavity.feeds):
-        inside = _along(feed, feed.bore**2 / cavity.box.width / 2 + cavity.box.corner_radius * bool(cavity.rods))
-        stub = _named(_cylinder(port_at(feed), inside, feed.bore), "wall")
-        end = min(stub.faces, key=lambda face: math.dist(_xyz(face.center), np.divide(port_at(feed), MM)))
+        inside = _point_along_feed(
+            feed, feed.bore**2 / cavity.box.width / 2 + cavity.box.corner_radius * bool(cavity.rods)
+        )
+        stub = _name_faces(_cylinder(port_centre(feed), inside, feed.bore), "wall")
+        end = min(stub.faces, key=lambda face: math.dist(_xyz(face.center), np.divide(port_centre(feed), MM)))
         end.name, end.maxh = f"port{number}", feed.bore / MM / 2 / fineness
         space += stub
     for resonator in cavity.resonators:
         if isinstance(resonator, Rod):
-            space -= _rod(cavity, resonator, fineness)
+            space -= _rod_solid(cavity, resonator, fineness)
         else:
-            space = _without(space, _helix(resonator), "resonator", attempt, resonator.wire.length)
+            space = _subtract_wire(space, _helix_wire(resonator), "resonator", attempt, resonator.wire.length)
             if isinstance(resonator.tuner, Trimmer):
-                space -= _named(_cap(resonator), "resonator")
+                space -= _name_faces(_trimmer_seat(resonator), "resonator")
         if isinstance(resonator.tuner, Screw) and resonator.tuner.depth > 0.02 * resonator.tuner.diameter:
-            space -= _screw(cavity, resonator, fineness)
+            space -= _screw_solid(cavity, resonator, fineness)
     for feed in cavity.feeds:
-        wire, fed = _feed(cavity, feed), cavity.fed_by(feed)
+        wire, fed = _feed_wire(cavity, feed), cavity.fed_by(feed)
         hidden = 0.0 if feed.kind != "tap" else fed.width / 2 if isinstance(fed, Rod) else fed.diameter / 2
-        space = _without(space, wire, "feed", attempt, feed.wire.length + STUB * feed.bore - hidden)
+        space = _subtract_wire(space, wire, "feed", attempt, feed.wire.length + PORT_LINE_LENGTH * feed.bore - hidden)
         if feed.pin > 1.3 * wire.diameter:
-            space -= _named(_cylinder(wire.start, _along(feed, -0.05 * feed.bore), feed.pin), "feed")
+            space -= _name_faces(_cylinder(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed")
     if cavity.rods:
         reach = 2 * max(cavity.size) / MM
-        space *= _named(occ.Box(occ.Pnt(-reach, 0, -reach), occ.Pnt(reach, reach, reach)), "mirror")
+        space *= _name_faces(occ.Box(occ.Pnt(-reach, 0, -reach), occ.Pnt(reach, reach, reach)), "mirror")
     space.mat("air")
     posts = []
     for index, resonator in enumerate(cavity.resonators):
         if isinstance(resonator.tuner, Trimmer):
             axis = cavity.tuner_axis(resonator)
             beyond = axis.points(np.array([-0.1, 1.0]))
-            post = _named(_cylinder(tuple(beyond[0]), tuple(beyond[1]), resonator.tuner.diameter), "trimmer")
+            post = _name_faces(_cylinder(tuple(beyond[0]), tuple(beyond[1]), resonator.tuner.diameter), "trimmer")
             posts.append((space * post).mat(f"trimmer{index}"))
             space -= post
     return occ.Glue([space, *posts]) if posts else space
@@ -87,15 +98,18 @@ def _xyz(point: Any) -> Spot:
 
 
 def _point(spot: Spot | Reals) -> Any:
+    """Convert a position in metres to the mesher's point in millimetres."""
     return occ.Pnt(*(each / MM for each in spot))
 
 
-def _named(solid: Solid, name: str) -> Solid:
+def _name_faces(solid: Solid, name: str) -> Solid:
+    """Give every face of the solid this name, and return the solid."""
     solid.faces.name = name
     return solid
 
 
-def _along(feed: Feed, by: float) -> Spot:
+def _point_along_feed(feed: Feed, by: float) -> Spot:
+    """Return the point `by` (m) into the cavity from where the feed enters it."""
     x, y, z = (start + by * way for start, way in zip(feed.wire.start, feed.inward, strict=True))
     return x, y, z
 
@@ -106,18 +120,21 @@ def _cylinder(start: Spot, end: Spot, diameter: float) -> Solid:
 
 
 def _block(x: tuple[float, float], width: float, z: tuple[float, float]) -> Solid:
+    """Return a box over these ranges of x and z, centred on y = 0."""
     return occ.Box(_point((x[0], -width / 2, z[0])), _point((x[1], width / 2, z[1])))
 
 
-def _filleted(block: Solid, axis: int, radius: float) -> Solid:
+def _fillet_edges(block: Solid, axis: int, radius: float) -> Solid:
+    """Round the block's edges that run along `axis`. A radius of zero leaves them sharp."""
     along = [edge for edge in block.edges if abs(_xyz(edge.start)[axis] - _xyz(edge.end)[axis]) > 1e-6]
     return block.MakeFillet(along, radius / MM) if radius else block
 
 
-def _room(cavity: Cavity, fineness: float) -> Solid:
+def _empty_box(cavity: Cavity, fineness: float) -> Solid:
+    """Return the inside of the empty box: one chamber for rods, or a cell for each helix with the apertures between."""
     box = cavity.box
     if cavity.rods:
-        return _filleted(_block((0.0, box.length), box.width, (0.0, box.height)), 1, box.corner_radius)
+        return _fillet_edges(_block((0.0, box.length), box.width, (0.0, box.height)), 1, box.corner_radius)
     room: Solid = None
     for helix in cavity.helices:
         if box.round:
@@ -125,7 +142,7 @@ def _room(cavity: Cavity, fineness: float) -> Solid:
             cell = cell.Rotate(occ.Axis(_point((helix.x, 0.0, 0.0)), occ.Z), 90)  # its seam, clear of the ports
         else:
             block = _block((helix.x - box.width / 2, helix.x + box.width / 2), box.width, (0.0, box.height))
-            cell = _filleted(block, 2, box.corner_radius)
+            cell = _fillet_edges(block, 2, box.corner_radius)
         room = cell if room is None else room + cell
     for aperture, (left, right) in zip(cavity.apertures, pairwise(cavity.helices), strict=True):
         room += _block((left.x, right.x), aperture.width, (aperture.bottom, aperture.top))
@@ -140,15 +157,16 @@ def _room(cavity: Cavity, fineness: float) -> Solid:
     return room
 
 
-def _refined(solid: Solid, z: float, size: float) -> Solid:
-    """The field is singular on the sharp edges at this height."""
+def _refine_edges_at(solid: Solid, z: float, size: float) -> Solid:
+    """Limit the mesh to `size` on the solid's edges at height `z`, since the field is singular on sharp edges."""
     for edge in solid.edges:
         if abs(edge.center.z - z / MM) < 1e-6:
             edge.maxh = size / MM
     return solid
 
 
-def _rod(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
+def _rod_solid(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
+    """Return the solid of a rod, with its bore, and with a finer mesh at its tip."""
     tip, outward = cavity.tip(rod), -1.0 if rod.hanging else 1.0
     root = tip[2] - outward * (rod.length + 1 * MM)
     if rod.round:
@@ -164,30 +182,36 @@ def _rod(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
         solid -= _cylinder(
             (rod.x, 0.0, tip[2] - outward * rod.bore_depth), (rod.x, 0.0, tip[2] + outward * MM), rod.bore
         )
-    return _refined(_named(solid, "resonator"), tip[2], min(cavity.box.width / 25, rod.thickness / 4) / fineness)
+    return _refine_edges_at(
+        _name_faces(solid, "resonator"), tip[2], min(cavity.box.width / 25, rod.thickness / 4) / fineness
+    )
 
 
-def _screw(cavity: Cavity, resonator: Rod | Helix, fineness: float) -> Solid:
+def _screw_solid(cavity: Cavity, resonator: Rod | Helix, fineness: float) -> Solid:
+    """Return the solid of a resonator's tuning screw, with a finer mesh at its tip."""
     axis, diameter = cavity.tuner_axis(resonator), resonator.tuner.diameter
     solid = _cylinder(tuple(axis.points(np.array([-MM / axis.length]))[0]), axis.end, diameter)
-    return _refined(_named(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
+    return _refine_edges_at(_name_faces(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
 
 
-def _helix(helix: Helix) -> Wire:
+def _helix_wire(helix: Helix) -> Wire:
+    """Return a helix's wire, extended into the floor."""
     x, y, z = helix.coil.start
     return Wire(helix.diameter, (Straight((x, y, -1 * MM), (x, y, z)), helix.coil))
 
 
-def _cap(helix: Helix) -> Solid:
-    """A drum round the wire's end, for a trimmer to stand on."""
+def _trimmer_seat(helix: Helix) -> Solid:
+    """Return a short cylinder round the open end of a helix, for a trimmer to stand on."""
     x, y, z = helix.coil.end
-    return _cylinder((x, y, z - CAP * helix.diameter), (x, y, z + CAP * helix.diameter), 2 * CAP * helix.diameter)
+    return _cylinder(
+        (x, y, z - SEAT_SIZE * helix.diameter), (x, y, z + SEAT_SIZE * helix.diameter), 2 * SEAT_SIZE * helix.diameter
+    )
 
 
-def _feed(cavity: Cavity, feed: Feed) -> Wire:
-    """Its ends reach into the metal."""
+def _feed_wire(cavity: Cavity, feed: Feed) -> Wire:
+    """Return a feed's wire, with its ends extended into the metal so that the solids overlap."""
     (first, *rest), diameter, fed = feed.wire.pieces, feed.wire.diameter, cavity.fed_by(feed)
-    pieces = [Straight(_along(feed, -2 * STUB * feed.bore), first.end), *rest]
+    pieces = [Straight(_point_along_feed(feed, -2 * PORT_LINE_LENGTH * feed.bore), first.end), *rest]
     if feed.kind == "loop":
         pieces[-1] = Straight(pieces[-1].start, (*pieces[-1].end[:2], -1 * MM))
     if feed.kind == "tap" and isinstance(fed, Helix):
@@ -195,35 +219,44 @@ def _feed(cavity: Cavity, feed: Feed) -> Wire:
     return Wire(diameter, tuple(pieces))
 
 
-def _without(space: Solid, wire: Wire, name: str, attempt: int, length: float) -> Solid:
-    """A cut can go wrong unnoticed. It is tried with other pieces until it bares about `length` of wire.
+def _subtract_wire(space: Solid, wire: Wire, name: str, attempt: int, length: float) -> Solid:
+    """Subtract a wire from `space`, and give the new faces this `name`.
 
-    Each sharp bend gets a ball a little wider than the wire, since the kernel cannot join surfaces that only graze.
+    A Boolean cut can go wrong without an error, so it is tried with slightly different pieces until it exposes about
+    `length` (m) of wire. Each sharp bend gets a ball a little wider than the wire, since the CAD kernel cannot join
+    surfaces that only graze.
     """
 
-    def bared(solid: Solid) -> float:
+    def exposed_length(solid: Solid) -> float:
+        """Return the length of wire (m) that has the area of the solid's faces of this name."""
         return float(sum(face.mass for face in solid.faces if face.name == name)) * MM**2 / (math.pi * wire.diameter)
 
-    before = bared(space)
-    for variant in range(attempt, attempt + 2 * len(BALLS)):
-        ball, pairs = BALLS[variant % len(BALLS)] * wire.diameter, ARC_PAIRS + variant * 0.13
-        solids = [_ball(first, second, ball) for first, second in pairwise(wire.pieces)]
+    before = exposed_length(space)
+    for variant in range(attempt, attempt + 2 * len(BALL_DIAMETERS)):
+        ball, pairs = BALL_DIAMETERS[variant % len(BALL_DIAMETERS)] * wire.diameter, ARC_PAIRS + variant * 0.13
+        solids = [_bend_ball(first, second, ball) for first, second in pairwise(wire.pieces)]
         for piece in wire.pieces:
             if isinstance(piece, Straight):
                 solids.append(_cylinder(piece.start, piece.end, wire.diameter))
             else:
-                solids.append(_coil(piece, wire.diameter, pairs))
+                solids.append(_coil_solid(piece, wire.diameter, pairs))
         cut = space
         with suppress(RuntimeError):
             for solid in solids:
-                cut = cut - _named(solid, name)
-            if len(cut.solids) == 1 and abs(bared(cut) - before - length) < 0.01 * length + 1.2 * wire.diameter:
+                cut = cut - _name_faces(solid, name)
+            if (
+                len(cut.solids) == 1
+                and abs(exposed_length(cut) - before - length) < 0.01 * length + 1.2 * wire.diameter
+            ):
                 return cut
     raise RuntimeError(f"no cut of the {name} is sound")
 
 
-def _ball(before: Straight | Coil, after: Straight | Coil, diameter: float) -> Solid:
-    """One pole lies inside the bend, and the other in the middle of what shows."""
+def _bend_ball(before: Straight | Coil, after: Straight | Coil, diameter: float) -> Solid:
+    """Return a ball on the bend between two pieces of wire.
+
+    It is turned so that one of its poles lies inside the bend, and the other in the middle of its exposed surface.
+    """
     into, out = (
         np.diff(before.points(np.array([0.999, 1])), axis=0)[0],
         np.diff(after.points(np.array([0, 0.001])), axis=0)[0],
@@ -236,8 +269,11 @@ def _ball(before: Straight | Coil, after: Straight | Coil, diameter: float) -> S
     return ball
 
 
-def _coil(coil: Coil, diameter: float, pairs: float) -> Solid:
-    """Swept along pairs of tangent arcs. That gives pieces of tori, which the kernel cuts at once; splines stall it."""
+def _coil_solid(coil: Coil, diameter: float, pairs: float) -> Solid:
+    """Sweep the wire's section along a coil that is approximated by `pairs` pairs of tangent arcs in each turn.
+
+    That gives pieces of tori, which the CAD kernel cuts at once. Splines stall it.
+    """
 
     def tangent(share: float) -> Reals:
         angle, speed = coil.angle + math.tau * coil.turns * share, math.tau * coil.turns * coil.radius

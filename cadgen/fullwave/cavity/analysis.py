@@ -1,4 +1,18 @@
-"""The lowest modes of a cavity and what its ports see of them, by edge elements on curved tetrahedra."""
+"""The lowest modes of a cavity and their coupling to its ports, by edge elements on curved tetrahedra.
+
+Method. With perfectly conducting metal and open ports, the electric field of a mode satisfies
+
+    curl curl E = (omega / c)² er E
+
+One mode for each resonator is found by subspace iteration, shifted and inverted just under the pass band. All other
+modes enter as one reactance matrix between the ports. Each mode's unloaded Q follows by perturbation, from its surface
+currents and the metals' skin depths.
+
+Units. The mesh is in millimetres, and the results are in SI units.
+
+Range. The result holds near the pass band, for low loss. The Q is that of smooth metal with perfect joints and lossless
+dielectrics.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +24,8 @@ import ngsolve as ng
 import numpy as np
 from netgen import meshing, occ
 
-from cadgen.fullwave.cavity.air import air, port_at, trimmer_permittivity
-from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, thinning
+from cadgen.fullwave.cavity.air import air_solid, port_centre, trimmer_permittivity
+from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, wire_mesh_density
 from cadgen.fullwave.cavity.solver import Solution
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer
@@ -23,14 +37,17 @@ from cadgen.spec.metal_stock import conductivity
 METAL = "wall|resonator|screw|feed"
 ATTEMPTS = 4
 SHIFT = 0.99  # of the cavity's frequency: where the matrix is factored
-MAX_SWEEPS = 40
-_STRAY = 0.35  # a mode further off than this share of the frequency belongs to no resonator
+MAX_ITERATIONS = 40
+_MAX_DETUNING = 0.35  # a mode further off than this share of the frequency belongs to no resonator
 
 
 def analyse(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
-    """`fineness` divides the size of the mesh's cells, and `order` is that of the elements."""
+    """Solve for a cavity's modes.
+
+    `fineness` divides the size of the mesh's cells, and `order` is that of the elements.
+    """
     ng.ngsglobals.msg_level = 0
-    mesh = _meshed(cavity, fineness, order)
+    mesh = _make_mesh(cavity, fineness, order)
     space = ng.HCurl(mesh, order=order, type1=True, dirichlet=METAL)
     if space.ndof > 1.2 * MOST_UNKNOWNS:
         cause = f"the mesh has {space.ndof:,} unknowns, far more than was estimated"
@@ -38,15 +55,16 @@ def analyse(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
     (trial, test), halves = space.TnT(), 2.0 if cavity.rods else 1.0
     omega = math.tau * cavity.frequency
     shift = (SHIFT * omega / C0 * MM) ** 2
-    formed = any(helix.former for helix in cavity.helices)
-    stored = halves * _permittivity(cavity, mesh) * trial * test * ng.dx(bonus_intorder=4 if formed else 0)
+    has_former = any(helix.former for helix in cavity.helices)
+    stored = halves * _permittivity(cavity, mesh) * trial * test * ng.dx(bonus_intorder=4 if has_former else 0)
     curls = halves * ng.curl(trial) * ng.curl(test) * ng.dx
     mass = ng.BilinearForm(stored, symmetric=True).Assemble().mat
     system = ng.BilinearForm(curls - shift * stored, symmetric=True).Assemble().mat
     inverse, field = system.Inverse(space.FreeDofs(), inverse="sparsecholesky"), ng.GridFunction(space)
     result = field.vec.CreateVector()
 
-    def times(operator: Any, columns: Reals) -> Reals:
+    def apply(operator: Any, columns: Reals) -> Reals:
+        """Apply an NGSolve operator to each column of an array."""
         rows = []
         for column in columns.T:
             field.vec.FV().NumPy()[:] = column
@@ -54,58 +72,63 @@ def analyse(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
             rows.append(result.FV().NumPy().copy())
         return np.array(rows).reshape(-1, space.ndof).T
 
-    def loads(forms: list[Any]) -> Reals:
+    def assemble_columns(forms: list[Any]) -> Reals:
+        """Assemble each linear form into a column."""
         rows = [halves * ng.LinearForm(form).Assemble().vec.FV().NumPy() for form in forms]
         return np.array(rows).reshape(-1, space.ndof).T
 
-    marks = loads([_mark(cavity, each) * test * ng.dx(bonus_intorder=2) for each in cavity.resonators])
-    ports = loads([_port(cavity, number, test) for number in range(len(cavity.feeds))])
-    shapes, before = times(inverse, marks), np.zeros(len(cavity.resonators))
-    for _ in range(MAX_SWEEPS):
-        shapes = np.linalg.qr(times(inverse, times(mass, shapes)))[0]
-        whiten = np.linalg.inv(np.linalg.cholesky(shapes.T @ times(mass, shapes)))
-        offsets, turn = np.linalg.eigh(whiten @ shapes.T @ times(system, shapes) @ whiten.T)
-        shapes = shapes @ whiten.T @ turn
+    marks = assemble_columns(
+        [_resonator_probe(cavity, each) * test * ng.dx(bonus_intorder=2) for each in cavity.resonators]
+    )
+    ports = assemble_columns([_port_source(cavity, number, test) for number in range(len(cavity.feeds))])
+    fields, before = apply(inverse, marks), np.zeros(len(cavity.resonators))
+    for _ in range(MAX_ITERATIONS):
+        fields = np.linalg.qr(apply(inverse, apply(mass, fields)))[0]
+        whiten = np.linalg.inv(np.linalg.cholesky(fields.T @ apply(mass, fields)))
+        offsets, turn = np.linalg.eigh(whiten @ fields.T @ apply(system, fields) @ whiten.T)
+        fields = fields @ whiten.T @ turn
         if np.abs(offsets - before).max() < 1e-8 * shift:
             break
         before = offsets
     squares = (offsets + shift) * (C0 / MM) ** 2
-    if np.abs(np.sqrt(np.abs(squares)) / omega - 1).max() > _STRAY:
+    if np.abs(np.sqrt(np.abs(squares)) / omega - 1).max() > _MAX_DETUNING:
         cause = "3D analysis finds no resonance near the pass band for every resonator"
         raise SpecError("dimensions", cause, "unpin them, or ask for a narrower band")
-    volts = ports.T @ shapes
+    volts = ports.T @ fields
     mutual = volts / np.sqrt(MM * EPS0 * squares)
-    rest = ports - times(mass, shapes) @ volts.T
-    reactance = SHIFT * omega * (MU0 * MM * rest.T @ times(inverse, rest) + mutual @ mutual.T)
-    currents = times(system, shapes) - times(mass, shapes) * offsets
-    qualities = _qualities(cavity, space, currents, np.sqrt(squares), halves)
+    rest = ports - apply(mass, fields) @ volts.T
+    reactance = SHIFT * omega * (MU0 * MM * rest.T @ apply(inverse, rest) + mutual @ mutual.T)
+    currents = apply(system, fields) - apply(mass, fields) * offsets
+    qualities = _unloaded_qs(cavity, space, currents, np.sqrt(squares), halves)
     modes = Modes(
         squares=squares,
-        marks=marks.T @ shapes,
+        marks=marks.T @ fields,
         mutual=mutual,
         reactance=reactance / SHIFT ** np.sign(np.diag(reactance)),
     )
     return Solution(modes=modes, ideal_q=qualities, unknowns=space.ndof)
 
 
-def _meshed(cavity: Cavity, fineness: float, order: int) -> Any:
+def _make_mesh(cavity: Cavity, fineness: float, order: int) -> Any:
+    """Mesh the cavity's air with curved tetrahedra. If the mesher fails, try again with slightly different solids."""
     for attempt in range(ATTEMPTS):
         finer = fineness * (1 + 0.12 * attempt)
         with suppress(meshing.NgException, RuntimeError):
-            made = occ.OCCGeometry(air(cavity, fineness, attempt)).GenerateMesh(
+            made = occ.OCCGeometry(air_solid(cavity, fineness, attempt)).GenerateMesh(
                 maxh=cavity.box.width / MM / (3 if cavity.rods else 4) / fineness,
-                curvaturesafety=1.5 * finer if cavity.rods else max(finer, 1.0) * thinning(cavity),
+                curvaturesafety=1.5 * finer if cavity.rods else max(finer, 1.0) * wire_mesh_density(cavity),
                 grading=0.5 if cavity.rods else 0.7,
                 closeedgefac=0,
             )
             mesh = ng.Mesh(made)
             if mesh.ne:
-                mesh.Curve(max(order, 2 if thinning(cavity) == 1 else 4))
+                mesh.Curve(max(order, 2 if wire_mesh_density(cavity) == 1 else 4))
                 return mesh
     raise SpecError("fineness", "the mesher fails on this shape", "try a slightly different fineness or bandwidth")
 
 
 def _permittivity(cavity: Cavity, mesh: Any) -> Any:
+    """Return the relative permittivity as a function of position: air, the trimmers' posts and the coil formers."""
     trimmers = {
         f"trimmer{index}": trimmer_permittivity(cavity, each)
         for index, each in enumerate(cavity.resonators)
@@ -120,8 +143,11 @@ def _permittivity(cavity: Cavity, mesh: Any) -> Any:
     return permittivity
 
 
-def _mark(cavity: Cavity, resonator: Rod | Helix) -> Any:
-    """Weighs the field between a resonator's open end and the side walls."""
+def _resonator_probe(cavity: Cavity, resonator: Rod | Helix) -> Any:
+    """Return a weighting function that samples the field between a resonator's open end and the side walls.
+
+    Its overlap with a mode says how strongly, and with which sign, that resonator takes part in the mode.
+    """
     box, (_, _, z) = cavity.box, cavity.tip(resonator)
     inner = resonator.thickness / 2 if isinstance(resonator, Rod) else resonator.coil.radius
     z += box.width / 4 * (1 if isinstance(resonator, Rod) and resonator.hanging else -1)
@@ -129,16 +155,21 @@ def _mark(cavity: Cavity, resonator: Rod | Helix) -> Any:
     return ng.CF((0, ng.y * ng.IfPos(ng.y**2 - (inner / MM) ** 2, ng.exp(-off), 0.0), 0))
 
 
-def _port(cavity: Cavity, number: int, test: Any) -> Any:
-    """One ampere that spreads radially over the end of the coaxial line; it also reads that line's voltage."""
-    offset = ng.CF((ng.x, ng.y, ng.z)) - ng.CF(tuple(each / MM for each in port_at(cavity.feeds[number])))
+def _port_source(cavity: Cavity, number: int, test: Any) -> Any:
+    """Return the linear form of one ampere that spreads radially over a port.
+
+    The same form reads the port's voltage.
+    """
+    offset = ng.CF((ng.x, ng.y, ng.z)) - ng.CF(tuple(each / MM for each in port_centre(cavity.feeds[number])))
     return offset / (math.tau * offset * offset) * test.Trace() * ng.ds(f"port{number}", bonus_intorder=4)
 
 
-def _qualities(cavity: Cavity, space: Any, currents: Reals, omegas: Reals, halves: float) -> Reals:
-    """Each column is what a mode of unit norm leaves of its equation on the metal: its surface current's moments.
+def _unloaded_qs(cavity: Cavity, space: Any, currents: Reals, omegas: Reals, halves: float) -> Reals:
+    """Return the unloaded Q of each mode, from the loss of its surface currents.
 
-    That converges far sooner than the field's curl on the surface.
+    Each column of `currents` is the residual on the metal of a mode of unit norm, which holds the moments of its
+    surface current. That converges far sooner than the field's curl on the surface. `halves` is 2 where only half of
+    the cavity is meshed.
     """
     metals = {
         "wall": cavity.box.metal.conductivity,

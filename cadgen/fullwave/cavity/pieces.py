@@ -1,4 +1,4 @@
-"""The parts of a filter that are analysed one at a time, and how large that job is."""
+"""The parts of a cavity filter that are analysed one at a time, and an estimate of the size of that job."""
 
 from __future__ import annotations
 
@@ -17,17 +17,22 @@ _PER_ROD, _PER_TURN_SQUARED, _PER_CELL = 45_000, 2_000, 50_000  # unknowns, from
 
 
 @dataclass(frozen=True)
-class Piece:
+class CavityPiece:
+    """A part of a filter that is analysed as a cavity by itself."""
+
     cavity: Cavity
     first: int  # the index of its first resonator in the filter
-    feeds: tuple[int, ...]  # and those of its feeds
+    feeds: tuple[int, ...]  # the indices of its feeds in the filter
 
 
-def pieces(cavity: Cavity) -> list[Piece]:
-    """A row of rods is taken whole. Helices are taken two at a time, with their other windows closed."""
+def pieces(cavity: Cavity) -> list[CavityPiece]:
+    """Split a filter for analysis.
+
+    A row of rods stays whole; helices go in pairs, with their other apertures closed.
+    """
     count, plain = len(cavity.resonators), replace(cavity, correction=None)
     if cavity.rods or count < 3:
-        return [Piece(plain, 0, (0, 1))]
+        return [CavityPiece(plain, 0, (0, 1))]
     found = []
     for first in range(count - 1):
         helices, box = cavity.helices[first : first + 2], cavity.box
@@ -40,17 +45,20 @@ def pieces(cavity: Cavity) -> list[Piece]:
             apertures=(replace(cavity.apertures[first], x=cavity.apertures[first].x + back),),
             feeds=tuple(replace(cavity.feeds[number], wire=cavity.feeds[number].wire.moved(back)) for number in feeds),
         )
-        found.append(Piece(pair, first, feeds))
+        found.append(CavityPiece(pair, first, feeds))
     return found
 
 
-def thinning(cavity: Cavity) -> float:
-    """The share of the usual cells round a wire. A long thin one has fewer, and they are curved more closely."""
+def wire_mesh_density(cavity: Cavity) -> float:
+    """Return the factor, 0.55 to 1, on the number of mesh cells round a helix's wire.
+
+    A long, thin wire gets fewer cells, which are then curved to a higher order.
+    """
     return min(max(USUAL_TURNS / max((helix.coil.turns for helix in cavity.helices), default=1.0), 0.55), 1.0)
 
 
 def unknowns(cavity: Cavity, fineness: float = 1.0) -> int:
-    """An estimate."""
+    """Estimate the number of unknowns in a cavity's mesh."""
     turns = [helix.coil.turns for helix in cavity.helices]
     links = [abs(each.turns) for feed in cavity.feeds for each in feed.wire.pieces if isinstance(each, Coil)]
     count = _PER_ROD * len(cavity.rods) + sum(_PER_CELL + _PER_TURN_SQUARED * each**2 for each in turns)
@@ -58,6 +66,7 @@ def unknowns(cavity: Cavity, fineness: float = 1.0) -> int:
 
 
 def require_size(cavity: Cavity, fineness: float = 1.0) -> None:
+    """Refuse a filter whose largest piece has too many unknowns, or too many turns, to be analysed."""
     largest = max(unknowns(piece.cavity, fineness) for piece in pieces(cavity))
     turns = max((helix.coil.turns for helix in cavity.helices), default=0.0)
     if largest <= MOST_UNKNOWNS and turns <= MOST_TURNS:

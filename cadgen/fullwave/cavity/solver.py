@@ -1,4 +1,7 @@
-"""NGSolve is an optional extra. It runs in a process of its own, since a mesher can crash or stall."""
+"""Runs the cavity analysis in a process of its own, since a mesher can crash or stall.
+
+NGSolve is an optional extra.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +17,14 @@ from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.cavity_modes import Modes
 from cadgen.spec.errors import SpecError
 
-PATIENCE = 1800  # seconds for one piece
+TIMEOUT_SECONDS = 1800  # seconds for one piece
 INSTALL = "install it with: pip install ngsolve"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Solution:
+    """The modes of a cavity, with their unloaded Q and the size of the problem."""
+
     modes: Modes
     ideal_q: Reals  # of each mode, from the currents on the metal
     unknowns: int
@@ -31,7 +36,10 @@ def require_ngsolve() -> None:
 
 
 def solve(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
-    """`fineness` divides the size of the mesh's cells, and `order` is that of the elements."""
+    """Solve for a cavity's modes.
+
+    `fineness` divides the size of the mesh's cells, and `order` is that of the elements.
+    """
     require_ngsolve()
     way_out = "try a slightly different fineness or bandwidth"
     try:
@@ -39,11 +47,11 @@ def solve(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
             [sys.executable, "-P", "-m", "cadgen.fullwave.cavity"],
             input=pickle.dumps((cavity, fineness, order)),
             capture_output=True,
-            timeout=PATIENCE,
+            timeout=TIMEOUT_SECONDS,
             env={"OMP_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         )
     except subprocess.TimeoutExpired:
-        raise SpecError("ngsolve", f"it had not finished after {PATIENCE // 60} minutes", way_out) from None
+        raise SpecError("ngsolve", f"it had not finished after {TIMEOUT_SECONDS // 60} minutes", way_out) from None
     if done.returncode:
         last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise SpecError(

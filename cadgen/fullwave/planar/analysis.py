@@ -1,4 +1,4 @@
-"""From a layout to its S-parameters: choose the cells, solve, and compare with a coarser mesh."""
+"""The steps from a layout to its S-parameters: choose the cell sizes, solve, and compare with a coarser mesh."""
 
 from __future__ import annotations
 
@@ -9,27 +9,29 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cadgen.fullwave.planar import convergence, rational
-from cadgen.fullwave.planar.box import Boxed, boxed, lead_alone
-from cadgen.fullwave.planar.calibration import calibrated
+from cadgen.fullwave.planar.box import ShieldedLayout, enclose_in_box, feed_extension_layout
+from cadgen.fullwave.planar.calibration import calibrate_sheet
 from cadgen.fullwave.planar.convergence import Convergence, Response
-from cadgen.fullwave.planar.mesh import Cells, Mesh, make_mesh
-from cadgen.fullwave.planar.outline import Features, features
+from cadgen.fullwave.planar.mesh import CellSizes, PlanarMesh, make_mesh
+from cadgen.fullwave.planar.outline import FeatureSizes, features
 from cadgen.fullwave.planar.ports import port_branches
-from cadgen.fullwave.planar.reduced import TOLERANCE, Solver
-from cadgen.fullwave.planar.resources import cores_for, require_memory
-from cadgen.fullwave.planar.system import assemble, table_bytes
+from cadgen.fullwave.planar.reduced import TOLERANCE, ReducedBasisSolver
+from cadgen.fullwave.planar.resources import limit_threads, require_memory
+from cadgen.fullwave.planar.system import assemble, mode_table_bytes
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import C0
 
 Progress = Callable[[str, float], None]
 
-COARSER = 1.6  # the cells of the mesh that the result is compared with
-SLANTED = 0.1  # the share of slanted outline from which the result is extrapolated
+MESH_RATIO = 1.6  # how much larger the cells are in the mesh that the result is compared with
+SLANTED_LIMIT = 0.1  # the share of slanted outline from which the result is extrapolated
 
 
 @dataclass(frozen=True, kw_only=True)
 class Analysis:
+    """The S-parameters of a layout, with the size of the problem and an estimate of the mesh's error."""
+
     frequency: Reals
     s: Complexes  # [frequency, 2, 2], at the ports' planes
     impedance: float
@@ -37,11 +39,11 @@ class Analysis:
     extrapolated: bool  # from two meshes, because of slanted or round edges
     unknowns: int
     solves: int  # frequencies solved on the finer mesh
-    cells: Cells
+    cells: CellSizes
     response: Response = field(repr=False, compare=False)
 
     def at(self, frequency: Reals) -> Complexes:
-        """[frequency, 2, 2], anywhere between the lowest and the highest frequency that was asked for."""
+        """Return S as [frequency, 2, 2] at any frequencies (Hz) within the band that was analysed."""
         frequency = np.atleast_1d(np.asarray(frequency, dtype=float))
         low, high = self.frequency.min(), self.frequency.max()
         if frequency.min() < low * (1 - 1e-9) or frequency.max() > high * (1 + 1e-9):
@@ -61,51 +63,57 @@ def analyse(
     mesh_like: Analysis | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    """The two-port S-parameters of a layout, referred to `impedance`.
+    """Solve for the two-port S-parameters of a layout at `frequency` (Hz), referred to `impedance` (ohm).
 
-    `fineness` divides the size of every cell. `mesh_like` keeps the cell sizes and counts of an earlier analysis of
-    nearly the same copper, so that the result changes smoothly with the dimensions. `progress` is told the stage and
-    the fraction done.
+    `fineness` divides the size of every cell. `estimate_error` also solves a coarser mesh. `mesh_like` keeps the cell
+    sizes and counts of an earlier analysis of nearly the same copper, so that the result changes smoothly with the
+    dimensions. `progress` is called with the name of the stage and the fraction done.
     """
     frequency = np.atleast_1d(np.asarray(frequency, dtype=float))
     if not (frequency.size and np.isfinite(frequency).all() and frequency.min() >= 0 and frequency.max() > 0):
         raise ValueError("the frequencies must be finite and positive")
     report = progress or (lambda stage, done: None)
     report("meshing", 0.0)
-    framed = boxed(layout)
-    found = features(framed.copper)
-    extrapolate = found.slanted > SLANTED
-    spare = 1 + convergence.FURTHEST * 2 if extrapolate else 1.0
+    shielded = enclose_in_box(layout)
+    feature_sizes = features(shielded.copper)
+    extrapolate = feature_sizes.slanted > SLANTED_LIMIT
+    band_margin = 1 + convergence.MAX_SHIFT * 2 if extrapolate else 1.0
     asked = (max(frequency.min(), 1e-4 * frequency.max()), frequency.max())
-    band = (asked[0] / spare, asked[1] * spare)
-    sizes = _cell_sizes(layout, found, band, fineness)
+    band = (asked[0] / band_margin, asked[1] * band_margin)
+    sizes = _cell_sizes(layout, feature_sizes, band, fineness)
     if mesh_like and mesh_like.cells.edge < 1.5 * sizes.edge:
         sizes = mesh_like.cells
-    mesh = make_mesh(layout, framed.copper, framed.box, sizes)
-    require_memory(mesh.unknowns, table_bytes(mesh, framed.medium, band))
+    mesh = make_mesh(layout, shielded.copper, shielded.box, sizes)
+    require_memory(mesh.unknowns, mode_table_bytes(mesh, shielded.medium, band))
 
-    def coarser(steps: int) -> Response:
+    def solve_coarser(steps: int) -> Response:
+        """Return the response on a mesh whose cells are MESH_RATIO ** `steps` times as large."""
         report("checking on a coarser mesh", 0.7 + 0.1 * steps)
-        rough = make_mesh(layout, framed.copper, framed.box, sizes.scaled(COARSER**steps))
-        return _sweep(layout, framed, found, rough, band, impedance, lambda stage, done: None)[0]
+        coarse_mesh = make_mesh(layout, shielded.copper, shielded.box, sizes.scaled(MESH_RATIO**steps))
+        return _solve_mesh(layout, shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
 
     share = 0.75 if estimate_error or extrapolate else 1.0
-    response, solves = _sweep(layout, framed, found, mesh, band, impedance, lambda s, done: report(s, share * done))
+    response, solves = _solve_mesh(
+        layout, shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done)
+    )
     error = None
     if extrapolate:
-        coarse = coarser(1)
-        response = convergence.extrapolated(coarse, response, band, COARSER)
+        coarse = solve_coarser(1)
+        response = convergence.richardson_extrapolate(coarse, response, band, MESH_RATIO)
         if estimate_error:
-            rougher = convergence.extrapolated(coarser(2), coarse, band, COARSER)
-            error = convergence.compared(rougher, response, asked, 1.0)
+            rougher = convergence.richardson_extrapolate(solve_coarser(2), coarse, band, MESH_RATIO)
+            error = convergence.estimate_error(rougher, response, asked, 1.0)
     elif estimate_error:
-        error = convergence.compared(coarser(1), response, band, 1 / (COARSER - 1))
-    for index, lead in enumerate(framed.leads):
+        error = convergence.estimate_error(solve_coarser(1), response, band, 1 / (MESH_RATIO - 1))
+    for index, lead in enumerate(shielded.leads):
         if lead:
             line = analyse(
-                lead_alone(layout, layout.ports[index], lead), np.array(band), impedance=impedance, estimate_error=False
+                feed_extension_layout(layout, layout.ports[index], lead),
+                np.array(band),
+                impedance=impedance,
+                estimate_error=False,
             )
-            response = _without(line.response, index, response)
+            response = _de_embed_line(line.response, index, response)
     report("done", 1.0)
     return Analysis(
         frequency=frequency,
@@ -120,46 +128,52 @@ def analyse(
     )
 
 
-def _cell_sizes(layout: Layout, found: Features, band: tuple[float, float], fineness: float) -> Cells:
+def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, float], fineness: float) -> CellSizes:
+    """Choose cell sizes that resolve the laminate's height, the finest gap and strip, and the wavelength."""
     stackup = layout.stackup
-    edge = max(min(max(stackup.height / 5, stackup.copper), found.gap / 3, found.narrow / 3), stackup.height / 40)
+    edge = max(
+        min(max(stackup.height / 5, stackup.copper), feature_sizes.gap / 3, feature_sizes.narrow / 3),
+        stackup.height / 40,
+    )
     wavelength = C0 / math.sqrt((3 * stackup.er + 1) / 4)  # times the frequency, on a typical line
     largest = wavelength / max(24 * band[1], 48 * math.sqrt(band[0] * band[1]))
     edge = min(edge, largest / 3)
-    stair = min(max(edge, min(stackup.height / 5, found.gap)), largest)
-    return Cells(edge=edge, largest=largest, stair=stair, via=1 / 3, copper=stackup.copper).scaled(1 / fineness)
+    stair = min(max(edge, min(stackup.height / 5, feature_sizes.gap)), largest)
+    return CellSizes(edge=edge, largest=largest, stair=stair, via=1 / 3, copper=stackup.copper).scaled(1 / fineness)
 
 
-def _sweep(
+def _solve_mesh(
     layout: Layout,
-    framed: Boxed,
-    found: Features,
-    mesh: Mesh,
+    shielded: ShieldedLayout,
+    feature_sizes: FeatureSizes,
+    mesh: PlanarMesh,
     band: tuple[float, float],
     impedance: float,
     report: Progress,
 ) -> tuple[Response, int]:
+    """Solve one mesh over the band (Hz). Return its response and the number of frequencies that were solved."""
     report("filling the matrix", 0.05)
-    with cores_for(0):
-        medium, sheet = calibrated(framed.medium, found, mesh.sizes)
+    with limit_threads(0):
+        medium, sheet = calibrate_sheet(shielded.medium, feature_sizes, mesh.sizes)
         ports = port_branches(layout, mesh, medium, sheet, impedance)
     done = 0.6
 
-    def learning(residual: float) -> None:
+    def report_residual(residual: float) -> None:
+        """Report progress, measured by how far the residual's logarithm has fallen towards the tolerance."""
         nonlocal done
         done = max(done, 0.6 + 0.35 * min(1.0, math.log(max(residual, TOLERANCE)) / math.log(TOLERANCE)))
         report("sweeping", done)
 
-    with cores_for(mesh.unknowns):
+    with limit_threads(mesh.unknowns):
         system = assemble(layout, mesh, medium, sheet, band)
         report(f"factoring {mesh.unknowns:,} unknowns", 0.35)
-        return rational.sweep(Solver(system, ports, impedance, learning), band)
+        return rational.adaptive_sweep(ReducedBasisSolver(system, ports, impedance, report_residual), band)
 
 
-def _without(line: Response, port: int, whole: Response) -> Response:
-    """`whole` with a symmetric `line` taken off one port."""
+def _de_embed_line(line: Response, port: int, whole: Response) -> Response:
+    """Return the response `whole` with a symmetric two-port `line` de-embedded from `port` (0 or 1)."""
 
-    def inner(frequency: Reals) -> Complexes:
+    def de_embedded(frequency: Reals) -> Complexes:
         order = slice(None, None, 1 - 2 * port)
         (reflected, through), s = line(frequency)[:, 0].T, whole(frequency)[:, order, order]
         excess = s[:, 0, 0] - reflected
@@ -170,4 +184,4 @@ def _without(line: Response, port: int, whole: Response) -> Response:
         result[:, 1, 1] = s[:, 1, 1] - s[:, 1, 0] ** 2 * reflected * scale
         return result[:, order, order]
 
-    return inner
+    return de_embedded

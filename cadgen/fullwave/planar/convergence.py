@@ -1,4 +1,8 @@
-"""What two meshes say about the error of the finer one, and about the answer with no cells at all."""
+"""The discretisation error of a mesh, estimated from a coarser one, and Richardson extrapolation to zero cell size.
+
+Both take the error to be proportional to the cell size. With cells r times as large in the coarse mesh, the limit of a
+quantity is fine + (fine - coarse) / (r - 1). Frequencies are in Hz.
+"""
 
 from __future__ import annotations
 
@@ -12,12 +16,12 @@ from cadgen.shapes.arrays import Complexes, Reals
 Response = Callable[[Reals], Complexes]
 
 POINTS = 601
-FURTHEST = 0.04  # the greatest relative shift in frequency between two meshes that is looked for
+MAX_SHIFT = 0.04  # the greatest relative shift in frequency between two meshes that is looked for
 
 
 @dataclass(frozen=True, kw_only=True)
 class Convergence:
-    """How far the result may lie from that of an endlessly fine mesh."""
+    """An estimate of how far the result lies from that of an infinitely fine mesh."""
 
     shift: float  # in frequency, as a fraction
     s: float  # the largest difference in the magnitude of any S-parameter, with that shift taken out
@@ -26,9 +30,9 @@ class Convergence:
         return f"{100 * self.shift:.2f} % in frequency and {self.s:.3f} in |S|"
 
 
-def shift_between(coarse: Response, fine: Response, band: tuple[float, float]) -> float:
-    """The x for which the magnitudes of coarse(f (1 + x)) best match those of fine(f)."""
-    frequency = np.linspace(band[0] * (1 - FURTHEST), band[1] * (1 + FURTHEST), 4 * POINTS).clip(*band)
+def frequency_shift(coarse: Response, fine: Response, band: tuple[float, float]) -> float:
+    """Return the relative shift x for which |coarse(f (1 + x))| best matches |fine(f)|."""
+    frequency = np.linspace(band[0] * (1 - MAX_SHIFT), band[1] * (1 + MAX_SHIFT), 4 * POINTS).clip(*band)
     inside = np.linspace(*band, POINTS)
     rough, wanted = (np.abs(s[:, :, 0]) for s in (coarse(frequency), fine(inside)))
 
@@ -37,40 +41,42 @@ def shift_between(coarse: Response, fine: Response, band: tuple[float, float]) -
         # A featureless response says nothing about a shift, and is then given none.
         return float(np.mean((moved - wanted) ** 2) + 1e-2 * shift**2)
 
-    best, reach = 0.0, FURTHEST
+    best, reach = 0.0, MAX_SHIFT
     for _ in range(3):
         best = min(best + np.linspace(-reach, reach, 41), key=mismatch)
         reach /= 20
     return float(best)
 
 
-def compared(coarse: Response, fine: Response, band: tuple[float, float], remaining: float) -> Convergence:
-    """The error of `fine`, taken as `remaining` times its difference from `coarse`."""
-    shift = shift_between(coarse, fine, band)
+def estimate_error(coarse: Response, fine: Response, band: tuple[float, float], remaining: float) -> Convergence:
+    """Estimate the error of `fine` as `remaining` times its difference from `coarse`."""
+    shift = frequency_shift(coarse, fine, band)
     frequency = np.linspace(*band, POINTS)
     frequency = frequency[(band[0] <= frequency * (1 + shift)) & (frequency * (1 + shift) <= band[1])]
     difference = np.abs(np.abs(coarse(frequency * (1 + shift))) - np.abs(fine(frequency))).max()
     return Convergence(shift=remaining * abs(shift), s=remaining * float(difference))
 
 
-def extrapolated(coarse: Response, fine: Response, band: tuple[float, float], ratio: float) -> Response:
-    """Richardson's limit for an error proportional to the cell size, which is `ratio` times greater in `coarse`.
+def richardson_extrapolate(coarse: Response, fine: Response, band: tuple[float, float], ratio: float) -> Response:
+    """Extrapolate two responses to zero cell size. The cells of `coarse` are `ratio` times as large.
 
-    A resonance that moves by its own width is far from linear in S, so the shift in frequency is extrapolated first,
-    and then what is left of the difference. The limit is known over less than `band`, by the shift at each end.
+    S is far from linear in the position of a resonance that moves by its own width, so the shift in frequency is
+    extrapolated first, and then what is left of the difference. The result holds over `band` less that shift at each
+    end.
     """
-    shift, beyond = shift_between(coarse, fine, band), 1 / (ratio - 1)
+    shift, beyond = frequency_shift(coarse, fine, band), 1 / (ratio - 1)
 
-    def limit(frequency: Reals) -> Complexes:
+    def extrapolated_response(frequency: Reals) -> Complexes:
         moved = frequency * (1 + shift * beyond)
         near, far = fine(moved.clip(*band)), coarse((moved * (1 + shift)).clip(*band))
         # The feed lines do not shift with the resonators, so the phases are the finer mesh's.
         magnitude = np.abs(near) + beyond * (np.abs(near) - np.abs(far))
-        return _passive(np.maximum(magnitude, 0.0) * np.exp(1j * np.angle(near)))
+        return _enforce_passivity(np.maximum(magnitude, 0.0) * np.exp(1j * np.angle(near)))
 
-    return limit
+    return extrapolated_response
 
 
-def _passive(s: Complexes) -> Complexes:
+def _enforce_passivity(s: Complexes) -> Complexes:
+    """Return `s` with its singular values limited to 1, so that the network has no gain."""
     left, gains, right = np.linalg.svd(s)
     return (left * np.minimum(gains, 1.0)[:, None, :]) @ right

@@ -1,7 +1,8 @@
-"""Cells that a slanted or round edge passes through.
+"""Cut cells: those that a slanted or round edge passes through.
 
-Every cell that holds some copper is kept, and pays for the part that it lacks. A staircase of whole cells would make
-the current zigzag, and would jump whenever the edge crossed a cell's centre.
+Every cell that holds some copper is kept, and gets extra elastance, inductance and resistance for the part that it
+lacks (see `local`). A staircase of whole cells would make the current zigzag, and the result would jump whenever the
+edge crossed a cell's centre.
 """
 
 from __future__ import annotations
@@ -19,7 +20,10 @@ SLIVER = 0.01  # of a cell's side; less copper than this is none
 
 
 def cut_cells(grid: Sequence[Reals], copper: BaseGeometry, slanted: Edges) -> tuple[Reals, Reals]:
-    """[x, y]: each cell's share of copper, and its size along the edge. Both are NaN where no slanted edge passes."""
+    """Return each cell's share of copper and its extent along the slanted edge (m), both as [x, y].
+
+    Both are NaN where no slanted edge passes.
+    """
     share, along = np.full((2, len(grid[0]) - 1, len(grid[1]) - 1), np.nan)
     if not len(slanted.start):
         return share, along
@@ -36,8 +40,8 @@ def cut_cells(grid: Sequence[Reals], copper: BaseGeometry, slanted: Edges) -> tu
     return share, along
 
 
-def open_share(cells: Reals, axis: int, copper: BaseGeometry) -> Reals:
-    """The share of copper in the high side of each of these [cell, axis, low or high side]."""
+def copper_share_of_side(cells: Reals, axis: int, copper: BaseGeometry) -> Reals:
+    """Return the share of copper in each cell's high side along `axis`. `cells` is [cell, axis, low or high side]."""
     ends = np.repeat(cells[:, None, :, 1], 2, axis=1)
     ends[:, 0, 1 - axis] = cells[:, 1 - axis, 0]
     sides = shapely.linestrings(ends)

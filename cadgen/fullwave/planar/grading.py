@@ -10,21 +10,21 @@ import numpy as np
 
 from cadgen.shapes.arrays import Reals
 
-GROWTH = 3.0  # from one cell to the next
+GROWTH = 3.0  # the greatest ratio of size from one cell to the next
 STRETCH = 1.15  # how far a cell may outgrow its limit before another is added
 
 
 @dataclass(frozen=True)
-class Line:
-    """A place where the mesh must have a line."""
+class MeshLine:
+    """A position (m) at which the mesh must have a line."""
 
     at: float
-    cell: float  # size of the cells beside it
-    weight: float  # its say in where a merged line goes
+    cell: float  # the size of the cells beside it
+    weight: float  # its weight in the mean position when lines are merged
 
 
-def merged(lines: Sequence[Line], within: float) -> list[Line]:
-    """The lines in order, with those closer than `within` drawn together so that no sliver of a cell is left."""
+def merge_close_lines(lines: Sequence[MeshLine], within: float) -> list[MeshLine]:
+    """Sort the lines, and merge those closer than `within` (m) at their weighted mean, so that no cell is a sliver."""
     lines = sorted(lines, key=lambda line: line.at)
     while len(lines) > 1:
         spaces = np.diff([line.at for line in lines])
@@ -35,38 +35,42 @@ def merged(lines: Sequence[Line], within: float) -> list[Line]:
         one, other = lines[index : index + 2]
         weight = one.weight + other.weight
         at = one.at + (other.at - one.at) * other.weight / weight
-        lines[index : index + 2] = [Line(at, min(one.cell, other.cell), weight)]
+        lines[index : index + 2] = [MeshLine(at, min(one.cell, other.cell), weight)]
     return lines
 
 
-def cell_counts(lines: Sequence[Line], largest: float) -> tuple[int, ...]:
-    """How many cells each space between neighbouring lines needs."""
+def cell_counts(lines: Sequence[MeshLine], largest: float) -> tuple[int, ...]:
+    """Return how many cells each space between neighbouring lines needs, with none much over `largest` (m)."""
     counts = []
     for low, high in pairwise(lines):
         length = high.at - low.at
         count = max(1, int(length / (largest * STRETCH)))
-        while STRETCH * _limits(low, high, count, largest).sum() < length:
+        while STRETCH * _size_limits(low, high, count, largest).sum() < length:
             count += 1
         counts.append(count)
     return tuple(counts)
 
 
-def graded(lines: Sequence[Line], counts: Sequence[int], largest: float) -> Reals:
-    """All mesh lines. With the same counts they move smoothly with `lines`."""
+def graded_positions(lines: Sequence[MeshLine], counts: Sequence[int], largest: float) -> Reals:
+    """Return the positions of all mesh lines. For the same `counts` they move smoothly with `lines`."""
     result = [np.array([lines[0].at])]
     for low, high, count in zip(lines, lines[1:], counts, strict=False):
-        sizes = _filled(_limits(low, high, count, largest), high.at - low.at)
+        sizes = _fit_sizes_to_length(_size_limits(low, high, count, largest), high.at - low.at)
         result.append(np.append(low.at + np.cumsum(sizes[:-1]), high.at))
     return np.concatenate(result)
 
 
-def _limits(low: Line, high: Line, count: int, largest: float) -> Reals:
+def _size_limits(low: MeshLine, high: MeshLine, count: int, largest: float) -> Reals:
+    """Return the greatest size of each of `count` cells, growing geometrically from both lines up to `largest`."""
     growth = GROWTH ** np.minimum(np.arange(count), 30)
     return np.minimum(np.minimum(low.cell * growth, high.cell * growth[::-1]), largest)
 
 
-def _filled(limits: Reals, length: float) -> Reals:
-    """Cell sizes that add up to `length`. The large cells give way, so that those at the edges keep their size."""
+def _fit_sizes_to_length(limits: Reals, length: float) -> Reals:
+    """Return cell sizes near `limits` that add up to `length`.
+
+    The large cells adapt, and edge cells keep their size.
+    """
     if limits.sum() < length:
         slack = limits.copy()
         if len(limits) > 2:

@@ -1,4 +1,8 @@
-"""The sparse parts of the moment matrix: continuity, the copper's edges and surface, vias and chips."""
+"""The sparse terms of the moment matrix: charge continuity, the copper's edges and surface, vias and chip parts.
+
+A cell of uniform charge cannot hold the charge that crowds at an edge, and a mesh line need not lie on the true edge.
+Both errors are corrected in the edge cell's own elastance and inductance: see `edge_potential_drop`. Units are SI.
+"""
 
 from __future__ import annotations
 
@@ -9,81 +13,91 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, Medium, SurfaceImpedance
-from cadgen.fullwave.planar.mesh import WALL, Indices, Mesh
+from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, LayeredMedium, SurfaceImpedance
+from cadgen.fullwave.planar.mesh import WALL, Indices, PlanarMesh
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.constants import EPS0, MU0
 
-KNIFE = math.pi / 4  # see `moved_edge`
-CHEQUERED = 0.6  # a little under 64 / pi⁴, the share of a chequerboard's power in its first harmonic
-FURTHEST_SHIFT = 0.45  # cells; beyond it a local correction no longer stands for a moved edge
+KNIFE_EDGE_FACTOR = math.pi / 4  # see `edge_potential_drop`
+CHEQUERBOARD_SHARE = 0.6  # a little under 64 / pi⁴, the share of a chequerboard's power in its first harmonic
+MAX_SHIFT_CELLS = 0.45  # cells; beyond it a local correction no longer stands for a moved edge
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sheet:
-    """What makes a sheet of cells act as real copper does."""
+class CurrentSheet:
+    """The corrections that make a current sheet of zero thickness act as real copper does. `calibration` fits them."""
 
     electric_shift: float = 0.0  # m by which each edge acts further out for charge
-    magnetic_shift: float = 0.0  # and for current
+    magnetic_shift: float = 0.0  # the same for current
     impedance: SurfaceImpedance | None = None
-    face_loss: float = 1.0  # times that impedance, in every cell
-    edge_loss: float = 0.0  # and more in the cells along an edge
+    face_loss: float = 1.0  # the factor on the surface impedance in every cell
+    edge_loss: float = 0.0  # what is added to that factor in the cells along an edge
 
 
-def divergence(mesh: Mesh) -> sparse.csr_array:
-    """[cell, unknown]: the current that each unknown brings into each cell. A post's current flows upwards."""
+def divergence(mesh: PlanarMesh) -> sparse.csr_array:
+    """Return the current that each unknown brings into each cell, as [cell, unknown].
+
+    A post's current flows upwards.
+    """
     pairs = np.concatenate([*mesh.rooftops, np.column_stack([np.full(len(mesh.posts), WALL), mesh.posts])])
     unknown, end = np.nonzero(pairs != WALL)
     return sparse.csr_array((2.0 * end - 1, (pairs[unknown, end], unknown)), (len(mesh.cells), mesh.unknowns))
 
 
-def moved_edge(shift: Reals, width: Reals, slot: float) -> Reals:
-    """The fall in the self-potential of an edge cell of this `width` when its free side moves out by `shift`.
+def edge_potential_drop(shift: Reals, width: Reals, slot: float) -> Reals:
+    """Return the drop in the self-potential of an edge cell of this `width` when its free side moves out by `shift`.
 
-    For unit charge a length, between media whose permittivities add to one. It is the work of the force on a knife
-    edge, whose charge density goes as one over the root of the distance (Jackson, Classical Electrodynamics, 2.11).
-    Slots between thick copper lower the self-potential already, and leave less that can be taken from it.
+    The drop is (pi / 4) ln(1 + shift / width), for unit charge per length between media whose permittivities add to
+    one. It is the work of the force on a knife edge, whose charge density goes as one over the root of the distance
+    (Jackson, Classical Electrodynamics, 2.11). The shift is limited to MAX_SHIFT_CELLS of the width. A `slot` (m)
+    between thick copper has lowered the self-potential already, and so lowers the limit on an outward shift.
     """
-    cells = np.clip(np.nan_to_num(shift) / width, -FURTHEST_SHIFT, FURTHEST_SHIFT * width / (width + slot))
-    return KNIFE * np.log1p(cells)
+    cells = np.clip(np.nan_to_num(shift) / width, -MAX_SHIFT_CELLS, MAX_SHIFT_CELLS * width / (width + slot))
+    return KNIFE_EDGE_FACTOR * np.log1p(cells)
 
 
-def edge_elastance(mesh: Mesh, medium: Medium, sheet: Sheet) -> Reals:
-    """[cell]: what the edges' shifts add to the self-potential, times the sum of the two permittivities."""
+def edge_elastance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet) -> Reals:
+    """Return what shifted edges and cut cells add to each cell's elastance, times eps0 (er + 1). The unit is 1/m."""
     widths = mesh.widths
-    fall = moved_edge(mesh.shortfall + sheet.electric_shift, widths[:, :, None], mesh.sizes.copper).sum(axis=2)
+    fall = edge_potential_drop(mesh.shortfall + sheet.electric_shift, widths[:, :, None], mesh.sizes.copper).sum(axis=2)
     # A corner cell has a share of each edge, not the whole of both.
     taken = (fall / widths[:, ::-1]).sum(axis=1) / np.maximum(1, np.isfinite(mesh.shortfall).any(axis=2).sum(axis=1))
-    most = _chequered(mesh, medium, CAPACITIVE) * EPS0 * (medium.stackup.er + 1) / widths.prod(axis=1)
-    return KNIFE * mesh.lack - np.minimum(taken, most)
+    most = _chequerboard_kernel(mesh, medium, CAPACITIVE) * EPS0 * (medium.stackup.er + 1) / widths.prod(axis=1)
+    return KNIFE_EDGE_FACTOR * mesh.missing_copper - np.minimum(taken, most)
 
 
-def edge_inductance(mesh: Mesh, medium: Medium, sheet: Sheet) -> sparse.csr_array:
-    fall = moved_edge(mesh.shortfall + sheet.magnetic_shift, mesh.widths[:, :, None], 2 * mesh.sizes.copper).sum(axis=2)
-    most = _chequered(mesh, medium, INDUCTIVE)[:, None] / mesh.widths
-    narrowed = _at_openings(mesh, lambda share, width: -MU0 / 2 * KNIFE * np.log(share))
-    return narrowed - _along_rooftops(mesh, np.minimum(MU0 / 2 * fall, most)[:, ::-1])
+def edge_inductance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet) -> sparse.csr_array:
+    """Return what shifted edges and cut cells add to the inductance matrix (H), as [unknown, unknown]."""
+    fall = edge_potential_drop(
+        mesh.shortfall + sheet.magnetic_shift, mesh.widths[:, :, None], 2 * mesh.sizes.copper
+    ).sum(axis=2)
+    most = _chequerboard_kernel(mesh, medium, INDUCTIVE)[:, None] / mesh.widths
+    narrowed = _lumped_series_matrix(mesh, lambda share, width: -MU0 / 2 * KNIFE_EDGE_FACTOR * np.log(share))
+    return narrowed - _distributed_series_matrix(mesh, np.minimum(MU0 / 2 * fall, most)[:, ::-1])
 
 
-def _chequered(mesh: Mesh, medium: Medium, kind: int) -> Reals:
-    """[cell]: the kernel for sources that alternate from cell to cell.
+def _chequerboard_kernel(mesh: PlanarMesh, medium: LayeredMedium, kind: int) -> Reals:
+    """Return each cell's static kernel for sources that alternate in sign from cell to cell.
 
-    No pattern stores less energy, so a correction that takes less than this away leaves every energy positive.
+    No distribution stores less energy, so a correction that subtracts less than this leaves every energy positive.
     """
     wavenumbers = math.pi * np.hypot(*(1 / mesh.widths).T)
-    return CHEQUERED * medium.static(wavenumbers)[kind].real
+    return CHEQUERBOARD_SHARE * medium.static(wavenumbers)[kind].real
 
 
-def squares(mesh: Mesh, sheet: Sheet) -> sparse.csr_array:
-    """The matrix that the surface impedance multiplies."""
+def squares_matrix(mesh: PlanarMesh, sheet: CurrentSheet) -> sparse.csr_array:
+    """Return the squares of copper as [unknown, unknown]: the matrix that the surface impedance multiplies."""
     free = np.isfinite(mesh.shortfall).sum(axis=2)
     per_width = sheet.face_loss / mesh.widths + sheet.edge_loss * free / mesh.sizes.edge
-    narrowed = _at_openings(mesh, lambda share, width: sheet.face_loss * (1 / share - 1) / width)
-    return narrowed + _along_rooftops(mesh, per_width[:, ::-1])
+    narrowed = _lumped_series_matrix(mesh, lambda share, width: sheet.face_loss * (1 / share - 1) / width)
+    return narrowed + _distributed_series_matrix(mesh, per_width[:, ::-1])
 
 
-def _at_openings(mesh: Mesh, per_length: Callable[[Reals, Reals], Reals]) -> sparse.csr_array:
-    """The matrix of a series element in each rooftop, given by its share of copper and its width."""
+def _lumped_series_matrix(mesh: PlanarMesh, per_length: Callable[[Reals, Reals], Reals]) -> sparse.csr_array:
+    """Return the diagonal matrix of a series element in each rooftop.
+
+    `per_length` gives its value per metre from the rooftop's share of copper and its width.
+    """
     totals = []
     for axis, (pairs, share) in enumerate(zip(mesh.rooftops, mesh.openings, strict=True)):
         widths = mesh.widths[pairs]  # a rooftop at the wall is wholly open, so its missing cell does not count
@@ -91,8 +105,11 @@ def _at_openings(mesh: Mesh, per_length: Callable[[Reals, Reals], Reals]) -> spa
     return sparse.diags_array(np.concatenate([*totals, np.zeros(len(mesh.posts))]), format="csr")
 
 
-def _along_rooftops(mesh: Mesh, per_length: Reals) -> sparse.csr_array:
-    """The matrix of a series element spread along each cell, given by [cell, direction of the current]."""
+def _distributed_series_matrix(mesh: PlanarMesh, per_length: Reals) -> sparse.csr_array:
+    """Return the matrix of a series element that is distributed along each cell.
+
+    `per_length` is its value per metre, as [cell, direction of the current].
+    """
     into = divergence(mesh)
     blocks = []
     for axis in (0, 1):
@@ -103,17 +120,18 @@ def _along_rooftops(mesh: Mesh, per_length: Reals) -> sparse.csr_array:
     return sparse.block_diag([*blocks, sparse.csr_array((len(mesh.posts),) * 2)], format="csr")
 
 
-def total_current(mesh: Mesh, groups: list[Indices]) -> sparse.csr_array:
-    """[group, unknown]: sums the currents of each group of unknowns."""
+def total_current(mesh: PlanarMesh, groups: list[Indices]) -> sparse.csr_array:
+    """Return the matrix [group, unknown] that sums the currents of each group of unknowns."""
     rows = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     columns = np.concatenate([np.empty(0, np.intp), *groups])
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), (len(groups), mesh.unknowns))
 
 
 def equivalent_radius(cells: Reals) -> float:
-    """The radius of the round post that has the inductance of even currents in these cells, at their best shares.
+    """Return the radius (m) of the round post with the same inductance as vertical currents in these cells.
 
-    From the cells' geometric mean distances (Grover, Inductance Calculations, chapter 3), in closed form.
+    The current is uniform in each cell, and divides between them for the least energy. The radius follows in closed
+    form from the cells' geometric mean distances (Grover, Inductance Calculations, chapter 3).
     """
     scale = np.ptp(cells[:, 0]) * 10
     x, y = (cells[:, None, axis, :, None] / scale - cells[None, :, axis, None, :] / scale for axis in (0, 1))
@@ -130,7 +148,10 @@ def equivalent_radius(cells: Reals) -> float:
 
 
 def strip_inductance(length: float, width: float) -> float:
-    """The partial self-inductance of an even current in a flat rectangle (Hoer and Love, J. Res. NBS 69C, 1965)."""
+    """Return the partial self-inductance (H) of a uniform current in a flat rectangle, whose sides are in m.
+
+    Hoer and Love, J. Res. NBS 69C, 1965.
+    """
     u = length / width
     bracket = math.asinh(u) + u * math.asinh(1 / u) + (u**3 + 1 - (u**2 + 1) ** 1.5) / (3 * u)
     return MU0 / (2 * math.pi) * length * bracket

@@ -1,7 +1,8 @@
-"""Rectangular cells on the copper, and the unknown currents between them.
+"""Rectangular cells on the copper, and the basis functions for the current between them. Lengths are in m.
 
-Each separate piece of copper has a grid of its own, so that the edges of one resonator do not cut up the others.
-A cell carries an even charge. A rooftop carries unit current from one cell into the next, or to the wall.
+Each separate piece of copper has a grid of its own, so that the edges of one resonator do not cut up the others. A cell
+carries a uniform charge. A rooftop basis function carries unit current from one cell into the next, or to the wall. A
+post carries a uniform vertical current between the ground plane and one cell under a via.
 """
 
 from __future__ import annotations
@@ -16,9 +17,9 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cadgen.fullwave.planar import grading
-from cadgen.fullwave.planar.cuts import SLIVER, cut_cells, open_share
-from cadgen.fullwave.planar.grading import Line
-from cadgen.fullwave.planar.outline import Edges, bridge, grown, polygons_in, span
+from cadgen.fullwave.planar.cuts import SLIVER, copper_share_of_side, cut_cells
+from cadgen.fullwave.planar.grading import MeshLine
+from cadgen.fullwave.planar.outline import Edges, chip_gap, clip_to_box, offset_edges, span
 from cadgen.fullwave.planar.resources import require_memory
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Chip, Layout, Via
@@ -28,22 +29,22 @@ from cadgen.spec.errors import SpecError
 Indices = NDArray[np.intp]
 Counts = tuple[tuple[tuple[int, ...], ...], ...]  # by piece, axis and space between lines
 
-WALL = -1  # in place of a cell
-# Even cells cannot hold the charge that crowds at an edge, so a strip acts too narrow by this share of its edge cell.
+WALL = -1  # the index that stands for the wall, in place of a cell
+# Uniform cells cannot hold the charge that crowds at an edge, so a strip acts too narrow by this share of an edge cell.
 EDGE_SHIFT = 0.11
-THICK_SHIFT = 0.1  # and thick copper acts wider by about this share of its thickness, beyond its slots
+THICK_SHIFT = 0.1  # thick copper acts wider by about this share of its thickness, beyond its slots
 MERGE = 0.4  # lines closer than this many edge cells become one
-# Steps along x and y that are out of tune with a slanted edge, which then cuts its cells in every way alike.
-DETUNE = (1.175, 0.851)
-LARGE_GRID = 1e6  # crossings, from which even finding the covered cells is costly
-VIA_SIDE = 1.03  # drills; a square of 3 x 3 even currents with nearly the inductance of the round barrel
+# The steps along x and y are incommensurate, so that a slanted edge cuts its cells at evenly spread positions.
+STAIR_STEP_FACTORS = (1.175, 0.851)
+LARGE_GRID = 1e6  # grid points, above which even finding the covered cells is costly
+VIA_SIDE = 1.03  # in drill diameters; 3 x 3 uniform currents then have nearly the round barrel's inductance
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cells:
-    """The sizes that a mesh is made with."""
+class CellSizes:
+    """The cell sizes (m) that a mesh is made with."""
 
-    edge: float
+    edge: float  # the cells along an edge of the copper
     largest: float
     stair: float  # the step on slanted and round edges
     via: float  # the cells under a via, as a share of its width
@@ -52,34 +53,38 @@ class Cells:
 
     @property
     def outset(self) -> float:
-        """How far outside the true edges the cells end. The calibration then only has to take a little back."""
+        """How far outside the true edges the cells end, so that the calibration has only a little to take back."""
         return EDGE_SHIFT * self.edge + THICK_SHIFT * min(self.copper, 2 * self.edge)
 
-    def scaled(self, by: float) -> Cells:
+    def scaled(self, by: float) -> CellSizes:
+        """Return these sizes multiplied by `by`, without the cell counts of an earlier mesh."""
         lengths = {name: getattr(self, name) * by for name in ("edge", "largest", "stair", "via")}
-        return Cells(**lengths, copper=self.copper)
+        return CellSizes(**lengths, copper=self.copper)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mesh:
+class PlanarMesh:
+    """The cells of a layout and the unknown currents on them."""
+
     box: Rect
-    sizes: Cells
+    sizes: CellSizes
     cells: Reals  # [cell, axis, low or high side]
-    shortfall: Reals  # likewise: how far a free side should lie further out; NaN where the side is not free
+    shortfall: Reals  # indexed as `cells`: how much further out a free side should lie; NaN where it is not free
     rooftops: tuple[Indices, Indices]  # along x and along y: [rooftop, from or to]
-    lack: Reals  # [cell]: minus the logarithm of its share of copper, over its size along the edge that cuts it
+    # [cell]: minus the logarithm of its share of copper, over its size along the edge that cuts it
+    missing_copper: Reals
     openings: tuple[Reals, Reals]  # [rooftop]: the share of copper in the side that it crosses
     vias: tuple[Indices, ...] = ()  # the cells under each via; each carries a current down to the ground plane
-    chips: tuple[tuple[int, Indices], ...] = ()  # each chip's axis, and its rooftops, which leap its gap
+    chips: tuple[tuple[int, Indices], ...] = ()  # each chip's axis, and its rooftops, which bridge its gap
 
     @property
     def posts(self) -> Indices:
-        """The cells that carry a via's current."""
+        """The indices of the cells that carry a via's current."""
         return np.concatenate([np.empty(0, np.intp), *self.vias])
 
     @property
     def unknowns(self) -> int:
-        """Rooftops along x, then along y, then the posts."""
+        """The number of unknown currents. Their order is rooftops along x, rooftops along y, and posts."""
         return len(self.rooftops[0]) + len(self.rooftops[1]) + len(self.posts)
 
     @property
@@ -91,23 +96,27 @@ class Mesh:
         return self.cells.mean(axis=2)
 
     def finest(self, axis: int) -> float:
-        """The cell that the box's modes must resolve. One of half its size is still resolved well enough."""
+        """Return the cell size that the box's modes must resolve.
+
+        A cell of half that size is still resolved well enough.
+        """
         return min(self.sizes.edge, 2 * float(self.widths[:, axis].min()))
 
     def first(self, axis: int) -> int:
-        """Where the unknowns along an axis start; axis 2 is the posts."""
+        """Return the index of the first unknown along an axis. Axis 2 stands for the posts."""
         return sum(len(rooftops) for rooftops in self.rooftops[:axis])
 
 
-def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: Cells) -> Mesh:
-    barrels = [_barrel(via) for via in layout.vias]
-    shifted = polygons_in(grown(copper, sizes.outset), box)
+def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: CellSizes) -> PlanarMesh:
+    """Mesh each piece of copper on its own grid, and join the pieces with the layout's vias and chip parts."""
+    barrels = [_square_barrel(via) for via in layout.vias]
+    shifted = clip_to_box(offset_edges(copper, sizes.outset), box)
     parts, counts = [], []
-    for number, piece in enumerate(_pieces(shifted, layout)):
+    for number, piece in enumerate(_separate_pieces(shifted, layout)):
         own = [barrel for barrel in barrels if piece.intersects(shapely.Point(barrel.center))]
-        lines = [_lines(piece, own, box, sizes, axis) for axis in (0, 1)]
-        counts.append(tuple(_counts(lines[axis], sizes, number, axis) for axis in (0, 1)))
-        grid = [grading.graded(lines[axis], counts[-1][axis], sizes.largest) for axis in (0, 1)]
+        lines = [_required_lines(piece, own, box, sizes, axis) for axis in (0, 1)]
+        counts.append(tuple(_stable_cell_counts(lines[axis], sizes, number, axis) for axis in (0, 1)))
+        grid = [grading.graded_positions(lines[axis], counts[-1][axis], sizes.largest) for axis in (0, 1)]
         parts.append(_piece_mesh(grid, piece, own, box, sizes))
 
     cells = np.concatenate([part.cells for part in parts])
@@ -119,24 +128,27 @@ def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: Cells) -> 
     openings = [[part.openings[axis] for part in parts] for axis in (0, 1)]
     chips = []
     for chip in layout.chips:
-        axis, pairs = _leaps(chip, cells)
+        axis, pairs = _chip_rooftops(chip, cells)
         chips.append((axis, sum(map(len, rooftops[axis])) + np.arange(len(pairs))))
         rooftops[axis].append(pairs)
         openings[axis].append(np.ones(len(pairs)))
-    return Mesh(
+    return PlanarMesh(
         box=box,
         sizes=replace(sizes, counts=tuple(counts)),
         cells=cells,
         shortfall=np.concatenate([part.shortfall for part in parts]),
-        lack=np.concatenate([part.lack for part in parts]),
+        missing_copper=np.concatenate([part.missing_copper for part in parts]),
         rooftops=(np.concatenate(rooftops[0]), np.concatenate(rooftops[1])),
         openings=(np.concatenate(openings[0]), np.concatenate(openings[1])),
-        vias=_under(barrels, cells),
+        vias=_cells_under_vias(barrels, cells),
         chips=tuple(chips),
     )
 
 
-def _piece_mesh(grid: Sequence[Reals], piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: Cells) -> Mesh:
+def _piece_mesh(
+    grid: Sequence[Reals], piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: CellSizes
+) -> PlanarMesh:
+    """Mesh one piece of copper on this grid, with cut cells along its slanted edges."""
     if len(grid[0]) * len(grid[1]) > LARGE_GRID:
         require_memory(2 * len(grid[0]) * len(grid[1]) * piece.area / piece.envelope.area)
     edges = Edges.of(piece)
@@ -152,19 +164,21 @@ def _piece_mesh(grid: Sequence[Reals], piece: BaseGeometry, barrels: Sequence[Re
     for axis in (0, 1):
         pairs = mesh.rooftops[axis]
         beside = cut[pairs].any(axis=1) & (pairs != WALL).all(axis=1)
-        mesh.openings[axis][beside] = open_share(mesh.cells[pairs[beside, 0]], axis, solid)
+        mesh.openings[axis][beside] = copper_share_of_side(mesh.cells[pairs[beside, 0]], axis, solid)
     x_kept, y_kept = (opening > SLIVER for opening in mesh.openings)
     return replace(
         mesh,
         shortfall=np.where(cut[:, None, None], 0 * mesh.shortfall, mesh.shortfall),
-        lack=np.where(cut, -np.log(share) / along, 0.0),
+        missing_copper=np.where(cut, -np.log(share) / along, 0.0),
         rooftops=(mesh.rooftops[0][x_kept], mesh.rooftops[1][y_kept]),
         openings=(mesh.openings[0][x_kept], mesh.openings[1][y_kept]),
     )
 
 
-def grid_mesh(grid: Sequence[Reals], covered: NDArray[np.bool_], box: Rect, sizes: Cells, edges: Edges | None) -> Mesh:
-    """The mesh of one piece: the `covered` cells of a grid, whose true `edges` may lie a little off its lines."""
+def grid_mesh(
+    grid: Sequence[Reals], covered: NDArray[np.bool_], box: Rect, sizes: CellSizes, edges: Edges | None
+) -> PlanarMesh:
+    """Return the mesh of the `covered` cells of a grid. The copper's true `edges` may lie a little off its lines."""
     where = np.nonzero(covered)
     cells = np.stack([np.column_stack([grid[axis][:-1], grid[axis][1:]])[where[axis]] for axis in (0, 1)], axis=1)
     numbers = np.full(np.add(covered.shape, 2), WALL)
@@ -179,24 +193,24 @@ def grid_mesh(grid: Sequence[Reals], covered: NDArray[np.bool_], box: Rect, size
             free = (beside == WALL) & ~on_wall
             shortfall[free, axis, side] = EDGE_SHIFT * np.diff(cells[free, axis])[:, 0] - sizes.outset
             if edges is not None:
-                shortfall[free, axis, side] += _offsets(cells[free], edges, axis, side, sizes.edge)
+                shortfall[free, axis, side] += _edge_offsets(cells[free], edges, axis, side, sizes.edge)
             pairs.append(np.column_stack([own, beside])[~free] if side else np.column_stack([beside, own])[on_wall])
         rooftops.append(np.concatenate(pairs))
-    return Mesh(
+    return PlanarMesh(
         box=box,
         sizes=sizes,
         cells=cells,
         shortfall=shortfall,
-        lack=np.zeros(len(cells)),
+        missing_copper=np.zeros(len(cells)),
         rooftops=(rooftops[0], rooftops[1]),
         openings=(np.ones(len(rooftops[0])), np.ones(len(rooftops[1]))),
     )
 
 
-def _offsets(cells: Reals, edges: Edges, axis: int, side: int, edge_cell: float) -> Reals:
-    """How far the true edge lies beyond each cell's side, where merging or a staircase has moved the line off it.
+def _edge_offsets(cells: Reals, edges: Edges, axis: int, side: int, edge_cell: float) -> Reals:
+    """Return how far the true edge lies beyond each cell's side, where merging or a staircase has moved the line.
 
-    A slanted edge shares its offset between the treads and the risers, by how squarely it faces each.
+    A slanted edge divides its offset between the sides along x and along y, by how squarely it faces each.
     """
     outward = 2 * side - 1
     run = edges.end - edges.start
@@ -213,8 +227,8 @@ def _offsets(cells: Reals, edges: Edges, axis: int, side: int, edge_cell: float)
     return np.where(near, offset, 0.0) * (run[:, 1 - axis] ** 2 / (run**2).sum(axis=1))[nearest]
 
 
-def _pieces(copper: BaseGeometry, layout: Layout) -> list[BaseGeometry]:
-    """The separate pieces, in the order of the layout's polygons. A chip's two pads count as one piece."""
+def _separate_pieces(copper: BaseGeometry, layout: Layout) -> list[BaseGeometry]:
+    """Return the separate pieces of copper, in the order of the layout's polygons. A chip's two pads are one piece."""
     pieces = list(shapely.get_parts(copper))
     for chip in layout.chips:
         pads = shapely.MultiPoint([pad.center for pad in chip.pads])
@@ -226,29 +240,34 @@ def _pieces(copper: BaseGeometry, layout: Layout) -> list[BaseGeometry]:
     )
 
 
-def _lines(piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: Cells, axis: int) -> list[Line]:
+def _required_lines(
+    piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
+) -> list[MeshLine]:
+    """Return the mesh lines that a piece needs along an axis: at its edges, its vias and the walls it touches."""
     edges = Edges.of(piece)
-    lines = [Line(place, sizes.edge, high - low) for place, low, high, _ in edges.across(axis)]
-    lines += [Line(place, sizes.stair, 1e-3 * sizes.edge) for place in piece.bounds[axis::2]]
+    lines = [MeshLine(place, sizes.edge, high - low) for place, low, high, _ in edges.across(axis)]
+    lines += [MeshLine(place, sizes.stair, 1e-3 * sizes.edge) for place in piece.bounds[axis::2]]
     for barrel in barrels:
-        lines += [Line(place, barrel.width * sizes.via, barrel.width) for place in span(barrel, axis)]
+        lines += [MeshLine(place, barrel.width * sizes.via, barrel.width) for place in span(barrel, axis)]
     low, high = span(box, axis)
-    lines = grading.merged(lines, MERGE * sizes.edge)
+    lines = grading.merge_close_lines(lines, MERGE * sizes.edge)
     for index, wall in ((0, low), (-1, high)):
         if abs(piece.bounds[axis::2][index] - wall) < 1e-3 * sizes.edge:
             # No charge crowds where copper meets the wall.
             inside = [line for line in lines if low + MERGE * sizes.edge < line.at < high - MERGE * sizes.edge]
             kept = inside + [line for line in lines if abs(line.at - wall) > (high - low) / 2 and line not in inside]
-            lines = sorted([*kept, Line(wall, min(sizes.largest, 3 * sizes.edge), 1.0)], key=lambda line: line.at)
-    return _with_stairs(lines, edges.slanted(), sizes, axis)
+            lines = sorted([*kept, MeshLine(wall, min(sizes.largest, 3 * sizes.edge), 1.0)], key=lambda line: line.at)
+    return _add_staircase_lines(lines, edges.slanted(), sizes, axis)
 
 
-def _with_stairs(lines: list[Line], slanted: Edges, sizes: Cells, axis: int) -> list[Line]:
+def _add_staircase_lines(lines: list[MeshLine], slanted: Edges, sizes: CellSizes, axis: int) -> list[MeshLine]:
     """Add lines where slanted edges pass, so that the narrower side of each cell there is about `sizes.stair`."""
     if not len(slanted.start):
         return lines
     run = np.abs(slanted.end - slanted.start)
-    step = np.minimum(DETUNE[axis] * sizes.stair * np.maximum(1.0, run[:, axis] / run[:, 1 - axis]), sizes.largest)
+    step = np.minimum(
+        STAIR_STEP_FACTORS[axis] * sizes.stair * np.maximum(1.0, run[:, axis] / run[:, 1 - axis]), sizes.largest
+    )
     low, high = np.sort([slanted.start[:, axis], slanted.end[:, axis]], axis=0)
     result = lines[:1]
     for one, other in pairwise(lines):
@@ -258,41 +277,47 @@ def _with_stairs(lines: list[Line], slanted: Edges, sizes: Cells, axis: int) -> 
         steps = np.append(0.0, np.cumsum(np.maximum(density, 1 / sizes.largest) * np.diff(places)))
         if density @ np.diff(places) > 0.75:
             added = np.interp(np.linspace(0, steps[-1], max(2, round(steps[-1])) + 1)[1:-1], steps, places)
-            result += [Line(place, sizes.largest, 0.0) for place in added]
+            result += [MeshLine(place, sizes.largest, 0.0) for place in added]
         result.append(other)
     return result
 
 
-def _counts(lines: Sequence[Line], sizes: Cells, piece: int, axis: int) -> tuple[int, ...]:
+def _stable_cell_counts(lines: Sequence[MeshLine], sizes: CellSizes, piece: int, axis: int) -> tuple[int, ...]:
+    """Count the cells between each pair of lines. An earlier mesh's count is kept where it nearly fits."""
     fresh = grading.cell_counts(lines, sizes.largest)
     if piece >= len(sizes.counts) or len(earlier := sizes.counts[piece][axis]) != len(fresh):
         return fresh
     return tuple(old if abs(old - new) <= 1 + new // 8 else new for old, new in zip(earlier, fresh, strict=True))
 
 
-def _barrel(via: Via) -> Rect:
+def _square_barrel(via: Via) -> Rect:
+    """Return the square that stands for a via's round barrel."""
     return Rect(via.x, via.y, via.x, via.y).grown(VIA_SIDE * via.drill / 2)
 
 
-def _within(rects: Sequence[Rect], x: Reals, y: Reals) -> NDArray[np.bool_]:
+def _inside_any(rects: Sequence[Rect], x: Reals, y: Reals) -> NDArray[np.bool_]:
+    """Return whether each point lies inside any of the rectangles."""
     return np.any([(r.x0 < x) & (x < r.x1) & (r.y0 < y) & (y < r.y1) for r in rects], axis=0)
 
 
-def _under(barrels: Sequence[Rect], cells: Reals) -> tuple[Indices, ...]:
-    """The cells under each barrel; where two overlap, the first has the cell."""
+def _cells_under_vias(barrels: Sequence[Rect], cells: Reals) -> tuple[Indices, ...]:
+    """Return the cells under each barrel. Where two barrels overlap, the cell belongs to the first."""
     x, y = cells.mean(axis=2).T
     taken = np.zeros(len(cells), bool)
     vias = []
     for barrel in barrels:
-        inside = _within([barrel], x, y) & ~taken
+        inside = _inside_any([barrel], x, y) & ~taken
         taken |= inside
         vias.append(np.flatnonzero(inside))
     return tuple(vias)
 
 
-def _leaps(chip: Chip, cells: Reals) -> tuple[int, Indices]:
-    """Rooftops from the last cell of one pad to the first of the other, which leave no charge on the gap."""
-    axis, gap = bridge(chip)
+def _chip_rooftops(chip: Chip, cells: Reals) -> tuple[int, Indices]:
+    """Return the axis of a chip's current, and the rooftops that bridge its gap as pairs of cells.
+
+    Each runs from the last cell of one pad to the first of the other, and so leaves no charge in the gap.
+    """
+    axis, gap = chip_gap(chip)
     along, across = cells.mean(axis=2)[:, [axis, 1 - axis]].T
     low, high = span(gap, 1 - axis)
     middle = gap.center[axis]

@@ -1,8 +1,13 @@
-"""Sums over the modes of the box, without a grid.
+"""The sums over the modes of the box that give the moment matrix. They need no uniform grid.
 
-Every basis function is a profile in x times a profile in y, and the kernel is smooth in the wavenumbers. So it is
-sampled at a few dozen nodes an axis, and each pair of profiles is summed over all modes once against each node's
-spline. A matrix entry is then a short sum over the nodes.
+Every basis function is a profile in x times a profile in y. With X and Y the profiles' sine or cosine transforms and K
+the kernel, the reaction between functions i and j is
+
+    Z_ij = sum over m, n of X_i(m) X_j(m) Y_i(n) Y_j(n) K(hypot(kx_m, ky_n))
+
+K is smooth in the wavenumbers (1/m), so it is interpolated from a few dozen nodes on each axis. Each pair of profiles
+is summed once over all modes against each node's interpolation weights, and a matrix entry is then a short sum over the
+nodes. The sums end at MODES_PER_CELL half waves in an edge cell.
 """
 
 from __future__ import annotations
@@ -15,9 +20,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cadgen.fullwave.planar.mesh import WALL, Indices, Mesh
+from cadgen.fullwave.planar.mesh import WALL, Indices, PlanarMesh
 from cadgen.fullwave.planar.outline import span
-from cadgen.fullwave.planar.resources import on_every_core
+from cadgen.fullwave.planar.resources import run_in_threads
 from cadgen.shapes.arrays import Reals
 
 Singles = NDArray[np.float32]
@@ -30,7 +35,7 @@ CHUNK = 8  # columns of a matrix that are made together
 
 
 @dataclass(frozen=True)
-class Axis:
+class BoxModes:
     """The modes along one side of the box, and the nodes from which the kernel is interpolated onto them."""
 
     start: float
@@ -40,7 +45,11 @@ class Axis:
     weights: Reals  # [node, mode], with each mode's norm
 
     @staticmethod
-    def of(start: float, end: float, cell: float, exact_below: float) -> Axis:
+    def of(start: float, end: float, cell: float, exact_below: float) -> BoxModes:
+        """Set up the modes between walls at `start` and `end` (m), up to those that resolve a cell of size `cell`.
+
+        Each mode with a wavenumber under `exact_below` (1/m) is a node itself, as are the next EXACT_MODES.
+        """
         length = end - start
         exact = EXACT_MODES + math.ceil(exact_below * length / math.pi)
         last = max(math.ceil(MODES_PER_CELL * length / cell), 4 * exact)
@@ -56,19 +65,19 @@ class Axis:
         weights[:, 1:] *= 2
         unit = math.pi / length
         nodes = np.append(np.arange(exact), np.exp(spread)) * unit
-        return Axis(start, length, np.arange(last + 1) * unit, nodes, weights / length)
+        return BoxModes(start, length, np.arange(last + 1) * unit, nodes, weights / length)
 
-    def pulses(self, sides: Reals) -> Reals:
-        """[cell, mode]: the sine transforms of cells of unit area, from their [cell, low or high] sides."""
+    def pulse_transforms(self, sides: Reals) -> Reals:
+        """Return the sine transforms of pulses of unit area as [cell, mode]. `sides` is [cell, low or high side]."""
         centre, half = sides.mean(axis=1)[:, None] - self.start, np.diff(sides) / 2
         return np.sin(self.wavenumbers * centre) * np.sinc(self.wavenumbers * half / math.pi)
 
-    def tents(self, sides: Reals) -> Reals:
-        """[rooftop, mode]: the cosine transforms of rooftops, from the sides of the cell behind and the cell ahead.
+    def triangle_transforms(self, sides: Reals) -> Reals:
+        """Return the cosine transforms of the rooftops' triangular profiles, as [rooftop, mode].
 
-        A wall is a cell of no width.
+        Each row of `sides` holds both sides of the cell behind and of the cell ahead. A wall is a cell of no width.
         """
-        tents = self.pulses(sides[:, 2:]) - self.pulses(sides[:, :2])
+        tents = self.pulse_transforms(sides[:, 2:]) - self.pulse_transforms(sides[:, :2])
         tents[:, 1:] /= self.wavenumbers[1:]
         tents[:, 0] = sides[:, 2:].mean(axis=1) - sides[:, :2].mean(axis=1)
         return tents
@@ -76,14 +85,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Profiles:
-    """The distinct profiles along one axis."""
+    """The distinct profiles of the basis functions along one axis, as their transforms."""
 
-    axis: Axis
+    axis: BoxModes
     transforms: Reals  # [profile, mode]
 
     @cached_property
     def sums(self) -> Singles:
-        """[profile, profile, node]."""
+        """Each pair of profiles summed over the modes against each node's weights, as [profile, profile, node]."""
         transforms = self.transforms.astype(np.float32)
         sums = np.empty((len(self.axis.nodes), len(transforms), len(transforms)), np.float32)
         for node, weights in enumerate(self.axis.weights.astype(np.float32)):
@@ -94,37 +103,39 @@ class Profiles:
 
 
 @dataclass(frozen=True)
-class Functions:
+class BasisFunctions:
     """Basis functions of one kind: each is one of the profiles in x times one of those in y."""
 
     profiles: tuple[Profiles, Profiles]
-    chosen: tuple[Indices, Indices]
+    profile_indices: tuple[Indices, Indices]
 
     def __len__(self) -> int:
-        return len(self.chosen[0])
+        return len(self.profile_indices[0])
 
     def amplitudes(self, m: Indices, n: Indices) -> Reals:
-        """[function, mode] for the modes (m, n), normalised."""
+        """Return each function's amplitude in the normalised modes (m, n), as [function, mode]."""
         x, y = self.profiles
         norm = np.sqrt((1 + (m > 0)) * (1 + (n > 0)) / (x.axis.length * y.axis.length))
-        return (x.transforms[:, m] * norm)[self.chosen[0]] * y.transforms[:, n][self.chosen[1]]
+        return (x.transforms[:, m] * norm)[self.profile_indices[0]] * y.transforms[:, n][self.profile_indices[1]]
 
     def matrices(self, kernels: Reals, rows: Indices | None = None) -> Singles:
-        """[kernel, row, function]: the reactions through each of `kernels` [kernel, x node, y node].
+        """Return the reactions between the functions as [kernel, row, function].
 
-        Rows that share a profile in x, against columns that share one in y, are one small matrix product.
+        `kernels` is [kernel, x node, y node], and `rows` selects functions, by default all. Rows that share a profile
+        in x and columns that share one in y take one small matrix product.
         """
-        along_x, along_y = self.chosen
+        along_x, along_y = self.profile_indices
         rows = np.arange(len(self)) if rows is None else rows
         result = np.empty((len(kernels), len(rows), len(self)), np.float32)
         if not result.size:
             return result
         x_sums, y_sums = (profiles.sums for profiles in self.profiles)
-        columns, place = _chunked(along_y)
+        columns, place = _group_in_chunks(along_y)
         chunk_x, chunk_y = along_x[columns], along_y[columns[:, 0]]
         singles = kernels.astype(np.float32)
 
         def fill(profile: int) -> None:
+            """Fill the rows whose functions have this profile in x."""
             group = np.flatnonzero(along_x[rows] == profile)
             left = y_sums[chunk_y[:, None], along_y[rows[group]]]
             products = np.empty((len(group), len(columns), CHUNK), np.float32)
@@ -133,56 +144,64 @@ class Functions:
                 np.matmul(left, right.transpose(0, 2, 1), out=products.transpose(1, 0, 2))
                 out[group] = products.reshape(len(group), -1).take(place, axis=1)
 
-        on_every_core(fill, np.unique(along_x[rows]))
+        run_in_threads(fill, np.unique(along_x[rows]))
         return result
 
 
 @dataclass(frozen=True)
-class Spectrum:
-    """A mesh's basis functions in the modes of its box."""
+class ModalExpansion:
+    """The basis functions of a mesh, expanded in the modes of its box."""
 
-    axes: tuple[Axis, Axis]
-    cells: Functions
-    rooftops: tuple[Functions, Functions]
+    axes: tuple[BoxModes, BoxModes]
+    cells: BasisFunctions
+    rooftops: tuple[BasisFunctions, BasisFunctions]
 
     @staticmethod
-    def of(mesh: Mesh, exact_below: float) -> Spectrum:
-        x, y = (Axis.of(*span(mesh.box, axis), mesh.finest(axis), exact_below) for axis in (0, 1))
-        pulses = [_distinct(axis, axis.pulses, mesh.cells[:, number]) for number, axis in enumerate((x, y))]
+    def of(mesh: PlanarMesh, exact_below: float) -> ModalExpansion:
+        """Expand a mesh. The kernel is not interpolated for wavenumbers under `exact_below` (1/m)."""
+        x, y = (BoxModes.of(*span(mesh.box, axis), mesh.finest(axis), exact_below) for axis in (0, 1))
+        pulses = [
+            _distinct_profiles(axis, axis.pulse_transforms, mesh.cells[:, number]) for number, axis in enumerate((x, y))
+        ]
         rooftops = []
         for number, axis in enumerate((x, y)):
             pairs = mesh.rooftops[number]
             walls = np.array(span(mesh.box, number))[None, :, None]
             sides = np.where(pairs[:, :, None] == WALL, walls, mesh.cells[pairs, number])
             across, of_cell = pulses[1 - number]
-            parts = [_distinct(axis, axis.tents, sides.reshape(-1, 4)), (across, of_cell[pairs.max(axis=1)])]
-            rooftops.append(_functions(*(parts[::-1] if number else parts)))
-        return Spectrum((x, y), _functions(*pulses), (rooftops[0], rooftops[1]))
+            parts = [
+                _distinct_profiles(axis, axis.triangle_transforms, sides.reshape(-1, 4)),
+                (across, of_cell[pairs.max(axis=1)]),
+            ]
+            rooftops.append(_combine_profiles(*(parts[::-1] if number else parts)))
+        return ModalExpansion((x, y), _combine_profiles(*pulses), (rooftops[0], rooftops[1]))
 
     @property
     def nodes(self) -> Reals:
-        """[x node, y node]: the transverse wavenumbers at which the kernel is sampled."""
+        """The transverse wavenumbers (1/m) at which the kernel is sampled, as [x node, y node]."""
         return np.hypot(self.axes[0].nodes[:, None], self.axes[1].nodes[None, :])
 
     def modes_below(self, limit: float) -> tuple[Indices, Indices, Reals]:
-        """m, n and the transverse wavenumber of the lowest modes."""
+        """Return m, n and the transverse wavenumber of each mode whose wavenumber is under `limit` (1/m)."""
         x, y = (axis.wavenumbers[axis.wavenumbers < limit] for axis in self.axes)
         kc = np.hypot(x[:, None], y[None, :])
         m, n = np.nonzero((kc > 0) & (kc < limit))
         return m, n, kc[m, n]
 
 
-def _distinct(axis: Axis, transform: Callable[[Reals], Reals], sides: Reals) -> tuple[Profiles, Indices]:
+def _distinct_profiles(axis: BoxModes, transform: Callable[[Reals], Reals], sides: Reals) -> tuple[Profiles, Indices]:
+    """Transform each distinct row of `sides` once. Return those profiles, and the index of each row's profile."""
     _, first, chosen = np.unique(np.round(sides, 12), axis=0, return_index=True, return_inverse=True)
     return Profiles(axis, transform(sides[first])), chosen.ravel()
 
 
-def _functions(x: tuple[Profiles, Indices], y: tuple[Profiles, Indices]) -> Functions:
-    return Functions((x[0], y[0]), (x[1], y[1]))
+def _combine_profiles(x: tuple[Profiles, Indices], y: tuple[Profiles, Indices]) -> BasisFunctions:
+    """Combine the profiles along x and along y into basis functions."""
+    return BasisFunctions((x[0], y[0]), (x[1], y[1]))
 
 
-def _chunked(labels: Indices) -> tuple[Indices, Indices]:
-    """Indices in padded rows of CHUNK that share a label, and where each index went."""
+def _group_in_chunks(labels: Indices) -> tuple[Indices, Indices]:
+    """Group indices that share a label into padded rows of CHUNK. Return the rows, and each index's place in them."""
     order = np.argsort(labels, kind="stable")
     _, starts, sizes = np.unique(labels[order], return_index=True, return_counts=True)
     padded = -(-sizes // CHUNK) * CHUNK

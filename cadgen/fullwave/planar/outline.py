@@ -1,4 +1,4 @@
-"""The copper as the mesher sees it: joined pieces, their edges, and their finest features."""
+"""The copper's geometry as the mesher needs it: joined pieces, their edges, and their finest features, in m."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from cadgen.shapes.layout import Chip, Layout
 from cadgen.shapes.plane import Rect
 
 HAIRLINE = 1e-6  # m; cracks and steps below this are rounding, not geometry
-SQUARE = 2e-3  # rad; an edge this close to an axis runs along it
+AXIS_TOLERANCE = 2e-3  # rad; an edge this close to an axis runs along it
 
 
 @dataclass(frozen=True)
@@ -25,22 +25,24 @@ class Edges:
 
     @staticmethod
     def of(copper: BaseGeometry) -> Edges:
+        """Return all edges of the copper's polygons, those of holes included."""
         polygons = shapely.orient_polygons(shapely.get_parts(copper))
         rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)]
         return Edges(np.concatenate([ring[:-1] for ring in rings]), np.concatenate([ring[1:] for ring in rings]))
 
     def across(self, axis: int) -> Reals:
-        """The edges whose normal lies along `axis`, as rows of place, low end, high end, and outward sign."""
+        """Return the edges whose normal lies along `axis`, as rows of position, low end, high end and outward sign."""
         run = self.end - self.start
-        chosen = np.abs(run[:, axis]) < SQUARE * np.abs(run[:, 1 - axis])
+        chosen = np.abs(run[:, axis]) < AXIS_TOLERANCE * np.abs(run[:, 1 - axis])
         start, end = self.start[chosen], self.end[chosen]
         ends = np.sort([start[:, 1 - axis], end[:, 1 - axis]], axis=0)
         outward = np.sign(run[chosen, 1 - axis]) * (1 - 2 * axis)
         return np.column_stack([(start[:, axis] + end[:, axis]) / 2, *ends, outward])
 
     def slanted(self) -> Edges:
+        """Return the edges that run along neither axis."""
         run = np.abs(self.end - self.start)
-        chosen = run.min(axis=1) >= SQUARE * run.max(axis=1)
+        chosen = run.min(axis=1) >= AXIS_TOLERANCE * run.max(axis=1)
         return Edges(self.start[chosen], self.end[chosen])
 
     @property
@@ -49,8 +51,8 @@ class Edges:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Features:
-    """The sizes that the mesh must resolve and the copper model must match."""
+class FeatureSizes:
+    """The sizes (m) that the mesh must resolve and the calibration must match."""
 
     gap: float  # the narrowest; infinite without one
     narrow: float  # the narrowest strip
@@ -59,20 +61,24 @@ class Features:
 
 
 def joined_copper(layout: Layout) -> BaseGeometry:
+    """Return the union of the layout's polygons, with hairline cracks between them closed."""
     polygons = [shapely.make_valid(shapely.Polygon(outline), method="structure") for outline in layout.copper]
-    return grown(grown(shapely.union_all(polygons), HAIRLINE), -HAIRLINE).simplify(HAIRLINE)
+    return offset_edges(offset_edges(shapely.union_all(polygons), HAIRLINE), -HAIRLINE).simplify(HAIRLINE)
 
 
-def polygons_in(copper: BaseGeometry, box: Rect) -> BaseGeometry:
+def clip_to_box(copper: BaseGeometry, box: Rect) -> BaseGeometry:
+    """Clip the copper to the box, and drop what has no area."""
     parts = shapely.get_parts(copper.intersection(shapely.Polygon(box.corners)))
     return shapely.MultiPolygon([part for part in parts if part.area > 0])
 
 
-def grown(copper: BaseGeometry, by: float) -> BaseGeometry:
+def offset_edges(copper: BaseGeometry, by: float) -> BaseGeometry:
+    """Move every edge outwards by `by` (m), or inwards if that is negative. Corners stay sharp."""
     return copper.buffer(by, join_style="mitre")
 
 
-def features(copper: BaseGeometry) -> Features:
+def features(copper: BaseGeometry) -> FeatureSizes:
+    """Measure the narrowest gap, the narrowest and the typical strip, and the slanted share of the outline."""
     edges = Edges.of(copper)
     gaps, widths, lengths = [np.inf], [], []
     for axis in (0, 1):
@@ -92,7 +98,7 @@ def features(copper: BaseGeometry) -> Features:
     gaps.extend(shapely.STRtree(pieces).query_nearest(pieces, exclusive=True, return_distance=True)[1])
     if not widths:
         widths, lengths = [2 * copper.area / copper.length], [1.0]
-    return Features(
+    return FeatureSizes(
         gap=float(min(gap for gap in gaps if gap > HAIRLINE)),
         narrow=float(min(widths)),
         typical=float(np.quantile(widths, 0.5, weights=lengths, method="inverted_cdf")),
@@ -100,8 +106,8 @@ def features(copper: BaseGeometry) -> Features:
     )
 
 
-def bridge(chip: Chip) -> tuple[int, Rect]:
-    """The axis along which a chip's current flows, and the gap between its pads that it crosses."""
+def chip_gap(chip: Chip) -> tuple[int, Rect]:
+    """Return the axis along which a chip's current flows, and the gap between its pads."""
     one, other = chip.pads
     x0, x1 = max(one.x0, other.x0), min(one.x1, other.x1)
     y0, y1 = max(one.y0, other.y0), min(one.y1, other.y1)
@@ -109,4 +115,5 @@ def bridge(chip: Chip) -> tuple[int, Rect]:
 
 
 def span(rect: Rect, axis: int) -> tuple[float, float]:
+    """Return the low and the high end of a rectangle along an axis."""
     return (rect.x0, rect.x1) if axis == 0 else (rect.y0, rect.y1)

@@ -1,4 +1,8 @@
-"""Ports: a voltage between the wall and a feed line, less the capacitance that the wall adds to the line's end."""
+"""Ports, and the de-embedding of their discontinuity.
+
+A port is a voltage between the wall and a feed line. The wall adds a shunt capacitance to the line's end, which a
+negative capacitance in parallel with the port cancels. That holds while the feed is a quasi-TEM line.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +12,11 @@ import numpy as np
 from scipy import sparse
 
 from cadgen.fullwave.planar import grading, local
-from cadgen.fullwave.planar.grading import Line
-from cadgen.fullwave.planar.kernel import CAPACITIVE, Medium
-from cadgen.fullwave.planar.local import Sheet
-from cadgen.fullwave.planar.mesh import WALL, Indices, Mesh, grid_mesh
-from cadgen.fullwave.planar.modes import Spectrum
+from cadgen.fullwave.planar.grading import MeshLine
+from cadgen.fullwave.planar.kernel import CAPACITIVE, LayeredMedium
+from cadgen.fullwave.planar.local import CurrentSheet
+from cadgen.fullwave.planar.mesh import WALL, Indices, PlanarMesh, grid_mesh
+from cadgen.fullwave.planar.modes import ModalExpansion
 from cadgen.fullwave.planar.outline import span
 from cadgen.fullwave.planar.system import Branches
 from cadgen.shapes.arrays import Complexes, Reals
@@ -23,13 +27,18 @@ from cadgen.spec.errors import SpecError
 
 
 def axis_and_side(port: Port) -> tuple[int, int]:
-    """The axis of a port's line, and whether it enters by the low (0) or the high (1) wall."""
+    """Return the axis of a port's line, and whether it enters by the low (0) or the high (1) wall."""
     return "xy".index(port.direction[1]), "+-".index(port.direction[0])
 
 
-def port_branches(layout: Layout, mesh: Mesh, medium: Medium, sheet: Sheet, impedance: float) -> Branches:
-    """Each port's current into the box, ended in the reference impedance beside the negative of its capacitance."""
-    feeds = [_feed(mesh, port, number) for number, port in enumerate(layout.ports, 1)]
+def port_branches(
+    layout: Layout, mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, impedance: float
+) -> Branches:
+    """Return a branch for each port's current into the box.
+
+    Its impedance is the reference `impedance` (ohm) in parallel with the negative of the wall's capacitance.
+    """
+    feeds = [_port_rooftops(mesh, port, number) for number, port in enumerate(layout.ports, 1)]
     groups, signs, capacitances = [], [], []
     for port, rooftops in zip(layout.ports, feeds, strict=True):
         axis, side = axis_and_side(port)
@@ -45,8 +54,8 @@ def port_branches(layout: Layout, mesh: Mesh, medium: Medium, sheet: Sheet, impe
     return Branches(sparse.csr_array(sparse.diags_array(signs) @ local.total_current(mesh, groups)), None, impedances)
 
 
-def _feed(mesh: Mesh, port: Port, number: int) -> Indices:
-    """The unbroken run of rooftops from the wall that the port lies on."""
+def _port_rooftops(mesh: PlanarMesh, port: Port, number: int) -> Indices:
+    """Return the unbroken run of rooftops at the wall that carries this port's current."""
     axis, side = axis_and_side(port)
     on_wall = np.flatnonzero(mesh.rooftops[axis][:, side] == WALL)
     sides = mesh.cells[mesh.rooftops[axis][on_wall, 1 - side], 1 - axis]
@@ -61,10 +70,14 @@ def _feed(mesh: Mesh, port: Port, number: int) -> Indices:
     return on_wall[run == run[under[0]]]
 
 
-def _wall_capacitance(mesh: Mesh, cells: Indices, port: Port, medium: Medium, sheet: Sheet) -> complex:
-    """From two lines with the feed's own cells, one twice as long as the other: what does not grow with the length.
+def _wall_capacitance(
+    mesh: PlanarMesh, cells: Indices, port: Port, medium: LayeredMedium, sheet: CurrentSheet
+) -> complex:
+    """Return the shunt capacitance (F, complex with loss) that the wall adds to the end of a feed line.
 
-    Rautio, Int. J. Microwave and Millimeter-Wave CAE 1, 1991; the wall is a mirror for current, so only charge counts.
+    Two lines with the feed's own cells, of lengths l and 2 l, run from wall to wall. The part that does not grow with
+    the length is C(l) - C(2 l) / 2 at each end (Rautio, Int. J. Microwave and Millimeter-Wave CAE 1, 1991). The wall is
+    a mirror for current, so it adds no inductance.
     """
     axis, side = axis_and_side(port)
     across = np.append(mesh.cells[cells, 1 - axis, 0], mesh.cells[cells[-1], 1 - axis, 1])
@@ -77,20 +90,21 @@ def _wall_capacitance(mesh: Mesh, cells: Indices, port: Port, medium: Medium, sh
     near = near[near < 0.8 * reach]
     totals = []
     for half in (reach, 2 * reach):
-        ends = [Line(near[-1], near[-1] - near[-2] if len(near) > 1 else reach, 1.0), Line(half, reach, 1.0)]
+        ends = [MeshLine(near[-1], near[-1] - near[-2] if len(near) > 1 else reach, 1.0), MeshLine(half, reach, 1.0)]
         largest = min(mesh.sizes.largest, reach / 4)
-        along = np.append(near[:-1], grading.graded(ends, grading.cell_counts(ends, largest), largest))
+        along = np.append(near[:-1], grading.graded_positions(ends, grading.cell_counts(ends, largest), largest))
         along = np.append(along, 2 * half - along[-2::-1])
         covered = np.ones((len(along) - 1, len(across) - 1), bool)
         line = grid_mesh([along, across], covered, Rect(0.0, low, 2 * half, high), mesh.sizes, None)
         shortfall = line.shortfall.copy()
         shortfall[:, 1] = np.tile(mesh.shortfall[cells, 1 - axis], (len(along) - 1, 1))
-        totals.append(_capacitance(replace(line, shortfall=shortfall), medium, sheet))
+        totals.append(_static_capacitance(replace(line, shortfall=shortfall), medium, sheet))
     return totals[0] - totals[1] / 2
 
 
-def _capacitance(mesh: Mesh, medium: Medium, sheet: Sheet) -> complex:
-    spectrum = Spectrum.of(mesh, 0.0)
+def _static_capacitance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet) -> complex:
+    """Return the static capacitance (F, complex with loss) from all cells of a mesh to the box."""
+    spectrum = ModalExpansion.of(mesh, 0.0)
     nodes = spectrum.nodes
     nodes[0, 0] = nodes[0, 1]  # a mode that holds no charge
     kernel = medium.static(nodes.ravel())[CAPACITIVE].reshape(nodes.shape)

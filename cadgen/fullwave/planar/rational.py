@@ -1,7 +1,10 @@
-"""A sweep by adaptive rational interpolation: S11, S21 and S22 over one denominator.
+"""A frequency sweep by adaptive rational interpolation, with one denominator for S11, S21 and S22.
 
-The fit is the AAA algorithm (Nakatsukasa, Sète and Trefethen, SIAM J. Sci. Comput. 40, 2018) for several functions at
-once. Each fit is tried halfway between its samples, and more are taken wherever it fails.
+    S(f) = sum(w_k S_k / (f - f_k)) / sum(w_k / (f - f_k))
+
+The support frequencies f_k (Hz) and weights w_k come from the AAA algorithm (Nakatsukasa, Sète and Trefethen, SIAM J.
+Sci. Comput. 40, 2018), applied to the three functions at once. Each fit is tested halfway between its samples, and more
+samples are taken wherever it fails. It holds only within the band that was sampled.
 """
 
 from __future__ import annotations
@@ -16,11 +19,11 @@ from cadgen.shapes.arrays import Complexes, Reals
 FIRST_SAMPLES = 13
 MOST_SAMPLES = 1500
 TOLERANCE = 5e-5  # of S, between the samples
-FIT_TOLERANCE = 5e-6  # on them
+FIT_TOLERANCE = 5e-6  # of S, at the samples
 
 
 @dataclass(frozen=True)
-class Rational:
+class RationalInterpolant:
     """A barycentric interpolant of a reciprocal two-port."""
 
     supports: Reals
@@ -28,28 +31,33 @@ class Rational:
     weights: Complexes
 
     def __call__(self, frequency: Reals) -> Complexes:
-        """[frequency, 2, 2]."""
+        """Return S as [frequency, 2, 2]."""
         return self.entries(frequency)[:, [[0, 1], [1, 2]]]
 
     def entries(self, frequency: Reals) -> Complexes:
+        """Return S11, S21 and S22 as [frequency, 3]."""
         distance = frequency[:, None] - self.supports
         terms = self.weights / np.where(distance == 0, 1e-30 * self.supports, distance)
         return terms @ self.values / terms.sum(axis=1, keepdims=True)
 
 
-def sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float]) -> tuple[Rational, int]:
-    """The interpolant of `solve` over the band, and the number of frequencies that it took."""
+def adaptive_sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float]) -> tuple[RationalInterpolant, int]:
+    """Interpolate `solve` over the band (Hz).
+
+    Return the interpolant and the number of frequencies that were solved.
+    """
 
     known: dict[float, Complexes] = {}
 
     def entries(frequency: Reals) -> Complexes:
+        """Return S11, S21 and S22, solving only the frequencies that are new."""
         if new := [each for each in frequency if each not in known]:
             known.update(zip(new, solve(np.array(new))[:, [0, 1, 1], [0, 0, 1]], strict=True))
         return np.array([known[each] for each in frequency])
 
     frequency = np.unique(np.linspace(*band, FIRST_SAMPLES))
     values = entries(frequency)
-    fit = fitted(frequency, values)
+    fit = fit_aaa(frequency, values)
     while 1 < len(frequency) < MOST_SAMPLES:
         middles = (frequency[1:] + frequency[:-1]) / 2
         found = entries(middles)
@@ -59,21 +67,22 @@ def sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float]) -> tup
         order = np.argsort(np.concatenate([frequency, middles[failed]]))
         frequency = np.concatenate([frequency, middles[failed]])[order]
         values = np.concatenate([values, found[failed]])[order]
-        fit = fitted(frequency, values)
+        fit = fit_aaa(frequency, values)
     return fit, len(known)
 
 
-def fitted(frequency: Reals, values: Complexes) -> Rational:
+def fit_aaa(frequency: Reals, values: Complexes) -> RationalInterpolant:
+    """Fit an interpolant, making the worst sample a support until the others are within FIT_TOLERANCE."""
     support = np.zeros(len(frequency), bool)
     errors = np.abs(values - values.mean(axis=0)).max(axis=1)
     while True:
         support[np.argmax(np.where(support, -1.0, errors))] = True
         if support.all():
-            return Rational(frequency, values, np.ones(len(frequency), complex))
+            return RationalInterpolant(frequency, values, np.ones(len(frequency), complex))
         cauchy = 1 / (frequency[~support, None] - frequency[support])
         loewner = ((values[~support].T[:, :, None] - values[support].T[:, None, :]) * cauchy).reshape(-1, support.sum())
         weights = np.linalg.svd(loewner, full_matrices=len(loewner) < support.sum())[2][-1].conj()
-        fit = Rational(frequency[support], values[support], np.where(weights == 0, 1e-30, weights))
+        fit = RationalInterpolant(frequency[support], values[support], np.where(weights == 0, 1e-30, weights))
         errors = np.abs(values - fit.entries(frequency)).max(axis=1)
         if errors.max() < FIT_TOLERANCE or support.sum() >= 0.7 * len(frequency):
             return fit

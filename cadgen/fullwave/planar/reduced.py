@@ -1,8 +1,12 @@
-"""Solves a whole band with one Cholesky factorisation.
+"""A reduced-basis solver, which covers a whole band with one Cholesky factorisation.
 
-The currents of a filter at all frequencies of a band lie close to a space of a few dozen real patterns. The system is
-projected onto that space, which keeps it symmetric and passive, and the space grows by the residuals, measured and
-smoothed by the energy matrix, until they are negligible (a reduced-basis method with Davidson's expansion).
+The currents of a filter at all frequencies of a band lie close to the span of a few dozen real basis vectors Q. The
+system Z I = V is projected onto them,
+
+    (Q' Z Q) x = Q' V,    I = Q x
+
+which keeps it symmetric and passive. The residuals Z I - V, measured and preconditioned by the energy matrix, are added
+to Q (Davidson's expansion) until their squared norm is under TOLERANCE.
 """
 
 from __future__ import annotations
@@ -13,39 +17,46 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from cadgen.fullwave.planar.system import Branches, System
+from cadgen.fullwave.planar.system import Branches, MomentSystem
 from cadgen.shapes.arrays import Complexes, Reals
 
 # The error of S is the square of the residual, times the loaded Q at worst.
 TOLERANCE = 1e-6
-PATTERNS_AT_ONCE = 24
+VECTORS_AT_ONCE = 24
 PROBES_AT_ONCE = 6  # frequencies whose residuals are formed together
 
 
-class Solver:
-    """S-parameters of a system whose `ports` are ended in their own impedances. It learns as it is asked."""
+class ReducedBasisSolver:
+    """Gives the S-parameters of a system whose `ports` are terminated in the reference `impedance` (ohm).
 
-    def __init__(self, system: System, ports: Branches, impedance: float, learning: Callable[[float], None]) -> None:
+    The basis grows as new frequencies are asked for. `on_residual` is called with the worst squared residual of each
+    round.
+    """
+
+    def __init__(
+        self, system: MomentSystem, ports: Branches, impedance: float, on_residual: Callable[[float], None]
+    ) -> None:
         self._fixed, self._omega = system.fixed, system.omega
         self._branches = [ports, *system.branches]
-        self._impedance, self._learning = impedance, learning
+        self._impedance, self._on_residual = impedance, on_residual
         # The transpose of a C-ordered lower triangle is the Fortran-ordered upper one, factored in place.
         self._factor = cholesky(system.energy.T, overwrite_a=True, check_finite=False)
         size = len(self._factor)
-        self._whitened = np.empty((0, size))  # orthonormal rows: the factor times each pattern
-        self._patterns = np.empty((0, size))
-        self._products = np.empty((0, 0, size))  # [pattern, matrix, unknown]
-        self._projected = np.empty((0, 0, 0))  # [matrix, pattern, pattern]
-        self._currents = [branch.currents(self._patterns.T) for branch in self._branches]
+        self._whitened = np.empty((0, size))  # orthonormal rows: the factor times each basis vector
+        self._basis = np.empty((0, size))
+        self._products = np.empty((0, 0, size))  # [basis vector, matrix, unknown]
+        self._projected = np.empty((0, 0, 0))  # [matrix, basis vector, basis vector]
+        self._currents = [branch.currents(self._basis.T) for branch in self._branches]
         self._drive = ports.gather.T.toarray()
-        self._learn(self._whiten(self._drive) / np.linalg.norm(self._whiten(self._drive), axis=0), 1e-6)
+        self._extend_basis(self._whiten(self._drive) / np.linalg.norm(self._whiten(self._drive), axis=0), 1e-6)
 
     @property
-    def patterns(self) -> int:
-        return len(self._patterns)
+    def basis_size(self) -> int:
+        """The number of basis vectors so far."""
+        return len(self._basis)
 
     def __call__(self, frequency: Reals) -> Complexes:
-        """[frequency, 2, 2]."""
+        """Return S as [frequency, 2, 2] at these frequencies (Hz), extending the basis as needed."""
         omega = 2 * math.pi * frequency
         factors = np.hstack([fixed.factors(omega) for fixed in self._fixed])
         impedances = [branch.impedances(omega) for branch in self._branches]
@@ -57,19 +68,19 @@ class Solver:
         while len(unsettled):
             some = unsettled[np.unique(np.linspace(0, len(unsettled) - 1, PROBES_AT_ONCE).round().astype(int))]
             chosen = factors[some], [each[some] for each in impedances], sources[some]
-            solved = self._solved(*chosen)
+            solved = self._solve_projected(*chosen)
             currents[some] = self._currents[0] @ solved
             residuals = self._whiten(self._residuals(*chosen, solved)) * np.repeat(weight[some], 4)
             errors = (residuals**2).sum(axis=0).reshape(-1, 4).sum(axis=1)
-            self._learning(float(errors.max()))
+            self._on_residual(float(errors.max()))
             settled = errors < TOLERANCE
-            if not settled.all() and not self._learn(residuals, 0.2 * math.sqrt(TOLERANCE)):
+            if not settled.all() and not self._extend_basis(residuals, 0.2 * math.sqrt(TOLERANCE)):
                 settled[:] = True  # what is left is the rounding of the matrices
             unsettled = np.setdiff1d(unsettled, some[settled])
         return sources[:, :, None] * np.eye(2) - impedances[0][:, :, None] * currents - np.eye(2)
 
-    def _solved(self, factors: Complexes, impedances: list[Complexes], sources: Complexes) -> Complexes:
-        """[frequency, pattern, driven port]."""
+    def _solve_projected(self, factors: Complexes, impedances: list[Complexes], sources: Complexes) -> Complexes:
+        """Solve the projected system. Return the coefficients as [frequency, basis vector, driven port]."""
         currents, series = np.vstack(self._currents), np.hstack(impedances)
         parts = np.tensordot(np.array([factors.real, factors.imag]), self._projected, 1)
         for part, impedance in zip(parts, (series.real, series.imag), strict=True):
@@ -77,48 +88,55 @@ class Solver:
         return np.linalg.solve(parts[0] + 1j * parts[1], self._currents[0].T * sources[:, None, :])
 
     def _residuals(self, factors: Complexes, impedances: list[Complexes], sources: Complexes, x: Complexes) -> Reals:
-        """[unknown, frequency and driven port and real or imaginary part]."""
+        """Return Z I - V for the coefficients `x`.
 
-        def columns(values: Complexes) -> Reals:
+        The rows are the unknowns, and there is a column for each frequency, driven port, and real or imaginary part.
+        """
+
+        def real_columns(values: Complexes) -> Reals:
             return np.ascontiguousarray(np.moveaxis(values, 0, -2)).view(float).reshape(-1, 4 * len(x))
 
-        shares = columns(x[:, :, None, :] * factors[:, None, :, None])
-        residuals = (shares.T @ self._products[: self.patterns].reshape(len(shares), -1)).T
+        shares = real_columns(x[:, :, None, :] * factors[:, None, :, None])
+        residuals = (shares.T @ self._products[: self.basis_size].reshape(len(shares), -1)).T
         for branch, currents, series in zip(self._branches, self._currents, impedances, strict=True):
-            residuals += branch.spread(columns(series[:, :, None] * (currents @ x)))
-        return residuals - self._drive @ columns(sources[:, :, None] * np.eye(2))
+            residuals += branch.voltages_at_unknowns(real_columns(series[:, :, None] * (currents @ x)))
+        return residuals - self._drive @ real_columns(sources[:, :, None] * np.eye(2))
 
     def _whiten(self, columns: Reals) -> Reals:
+        """Divide the columns by the energy matrix's Cholesky factor, so that their plain norm measures energy."""
         return solve_triangular(self._factor, columns, trans="T", check_finite=False)
 
-    def _learn(self, residuals: Reals, least: float) -> bool:
-        """Add the strongest new directions among the whitened residuals, if there are any."""
+    def _extend_basis(self, residuals: Reals, least: float) -> bool:
+        """Add the whitened residuals' strongest new directions above `least` to the basis.
+
+        Return whether there were any.
+        """
         residuals = residuals - self._whitened.T @ (self._whitened @ residuals)
         power, mix = np.linalg.eigh(residuals.T @ residuals)
-        strong = np.flatnonzero(power > max(least**2, 1e-10 * power[-1]))[-PATTERNS_AT_ONCE:]
-        if not len(strong) or self.patterns + len(strong) > len(self._factor):
+        strong = np.flatnonzero(power > max(least**2, 1e-10 * power[-1]))[-VECTORS_AT_ONCE:]
+        if not len(strong) or self.basis_size + len(strong) > len(self._factor):
             return False
         new = residuals @ (mix[:, strong] / np.sqrt(power[strong]))
         new -= self._whitened.T @ (self._whitened @ new)
-        patterns = solve_triangular(self._factor, new, check_finite=False)
-        products = np.concatenate([fixed.apply(patterns) for fixed in self._fixed])
-        old = self.patterns
+        vectors = solve_triangular(self._factor, new, check_finite=False)
+        products = np.concatenate([fixed.apply(vectors) for fixed in self._fixed])
+        old = self.basis_size
         self._whitened = np.vstack([self._whitened, new.T])
-        self._patterns = np.vstack([self._patterns, patterns.T])
+        self._basis = np.vstack([self._basis, vectors.T])
         added = products.transpose(2, 0, 1)
-        if self.patterns > len(self._products):  # room for twice as many, so that it is seldom copied
-            kept, self._products = self._products[:old], np.empty((2 * self.patterns, *added.shape[1:]))
+        if self.basis_size > len(self._products):  # room for twice as many, so that it is seldom copied
+            kept, self._products = self._products[:old], np.empty((2 * self.basis_size, *added.shape[1:]))
             self._products[:old] = kept.reshape(old, *added.shape[1:])
-        self._products[old : self.patterns] = added
-        border = self._patterns @ products
+        self._products[old : self.basis_size] = added
+        border = self._basis @ products
         border[:, old:] = (border[:, old:] + border[:, old:].transpose(0, 2, 1)) / 2
-        projected = np.empty((len(products), self.patterns, self.patterns))
+        projected = np.empty((len(products), self.basis_size, self.basis_size))
         if old:
             projected[:, :old, :old] = self._projected
         projected[:, :, old:], projected[:, old:, :] = border, border.transpose(0, 2, 1)
         self._projected = projected
         self._currents = [
-            np.hstack([known, branch.currents(patterns)])
+            np.hstack([known, branch.currents(vectors)])
             for known, branch in zip(self._currents, self._branches, strict=True)
         ]
         return True

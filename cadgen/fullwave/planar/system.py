@@ -1,7 +1,11 @@
 """The moment matrix of a whole band, as a few fixed real matrices times functions of frequency.
 
-Well above the wavenumbers that can propagate, the kernel changes so little with frequency that two or three shapes
-span it, loss included. The few modes below that, with the box's resonances, are added back exactly.
+    Z(omega) = sum(f_k(omega) A_k) + sum(z_b(omega) g_b g_b')    in ohms
+
+Well above the wavenumbers that can propagate, the kernel changes so little with frequency that two or three functions
+of the wavenumber span it, loss included. Each gives one matrix A_k. The few modes below that, with the box's
+resonances, are added back exactly as branches of impedance z_b, as are the vias and chip parts. The expansion holds
+within the band that it was made for, to KERNEL_ERROR.
 """
 
 from __future__ import annotations
@@ -15,11 +19,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from cadgen.fullwave.planar import local
-from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, MUTUAL, VERTICAL, Medium
-from cadgen.fullwave.planar.local import Sheet
-from cadgen.fullwave.planar.mesh import Mesh
-from cadgen.fullwave.planar.modes import MODES_PER_CELL, Singles, Spectrum
-from cadgen.fullwave.planar.outline import bridge, span
+from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, MUTUAL, VERTICAL, LayeredMedium
+from cadgen.fullwave.planar.local import CurrentSheet
+from cadgen.fullwave.planar.mesh import PlanarMesh
+from cadgen.fullwave.planar.modes import MODES_PER_CELL, ModalExpansion, Singles
+from cadgen.fullwave.planar.outline import chip_gap, span
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import C0, EPS0, MU0
@@ -30,8 +34,11 @@ ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
-class Fixed:
-    """Real symmetric matrices, known by what they do: [unknown, column] to [matrix, unknown, column]."""
+class FixedMatrices:
+    """Real symmetric matrices that do not depend on frequency, and the factors that multiply them.
+
+    `apply` multiplies [unknown, column] by each matrix, and returns [matrix, unknown, column].
+    """
 
     apply: Callable[[Reals], Reals]
     factors: Callable[[Reals], Complexes]  # [omega, matrix], in ohms
@@ -39,96 +46,114 @@ class Fixed:
 
 @dataclass(frozen=True)
 class Branches:
-    """Impedances, each in series with one weighted sum of the unknowns."""
+    """Impedances (ohm), each of which carries one weighted sum of the unknown currents."""
 
     gather: sparse.csr_array  # [quantity, unknown]
     weights: Reals | None  # [quantity, branch]; None where each quantity is a branch
     impedances: Callable[[Reals], Complexes]  # [omega, branch]
 
     def currents(self, unknowns: Reals) -> Reals:
+        """Return the current in each branch for these columns of unknowns."""
         gathered = self.gather @ unknowns
         return gathered if self.weights is None else self.weights.T @ gathered
 
-    def spread(self, voltages: Reals) -> Reals:
+    def voltages_at_unknowns(self, voltages: Reals) -> Reals:
+        """Return the voltage that each unknown sees from these branch voltages. It is the transpose of `currents`."""
         return self.gather.T @ (voltages if self.weights is None else self.weights @ voltages)
 
 
 @dataclass(frozen=True)
-class System:
-    fixed: list[Fixed]
+class MomentSystem:
+    """The terms of the moment matrix, and an energy matrix at `omega` (rad/s) that preconditions it."""
+
+    fixed: list[FixedMatrices]
     branches: list[Branches]
-    # The lower triangle of elastance + omega² inductance, which is positive definite and resembles every frequency.
+    # The lower triangle of elastance + omega² inductance, which is positive definite and preconditions any frequency.
     energy: Reals
     omega: float
 
 
 @dataclass(frozen=True)
-class _Shapes:
-    """One kind of kernel over the band, as a sum of real shapes. The first is the static one."""
+class _KernelExpansion:
+    """One kind of kernel over the band, as a sum of real functions of the wavenumber.
+
+    The first is the static kernel.
+    """
 
     shapes: Reals  # [shape, x node, y node]
     fit: Reals  # [probe, shape]: gives each shape's share from the kernel at a few wavenumbers
-    at_floor: Reals  # [shape]: the value that all the lowest modes were given
+    at_floor: Reals  # [shape]: the value at the smooth wavenumber, which stands in for all lower modes
 
 
-def assemble(layout: Layout, mesh: Mesh, medium: Medium, sheet: Sheet, band: tuple[float, float]) -> System:
-    floor = smooth_above(medium, band[1])
-    spectrum = Spectrum.of(mesh, floor)
+def assemble(
+    layout: Layout, mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, band: tuple[float, float]
+) -> MomentSystem:
+    """Assemble the moment matrix of a mesh for a band (Hz)."""
+    floor = smooth_wavenumber(medium, band[1])
+    spectrum = ModalExpansion.of(mesh, floor)
     # Any frequency will do for the energy, but at a very low one the inductance would be lost in rounding.
     omega = max(math.pi * band[1], 1e-5 * C0 / mesh.sizes.edge)
     nodes = np.maximum(spectrum.nodes, floor)
     probes = np.geomspace(floor, nodes.max(), 48)
-    shapes = _compressed(medium, nodes, probes, band)
-    probed = _remembering(lambda omega: medium.kernels(probes, omega))
+    shapes = _expand_kernels(medium, nodes, probes, band)
+    kernels_at_probes = _cache_last_call(lambda omega: medium.kernels(probes, omega))
 
     def factors(kind: int) -> Callable[[Reals], Complexes]:
+        """Return the function of omega that gives the factors of this kind of kernel's matrices."""
         power = -1 if kind == CAPACITIVE else 1
-        return lambda omega: probed(omega)[kind] @ shapes[kind].fit * (1j * omega[:, None]) ** power
+        return lambda omega: kernels_at_probes(omega)[kind] @ shapes[kind].fit * (1j * omega[:, None]) ** power
 
-    into = local.divergence(mesh)
+    divergence = local.divergence(mesh)
     flat = mesh.first(2)
     blocks = [slice(0, mesh.first(1)), slice(mesh.first(1), flat)]
     inductive = [functions.matrices(shapes[INDUCTIVE].shapes) for functions in spectrum.rooftops]
     capacitive = spectrum.cells.matrices(shapes[CAPACITIVE].shapes)
-    _mirror(capacitive[0])
-    energy = _spread_over(into, capacitive[0])
+    _symmetrise(capacitive[0])
+    energy = _elastance_between_unknowns(divergence, capacitive[0])
     for block, matrices in zip(blocks, inductive, strict=True):
         for start in range(0, len(matrices[0]), ROWS_AT_ONCE):
             energy[block, block][start : start + ROWS_AT_ONCE] += omega**2 * matrices[0, start : start + ROWS_AT_ONCE]
 
-    def through_inductance(columns: Reals) -> Reals:
+    def apply_inductance(columns: Reals) -> Reals:
         result = np.zeros((len(shapes[INDUCTIVE].shapes), *columns.shape))
         for block, matrices in zip(blocks, inductive, strict=True):
-            result[:, block] = _times(matrices, columns[block])
+            result[:, block] = _multiply_each(matrices, columns[block])
         return result
 
     fixed = [
-        Fixed(through_inductance, factors(INDUCTIVE)),
-        Fixed(lambda columns: np.array([into.T @ v for v in _times(capacitive, into @ columns)]), factors(CAPACITIVE)),
+        FixedMatrices(apply_inductance, factors(INDUCTIVE)),
+        FixedMatrices(
+            lambda columns: np.array([divergence.T @ v for v in _multiply_each(capacitive, divergence @ columns)]),
+            factors(CAPACITIVE),
+        ),
     ]
     if len(mesh.posts):
         mutual = spectrum.cells.matrices(shapes[MUTUAL].shapes, mesh.posts).astype(float)
-        mutual = np.array([matrix @ into[:, :flat] for matrix in mutual])
+        mutual = np.array([matrix @ divergence[:, :flat] for matrix in mutual])
         vertical = spectrum.cells.matrices(shapes[VERTICAL].shapes, mesh.posts)[:, :, mesh.posts].astype(float)
         energy[flat:, :flat] += omega**2 * mutual[0]
         energy[flat:, flat:] += omega**2 * vertical[0]
         fixed += [
-            Fixed(lambda c: np.hstack([mutual.transpose(0, 2, 1) @ c[flat:], mutual @ c[:flat]]), factors(MUTUAL)),
-            Fixed(lambda c: np.pad(vertical @ c[flat:], ((0, 0), (flat, 0), (0, 0))), factors(VERTICAL)),
+            FixedMatrices(
+                lambda c: np.hstack([mutual.transpose(0, 2, 1) @ c[flat:], mutual @ c[:flat]]), factors(MUTUAL)
+            ),
+            FixedMatrices(lambda c: np.pad(vertical @ c[flat:], ((0, 0), (flat, 0), (0, 0))), factors(VERTICAL)),
         ]
 
-    edges = _edges(mesh, medium, sheet, into)
-    lumped, stored = _lumped(layout, mesh, sheet, omega)
+    edges = _local_matrices(mesh, medium, sheet, divergence)
+    lumped, stored = _lumped_branches(layout, mesh, sheet, omega)
     static = (edges[0] / (EPS0 * (medium.stackup.er + 1)) + omega**2 * edges[1] + stored).tocoo()
     energy[static.row, static.col] += static.data
-    fixed.append(Fixed(lambda columns: np.array([m @ columns for m in edges]), _edge_factors(medium, sheet)))
-    low = _low_modes(mesh, spectrum, medium, floor, lambda kind, omega: probed(omega)[kind] @ shapes[kind].fit, shapes)
-    return System(fixed, lumped + low, energy, omega)
+    fixed.append(FixedMatrices(lambda columns: np.array([m @ columns for m in edges]), _local_factors(medium, sheet)))
+    low = _low_mode_branches(
+        mesh, spectrum, medium, floor, lambda kind, omega: kernels_at_probes(omega)[kind] @ shapes[kind].fit, shapes
+    )
+    return MomentSystem(fixed, lumped + low, energy, omega)
 
 
-def table_bytes(mesh: Mesh, medium: Medium, band: tuple[float, float]) -> float:
-    """The memory that the modes of the box will take: those that are summed, and those that are kept one by one."""
-    floor = smooth_above(medium, band[1])
+def mode_table_bytes(mesh: PlanarMesh, medium: LayeredMedium, band: tuple[float, float]) -> float:
+    """Estimate the bytes that the box's modes will take: those that are summed, and those that are kept one by one."""
+    floor = smooth_wavenumber(medium, band[1])
     total = 80 * mesh.unknowns * mesh.box.width * mesh.box.height * floor**2 / (4 * math.pi)
     for axis in (0, 1):
         length = float(np.ptp(span(mesh.box, axis)))
@@ -138,17 +163,21 @@ def table_bytes(mesh: Mesh, medium: Medium, band: tuple[float, float]) -> float:
     return total
 
 
-def smooth_above(medium: Medium, frequency: float) -> float:
+def smooth_wavenumber(medium: LayeredMedium, frequency: float) -> float:
+    """Return the wavenumber (1/m) above which the kernel is smooth at all frequencies up to `frequency` (Hz)."""
     return SMOOTH_ABOVE * 2 * math.pi * frequency / C0 * math.sqrt(medium.stackup.er)
 
 
-def _compressed(medium: Medium, nodes: Reals, probes: Reals, band: tuple[float, float]) -> list[_Shapes]:
+def _expand_kernels(
+    medium: LayeredMedium, nodes: Reals, probes: Reals, band: tuple[float, float]
+) -> list[_KernelExpansion]:
+    """Expand each kind of kernel over the band in as few functions as KERNEL_ERROR allows, by SVD at the `probes`."""
     omega = 2 * math.pi * np.linspace(*band, 7)
     everywhere = medium.kernels(np.concatenate([probes, nodes.ravel()]), omega)
     result = []
     for kind, kernels in enumerate(everywhere):
         static = kernels[0].real
-        # The mutual kernel passes through zero; its error counts beside the two that it joins.
+        # The mutual kernel passes through zero, so its error is measured against the two kernels that it couples.
         size = np.sqrt(np.abs(everywhere[[INDUCTIVE, VERTICAL], 0]).prod(axis=0)) if kind == MUTUAL else np.abs(static)
         rest = np.concatenate([kernels.real, kernels.imag])
         scaled = static[: len(probes)] / size[: len(probes)]
@@ -157,56 +186,65 @@ def _compressed(medium: Medium, nodes: Reals, probes: Reals, band: tuple[float, 
         needed = strength * np.abs(mix).max(axis=0) * np.abs(directions).max(axis=1) > KERNEL_ERROR
         shapes = np.vstack([static, mix[:, needed].T @ rest / strength[needed, None]])
         fit = np.linalg.pinv(shapes[:, : len(probes)] / size[: len(probes)]) / size[: len(probes), None]
-        result.append(_Shapes(shapes[:, len(probes) :].reshape(-1, *nodes.shape), fit, shapes[:, 0]))
+        result.append(_KernelExpansion(shapes[:, len(probes) :].reshape(-1, *nodes.shape), fit, shapes[:, 0]))
     return result
 
 
-def _low_modes(
-    mesh: Mesh,
-    spectrum: Spectrum,
-    medium: Medium,
+def _low_mode_branches(
+    mesh: PlanarMesh,
+    spectrum: ModalExpansion,
+    medium: LayeredMedium,
     floor: float,
     shares: Callable[[int, Reals], Complexes],
-    shapes: Sequence[_Shapes],
+    shapes: Sequence[_KernelExpansion],
 ) -> list[Branches]:
-    """What the modes below `floor` lack in the fixed matrices."""
+    """Return branches that correct the fixed matrices for the modes with wavenumbers under `floor` (1/m)."""
     m, n, kc = spectrum.modes_below(floor)
     if not len(kc):
         return []
 
-    @_remembering
-    def lacking(omega: Reals) -> Complexes:
+    @_cache_last_call
+    def corrections(omega: Reals) -> Complexes:
+        """Return the exact impedance less what the fixed matrices give, as [kind, frequency, mode]."""
         given = np.array([shares(kind, omega) @ each.at_floor for kind, each in enumerate(shapes)])
         powers = np.array([1, -1, 1, 1])[:, None, None]
         return (medium.kernels(kc, omega) - given[:, :, None]) * (1j * omega[:, None]) ** powers
 
-    def mixed(*weights: float) -> Callable[[Reals], Complexes]:
-        return lambda omega: np.tensordot(weights, lacking(omega), 1)
+    def weighted_correction(*weights: float) -> Callable[[Reals], Complexes]:
+        """Return the function of omega that sums the four kinds of correction with these weights."""
+        return lambda omega: np.tensordot(weights, corrections(omega), 1)
 
     every = sparse.eye_array(mesh.unknowns, format="csr")
     branches = [
-        Branches(every[mesh.first(axis) : mesh.first(axis + 1)], functions.amplitudes(m, n), mixed(1, 0, 0, 0))
+        Branches(
+            every[mesh.first(axis) : mesh.first(axis + 1)], functions.amplitudes(m, n), weighted_correction(1, 0, 0, 0)
+        )
         for axis, functions in enumerate(spectrum.rooftops)
     ]
-    into, cells = local.divergence(mesh), spectrum.cells.amplitudes(m, n)
+    divergence, cells = local.divergence(mesh), spectrum.cells.amplitudes(m, n)
     if not len(mesh.posts):
-        return [*branches, Branches(into, cells, mixed(0, 1, 0, 0))]
+        return [*branches, Branches(divergence, cells, weighted_correction(0, 1, 0, 0))]
     # The product of a rooftops' charge a and a posts' charge b is ((a + b)² - a² - b²) / 2.
     flat = sparse.diags_array((np.arange(mesh.unknowns) < mesh.first(2)).astype(float))
     return [
         *branches,
-        Branches(into, cells, mixed(0, 1, 1, 0)),
-        Branches(sparse.csr_array(into @ flat), cells, mixed(0, 0, -1, 0)),
-        Branches(every[mesh.first(2) :], cells[mesh.posts], mixed(0, 0, -1, 1)),
+        Branches(divergence, cells, weighted_correction(0, 1, 1, 0)),
+        Branches(sparse.csr_array(divergence @ flat), cells, weighted_correction(0, 0, -1, 0)),
+        Branches(every[mesh.first(2) :], cells[mesh.posts], weighted_correction(0, 0, -1, 1)),
     ]
 
 
-def _edges(mesh: Mesh, medium: Medium, sheet: Sheet, into: sparse.csr_array) -> list[sparse.csr_array]:
-    elastance = into.T @ sparse.diags_array(local.edge_elastance(mesh, medium, sheet)) @ into
-    return [elastance, local.edge_inductance(mesh, medium, sheet), local.squares(mesh, sheet)]
+def _local_matrices(
+    mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, divergence: sparse.csr_array
+) -> list[sparse.csr_array]:
+    """Return the sparse matrices of the edges' elastance, the edges' inductance and the squares of copper."""
+    elastance = divergence.T @ sparse.diags_array(local.edge_elastance(mesh, medium, sheet)) @ divergence
+    return [elastance, local.edge_inductance(mesh, medium, sheet), local.squares_matrix(mesh, sheet)]
 
 
-def _edge_factors(medium: Medium, sheet: Sheet) -> Callable[[Reals], Complexes]:
+def _local_factors(medium: LayeredMedium, sheet: CurrentSheet) -> Callable[[Reals], Complexes]:
+    """Return the function of omega that turns each matrix of `_local_matrices` into ohms."""
+
     def factors(omega: Reals) -> Complexes:
         surface = sheet.impedance(omega / (2 * math.pi)) if sheet.impedance else np.zeros_like(omega)
         return np.column_stack([1 / (1j * omega * EPS0 * (medium.permittivity + 1)), 1j * omega, surface])
@@ -214,11 +252,16 @@ def _edge_factors(medium: Medium, sheet: Sheet) -> Callable[[Reals], Complexes]:
     return factors
 
 
-def _lumped(layout: Layout, mesh: Mesh, sheet: Sheet, omega: float) -> tuple[list[Branches], sparse.csr_array]:
-    """The chips, and what each via's cells lack of a round, plated barrel; and their part of the energy matrix."""
+def _lumped_branches(
+    layout: Layout, mesh: PlanarMesh, sheet: CurrentSheet, omega: float
+) -> tuple[list[Branches], sparse.csr_array]:
+    """Return the branches of the chips and vias, and their part of the energy matrix.
+
+    A via's branch adds the resistance of its plating, and corrects its square cells to a round barrel's inductance.
+    """
     groups, elements = [], []  # resistance, squares of copper, inductance, elastance
     for chip, (axis, rooftops) in zip(layout.chips, mesh.chips, strict=True):
-        length, width = (np.ptp(span(bridge(chip)[1], side)) for side in (axis, 1 - axis))
+        length, width = (np.ptp(span(chip_gap(chip)[1], side)) for side in (axis, 1 - axis))
         # The rooftops over the gap already have the inductance of a flat strip, and the part's own takes its place.
         inductance = max(0.0, chip.inductance - local.strip_inductance(length, width))
         groups.append(mesh.first(axis) + rooftops)
@@ -242,18 +285,21 @@ def _lumped(layout: Layout, mesh: Mesh, sheet: Sheet, omega: float) -> tuple[lis
     return [Branches(total, None, impedances)] if groups else [], stored
 
 
-def _mirror(matrix: Singles) -> None:
-    """Makes a matrix exactly symmetric. Otherwise its rounding would give a loop of current a charge."""
+def _symmetrise(matrix: Singles) -> None:
+    """Make a matrix exactly symmetric, in place. Otherwise its rounding would give a loop of current a charge."""
     for start in range(0, len(matrix), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
         matrix[rows, rows] = (matrix[rows, rows] + matrix[rows, rows].T) / 2
         matrix[:start, rows] = matrix[rows, :start].T
 
 
-def _spread_over(into: sparse.csr_array, potentials: Singles) -> Reals:
-    """The lower triangle of into.T @ potentials @ into, in double precision so that loops of current stay neutral."""
-    size = into.shape[1]
-    columns = sparse.csr_array(into.T)
+def _elastance_between_unknowns(divergence: sparse.csr_array, potentials: Singles) -> Reals:
+    """Return the lower triangle of divergence.T @ potentials @ divergence.
+
+    It is computed in double precision, so that loops of current stay free of charge.
+    """
+    size = divergence.shape[1]
+    columns = sparse.csr_array(divergence.T)
     result = np.zeros((size, size))
     for start in range(0, size, ROWS_AT_ONCE):
         stop = min(start + ROWS_AT_ONCE, size)
@@ -264,21 +310,22 @@ def _spread_over(into: sparse.csr_array, potentials: Singles) -> Reals:
     return result
 
 
-def _times(matrices: Singles, columns: Reals) -> NDArray[np.float64]:
+def _multiply_each(matrices: Singles, columns: Reals) -> NDArray[np.float64]:
+    """Multiply the columns by each single-precision matrix, and return [matrix, row, column] in double precision."""
     count, rows, size = matrices.shape
     product = matrices.reshape(count * rows, size) @ columns.astype(np.float32)
     return product.reshape(count, rows, columns.shape[1]).astype(float)
 
 
-def _remembering(function: Callable[[Reals], Complexes]) -> Callable[[Reals], Complexes]:
-    """`function`, answering from memory while it is asked about the same frequencies."""
+def _cache_last_call(function: Callable[[Reals], Complexes]) -> Callable[[Reals], Complexes]:
+    """Wrap `function` so that it is not evaluated again for the frequencies of its last call."""
     last: dict[bytes, Complexes] = {}
 
-    def remembered(omega: Reals) -> Complexes:
+    def cached_function(omega: Reals) -> Complexes:
         key = omega.tobytes()
         if key not in last:
             last.clear()
             last[key] = function(omega)
         return last[key]
 
-    return remembered
+    return cached_function

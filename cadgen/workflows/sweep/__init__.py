@@ -20,19 +20,21 @@ from cadgen.workflows.install import install, require_folder, require_free
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.sweep import panels
-from cadgen.workflows.sweep.grid import Point, Vary, axes_of, numeric, points_of
-from cadgen.workflows.sweep.journal import Journal, key_of
-from cadgen.workflows.sweep.task import FAULT, FIGURES, MEETS, MISSES, REFUSED, Outcome, Task, done
+from cadgen.workflows.sweep.grid import SweepPoint, Vary, as_numbers, axes_of, points_of
+from cadgen.workflows.sweep.journal import Journal, journal_key
+from cadgen.workflows.sweep.task import FAULT, FIGURES, MEETS, MISSES, REFUSED, SweepOutcome, SweepTask, run_task
 from cadgen.workflows.workers import workers
 
 SCHEMA = 1
 TABLE, PLOT = "sweep.csv", "sweep.png"
 CURVES = 12  # more responses than this make a plot that nobody can read
-DESIGNS_A_PROCESS = 3  # fewer do not pay for its start
+DESIGNS_PER_PROCESS = 3  # fewer do not pay for its start
 
 
 @dataclass(frozen=True, kw_only=True)
 class Swept:
+    """The folder that a sweep wrote, and its report."""
+
     path: Path
     report: Mapping[str, Any]  # what `cadgen sweep --json` prints
 
@@ -42,7 +44,7 @@ class Swept:
 
     @property
     def meets_spec(self) -> bool:
-        """Whether every design does."""
+        """Whether every design meets its spec, and the panel was made if one was asked for."""
         return bool(self.report["meets_spec"])
 
 
@@ -58,7 +60,7 @@ def sweep(
     force: bool = False,
     progress: Progress = silent,
 ) -> Swept:
-    """Designs every combination of the values in `vary`, such as {"center": "1GHz:2GHz:5", "order": [3, 5]}.
+    """Design every combination of the values in `vary`, such as {"center": "1GHz:2GHz:5", "order": [3, 5]}.
 
     The folder is output/NAME-sweep by default. Designs that an earlier sweep into it has done are not done again. A
     design that misses its spec or is refused is a row like any other. `panel` implies `build`.
@@ -67,44 +69,44 @@ def sweep(
     keys, axes, build = spec.to_dict(), axes_of(vary), build or panel
     name = spec.name or spec.topology
     folder = OUTPUT / f"{file_stem(name)}-sweep" if directory is None else Path(directory)
-    _require_room(folder, force)
+    _require_sweep_folder(folder, force)
     points = list(points_of(axes))
-    journal, outcomes = Journal(folder), dict[int, Outcome]()
+    journal, outcomes = Journal(folder), dict[int, SweepOutcome]()
     curves = {round(step * (len(points) - 1) / (CURVES - 1)) + 1 for step in range(CURVES)}
-    waiting = _unfinished(points, keys, journal, outcomes, build, curves)
+    waiting = _pending_points(points, keys, journal, outcomes, build, curves)
     resumed = sum(outcome.verdict in (MEETS, MISSES) for outcome in outcomes.values())
     if panel:
-        panels.require_one_order(_specs(points, keys))
+        panels.require_panel_compatible(_valid_specs(points, keys))
     if build:
-        _require_builds(folder, waiting, force)
+        _require_build_folders(folder, waiting, force)
 
-    def tasks() -> Iterator[tuple[Point, Task]]:
-        return ((point, Task(point.spec(keys), build, point.number in curves)) for point in waiting)
+    def tasks() -> Iterator[tuple[SweepPoint, SweepTask]]:
+        return ((point, SweepTask(point.spec(keys), build, point.number in curves)) for point in waiting)
 
-    message, most = "building" if build else "designing", len(waiting) // (1 if build else DESIGNS_A_PROCESS)
+    message, most = "building" if build else "designing", len(waiting) // (1 if build else DESIGNS_PER_PROCESS)
     with workers(jobs, most=most, scheduler=scheduler) as pool:
         progress(message, len(outcomes), len(points))
         try:
-            for (point, task), outcome in pool.each(lambda pair: done(pair[1]), tasks()):
+            for (point, task), outcome in pool.each(lambda pair: run_task(pair[1]), tasks()):
                 if outcome.files is not None:
                     install(folder / point.label, outcome.files, force=force)
-                journal.add(key_of(task.spec), outcome, point.label if outcome.files else None)
+                journal.add(journal_key(task.spec), outcome, point.label if outcome.files else None)
                 outcomes[point.number] = replace(outcome, files=None)
                 progress(message, len(outcomes), len(points))
         except KeyboardInterrupt:
             if outcomes:
-                install(folder, {TABLE: _table(axes, _rows(points, outcomes, build))}, force=force)
+                install(folder, {TABLE: _table_csv(axes, _report_rows(points, outcomes, build))}, force=force)
             raise
 
-    rows = _rows(points, outcomes, build)
+    rows = _report_rows(points, outcomes, build)
     progress("drawing")
     curves_of = {number: outcomes[number].curve for number in sorted(curves)}
-    contents = {TABLE: _table(axes, rows), PLOT: _plot(name, axes, rows, curves_of)}
+    contents = {TABLE: _table_csv(axes, rows), PLOT: _plot_png(name, axes, rows, curves_of)}
     about_panel, warnings = None, []
     if panel:
         progress("making the panel")
         try:
-            about_panel, panel_files = panels.panel_of(folder, rows, f"{file_stem(name)}-panel")
+            about_panel, panel_files = panels.make_panel(folder, rows, f"{file_stem(name)}-panel")
             contents |= panel_files
         except SpecError as error:
             warnings.append(f"There is no panel. {error}")
@@ -125,7 +127,8 @@ def sweep(
     return Swept(path=folder, report=report)
 
 
-def _require_room(folder: Path, force: bool) -> None:
+def _require_sweep_folder(folder: Path, force: bool) -> None:
+    """Refuse a folder that cannot be written, holds a build, or has edited files that the sweep would replace."""
     require_folder(folder)
     manifest = read_manifest(folder)
     if "report.json" in manifest.names:
@@ -134,14 +137,16 @@ def _require_room(folder: Path, force: bool) -> None:
         require_free(folder, {TABLE, PLOT, *manifest.built})
 
 
-def _require_builds(folder: Path, waiting: Sequence[Point], force: bool) -> None:
+def _require_build_folders(folder: Path, waiting: Sequence[SweepPoint], force: bool) -> None:
+    """Refuse if the numbered folder of any point cannot take its build."""
     for point in waiting:
         require_folder(folder / point.label)
         if not force:
             require_free(folder / point.label, read_manifest(folder / point.label).built)
 
 
-def _specs(points: Sequence[Point], keys: Mapping[str, Any]) -> Iterator[Spec]:
+def _valid_specs(points: Sequence[SweepPoint], keys: Mapping[str, Any]) -> Iterator[Spec]:
+    """Yield the spec of each point, and skip the points whose spec is invalid."""
     for point in points:
         try:
             yield point.spec(keys)
@@ -149,22 +154,25 @@ def _specs(points: Sequence[Point], keys: Mapping[str, Any]) -> Iterator[Spec]:
             continue
 
 
-def _unfinished(
-    points: Sequence[Point],
+def _pending_points(
+    points: Sequence[SweepPoint],
     keys: Mapping[str, Any],
     journal: Journal,
-    outcomes: dict[int, Outcome],
+    outcomes: dict[int, SweepOutcome],
     build: bool,
     curves: set[int],
-) -> list[Point]:
-    """The points that need work; `outcomes` gets those of the others. A grid without one valid spec is refused."""
+) -> list[SweepPoint]:
+    """Return the points that still need work, and put the outcomes of the others in `outcomes`.
+
+    A grid without one valid spec is refused.
+    """
     waiting, refusals = [], []
     for point in points:
         try:
-            key = key_of(point.spec(keys))
+            key = journal_key(point.spec(keys))
         except (SpecError, OSError) as error:
             refusals.append(_as_refusal(error))
-            outcomes[point.number] = Outcome(REFUSED, str(refusals[-1]))
+            outcomes[point.number] = SweepOutcome(REFUSED, str(refusals[-1]))
             continue
         known = journal.outcome(key)
         if (
@@ -189,7 +197,10 @@ def _as_refusal(error: SpecError | OSError) -> SpecError:
     return SpecError(str(error.filename), f"it cannot be read ({str(error.strerror).lower()})", "check the path")
 
 
-def _rows(points: Sequence[Point], outcomes: Mapping[int, Outcome], build: bool) -> list[dict[str, Any]]:
+def _report_rows(
+    points: Sequence[SweepPoint], outcomes: Mapping[int, SweepOutcome], build: bool
+) -> list[dict[str, Any]]:
+    """Return the report's row for each point that has an outcome."""
     return [
         {
             "number": point.number,
@@ -206,7 +217,8 @@ def _rows(points: Sequence[Point], outcomes: Mapping[int, Outcome], build: bool)
     ]
 
 
-def _table(axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, Any]]) -> bytes:
+def _table_csv(axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, Any]]) -> bytes:
+    """Return sweep.csv. Text that is not ASCII gets a byte-order mark, which spreadsheets need."""
     figures = [name for name in FIGURES if name not in axes]
     dimensions = list(dict.fromkeys(name for row in rows for name in row["dimensions"] or ()))
     lines = (
@@ -226,11 +238,11 @@ def _table(axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, Any]])
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def _plot(name: str, axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, Any]], curves: Any) -> bytes:
-    """The figures go against the key with the most values, with a line for each combination of the others."""
+def _plot_png(name: str, axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, Any]], curves: Any) -> bytes:
+    """Plot the figures against the key with the most values, with a line for each combination of the others."""
     from cadgen.report.sweep_plot import sweep_png
 
     key = max(axes, key=lambda key: len(axes[key]))
     stride = math.prod(len(values) for values in list(axes.values())[list(axes).index(key) + 1 :])
     places = [(row["number"] - 1) // stride % len(axes[key]) for row in rows]
-    return sweep_png(name, rows, curves, key, axes[key], places, numeric(axes[key]))
+    return sweep_png(name, rows, curves, key, axes[key], places, as_numbers(axes[key]))

@@ -1,4 +1,4 @@
-"""A sweep's boards as one order."""
+"""The boards of a sweep on one panel, so that they can be ordered together."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ MAX_BOARDS = 100
 _SHARED = ("substrate", "finish", "fab")  # εr, height and the like are only what each design assumes of the laminate
 
 
-def require_one_order(specs: Iterable[Spec]) -> None:
+def require_panel_compatible(specs: Iterable[Spec]) -> None:
+    """Refuse specs that cannot share a panel: too many, metalwork, or different substrates, finishes or fabs."""
     first = None
     for count, spec in enumerate(specs, 1):
         first = first or spec
@@ -31,8 +32,8 @@ def require_one_order(specs: Iterable[Spec]) -> None:
                 raise SpecError(f"board.{key}", cause, "sweep each of its values by itself, or use --build instead")
 
 
-def panel_of(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Of every design that was built: what the report says of the panel, and its files."""
+def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Put the board of every design that was built on a panel. Return the report's entry for it, and its files."""
     from cadgen.board.export import archive_name, board_files, describe
     from cadgen.board.ordering import ordering_notes
     from cadgen.board.panel import NOTE, panel

@@ -1,4 +1,4 @@
-"""One design of a sweep, as a worker does it. It needs no disk in common with whoever asked."""
+"""One design of a sweep, as a worker process runs it. The worker need not share a disk with the caller."""
 
 from __future__ import annotations
 
@@ -24,15 +24,17 @@ _COLUMN_UNITS = {"m": ("_mm", MM), "": ("", 1.0)}
 
 
 @dataclass(frozen=True)
-class Task:
+class SweepTask:
+    """The work for one point of a sweep."""
+
     spec: Spec
     build: bool
     curve: bool  # whether its response gets plotted
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """In JSON's own types, but for the files."""
+class SweepOutcome:
+    """The result of one task. All fields but `files` have JSON's own types, so that the journal can store them."""
 
     verdict: str
     reason: str = ""
@@ -43,27 +45,32 @@ class Outcome:
     files: dict[str, bytes] | None = None  # of its build folder
 
 
-def done(task: Task) -> Outcome:
-    """Whatever goes wrong with one design is its outcome, and stops no other."""
+def run_task(task: SweepTask) -> SweepOutcome:
+    """Design one filter, and build it if asked.
+
+    A refusal or a fault becomes its outcome, and stops no other design.
+    """
     try:
         made = design(task.spec)
-        files = _built(made) if task.build else None
+        files = _build_files(made) if task.build else None
     except SpecError as error:
-        return Outcome(REFUSED, str(error))
+        return SweepOutcome(REFUSED, str(error))
     except Exception as fault:
-        return Outcome(FAULT, fault_text(fault))
+        return SweepOutcome(FAULT, fault_text(fault))
     sides = [side / MM for side in (*sorted(made.size[:2], reverse=True), made.size[2])]
     figures = dict(zip(FIGURES, (made.spec.order, *asdict(made.figures).values(), *sides), strict=True))
     dimensions = {}
     for name, each in made.dimensions.items():
         ending, size = _COLUMN_UNITS.get(each.unit, (f"_{each.unit.lower()}", 1.0))
-        dimensions[name + ending] = _short(each.value / size)
+        dimensions[name + ending] = _round_significant(each.value / size)
     step = -(-len(made.frequency) // (CURVE_POINTS + 1))
     curve = [made.frequency[::step], decibels(made.s[::step, 1, 0]).round(2)] if task.curve else None
-    return Outcome(
+    return SweepOutcome(
         verdict=MEETS if made.meets_spec else MISSES,
         reason=misses(made),
-        figures={name: _short(value, 4 if name.endswith("_db") else 9) for name, value in plain(figures).items()},
+        figures={
+            name: _round_significant(value, 4 if name.endswith("_db") else 9) for name, value in plain(figures).items()
+        },
         dimensions=dimensions,
         warnings=list(made.warnings),
         curve=plain(curve),
@@ -72,11 +79,12 @@ def done(task: Task) -> Outcome:
 
 
 def fault_text(fault: Exception) -> str:
+    """Describe an unexpected exception for a row of a table."""
     return f"a fault of cadgen's, which `cadgen design` shows: {type(fault).__name__}: {fault}"
 
 
 def misses(made: Design) -> str:
-    """Each missed check with its figures."""
+    """Describe each missed check, with the value that was reached and the one that was required."""
 
     def amount(value: float, unit: str) -> str:
         return units.hertz(value) if unit == "Hz" else f"{value:.4g} {unit}"
@@ -90,11 +98,13 @@ def misses(made: Design) -> str:
     )
 
 
-def _short(value: Any, digits: int = 9) -> Any:
+def _round_significant(value: Any, digits: int = 9) -> Any:
+    """Round a float to this many significant digits. Any other value is returned as it is."""
     return float(f"{value:.{digits}g}") + 0.0 if isinstance(value, float) else value
 
 
-def _built(made: Design) -> dict[str, bytes]:
+def _build_files(made: Design) -> dict[str, bytes]:
+    """Build the design in a temporary folder, and return the contents of its files by relative path."""
     from cadgen.workflows.build import write_design
 
     with tempfile.TemporaryDirectory(prefix="cadgen-") as scratch:
