@@ -1,1 +1,1 @@
-"""Arguments in, tables out."""
+"""The command line. It parses arguments, calls a workflow and prints the result."""

@@ -17,7 +17,9 @@ def command(
     directory: Annotated[
         Path | None, typer.Option("-o", "--output", metavar="DIR", help="The folder to write. Default: output/NAME.")
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite files that were edited or are not ours.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Overwrite files that cadgen did not write, or that you edited.")
+    ] = False,
     as_json: output.Json = False,
 ) -> int:
     """Write the KiCad project, Gerbers, housing and report."""

@@ -17,7 +17,7 @@ def command(
     s2p: Annotated[Path | None, typer.Option("--s2p", metavar="FILE", help="Save the response as Touchstone.")] = None,
     as_json: output.Json = False,
 ) -> int:
-    """Dimensions, parts and predicted response. It makes no CAD files, so it answers at once."""
+    """Print the dimensions, parts and predicted response. No CAD files are made, so the answer comes at once."""
     if s2p:
         require_own_touchstone(s2p)
     if spec.refine:

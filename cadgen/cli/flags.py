@@ -1,9 +1,8 @@
-"""SPEC and the flags that change it. Every top-level key of `Spec` is a flag, made from the model itself."""
+"""The SPEC argument and the flags that change it. Each top-level key of `Spec` becomes a flag, with its own help."""
 
 from __future__ import annotations
 
 import inspect
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,58 +15,63 @@ from cadgen.spec.command_line import flag_value
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.model import Spec
 from cadgen.spec.names import normalise_topology
+from cadgen.spec.size_limits import parse_toml
 
 Command = Callable[..., int]
 
-_SPEC = Annotated[str | None, typer.Argument(metavar="SPEC", help="A TOML file, or a topology's name.")]
+_SPEC = Annotated[str | None, typer.Argument(metavar="SPEC", help="A spec file, a build folder or a topology's name.")]
 _SET = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Any other key, as in board.er=4.3. Repeat it for more."),
+    typer.Option(
+        "--set", metavar="TABLE.KEY=VALUE", help="Set any other key, as in board.er=4.3. Repeat the flag for more."
+    ),
 ]
 _TABLE_FLAGS = {"substrate": "board.substrate"}  # keys inside a table that have a flag of their own
 
 
 @dataclass(frozen=True)
 class Given:
-    """What was typed, for a command that does not work on exactly one spec."""
+    """The SPEC argument and the flags before validation, for a command that does not work on exactly one spec."""
 
-    keys: dict[str, Any]  # the file's; or only the topology, or nothing
-    changes: dict[str, Any]  # the flags', under dotted keys
+    keys: dict[str, Any]  # the spec file's keys, or only the topology, or nothing
+    changes: dict[str, Any]  # the flags' values, under dotted keys
 
     def spec(self) -> Spec:
+        """Return the validated spec, with the flags applied."""
         if "topology" not in self.keys | self.changes and not self.keys:
             raise SpecError("SPEC", "it is missing", "name a spec file, or one of `cadgen list topologies`")
         return files.from_keys(self.keys, self.changes)
 
 
 def takes_spec(command: Command) -> Command:
-    """Puts SPEC and the flags in place of a command's first parameter, whose type is `Spec` or `Given`."""
+    """Decorate a command, so that SPEC and the flags replace its first parameter, a `Spec` or a `SpecArguments`."""
     first, *own = inspect.signature(command, eval_str=True).parameters.values()
     taken = {parameter.name for parameter in own}
     keys = {key: key for key in flag_keys() if key not in taken} | _TABLE_FLAGS
     flags = {name: _flag_annotation(name, key) for name, key in keys.items()}
 
-    def with_flags(source: str | None, settings: list[str] | None, **values: Any) -> int:
+    def run_with_flags(source: str | None, settings: list[str] | None, **values: Any) -> int:
         typed = {key: value for name, key in keys.items() if (value := values.pop(name)) not in (None, [])}
-        given = Given(_keys(source), dict(map(setting, settings or ())) | typed)
+        given = Given(_read_spec_argument(source), dict(map(setting, settings or ())) | typed)
         return command(given if first.annotation is Given else given.spec(), **values)
 
-    def optional(name: str, annotation: Any) -> inspect.Parameter:
+    def keyword_parameter(name: str, annotation: Any) -> inspect.Parameter:
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
     parameters = [
-        optional("source", _SPEC),
+        keyword_parameter("source", _SPEC),
         *(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own),
-        *(optional(key, annotation) for key, annotation in flags.items()),
-        optional("settings", _SET),
+        *(keyword_parameter(key, annotation) for key, annotation in flags.items()),
+        keyword_parameter("settings", _SET),
     ]
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    with_flags.__doc__ = command.__doc__
-    return with_flags
+    run_with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run_with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    run_with_flags.__doc__ = command.__doc__
+    return run_with_flags
 
 
 def flag_keys() -> list[str]:
+    """Return the top-level keys of the spec that are not tables."""
     return [key for key in Spec.keys() if key not in Spec.tables() and key != "dimensions"]  # noqa: SIM118
 
 
@@ -85,23 +89,24 @@ def _flag_annotation(name: str, key: str) -> Any:
 
 
 def setting(text: str) -> tuple[str, Any]:
-    """KEY=VALUE. The value is text, as the spec's fields read it, unless it is quoted, a TOML list or a TOML table.
+    """Parse KEY=VALUE into the key and its value, or None if the value is empty, which unsets the key.
 
-    An empty value unsets the key.
+    The value stays text, unless it is quoted, a TOML list or a TOML table.
     """
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not all(key.split(".")):
         raise SpecError("--set", f"{text[:60]!r} is not KEY=VALUE", "write it like --set board.er=4.3")
     if value.startswith(("[", "{", '"', "'")):
         try:
-            return key, tomllib.loads(f"value = {value}")["value"]
+            return key, parse_toml(f"value = {value}", key[:60])["value"]
         except (ValueError, RecursionError):
-            if value.startswith("[") and value.endswith("]"):  # the shell has eaten the quotes
+            if value.startswith("[") and value.endswith("]"):  # the shell has removed the quotes
                 return key, [entry.strip() for entry in value[1:-1].split(",")]
     return key, value or None
 
 
-def _keys(source: str | None) -> dict[str, Any]:
+def _read_spec_argument(source: str | None) -> dict[str, Any]:
+    """Return the keys that the SPEC argument stands for: those of a file or build folder, or only a topology."""
     if source is None:
         return {}
     path = Path(source)

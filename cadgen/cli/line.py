@@ -17,19 +17,22 @@ def _option(about: str) -> Any:
     return typer.Option(metavar="VALUE", help=about)
 
 
-Impedance = Annotated[str | None, _option("As in 50.")]
-Width = Annotated[str | None, _option("Of the strip, as in 1.6mm.")]
-Frequency = Annotated[str | None, _option("For the wavelength and the loss. Without it, the figures are static.")]
-Length = Annotated[str | None, _option("Gives the angle.")]
-Angle = Annotated[str | None, _option("Electrical length, as in 90deg. Gives the length.")]
+Impedance = Annotated[str | None, _option("The characteristic impedance, as in 50.")]
+Width = Annotated[str | None, _option("The width of the strip, as in 1.6mm.")]
+Frequency = Annotated[
+    str | None, _option("The frequency, for the wavelength and the loss. Without it, the figures are static.")
+]
+Length = Annotated[str | None, _option("The physical length, from which the electrical length is found.")]
+Angle = Annotated[str | None, _option("The electrical length, as in 90deg, from which the physical length is found.")]
 Substrate = Annotated[str | None, _option("One of `cadgen list substrates`, or a laminate file. Default: fr4-1.6.")]
-Override = Annotated[str | None, _option("Overrides the substrate's.")]
-Mask = Annotated[bool, typer.Option("--mask", help="Under solder mask.")]
+Override = Annotated[str | None, _option("Replaces the substrate's own value.")]
+Mask = Annotated[bool, typer.Option("--mask", help="Cover the line with solder mask.")]
 Finish = Annotated[str | None, _option("One of `cadgen list finishes`. Default: silver.")]
 Lid = Annotated[str | None, _option("The air between the board and a lid. Default: no lid.")]
-Filling = Annotated[str | None, _option("Of the dielectric. Default: air's.")]
+Filling = Annotated[str | None, _option("This property of the dielectric. Default: that of air.")]
 
-_ENDINGS: dict[str, Callable[[float], str]] = {
+# A JSON field's name ends in its unit.
+_FORMAT_BY_SUFFIX: dict[str, Callable[[float], str]] = {
     "_db_per_m": lambda value: f"{value:.4g} dB/m",
     "_mm": lambda value: f"{value:.5g} mm",
     "_ohm": lambda value: f"{value:.5g} Ω",
@@ -40,10 +43,11 @@ _ENDINGS: dict[str, Callable[[float], str]] = {
     "_f": lambda value: units.show(value, units.CAPACITANCE),
     "": lambda value: value if isinstance(value, str) else f"{value:.5g}",
 }
-_WORDS = {"eeff": "εeff", "er": "εr", "delta": "δ", "q": "Q", "wheeler": "Wheeler's"}
+_DISPLAY_WORDS = {"eeff": "εeff", "er": "εr", "delta": "δ", "q": "Q", "wheeler": "Wheeler's"}
 
 
-def _answer(title: str, calculate: Callable[[line.Flags], line.Result], flags: dict[str, Any]) -> int:
+def _calculate_and_print(title: str, calculate: Callable[[line.Flags], line.Result], flags: dict[str, Any]) -> int:
+    """Run one line calculation on the flags, print its result and return the exit status."""
     with one_thread():
         result = calculate(flags)
     if flags["as_json"]:
@@ -52,9 +56,9 @@ def _answer(title: str, calculate: Callable[[line.Flags], line.Result], flags: d
         rows = []
         for key, value in result.items():
             if value is not None and key != "warnings":
-                ending = next(ending for ending in _ENDINGS if key.endswith(ending))
-                words = (_WORDS.get(word, word) for word in key.removesuffix(ending).split("_"))
-                rows.append((" ".join(words), _ENDINGS[ending](value)))
+                ending = next(ending for ending in _FORMAT_BY_SUFFIX if key.endswith(ending))
+                words = (_DISPLAY_WORDS.get(word, word) for word in key.removesuffix(ending).split("_"))
+                rows.append((" ".join(words), _FORMAT_BY_SUFFIX[ending](value)))
         output.table(title, (), rows)
     for warning in result["warnings"]:
         output.warn(warning)
@@ -78,8 +82,8 @@ def microstrip(
     lid: Lid = None,
     as_json: output.Json = False,
 ) -> int:
-    """A strip over a ground plane. Give --impedance or --width."""
-    return _answer("Microstrip", line.microstrip, locals())
+    """Calculate a strip over a ground plane. Give --impedance or --width."""
+    return _calculate_and_print("Microstrip", line.microstrip, locals())
 
 
 @app.command()
@@ -87,7 +91,7 @@ def coupled_microstrip(
     even: Annotated[str | None, _option("The even mode's impedance.")] = None,
     odd: Annotated[str | None, _option("The odd mode's impedance.")] = None,
     width: Width = None,
-    gap: Annotated[str | None, _option("Between the strips.")] = None,
+    gap: Annotated[str | None, _option("The gap between the strips.")] = None,
     frequency: Frequency = None,
     length: Length = None,
     angle: Angle = None,
@@ -101,13 +105,13 @@ def coupled_microstrip(
     lid: Lid = None,
     as_json: output.Json = False,
 ) -> int:
-    """Two equal strips. Give --even and --odd, or --width and --gap."""
-    return _answer("Coupled microstrip", line.coupled_microstrip, locals())
+    """Calculate two equal coupled strips. Give --even and --odd, or --width and --gap."""
+    return _calculate_and_print("Coupled microstrip", line.coupled_microstrip, locals())
 
 
 @app.command()
 def stripline(
-    spacing: Annotated[str | None, _option("From one plane to the other.")] = None,
+    spacing: Annotated[str | None, _option("The distance between the ground planes.")] = None,
     impedance: Impedance = None,
     width: Width = None,
     frequency: Frequency = None,
@@ -118,8 +122,8 @@ def stripline(
     copper: Annotated[str | None, _option("The strip's thickness. Default: 35um.")] = None,
     as_json: output.Json = False,
 ) -> int:
-    """A strip between two planes. Give --spacing, and --impedance or --width."""
-    return _answer("Stripline", line.stripline, locals())
+    """Calculate a strip between two ground planes. Give --spacing, and --impedance or --width."""
+    return _calculate_and_print("Stripline", line.stripline, locals())
 
 
 @app.command()
@@ -134,36 +138,38 @@ def coax(
     tan_delta: Filling = None,
     as_json: output.Json = False,
 ) -> int:
-    """A round line. Give two of --inner, --outer and --impedance."""
-    return _answer("Coax", line.coax, locals())
+    """Calculate a coaxial line. Give two of --inner, --outer and --impedance."""
+    return _calculate_and_print("Coax", line.coax, locals())
 
 
 @app.command()
 def stub(
-    end: Annotated[str | None, _option("open or short.")] = None,
-    impedance: Annotated[str | None, _option("Of the line. Default: 50.")] = None,
-    reactance: Annotated[str | None, _option("Positive for an inductor, negative for a capacitor.")] = None,
+    end: Annotated[str | None, _option("The far end: open or short.")] = None,
+    impedance: Annotated[str | None, _option("The impedance of the line. Default: 50.")] = None,
+    reactance: Annotated[
+        str | None, _option("The input reactance: positive for an inductor, negative for a capacitor.")
+    ] = None,
     frequency: Frequency = None,
     length: Length = None,
     angle: Angle = None,
     er: Annotated[str | None, _option("The line's effective permittivity. Default: 1.")] = None,
-    velocity_factor: Annotated[str | None, _option("Instead of --er, as in 0.66.")] = None,
+    velocity_factor: Annotated[str | None, _option("The velocity factor, instead of --er, as in 0.66.")] = None,
     as_json: output.Json = False,
 ) -> int:
-    """A lossless stub. Give --end, and --reactance, --angle or --length."""
-    return _answer("Stub", line.stub, locals())
+    """Calculate a lossless stub. Give --end, and --reactance, --angle or --length."""
+    return _calculate_and_print("Stub", line.stub, locals())
 
 
 @app.command()
 def helix(
-    frequency: Annotated[str | None, _option("Of the resonance.")] = None,
+    frequency: Annotated[str | None, _option("The resonant frequency.")] = None,
     size: Annotated[str | None, _option("The shield's inside diameter, or side.")] = None,
-    unloaded_q: Annotated[str | None, _option("Gives the size.")] = None,
-    turns: Annotated[str | None, _option("Likewise.")] = None,
-    shield: Annotated[str | None, _option("round or square. Default: round.")] = None,
-    trimmer: Annotated[bool, typer.Option("--trimmer", help="Wound for a tuning capacitor.")] = False,
-    loaded_q: Annotated[str | None, _option("Gives the loss of one resonator.")] = None,
+    unloaded_q: Annotated[str | None, _option("The unloaded Q, from which the size is found.")] = None,
+    turns: Annotated[str | None, _option("The number of turns, from which the size is found.")] = None,
+    shield: Annotated[str | None, _option("The shape of the shield: round or square. Default: round.")] = None,
+    trimmer: Annotated[bool, typer.Option("--trimmer", help="Wind the helix for a tuning capacitor.")] = False,
+    loaded_q: Annotated[str | None, _option("The loaded Q, for the insertion loss of one resonator.")] = None,
     as_json: output.Json = False,
 ) -> int:
-    """A helical resonator by the nomograph. Give --frequency, and --size, --unloaded-q or --turns."""
-    return _answer("Helical resonator", line.helix, locals())
+    """Calculate a helical resonator by the nomograph. Give --frequency, and --size, --unloaded-q or --turns."""
+    return _calculate_and_print("Helical resonator", line.helix, locals())

@@ -7,18 +7,21 @@ import typer
 
 from cadgen.cli import output
 from cadgen.spec import units
-from cadgen.workflows.catalogue import LISTS, entries, spec_schema
+from cadgen.workflows.catalogue import LISTS, list_entries, spec_schema
 
 
-def _span(values: list[Any], show: Callable[[Any], str]) -> str:
+def _format_span(values: list[Any], show: Callable[[Any], str]) -> str:
+    """Format the first and last of `values` as "A to B", or as one value if they are the same."""
     return " to ".join(dict.fromkeys([show(values[0]), show(values[-1])])) if values else ""
 
 
 _COLUMNS: dict[str, dict[str, Callable[[dict[str, Any]], object]]] = {
     "topologies": {
-        "orders": lambda each: _span(each["orders"], str),
-        "frequency": lambda each: _span(each["frequencies_hz"], units.hertz),
-        "width": lambda each: _span(each["fractional_bandwidths"], lambda width: units.show(width, units.FRACTION)),
+        "orders": lambda each: _format_span(each["orders"], str),
+        "frequency": lambda each: _format_span(each["frequencies_hz"], units.hertz),
+        "bandwidth": lambda each: _format_span(
+            each["fractional_bandwidths"], lambda width: units.show(width, units.FRACTION)
+        ),
         "": lambda each: each["summary"],
     },
     "substrates": {
@@ -50,7 +53,7 @@ def command(
     if what == "schema":
         output.print_json(spec_schema())
         return output.DONE
-    found = entries(what)
+    found = list_entries(what)
     if as_json:
         output.print_json(found)
     else:

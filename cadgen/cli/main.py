@@ -6,34 +6,33 @@ if it has subcommands of its own, and returns its exit status. Only the one that
 
 from __future__ import annotations
 
-import errno
 import gc
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, NoReturn
 
 import typer
 
 import cadgen
-from cadgen.cli import output
-from cadgen.cli.words import joined
+from cadgen.cli import interrupts, output
+from cadgen.cli.words import join_split_values
 from cadgen.spec.errors import SpecError, offer
 
 COMMANDS = {
-    "design": "Dimensions, parts and predicted response, at once.",
+    "design": "Print the dimensions, parts and predicted response, without CAD files.",
     "build": "Write the KiCad project, Gerbers, housing and report.",
     "check": "Run KiCad's DRC and ERC and the geometry checks on a build.",
     "verify": "Analyse the exported files with a field solver.",
     "sweep": "Design a grid of variants.",
-    "tolerance": "Spread and yield under the makers' tolerances.",
+    "tolerance": "Estimate the spread and yield under manufacturing tolerances.",
     "compare": "Lay a measurement over the prediction and find the cause of the difference.",
-    "suggest": "Rank the topologies that can do a job.",
-    "line": "Calculate one transmission line, in either direction.",
-    "list": "Show the topologies, substrates, fabs, connectors and finishes.",
+    "suggest": "Rank the topologies that can meet a spec.",
+    "line": "Calculate a transmission line's impedance from its size, or the reverse.",
+    "list": "List the topologies, substrates, fabs, connectors or finishes, or print the spec's schema.",
     "new": "Print a commented spec to start from.",
 }
 
@@ -58,11 +57,12 @@ def _root(
     \b
     cadgen build hairpin --center 1296MHz --bandwidth 8% --order 3 --substrate ro4350b-0.76
 
-    Exit status: 0 the spec is met, 1 done but something is missed, 2 refused.
+    The exit status is 0 if the spec is met, 1 if the work is done but a check is missed, and 2 if it is refused.
     """
 
 
 def app_for(wanted: str) -> typer.Typer:
+    """Return a typer app with only the subcommand `wanted`, or with a stub of each one if `wanted` is an option."""
     app = typer.Typer(
         add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
     )
@@ -82,11 +82,12 @@ def app_for(wanted: str) -> typer.Typer:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    """Run the subcommand and return its exit status. Errors of usage, files and memory are raised as SpecError."""
     if arguments[0] == "--json" and arguments[1:]:
         arguments = [*arguments[1:], "--json"]
     command = typer.main.get_command(app_for(arguments[0]))
     try:
-        with command.make_context("cadgen", joined(arguments)) as context:
+        with command.make_context("cadgen", join_split_values(arguments)) as context:
             return command.invoke(context) or output.DONE
     except typer.Exit as leave:
         return leave.exit_code
@@ -96,16 +97,18 @@ def _dispatch(arguments: list[str]) -> int:
     except BrokenPipeError:
         raise
     except OSError as error:
-        way_out = "make room on the disk" if error.errno == errno.ENOSPC else "check the path and its permissions"
-        raise SpecError(str(error.filename or "a file"), (error.strerror or str(error)).lower(), way_out) from None
+        raise output.os_refusal(error, str(error.filename or "a file")) from None
     except MemoryError:
         raise SpecError("memory", "it ran out", "close other programs, or ask for a smaller job") from None
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Runs one command line and gives its exit status."""
+    """Run one command line, print any refusal, and return the exit status."""
     try:
-        return _dispatch(list(arguments) or ["--help"])
+        try:
+            return _dispatch(list(arguments) or ["--help"])
+        finally:
+            interrupts.raise_if_interrupted()
     except SpecError as error:
         output.refuse(error, as_json="--json" in arguments)
         return output.REFUSED
@@ -114,23 +117,41 @@ def run(arguments: Sequence[str]) -> int:
         return INTERRUPTED
 
 
-def main() -> NoReturn:
-    gc.set_threshold(50_000)  # importing makes many objects and no garbage
+def _restart_in_utf8_mode() -> None:
+    """Replace this process with one in UTF-8 mode. In the C locale, Python could open only ASCII file names."""
+    os.environ["PYTHONUTF8"] = "1"  # for worker processes
+    os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
+def _prepare_streams() -> None:
+    """Put the null device in place of a closed standard stream, and spell out letters that an encoding lacks."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:  # in this order, each takes its own descriptor, which no other file then gets
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
+            os.set_inheritable(getattr(sys, name).fileno(), True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="cadgen.spell")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
+
+
+def main() -> NoReturn:
+    """Run the process's command line, and exit with its status."""
+    if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys.orig_argv[1:3]:
+        _restart_in_utf8_mode()
+    gc.set_threshold(50_000)  # importing makes many objects and no garbage
+    _prepare_streams()
+    interrupts.install_handlers()
     try:
         status = run(sys.argv[1:])
-        sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes once more as it leaves
         status = PIPE_CLOSED
     except Exception as fault:
         if os.environ.get("CADGEN_DEBUG"):
             raise
-        way_out = "this is a fault of cadgen's; report it with the traceback that CADGEN_DEBUG=1 prints"
+        way_out = "this is a bug in cadgen; report it with the traceback that CADGEN_DEBUG=1 prints"
         output.refuse(SpecError(type(fault).__name__, str(fault), way_out), as_json="--json" in sys.argv)
         status = FAULT
-    gc.freeze()  # spares a last collection over all of them
+    with suppress(SpecError, BrokenPipeError):
+        output.write_now(sys.stdout)  # drops any help text that typer failed to write
+    gc.freeze()  # spares a last garbage collection over all objects
     sys.exit(status)

@@ -1,24 +1,23 @@
-"""What every command prints with: results on standard output, and all else on standard error.
+"""Printing for every command: results go to standard output, and everything else to standard error.
 
-Text is printed as it is. Nothing in it is ever read as markup.
+Text is printed as it is, and is never read as markup.
 """
 
 from __future__ import annotations
 
 import codecs
+import errno
 import os
-import shutil
 import sys
-import textwrap
 import time
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from itertools import zip_longest
+from contextlib import contextmanager, suppress
 from typing import Annotated, Any, TextIO
 
 import typer
 
+from cadgen.cli.interrupts import raise_if_interrupted
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.documents import json_text
 from cadgen.workflows.progress import Progress
@@ -27,93 +26,136 @@ DONE, MISSED, REFUSED = 0, 1, 2
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
-_SPELLED = {"Ω": "ohm", "µ": "u", "μ": "u", "ε": "e", "×": "x", "±": "+/-", "°": " deg", "−": "-", "–": "-", "δ": "d"}
-_SPELLED |= {"≥": ">=", "≤": "<=", "…": "...", "─": "-"}
-_STYLES = {"bold": "1", "dim": "2", "red": "31", "green": "32", "yellow": "33"}
-_NARROWEST_COLUMN = 12
+_ASCII_SPELLINGS = {
+    "Ω": "ohm",
+    "µ": "u",
+    "μ": "u",
+    "ε": "e",
+    "×": "x",
+    "±": "+/-",
+    "°": " deg",
+    "−": "-",
+    "–": "-",
+    "δ": "d",
+}
+_ASCII_SPELLINGS |= {"≥": ">=", "≤": "<=", "…": "...", "─": "-"}
+_UNLIMITED_WIDTH = 100_000  # columns; in a file or a pipe, a row stays on one line
 _LOG_INTERVAL = 2.0  # seconds between the lines of one count, where standard error is no terminal
 
 
-def _spell(error: UnicodeError) -> tuple[str, int]:
-    """Stands in for the letters that a terminal's encoding lacks."""
+def _spell_in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Replace the letters that a stream's encoding lacks with ASCII, as a codec error handler: Ω becomes "ohm"."""
     assert isinstance(error, UnicodeEncodeError)
     letters = error.object[error.start : error.end]
     plain = (unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode() for letter in letters)
-    return "".join(_SPELLED.get(old, new or "?") for old, new in zip(letters, plain, strict=True)), error.end
+    return "".join(_ASCII_SPELLINGS.get(old, new or "?") for old, new in zip(letters, plain, strict=True)), error.end
 
 
-codecs.register_error("cadgen.spell", _spell)
+codecs.register_error("cadgen.spell", _spell_in_ascii)
 
 
-def _printable(text: str) -> str:
+def _escape_controls(text: str) -> str:
+    """Escape control characters other than line feeds, so that a user's text cannot steer the terminal."""
     return "".join(repr(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") and c != "\n" else c for c in text)
 
 
-def _write(stream: TextIO, text: str, style: str) -> None:
-    if style and stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb":
-        codes = ";".join(_STYLES[word] for word in style.split() if word in _STYLES)
-        print(f"\x1b[{codes}m{_printable(text)}\x1b[0m", file=stream)
+def os_refusal(error: OSError, name: str) -> SpecError:
+    """Return the refusal for a failure to read or write the file `name`."""
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+    way_out = "make room on the disk" if is_full else "check the path and its permissions"
+    return SpecError(name, (error.strerror or str(error)).lower(), way_out)
+
+
+def write_now(stream: TextIO, text: str = "") -> None:
+    """Write and flush. A failure is a refusal, except that a closed pipe raises BrokenPipeError."""
+    try:
+        stream.write(text)
+        stream.flush()
+    except OSError as error:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())  # or Python would fail on the same text again as it exits
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise os_refusal(error, "standard output" if stream is sys.stdout else "standard error") from None
+
+
+def _write_line(stream: TextIO, text: str, style: str) -> None:
+    if style and stream.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        Console(file=stream).print(Text(_escape_controls(text), style), soft_wrap=True)
     else:
-        print(_printable(text), file=stream)
+        write_now(stream, _escape_controls(text) + "\n")
 
 
 def status(ok: bool) -> int:
+    """Return the exit status of a command that did its work: 0 if every check passed, else 1."""
     return DONE if ok else MISSED
 
 
 def say(text: str = "", style: str = "") -> None:
-    """A line of the result. `style`, such as "bold green", shows only on a terminal."""
-    _write(sys.stdout, text, style)
+    """Print a line of the result. `style`, such as "bold green", shows only on a terminal."""
+    _write_line(sys.stdout, text, style)
 
 
 def note(text: str) -> None:
-    _write(sys.stderr, text, "")
+    """Print a line on standard error."""
+    _write_line(sys.stderr, text, "")
 
 
 def warn(text: str) -> None:
-    _write(sys.stderr, f"warning: {text}", "yellow")
+    _write_line(sys.stderr, f"warning: {text}", "yellow")
 
 
 def print_json(document: Any) -> None:
-    """Strict JSON in ASCII. Dataclasses, arrays and paths are converted; NaN and infinity become null."""
-    sys.stdout.write(json_text(document))
+    """Print strict JSON in ASCII. Dataclasses, arrays and paths are converted; NaN and infinity become null."""
+    write_now(sys.stdout, json_text(document))
 
 
 def refuse(error: SpecError, *, as_json: bool) -> None:
-    _write(sys.stderr, f"error: {error}", "red")
-    if as_json:
-        print_json({"error": {"key": error.key, "cause": error.cause, "way_out": error.way_out}})
+    """Print a refusal on standard error, and with `as_json` also as JSON on standard output."""
+    with suppress(SpecError):  # the exit status must still tell, if the message cannot be written
+        _write_line(sys.stderr, f"error: {error}", "red")
+        if as_json:
+            print_json({"error": {"key": error.key, "cause": error.cause, "way_out": error.way_out}})
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A titled table after an empty line; nothing if it has no rows. `header` may be empty.
+    """Print a titled table after an empty line, or nothing if it has no rows. `header` may be empty.
 
     On a terminal, the longest columns wrap until the table fits.
     """
-    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    from rich.console import Console
+    from rich.padding import Padding
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    cells = [[Text(_escape_controls(str(cell))) for cell in row] for row in rows]
     if not cells:
         return
-    cells = [list(header), *cells] if header else cells
-    widths = [max(1, *map(len, column)) for column in zip_longest(*cells, fillvalue="")]
-    while sys.stdout.isatty() and sum(widths) + 2 * len(widths) > shutil.get_terminal_size().columns:
-        if max(widths) <= _NARROWEST_COLUMN:
-            break
-        widths[widths.index(max(widths))] -= 1
+    names = [*header, *[""] * (max(map(len, cells)) - len(header))]
+    columns = (Column(Text(_escape_controls(name)), overflow="fold") for name in names)
+    grid = Table(*columns, box=None, pad_edge=False, show_header=bool(header), header_style="dim")
+    for row in cells:
+        grid.add_row(*row)
     say()
     if title:
         say(title, "bold")
-    for index, row in enumerate(cells):
-        wrapped = (textwrap.wrap(cell, width) for cell, width in zip(row, widths, strict=False))
-        for parts in zip_longest(*wrapped, fillvalue=""):
-            line = "".join(f"  {part:<{width}}" for part, width in zip(parts, widths, strict=False))
-            say(line.rstrip(), "dim" if header and not index else "")
+    indented = Padding(grid, (0, 0, 0, 2), expand=False)
+    if sys.stdout.isatty():
+        Console().print(indented)
+    else:
+        console = Console(width=_UNLIMITED_WIDTH, height=1, force_jupyter=False)
+        lines = ("".join(piece.text for piece in line) for line in console.render_lines(indented, pad=False))
+        write_now(sys.stdout, "".join(line.rstrip() + "\n" for line in lines))
 
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """Gives `tell(message)` or `tell(message, done, total)`: a live bar on a terminal, and plain lines elsewhere."""
+    """Yield a callback `tell(message, done, total)` that shows a live bar on a terminal, and plain lines elsewhere."""
     if not sys.stderr.isatty():
-        yield _logger()
+        yield _make_progress_logger()
         return
     from rich import progress as bars
     from rich.console import Console
@@ -128,23 +170,26 @@ def progress() -> Iterator[Progress]:
         task = display.add_task("", total=None)
 
         def tell(message: str, done: int = 0, total: int = 0) -> None:
+            raise_if_interrupted()
             display.tasks[0].total = total or None  # `update` cannot take a total away
-            display.update(task, description=_counted(message, done, total), completed=done)
+            display.update(task, description=_progress_text(message, done, total), completed=done)
 
         yield tell
 
 
-def _counted(message: str, done: int, total: int) -> str:
-    return _printable(f"{message} {done}/{total}" if total else message)
+def _progress_text(message: str, done: int, total: int) -> str:
+    return _escape_controls(f"{message} {done}/{total}" if total else message)
 
 
-def _logger() -> Progress:
+def _make_progress_logger() -> Progress:
+    """Return a progress callback that prints each new message, and a running count at intervals."""
     last, since = "", 0.0
 
     def tell(message: str, done: int = 0, total: int = 0) -> None:
         nonlocal last, since
+        raise_if_interrupted()
         if message != last or (total and (done == total or time.monotonic() - since > _LOG_INTERVAL)):
             last, since = message, time.monotonic()
-            note(_counted(message, done, total))
+            note(_progress_text(message, done, total))
 
     return tell

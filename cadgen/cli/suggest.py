@@ -9,27 +9,27 @@ import typer
 from cadgen.cli import output
 from cadgen.cli.flags import Given, takes_spec
 from cadgen.cli.options import Jobs, Plot
-from cadgen.spec.overrides import overridden
+from cadgen.spec.overrides import apply_changes
 from cadgen.workflows.suggest import suggest
 from cadgen.workflows.suggest.job import KINDS
 
-_KIND = "lowpass, highpass, bandpass or bandstop. Default: what the rejections tell."
-_SIZE = "Over the housing, turned any way: 60mm, 60x40mm or 60x40x20mm."
-_FEW = 3  # laminates that fall out, from which they share a line
+_KIND_HELP = "The kind of filter: lowpass, highpass, bandpass or bandstop. Default: inferred from the rejections."
+_SIZE_HELP = "The largest outside size of the housing, in any orientation: 60mm, 60x40mm or 60x40x20mm."
+_LEAST_GROUP = 3  # so many laminates that are ruled out for one reason share a row
 
 
 @takes_spec
 def command(
     given: Given,
-    kind: Annotated[str | None, typer.Option("--kind", metavar="KIND", help=_KIND)] = None,
-    max_size: Annotated[str | None, typer.Option("--max-size", metavar="SIZE", help=_SIZE)] = None,
+    kind: Annotated[str | None, typer.Option("--kind", metavar="KIND", help=_KIND_HELP)] = None,
+    max_size: Annotated[str | None, typer.Option("--max-size", metavar="SIZE", help=_SIZE_HELP)] = None,
     plot: Plot = None,
     jobs: Jobs = None,
     as_json: output.Json = False,
 ) -> int:
-    """Rank the topologies and laminates that can do a job. It needs no SPEC: give the response as flags."""
+    """Rank the topologies and laminates that can meet a spec. SPEC is optional: flags can give the response."""
     with output.progress() as tell:
-        keys = overridden(given.keys, given.changes)
+        keys = apply_changes(given.keys, given.changes)
         report = suggest(keys, kind=kind, max_size=max_size, plot=plot, jobs=jobs, progress=tell).report
     suggestions = report["suggestions"]
     if as_json:
@@ -37,10 +37,10 @@ def command(
     elif suggestions:
         output.say(f"{len(suggestions)} designs can do this {KINDS[report['kind']]}", "bold")
     if not as_json:
-        header = ("", "topology", "laminate", "order", "worst loss", "size (mm)", "")
-        output.table("By loss and size", header, map(_row, suggestions))
-        output.table("The others", (), _others(report["others"]))
-        output.table("Warnings", (), _warnings(suggestions))
+        header = ("", "topology", "laminate", "order", "worst insertion loss", "size (mm)", "best for")
+        output.table("Ranked by insertion loss and size", header, map(_suggestion_row, suggestions))
+        output.table("Ruled out", (), _ruled_out_rows(report["others"]))
+        output.table("Warnings", (), _warning_rows(suggestions))
         if suggestions:
             output.say("\nTo build one", "bold")
         for each in suggestions:
@@ -54,7 +54,7 @@ def command(
     return output.status(report["meets_spec"])
 
 
-def _row(each: Mapping[str, Any]) -> tuple[Any, ...]:
+def _suggestion_row(each: Mapping[str, Any]) -> tuple[Any, ...]:
     size = " × ".join(f"{side:.0f}" for side in each["size_mm"])
     loss = f"{each['figures']['worst_loss_db']:.2f} dB"
     return (
@@ -68,29 +68,34 @@ def _row(each: Mapping[str, Any]) -> tuple[Any, ...]:
     )
 
 
-def _others(others: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, str]]:
-    """Laminates that fall out for the same kind of reason share a line; --json has each one's."""
+def _group_of(other: Mapping[str, Any]) -> tuple[bool, str]:
+    """Return whether a candidate was passed over without a design, and else the kind of reason that rules it out."""
+    passed_over = other["verdict"] == "passed over"
+    return passed_over, "" if passed_over else str(other["reason"].partition(":")[0])
 
-    def kind(each: Mapping[str, Any]) -> str:
-        return "~" if each["verdict"] == "passed over" else str(each["reason"].partition(":")[0])
+
+def _ruled_out_rows(others: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, str]]:
+    """Yield the rows of the candidates that are ruled out.
+
+    Laminates with the same kind of reason share a row; --json lists each one.
+    """
 
     for topology, own in groupby(others, lambda each: each["topology"]):
-        for why, group in groupby(sorted(own, key=kind), kind):
+        for (passed_over, _), group in groupby(sorted(own, key=_group_of), _group_of):
             first, *rest = group
-            if why == "~":
+            if passed_over:
                 reason = "not designed: by estimate, others have less loss or are smaller; --substrate tries one"
                 yield topology, f"{len(rest) + 1} more laminates" if rest else first["substrate"], reason
-            elif len(rest) + 1 >= _FEW:
+            elif len(rest) + 1 >= _LEAST_GROUP:
                 yield topology, f"{first['substrate']} and {len(rest)} more", first["reason"]
             else:
                 yield from ((topology, each["substrate"] or "", each["reason"]) for each in (first, *rest))
 
 
-def _warnings(suggestions: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:
-    """The first sentence of each, once for all the ranks that have it. The table already shows a heavy loss."""
+def _warning_rows(suggestions: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:
+    """Return a row for the first sentence of each warning, with the ranks of the suggestions that have it."""
     ranks: dict[str, list[str]] = {}
     for each in suggestions:
         for text in each["warnings"]:
-            if not text.startswith("Heavy loss"):
-                ranks.setdefault(text.partition(". ")[0].rstrip("."), []).append(str(each["rank"]))
+            ranks.setdefault(text.partition(". ")[0].rstrip("."), []).append(str(each["rank"]))
     return ((", ".join(own), text) for text, own in ranks.items())

@@ -1,4 +1,4 @@
-"""How `design` and `build` show a report."""
+"""Print the report of `design` and `build`."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from cadgen.workflows.design import tables
 
 
 def show(report: Mapping[str, Any], *, as_json: bool, in_full: bool) -> int:
-    """Prints the report, and gives the exit status."""
+    """Print the report and return the exit status. Unless `in_full`, only its checks and figures are printed."""
     if as_json:
         output.print_json(report)
     else:

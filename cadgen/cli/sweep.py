@@ -13,27 +13,35 @@ from cadgen.spec.errors import SpecError
 from cadgen.workflows.sweep import TABLE, sweep
 from cadgen.workflows.sweep.grid import values_of
 
-SHOWN = 40  # rows; the file has them all
-_VARY = "A range, center=1.2GHz:1.4GHz:5, or a list, order=3,5. Repeat it for a grid."
-_TOLD = {"meets": "meet the spec", "misses": "miss it", "refused": "are refused", "fault": "ran into a fault"}
+SHOWN = 40  # rows that are printed; the CSV file has them all
+_VARY_HELP = "A key and its range (center=1.2GHz:1.4GHz:5) or its list (order=3,5). Repeat the flag for a grid."
+_VERDICT_PHRASES = {
+    "meets": "meet the spec",
+    "misses": "miss it",
+    "refused": "are refused",
+    "fault": "ran into a fault",
+}
 
 
 @takes_spec
 def command(
     given: Given,
-    vary: Annotated[list[str] | None, typer.Option("--vary", metavar="KEY=VALUES", help=_VARY)] = None,
+    vary: Annotated[list[str] | None, typer.Option("--vary", metavar="KEY=VALUES", help=_VARY_HELP)] = None,
     directory: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="DIR", help="The folder. Default: output/NAME-sweep.")
+        Path | None,
+        typer.Option("-o", "--output", metavar="DIR", help="The folder to write. Default: output/NAME-sweep."),
     ] = None,
     build: Annotated[bool, typer.Option("--build", help="Build each design, in a numbered folder.")] = False,
-    panel: Annotated[bool, typer.Option("--panel", help="Build each, and put the boards on one panel.")] = False,
+    panel: Annotated[bool, typer.Option("--panel", help="Build each design, and put the boards on one panel.")] = False,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Overwrite files that were edited or are not ours.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Overwrite files that cadgen did not write, or that you edited.")
+    ] = False,
     as_json: output.Json = False,
 ) -> int:
     """Design a grid of variants, and write sweep.csv and sweep.png. Run it again to go on after an interruption."""
-    axes = _axes(vary or [])
+    axes = _parse_axes(vary or [])
     if "topology" in axes:
         given = Given(given.keys, given.changes | {"topology": values_of("topology", axes["topology"])[0]})
     with output.progress() as tell:
@@ -50,17 +58,17 @@ def command(
             "",
             *(key for key in axes if key != "order"),
             "order",
-            "worst loss",
+            "worst insertion loss",
             "return loss",
             "size (mm)",
             "verdict",
         )
-        output.table("", header, map(_row, swept.rows[:SHOWN]))
+        output.table("", header, map(_design_row, swept.rows[:SHOWN]))
         if len(swept.rows) > SHOWN:
             output.say(f"  and {len(swept.rows) - SHOWN} more in {TABLE}")
         output.table("Files", (), ([name] for name in report["files"]))
         output.say()
-    counts = ", ".join(f"{count} {_TOLD[verdict]}" for verdict, count in report["counts"].items() if count)
+    counts = ", ".join(f"{count} {_VERDICT_PHRASES[verdict]}" for verdict, count in report["counts"].items() if count)
     resumed = f"; {report['resumed']} were done before" if report["resumed"] else ""
     (output.note if as_json else output.say)(f"Of {len(swept.rows)} designs, {counts}{resumed}.")
     for warning in report["warnings"]:
@@ -68,7 +76,8 @@ def command(
     return output.status(swept.meets_spec)
 
 
-def _axes(texts: list[str]) -> dict[str, Any]:
+def _parse_axes(texts: list[str]) -> dict[str, Any]:
+    """Parse the --vary flags into the values of each dotted key."""
     axes: dict[str, Any] = {}
     for text in texts:
         try:
@@ -82,7 +91,8 @@ def _axes(texts: list[str]) -> dict[str, Any]:
     return axes
 
 
-def _row(row: Mapping[str, Any]) -> list[Any]:
+def _design_row(row: Mapping[str, Any]) -> list[Any]:
+    """Return the table's cells for one design of the sweep."""
     values = dict(row["values"])
     cells = [values.pop("order", ""), "", "", ""]
     if figures := row["figures"]:

@@ -9,21 +9,20 @@ import typer
 from cadgen.cli import output
 from cadgen.cli.flags import takes_spec
 from cadgen.cli.options import Jobs, Plot
-from cadgen.cli.verify import LABELS
-from cadgen.spec import units
+from cadgen.cli.verify import LABELS, format_figure
 from cadgen.spec.model import Spec
 from cadgen.workflows.deviation import amount
 from cadgen.workflows.tolerance import tolerance
 from cadgen.workflows.tolerance.verdict import percent
 
-SHOWN = 10  # causes
+SHOWN = 10  # the largest causes of spread that are printed
 _CENTRED_KEYS = ("order", "center", "bandwidth", "cutoff", "return_loss")
 
 
 @takes_spec
 def command(
     spec: Spec,
-    samples: Annotated[int, typer.Option(metavar="N", help="How many filters to make.")] = 500,
+    samples: Annotated[int, typer.Option(metavar="N", help="The number of Monte Carlo samples.")] = 500,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")] = 0,
     center_design: Annotated[
         bool, typer.Option("--center-design", help="Move and widen the design for the best yield.")
@@ -33,7 +32,7 @@ def command(
     jobs: Jobs = None,
     as_json: output.Json = False,
 ) -> int:
-    """Spread and yield under the tolerances of the laminate, the fab, the parts and the workshop."""
+    """Estimate the spread and yield under the tolerances of the laminate, the fab, the parts and the workshop."""
     with output.progress() as tell:
         report = tolerance(
             spec, samples, seed, center_design=center_design, save=save, plot=plot, jobs=jobs, progress=tell
@@ -43,13 +42,13 @@ def command(
     else:
         tuned = ", each tuned" if report["tuned"] else ""
         output.say(f"{report['name']}: {samples} samples of order {report['order']}{tuned}", "bold")
-        _spread(report, "")
-        header = ("", "tolerance", "share", "moves it by", "worst loss", "return loss")
-        output.table("Each tolerance alone", header, map(_cause, report["causes"][:SHOWN]))
+        _print_spread(report, "")
+        header = ("", "tolerance", "share of spread", "frequency shift", "worst insertion loss", "return loss")
+        output.table("Each tolerance alone", header, map(_cause_row, report["causes"][:SHOWN]))
         if centered := report["centered"]:
             keys = ((key, centered["spec"][key]) for key in _CENTRED_KEYS if key in centered["spec"])
             output.table("The centred design", (), keys)
-            _spread(centered, ", centred")
+            _print_spread(centered, ", centred")
         output.table("Files", (), ([name] for name in report["files"]))
         output.say()
         for label, summary in (("Yield", report), ("Yield, centred", centered)):
@@ -65,9 +64,10 @@ def command(
     return output.status(report["meets_spec"])
 
 
-def _spread(summary: Mapping[str, Any], ending: str) -> None:
+def _print_spread(summary: Mapping[str, Any], ending: str) -> None:
+    """Print the spread of the figures and of the checks, with `ending` after each table's title."""
     figures = (
-        (LABELS.get(name, "3 dB width"), *_range(each, name.endswith("_hz")))
+        (LABELS.get(name, "3 dB bandwidth"), *_spread_cells(each, name.endswith("_hz")))
         for name, each in summary["figures"].items()
         if each
     )
@@ -75,34 +75,32 @@ def _spread(summary: Mapping[str, Any], ending: str) -> None:
     checks = (
         (
             each["name"],
-            f"{each['relation']} {_value(each['required'], hertz)}",
-            *_range(each, hertz),
+            f"{each['relation']} {format_figure(each['required'], hertz)}",
+            *_spread_cells(each, hertz),
             percent(each["share"]),
         )
         for each in summary["checks"]
         for hertz in [each["unit"] == "Hz"]
     )
-    output.table(f"Checks{ending}", ("", "required", "as drawn", "95 % of the samples", "pass"), checks)
+    output.table(f"Checks{ending}", ("", "required", "as drawn", "95 % of the samples", "yield"), checks)
 
 
-def _value(value: float | None, in_hertz: bool, digits: int = 5) -> str:
-    if value is None:
-        return "none"
-    return units.show(value, units.FREQUENCY, digits) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
-
-
-def _range(spread: Mapping[str, Any], in_hertz: bool) -> Iterator[str]:
+def _spread_cells(spread: Mapping[str, Any], in_hertz: bool) -> Iterator[str]:
+    """Yield two cells: the nominal value, and the interval that holds 95 % of the samples."""
     narrow = spread["deviation"] and spread["deviation"] < 2e-4 * abs(spread["median"])
-    nominal, low, high = (_value(spread[key], in_hertz, 8 if narrow else 5) for key in ("nominal", "low", "high"))
+    nominal, low, high = (
+        format_figure(spread[key], in_hertz, 8 if narrow else 5) for key in ("nominal", "low", "high")
+    )
     yield from (nominal, f"{low} to {high}")
 
 
-def _cause(cause: Mapping[str, Any]) -> tuple[str, ...]:
+def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return the table's cells for the effect of one tolerance alone."""
     return (
         cause["about"],
         f"± {amount(cause['unit'], cause['tolerance'])}",
         percent(cause["share"]),
         "" if cause["shift"] is None else f"± {amount('%', round(abs(cause['shift']), 7))}",
-        _value(cause["worst_loss_db"], False),
-        _value(cause["return_loss_db"], False),
+        format_figure(cause["worst_loss_db"], False),
+        format_figure(cause["return_loss_db"], False),
     )

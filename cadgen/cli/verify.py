@@ -16,17 +16,20 @@ LABELS = {
     "notch_hz": "notch",
     "low_3db_hz": "lower 3 dB edge",
     "high_3db_hz": "upper 3 dB edge",
-    "insertion_loss_db": "least loss",
-    "worst_loss_db": "worst loss in the pass band",
+    "insertion_loss_db": "least insertion loss",
+    "worst_loss_db": "worst insertion loss in the pass band",
     "return_loss_db": "worst return loss in the pass band",
     "reentry_hz": "the stop band ends at",
 }
 
 
 def command(
-    source: Annotated[Path, typer.Argument(metavar="DIR|CASE.json", help="A build folder, or copper as polygons.")],
+    source: Annotated[
+        Path,
+        typer.Argument(metavar="DIR|CASE.json", help="A build folder, or a case file that gives copper as polygons."),
+    ],
     s2p: Annotated[Path | None, typer.Option("--s2p", metavar="FILE", help="Save the response as Touchstone.")] = None,
-    fineness: Annotated[float, typer.Option(metavar="X", help="Divides the size of the mesh's cells.")] = 1.0,
+    fineness: Annotated[float, typer.Option(metavar="X", help="Make the mesh's cells X times smaller.")] = 1.0,
     as_json: output.Json = False,
 ) -> int:
     """Analyse a build's files with a field solver, and check the result against its spec.
@@ -49,12 +52,14 @@ def command(
         output.print_json(report)
     else:
         output.say(f"{report['name']}: {report['solver']['method']}", "bold")
-        output.table("Checks", ("", "check", "required", "full-wave"), map(_check, report["checks"]))
+        output.table("Checks", ("", "check", "required", "full-wave"), map(_check_row, report["checks"]))
         against = (report["reference"]["source"], "difference") if report["reference"] else ()
-        output.table("Figures", ("", "full-wave", *against), _figures(report))
+        output.table("Figures", ("", "full-wave", *against), _figure_rows(report))
         if rows := report["solver"].get("resonators"):
-            output.table("Resonators, as drawn", ("", "full-wave", "predicted", "difference"), map(_resonator, rows))
-        output.table("Solver", (), _solver(report["solver"]))
+            output.table(
+                "Resonators, as drawn", ("", "full-wave", "predicted", "difference"), map(_resonator_row, rows)
+            )
+        output.table("Solver", (), _solver_rows(report["solver"]))
         output.table("Files", (), ([name] for name in report["files"]))
         if report["checks"]:
             output.say()
@@ -68,36 +73,39 @@ def command(
     return output.status(result.meets_spec)
 
 
-def _amount(value: float | None, in_hertz: bool) -> str:
+def format_figure(value: float | None, in_hertz: bool, digits: int = 5) -> str:
+    """Format a frequency to `digits` significant digits, or else a level in dB."""
     if value is None:
         return "none"
-    return units.show(value, units.FREQUENCY, 5) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
+    return units.show(value, units.FREQUENCY, digits) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
 
 
-def _check(check: Mapping[str, Any]) -> tuple[str, ...]:
-    required, got = (_amount(check[key], check["unit"] == "Hz") for key in ("required", "got"))
+def _check_row(check: Mapping[str, Any]) -> tuple[str, ...]:
+    required, got = (format_figure(check[key], check["unit"] == "Hz") for key in ("required", "got"))
     return "ok" if check["ok"] else "MISSED", check["name"], f"{check['relation']} {required}", got
 
 
-def _figures(report: Mapping[str, Any]) -> Iterator[list[str]]:
+def _figure_rows(report: Mapping[str, Any]) -> Iterator[list[str]]:
+    """Yield a row for each figure: its full-wave value and, if there is a reference, that value and the difference."""
     others = report["reference"]["figures"] if report["reference"] else {}
     for name, label in LABELS.items():
         own, other, in_hertz = report["figures"].get(name), others.get(name), name.endswith("_hz")
-        row = [label, _amount(own, in_hertz)]
+        row = [label, format_figure(own, in_hertz)]
         if other is not None:
-            row.append(_amount(other, in_hertz))
+            row.append(format_figure(other, in_hertz))
         if own is not None and other is not None:
             row.append(f"{100 * (own / other - 1):+.2f} %" if in_hertz else f"{own - other:+.2f} dB")
         if own is not None or other is not None:
             yield row
 
 
-def _resonator(row: Mapping[str, Any]) -> tuple[str, ...]:
+def _resonator_row(row: Mapping[str, Any]) -> tuple[str, ...]:
     got, aim = row["full_wave"], row["predicted"]
     return row["name"], f"{got:.5g}", f"{aim:.5g}", f"{100 * (got / aim - 1):+.2f} %"
 
 
-def _solver(solver: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _solver_rows(solver: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield the rows that give the size of the problem and its convergence errors."""
     yield "unknowns", f"{solver['unknowns']:,}" + (", extrapolated from two meshes" if solver["extrapolated"] else "")
     if solver["frequency_error"] is not None:
         yield "convergence error in frequency", f"{100 * solver['frequency_error']:.2f} %"

@@ -72,17 +72,18 @@ class Board(Table):
 
     @property
     def laminate(self) -> presets.Substrate:
-        """The preset with this table's overrides."""
+        """The substrate preset, with the values that this table overrides."""
         given = {name: getattr(self, name) for name in LAMINATE_KEYS if getattr(self, name) is not None}
         return replace(presets.substrates()[self.substrate], **given)
 
     @property
     def rules(self) -> presets.Fab:
+        """The design rules and tolerances of the chosen fab."""
         return presets.fabs()[self.fab]
 
     @property
     def thickness(self) -> float:
-        """Of the finished board, over its outer copper."""
+        """The thickness of the finished board (m), its outer copper included."""
         laminate = self.laminate
         inner = laminate.height + laminate.core + 2 * laminate.inner_copper if laminate.core else 0.0
         return laminate.height + inner + 2 * laminate.copper

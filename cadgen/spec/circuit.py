@@ -1,4 +1,4 @@
-"""The tables of the topologies that are built from parts."""
+"""The spec's tables for the topologies that are built from parts: LC, crystal, packaged and audio filters."""
 
 from __future__ import annotations
 

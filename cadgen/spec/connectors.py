@@ -16,6 +16,8 @@ from cadgen.spec.units import millimetres
 
 @dataclass(frozen=True, kw_only=True)
 class Connector:
+    """A coaxial jack, with the dimensions that its footprint and the housing need."""
+
     name: str
     summary: str
     series: str  # "SMA", "N" or "BNC"
@@ -39,10 +41,10 @@ class Connector:
     leg_length: float = 0.0
     leg_width: float = 0.0  # legs are square
     ground_pad_inner: float = 0.0  # between the two ground pads, on both faces of the board
-    ground_pad_outer: float = 0.0  # over them
+    ground_pad_outer: float = 0.0  # across the outer edges of both ground pads
     ground_pad_length: float = 0.0  # from the board's edge
 
-    # The others have four holes on a square.
+    # Flange and panel jacks have four holes on a square.
     hole_spacing: float = 0.0
     hole: float = 0.0
     thread: str = ""
@@ -50,35 +52,35 @@ class Connector:
 
     @property
     def thickest_board(self) -> float:
-        """It must fit between an edge jack's legs, or leave metal over a flange's lower screws."""
+        """The thickest board (m) that fits an edge jack's legs, or leaves metal over a flange's lower screws."""
         if self.variants:
             return self.variants[-1][0]
         return round((self.hole_spacing - self.hole) / 2 - 0.3 * MM, 4) if self.mount == "flange" else math.inf
 
     @property
     def hole_offsets(self) -> tuple[tuple[float, float], ...]:
-        """Of the flange's holes from the pin."""
+        """The positions of the flange's holes, measured from the centre pin."""
         half = self.hole_spacing / 2
         return ((-half, -half), (half, -half), (-half, half), (half, half)) if half else ()
 
 
 @cache
-def _presets() -> Mapping[str, Connector]:
+def _all_connectors() -> Mapping[str, Connector]:
     return {name: Connector(name=name, **table) for name, table in read_presets("connectors").items()}
 
 
 def connectors() -> Mapping[str, Connector]:
-    """What `board.connector` may name."""
-    return {name: preset for name, preset in _presets().items() if preset.mount != "panel"}
+    """Return the connectors for boards, by the names that `board.connector` takes."""
+    return {name: preset for name, preset in _all_connectors().items() if preset.mount != "panel"}
 
 
 def panel_connectors() -> Mapping[str, Connector]:
-    """Jacks for the walls of metalwork, by series: "sma", "n" and "bnc"."""
-    return {preset.series.lower(): preset for preset in _presets().values() if preset.mount == "panel"}
+    """Return the jacks for the walls of metalwork, by series: "sma", "n" and "bnc"."""
+    return {preset.series.lower(): preset for preset in _all_connectors().values() if preset.mount == "panel"}
 
 
 def connector_for(name: str, thickness: float) -> Connector:
-    """The preset, as the part that suits a board of this thickness."""
+    """Return the variant of connector `name` that fits a board of this thickness (m), or refuse the board."""
     preset = connectors()[name]
     for slot, part_number in preset.variants:
         if thickness <= slot:

@@ -1,4 +1,4 @@
-"""The one error that a user is meant to read."""
+"""`SpecError`, the only exception that is meant for users to read."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -22,7 +22,7 @@ class SpecError(Exception):
 
 
 def offer(word: str, known: Iterable[str]) -> str:
-    """A way out for a `word` that is not among the `known` ones: the nearest, or else all of them."""
+    """Return the way out for an unknown `word`: the nearest of the `known` words, or else a list of them all."""
     names = list(known)
     near = get_close_matches(word.lower(), names, n=1)
     return f"did you mean {near[0]}" if near else "use one of " + ", ".join(names)

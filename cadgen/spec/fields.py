@@ -2,7 +2,7 @@
 
 A key is one field of a `Table`. Its annotation says how the value is read, and `key()` says what it means:
 
-    duty: Annotated[float, measured(FRACTION, 0.01, 1.0)] = key("The share of the time on the air.", 1.0)
+    duty: Annotated[float, bounded_quantity(FRACTION, 0.01, 1.0)] = key("The share of the time on the air.", 1.0)
 
 The JSON Schema, `cadgen new`, the reference page and, for a top-level key, its flag all come from that field.
 """
@@ -235,7 +235,7 @@ class Table(BaseModel):
             raise Refusal(f"{str(data)[:60]!r} stands where a table is needed", "give its keys: " + ", ".join(known))
         for name in data:
             if name not in known:
-                raise Refusal("there is no such key", cls._offer_key(str(name)), str(name))
+                raise Refusal("there is no such key", cls._offer_key(str(name)), str(name)[:60])
         return {name: value for name, value in data.items() if value is not None}
 
     @classmethod

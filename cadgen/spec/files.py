@@ -1,11 +1,9 @@
-"""Spec files: reading them as people save them, and writing them resolved."""
+"""Read spec files however they were saved, and write a spec back as TOML."""
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -15,13 +13,16 @@ import tomli_w
 
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import FORMAT, MAX_NAME, Spec
-from cadgen.spec.overrides import overridden
+from cadgen.spec.overrides import apply_changes
+from cadgen.spec.size_limits import parse_toml
 
 MAX_SPEC_BYTES = 1_000_000
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """A user's text file, whatever its byte-order mark, encoding and line ends."""
+    """Return the text of a user's file in UTF-8, UTF-16 or Windows-1252, with every line end as a line feed."""
+    from bs4.dammit import UnicodeDammit  # takes 0.06 s, which a command without a file is spared
+
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -30,24 +31,20 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise SpecError(str(path), f"it cannot be read ({reason.lower()})", "check the path") from None
     if len(data) > max_bytes:
         raise SpecError(str(path), f"it is larger than {max_bytes / 1e6:g} MB", "check that it is the right file")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+    # A byte-order mark decides first. Latin-1 takes any bytes at all, so the library never has to guess.
+    text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Return the keys of a user's TOML file, or refuse it and quote the line that is wrong."""
     text = read_text(path, MAX_SPEC_BYTES)
     with suppress(ValueError, RecursionError):
-        return tomllib.loads(text)
+        return parse_toml(text, str(path))
     # Text pasted from a web page or a message brings no-break spaces and Markdown's fences with it.
     text = re.sub(r"(?m)^```\w* *$", "", re.sub("[\u00a0\u202f]", " ", text))
     try:
-        return tomllib.loads(text)
+        return parse_toml(text, str(path))
     except (ValueError, RecursionError) as error:
         lines = text.split("\n")
         number = re.search(r"at line (\d+)", str(error))
@@ -57,25 +54,31 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Spec:
-    """The spec in a TOML file. `changes`, with dotted keys such as "board.er", win over the file."""
+    """Read and validate the spec in a TOML file. `changes`, with dotted keys such as "board.er", override the file."""
     return from_keys(read_keys(Path(path)), changes)
 
 
 def read_keys(path: Path) -> dict[str, Any]:
-    """The keys of a spec file, not yet validated. A build folder stands for its spec."""
+    """Return the keys of a spec file, or of a build folder's spec, without validating them.
+
+    The paths that it names are joined to its own folder.
+    """
     if os.path.isfile(path / "spec.toml"):  # noqa: PTH113 (this one does not raise on an impossible path)
         path /= "spec.toml"
     keys = read_toml(path)
     version = keys.pop("format", FORMAT)
     if str(version) != str(FORMAT):
-        raise SpecError("format", f"this cadgen reads format {FORMAT}, not {version!r}", "upgrade cadgen")
+        raise SpecError("format", f"this cadgen reads format {FORMAT}, not {str(version)[:60]}", "upgrade cadgen")
     keys.setdefault("name", path.stem[:MAX_NAME])
     return with_files(keys, lambda name: str(path.parent / name))
 
 
 def from_keys(keys: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Spec:
-    """A spec from a file's keys and the flags. `board.substrate` may name a laminate file instead of a preset."""
-    merged = overridden(keys, changes or {})
+    """Validate a file's `keys` with the dotted `changes` applied.
+
+    `board.substrate` may name a laminate file instead of a preset.
+    """
+    merged = apply_changes(keys, changes or {})
     board = merged.get("board")
     if isinstance(board, dict) and _is_laminate_file(board.get("substrate")):
         laminate = read_toml(Path(board.pop("substrate"))).get("board")
@@ -90,7 +93,10 @@ def _is_laminate_file(substrate: object) -> bool:
 
 
 def with_files(value: Any, move: Callable[[str], str], key: str = "") -> Any:
-    """The same keys, with `move(path)` for each file that they name (`file`, `files`, a laminate)."""
+    """Return a copy of a spec's keys with each path replaced by `move(path)`.
+
+    Paths stand in `file`, `files`, and a `substrate` that names a laminate file.
+    """
     if isinstance(value, dict):
         return {name: with_files(entry, move, name) for name, entry in value.items()}
     if isinstance(value, list | tuple):
@@ -101,4 +107,5 @@ def with_files(value: Any, move: Callable[[str], str], key: str = "") -> Any:
 
 
 def dumps(spec: Spec) -> str:
+    """Return the text of a spec file that reads back as the same spec."""
     return tomli_w.dumps({"format": FORMAT} | spec.to_dict())

@@ -1,4 +1,4 @@
-"""The tables of the helical and air-line topologies."""
+"""The spec's `[resonator]` table, for the helical and air-line topologies."""
 
 from __future__ import annotations
 

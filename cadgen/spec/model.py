@@ -1,4 +1,4 @@
-"""The validated spec."""
+"""`Spec`, the validated description of the filter that a user asks for."""
 
 from __future__ import annotations
 
@@ -31,8 +31,9 @@ from cadgen.spec.json_schema import Schema
 from cadgen.spec.metal import MetalTables
 from cadgen.spec.microstrip import Microstrip
 from cadgen.spec.names import normalise_topology
-from cadgen.spec.overrides import MATCH_KEYS, overridden
+from cadgen.spec.overrides import MATCH_KEYS, apply_changes
 from cadgen.spec.requirements import BANDWIDTH, PINS, REJECTS, Amount, Reject
+from cadgen.spec.size_limits import require_sane_size
 
 FORMAT = 1  # the version of the file format
 MAX_NAME = 80
@@ -129,7 +130,7 @@ class Requirements(Table):
 
 
 class Spec(CircuitTables, MetalTables, Requirements):
-    """What is asked for. It takes the keys of a spec file, with their units, and holds them in SI units.
+    """The filter that a user asks for. It takes the keys of a spec file, with their units, and holds them in SI units.
 
     >>> Spec(topology="hairpin", center="1296 MHz", bandwidth="8 %", board={"substrate": "ro4350b-0.76"}).center
     1296000000.0
@@ -147,6 +148,7 @@ class Spec(CircuitTables, MetalTables, Requirements):
     )
 
     def __init__(self, /, **keys: Any) -> None:
+        require_sane_size(keys, "spec")
         try:
             super().__init__(**keys)
         except ValidationError as failure:
@@ -157,10 +159,13 @@ class Spec(CircuitTables, MetalTables, Requirements):
         return {"format": {"description": "The version of the file format.", "enum": [FORMAT, str(FORMAT)]}}
 
     def to_dict(self) -> dict[str, Any]:
-        """The spec as its file would hold it: `Spec(**spec.to_dict()) == spec`."""
+        """Return the keys as a spec file would hold them, so that `Spec(**spec.to_dict()) == spec`."""
         keys = self.model_dump(exclude_none=True, by_alias=True)
         return {name: value for name, value in keys.items() if value not in ({}, [])}
 
     def updated(self, changes: Mapping[str, Any]) -> Spec:
-        """A copy with other values for some keys, such as `{"board.er": 4.3, "center": "1.1 GHz"}`. None unsets."""
-        return Spec(**overridden(self.to_dict(), changes))
+        """Return a copy with other values for some keys, such as `{"board.er": 4.3}`.
+
+        A value of None unsets its key.
+        """
+        return Spec(**apply_changes(self.to_dict(), changes))

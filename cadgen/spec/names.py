@@ -1,6 +1,7 @@
-"""A filter's name is the user's text; files need a tame version of it."""
+"""Turn the names that users type into the registry's spelling, and into safe file names."""
 
 import re
+import sys
 import unicodedata
 
 MAX_STEM_BYTES = 120
@@ -13,7 +14,12 @@ def normalise_topology(name: object) -> str:
 
 
 def file_stem(name: str) -> str:
-    """`name` as one path component that every system and KiCad accept. Letters and digits of any script stay."""
-    stem = re.sub(r"[^\w.+-]+|\.{2,}", "-", unicodedata.normalize("NFC", name))
+    """Return `name` as one path component that every system and KiCad accept.
+
+    Letters and digits of any script stay, if the file system's encoding has them.
+    """
+    encoding = sys.getfilesystemencoding()
+    name = unicodedata.normalize("NFC", name).encode(encoding, "replace").decode(encoding)
+    stem = re.sub(r"[^\w.+-]+|\.{2,}", "-", name)
     stem = re.sub("-{2,}", "-", stem).encode()[:MAX_STEM_BYTES].decode(errors="ignore").strip(".+-")
     return f"filter-{stem}".rstrip("-") if not stem or _RESERVED_ON_WINDOWS.fullmatch(stem) else stem

@@ -1,4 +1,4 @@
-"""Values given from outside a spec, such as flags, and what they displace in it."""
+"""Apply changes, such as flags, to a spec's keys, and remove the keys that they replace."""
 
 from __future__ import annotations
 
@@ -10,19 +10,31 @@ from typing import Any
 from cadgen.spec import presets, units
 from cadgen.spec.board import LAMINATE_KEYS
 from cadgen.spec.errors import SpecError
+from cadgen.spec.names import normalise_topology
+from cadgen.spec.size_limits import require_sane_size
 
 MATCH_KEYS = ("return_loss", "ripple", "swr")  # three ways to state the match in the pass band
+BAND_STOP_TOPOLOGIES = frozenset({"stub-notch", "lc-bandstop", "wave-trap", "active-notch"})
+"""The topologies that take a stopped band and a pass band together.
+
+A spec is read without loading any topology, so they are listed here. A test holds the list to the registry.
+"""
 _LAMINATE_UNITS = {"er_tolerance": units.FRACTION, "height": units.LENGTH, "copper": units.FOIL}
 
 
-def overridden(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`keys` with the dotted `changes` in place, and without the keys that said the same thing in another way."""
+def apply_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `keys` with the dotted `changes` applied.
+
+    A key that states the same thing as a change in another way, as `ripple` does for `swr`, is removed.
+    """
+    require_sane_size([keys, changes], "spec")
     result = copy.deepcopy(dict(keys))
     given = {key for key, value in changes.items() if value is not None}
     if given.intersection(MATCH_KEYS):
         for key in MATCH_KEYS:
             result.pop(key, None)
-    _displace_band(result, given)
+    topology = normalise_topology(changes.get("topology") or result.get("topology"))
+    _displace_band(result, given, is_band_stop=topology in BAND_STOP_TOPOLOGIES)
     if "board.substrate" in given:
         _drop_preset_values(result.get("board"))
     for dotted, value in changes.items():
@@ -31,7 +43,7 @@ def overridden(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
         for name in path:
             table = table.setdefault(name, {})
             if not isinstance(table, dict):
-                raise SpecError(dotted, f"{name} is not a table", f"set {name} itself")
+                raise SpecError(dotted[:60], f"{name} is not a table", f"set {name} itself")
         if value is None:
             table.pop(last, None)
         else:
@@ -39,11 +51,11 @@ def overridden(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     return result
 
 
-def _displace_band(keys: dict[str, Any], given: set[str]) -> None:
-    """A pass band and a centre with a width replace each other. A notch has both, and keeps both."""
+def _displace_band(keys: dict[str, Any], given: set[str], *, is_band_stop: bool) -> None:
+    """Let a given `passband` replace `center` and `bandwidth` in `keys`, and the reverse. A band-stop keeps both."""
     if "passband" in keys and "center" in keys:
         return
-    if "passband" in given and not str(keys.get("topology")).endswith(("notch", "bandstop", "trap")):
+    if "passband" in given and not is_band_stop:
         keys.pop("center", None)
         keys.pop("bandwidth", None)
     elif given & {"center", "bandwidth"} and isinstance(keys.get("passband"), list) and len(keys["passband"]) == 2:
@@ -53,7 +65,10 @@ def _displace_band(keys: dict[str, Any], given: set[str]) -> None:
 
 
 def _drop_preset_values(board: object) -> None:
-    """A resolved spec repeats its preset's figures; they must not outlive a change of preset."""
+    """Remove the laminate figures that only repeat the old substrate's.
+
+    A resolved spec holds them, and they would override a new substrate.
+    """
     if not isinstance(board, dict) or (old := presets.substrates().get(str(board.get("substrate")))) is None:
         return
     for key in LAMINATE_KEYS:

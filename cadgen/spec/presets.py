@@ -14,6 +14,8 @@ from cadgen.spec import units
 
 @dataclass(frozen=True, kw_only=True)
 class Substrate:
+    """A laminate with its stack-up. Lengths are in m, and `height` is the dielectric above the ground plane."""
+
     name: str
     laminate: str  # what to order
     source: str
@@ -35,6 +37,8 @@ class Substrate:
 
 @dataclass(frozen=True, kw_only=True)
 class Fab:
+    """A board maker's design rules and tolerances. Lengths are in m."""
+
     name: str
     source: str
     min_trace: float
@@ -53,23 +57,25 @@ class Fab:
 
 @dataclass(frozen=True, kw_only=True)
 class Finish:
+    """A surface finish, as the layers of metal that cover the copper."""
+
     name: str
     order_as: str
     layers: tuple[tuple[float, float, float], ...]  # thickness (m), conductivity (S/m), relative permeability
 
 
 def read_presets(name: str) -> dict[str, dict[str, Any]]:
-    """The tables of `data/NAME.toml`, with lengths in metres and percentages as fractions."""
+    """Return the tables of `data/NAME.toml`, with lengths in metres and percentages as fractions."""
 
-    def value(entry: Any) -> Any:
+    def to_si(entry: Any) -> Any:
         if isinstance(entry, list):
-            return tuple(value(item) for item in entry)
+            return tuple(to_si(item) for item in entry)
         if isinstance(entry, str) and entry.count(" ") == 1 and entry.endswith((" mm", " um", " %")):
             return units.parse(entry, units.FRACTION if entry.endswith("%") else units.LENGTH, name)
         return entry
 
     tables = tomllib.loads(files("cadgen.spec").joinpath("data", f"{name}.toml").read_text(encoding="utf-8"))
-    return {title: {key: value(entry) for key, entry in table.items()} for title, table in tables.items()}
+    return {title: {key: to_si(entry) for key, entry in table.items()} for title, table in tables.items()}
 
 
 @cache

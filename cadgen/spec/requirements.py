@@ -1,4 +1,4 @@
-"""The spec's values that are more than one number: widths, rejections and pinned dimensions."""
+"""The spec's values that are more than one number: bandwidths, rejections and pinned dimensions."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ MAX_REJECTS = 20
 
 @dataclass(frozen=True)
 class Amount:
-    """A value whose unit tells what kind it is."""
+    """A value in SI units with the quantity that its unit showed it to be, such as a frequency or a percentage."""
 
     value: float
     quantity: units.Quantity
@@ -32,6 +32,7 @@ class Amount:
 
 
 def _read_amount(value: object, kinds: tuple[units.Quantity, ...] = (), key: str = "") -> Amount:
+    """Read a positive value of whichever of `kinds` its unit belongs to."""
     kinds = kinds or (*units.BY_SI_UNIT.values(), units.FRACTION)
     _, unit = units.split(value, key, kinds[0].example)
     named = [kind for kind in kinds if units.spelling(unit, kind) or not (unit or kind.units)]
@@ -47,6 +48,7 @@ def _read_bandwidth(value: object) -> Amount:
 
 
 def _read_pins(table: object) -> dict[str, Amount]:
+    """Read the `[dimensions]` table, sorted by name."""
     if not isinstance(table, Mapping):
         raise SpecError("", "it must be a table", 'write [dimensions] and then lines like gap_1 = "0.4 mm"')
     kinds = tuple(units.BY_SI_UNIT.values())
@@ -55,7 +57,7 @@ def _read_pins(table: object) -> dict[str, Amount]:
 
 @dataclass(frozen=True)
 class Reject:
-    """At least `by` dB of attenuation from `low` to `high` (Hz), which are equal for a single frequency."""
+    """A rejection: at least `by` dB of attenuation from `low` to `high` (Hz), which are equal for one frequency."""
 
     low: float
     high: float
@@ -72,17 +74,17 @@ _DEPTH = measured(units.DECIBELS, 0.1, 200.0)
 
 
 def _reject_table(text: str) -> dict[str, str]:
-    """The flag's forms: 900MHz:30dB, and for a band 1.3GHz:1.9GHz:30dB or 1.3GHz-1.9GHz:30dB."""
+    """Return the table for a flag's form of a rejection: 900MHz:30dB, 1.3GHz:1.9GHz:30dB or 1.3GHz-1.9GHz:30dB."""
     *where, by = re.split(r":|\.\.|(?<=[zZ])\s*[-–]|(?<=\d)\s*[-–](?=\s*\d)", text)
     if len(where) not in (1, 2):
-        raise SpecError("", f"{text[:60]!r} is no rejection", _REJECT_FORMS)
+        raise SpecError("", f"{text[:60]!r} is not a rejection", _REJECT_FORMS)
     return dict(zip(("at",) if len(where) == 1 else ("from", "to"), where, strict=True)) | {"by": by}
 
 
 def _read_reject(entry: object) -> Reject:
     table = _reject_table(entry) if isinstance(entry, str) else entry
     if not isinstance(table, Mapping):
-        raise SpecError("", f"{str(entry)[:60]!r} is no rejection", _REJECT_FORMS)
+        raise SpecError("", f"{str(entry)[:60]!r} is not a rejection", _REJECT_FORMS)
     readers = {"at": FREQUENCY_RANGE, "from": FREQUENCY_RANGE, "to": FREQUENCY_RANGE, "by": _DEPTH}
     read = {}
     for key, value in table.items():
@@ -104,7 +106,9 @@ def _read_reject(entry: object) -> Reject:
 def _read_rejects(value: object) -> tuple[Reject, ...]:
     entries = value if isinstance(value, list | tuple) else [value]
     if len(entries) > MAX_REJECTS:
-        raise SpecError("", f"{len(entries)} entries are more than {MAX_REJECTS}", "join neighbours into bands")
+        raise SpecError(
+            "", f"{len(entries)} entries are more than {MAX_REJECTS}", "join neighbouring frequencies into bands"
+        )
     return tuple(_read_reject(entry) for entry in entries)
 
 

@@ -1,4 +1,4 @@
-"""Text with a unit in, SI floats out, and back again."""
+"""Convert between text with a unit, such as "1.09 GHz", and floats in SI units."""
 
 from __future__ import annotations
 
@@ -18,18 +18,19 @@ class Quantity:
 
     noun: str
     units: Mapping[str, str]  # spelling: factor to SI, as decimal text so that conversion is exact
-    shown: tuple[str, ...]  # the units that we write, smallest first
+    shown: tuple[str, ...]  # the units that are printed, smallest first
     example: str
-    bare_from: float = math.inf  # a number without a unit has only one reading from this size up
+    bare_from: float = math.inf  # the smallest number that is accepted without a unit, as SI
 
 
-def _prefixed(unit: str, prefixes: str) -> dict[str, str]:
+def _with_prefixes(unit: str, prefixes: str) -> dict[str, str]:
+    """Return the factor to SI of `unit` alone and with each of the SI `prefixes`."""
     factors = {"f": "1e-15", "p": "1e-12", "n": "1e-9", "u": "1e-6", "m": "1e-3", "k": "1e3", "M": "1e6", "G": "1e9"}
     return {unit: "1"} | {prefix + unit: factors[prefix] for prefix in prefixes}
 
 
 _ALWAYS = -math.inf
-FREQUENCY = Quantity("frequency", _prefixed("Hz", "kMG"), ("Hz", "kHz", "MHz", "GHz"), "1296 MHz", bare_from=1e8)
+FREQUENCY = Quantity("frequency", _with_prefixes("Hz", "kMG"), ("Hz", "kHz", "MHz", "GHz"), "1296 MHz", bare_from=1e8)
 LENGTH = Quantity(
     "length",
     {"mm": "1e-3", "um": "1e-6", "cm": "1e-2", "m": "1", "mil": "25.4e-6", "mils": "25.4e-6"}
@@ -41,16 +42,16 @@ FOIL = Quantity("thickness", {**LENGTH.units, "oz": "35e-6"}, ("um",), "35 um")
 DECIBELS = Quantity("level", {"dB": "1"}, ("dB",), "20 dB", bare_from=_ALWAYS)
 RESISTANCE = Quantity(
     "impedance",
-    _prefixed("ohm", "mkM") | {"R": "1", "k": "1e3"},
+    _with_prefixes("ohm", "mkM") | {"R": "1", "k": "1e3"},
     ("ohm", "kohm", "Mohm"),
     "50 ohm",
     bare_from=_ALWAYS,
 )
-POWER = Quantity("power", _prefixed("W", "umk") | {"dBm": "1"}, ("W",), "10 W")
-CAPACITANCE = Quantity("capacitance", _prefixed("F", "fpnum"), ("pF", "nF", "uF"), "4.7 pF")
-INDUCTANCE = Quantity("inductance", _prefixed("H", "pnum"), ("nH", "uH", "mH", "H"), "100 nH")
-VOLTAGE = Quantity("voltage", _prefixed("V", "mk"), ("V",), "12 V")
-TIME = Quantity("time", _prefixed("s", "pnum"), ("ps", "ns", "us", "ms", "s"), "120 ps")
+POWER = Quantity("power", _with_prefixes("W", "umk") | {"dBm": "1"}, ("W",), "10 W")
+CAPACITANCE = Quantity("capacitance", _with_prefixes("F", "fpnum"), ("pF", "nF", "uF"), "4.7 pF")
+INDUCTANCE = Quantity("inductance", _with_prefixes("H", "pnum"), ("nH", "uH", "mH", "H"), "100 nH")
+VOLTAGE = Quantity("voltage", _with_prefixes("V", "mk"), ("V",), "12 V")
+TIME = Quantity("time", _with_prefixes("s", "pnum"), ("ps", "ns", "us", "ms", "s"), "120 ps")
 ANGLE = Quantity("angle", {"deg": "1", "°": "1"}, ("deg",), "45 deg")  # kept in degrees
 FRACTION = Quantity("percentage", {"%": "1e-2"}, ("%",), "8 %")
 NUMBER = Quantity("plain number", {}, (), "4.4", bare_from=_ALWAYS)
@@ -69,7 +70,7 @@ _VALUE = re.compile(r"([+-]?(?:\d[\d.,_' ]{0,40}|[.,]\d{1,40}))([eE][+-]?\d{1,3}
 
 
 def split(value: object, key: str, example: str) -> tuple[Decimal, str]:
-    """The number and the unit, possibly empty, of something that a user typed."""
+    """Split what a user typed into its number and its unit, which may be empty. A refusal names `key`."""
     text = " ".join(unicodedata.normalize("NFKC", str(value)).split())
     text = text.replace("−", "-").replace("μ", "u").replace("Ω", "ohm")
     match = _VALUE.fullmatch(text) if isinstance(value, str | int | float) else None
@@ -81,7 +82,7 @@ def split(value: object, key: str, example: str) -> tuple[Decimal, str]:
 
 
 def _plain_digits(digits: str, unit: str, key: str, example: str) -> str:
-    """Digits with a decimal comma or thousands separators, as Python writes them."""
+    """Return `digits` without thousands separators and with a decimal point, or refuse an ambiguous comma."""
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", digits):
         whole, decimal = (f'"{digits.replace(",", mark)} {unit}'.strip() + '"' for mark in ("", "."))
         raise SpecError(
@@ -96,7 +97,10 @@ def _plain_digits(digits: str, unit: str, key: str, example: str) -> str:
 
 
 def spelling(unit: str, quantity: Quantity) -> str | None:
-    """Our spelling of `unit`. Case matters only where it tells two units apart, as in mohm and Mohm."""
+    """Return the quantity's own spelling of `unit`, or None.
+
+    Case matters only where it tells two units apart, as in mohm and Mohm.
+    """
     if unit in quantity.units:
         return unit
     alike = [known for known in quantity.units if known.lower() == unit.lower()]
@@ -104,7 +108,7 @@ def spelling(unit: str, quantity: Quantity) -> str | None:
 
 
 def parse(value: object, quantity: Quantity, key: str) -> float:
-    """`value`, such as "1,09 GHz", in SI units. The sign is not checked: see `parse_positive`."""
+    """Return `value`, such as "1,09 GHz", in SI units. A refusal names `key`. The sign is not checked."""
     number, unit = split(value, key, quantity.example)
     names = ", ".join(quantity.units) or "no unit"
     if not unit:
@@ -113,7 +117,7 @@ def parse(value: object, quantity: Quantity, key: str) -> float:
         result = float(number)
     elif (known := spelling(unit, quantity)) is None:
         raise SpecError(
-            key, f"{unit!r} is no unit for this {quantity.noun}", f'use {names}, as in "{quantity.example}"'
+            key, f"{unit[:60]!r} is no unit for this {quantity.noun}", f'use {names}, as in "{quantity.example}"'
         )
     elif known == "dBm":
         result = 1e-3 * 10 ** (min(float(number), 1e3) / 10)
@@ -125,6 +129,7 @@ def parse(value: object, quantity: Quantity, key: str) -> float:
 
 
 def parse_positive(value: object, quantity: Quantity, key: str) -> float:
+    """Return `value` in SI units, as `parse` does, but refuse it unless it is above zero."""
     result = parse(value, quantity, key)
     if result <= 0:
         raise SpecError(
@@ -134,6 +139,7 @@ def parse_positive(value: object, quantity: Quantity, key: str) -> float:
 
 
 def _in_display_unit(value: float, quantity: Quantity) -> tuple[Decimal, str]:
+    """Return `value` in the largest printed unit that leaves it at 1 or more, and that unit."""
     number = Decimal(repr(float(value)))
     if not quantity.shown:
         return number, ""
@@ -143,13 +149,13 @@ def _in_display_unit(value: float, quantity: Quantity) -> tuple[Decimal, str]:
 
 
 def exact(value: float, quantity: Quantity) -> str:
-    """Text that `parse` reads back as the very same float."""
+    """Format `value` with its unit, so that `parse` reads back the very same float."""
     number, unit = _in_display_unit(value, quantity)
     return f"{number.normalize():f} {unit}".strip()
 
 
 def show(value: float, quantity: Quantity, digits: int = 4) -> str:
-    """Text for people, to so many significant digits."""
+    """Format `value` with its unit for people, to `digits` significant digits and without an exponent."""
     if not math.isfinite(value):
         return str(value)
     return exact(float(f"{value:.{digits}g}"), quantity)
@@ -166,8 +172,10 @@ def format_range(low: float, high: float, quantity: Quantity) -> str:
 
 
 def hertz(frequency: float) -> str:
+    """Format a frequency (Hz) to five digits in the unit that suits it, as in "11.78 GHz"."""
     return show(frequency, FREQUENCY, 5)
 
 
 def millimetres(length: float) -> str:
+    """Format a length (m) in millimetres, to four digits."""
     return show(length, LENGTH)

@@ -1,4 +1,4 @@
-"""What there is to choose from, and a spec to start from."""
+"""The lists behind `cadgen list`, and the starter specs of `cadgen new`."""
 
 from __future__ import annotations
 
@@ -27,11 +27,11 @@ def topology_names() -> Iterator[str]:
     return (topology.name for topology in topologies())
 
 
-def _mm(length: float) -> float:
+def _in_mm(length: float) -> float:
     return round(length / MM, 6)
 
 
-def _topologies() -> list[Entry]:
+def _list_topologies() -> list[Entry]:
     return [
         {
             "name": each.name,
@@ -48,16 +48,16 @@ def _topologies() -> list[Entry]:
     ]
 
 
-def _substrates() -> list[Entry]:
+def _list_substrates() -> list[Entry]:
     return [
         {
             "name": each.name,
             "laminate": each.laminate,
             "er": each.er,
             "er_tolerance": each.er_tolerance,
-            "height_mm": _mm(each.height),
+            "height_mm": _in_mm(each.height),
             "tan_delta": each.tan_delta,
-            "copper_mm": _mm(each.copper),
+            "copper_mm": _in_mm(each.copper),
             "layers": each.layers,
             "source": each.source,
         }
@@ -65,35 +65,36 @@ def _substrates() -> list[Entry]:
     ]
 
 
-def _fabs() -> list[Entry]:
+def _list_fabs() -> list[Entry]:
     keys = ("min_trace", "min_gap", "min_drill", "etch_tolerance", "max_side")
     return [
-        {"name": each.name, **{f"{key}_mm": _mm(getattr(each, key)) for key in keys}, "source": each.source}
+        {"name": each.name, **{f"{key}_mm": _in_mm(getattr(each, key)) for key in keys}, "source": each.source}
         for each in presets.fabs().values()
     ]
 
 
-def _connectors() -> list[Entry]:
+def _list_connectors() -> list[Entry]:
     return [
         {"name": name, "mount": each.mount, "summary": each.summary, "source": each.source}
         for name, each in {**connectors(), **panel_connectors()}.items()
     ]
 
 
-def _finishes() -> list[Entry]:
+def _list_finishes() -> list[Entry]:
     return [{"name": each.name, "order_as": each.order_as} for each in presets.finishes().values()]
 
 
 LISTS: dict[str, Callable[[], list[Entry]]] = {
-    "topologies": _topologies,
-    "substrates": _substrates,
-    "fabs": _fabs,
-    "connectors": _connectors,
-    "finishes": _finishes,
+    "topologies": _list_topologies,
+    "substrates": _list_substrates,
+    "fabs": _list_fabs,
+    "connectors": _list_connectors,
+    "finishes": _list_finishes,
 }
 
 
-def entries(what: str) -> list[Entry]:
+def list_entries(what: str) -> list[Entry]:
+    """Return the list named `what`, with one JSON-ready entry for each topology or preset."""
     if what not in LISTS:
         raise SpecError("list", f"there is no list of {what[:60]!r}", offer(what, [*LISTS, "schema"]))
     return LISTS[what]()
@@ -107,15 +108,16 @@ def spec_schema() -> dict[str, Any]:
     return {"$schema": GenerateJsonSchema.schema_dialect} | schema
 
 
-def _comment(text: str) -> list[str]:
+def _comment_lines(text: str) -> list[str]:
+    """Wrap `text` into TOML comment lines."""
     return [f"# {line}" for line in textwrap.wrap(text.replace("`", ""), 110, break_on_hyphens=False)]
 
 
-def _optional_key(dotted: str, value: Any = None, accepts: str = "") -> list[str]:
+def _optional_key_lines(dotted: str, value: Any = None, accepts: str = "") -> list[str]:
     """Return a key's help and its line, both as comments. `accepts` narrows its values to those of one topology."""
     about = Spec.describe(dotted)
     about = replace(about, accepts=accepts or about.accepts)
-    return ["", *_comment(str(about)), f"# {dotted.rpartition('.')[2]} = {inline_toml(value or about.example)}"]
+    return ["", *_comment_lines(str(about)), f"# {dotted.rpartition('.')[2]} = {inline_toml(value or about.example)}"]
 
 
 def starter(name: str) -> str:
@@ -125,7 +127,7 @@ def starter(name: str) -> str:
     given = tomllib.loads(example)
     low, high = (units.hertz(frequency) for frequency in topology.frequencies)
     lines = [
-        *_comment(f"{topology.name}: {topology.summary.rstrip('.')}. From {low} to {high}."),
+        *_comment_lines(f"{topology.name}: {topology.summary.rstrip('.')}. From {low} to {high}."),
         "# Save this as NAME.toml and run `cadgen design NAME.toml`, then `cadgen build NAME.toml`.",
         "",
     ]
@@ -133,18 +135,18 @@ def starter(name: str) -> str:
     top, bracket, tables = f"\n{example}".partition("\n[")
     lines.append(top.strip())
     if "response" not in given:
-        lines += _optional_key("response", topology.responses[0], ", ".join(topology.responses))
+        lines += _optional_key_lines("response", topology.responses[0], ", ".join(topology.responses))
     if "order" not in given:
-        lines += _optional_key("order", topology.orders[0], ", ".join(map(str, topology.orders)))
+        lines += _optional_key_lines("order", topology.orders[0], ", ".join(map(str, topology.orders)))
     if "max_loss" not in given:
-        lines += _optional_key("max_loss")
+        lines += _optional_key_lines("max_loss")
     lines += [bracket + tables] if tables else []
     if "housing" not in given:
         lines += [
             "",
             "[housing]",
-            *_optional_key("housing.style", topology.housings[0], ", ".join(topology.housings))[1:],
+            *_optional_key_lines("housing.style", topology.housings[0], ", ".join(topology.housings))[1:],
         ]
     if "dimensions" not in given:
-        lines += ["", "[dimensions]", *_comment(str(Spec.describe("dimensions")))]
+        lines += ["", "[dimensions]", *_comment_lines(str(Spec.describe("dimensions")))]
     return "\n".join(lines) + "\n"

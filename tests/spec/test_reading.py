@@ -10,6 +10,8 @@ import cadgen
 from cadgen import Spec, SpecError
 from cadgen.spec import files, presets, units
 from cadgen.spec.names import file_stem
+from cadgen.spec.overrides import BAND_STOP_TOPOLOGIES
+from cadgen.topologies.registry import topologies
 
 CLEAN = """\
 name = "1090 – Müller"
@@ -142,6 +144,70 @@ def test_a_wrong_value_is_refused_with_its_key(changes, key, words):
 def test_a_broken_file_is_refused_with_its_cause(load, text, words):
     with pytest.raises(SpecError, match=words):
         load(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("text", ["µ", "45°", "é", 'a = "Ã"', "€ – œ", '<?xml encoding="koi8-r"?> é', "+AGE- ~{"])
+def test_short_text_with_one_accent_is_never_taken_for_another_encoding(tmp_path, text, encoding):
+    (tmp_path / "short").write_bytes(("\ufeff" * encoding.startswith("utf-16") + text).encode(encoding))
+    assert files.read_text(tmp_path / "short", 100) == text
+
+
+def test_bytes_of_no_known_encoding_spoil_only_their_own_comment(load):
+    assert (
+        load(b"# \x81\x8d\x90\n" + CLEAN.encode("ascii", "ignore").replace(b"35 m", b"35 \xb5m")).board.copper == 35e-6
+    )
+
+
+ABSURD = {
+    "dotted": ("x." * 30_000 + "x = 1", "nested"),
+    "quoted": ('"x" . ' * 30_000 + "'x' = 1", "nested"),
+    "header": ("[" + "x." * 30_000 + "x]", "nested"),
+    "inline": ("x = " + "{ x.x.x.x.x.x.x.x = " * 100 + "1" + " }" * 100, "nested"),
+    "pins": ("[dimensions]\n" + "".join(f'gap_{n} = "1 mm"\n' for n in range(6000)), "values"),
+    "list": ("reject = [" + "1," * 400_000 + "]", "values"),
+    "key": ("x" * 500_000 + " = 1", "longer than"),
+    "text": (f'reject = "1{" " * 500_000}2"', "longer than"),
+    "number": ("format = 0x" + "f" * 100_000, "digits"),
+}
+
+
+@pytest.mark.parametrize("kind", ABSURD)
+def test_an_absurd_spec_is_refused_in_a_short_message(load, kind):
+    text, words = ABSURD[kind]
+    with pytest.raises(SpecError, match=words) as caught:
+        load('topology = "hairpin"\n' + text)
+    assert len(caught.value.cause) < 100
+
+
+def test_absurd_keys_from_flags_or_python_are_refused_too():
+    nested = []
+    for _ in range(5000):
+        nested = [nested]
+    assert "nested" in refusal(center=nested).cause
+    assert "nested" in refusal(**{"x." * 1500 + "x": 1}).cause
+    with pytest.raises(SpecError, match="nested"):
+        Spec(topology="hairpin", center=nested)
+
+
+def test_the_largest_real_spec_is_within_the_limits(load):
+    crystal = {"name": "X.1", "frequency": "9.9961 MHz", "resistance": "12.5 ohm"}
+    crystal |= {"motional_capacitance": "18.5 fF", "holder_capacitance": "4.1 pF"}
+    spec = Spec(topology="crystal-ladder", name="a." * 40, crystal={"batch": [crystal] * 200})
+    assert load(files.dumps(spec)).updated({"order": 4}).crystal == spec.crystal
+
+
+def test_a_given_pass_band_keeps_the_stopped_band_of_every_band_stop_and_of_no_other():
+    assert {each.name for each in topologies() if each.kind == "bandstop"} == BAND_STOP_TOPOLOGIES
+    keys, band = {"topology": "hairpin", "center": "1 GHz"}, {"passband": "2GHz:3GHz"}
+    assert files.from_keys(keys, band).center is None
+    assert files.from_keys(keys, band | {"topology": "Stub_Notch"}).center == 1e9
+
+
+@given(frequency=st.floats(1.0, 1e12))
+def test_no_frequency_is_printed_with_an_exponent(frequency):
+    assert "e" not in units.hertz(frequency) + units.format_range(frequency, 2 * frequency, units.FREQUENCY)
+    assert units.format_range(11.7801e9, 11.7803e9, units.FREQUENCY) == "11.78 GHz"
 
 
 def test_changes_win_and_displace_what_said_the_same(load):
