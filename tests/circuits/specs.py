@@ -44,7 +44,7 @@ KINDS = {
 
 
 def random_keys(rng):
-    """A spec that a user might type. It may be refused, or missed."""
+    """Return the keys of a random spec that a user might type."""
 
     def between(low, high):
         return float(f"{math.exp(rng.uniform(math.log(low), math.log(high))):.3g}")

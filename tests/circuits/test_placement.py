@@ -40,7 +40,7 @@ def test_each_part_has_its_own_room_inside_the_housing(kind, designed):
 
 
 def helix(site):
-    """The wire of an air coil, as the middles and the vectors of short pieces."""
+    """Return the wire of an air coil, as the middles and the vectors of short pieces."""
     winding, body = site.part.winding, site.package.body
     share = np.linspace(-0.5, 0.5, 24 * winding.turns + 1)
     radius, phase = 0.45 * body.height, math.tau * winding.turns * share
@@ -52,7 +52,7 @@ def helix(site):
 
 
 def neumann(a, b):
-    """The coupling factor, from Neumann's double integral for the mutual inductance."""
+    """Return the coupling coefficient, from Neumann's double integral for the mutual inductance."""
     (p, dp), (q, dq) = helix(a), helix(b)
     mutual = MU0 / (4 * math.pi) * np.sum(dp @ dq.T / np.linalg.norm(p[:, None] - q, axis=2))
     return abs(mutual) / math.sqrt(a.part.value * b.part.value)

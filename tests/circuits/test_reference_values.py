@@ -17,7 +17,7 @@ def ripple(reflection):
     return f"{-10 * math.log10(1 - reflection**2)} dB"
 
 
-def ideals(design):
+def ideal_values(design):
     return {entry["ref"]: entry["ideal"] for entry in design.facts["components"]}
 
 
@@ -25,9 +25,9 @@ def loss(design, *frequency):
     return -decibels(scattering(design.shape, np.array(frequency, dtype=float))[:, 1, 0])
 
 
-def reaches(design, level, frequency):
-    """The first of these frequencies at which the loss is so great."""
-    return frequency[np.argmax(loss(design, *frequency) >= level)]
+def first_frequency_at(design, level, frequency):
+    """Return the first of these frequencies at which the loss is `level` dB or more."""
+    return frequency[np.flatnonzero(loss(design, *frequency) >= level)[0]]
 
 
 SEVEN = {"order": 7, "ripple": ripple(0.04796), "cutoff": "4 MHz"}
@@ -52,7 +52,7 @@ NARROW = {**KINDS["tapped"], "order": 3, "ladder": {"tap": 1}}
     ],
 )
 def test_ideal_values_are_within_half_a_percent(designed, keys, values):
-    got = ideals(designed(**keys))
+    got = ideal_values(designed(**keys))
     assert {ref: got[ref] for ref in values} == pytest.approx(values, rel=0.005)
 
 
@@ -65,7 +65,7 @@ def test_the_narrow_butterworth_has_the_handbooks_skirts_and_loss(designed):
 
 
 def test_taps_bring_the_narrow_filters_reactances_near_5_to_500_ohms(designed):
-    values = ideals(designed(**KINDS["tapped"]))
+    values = ideal_values(designed(**KINDS["tapped"]))
     assert [5 <= math.tau * 7.15e6 * values[ref] <= 500 for ref in ("L1", "L2", "L3")] == [True] * 3
 
 
@@ -75,7 +75,10 @@ def test_the_standard_value_low_pass(designed):
         topology="lc-lowpass", cutoff="744 kHz", order=5, ladder={"first": "series"}, parts=IDEAL, dimensions=pins
     )
     sweep = np.arange(0.7e6, 3e6, 100)
-    at = [reaches(design, level, sweep) for level in (loss(design, *np.arange(1e4, 0.7e6, 1e3)).max(), 3.01, 20, 40)]
+    at = [
+        first_frequency_at(design, level, sweep)
+        for level in (loss(design, *np.arange(1e4, 0.7e6, 1e3)).max(), 3.01, 20, 40)
+    ]
     assert at == pytest.approx([0.744e6, 1.15e6, 1.69e6, 2.60e6], rel=0.005)
 
 
@@ -83,7 +86,10 @@ def test_the_standard_value_high_pass(designed):
     pins = {"C1": "5100 pF", "L2": "6.45 uH", "C3": "2200 pF", "L4": "6.45 uH", "C5": "5100 pF"}
     design = designed(topology="lc-highpass", cutoff="1.04 MHz", order=5, parts=IDEAL, dimensions=pins)
     sweep = np.arange(1.1e6, 0.2e6, -250)
-    at = [reaches(design, level, sweep) for level in (loss(design, *np.arange(1.1e6, 9e6, 5e3)).max(), 3.01, 20, 40)]
+    at = [
+        first_frequency_at(design, level, sweep)
+        for level in (loss(design, *np.arange(1.1e6, 9e6, 5e3)).max(), 3.01, 20, 40)
+    ]
     assert at == pytest.approx([1.04e6, 0.726e6, 0.501e6, 0.328e6], rel=0.005)
 
 
@@ -100,7 +106,7 @@ def test_the_diplexer_is_sabins(designed):
     reflection = np.abs(scattering(design.shape, np.geomspace(1e5, 1e8, 2000))[:, 0, 0]).max()
     assert (1 + reflection) / (1 - reflection) < 1.07
     assert loss(design, 7e6, 10.5e6) == pytest.approx([18, 40], abs=1)  # "about 40"
-    values = ideals(design)  # were the halves exact duals, L1 and C6 would resonate at the crossover
+    values = ideal_values(design)  # the halves are duals, so L1 and C6 resonate at the crossover frequency
     assert math.tau * 5.45e6 * math.sqrt(values["L1"] * values["C6"]) == pytest.approx(1, abs=1e-9)
 
 
@@ -108,7 +114,7 @@ def test_the_broadcast_reject_filter_has_the_handbooks_zeros(designed):
     """The handbook gives its zeros and not its edges, so the highest zero sets the scale."""
     keys = {"topology": "lc-highpass", "response": "elliptic", "order": 7, "ripple": ripple(0.15), "parts": IDEAL}
     design = designed(**keys, cutoff="1.7 MHz", ladder={"attenuation": 58.3})
-    values = ideals(design)
+    values = ideal_values(design)
     zeros = np.sort([1 / (math.tau * math.sqrt(values[f"L{arm}"] * values[f"C{arm}"])) for arm in (2, 4, 6)])
     assert len(values) == 10
     assert zeros * 1.293e6 / zeros[-1] == pytest.approx([0.677e6, 1.111e6, 1.293e6], rel=0.005)

@@ -11,8 +11,8 @@ from cadgen.report.spice import netlist
 from tests.circuits.specs import IDEAL, KINDS
 
 
-def simulated(ngspice, design, folder):
-    """Frequencies, and the complex voltage at each output."""
+def run_ngspice(ngspice, design, folder):
+    """Return the frequencies, and the complex voltage at each output."""
     outputs = " ".join(f"v({port.net})" for port in design.shape.ports[1:])
     control = f".control\nset numdgt=15\nset wr_singlescale\nrun\nwrdata out.txt {outputs}\nquit\n.endc\n.end\n"
     (folder / "filter.cir").write_text(netlist(design).removesuffix(".end\n") + control)
@@ -23,7 +23,7 @@ def simulated(ngspice, design, folder):
 
 
 def worst_difference(ngspice, design, folder):
-    frequency, theirs = simulated(ngspice, design, folder)
+    frequency, theirs = run_ngspice(ngspice, design, folder)
     ours = scattering(design.shape, frequency)[:, 1:, 0]
     counts = np.abs(ours) > 1e-3
     assert counts.sum() > 20

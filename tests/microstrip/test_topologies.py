@@ -13,13 +13,15 @@ from benchmarks.sample import label, specs
 from cadgen.design.family import family_of
 from cadgen.models.circuit import series
 from cadgen.spec.constants import GHZ, MHZ, MM
+from cadgen.topologies.base import Role
 from cadgen.topologies.microstrip import TOPOLOGIES
+from cadgen.topologies.registry import find_topology
 
 HAIRPIN = {"topology": "hairpin", "center": "1296 MHz", "bandwidth": "8 %", "board": {"substrate": "ro4350b-0.76"}}
 each_topology = pytest.mark.parametrize("topology", TOPOLOGIES, ids=lambda each: each.name)
 
 
-def level(design, frequency):
+def s21_db(design, frequency):
     return float(np.interp(frequency, design.frequency, 20 * np.log10(np.abs(design.s[:, 1, 0]))))
 
 
@@ -40,6 +42,7 @@ def test_the_example_is_met_by_copper_that_the_fab_can_etch(topology, example):
     rules, copper = design.spec.board.rules, unary_union([Polygon(each) for each in design.shape.copper])
     islands = getattr(copper, "geoms", [copper])
     assert design.meets_spec
+    assert len(islands) >= design.spec.order if topology.kind == "bandpass" else len(islands) == 1
     assert min(trace.width for trace in design.shape.traces) >= rules.min_trace
     assert all(one.distance(other) >= rules.min_gap - 1e-9 for one, other in combinations(islands, 2))
     assert Polygon(design.shape.window.grown(1e-9).corners).contains(copper)
@@ -66,26 +69,41 @@ def test_every_tolerance_changes_the_response(topology, example):
     design = example(topology)
     at = np.array([design.target.low, design.target.high])
     nominal = topology.response(design.shape, at, design.spec)
-    for each in family_of(topology).variations(design):
+    variations = list(family_of(topology).variations(design))
+    assert {"er", "height", "etch"} <= {each.name for each in variations}
+    for each in variations:
         moved = topology.response(each.apply(design.shape, each.tolerance), at, design.spec)
         assert 1e-6 < np.abs(moved - nominal).max() < 1.5, each.name
 
 
-@pytest.mark.parametrize("keys", specs(14, seed=11), ids=label)
-def test_an_ordinary_spec_is_met_or_answered_with_a_way_out(keys):
-    try:
-        design = cadgen.design(cadgen.Spec(**keys))
-    except cadgen.SpecError as error:
-        assert error.way_out.startswith("use ")
-    else:
-        assert design.meets_spec
+def test_at_least_12_of_14_ordinary_specs_are_met_and_the_rest_are_refused_with_a_way_out():
+    met, missed, refused = [], [], {}
+    for keys in specs(14, seed=11):
+        try:
+            design = cadgen.design(cadgen.Spec(**keys))
+        except cadgen.SpecError as error:
+            refused[label(keys)] = error.way_out
+        else:
+            (met if design.meets_spec else missed).append(keys)
+    assert missed == []
+    assert len(met) >= 12, refused
+    assert {keys["topology"] for keys in met} == {each.name for each in TOPOLOGIES}, refused
+    assert all(way_out.startswith("use ") for way_out in refused.values()), refused
+
+
+@pytest.mark.parametrize("name", ["hairpin", "edge-coupled", "interdigital"])
+def test_the_least_dimension_in_the_role_of_a_gap_is_the_least_distance_between_copper(name, example):
+    design = example(find_topology(name))
+    islands = unary_union([Polygon(each) for each in design.shape.copper]).geoms
+    gaps = [each.value for each in design.dimensions.values() if each.role is Role.GAP]
+    assert min(gaps) == pytest.approx(min(one.distance(other) for one, other in combinations(islands, 2)), abs=1e-7)
 
 
 def test_butterworth_edges_are_3_db_under_the_lossy_middle(designed):
     design = designed(**HAIRPIN | {"response": "butterworth", "order": 3, "board": {"substrate": "fr4-1.6"}})
     top = -design.figures.insertion_loss_db
     assert top < -3
-    assert [level(design, edge) for edge in (design.target.low, design.target.high)] == pytest.approx(
+    assert [s21_db(design, edge) for edge in (design.target.low, design.target.high)] == pytest.approx(
         [top - 3] * 2, abs=0.3
     )
     assert any(warning.startswith("Heavy loss") for warning in design.warnings)
@@ -112,7 +130,7 @@ def test_a_stub_puts_its_zero_on_the_rejection(designed):
     """No ladder of three parts has 40 dB at twice its cutoff."""
     design = designed(topology="stub-lowpass", cutoff="720 MHz", response="butterworth", reject="1440MHz:40dB")
     assert (design.spec.order, design.meets_spec) == (3, True)
-    assert level(design, 1440 * MHZ) < -40
+    assert s21_db(design, 1440 * MHZ) < -40
 
 
 def test_the_handbooks_low_pass_comes_out_near_its_size(designed):
@@ -200,7 +218,9 @@ def test_a_filter_that_cannot_fit_is_refused_with_what_would(designed):
 def test_a_combline_carries_stock_capacitors_or_trimmers_with_room(designed):
     (fixed,) = {chip.capacitance for chip in designed("designs/gnss-l1-combline.toml").shape.chips}
     assert series.is_stock("E24", fixed)
-    for chip in designed("designs/70cm-combline.toml").shape.chips:
+    trimmed = designed("designs/70cm-combline.toml")
+    assert len(trimmed.shape.chips) == trimmed.spec.order
+    for chip in trimmed.shape.chips:
         assert 1.2 * chip.trim[0] < chip.capacitance < chip.trim[1] / 1.2
 
 
@@ -244,7 +264,7 @@ def test_a_notch_with_depth_to_spare_is_deepest_at_its_centre(designed):
 def test_a_notch_stops_its_band_by_20_db_unless_told_otherwise(designed):
     design = designed(topology="stub-notch", center="1 GHz", bandwidth="10 %", passband=["420 MHz", "450 MHz"])
     assert design.meets_spec
-    assert max(level(design, each * GHZ) for each in (0.952, 1.0, 1.05)) < -20
+    assert max(s21_db(design, each * GHZ) for each in (0.952, 1.0, 1.05)) < -20
     assert design.figures.return_loss_db >= 20
 
 
@@ -269,7 +289,7 @@ def test_leakage_limits_what_an_open_board_is_credited_with(designed):
     keys = HAIRPIN | {"order": 7, "reject": "900MHz:58dB"}
     assert designed(**keys).meets_spec
     bare = designed(**keys, housing={"style": "none"})
-    assert level(bare, 900 * MHZ) < -58
+    assert s21_db(bare, 900 * MHZ) < -58
     assert "leakage" in check(bare, "rejection").advice
 
 

@@ -1,4 +1,25 @@
-"""Op-amp filters: Sallen and Key's stages of unit gain, multiple-feedback resonators, and the bootstrapped twin T."""
+"""Op-amp filters: unity-gain Sallen-Key stages, multiple-feedback resonators, and the bootstrapped twin T.
+
+    Sallen-Key low-pass (the high-pass swaps R and C)      multiple-feedback band-pass
+
+           +------C------------+                                  +--C---------------------+
+           |                   |                                  |      +--R--------------+
+    --R----+--R--+--[follower]-+--                         --R----+--C---+--[- op-amp ]----+--
+                 C                                                R          +
+                GND                                              VREF       VREF
+
+    twin-T notch
+
+         +--R2--+--R3--+
+         |    C4,C5    |
+    -----+     FOOT    +--[follower]--+--
+         |      R4     |              R5
+         +--C2--+--C3--+              +--[follower]-- FOOT
+                                      R6
+                                     VREF
+
+Parts are numbered in the order in which they are drawn, so an input stage with gain shifts the resistors' numbers.
+"""
 
 from __future__ import annotations
 
@@ -29,30 +50,32 @@ from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
-TOUCHY_Q, HIGHEST_Q = 10.0, 30.0
-CAPACITORS = (100e-12, 1e-6)
+SENSITIVE_Q, HIGHEST_Q = 10.0, 30.0
+CAPACITORS = (100e-12, 1e-6)  # F: the range of the capacitors that are chosen by default
 NOTCH_DEPTH = 30.0  # dB
 
 
-def _capacitance(audio: ActiveSketch, wanted: float) -> float:
+def _choose_capacitance(audio: ActiveSketch, wanted: float) -> float:
+    """Return the capacitance that the spec sets, or else the practical E6 value nearest to `wanted`."""
     return audio.table.capacitor or series.nearest("E6", min(max(wanted, CAPACITORS[0]), CAPACITORS[1]))
 
 
-def judged(stages: Sequence[Stage], target: Target) -> tuple[tuple[str, ...], tuple[tuple[str, object], ...]]:
-    """Warnings and facts of the stages. A Q that no such stage holds is refused."""
+def check_stage_q(stages: Sequence[Stage], target: Target) -> tuple[tuple[str, ...], tuple[tuple[str, object], ...]]:
+    """Refuse stages whose Q is too high to build. Return the warnings and the facts about them for the report."""
     highest = max(stage.q or 0.0 for stage in stages)
     if highest > HIGHEST_Q:
         key, way_out = ("bandwidth", "widen it") if target.kind == "bandpass" else ("order", "lower it, or the ripple")
         raise SpecError(key, f"it takes a stage with a Q of {highest:.0f}, and {HIGHEST_Q:g} is the most", way_out)
-    touchy = f"A stage has a Q of {highest:.0f}. Above {TOUCHY_Q:g}, use capacitors of 1 % and expect to trim."
+    warning = f"A stage has a Q of {highest:.0f}. Above {SENSITIVE_Q:g}, use capacitors of 1 % and expect to trim."
     facts = [{"frequency_hz": stage.frequency, "q": stage.q} for stage in stages]
-    return (touchy,) if highest > TOUCHY_Q * 1.001 else (), (("stages", facts),)
+    return (warning,) if highest > SENSITIVE_Q * 1.001 else (), (("stages", facts),)
 
 
 def draw_cascade(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
+    """Draw a low-pass, high-pass or band-pass filter as a cascade of first- and second-order stages."""
     active_table(spec, "mode")
     audio, stages = ActiveSketch(sketch, spec, target), stages_for(target)
-    warnings, facts = judged(stages, target)
+    warnings, facts = check_stage_q(stages, target)
     if target.kind == "bandpass":  # a stage of low Q cannot have the gain, so the input makes it up
         gains = [min(stage.gain_needed(target.center), 1.8 * (stage.q or 0.0) ** 2) for stage in stages]
         audio.draw_input(math.prod(stage.gain_needed(target.center) for stage in stages) / math.prod(gains))
@@ -62,15 +85,16 @@ def draw_cascade(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         title = f"stage {index + 1}"
         audio.begin_stage(title)
         if target.kind == "bandpass":
-            _multiple_feedback(audio, stage, gains[index], title)
+            _draw_multiple_feedback(audio, stage, gains[index], title)
         else:
-            (_first_order if stage.q is None else _sallen_key)(audio, stage, title)
+            (_draw_first_order if stage.q is None else _draw_sallen_key)(audio, stage, title)
     return audio.finish(warnings=warnings, facts=facts)
 
 
-def _first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
+def _draw_first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
+    """Draw an RC section and the follower after it."""
     omega = math.tau * stage.frequency
-    farads = _capacitance(audio, 1 / (omega * PREFERRED_RESISTANCE))
+    farads = _choose_capacitance(audio, 1 / (omega * PREFERRED_RESISTANCE))
     resistor, capacitor = audio.resistor(1 / (omega * farads), title), audio.capacitor(farads, title)
     if audio.target.kind == "lowpass":
         audio.extend_to(audio.draw_shunt(capacitor, (audio.draw_series(resistor), 0), None))
@@ -79,27 +103,29 @@ def _first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
     audio.draw_buffer()
 
 
-def _sallen_key(audio: ActiveSketch, stage: Stage, title: str) -> None:
+def _draw_sallen_key(audio: ActiveSketch, stage: Stage, title: str) -> None:
+    """Draw a unity-gain Sallen-Key stage: a low-pass with unequal capacitors, or a high-pass with equal ones."""
     omega, q = math.tau * stage.frequency, stage.q or 0.0
     if audio.target.kind == "lowpass":
-        small = _capacitance(audio, 1 / (2 * q * omega * PREFERRED_RESISTANCE))
+        small = _choose_capacitance(audio, 1 / (2 * q * omega * PREFERRED_RESISTANCE))
         large = series.at_least("E12", 4.2 * q**2 * small)
         spread = math.sqrt(1 - 4 * q**2 * small / large)
         first, second = (audio.resistor((1 + side * spread) / (2 * q * omega * small), title) for side in (-1, 1))
-        back, down, net = audio.capacitor(large, title), audio.capacitor(small, title), None
+        feedback, shunt, net = audio.capacitor(large, title), audio.capacitor(small, title), None
     else:
-        farads = _capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
+        farads = _choose_capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
         first, second = audio.capacitor(farads, title), audio.capacitor(farads, title)
-        back, down = (audio.resistor(ratio / (omega * farads), title) for ratio in (0.5 / q, 2 * q))
+        feedback, shunt = (audio.resistor(ratio / (omega * farads), title) for ratio in (0.5 / q, 2 * q))
         net = REFERENCE
     middle = audio.draw_series(first)
-    audio.extend_to(audio.draw_shunt(down, (audio.draw_series(second), 0), net))
-    audio.draw_feedback(back, (middle, 0), (audio.draw_buffer(), 0), 9)
+    audio.extend_to(audio.draw_shunt(shunt, (audio.draw_series(second), 0), net))
+    audio.draw_feedback(feedback, (middle, 0), (audio.draw_buffer(), 0), 9)
 
 
-def _multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, title: str) -> None:
+def _draw_multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, title: str) -> None:
+    """Draw a multiple-feedback band-pass stage with equal capacitors, and with this gain at its resonance."""
     omega, q = math.tau * stage.frequency, stage.q or 0.0
-    farads = _capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
+    farads = _choose_capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))
     scale = q / (omega * farads)
     middle = audio.draw_series(audio.resistor(scale / gain, title))
     audio.extend_to(audio.draw_shunt(audio.resistor(scale / (2 * q**2 - gain), title), (middle + 1, 0), REFERENCE) - 3)
@@ -116,17 +142,18 @@ def _multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, title: st
 
 
 def notch_target(spec: Spec, kind: Kind, order: int) -> Target:
+    """Return the notch's target, with a default depth at the centre if the spec states no rejection."""
     target = audio_target(spec, kind, order)
     center = spec.center or target.center
     return replace(target, implied=() if spec.reject else implied_rejections(spec, Reject(center, center, NOTCH_DEPTH)))
 
 
 def draw_notch(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
-    """The foot of both Ts is driven by a share k of the output, which narrows the notch to a Q of 1 / (4 (1 - k))."""
+    """Draw the twin T. A share k of the output drives the foot of both Ts, which gives a Q of 1 / (4 (1 - k))."""
     active_table(spec, "mode")
     audio, omega = ActiveSketch(sketch, spec, target), math.tau * target.center
     q = target.center / (target.high - target.low)
-    feedback, farads = 1 - 0.25 / q, _capacitance(audio, 1 / (omega * 1.5 * PREFERRED_RESISTANCE))
+    feedback, farads = 1 - 0.25 / q, _choose_capacitance(audio, 1 / (omega * 1.5 * PREFERRED_RESISTANCE))
     ohms = 1 / (omega * farads)
     audio.draw_input()
     audio.begin_stage("twin T")

@@ -1,4 +1,13 @@
-"""A crystal in one arm of a bridge. The other arm cancels its holder: a phasing capacitor, or a second crystal."""
+"""A crystal in one arm of a bridge. The other arm cancels its holder capacitance.
+
+                             T1  +------Y1------+
+    IN --[ matching ]--------)||(               |
+                             )||(--GND          +--[ matching ]-- OUT
+                       GND --)||(               |
+                                 +--C, or Y2----+
+
+At order 1 the other arm is a phasing capacitor. At order 2 it is a second crystal, which makes a half-lattice.
+"""
 
 from __future__ import annotations
 
@@ -26,19 +35,22 @@ HIGHEST_TERMINATION = 1000.0  # ohms: above, the transformer's core takes the si
 SPACING_TOLERANCE = 0.1
 
 
-def designed(spec: Spec, order: int) -> tuple[tuple[Quartz, ...], float]:
-    """The crystals, and the resistance that they must see on either side."""
-    center, width = batch.wanted_band(spec)
+def design_lattice(spec: Spec, order: int) -> tuple[tuple[Quartz, ...], float]:
+    """Return the crystals, and the resistance that they must see on either side.
+
+    Refuse a band that they cannot give.
+    """
+    center, width = batch.requested_band(spec)
     key = "passband" if spec.passband else "bandwidth"
-    stock = batch.on_hand(spec)
+    stock = batch.available_crystals(spec)
     plain = batch.with_band(spec, stock[0].frequency, stock[0].frequency + width).model_copy(update={"reject": ()})
     target = target_for(plain, "bandpass", order)
     g, inner = target.prototype.g, width / target.edge_omega
     spacing = inner / math.sqrt(g[0] * g[1]) if order == 2 else 0.0
     if stock[0].name:
-        crystals = _picked(batch.lively(stock, order), spacing, width, key)
+        crystals = _pick_crystals(batch.drop_lossy_crystals(stock, order), spacing, width, key)
     else:
-        first = center - spacing / 2 if center and batch.is_ordered(spec) else stock[0].frequency
+        first = center - spacing / 2 if center and batch.is_frequency_free(spec) else stock[0].frequency
         crystals = tuple(replace(stock[0], frequency=round(first + step * spacing, 1)) for step in range(order))
     natural = sum(quartz.frequency for quartz in crystals) / order
     if center is not None and abs(center - natural) > 0.01 * width + 0.1:
@@ -56,7 +68,11 @@ def designed(spec: Spec, order: int) -> tuple[tuple[Quartz, ...], float]:
     return crystals, per_hertz * width - (own / 2 if order == 1 and target.half_power_edges else 0.0)
 
 
-def _picked(stock: list[Quartz], spacing: float, width: float, key: str) -> tuple[Quartz, ...]:
+def _pick_crystals(stock: list[Quartz], spacing: float, width: float, key: str) -> tuple[Quartz, ...]:
+    """Return the pair of measured crystals that is nearest to `spacing` (Hz) apart.
+
+    If the spacing is 0, return the one crystal of least resistance.
+    """
     if not spacing:
         return (min(stock, key=lambda quartz: quartz.resistance),)
     lower, upper = min(combinations(stock, 2), key=lambda pair: abs(pair[1].frequency - pair[0].frequency - spacing))
@@ -71,13 +87,15 @@ def _picked(stock: list[Quartz], spacing: float, width: float, key: str) -> tupl
 
 
 def lattice_target(spec: Spec, kind: Kind, order: int) -> Target:
-    crystals, width = designed(spec, order)[0], batch.wanted_band(spec)[1]
+    """Return the target, centred on the mean of the crystals' series resonances."""
+    crystals, width = design_lattice(spec, order)[0], batch.requested_band(spec)[1]
     center = sum(quartz.frequency for quartz in crystals) / order
     return target_for(batch.with_band(spec, center - width / 2, center + width / 2), kind, order)
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
-    (crystals, resistance), center = designed(spec, target.order), target.center
+    """Draw the transformer and the two arms of the bridge, between two matching networks."""
+    (crystals, resistance), center = design_lattice(spec, target.order), target.center
     omega, holder = math.tau * center, crystals[0].holder
     bridge = 1 / resistance + 1j * omega * (holder + crystals[-1].holder)  # both arms lie across each side
     core = transformer("T1", center, resistance)
@@ -91,7 +109,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     sketch.ground((x + 3, -4))
     sketch.wire((x + 7, 0), (x + 10, 0))
     sketch.ground((x + 10, 0))
-    arms = batch.parts_of(crystals, spec, target)
+    arms = batch.crystal_parts(crystals, spec, target)
     notes = ["T1: pins 1 and 2 are one strand; the other two go from pin 3 to 4 and from 4 to 5, all in one sense."]
     if target.order == 1:
         span = next((ends for ends in TRIMMERS if ends[1] >= 1.4 * holder), (holder / 3, 2 * holder))
@@ -107,7 +125,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     sketch.port("OUT", (end, 0), spec.impedance)
     return sketch.circuit(
         notes=(f"The bridge itself is terminated in {resistance:.3g} ohm.", *notes),
-        warnings=batch.remarks(crystals, spec),
+        warnings=batch.assumption_warnings(crystals, spec),
         facts=(*batch.crystal_facts(crystals), ("terminations_ohm", [resistance] * 2)),
     )
 

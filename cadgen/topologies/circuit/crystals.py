@@ -1,4 +1,4 @@
-"""The crystals that a spec has to offer: stated, typical, or measured."""
+"""The crystals that a filter is designed for: stated in the spec, typical, or measured."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.measured import read_touchstone
 
 TYPICAL_CAPACITANCE, TYPICAL_HOLDER, TYPICAL_Q = 18e-15, 4e-12, 80e3  # nominal, for an AT cut in HC-49/U
-HOLDERS = (0.3e-12, 30e-12)  # a measurement outside shows a faulty calibration
-MATCHED = 0.01  # of the width: how closely crystals must be picked
-DULL = 2.0  # a crystal with so many times the batch's median resistance is left out
+HOLDER_RANGE = (0.3e-12, 30e-12)  # F; a measured holder capacitance outside this shows a faulty calibration
+MATCH_TOLERANCE = 0.01  # the crystals' frequencies must agree within this share of the bandwidth
+LOSSY_RATIO = 2.0  # a crystal with so many times the batch's median resistance is left out
 
 
-def wanted_band(spec: Spec) -> tuple[float | None, float]:
-    """The centre, which the crystals set if the spec does not, and the width (Hz)."""
+def requested_band(spec: Spec) -> tuple[float | None, float]:
+    """Return the spec's centre and width (Hz). The centre is None if the crystals are to set it."""
     if spec.cutoff is not None:
         raise SpecError("cutoff", f"{spec.topology} has a band, not a cutoff", "remove it, and give bandwidth")
     if spec.passband:
@@ -34,21 +34,22 @@ def wanted_band(spec: Spec) -> tuple[float | None, float]:
     if spec.bandwidth is None:
         raise SpecError("bandwidth", "it is missing", 'give it, as in bandwidth = "2.4 kHz"')
     share = spec.bandwidth.quantity is units.FRACTION
-    return spec.center, spec.bandwidth.value * (spec.center or on_hand(spec)[0].frequency if share else 1.0)
+    return spec.center, spec.bandwidth.value * (spec.center or available_crystals(spec)[0].frequency if share else 1.0)
 
 
 def with_band(spec: Spec, low: float, high: float) -> Spec:
+    """Return a copy of the spec with this pass band, in place of however it gave its band."""
     return spec.model_copy(update={"passband": (low, high), "center": None, "bandwidth": None})
 
 
-def is_ordered(spec: Spec) -> bool:
-    """Whether the crystals' frequency is left for the design to name."""
+def is_frequency_free(spec: Spec) -> bool:
+    """Return whether the crystals are still to be ordered, so that the design may choose their frequency."""
     table = spec.crystal or Crystal()
     return not (table.frequency or table.files or table.batch)
 
 
-def on_hand(spec: Spec) -> tuple[Quartz, ...]:
-    """The measured crystals by rising frequency, or else one without a name that stands for any number."""
+def available_crystals(spec: Spec) -> tuple[Quartz, ...]:
+    """Return the measured crystals by rising frequency, or else one without a name that stands for any number."""
     table = spec.crystal or Crystal()
     batch = [
         Quartz(
@@ -60,7 +61,7 @@ def on_hand(spec: Spec) -> tuple[Quartz, ...]:
         )
         for each in table.batch or ()
     ]
-    batch += [_measured(path, table) for path in _paths(table.files or ())]
+    batch += [_read_crystal(path, table) for path in _touchstone_paths(table.files or ())]
     if batch:
         return tuple(sorted(batch, key=lambda quartz: (quartz.frequency, quartz.name)))
     frequency = table.frequency or spec.center or (spec.passband[0] if spec.passband else None)
@@ -77,34 +78,35 @@ def on_hand(spec: Spec) -> tuple[Quartz, ...]:
     return (Quartz(frequency=frequency, capacitance=capacitance, resistance=resistance, holder=holder),)
 
 
-def lively(batch: Sequence[Quartz], count: int) -> list[Quartz]:
-    """Without the dull ones, if `count` are left then."""
+def drop_lossy_crystals(batch: Sequence[Quartz], count: int) -> list[Quartz]:
+    """Return the batch without its crystals of high resistance, unless fewer than `count` would be left."""
     if len(batch) < count:
         raise SpecError(
             "order", f"it takes {count} crystals, and {len(batch)} are measured", "lower it, or measure more"
         )
     usual = median(quartz.resistance for quartz in batch)
-    good = [quartz for quartz in batch if quartz.resistance <= DULL * usual]
+    good = [quartz for quartz in batch if quartz.resistance <= LOSSY_RATIO * usual]
     return good if len(good) >= count else list(batch)
 
 
-def best_matched(batch: Sequence[Quartz], count: int) -> tuple[Quartz, ...]:
-    """Those whose series resonances lie closest together."""
+def closest_crystals(batch: Sequence[Quartz], count: int) -> tuple[Quartz, ...]:
+    """Return the `count` crystals whose series resonances lie closest together."""
     if not batch[0].name:
         return (batch[0],) * count
-    good = lively(batch, count)
+    good = drop_lossy_crystals(batch, count)
     sets = (tuple(good[start : start + count]) for start in range(len(good) - count + 1))
     return min(sets, key=lambda each: (each[-1].frequency - each[0].frequency, sum(q.resistance for q in each)))
 
 
-def parts_of(crystals: Sequence[Quartz], spec: Spec, target: Target) -> list[Part]:
-    within = float(f"{MATCHED * (target.high - target.low):.1g}")
+def crystal_parts(crystals: Sequence[Quartz], spec: Spec, target: Target) -> list[Part]:
+    """Return the crystals as the parts Y1, Y2, ..., with the tolerance to which they must be matched."""
+    within = float(f"{MATCH_TOLERANCE * (target.high - target.low):.1g}")
     surface_mount = spec.parts is not None and spec.parts.mounting == "smd"
     return [crystal_part(f"Y{number}", quartz, surface_mount, within) for number, quartz in enumerate(crystals, 1)]
 
 
-def remarks(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ...]:
-    """Warnings about what was assumed."""
+def assumption_warnings(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ...]:
+    """Return warnings about what was assumed of crystals that were not measured."""
     table = spec.crystal or Crystal()
     if crystals[0].name:
         return ()
@@ -114,7 +116,7 @@ def remarks(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ...]:
             f"The crystals are taken as typical ones, of {TYPICAL_CAPACITANCE * 1e15:g} fF. Low-profile ones have half "
             "of that or less, and the width goes with it: measure yours, and give crystal.files."
         )
-    if is_ordered(spec):
+    if is_frequency_free(spec):
         found.append(
             f"This centre needs a series resonance of {units.show(crystals[0].frequency, units.FREQUENCY, 8)}. "
             "For crystals that you have, give crystal.frequency and leave center out."
@@ -123,6 +125,7 @@ def remarks(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ...]:
 
 
 def crystal_facts(crystals: Sequence[Quartz]) -> tuple[tuple[str, object], ...]:
+    """Return each crystal's equivalent circuit, as an entry for the design's facts."""
     entries = [
         {
             "ref": f"Y{number}",
@@ -139,7 +142,8 @@ def crystal_facts(crystals: Sequence[Quartz]) -> tuple[tuple[str, object], ...]:
     return (("crystals", entries),)
 
 
-def _paths(names: Sequence[str]) -> Iterator[Path]:
+def _touchstone_paths(names: Sequence[str]) -> Iterator[Path]:
+    """Yield the Touchstone files that these names give: each name is a file, or a folder of them."""
     for path in map(Path, names):
         found = sorted(path.glob("*.[sS][12][pP]")) if path.is_dir() else [path]
         if not 0 < len(found) <= MAX_CRYSTALS:
@@ -148,7 +152,8 @@ def _paths(names: Sequence[str]) -> Iterator[Path]:
         yield from found
 
 
-def _measured(path: Path, table: Crystal) -> Quartz:
+def _read_crystal(path: Path, table: Crystal) -> Quartz:
+    """Fit a crystal's equivalent circuit to a Touchstone file. Refuse a file that does not show one."""
     data: touchstone.Measurement = read_touchstone(path)
     row = min(data.ports, 2) - 1
     if not (data.measured[row, 0] and data.phased[row, 0]):
@@ -159,7 +164,7 @@ def _measured(path: Path, table: Crystal) -> Quartz:
     if quartz is None:
         way_out = "calibrate with a link in the socket, and sweep some 30 kHz about the peak with 200 points or more"
         raise SpecError(str(path), "it does not show a crystal's series resonance", way_out)
-    if table.holder_capacitance is None and not HOLDERS[0] < quartz.holder < HOLDERS[1]:
+    if table.holder_capacitance is None and not HOLDER_RANGE[0] < quartz.holder < HOLDER_RANGE[1]:
         way_out = "widen the sweep to take in the null above the peak, or give crystal.holder_capacitance"
         raise SpecError(str(path), "the holder's capacitance cannot be read from it", way_out)
     return replace(quartz, holder=table.holder_capacitance or quartz.holder)

@@ -12,20 +12,22 @@ from cadgen.spec.requirements import Reject
 from cadgen.synthesis.target import Target
 
 REACTANCES = (5.0, 500.0)  # ohms: outside, a part is swamped by its leads or by stray capacitance
-LEAST_TUNING = 8e-12  # F: with less, the strays do the tuning
-TRIMMED_BELOW = 0.1  # a band narrower than this cannot be hit with fixed parts
+LEAST_TUNING = 8e-12  # F: with less, stray capacitance does the tuning
+TRIMMED_BELOW = 0.1  # a fractional bandwidth under this cannot be hit with fixed parts
 
 
 def capacitor(number: int, value: float, frequency: float, about: str, **more: Any) -> Need:
+    """Return the element C`number` of this ideal value (F), whose part is chosen for use at `frequency`."""
     return Need(name=f"C{number}", kind="capacitor", ideal=value, about=about, frequency=frequency, **more)
 
 
 def inductor(number: int, value: float, frequency: float, about: str, **more: Any) -> Need:
+    """Return the element L`number` of this ideal value (H), whose part is chosen for use at `frequency`."""
     return Need(name=f"L{number}", kind="inductor", ideal=value, about=about, frequency=frequency, **more)
 
 
 def ladder_table(spec: Spec, *keys: str) -> Ladder:
-    """The spec's `[ladder]`, which may hold only the keys that this topology reads."""
+    """Return the spec's [ladder] table, and refuse any key that it sets other than `keys`."""
     table = spec.ladder or Ladder()
     for key, value in table:
         if value is not None and key not in keys:
@@ -34,15 +36,17 @@ def ladder_table(spec: Spec, *keys: str) -> Ladder:
 
 
 def is_narrow(target: Target) -> bool:
+    """Return whether the band is so narrow that its resonators must be tuned after they are built."""
     return (target.high - target.low) / target.center < TRIMMED_BELOW
 
 
 def has_trimmers(spec: Spec, default: bool) -> bool:
+    """Return whether the spec asks for trimmers, or `default` if it does not say."""
     asked = (spec.parts or Parts()).trimmers
     return default if asked is None else asked
 
 
 def implied_rejections(spec: Spec, *rejects: Reject) -> tuple[Reject, ...]:
-    """Those of a topology's own rejections that the spec does not state itself."""
+    """Return those of a topology's default rejections whose band the spec does not state itself."""
     stated = {(reject.low, reject.high) for reject in spec.reject}
     return tuple(reject for reject in rejects if (reject.low, reject.high) not in stated)

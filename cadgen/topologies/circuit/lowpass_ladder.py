@@ -1,4 +1,4 @@
-"""The normalised low-pass ladder that a spec asks for, with its edge where the spec has it."""
+"""The normalised low-pass ladder that a spec asks for, scaled so that the spec's band edge lies at 1 rad/s."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _SELECTIVITIES = 1 + np.geomspace(0.005, 30.0, 50)
 
 
 def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
-    """`load` is over the source's resistance."""
+    """Return the element values of the low-pass ladder. `load` is the load's resistance over the source's."""
     if target.response != "elliptic" and load == 1:
         return Ladder(target.prototype.g, (0.0,) * target.order).scaled(target.edge_omega)
     highest = ladders.HIGHEST_ORDER if load == 1 else ladders.HIGHEST_UNEQUAL
@@ -31,7 +31,7 @@ def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
         found, edge = ladders.bessel_for(target.order, load), 1.0
     else:
         function = characteristic(spec, target)
-        found, edge = ladders.ladder_for(function, load), _edge(function, target)
+        found, edge = ladders.ladder_for(function, load), _edge_frequency(function, target)
     if found is None and load != 1:
         raise SpecError("ladder.load", "this response has no ladder between these terminations", "use chebyshev")
     if found is None:
@@ -42,6 +42,11 @@ def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
 
 
 def characteristic(spec: Spec, target: Target) -> Characteristic:
+    """Return the characteristic function of a Butterworth, Chebyshev or elliptic response.
+
+    An elliptic one is set by ladder.stopband, or else by ladder.attenuation. With neither, it is the buildable one with
+    the most margin over the spec's rejections, or one of a default attenuation if there are none.
+    """
     if target.response == "butterworth":
         return ladders.butterworth(target.order)
     if target.response == "chebyshev":
@@ -53,21 +58,22 @@ def characteristic(spec: Spec, target: Target) -> Characteristic:
         wanted = abs(float(target.omega(np.array(table.stopband)))) / target.edge_omega
         if not 1.005 < wanted < 1e3:
             raise SpecError("ladder.stopband", f"{units.hertz(table.stopband)} is not in the stop band", "move it out")
-        return _bisected(target, lambda function, start: start / _edge(function, target) >= wanted)
+        return _steepest_elliptic(target, lambda function, start: start / _edge_frequency(function, target) >= wanted)
     if table.attenuation is None and spec.reject:
         functions = [ladders.elliptic(target.order, target.ripple_db, float(each))[0] for each in _SELECTIVITIES]
-        ranked = sorted(functions, key=lambda function: -_margin(function, spec, target))
-        return next(filter(_is_sound, ranked), functions[-1])
+        ranked = sorted(functions, key=lambda function: -_rejection_margin(function, spec, target))
+        return next(filter(_is_buildable, ranked), functions[-1])
     depth = table.attenuation or DEFAULT_ATTENUATION
-    return _bisected(target, lambda function, start: float(function.loss_db(np.array(start))) >= depth)
+    return _steepest_elliptic(target, lambda function, start: float(function.loss_db(np.array(start))) >= depth)
 
 
-def _edge(function: Characteristic, target: Target) -> float:
+def _edge_frequency(function: Characteristic, target: Target) -> float:
+    """Return the function's frequency that is to lie at the spec's edge: its 3 dB point, or its ripple edge."""
     return function.half_power if target.half_power_edges else 1.0
 
 
-def _bisected(target: Target, enough: Callable[[Characteristic, float], bool]) -> Characteristic:
-    """The steepest elliptic function that is `enough`."""
+def _steepest_elliptic(target: Target, enough: Callable[[Characteristic, float], bool]) -> Characteristic:
+    """Return, by bisection, the steepest elliptic function for which `enough(function, stop band's start)` holds."""
     low, high = math.log(1e-3), math.log(1e3)
     for _ in range(36):
         middle = (low + high) / 2
@@ -78,16 +84,19 @@ def _bisected(target: Target, enough: Callable[[Characteristic, float], bool]) -
     return ladders.elliptic(target.order, target.ripple_db, 1 + math.exp(high))[0]
 
 
-def _is_sound(function: Characteristic) -> bool:
-    """Whether its ladder exists, with end capacitors that are still worth the name."""
+def _is_buildable(function: Characteristic) -> bool:
+    """Return whether the function has a ladder whose smallest element is over a tenth of its largest."""
     ladder = ladders.ladder_for(function)
     return ladder is not None and min(ladder.g) > 0.1 * max(ladder.g)
 
 
-def _margin(function: Characteristic, spec: Spec, target: Target) -> float:
-    """The least excess over the rejections, with the band moved a little either way, so that no lone zero counts."""
+def _rejection_margin(function: Characteristic, spec: Spec, target: Target) -> float:
+    """Return the least margin (dB) over the spec's rejections.
+
+    Each band is also moved 1.5 % either way, so that a lone transmission zero does not count as rejection.
+    """
     worst = math.inf
-    scale = _edge(function, target) / target.edge_omega
+    scale = _edge_frequency(function, target) / target.edge_omega
     for reject in spec.reject:
         omega = np.abs(target.omega(np.geomspace(reject.low, reject.high, 1 if reject.low == reject.high else 60)))
         omega = np.outer(np.minimum(omega, 1e6), [0.985, 1.0, 1.015]).ravel() * scale

@@ -8,13 +8,14 @@ from cadgen.topologies.circuit.elements import capacitor, inductor
 from cadgen.topologies.circuit.ladder import LadderArm
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
-NEGLIGIBLE = 0.015  # a reflection that is not worth a part
+NEGLIGIBLE = 0.015  # a reflection coefficient that is too small to be worth a part
 
 
 def matching_arms(sketch: CircuitSketch, admittance: complex, port: float, frequency: float) -> list[LadderArm]:
-    """A series coil and a shunt capacitor, from the port inward, that match a load of this admittance.
+    """Return the arms of an L network, from the port inward, that match a load of this admittance to `port` ohms.
 
-    The capacitor is on the side of the higher resistance. A load that is too inductive gets a series capacitor.
+    It is a series inductor and a shunt capacitor, with the capacitor on the side of the higher resistance. A load that
+    is too inductive gets a series capacitor. Parts of negligible effect are left out.
     """
     omega, impedance = math.tau * frequency, 1 / admittance
     if abs((impedance - port) / (impedance + port)) < NEGLIGIBLE:

@@ -1,4 +1,4 @@
-"""A spec's Touchstone files, each read once however many orders are tried."""
+"""Read a spec's Touchstone files, each only once however many orders are tried."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from cadgen.spec.circuit import MAX_CRYSTALS
 
 
 def read_touchstone(path: Path) -> touchstone.Measurement:
+    """Return the file's data, from the cache unless the file has changed."""
     try:
         status = path.stat()
     except (OSError, ValueError):
-        return touchstone.read(path)  # which says what is wrong
-    return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+        return touchstone.read(path)  # its refusal says what is wrong with the path
+    return _read_cached(path, (status.st_ino, status.st_mtime_ns, status.st_size))
 
 
 @lru_cache(maxsize=2 * MAX_CRYSTALS)
-def _read(path: Path, version: tuple[int, ...]) -> touchstone.Measurement:
+def _read_cached(path: Path, version: tuple[int, ...]) -> touchstone.Measurement:
+    """Read the file. `version` is only part of the cache's key."""
     return touchstone.read(path)

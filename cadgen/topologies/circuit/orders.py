@@ -1,4 +1,4 @@
-"""Where the search over orders starts."""
+"""The order at which the search for a circuit starts."""
 
 from __future__ import annotations
 
@@ -12,27 +12,31 @@ from cadgen.spec.model import Spec
 from cadgen.topologies.base import Topology
 from cadgen.topologies.circuit.recipe import CircuitTopology
 
-WITHIN_REACH = 1.5  # dB that a fit may find beyond the theory
+WITHIN_REACH = 1.5  # dB of rejection that the fit may gain over the theory
 
 
-def first_order(usual: int) -> Callable[[Spec, Topology], int]:
-    """The lowest order whose theory has the rejections within reach. Without any, the `usual` one."""
+def first_order(default: int) -> Callable[[Spec, Topology], int]:
+    """Return a function that finds the first order to try for a spec.
 
-    def first(spec: Spec, topology: Topology) -> int:
+    That is the lowest order whose theory, with the parts' losses, nearly meets the rejections, or else the one that
+    comes nearest. A spec without rejections gets `default`.
+    """
+
+    def find_first_order(spec: Spec, topology: Topology) -> int:
         assert isinstance(topology, CircuitTopology)
         if not spec.reject:
-            return usual
+            return default
         frequency = np.concatenate([np.geomspace(reject.low, reject.high, 40) for reject in spec.reject])
         wanted = np.repeat([reject.by for reject in spec.reject], 40)
-        lacking = {}
+        shortfall = {}
         for order in topology.orders:
             try:
                 circuit = topology.recipe(spec.model_copy(update={"order": order})).reference
             except SpecError:
                 continue
-            lacking[order] = np.max(wanted + 20 * np.log10(np.abs(scattering(circuit, frequency)[:, 1, 0]) + 1e-15))
-            if lacking[order] < WITHIN_REACH:
+            shortfall[order] = np.max(wanted + 20 * np.log10(np.abs(scattering(circuit, frequency)[:, 1, 0]) + 1e-15))
+            if shortfall[order] < WITHIN_REACH:
                 break
-        return min(lacking, key=lambda order: lacking[order], default=usual)
+        return min(shortfall, key=lambda order: shortfall[order], default=default)
 
-    return first
+    return find_first_order

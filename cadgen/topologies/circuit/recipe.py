@@ -1,4 +1,8 @@
-"""The one mechanism of all circuits: a topology draws its ideal circuit, and this gives it values and parts."""
+"""What turns a circuit's drawing function into a topology.
+
+Each circuit topology only draws its ideal schematic. A `Recipe` runs that drawing again with real parts in place of the
+ideal elements, and adds their mounting, the shield walls and the tracks.
+"""
 
 from __future__ import annotations
 
@@ -24,41 +28,47 @@ from cadgen.synthesis.target import Target, target_for
 from cadgen.topologies.base import Dimension, Dimensions, Topology, Values
 from cadgen.topologies.circuit.placement.line import lined_up
 from cadgen.topologies.circuit.placement.site import coils
-from cadgen.topologies.circuit.placement.tracks import tracked
-from cadgen.topologies.circuit.shielding import walled
+from cadgen.topologies.circuit.placement.tracks import add_trace_parasitics
+from cadgen.topologies.circuit.shielding import add_shield_walls
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
 Draw = Callable[[CircuitSketch, Spec, Target], Circuit]
-PIN_RANGE = 100.0  # a pin may be so many times larger or smaller than the theory's value
-AIR_FROM = 20e6  # Hz
-TRACKS_FROM = 20e6  # Hz
+PIN_RANGE = 100.0  # a pinned value may be so many times larger or smaller than the theory's value
+AIR_FROM = 20e6  # Hz: above this, air coils are the second choice after chip inductors
+TRACKS_FROM = 20e6  # Hz: from here up, the tracks are part of the analysis
 SMALLEST = {"capacitor": 0.2e-12, "inductor": 1e-9, "resistor": 0.1}
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
+    """One spec's ideal circuit, and the means to build a real circuit from any values of its elements."""
+
     draw: Draw
     spec: Spec
     target: Target
 
     @property
     def options(self) -> Parts:
+        """The spec's [parts] table, or an empty one."""
         return self.spec.parts or Parts()
 
     @cached_property
     def has_tracks(self) -> bool:
-        """The parts are placed before they are analysed. Between crystals even a fraction of a picofarad counts."""
+        """Whether the parts are placed before they are analysed, so that the analysis includes their tracks.
+
+        That is so at high frequencies, and with crystals, between which even a fraction of a picofarad counts.
+        """
         has_crystals = any(part.kind == "crystal" for part in self.ideal.parts)
         return self.options.parasitics and (self.target.center >= TRACKS_FROM or has_crystals)
 
     @cached_property
     def ideal(self) -> Circuit:
-        """The theory's circuit."""
+        """The circuit with ideal elements of the theory's values."""
         return self.draw(CircuitSketch(lambda need: (ideal_part(need),)), self.spec, self.target)
 
     @cached_property
     def needs(self) -> dict[str, Need]:
-        """Each element, sized for its pinned value if it has one, and for what it must stand at the spec's power."""
+        """Each element by name, with any pinned value, and its voltage and current at the spec's power."""
         pins = {name: pin.value for name, pin in self.spec.dimensions.items()}
         needs = {need.name: replace(need, ideal=pins.get(need.name, need.ideal)) for need in self.ideal.needs}
         if self.spec.power is None:
@@ -71,22 +81,24 @@ class Recipe:
 
     @cached_property
     def reference(self) -> Circuit:
-        """The ideal circuit with the real parts' losses, and faultless amplifiers: the best that can be hoped for."""
-        return replace(self.ideal, parts=tuple(self._lossy(part) for part in self.ideal.parts))
+        """The best that can be hoped for: the ideal circuit with real inductors' losses and ideal amplifiers."""
+        return replace(self.ideal, parts=tuple(self._reference_part(part) for part in self.ideal.parts))
 
     def parts(self, name: str, value: float) -> tuple[Part, ...]:
-        """Those that give an element this value, mounted."""
+        """Return the parts that give the element `name` this value, with the parasitics of their mounting."""
         nets = self.ideal.part(name).nets
-        return tuple(self._mounted(replace(part, nets=nets)) for part in self._bought(name, value))
+        return tuple(self._add_mounting(replace(part, nets=nets)) for part in self._select_parts(name, value))
 
     def circuit(self, values: Values) -> Circuit:
-        circuit = self._unplaced(values)
+        """Return the circuit of real parts for these values, with its tracks if `has_tracks`."""
+        circuit = self._circuit_without_tracks(values)
         if not self.has_tracks:
             return circuit
-        circuit = replace(circuit, turns=self._turns)
-        return tracked(circuit, lined_up(circuit, self.target), stackup_of(self.spec.board, None))
+        circuit = replace(circuit, turns=self._coil_angles)
+        return add_trace_parasitics(circuit, lined_up(circuit, self.target), stackup_of(self.spec.board, None))
 
     def dimensions(self) -> Dimensions:
+        """Return one dimension for each element, at the theory's value."""
         return {
             need.name: Dimension(
                 max(need.ideal, SMALLEST[need.kind]),
@@ -99,33 +111,41 @@ class Recipe:
             for need in self.ideal.needs
         }
 
-    def _unplaced(self, values: Values) -> Circuit:
+    def _circuit_without_tracks(self, values: Values) -> Circuit:
         drawn = self.draw(
-            CircuitSketch(lambda need: self._bought(need.name, values[need.name])), self.spec, self.target
+            CircuitSketch(lambda need: self._select_parts(need.name, values[need.name])), self.spec, self.target
         )
-        return walled(replace(drawn, parts=tuple(map(self._mounted, drawn.parts))), self.spec)
+        return add_shield_walls(replace(drawn, parts=tuple(map(self._add_mounting, drawn.parts))), self.spec)
 
     @cached_property
-    def _turns(self) -> tuple[tuple[str, int], ...]:
-        """Each coil stays turned as suits the theory's values, so that the tracks change little with the values."""
+    def _coil_angles(self) -> tuple[tuple[str, int], ...]:
+        """The angle of each coil on the board, as suits the theory's values.
+
+        The coils keep these angles during the fit, so that the tracks change little with the values.
+        """
         try:
-            circuit = self._unplaced({name: max(need.ideal, SMALLEST[need.kind]) for name, need in self.needs.items()})
+            circuit = self._circuit_without_tracks(
+                {name: max(need.ideal, SMALLEST[need.kind]) for name, need in self.needs.items()}
+            )
         except SpecError:
             return ()
         return tuple((site.part.ref, site.angle) for site in coils(lined_up(circuit, self.target).sites))
 
-    def _bought(self, name: str, value: float) -> tuple[Part, ...]:
+    def _select_parts(self, name: str, value: float) -> tuple[Part, ...]:
+        """Return the parts that give the element `name` this value, each marked with the theory's value."""
         ideal = self.ideal.part(name).ideal
         return tuple(replace(part, ideal=ideal) for part in parts_for(self.needs[name], value, self.options))
 
-    def _mounted(self, part: Part) -> Part:
+    def _add_mounting(self, part: Part) -> Part:
+        """Add the parasitics of the part's mounting, and of a nominal track unless the real tracks are analysed."""
         return mounted(part, self.options, self.spec.board, 0.0 if self.has_tracks else TRACK)
 
-    def _lossy(self, part: Part) -> Part:
+    def _reference_part(self, part: Part) -> Part:
+        """Return a part as `reference` has it: with its pinned value, an inductor's loss or an ideal amplifier."""
         if isinstance(part.device, Amplifiers):
-            return replace(part, device=_faultless(part.device))
+            return replace(part, device=_ideal_amplifier(part.device))
         if isinstance(part.device, Integrators):
-            return replace(part, device=replace(part.device, amplifier=_faultless(part.device.amplifier)))
+            return replace(part, device=replace(part.device, amplifier=_ideal_amplifier(part.device.amplifier)))
         if not part.element:
             return part
         value = self.needs[part.element].ideal
@@ -137,13 +157,18 @@ class Recipe:
 
 @dataclass(frozen=True, kw_only=True)
 class CircuitTopology(Topology):
+    """A topology that is defined by `draw`, the function that draws its schematic."""
+
     draw: Draw
 
     def recipe(self, spec: Spec) -> Recipe:
-        return _recipe(self.draw, self.target, self.kind, _Same(spec))
+        """Return the recipe for this spec. It is cached for the same spec object."""
+        return _cached_recipe(self.draw, self.target, self.kind, _SpecIdentity(spec))
 
 
 def circuit_topology(*, draw: Draw, tables: tuple[str, ...] = ("ladder",), **keys: Any) -> CircuitTopology:
+    """Make a topology from a drawing function. `keys` are further fields of `Topology`."""
+
     def shape(values: Values, spec: Spec) -> Circuit:
         return topology.recipe(spec).circuit(values)
 
@@ -165,12 +190,15 @@ def circuit_topology(*, draw: Draw, tables: tuple[str, ...] = ("ladder",), **key
 
 
 def driven(target: Target) -> Reals:
-    """The frequencies at which the spec's power may be applied: the pass band."""
+    """Return the frequencies at which the spec's power may be applied: points across the pass bands."""
     return np.concatenate([np.linspace(low, high, 41) for low, high in target.passbands])
 
 
 def _options(recipe: Recipe) -> Iterator[Spec]:
-    """Chips come in coarse steps, so coils that can be set are the second choice; so is a faster op-amp."""
+    """Yield the spec, and then the second choices that it leaves open.
+
+    Those are air coils, which can be adjusted while chip inductors come in coarse steps, and the fastest op-amp.
+    """
     spec = recipe.spec
     yield spec
     left_open = recipe.options.coils is None and recipe.target.center > AIR_FROM
@@ -195,12 +223,13 @@ def _response(circuit: Circuit, frequency: Reals, spec: Spec) -> Complexes:
     return scattering(circuit, frequency)
 
 
-def _faultless(amplifier: Amplifiers) -> Amplifiers:
+def _ideal_amplifier(amplifier: Amplifiers) -> Amplifiers:
+    """Return the amplifier with practically infinite gain and bandwidth."""
     return replace(amplifier, gain=1e8, gain_bandwidth=math.inf)
 
 
-class _Same:
-    """A spec as a key of a cache, by its identity: it holds lists, so it has no hash of its own."""
+class _SpecIdentity:
+    """Wraps a spec as a cache key, by its identity. A spec holds lists, so it has no hash of its own."""
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
@@ -209,9 +238,9 @@ class _Same:
         return id(self.spec)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.spec is self.spec
+        return isinstance(other, _SpecIdentity) and other.spec is self.spec
 
 
 @lru_cache(maxsize=16)
-def _recipe(draw: Draw, target: Callable[..., Target], kind: str, same: _Same) -> Recipe:
+def _cached_recipe(draw: Draw, target: Callable[..., Target], kind: str, same: _SpecIdentity) -> Recipe:
     return Recipe(draw, same.spec, target(same.spec, kind, same.spec.order))

@@ -1,4 +1,4 @@
-"""A circuit put together by drawing it. The nets are read off the drawing."""
+"""Build a circuit by drawing its schematic. The nets are read off the drawing."""
 
 from __future__ import annotations
 
@@ -11,14 +11,17 @@ from typing import Any, Literal
 from cadgen.shapes.circuit import GROUND, Circuit, Need, Part, Stage, Terminal
 from cadgen.shapes.circuit_drawing import Drawing, Glyph, Spot, Symbol
 
-Supply = Callable[[Need], tuple[Part, ...]]
+PartSelection = Callable[[Need], tuple[Part, ...]]
 
 
 class CircuitSketch:
-    """`supply` gives the parts for each element: ideal ones at first, and later those that were chosen."""
+    """Collects symbols and wires on the schematic's grid.
 
-    def __init__(self, supply: Supply) -> None:
-        self._supply = supply
+    `part_selection` gives the parts for each element: ideal ones at first, and later those that were chosen.
+    """
+
+    def __init__(self, part_selection: PartSelection) -> None:
+        self._part_selection = part_selection
         self._needs: list[Need] = []
         self._parts: dict[str, Part] = {}
         self._symbols: list[Symbol] = []
@@ -30,55 +33,61 @@ class CircuitSketch:
         self._counts: Counter[str] = Counter()
 
     def number(self, letter: str) -> int:
-        """The next that is free for a reference with this letter."""
+        """Return the next free number for a reference that starts with this letter."""
         self._counts[letter] += 1
         return self._counts[letter]
 
     def parts(self, need: Need) -> tuple[Part, ...]:
+        """Record an ideal element, and return the parts that stand for it."""
         self._needs.append(need)
-        return self._supply(need)
+        return self._part_selection(need)
 
     def stage(self, kind: Literal["series", "shunt", "block", "supply"], title: str = "", row: int = 0) -> None:
-        """The parts that are drawn from here on belong together."""
+        """Begin a stage: the parts that are drawn from here on are placed together on the board."""
         self._stages.append(Stage(kind=kind, refs=(), title=title, row=row))
 
     def put(self, part: Part, glyph: Glyph, pins: Mapping[int, Spot], unit: int = 1) -> None:
+        """Draw one unit of a part, with each pin number at its spot."""
         if part.ref not in self._parts:
             self._parts[part.ref] = part
             self._stages[-1] = replace(self._stages[-1], refs=(*self._stages[-1].refs, part.ref))
         self._symbols.append(Symbol(ref=part.ref, glyph=glyph, pins=tuple(pins.items()), unit=unit))
 
     def between(self, part: Part, first: Spot, second: Spot) -> None:
-        """A two-pin part."""
+        """Draw a two-pin part between two spots, with the symbol of its kind."""
         glyphs: dict[str, Glyph] = {"resistor": "resistor", "inductor": "inductor", "crystal": "crystal"}
         polarized = part.package is not None and part.package.polarized
         glyph = glyphs.get(part.kind, "trimmer" if part.trim else "polarized" if polarized else "capacitor")
         self.put(part, glyph, {1: first, 2: second})
 
     def wire(self, *spots: Spot) -> None:
+        """Draw a wire through spots that follow each other along x or y."""
         self._wires += [(start, end) for start, end in pairwise(spots) if start != end]
 
     def ground(self, spot: Spot) -> None:
         self._grounds.append(spot)
 
     def label(self, spot: Spot, net: str) -> None:
+        """Name the net at this spot. Spots with the same label are connected."""
         self._labels.append((spot, net))
 
     def port(self, name: str, spot: Spot, impedance: float, connector: bool = True) -> None:
+        """Add a port. The first is the input, on the left."""
         side: Literal["left", "right"] = "right" if self._ports else "left"
         self._ports.append(
             Terminal(name=name, net=name, impedance=impedance, spot=spot, side=side, connector=connector)
         )
 
     def circuit(self, **more: Any) -> Circuit:
+        """Find the nets, and return the finished circuit. `more` holds further fields of `Circuit`."""
         pins = [spot for symbol in self._symbols for _, spot in symbol.pins]
         marks = [*self._grounds, *(spot for spot, _ in self._labels), *(p.spot for p in self._ports if p.connector)]
-        wires = _cut(self._wires, {*pins, *marks, *(port.spot for port in self._ports)})
-        met = Counter([*pins, *marks, *(end for wire in wires for end in wire)])
-        names = self._names(wires, pins)
+        wires = _split_wires(self._wires, {*pins, *marks, *(port.spot for port in self._ports)})
+        connections = Counter([*pins, *marks, *(end for wire in wires for end in wire)])
+        names = self._name_nets(wires, pins)
         nets: dict[str, dict[int, str]] = {ref: {} for ref in self._parts}
         for symbol in self._symbols:
-            nets[symbol.ref] |= {pin: names[spot] if met[spot] > 1 else "" for pin, spot in symbol.pins}
+            nets[symbol.ref] |= {pin: names[spot] if connections[spot] > 1 else "" for pin, spot in symbol.pins}
         return Circuit(
             parts=tuple(
                 replace(part, nets=tuple(nets[ref][pin] for pin in range(1, len(nets[ref]) + 1)))
@@ -89,7 +98,7 @@ class CircuitSketch:
             drawing=Drawing(
                 symbols=tuple(self._symbols),
                 wires=wires,
-                junctions=tuple(sorted(spot for spot, times in met.items() if times > 2)),
+                junctions=tuple(sorted(spot for spot, times in connections.items() if times > 2)),
                 grounds=tuple(self._grounds),
                 labels=tuple(self._labels),
             ),
@@ -97,7 +106,8 @@ class CircuitSketch:
             **more,
         )
 
-    def _names(self, wires: tuple[tuple[Spot, Spot], ...], pins: list[Spot]) -> dict[Spot, str]:
+    def _name_nets(self, wires: tuple[tuple[Spot, Spot], ...], pins: list[Spot]) -> dict[Spot, str]:
+        """Return the net at each spot: the name of a ground, label or port that is wired to it, or else N1, N2, ..."""
         neighbours: dict[Spot, list[Spot]] = {}
         for start, end in wires:
             neighbours.setdefault(start, []).append(end)
@@ -116,8 +126,8 @@ class CircuitSketch:
         return names
 
 
-def _cut(wires: list[tuple[Spot, Spot]], stops: set[Spot]) -> tuple[tuple[Spot, Spot], ...]:
-    """Wires split wherever a pin or another wire's end lies on them. Wires that merely cross stay apart."""
+def _split_wires(wires: list[tuple[Spot, Spot]], stops: set[Spot]) -> tuple[tuple[Spot, Spot], ...]:
+    """Split the wires wherever a pin or another wire's end lies on them. Wires that merely cross stay apart."""
     stops = stops | {end for wire in wires for end in wire}
     pieces: list[tuple[Spot, Spot]] = []
     for (x0, y0), (x1, y1) in map(sorted, wires):

@@ -1,5 +1,10 @@
 """The MF10: two state-variable sections whose integrators follow a clock, which a CMOS 555 makes.
 
+            +--R, low-pass feedback----------------------------------+
+            +--R, band-pass feedback--------------+                  |
+            +--R, high-pass feedback--+           |                  |
+    --R-----+--[ inverter ]-----------HP--[ 1/s ]-BP--[ 1/s ]--------LP      (one section)
+
 Each section is wired in the data sheet's mode 3. Its frequency is the clock's over 100 or 50, times the root of the
 high-pass over the low-pass resistor. The pins are those of the LTC1060, which is pin-compatible, as Linear
 Technology's LTspice symbol shows them.
@@ -18,7 +23,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.stages import Stage, stages_for
 from cadgen.synthesis.target import Kind, Target
-from cadgen.topologies.circuit.active import judged
+from cadgen.topologies.circuit.active import check_stage_q
 from cadgen.topologies.circuit.audio import (
     HOUSINGS,
     REFERENCE,
@@ -38,52 +43,57 @@ PIN_NAMES = (
 )
 TIMER_PINS = ("GND", "TRIG", "OUT", "RESET", "CONT", "THRES", "DISCH", "VDD")
 SECTIONS = ((15, 4, 5, 3, 2, 1), (15, 17, 16, 18, 19, 20))  # reference, inverting, summing, high, band, low
-INSIDE = Amplifiers(units=(), gain=1e4, gain_bandwidth=2.5e6, output_resistance=100.0)  # nominal
-SUPPLIES = (9.0, 14.0)
-FASTEST_CLOCK = 500e3
+INTERNAL_OPAMP = Amplifiers(units=(), gain=1e4, gain_bandwidth=2.5e6, output_resistance=100.0)  # nominal figures
+SUPPLY_RANGE = (9.0, 14.0)  # V
+FASTEST_CLOCK = 500e3  # Hz
 MOST_FQ = 200e3  # a section's frequency times its Q, from the data sheet
-SCALE = 20e3  # ohms
-TIMING = (56e-12, 100e-12)  # the fixed capacitor; and all of it, with the trimmer half in and the strays
+RESISTANCE_SCALE = 20e3  # ohms: the geometric mean of the high-pass and low-pass feedback resistors
+TIMING = (56e-12, 100e-12)  # F: the fixed capacitor, and the total with the trimmer half in and the strays
 CLOCK = "CLK"
 
 
 def switched_target(spec: Spec, kind: Kind, order: int) -> Target:
+    """Return the target of the kind that active.mode names.
+
+    By default a cutoff means a low-pass, and a band a band-pass.
+    """
     mode = active_table(spec, "capacitor").mode or ("lowpass" if spec.cutoff else "bandpass")
     kinds: dict[str, Kind] = {"lowpass": "lowpass", "highpass": "highpass", "bandpass": "bandpass"}
     return audio_target(spec, kinds[mode], order)
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
+    """Draw the input, the MF10 sections, the output buffer and the clock. Refuse what the MF10 cannot do."""
     if target.order > 4 if target.kind == "bandpass" else target.order % 2:
         way_out = "use 1 to 4" if target.kind == "bandpass" else "use 2, 4, 6 or 8"
         raise SpecError("order", "there are up to four sections, each of two poles", way_out)
     audio, stages = ActiveSketch(sketch, spec, target), stages_for(target)
-    if not SUPPLIES[0] <= audio.volts <= SUPPLIES[1]:
+    if not SUPPLY_RANGE[0] <= audio.volts <= SUPPLY_RANGE[1]:
         raise SpecError(
             "active.supply", f"the MF10 does not run on {audio.volts:g} V", "use 9 to 14 V, with the usual op-amp"
         )
-    facts = judged(stages, target)[1]
+    facts = check_stage_q(stages, target)[1]
     if max(stage.frequency * (stage.q or 0.0) for stage in stages) > MOST_FQ:
         raise SpecError("bandwidth", "frequency times Q is over the MF10's 200 kHz", "widen it, or lower the order")
     ratio = 100 if 100 * target.center <= FASTEST_CLOCK else 50
     clock = ratio * target.center
-    device = Integrators(units=SECTIONS, unity=target.center, amplifier=INSIDE, output_resistance=1.0)
+    device = Integrators(units=SECTIONS, unity=target.center, amplifier=INTERNAL_OPAMP, output_resistance=1.0)
     audio.draw_input()
     filters = []
     for index, stage in enumerate(stages):
         if index % 2 == 0:
             sketch.stage("block", f"sections {index + 1} and {index + 2}")
             filters.append(audio.add_chip("MF10", "dual switched-capacitor filter", PIN_NAMES, device=device))
-        _section(audio, filters[-1], index % 2, stage, f"section {index + 1}")
+        _draw_section(audio, filters[-1], index % 2, stage, f"section {index + 1}")
     if len(stages) % 2:
-        _spare(audio, filters[-1])
+        _draw_unused_section(audio, filters[-1])
     audio.draw_buffer()
 
     sketch.stage("supply", "clock")
-    x, tuning = _clock(audio, clock)
+    x, tuning = _draw_clock(audio, clock)
     for chip in filters:
         left = {7: SUPPLY, 8: SUPPLY, 12: REFERENCE if ratio == 100 else SUPPLY, 15: REFERENCE, 10: CLOCK, 11: CLOCK}
-        x = _tied(sketch, chip, 3, (x, SUPPLY_ROW), left, (6, 9, 13, 14))
+        x = _draw_supply_pins(sketch, chip, 3, (x, SUPPLY_ROW), left, (6, 9, 13, 14))
     hertz = units.hertz(clock)
     notes = (
         f"Set {tuning} for a clock of {hertz} at pin 3 of the timer. The whole response moves with the clock.",
@@ -93,11 +103,18 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(x, notes, valid_to=clock / 4, facts=(*facts, ("clock_hz", clock)))
 
 
-def _section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: str) -> None:
+def _draw_section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: str) -> None:
+    """Draw one second-order section in half `unit` of the chip, with its input and three feedback resistors."""
     sketch, target, q = audio.sketch, audio.target, stage.q or 0.0
     _, inverting, summing, *outputs = SECTIONS[unit]
     ratio = stage.frequency / target.center
-    ohms = dict(zip(("highpass", "bandpass", "lowpass"), (SCALE * ratio, SCALE * q, SCALE / ratio), strict=True))
+    ohms = dict(
+        zip(
+            ("highpass", "bandpass", "lowpass"),
+            (RESISTANCE_SCALE * ratio, RESISTANCE_SCALE * q, RESISTANCE_SCALE / ratio),
+            strict=True,
+        )
+    )
     pins = dict(zip(ohms, outputs, strict=True))
     gain = stage.gain_needed(target.center) if target.kind == "bandpass" else 1.0
     node = audio.draw_series(audio.resistor(ohms[target.kind] / gain, f"{title}, input"))
@@ -107,7 +124,7 @@ def _section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: st
     sketch.wire((x, -4), (x - 2, -4), (x - 2, -6))
     sketch.label((x - 2, -6), REFERENCE)
     height = 6
-    for row, kind in enumerate(sorted(ohms, key=lambda kind: kind == target.kind)):  # the one that goes on is outermost
+    for row, kind in enumerate(sorted(ohms, key=lambda kind: kind == target.kind)):  # the output in use is outermost
         spots[pins[kind]] = (x + 10, -2 * row)
         corner = (x + 12 + 2 * row, -2 * row)
         sketch.wire(spots[pins[kind]], corner)
@@ -117,8 +134,8 @@ def _section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: st
     audio.extend_to(x + 18)
 
 
-def _spare(audio: ActiveSketch, chip: Part) -> None:
-    """The unused section gets a stable loop and no input."""
+def _draw_unused_section(audio: ActiveSketch, chip: Part) -> None:
+    """Draw the chip's unused section with a stable feedback loop and no input."""
     sketch, (x, y) = audio.sketch, (audio.x - 18, -26)
     _, inverting, summing, *outputs = SECTIONS[1]
     sketch.put(
@@ -133,11 +150,14 @@ def _spare(audio: ActiveSketch, chip: Part) -> None:
     for row in range(3):
         corner = (x + 12 + 2 * row, y - 2 * row)
         sketch.wire((x + 10, y - 2 * row), corner)
-        audio.draw_feedback(audio.fixed_part("R", SCALE), (x - 2, y), corner, y + 6 + 4 * row)
+        audio.draw_feedback(audio.fixed_part("R", RESISTANCE_SCALE), (x - 2, y), corner, y + 6 + 4 * row)
 
 
-def _clock(audio: ActiveSketch, clock: float) -> tuple[int, str]:
-    """The output charges the capacitor through one resistor, which gives the even duty that the MF10 wants."""
+def _draw_clock(audio: ActiveSketch, clock: float) -> tuple[int, str]:
+    """Draw the 555 oscillator. Return the x to its right, and the reference of its trimmer.
+
+    The output charges the capacitor through one resistor, which gives the 50 % duty cycle that the MF10 needs.
+    """
     sketch, y = audio.sketch, SUPPLY_ROW - 6
     timer = audio.add_chip("TLC555", "CMOS timer", TIMER_PINS)
     left = {2: (18, y), 6: (18, y - 2), 5: (18, y - 4), 1: (18, y - 6)}
@@ -163,10 +183,10 @@ def _clock(audio: ActiveSketch, clock: float) -> tuple[int, str]:
     return 46, adjuster.ref
 
 
-def _tied(
+def _draw_supply_pins(
     sketch: CircuitSketch, chip: Part, unit: int, corner: Spot, named: dict[int, str], grounded: tuple[int, ...]
 ) -> int:
-    """The pins that only go to supplies and the clock. Returns the x past them."""
+    """Draw the pins that only go to the supplies, the clock or ground. Return the x to their right."""
     x, y = corner
     spots = {pin: (x, y - 2 * row) for row, pin in enumerate(named)}
     for pin, net in named.items():

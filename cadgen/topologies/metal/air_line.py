@@ -1,4 +1,23 @@
-"""Rods or strips between two ground planes: interdigital and combline."""
+"""Band-pass filters of rods or strips between two ground planes: interdigital and combline.
+
+            screw_1, screw_diameter
+             ______#________________________#______
+            |      #          | |           #      |   ^
+            |      _          | | length_2  _      |   |
+            |     | |         |_|          | |     |   | box_height
+       in --|-----| | length_1             | |-----|---|-- out
+        tap |     | |          #           | |     |   |
+            |_____|_|__________#___________|_|_____|   v
+                   <-spacing_1->        diameter
+            <------------- box_length ------------->
+
+The sketch shows the interdigital filter, where every second resonator hangs from the lid. In a combline they all stand
+on the floor. The ground planes lie before and behind the page, `box_width` apart.
+
+Strips have `strip_width` and `strip_thickness` in place of `diameter`. Trimmers have `trimmer_1`, ... in place of the
+screws. A screw may enter a hole in its rod (`bore`, `bore_depth`). A probe feed runs beside its resonator for the
+length `probe`, at the distance `probe_gap`.
+"""
 
 from __future__ import annotations
 

@@ -13,7 +13,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import hertz
 from cadgen.synthesis.target import Target, band_edges
 
-JOINTS = 0.7  # of the ideal Q: a nominal allowance for seams, solder and machined surfaces
+JOINT_Q_FACTOR = 0.7  # of the ideal Q: a nominal allowance for seams, solder and machined surfaces
 SCREWS_FROM = 300 * MHZ  # below this a combline needs more capacitance than a screw gives
 STRIP_SCREWS_FROM = 200 * MHZ  # and below this a screw barely moves a strip
 FEED_DIMENSIONS = {  # by kind of feed; pinning one of them selects that kind
@@ -23,17 +23,23 @@ FEED_DIMENSIONS = {  # by kind of feed; pinning one of them selects that kind
 }
 
 
-def table(spec: Spec) -> Resonator:
+def resonator_table(spec: Spec) -> Resonator:
+    """Return the spec's [resonator] table, or an empty one."""
     return spec.resonator or Resonator()
 
 
-def center_of(spec: Spec) -> float:
+def center_frequency(spec: Spec) -> float:
+    """Return the geometric centre (Hz) of the spec's pass band."""
     low, high = band_edges(spec, "bandpass")
     return float((low * high) ** 0.5)
 
 
 def resolve(spec: Spec, helical: bool) -> Spec:
-    given = table(spec)
+    """Return the spec with the defaults of [resonator] and [housing] filled in.
+
+    Refuse keys that contradict each other.
+    """
+    given = resonator_table(spec)
     for key in ("shape", "length") if helical else ("shield", "former"):
         if getattr(given, key) is not None:
             raise SpecError(f"resonator.{key}", f"{spec.topology} does not read it", "remove it")
@@ -46,13 +52,13 @@ def resolve(spec: Spec, helical: bool) -> Spec:
     if name in spec.dimensions and (given.size or given.unloaded_q):
         key = "size" if given.size else "unloaded_q"
         raise SpecError(f"dimensions.{name}", f"it sets the same thing as resonator.{key}", "keep one of them")
-    defaults: dict[str, Any] = {"material": "copper", "plating": "none", "connector": "sma", "joints": JOINTS}
-    style, material = (_helical if helical else _air_line)(spec, given, defaults)
+    defaults: dict[str, Any] = {"material": "copper", "plating": "none", "connector": "sma", "joints": JOINT_Q_FACTOR}
+    style, material = (_resolve_helical if helical else _resolve_air_line)(spec, given, defaults)
     resolved = given.model_copy(update={key: value for key, value in defaults.items() if getattr(given, key) is None})
     housing = spec.housing.model_copy(update={"style": style, "material": material})
     assert resolved.connector
     top = panel_connectors()[resolved.connector].top_frequency
-    if center_of(spec) > top:
+    if center_frequency(spec) > top:
         raise SpecError("resonator.connector", f"it works only to {hertz(top)}", 'use "sma" or "n"')
     if not _takes_solder(resolved) and "tap" in (resolved.feed, resolved.output_feed):
         way_out = 'use feed = "probe", plating = "silver", or material = "copper"'
@@ -60,7 +66,8 @@ def resolve(spec: Spec, helical: bool) -> Spec:
     return spec.model_copy(update={"resonator": resolved, "housing": housing})
 
 
-def _helical(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+def _resolve_helical(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+    """Check a helical filter's keys and add its defaults to `defaults`. Return the housing's style and material."""
     style = spec.housing.style or ("tube" if given.shield == "round" else "sheet")
     defaults |= {"shield": "round" if style == "tube" else "square", "tuning": "screw"}
     if given.shield not in (None, defaults["shield"]):
@@ -82,7 +89,8 @@ def _helical(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[st
     return style, material
 
 
-def _air_line(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+def _resolve_air_line(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+    """Check an air-line filter's keys and add its defaults to `defaults`. Return the housing's style and material."""
     combline = spec.topology == "cavity-combline"
     if given.length is not None and not combline:
         raise SpecError("resonator.length", "interdigital rods are a quarter wave long", "remove it")
@@ -91,8 +99,10 @@ def _air_line(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[s
         raise SpecError(f"resonator.{key}", "rods are fed by a tap or a probe", 'use "tap" or "probe"')
     if spec.housing.material == "tinplate":
         raise SpecError("housing.material", "tinplate comes only as thin sheet", 'use "aluminium", "brass" or "copper"')
-    trimmed = combline and (center_of(spec) < SCREWS_FROM or (given.shape == "strip" and given.length is not None))
-    trimmed = trimmed or (given.shape == "strip" and center_of(spec) < STRIP_SCREWS_FROM)
+    trimmed = combline and (
+        center_frequency(spec) < SCREWS_FROM or (given.shape == "strip" and given.length is not None)
+    )
+    trimmed = trimmed or (given.shape == "strip" and center_frequency(spec) < STRIP_SCREWS_FROM)
     defaults |= {"shape": "rod", "tuning": "trimmer" if trimmed else "screw"}
     return spec.housing.style or "milled", spec.housing.material or "aluminium"
 
@@ -102,8 +112,8 @@ def _takes_solder(resonator: Resonator) -> bool:
 
 
 def feed_options(spec: Spec, target: Target) -> Iterator[Spec]:
-    """The feeds that were asked for; or else taps, then what couples more weakly."""
-    given, helical = table(spec), spec.topology == "helical"
+    """Yield the spec with each pair of feeds to try: those that it asks for, or else taps and then weaker feeds."""
+    given, helical = resonator_table(spec), spec.topology == "helical"
     kinds = [given.feed] if given.feed else ["tap", "loop", "probe"] if helical else ["tap", "probe"]
     pinned = [kind for kind in kinds if FEED_DIMENSIONS[kind] & spec.dimensions.keys()]
     pinned = [] if helical and target.order == 1 else pinned  # its two feeds differ

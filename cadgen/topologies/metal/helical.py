@@ -1,4 +1,20 @@
-"""Quarter-wave helices in shields, coupled through windows."""
+"""A band-pass filter of quarter-wave helices in shields, coupled through windows in the partitions.
+
+                 screw_1, screw_diameter
+                   ______#_______________#______
+                  |      #   aperture_1  #      |   ^
+                ^ |    ((#))           ((#))    |   |
+    coil_length | |    (( ))     |     (( ))    |   | shield_height
+                v |    (( ))     |     (( ))    |   |
+         in ------|--tap |       |       |------|---|-- out
+        coil_base |______|_______|_______|______|   v
+                  <---- size ---->  coil_diameter
+
+Helix 1 has `turns_1` turns of diameter `wire`, and `tap` counts turns from its grounded end. The window reaches
+`aperture_1` down from the lid, and is `aperture_width` wide. Trimmers have `trimmer_1`, ... in place of the screws.
+In place of a tap, the feed may be a `loop` under the coil or a `probe` that lies `probe_gap` over it; both are
+counted in turns.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +29,8 @@ from cadgen.topologies.metal.choices import feed_options
 
 
 def _options(spec: Spec, target: Target) -> Iterable[Spec]:
-    return feed_options(helix_seed.with_former(spec, target), target)
+    """Choose the coil former if the spec leaves it open, and yield the feeds to try."""
+    return feed_options(helix_seed.choose_former(spec, target), target)
 
 
 HELICAL = Topology(

@@ -19,44 +19,54 @@ from cadgen.synthesis.coupling import couplings
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Dimensions, Role
 from cadgen.topologies.metal import parts
-from cadgen.topologies.metal.choices import center_of, table
-from cadgen.topologies.metal.construction import milled_corner
-from cadgen.topologies.metal.helix_shape import LOOP_PITCH, PLUNGE, clearance, feed_wire, former_wall, lone, loop_top
-from cadgen.topologies.metal.parts import fixed, given, snapped
+from cadgen.topologies.metal.choices import center_frequency, resonator_table
+from cadgen.topologies.metal.construction import milled_corner_radius
+from cadgen.topologies.metal.helix_shape import (
+    LOOP_PITCH,
+    SCREW_REACH,
+    clearance,
+    feed_wire_diameter,
+    former_wall,
+    loop_top,
+    single_helix_cavity,
+)
+from cadgen.topologies.metal.parts import fixed_dimension, pinned_value, snap_length
 
 SMALLEST, LARGEST = 8 * MM, 600 * MM
 LARGEST_ON_CARRIER = 30 * MM
-USUAL_TURNS, USUAL_SIZES = 6.0, (14 * MM, 80 * MM)
+DEFAULT_TURNS, DEFAULT_SIZES = 6.0, (14 * MM, 80 * MM)
 MAX_TURNS = 200
-SELF_SUPPORTING = 14  # turns
-STRONGEST = {"loop": 20.0, "probe": 20.0}  # external Qs far beyond their reach, which no fit need try
-ROOM = 0.07  # of the frequency: what the screw should give on each side
-TRIMMED_SHARE = 0.95  # of 1 / (w Z0 tan 60 degrees): the first guess at a trimmer
+SELF_SUPPORTING_TURNS = 14  # a coil of more turns needs a former
+LEAST_EXTERNAL_Q = {"loop": 20.0, "probe": 20.0}  # a lower external Q is far beyond their reach, so no fit is tried
+TUNING_RANGE = 0.07  # the share of the frequency by which the screw should tune to either side
+TRIMMED_SHARE = 0.95  # a trimmer's first guess is this share of 1 / (w Z0 tan 60 degrees)
 
 
 def chart(spec: Spec, size: float) -> Nomograph:
-    wanted = table(spec)
-    return nomograph(center_of(spec), size, square=wanted.shield == "square", trimmed=wanted.tuning == "trimmer")
+    """Return the nomograph's resonator for a shield of this inside size (m)."""
+    wanted = resonator_table(spec)
+    return nomograph(center_frequency(spec), size, square=wanted.shield == "square", trimmed=wanted.tuning == "trimmer")
 
 
 def asked_size(spec: Spec) -> float | None:
-    """What the spec fixes, before it is brought to a stock size."""
-    wanted = table(spec)
+    """Return the shield size that the spec sets, directly or by its unloaded Q, before it is rounded to stock."""
+    wanted = resonator_table(spec)
     if wanted.unloaded_q:
-        return size_for_q(center_of(spec), wanted.unloaded_q, square=wanted.shield == "square")
-    return given(spec, "size", wanted.size or 0.0) or None
+        return size_for_q(center_frequency(spec), wanted.unloaded_q, square=wanted.shield == "square")
+    return pinned_value(spec, "size", wanted.size or 0.0) or None
 
 
-def with_former(spec: Spec, target: Target) -> Spec:
-    """A long coil of thin wire cannot stand by itself."""
-    if table(spec).former is not None:
+def choose_former(spec: Spec, target: Target) -> Spec:
+    """Return the spec with a former chosen if it names none. A long coil of thin wire cannot stand by itself."""
+    if resonator_table(spec).former is not None:
         return spec
-    former = "none" if chart(spec, _size(spec, target)).turns <= SELF_SUPPORTING else "polystyrene"
-    return spec.model_copy(update={"resonator": table(spec).model_copy(update={"former": former})})
+    former = "none" if chart(spec, _shield_size(spec, target)).turns <= SELF_SUPPORTING_TURNS else "polystyrene"
+    return spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
 
 
-def _size(spec: Spec, target: Target) -> float:
-    wanted, carrier = table(spec), spec.housing.style == "carrier"
+def _shield_size(spec: Spec, target: Target) -> float:
+    """Return the shield's inside size: what the spec sets, or else a default that is enlarged to meet `max_loss`."""
+    wanted, carrier = resonator_table(spec), spec.housing.style == "carrier"
     square, trimmed = wanted.shield == "square", wanted.tuning == "trimmer"
     largest = min(size_for_turns(target.center, 3.0, square=square, trimmed=trimmed), LARGEST)
     largest = min(largest, LARGEST_ON_CARRIER) if carrier else largest
@@ -71,12 +81,12 @@ def _size(spec: Spec, target: Target) -> float:
     sizes = [size for size in sizes if size <= largest and chart(spec, size).turns <= MAX_TURNS]
     if not sizes:
         raise SpecError("housing.style", "no shield of this kind suits this frequency", 'use "sheet"')
-    usual = size_for_turns(target.center, USUAL_TURNS, square=square, trimmed=trimmed)
-    size = stock.nearest(sizes, min(max(usual, USUAL_SIZES[0]), USUAL_SIZES[1]))
+    usual = size_for_turns(target.center, DEFAULT_TURNS, square=square, trimmed=trimmed)
+    size = stock.nearest(sizes, min(max(usual, DEFAULT_SIZES[0]), DEFAULT_SIZES[1]))
     if spec.max_loss is not None:
         needed = parts.q_for_loss(target, spec.max_loss)
-        for _ in range(3):  # Q goes nearly as the size
-            found = float(network.unloaded_q(_tuned(spec, size)[1], spec.impedance)[0])
+        for _ in range(3):  # Q is nearly proportional to the size
+            found = float(network.unloaded_q(_tune_single_helix(spec, size)[1], spec.impedance)[0])
             if found >= needed or size == sizes[-1]:
                 break
             size = stock.at_least(sizes, size * needed / found)
@@ -84,71 +94,85 @@ def _size(spec: Spec, target: Target) -> float:
 
 
 def _require_buildable(spec: Spec, size: float, key: str, largest: float) -> None:
+    """Refuse, under `key`, a shield that is too large, too small or would need too many turns."""
     smallest = max(SMALLEST, size * chart(spec, size).turns / MAX_TURNS)
     if not smallest <= size <= largest * (1 + 1e-9):
         ends = [math.ceil(smallest / MM), math.floor(largest / MM)]
         way_out = "use {} to {} mm".format(*ends)
-        if table(spec).unloaded_q:
+        if resonator_table(spec).unloaded_q:
             way_out = "use {:.0f} to {:.0f}".format(*(chart(spec, end * MM).unloaded_q for end in ends))
         cause = f"a {spec.housing.style} shield of {millimetres(size)} cannot be made for this frequency"
         raise SpecError(key, cause, way_out if ends[0] <= ends[1] else 'use housing.style = "sheet"')
 
 
-def _coil(spec: Spec, size: float) -> dict[str, Dimension]:
+def _coil_dimensions(spec: Spec, size: float) -> dict[str, Dimension]:
+    """Return the dimensions that the fit leaves alone: the shield, the coil's outline, the wire and the thread."""
     found = chart(spec, size)
-    height = fixed(spec, "shield_height", snapped(found.shield_length, 0.5 * MM), size, 2.4 * size, "inside")
+    height = fixed_dimension(
+        spec, "shield_height", snap_length(found.shield_length, 0.5 * MM), size, 2.4 * size, "inside"
+    )
     length = min(found.coil_length, 0.64 * height.value)
-    length_ = fixed(spec, "coil_length", snapped(length), 0.3 * size, 0.8 * height.value, "between its wire's ends")
-    pitch = length_.value / found.turns
+    coil_length = fixed_dimension(
+        spec, "coil_length", snap_length(length), 0.3 * size, 0.8 * height.value, "between its wire's ends"
+    )
+    pitch = coil_length.value / found.turns
     thickest = min(0.7 * pitch, 0.2 * size)
     usual = stock.nearest(stock.sizes("wire"), min(pitch / 2, 0.12 * size))
-    wire = fixed(spec, "wire", usual, min(0.1 * MM, thickest), thickest, "its diameter")
-    widest = (0.94 if table(spec).shield == "square" else 0.85) * size - wire.value
-    spare = height.value - length_.value
+    wire = fixed_dimension(spec, "wire", usual, min(0.1 * MM, thickest), thickest, "its diameter")
+    widest = (0.94 if resonator_table(spec).shield == "square" else 0.85) * size - wire.value
+    spare = height.value - coil_length.value
     dimensions = {
-        "size": fixed(spec, "size", size, SMALLEST, LARGEST, "the inside of each shield"),
+        "size": fixed_dimension(spec, "size", size, SMALLEST, LARGEST, "the inside of each shield"),
         "shield_height": height,
-        "coil_diameter": fixed(spec, "coil_diameter", snapped(found.coil_diameter), 0.4 * size, widest, "mean"),
-        "coil_length": length_,
-        "coil_base": fixed(spec, "coil_base", snapped(spare / 2), 0.25 * spare, 0.7 * spare, "from the floor to it"),
+        "coil_diameter": fixed_dimension(
+            spec, "coil_diameter", snap_length(found.coil_diameter), 0.4 * size, widest, "mean"
+        ),
+        "coil_length": coil_length,
+        "coil_base": fixed_dimension(
+            spec, "coil_base", snap_length(spare / 2), 0.25 * spare, 0.7 * spare, "from the floor to it"
+        ),
         "wire": wire,
     }
-    if table(spec).tuning == "screw":
+    if resonator_table(spec).tuning == "screw":
         diameter = dimensions["coil_diameter"].value
-        inside = diameter - (2 * former_wall(wire.value, diameter) if table(spec).former != "none" else wire.value)
+        inside = diameter - (
+            2 * former_wall(wire.value, diameter) if resonator_table(spec).former != "none" else wire.value
+        )
         widest = inside - 2 * clearance(size)
-        dimensions["screw_diameter"] = parts.screw_diameter(spec, min(0.7 * inside, widest), widest)
+        dimensions["screw_diameter"] = parts.thread_dimension(spec, min(0.7 * inside, widest), widest)
     return dimensions
 
 
-def _tuned(spec: Spec, size: float) -> tuple[dict[str, Dimension], Cavity]:
-    """One helix alone, with its tuner in the middle of its range and its turns right for that."""
-    found, center = chart(spec, size), center_of(spec)
-    if table(spec).former is None:
-        former = "none" if found.turns <= SELF_SUPPORTING else "polystyrene"
-        spec = spec.model_copy(update={"resonator": table(spec).model_copy(update={"former": former})})
-    dimensions = _coil(spec, size)
+def _tune_single_helix(spec: Spec, size: float) -> tuple[dict[str, Dimension], Cavity]:
+    """Return the fixed dimensions, and one helix that resonates at the centre with its tuner in mid-range."""
+    found, center = chart(spec, size), center_frequency(spec)
+    if resonator_table(spec).former is None:
+        former = "none" if found.turns <= SELF_SUPPORTING_TURNS else "polystyrene"
+        spec = spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
+    dimensions = _coil_dimensions(spec, size)
     values = {name: each.value for name, each in dimensions.items()} | {"turns_1": found.turns}
 
     def frequency(**changes: float) -> float:
-        return float(network.tuning(lone(values | changes, spec), spec.impedance).frequencies[0])
+        """Return the resonant frequency of the single helix, with these values changed."""
+        return float(network.tuning(single_helix_cavity(values | changes, spec), spec.impedance).frequencies[0])
 
-    if table(spec).tuning == "trimmer":
+    if resonator_table(spec).tuning == "trimmer":
         values["trimmer_1"] = max(TRIMMED_SHARE / (math.tau * center * found.impedance * math.sqrt(3)), 0.7e-12)
     else:
-        deepest = values["shield_height"] - values["coil_base"] - (1 - PLUNGE) * values["coil_length"]
+        deepest = values["shield_height"] - values["coil_base"] - (1 - SCREW_REACH) * values["coil_length"]
         depths = [share * deepest for share in (0.0, 0.35, 0.55, 1.0)]
         drops = [-math.log(frequency(screw_1=depth)) for depth in depths]
-        values["screw_1"] = float(np.interp(drops[0] + min(ROOM, (drops[-1] - drops[0]) / 2), drops, depths))
+        values["screw_1"] = float(np.interp(drops[0] + min(TUNING_RANGE, (drops[-1] - drops[0]) / 2), drops, depths))
     most = values["coil_length"] / (1.15 * values["wire"])
     for _ in range(2):
         values["turns_1"] = min(max(values["turns_1"] * frequency() / center, 2.0), most)
-    return dimensions, lone(values, spec)
+    return dimensions, single_helix_cavity(values, spec)
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    size, count = _size(spec, target), target.order
-    dimensions, cavity = _tuned(spec, size)
+    """Return first dimensions: equal tuned helices, windows from the coupling coefficients, and the feeds."""
+    size, count = _shield_size(spec, target), target.order
+    dimensions, cavity = _tune_single_helix(spec, size)
     helix, values = cavity.helices[0], {name: each.value for name, each in dimensions.items()}
     symmetric = parts.is_symmetric(spec, target)
     most = values["coil_length"] / (1.15 * values["wire"])
@@ -166,19 +190,23 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(helix.tuner.capacitance, number)
     between = couplings(target.prototype, target.fractional_bandwidth)
     if between:
-        widest = {"tube": 0.7 * size, "milled": size - 2 * milled_corner(size)}.get(spec.housing.style or "", size)
-        dimensions["aperture_width"] = fixed(spec, "aperture_width", widest, 0.2 * size, widest, "of every window")
+        widest = {"tube": 0.7 * size, "milled": size - 2 * milled_corner_radius(size)}.get(
+            spec.housing.style or "", size
+        )
+        dimensions["aperture_width"] = fixed_dimension(
+            spec, "aperture_width", widest, 0.2 * size, widest, "of every window"
+        )
     for number, coupling in enumerate(between[: count // 2] if mirrored else between, start=1):
         height, about = values["shield_height"], f"from the lid down, between helices {number} and {number + 1}"
         first = height * min(max(0.4 * (coupling / 0.01) ** 0.4, 0.1), 0.6)
         dimensions[f"aperture_{number}"] = Dimension(
-            first, 0.04 * height, height, about, grid=snapped(size / 2000, 1e-5)
+            first, 0.04 * height, height, about, grid=snap_length(size / 2000, 1e-5)
         )
-    for kind, ending, which, external_q in parts.feed_names(spec, target):
-        dimensions |= _feed(spec, values, helix.coil.turns, kind, ending, which, external_q)
-    if count == 1 and table(spec).feed == table(spec).output_feed == "tap":
+    for kind, ending, which, external_q in parts.distinct_feeds(spec, target):
+        dimensions |= _feed_dimensions(spec, values, helix.coil.turns, kind, ending, which, external_q)
+    if count == 1 and resonator_table(spec).feed == resonator_table(spec).output_feed == "tap":
         dimensions.pop("tap_out", None)
-        wire = feed_wire(spec, size, values["wire"])
+        wire = feed_wire_diameter(spec, size, values["wire"])
         least, about = (
             (1.5 * wire + clearance(size)) / (math.pi * values["coil_diameter"]),
             "turns on to the output tap",
@@ -188,18 +216,22 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     return dimensions
 
 
-def _feed(
+def _feed_dimensions(
     spec: Spec, values: dict[str, float], turns: float, kind: str, ending: str, which: str, external_q: float
 ) -> dict[str, Dimension]:
+    """Return the dimensions of one tap, loop or probe. Refuse one that has no room or cannot give this external Q.
+
+    `ending` is appended to their names, and `which` names the feed in their descriptions.
+    """
     size = values["size"]
-    if spec.order == 1 and table(spec).feed == table(spec).output_feed != "tap":
+    if spec.order == 1 and resonator_table(spec).feed == resonator_table(spec).output_feed != "tap":
         cause = f"two {kind}s on one helix would need the same place"
         raise SpecError("resonator.output_feed", cause, "remove it, or name another kind than resonator.feed")
-    key = "resonator.feed" if table(spec).feed == kind else "resonator.output_feed"
-    if external_q < STRONGEST.get(kind, 0.0):
+    key = "resonator.feed" if resonator_table(spec).feed == kind else "resonator.output_feed"
+    if external_q < LEAST_EXTERNAL_Q.get(kind, 0.0):
         cause = f"a {kind} cannot load a helix down to an external Q of {external_q:.3g}"
         raise SpecError(key, cause, 'use "tap", or a narrower band')
-    if kind == "probe" and table(spec).former != "none":
+    if kind == "probe" and resonator_table(spec).former != "none":
         raise SpecError(key, "a probe would lie on the rim of the coil's former", 'use "tap" or "loop"')
     if kind == "probe":
         least, spare = clearance(size), values["shield_height"] - values["coil_base"] - values["coil_length"]
@@ -217,7 +249,7 @@ def _feed(
     if kind == "tap":
         about, floor = f"turns from the cold end to {which} tap", "the lowest that a tap can sit"
         return {f"tap{ending}": Dimension(max(tap, 0.03), 0.02, turns / 2, about, unit="", grid=0.001, floor=floor)}
-    wire = feed_wire(spec, size, values["wire"])
+    wire = feed_wire_diameter(spec, size, values["wire"])
     most = min((loop_top(values, wire) - 1.5 * wire - clearance(size)) / (LOOP_PITCH * wire), 8.0)
     if most < 0.2:
         raise SpecError("resonator.feed", "there is no room for a loop under the coil", 'use "tap" or "probe"')

@@ -1,4 +1,4 @@
-"""Helices in a row of cells, drawn from their dimensions.
+"""Build the metalwork of a helical filter from its dimensions, which the sketch in `helical` names.
 
 Each connector stays in the middle of its end wall, and the coil beside it is turned to meet the feed. The windows
 between cells reach up to the lid.
@@ -21,57 +21,62 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.topologies.base import Values
 from cadgen.topologies.metal import parts
-from cadgen.topologies.metal.choices import center_of, table
+from cadgen.topologies.metal.choices import center_frequency, resonator_table
 from cadgen.topologies.metal.construction import helix_box
 
 LOOP_PITCH = 1.6  # wire diameters
 PROBE_SETBACK = 0.12  # turns from a probe's end to the helix's
-PLUNGE = 0.6  # of the coil's length: how far a screw may enter it
-RISER = 0.49  # sides from the axis, towards a corner: where a feed comes up through a carrier board
-_FEED_OF_SIZE = 1 / 20
+SCREW_REACH = 0.6  # of the coil's length: how far a screw may enter it
+RISER = 0.49  # shield widths from the axis, towards a corner: where a feed comes up through a carrier board
+_FEED_OF_SIZE = 1 / 20  # the thickest feed wire, as a share of the shield's size
 
 
 def clearance(size: float) -> float:
-    """The least air between a feed and anything else."""
+    """Return the least air gap between a feed and anything else, in a shield of this size."""
     return max(0.25 * MM, 0.012 * size)
 
 
-def feed_wire(spec: Spec, size: float, wire: float) -> float:
+def feed_wire_diameter(spec: Spec, size: float, wire: float) -> float:
+    """Return the diameter of the stock wire for a feed, given the shield's size and the helix's wire."""
     widest = min(parts.pin_and_bore(spec)[0], max(wire, 0.5 * MM), _FEED_OF_SIZE * size)
     return stock.at_most(stock.sizes("wire"), widest)
 
 
 def former_wall(wire: float, coil_diameter: float) -> float:
-    return parts.snapped(wire / 2 + min(max(0.8 * MM, 0.03 * coil_diameter), 3 * MM))
+    """Return the thickness of the former's wall, from the coil's mean radius inward."""
+    return parts.snap_length(wire / 2 + min(max(0.8 * MM, 0.03 * coil_diameter), 3 * MM))
 
 
 def loop_top(values: Values, diameter: float) -> float:
-    """A loop starts just under the coil, and winds down."""
+    """Return the height at which a loop of this wire diameter starts: just under the coil, from where it winds down."""
     return values["coil_base"] - values["wire"] / 2 - clearance(values["size"]) - diameter / 2
 
 
 @dataclass(frozen=True)
-class _Port:
+class _FeedSide:
+    """The kind of feed at the input or at the output, and the side from which it comes."""
+
     kind: str
     output: bool
-    angle: float  # in which it lies from the coil's axis
+    angle: float  # radians: the direction in which it lies, seen from the coil's axis
 
 
 def shape(values: Values, spec: Spec) -> Cavity:
-    count, wanted = spec.order or 1, table(spec)
+    """Return the row of helices in their box, with windows and feeds. Refuse feeds that would touch something."""
+    count, wanted = spec.order or 1, resonator_table(spec)
     box = helix_box(spec, values["size"], values["shield_height"], count)
     first = 0.75 * math.pi if box.style == "carrier" else math.pi
-    ports = _Port(wanted.feed or "", False, first), _Port(wanted.output_feed or "", True, first - math.pi)
+    ports = _FeedSide(wanted.feed or "", False, first), _FeedSide(wanted.output_feed or "", True, first - math.pi)
     helices = []
     for number in range(1, count + 1):
         own = [port for port, end in zip(ports, (1, count), strict=True) if end == number]
         x = (number - 1) * (box.width + box.partition) + box.width / 2
-        helices.append(_helix(values, spec, box, number, x, own))
+        helices.append(_build_helix(values, spec, box, number, x, own))
     apertures = tuple(
         Aperture(
             x=helix.x + (box.width + box.partition) / 2,
             width=values["aperture_width"],
-            bottom=box.height - values[parts.mirrored(values, "aperture", number, count - 1)],
+            bottom=box.height - values[parts.mirrored_name(values, "aperture", number, count - 1)],
             top=box.height,
         )
         for number, helix in enumerate(helices[:-1], start=1)
@@ -81,17 +86,21 @@ def shape(values: Values, spec: Spec) -> Cavity:
         metal=parts.resonator_metal(spec),
         helices=tuple(helices),
         apertures=apertures,
-        feeds=(_feed(values, spec, box, helices[0], ports[0]), _feed(values, spec, box, helices[-1], ports[1])),
-        frequency=center_of(spec),
+        feeds=(
+            _build_feed(values, spec, box, helices[0], ports[0]),
+            _build_feed(values, spec, box, helices[-1], ports[1]),
+        ),
+        frequency=center_frequency(spec),
         joints=wanted.joints or 1.0,
     )
     _require_clearance(cavity)
     return cavity
 
 
-def _helix(values: Values, spec: Spec, box: Box, number: int, x: float, ports: list[_Port]) -> Helix:
+def _build_helix(values: Values, spec: Spec, box: Box, number: int, x: float, ports: list[_FeedSide]) -> Helix:
+    """Return helix `number` with its axis at `x`, turned about that axis so that it meets the feeds in `ports`."""
     count = spec.order or 1
-    turns = values[parts.mirrored(values, "turns", number, count)]
+    turns = values[parts.mirrored_name(values, "turns", number, count)]
     # The second half of the row is the first half turned round.
     angle = math.pi / 2 if 2 * number <= count + 1 else -math.pi / 2
     for port in sorted(ports, key=lambda port: not port.output):
@@ -103,28 +112,33 @@ def _helix(values: Values, spec: Spec, box: Box, number: int, x: float, ports: l
     radius, base, length = values["coil_diameter"] / 2, values["coil_base"], values["coil_length"]
     coil = Coil(x=x, radius=radius, z=base, angle=angle, turns=turns, rise=length)
     former = None
-    if (material := table(spec).former or "none") != "none":
+    if (material := resonator_table(spec).former or "none") != "none":
         inner = 2 * (radius - former_wall(values["wire"], 2 * radius))
         height = base + length + 0.7 * values["wire"]  # the groove ends below its rim
         er, tan_delta = stock.formers()[material]
         former = Former(material=material, outer=2 * radius, inner=inner, height=height, er=er, tan_delta=tan_delta)
     tuner: Screw | Trimmer
-    if table(spec).tuning == "trimmer":
-        capacitance = values[parts.mirrored(values, "trimmer", number, count)]
-        tuner = parts.trimmer(spec, capacitance, min(0.9 * values["wire"], 3 * MM))
+    if resonator_table(spec).tuning == "trimmer":
+        capacitance = values[parts.mirrored_name(values, "trimmer", number, count)]
+        tuner = parts.select_trimmer(spec, capacitance, min(0.9 * values["wire"], 3 * MM))
     else:
-        name, deepest = parts.mirrored(values, "screw", number, count), box.height - base - (1 - PLUNGE) * length
-        tuner = parts.screw(values["screw_diameter"], values[name], deepest, name)
+        name, deepest = (
+            parts.mirrored_name(values, "screw", number, count),
+            box.height - base - (1 - SCREW_REACH) * length,
+        )
+        tuner = parts.make_screw(values["screw_diameter"], values[name], deepest, name)
     return Helix(coil=coil, diameter=values["wire"], former=former, tuner=tuner)
 
 
-def _feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _Port) -> Feed:
-    coil, diameter = helix.coil, feed_wire(spec, box.width, helix.diameter)
+def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedSide) -> Feed:
+    """Return the wire of one tap, probe or loop, from its connector to its end."""
+    coil, diameter = helix.coil, feed_wire_diameter(spec, box.width, helix.diameter)
     along, beside = parts.feed_value(values, port.kind, port.output), (helix.diameter + diameter) / 2
     pin, bore = parts.pin_and_bore(spec, diameter if box.style == "carrier" else None)
-    connector = table(spec).connector or ""
+    connector = resonator_table(spec).connector or ""
 
-    def way_to(spot: Spot) -> tuple[Straight, ...]:
+    def lead_to(spot: Spot) -> tuple[Straight, ...]:
+        """Return the straight wire from the connector to `spot`."""
         if box.style == "carrier":
             x, y = coil.x + RISER * box.width * math.cos(port.angle), RISER * box.width * math.sin(port.angle)
             return Straight((x, y, 0.0), (x, y, spot[2])), Straight((x, y, spot[2]), spot)
@@ -141,43 +155,44 @@ def _feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _Port) -> Fe
         arc = Coil(x=coil.x, radius=radius, z=z, angle=port.angle, turns=0.5 + values["tap_step"], rise=0.0)
         joint = coil.at(along / coil.turns)
         bend = (*arc.end[:2], joint[2])
-        wire = Wire(diameter, (*way_to(arc.start), arc, Straight(arc.end, bend), Straight(bend, joint)))
+        wire = Wire(diameter, (*lead_to(arc.start), arc, Straight(arc.end, bend), Straight(bend, joint)))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=along)
     if port.kind == "tap":
-        wire = Wire(diameter, way_to(coil.at(along / coil.turns)))
+        wire = Wire(diameter, lead_to(coil.at(along / coil.turns)))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=along)
     if port.kind == "probe":
-        # It follows the last turn, where the helix could be turned to suit it.
+        # The probe follows the last turn's pitch. A single helix cannot be turned to suit it, so there it is level.
         pitch = coil.pitch if spec.order != 1 else 0.0
         z = coil.end[2] - pitch * (along + PROBE_SETBACK) + beside + parts.feed_value(values, "probe_gap", port.output)
         arc = Coil(x=coil.x, radius=coil.radius, z=z, angle=port.angle, turns=along, rise=pitch * along)
         return Feed(
-            kind="probe", wire=Wire(diameter, (*way_to(arc.start), arc)), connector=connector, pin=pin, bore=bore
+            kind="probe", wire=Wire(diameter, (*lead_to(arc.start), arc)), connector=connector, pin=pin, bore=bore
         )
     radius = coil.radius + (beside + clearance(box.width)) * (1 if helix.former else -1)
     z, rise = loop_top(values, diameter), -LOOP_PITCH * diameter * along
     link = Coil(x=coil.x, radius=radius, z=z, angle=port.angle, turns=-along, rise=rise)
-    wire = Wire(diameter, (*way_to(link.start), link, Straight(link.end, (*link.end[:2], 0.0))))
+    wire = Wire(diameter, (*lead_to(link.start), link, Straight(link.end, (*link.end[:2], 0.0))))
     return Feed(kind="loop", wire=wire, connector=connector, pin=pin, bore=bore)
 
 
-def _points(*pieces: Straight | Coil) -> Reals:
+def _sample_points(*pieces: Straight | Coil) -> Reals:
+    """Return points along these pieces of wire, for measuring distances."""
     return np.concatenate(
         [piece.points(np.linspace(0, 1, 24 if isinstance(piece, Straight) else 96)) for piece in pieces]
     )
 
 
 def _require_clearance(cavity: Cavity) -> None:
-    """A feed keeps clear of the wall, of the helix's lead and tuner, and of the other feed."""
+    """Refuse a feed that comes too near the wall, the helix's lead, the tuner or the other feed."""
     box, least = cavity.box, 0.6 * clearance(cavity.box.width)
     for feed, other in zip(cavity.feeds, cavity.feeds[::-1], strict=True):
-        helix, points = cavity.fed_by(feed), _points(*feed.wire.pieces)
+        helix, points = cavity.fed_by(feed), _sample_points(*feed.wire.pieces)
         assert isinstance(helix, Helix)
-        near = {"the tuner": (_points(cavity.tuner_axis(helix)), helix.tuner.diameter)}
+        near = {"the tuner": (_sample_points(cavity.tuner_axis(helix)), helix.tuner.diameter)}
         if feed.kind != "tap":
-            near["the helix's lead"] = _points(helix.wire.pieces[0]), helix.diameter
+            near["the helix's lead"] = _sample_points(helix.wire.pieces[0]), helix.diameter
         if cavity.fed_by(other) is helix:
-            near["the other feed"] = _points(*other.wire.pieces), other.wire.diameter
+            near["the other feed"] = _sample_points(*other.wire.pieces), other.wire.diameter
         gaps = {
             name: np.linalg.norm(points[:, None] - spots, axis=2).min() - diameter / 2
             for name, (spots, diameter) in near.items()
@@ -192,14 +207,14 @@ def _require_clearance(cavity: Cavity) -> None:
                 raise SpecError("resonator.feed", f"the {feed.kind} would touch {name}", way_out)
 
 
-def lone(values: Values, spec: Spec) -> Cavity:
-    """The first helix in a closed cell, without feeds."""
+def single_helix_cavity(values: Values, spec: Spec) -> Cavity:
+    """Return the first helix alone in a closed cell, without feeds."""
     box = helix_box(spec, values["size"], values["shield_height"], 1)
     return Cavity(
         box=box,
         metal=parts.resonator_metal(spec),
-        helices=(_helix(values, spec, box, 1, box.width / 2, []),),
+        helices=(_build_helix(values, spec, box, 1, box.width / 2, []),),
         feeds=(),
-        frequency=center_of(spec),
-        joints=table(spec).joints or 1.0,
+        frequency=center_frequency(spec),
+        joints=resonator_table(spec).joints or 1.0,
     )

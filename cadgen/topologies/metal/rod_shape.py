@@ -1,10 +1,6 @@
-"""Rods or strips in a row between two ground planes, drawn from their dimensions.
+"""Build the metalwork of an air-line filter from its dimensions, which the sketch in `air_line` names.
 
-  lid  ___|________________|___         screws, or trimmers
-      |   _      | |      _    |
-      |  | |     |_|     | |   |        interdigital: every second rod hangs from the lid
-in  --|--| |      _      | |---|-- out
-      |__|_|______|______|_|___|
+x runs along the row of resonators, and z from the floor up to the lid.
 """
 
 from __future__ import annotations
@@ -20,42 +16,43 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.topologies.base import Values
 from cadgen.topologies.metal import parts
-from cadgen.topologies.metal.choices import center_of, table
+from cadgen.topologies.metal.choices import center_frequency, resonator_table
 from cadgen.topologies.metal.construction import require_foot, rod_box
 
 LEAST_GAP = 0.3 * MM  # of air between two pieces of metal
 BORE_EDGE = 0.3 * MM  # of wall between a connector's bore and the floor or lid
 
 
-def section(values: Values) -> tuple[float, float]:
-    """Along the row, and across it."""
+def cross_section(values: Values) -> tuple[float, float]:
+    """Return the resonator's size along the row and across it."""
     if "diameter" in values:
         return values["diameter"], values["diameter"]
     return values["strip_width"], values["strip_thickness"]
 
 
 def screw_clearance(diameter: float) -> float:
-    """Between a screw at the end of its travel and the metal that it faces."""
+    """Return the gap between a screw at the end of its travel and the metal that it faces."""
     return max(LEAST_GAP, 0.05 * diameter)
 
 
-def trimmer_body(across: float, spacing: float) -> float:
-    """Its diameter, on a resonator this wide."""
+def trimmer_diameter(across: float, spacing: float) -> float:
+    """Return the diameter of a trimmer on a resonator `across` wide, between ground planes `spacing` apart."""
     return min(0.9 * across, 0.5 * spacing, 6 * MM)
 
 
 def shape(values: Values, spec: Spec) -> Cavity:
-    count, (width, thickness) = spec.order or 1, section(values)
+    """Return the row of resonators in its box, with tuners and feeds. Refuse resonators that do not fit."""
+    count, (width, thickness) = spec.order or 1, cross_section(values)
     box = rod_box(spec, values["box_length"], values["box_width"], values["box_height"])
-    spacings = [values[parts.mirrored(values, "spacing", number, count - 1)] for number in range(1, count)]
+    spacings = [values[parts.mirrored_name(values, "spacing", number, count - 1)] for number in range(1, count)]
     end = (box.length - sum(spacings)) / 2
     if end < width / 2 + 0.15 * box.width:
         needed = sum(spacings) + width + 0.6 * box.width
         cause = "the resonators do not fit between the end walls"
-        raise SpecError("dimensions.box_length", cause, f"use {millimetres(parts.snapped(needed, MM))} or more")
+        raise SpecError("dimensions.box_length", cause, f"use {millimetres(parts.snap_length(needed, MM))} or more")
     rods = []
     for number, x in enumerate(accumulate(spacings, initial=end), start=1):
-        name = parts.mirrored(values, "length", number, count)
+        name = parts.mirrored_name(values, "length", number, count)
         if values[name] > box.height - 2 * LEAST_GAP:
             raise SpecError(
                 f"dimensions.{name}", "the resonator reaches the far wall", "shorten it, or raise box_height"
@@ -72,41 +69,50 @@ def shape(values: Values, spec: Spec) -> Cavity:
                 hanging=spec.topology == "cavity-interdigital" and number % 2 == 0,
                 bore=values.get("bore", 0.0),
                 bore_depth=values.get("bore_depth", 0.0),
-                tuner=_tuner(values, spec, number, box.height - values[name]),
+                tuner=_build_tuner(values, spec, number, box.height - values[name]),
             )
         )
     return Cavity(
         box=box,
         metal=parts.resonator_metal(spec),
         rods=tuple(rods),
-        feeds=(_feed(values, spec, box, rods[0], output=False), _feed(values, spec, box, rods[-1], output=True)),
-        frequency=center_of(spec),
-        joints=table(spec).joints or 1.0,
+        feeds=(
+            _build_feed(values, spec, box, rods[0], output=False),
+            _build_feed(values, spec, box, rods[-1], output=True),
+        ),
+        frequency=center_frequency(spec),
+        joints=resonator_table(spec).joints or 1.0,
     )
 
 
-def _tuner(values: Values, spec: Spec, number: int, gap: float) -> Screw | Trimmer:
+def _build_tuner(values: Values, spec: Spec, number: int, gap: float) -> Screw | Trimmer:
+    """Return the screw or trimmer of resonator `number`, whose open end is `gap` from the far wall."""
     count = spec.order or 1
-    if table(spec).tuning == "trimmer":
-        capacitance = values[parts.mirrored(values, "trimmer", number, count)]
-        return parts.trimmer(spec, capacitance, trimmer_body(section(values)[0], values["box_width"]))
-    name, diameter = parts.mirrored(values, "screw", number, count), values["screw_diameter"]
-    return parts.screw(diameter, values[name], gap + values.get("bore_depth", 0.0) - screw_clearance(diameter), name)
+    if resonator_table(spec).tuning == "trimmer":
+        capacitance = values[parts.mirrored_name(values, "trimmer", number, count)]
+        return parts.select_trimmer(spec, capacitance, trimmer_diameter(cross_section(values)[0], values["box_width"]))
+    name, diameter = parts.mirrored_name(values, "screw", number, count), values["screw_diameter"]
+    return parts.make_screw(
+        diameter, values[name], gap + values.get("bore_depth", 0.0) - screw_clearance(diameter), name
+    )
 
 
-def feed_wire(spec: Spec, thickness: float) -> float:
+def feed_wire_diameter(spec: Spec, thickness: float) -> float:
+    """Return the diameter of the stock wire for a feed to a resonator of this thickness."""
     return stock.at_most(stock.sizes("wire"), min(parts.pin_and_bore(spec)[0], 0.8 * thickness))
 
 
-def _feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool) -> Feed:
-    (pin, bore), diameter = parts.pin_and_bore(spec), feed_wire(spec, rod.thickness)
+def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool) -> Feed:
+    """Return the wire of one tap or probe, from its connector in the end wall to its end."""
+    (pin, bore), diameter = parts.pin_and_bore(spec), feed_wire_diameter(spec, rod.thickness)
     wall, inward = (box.length, -1) if output else (0.0, 1)
-    connector = table(spec).connector or ""
+    connector = resonator_table(spec).connector or ""
 
     def z(height: float) -> float:
+        """Convert a height above the resonator's grounded end to a height above the floor."""
         return box.height - height if rod.hanging else height
 
-    if (table(spec).output_feed if output else table(spec).feed) == "tap":
+    if (resonator_table(spec).output_feed if output else resonator_table(spec).feed) == "tap":
         tap = parts.feed_value(values, "tap", output)
         if tap > rod.length - diameter:
             raise SpecError("dimensions.tap", "it lies beyond the resonator's end", "lower it, or narrow the band")

@@ -1,8 +1,16 @@
-"""Short fingers, all grounded at one end and loaded by a capacitor at the other.
+"""A band-pass filter of short fingers, each grounded by a via at the same end and loaded by a capacitor at the other.
 
-   = = =
----| | |---
-   o o o
+                  o           o           o
+                 ===         ===         ===      capacitor, or trimmer_1, trimmer_2, trimmer_1
+                 | |         | |         | |      ^
+                 | |<-gap_1->| |         | |      | length_1, from the via
+    in ----------| |         | |         | |------|--- out
+         tap_1 ^ | |         | |         | |      |
+               v |o|         |o|         |o|      v
+                width       drill
+
+With trimmers, all fingers have the one `length`. With feed = "neck", a thin line (`neck_1` long, `neck_width` wide)
+lies between each feed and its tap.
 """
 
 from __future__ import annotations
@@ -20,45 +28,59 @@ from cadgen.synthesis.target import Target, band_edges
 from cadgen.topologies.base import Dimension, Dimensions, Role, Values
 from cadgen.topologies.microstrip import coupled, fingers, loading
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
-FINGER = 45.0  # degrees, unless the spec says otherwise or the fingers would be over LONG
-LONG = 70 * MM
+FINGER_DEGREES = 45.0  # electrical length, unless the spec gives one or the fingers would be over LONGEST_FINGER
+LONGEST_FINGER = 70 * MM
 COURTYARD = 0.25 * MM  # between neighbouring parts and their pads
 
 
-def _trimmed(spec: Spec) -> bool:
+def _has_trimmers(spec: Spec) -> bool:
     return bool(spec.microstrip and spec.microstrip.tuning == "trimmer")
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
+    """Return first dimensions: the finger length and loading capacitance that resonate, then the gaps and taps.
+
+    A finger of impedance Z and angle t resonates where 1 / (w C) = Z tan t + X, with X the reactance of the capacitor's
+    and its via's inductance. A fixed capacitor is rounded to E24, and the length then makes up the difference.
+    """
     medium, omega = MicrostripMedium(spec, target.center), math.tau * target.center
     radian = medium.radian_length(medium.feed)
-    degrees = (spec.microstrip and spec.microstrip.finger) or min(FINGER, max(30, math.degrees(LONG / radian)))
+    degrees = (spec.microstrip and spec.microstrip.finger) or min(
+        FINGER_DEGREES, max(30, math.degrees(LONGEST_FINGER / radian))
+    )
     if not (spec.microstrip and spec.microstrip.finger):  # a short finger is mostly via and pad
         degrees = min(70.0, max(degrees, math.degrees(6 * (medium.height + 0.3 * MM) / radian)))
     angle = math.radians(degrees)
     magnetic, electric = angle + math.sin(2 * angle) / 2, angle - math.sin(2 * angle) / 2
 
     def coupling(width: float, gap: float) -> float:
+        """Return the coupling coefficient of two fingers. The magnetic and the electric part oppose each other."""
         by_current, by_voltage = medium.couplings(width, gap)
         return by_current - by_voltage * electric / magnetic
 
-    least = tidy(max(fingers.narrowest(medium), loading.outline(_trimmed(spec), 0.0).pad_width))
+    least = round_to_10um(
+        max(fingers.narrowest_finger(medium), loading.capacitor_package(_has_trimmers(spec), 0.0).pad_width)
+    )
     best = min(medium.width_of(1.1 * spec.impedance), 0.2 * radian)
     width = coupled.resonator_width(medium, target, coupling, best, least)
     if width < least:
         raise SpecError("dimensions.width", "the capacitor's pad does not fit", f"use {millimetres(least)} or more")
-    part = loading.outline(_trimmed(spec), width)
-    drill, line = fingers.drill(medium, width), medium.impedance(width)
-    via = fingers.via_as_line(medium, width, drill.value)
+    part = loading.capacitor_package(_has_trimmers(spec), width)
+    drill, line = fingers.drill_dimension(medium, width), medium.impedance(width)
+    via = fingers.via_equivalent_length(medium, width, drill.value)
     in_series = omega * (part.inductance + via * line / (omega * medium.radian_length(width)))
     ideal = 1 / (omega * (line * math.tan(angle) + in_series))
     pin = spec.dimensions.get("capacitor")
     capacitance = (
-        pin.value if pin and 0.1e-12 < pin.value < 1e-9 else ideal if _trimmed(spec) else series.nearest("E24", ideal)
+        pin.value
+        if pin and 0.1e-12 < pin.value < 1e-9
+        else ideal
+        if _has_trimmers(spec)
+        else series.nearest("E24", ideal)
     )
     angle = math.atan(max(1 / (omega * capacitance) - in_series, 1.0) / line)
     length = angle * medium.radian_length(width) - via - medium.open_end(width) * math.sin(angle) ** 2
@@ -67,7 +89,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         raise SpecError(
             "center", "the fingers would be too short to carry a capacitor", 'use topology = "interdigital"'
         )
-    if _trimmed(spec):
+    if _has_trimmers(spec):
         least_set, most_set = loading.trimmer_for(capacitance)
         low, high = least_set * loading.TRIM_ROOM, most_set / loading.TRIM_ROOM
         row = [
@@ -84,30 +106,33 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             for n in range(target.order)
         ]
         common = medium.length(length, "of the fingers, from their vias", shortest, free=False)
-        tuned = number_dimensions("trimmer", row, target) | {"length": replace(common, role=Role.RESONATOR_LENGTH)}
+        tuning = number_dimensions("trimmer", row, target) | {"length": replace(common, role=Role.RESONATOR_LENGTH)}
     else:
         row = medium.resonator_lengths(length, "of finger {}, from its via", shortest, target.order)
         stock = Dimension(capacitance, loading.STOCK[0], loading.STOCK[-1], "on every finger", "F", free=False)
-        tuned = {"capacitor": stock} | number_dimensions("length", row, target)
+        tuning = {"capacitor": stock} | number_dimensions("length", row, target)
     slope = (angle + math.sin(2 * angle) / 2) / (2 * line)
     return {
         "width": medium.width(width, "of the fingers"),
         "drill": drill,
-        **tuned,
-        **coupled.gaps(medium, target, width, coupling),
-        **coupled.taps(medium, target, width, slope, via, drill.value / 2, "from the via to the feed's middle"),
+        **tuning,
+        **coupled.gap_dimensions(medium, target, width, coupling),
+        **coupled.tap_dimensions(
+            medium, target, width, slope, via, drill.value / 2, "from the via to the feed's middle"
+        ),
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
-    order, width, sketch, trimmed = spec.order or 0, values["width"], LayoutSketch(spec), _trimmed(spec)
-    part, frequency = loading.outline(trimmed, width), math.sqrt(math.prod(band_edges(spec, "bandpass")))
+    """Draw the fingers, their capacitors and the taps. Refuse fingers that are too close for the capacitors."""
+    order, width, sketch, has_trimmers = spec.order or 0, values["width"], LayoutSketch(spec), _has_trimmers(spec)
+    part, frequency = loading.capacitor_package(has_trimmers, width), math.sqrt(math.prod(band_edges(spec, "bandpass")))
     lengths = numbered_values(values, "length", order) or [values["length"]] * order
     capacitances = numbered_values(values, "trimmer", order) or [values["capacitor"]] * order
     gaps = numbered_values(values, "gap", order - 1)
     if width + min(gaps) < max(part.width, part.pad_width) + COURTYARD:
-        key = "microstrip.tuning" if trimmed else "bandwidth"
-        way_out = 'use tuning = "fixed"' if trimmed else "use a narrower band or a thicker laminate"
+        key = "microstrip.tuning" if has_trimmers else "bandwidth"
+        way_out = 'use tuning = "fixed"' if has_trimmers else "use a narrower band or a thicker laminate"
         raise SpecError(
             key,
             "the fingers are too close for their capacitors",
@@ -116,15 +141,17 @@ def shape(values: Values, spec: Spec) -> Layout:
     x = 0.0
     for number, (length, capacitance, gap) in enumerate(zip(lengths, capacitances, [-width, *gaps], strict=True), 1):
         x += width + gap
-        fingers.grounded(sketch, values, (x, 0.0), length, width)
-        chip = loading.chip(f"C{number}", capacitance, trimmed, width, x, length - part.pad_length / 2, frequency)
+        fingers.draw_grounded_finger(sketch, values, (x, 0.0), length, width)
+        chip = loading.place_capacitor(
+            f"C{number}", capacitance, has_trimmers, width, x, length - part.pad_length / 2, frequency
+        )
         pad, beyond = chip.pads[1], values["drill"] / 2 + spec.board.rules.min_ring + 0.1 * MM
-        fingers.grounded(sketch, values, (x, max(pad.y1, chip.body.y1) + beyond), pad.y0, width)
+        fingers.draw_grounded_finger(sketch, values, (x, max(pad.y1, chip.body.y1) + beyond), pad.y0, width)
         sketch.chips.append(chip)
     taps = list(zip((0.0, x), numbered_values(values, "tap", 2), strict=True))
     for end, ((_, tap), length) in enumerate(zip(taps, (lengths[0], lengths[-1]), strict=True)):
-        coupled.tap_room(values, end, tap, length, feed_width(spec))
-    return sketch.finish_layout(*coupled.necked(sketch, values, taps, width))
+        coupled.require_tap_room(values, end, tap, length, feed_width(spec))
+    return sketch.finish_layout(*coupled.draw_tap_necks(sketch, values, taps, width))
 
 
 TOPOLOGY = microstrip_topology(

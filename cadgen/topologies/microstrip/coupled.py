@@ -1,4 +1,4 @@
-"""What the band-pass topologies share: gaps from couplings, and feeds from the external Q."""
+"""What the microstrip band-pass topologies share: gaps from coupling coefficients, and feeds from the external Q."""
 
 from __future__ import annotations
 
@@ -13,76 +13,93 @@ from cadgen.spec.units import millimetres
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Values
-from cadgen.topologies.microstrip.medium import MicrostripMedium, tidy
+from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.registry import find_topology
 
-Coupling = Callable[[float, float], float]  # between two resonators, from their width and gap
+Coupling = Callable[[float, float], float]  # the coupling coefficient of two resonators, from their width and gap (m)
 
-RESERVE = 1.2  # the coupling at the finest gap should be this much more than is needed
-LEAST_RESERVE = 0.9  # below this it is refused: the closed forms cannot be that far out
-TAP_ROOM = 1.2  # a plain tap is seeded at least this much beyond its limit
+COUPLING_RESERVE = 1.2  # the finest gap should give this multiple of the strongest coupling that is needed
+LEAST_COUPLING_RESERVE = 0.9  # below this multiple the spec is refused, since the closed forms cannot be that far out
+TAP_ROOM = 1.2  # a seed's tap lies at least this multiple of its lowest position from the ground
 
 
-def narrowest(spec: Spec) -> float:
+def narrowest_bandwidth(spec: Spec) -> float:
+    """Return the narrowest fractional bandwidth that the spec's topology accepts."""
     return (find_topology(spec.topology).bandwidths or (0.0,))[0]
 
 
-def wanted_couplings(target: Target) -> tuple[float, ...]:
+def prototype_couplings(target: Target) -> tuple[float, ...]:
+    """Return the coupling coefficients between neighbouring resonators that the prototype needs."""
     return couplings(target.prototype, target.fractional_bandwidth)
 
 
-def wanted_q(target: Target) -> tuple[float, float]:
+def prototype_external_q(target: Target) -> tuple[float, float]:
+    """Return the external Q at the input and at the output that the prototype needs."""
     return external_q(target.prototype, target.fractional_bandwidth)
 
 
 def resonator_width(medium: MicrostripMedium, target: Target, coupling: Coupling, best: float, least: float) -> float:
-    """As near to `best` as still lets the finest gap give the tightest coupling: narrower strips couple more."""
-    tightest, finest = max(wanted_couplings(target)), medium.rules.min_gap
-    width = medium.pinned("width", tidy(max(best, least)))
-    while "width" not in medium.spec.dimensions and width > least and coupling(width, finest) < RESERVE * tightest:
-        width = tidy(max(0.75 * width, least))
+    """Return the width nearest to `best`, and no less than `least`, at which the finest gap couples strongly enough.
+
+    Narrower strips couple more. A band that no width can reach is refused.
+    """
+    tightest, finest = max(prototype_couplings(target)), medium.rules.min_gap
+    width = medium.pinned_length("width", round_to_10um(max(best, least)))
+    while (
+        "width" not in medium.spec.dimensions
+        and width > least
+        and coupling(width, finest) < COUPLING_RESERVE * tightest
+    ):
+        width = round_to_10um(max(0.75 * width, least))
     reserve = coupling(width, finest) / tightest
-    if reserve < LEAST_RESERVE:
+    if reserve < LEAST_COUPLING_RESERVE:
         too_fine = f"a gap finer than the {millimetres(finest)} that {medium.spec.board.fab} etches"
         if "width" in medium.spec.dimensions:
             raise SpecError("dimensions.width", f"resonators so wide need {too_fine}", "unpin it")
         widest = math.floor(800 * reserve * (target.high - target.low) / target.center) / 10
-        narrower = f"use a bandwidth of {widest:g} % or less, or" if widest >= 100 * narrowest(medium.spec) else "use"
+        narrower = (
+            f"use a bandwidth of {widest:g} % or less, or"
+            if widest >= 100 * narrowest_bandwidth(medium.spec)
+            else "use"
+        )
         raise SpecError("bandwidth", f"so wide a band needs {too_fine}", f"{narrower} a thicker laminate")
     return width
 
 
-def gaps(medium: MicrostripMedium, target: Target, width: float, coupling: Coupling) -> dict[str, Dimension]:
+def gap_dimensions(medium: MicrostripMedium, target: Target, width: float, coupling: Coupling) -> dict[str, Dimension]:
+    """Return gap_1, gap_2, ...: the gaps that give the prototype's couplings between resonators of this width."""
     found = {
-        k: medium.gap_for(k, lambda gap: coupling(width, gap)) for k in {round(k, 9) for k in wanted_couplings(target)}
+        k: medium.gap_for(k, lambda gap: coupling(width, gap))
+        for k in {round(k, 9) for k in prototype_couplings(target)}
     }
     row = [
         medium.gap(found[round(k, 9)], f"between resonators {number} and {number + 1}")
-        for number, k in enumerate(wanted_couplings(target), 1)
+        for number, k in enumerate(prototype_couplings(target), 1)
     ]
     return number_dimensions("gap", row, target)
 
 
-def taps(
+def tap_dimensions(
     medium: MicrostripMedium, target: Target, width: float, slope: float, origin: float, lowest: float, about: str
 ) -> dict[str, Dimension]:
-    """Feeds joined to the end resonators.
+    """Return the dimensions of the feeds that are tapped onto the end resonators, with their necks if the spec has any.
 
-    A tap that lies an angle t from the resonator's voltage null gives Q = slope / (G sin^2 t), where G is the
-    conductance that it sees (Wong, IEEE Trans. MTT-27(1), 1979). Dimensions count from `origin` beyond that null, and a
-    tap's lower edge stays above `lowest`. Where that is too far from the null, a neck of thin line makes G smaller.
+    A tap that lies an angle t from the resonator's voltage null gives Q = slope / (G sin^2 t), where `slope` is the
+    resonator's susceptance slope (S) and G is the conductance that it sees (Wong, IEEE Trans. MTT-27(1), 1979).
+    Dimensions count from `origin` (m) beyond that null, and a tap's lower edge stays above `lowest` (m). Where that is
+    too far from the null, a neck of thin line makes G smaller.
     """
     assert medium.spec.microstrip is not None
-    radian, port, necked = medium.radian_length(width), medium.spec.impedance, medium.spec.microstrip.feed == "neck"
-    thin = medium.pinned("neck_width", medium.thinnest)
-    least = lowest + (thin if necked else medium.feed) / 2
+    radian, port, has_necks = medium.radian_length(width), medium.spec.impedance, medium.spec.microstrip.feed == "neck"
+    thin = medium.pinned_length("neck_width", medium.thinnest)
+    least = lowest + (thin if has_necks else medium.feed) / 2
     step = (medium.impedance(thin) / port) ** 2  # what a quarter wave of neck multiplies the port's resistance by
     heights, necks = [], []
-    for q in wanted_q(target):
+    for q in prototype_external_q(target):
         height = radian * math.asin(min(math.sqrt(slope * port / q), 0.95)) - origin
-        if height < TAP_ROOM * least and not necked:
+        if height < TAP_ROOM * least and not has_necks:
             raise SpecError("microstrip.feed", "so narrow a band leaves no room for a plain tap", "leave the key out")
         height = max(height, TAP_ROOM * least)
         gain = q * math.sin(min((height + origin) / radian, 1.5)) ** 2 / (slope * port)
@@ -97,13 +114,16 @@ def taps(
             medium.length(angle * medium.radian_length(thin), "thin line between feed and resonator", shortest)
         )
     found = number_dimensions("tap", heights, target)
-    if necked:
+    if has_necks:
         found |= number_dimensions("neck", necks, target) | {"neck_width": medium.width(thin, "of the necks")}
     return found
 
 
-def tap_room(values: Values, end: int, height: float, reach: float, feed: float) -> None:
-    """Refuses a tap that would overhang its resonator's end, `reach` from the point that it is measured from."""
+def require_tap_room(values: Values, end: int, height: float, reach: float, feed: float) -> None:
+    """Refuse a tap at `height` that would overhang its resonator, whose end is at `reach` on the same scale.
+
+    `end` is 0 for the input and 1 for the output, and `feed` is the feed line's width.
+    """
     most = reach - values.get("neck_width", feed) / 2
     if height > most:
         name = "tap_2" if end and "tap_2" in values else "tap_1"
@@ -112,34 +132,42 @@ def tap_room(values: Values, end: int, height: float, reach: float, feed: float)
         )
 
 
-def necked(sketch: LayoutSketch, values: Values, ends: Sequence[Point], width: float) -> list[Point]:
-    """Draws the necks, if any, outward from the taps on resonators of this width. Returns where the feeds begin."""
+def draw_tap_necks(sketch: LayoutSketch, values: Values, ends: Sequence[Point], width: float) -> list[Point]:
+    """Draw the necks, if any, outward from the taps on resonators of this width. Return where the feeds begin."""
     necks = numbered_values(values, "neck", 2)
     if not necks:
         return list(ends)
     starts = [(x + side * (width / 2 + neck), y) for (x, y), side, neck in zip(ends, (-1, 1), necks, strict=True)]
     for start, end in zip(starts, ends, strict=True):
-        sketch.path(values["neck_width"], start, end)
+        sketch.draw_strip(values["neck_width"], start, end)
     return starts
 
 
-def coupled_feeds(medium: MicrostripMedium, target: Target, width: float, overlap: float) -> dict[str, Dimension]:
-    """Open lines beside the end resonators, for `overlap` of a quarter wave.
+def coupled_feed_dimensions(
+    medium: MicrostripMedium, target: Target, width: float, overlap: float
+) -> dict[str, Dimension]:
+    """Return the dimensions of open feed lines that run beside the end resonators, for `overlap` of a quarter wave.
 
-    Such a section is an inverter of K = (Ze - Zo) / 2 towards the resonator's middle, so Q = (pi / 2) Z R / K^2.
+    Such a section is an impedance inverter of K = (Ze - Zo) / 2 towards the resonator's middle, so the external Q is
+    (pi / 2) Z R / K^2, with Z the resonator's impedance and R the port's.
     """
     finest = medium.rules.min_gap
-    needs = [math.sqrt(math.pi / 2 * medium.impedance(width) * medium.spec.impedance / q) for q in wanted_q(target)]
+    inverters = [
+        math.sqrt(math.pi / 2 * medium.impedance(width) * medium.spec.impedance / q)
+        for q in prototype_external_q(target)
+    ]
 
-    def inverter(thin: float, gap: float) -> float:
+    def inverter_impedance(thin: float, gap: float) -> float:
         mean = math.sqrt(thin * width)
         return overlap * sum(medium.couplings(mean, gap)) / 2 * medium.impedance(mean)
 
-    half = max(medium.thinnest, tidy(width / 2))
-    thin = medium.pinned("line_width", half if inverter(half, 1.5 * finest) > max(needs) else medium.thinnest)
-    if inverter(thin, finest) < max(needs):
+    half = max(medium.thinnest, round_to_10um(width / 2))
+    thin = medium.pinned_length(
+        "line_width", half if inverter_impedance(half, 1.5 * finest) > max(inverters) else medium.thinnest
+    )
+    if inverter_impedance(thin, finest) < max(inverters):
         cause = f"a coupled feed needs a gap finer than {medium.spec.board.fab} etches"
         raise SpecError("microstrip.feed", cause, "leave the key out")
-    found = (medium.gap_for(need, lambda gap: inverter(thin, gap)) for need in needs)
+    found = (medium.gap_for(need, lambda gap: inverter_impedance(thin, gap)) for need in inverters)
     row = [medium.gap(gap, "between feed line and resonator") for gap in found]
     return number_dimensions("line_gap", row, target) | {"line_width": medium.width(thin, "of the coupled feed lines")}

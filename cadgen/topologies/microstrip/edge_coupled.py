@@ -1,7 +1,14 @@
-"""Straight half-wave resonators, each beside half of the next, in two rows so that the housing stays narrow.
+"""A band-pass filter of straight half-wave resonators, each beside half of the next.
 
----____   ________   ____---
-    ________   ________
+They lie in two rows, so that the housing stays narrow.
+
+          <------- length_1 -------> spacing
+          ==========================<------->==========================  width
+            | line_gap_1        | gap_1
+    in ------------          ==========================          ------------ out
+       line_width            <------- length_2 ------->
+
+The sketch shows feed = "line". With feed = "tap", each feed joins its end resonator `tap_1` from the middle.
 """
 
 from __future__ import annotations
@@ -18,18 +25,20 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip import coupled
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
+    """Return first dimensions: half-wave lengths less the open ends, gaps from the couplings, and the feeds."""
     medium = MicrostripMedium(spec, target.center)
     radian = medium.radian_length(medium.feed)
-    spacing = medium.pinned("spacing", tidy(max(min(3 * medium.height, 0.4 * radian), 0.6 * MM)))
+    spacing = medium.pinned_length("spacing", round_to_10um(max(min(3 * medium.height, 0.4 * radian), 0.6 * MM)))
     overlap = math.cos(spacing / 2 / radian)
 
     def coupling(width: float, gap: float) -> float:
+        """Return the coupling coefficient of two resonators that overlap for nearly a quarter wave."""
         return overlap**2 * sum(medium.couplings(width, gap)) / math.pi
 
     best = min(medium.width_of(1.1 * spec.impedance), 0.35 * radian)
@@ -37,20 +46,21 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     length = math.pi * medium.radian_length(width) - 2 * medium.open_end(width)
     lengths = medium.resonator_lengths(length, "of resonator {}", 2 * spacing + width, target.order)
     if spec.microstrip and spec.microstrip.feed == "line":
-        feeds = coupled.coupled_feeds(medium, target, width, overlap)
+        feeds = coupled.coupled_feed_dimensions(medium, target, width, overlap)
     else:
         slope, about = math.pi / 2 / medium.impedance(width), "from the resonator's middle to the feed's"
-        feeds = coupled.taps(medium, target, width, slope, 0.0, -0.45 * medium.feed, about)
+        feeds = coupled.tap_dimensions(medium, target, width, slope, 0.0, -0.45 * medium.feed, about)
     return {
         "width": medium.width(width, "of the resonators"),
         "spacing": medium.gap(spacing, "between the ends of resonators in one row", free=False),
         **number_dimensions("length", lengths, target),
-        **coupled.gaps(medium, target, width, coupling),
+        **coupled.gap_dimensions(medium, target, width, coupling),
         **feeds,
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
+    """Draw the two rows of resonators and the feeds. Refuse resonators that would meet end to end."""
     order, width, spacing, sketch = spec.order or 0, values["width"], values["spacing"], LayoutSketch(spec)
     lengths = numbered_values(values, "length", order)
     middles = [(0.0, 0.0)]
@@ -62,32 +72,35 @@ def shape(values: Values, spec: Spec) -> Layout:
             raise SpecError(
                 "dimensions.spacing", "resonators in one row would meet", f"use over {millimetres(spacing)}"
             )
-        sketch.path(width, (x - length / 2, y), (x + length / 2, y))
+        sketch.draw_strip(width, (x - length / 2, y), (x + length / 2, y))
     ends = [(middles[0], -1, 1, lengths[0]), (middles[-1], 1, (-1) ** (order - 1), lengths[-1])]
-    draw = _beside if "line_width" in values else _tapped
+    draw = _draw_coupled_feed if "line_width" in values else _draw_tapped_feed
     return sketch.finish_layout(*(draw(sketch, values, number, *end) for number, end in enumerate(ends)))
 
 
-def _beside(
+def _draw_coupled_feed(
     sketch: LayoutSketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float
 ) -> Point:
-    """A feed line in the other row, beside the resonator's outer half."""
+    """Draw a coupled feed line in the other row, beside the resonator's outer half. Return where the feed joins it.
+
+    `end` is 0 for the input and 1 for the output. `outward` (along x) and `up` (along y) are -1 or 1.
+    """
     thin, height = values["line_width"], sketch.spec.board.laminate.height
     y = middle[1] - up * (values["width"] / 2 + numbered_values(values, "line_gap", 2)[end] + thin / 2)
     start = (middle[0] + outward * (length / 2 + max(height, 2 * sketch.spec.board.rules.min_gap)), y)
-    sketch.path(thin, start, (middle[0] + outward * values["spacing"] / 2, y))
+    sketch.draw_strip(thin, start, (middle[0] + outward * values["spacing"] / 2, y))
     return start
 
 
-def _tapped(
+def _draw_tapped_feed(
     sketch: LayoutSketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float
 ) -> Point:
-    """A feed that passes the resonator's outer half at a distance, and turns in to its tap."""
+    """Draw a feed that passes the resonator's outer half at a distance and turns in to its tap. Return its start."""
     tap, feed = numbered_values(values, "tap", 2)[end], feed_width(sketch.spec)
-    coupled.tap_room(values, end, tap, length / 2, feed)
+    coupled.require_tap_room(values, end, tap, length / 2, feed)
     x, y = middle[0] + outward * tap, middle[1] + up * (values["width"] / 2 + values["spacing"] + feed / 2)
     start = (middle[0] + outward * length / 2, y)
-    sketch.path(feed, start, (x, y), (x, middle[1]))
+    sketch.draw_strip(feed, start, (x, y), (x, middle[1]))
     return start
 
 

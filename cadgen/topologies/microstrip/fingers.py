@@ -1,4 +1,4 @@
-"""Resonators that a via grounds at one end, as the interdigital and combline filters have."""
+"""Fingers: resonators that a via grounds at one end, as in the interdigital and combline filters."""
 
 from __future__ import annotations
 
@@ -15,34 +15,37 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 DRILL_STEP = 0.1 * MM
 LARGEST_DRILL = 1 * MM
-RING_SPARE = 0.02 * MM
+RING_SPARE = 0.02 * MM  # added to the fab's least annular ring
 
 
-def narrowest(medium: MicrostripMedium) -> float:
-    """The finger that just holds the fab's smallest via."""
+def narrowest_finger(medium: MicrostripMedium) -> float:
+    """Return the width of the narrowest finger that holds the fab's smallest via."""
     return math.ceil(medium.rules.min_drill / DRILL_STEP - 1e-6) * DRILL_STEP + 2 * (medium.rules.min_ring + RING_SPARE)
 
 
-def drill(medium: MicrostripMedium, width: float) -> Dimension:
-    """The largest that fits: its inductance is the least, and changes least with the drill's tolerance."""
+def drill_dimension(medium: MicrostripMedium, width: float) -> Dimension:
+    """Return the largest via drill that fits a finger of this width.
+
+    Its inductance is the least, and changes least with the drill's tolerance.
+    """
     room = width - 2 * medium.rules.min_ring
     if room < medium.rules.min_drill:
         raise SpecError(
-            "dimensions.width", "a via does not fit into it", f"use {millimetres(narrowest(medium))} or more"
+            "dimensions.width", "a via does not fit into it", f"use {millimetres(narrowest_finger(medium))} or more"
         )
     size = round(min(max(math.floor(room / DRILL_STEP - 0.1) * DRILL_STEP, medium.rules.min_drill), LARGEST_DRILL), 6)
     floor = f"the finest hole that {medium.spec.board.fab} drills"
     return Dimension(size, medium.rules.min_drill, room, "of the vias", free=False, floor=floor)
 
 
-def via_as_line(medium: MicrostripMedium, width: float, size: float) -> float:
-    """The length of finger that has the via's inductance."""
+def via_equivalent_length(medium: MicrostripMedium, width: float, size: float) -> float:
+    """Return the length of finger that has the same inductance as a via of diameter `size`."""
     return joints.via_inductance(medium.stackup, size, width) / joints.strip(medium.stackup, width).inductance
 
 
-def grounded(sketch: LayoutSketch, values: Values, via: Point, tip: float, width: float) -> None:
-    """A strip from a via up or down to y = `tip`."""
+def draw_grounded_finger(sketch: LayoutSketch, values: Values, via: Point, tip: float, width: float) -> None:
+    """Draw a finger from its via up or down to y = `tip`, with copper behind the via for its annular ring."""
     x, y = via
     behind = math.copysign(values["drill"] / 2 + sketch.spec.board.rules.min_ring + RING_SPARE, y - tip)
-    sketch.path(width, via, (x, tip))
-    sketch.ground(via, values["drill"], Rect.around([(x - width / 2, y), (x + width / 2, y + behind)]))
+    sketch.draw_strip(width, via, (x, tip))
+    sketch.draw_via(via, values["drill"], Rect.around([(x - width / 2, y), (x + width / 2, y + behind)]))

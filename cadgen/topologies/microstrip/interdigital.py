@@ -1,8 +1,13 @@
-"""Quarter-wave fingers, grounded at alternate ends.
+"""A band-pass filter of quarter-wave fingers, grounded by vias at alternate ends.
 
-   | o |
----| | |---
-   o | o
+                 | |         |o|         | |      ^
+                 | |<-gap_1->| |         | |      | length_1, from the via
+    in ----------| |         | |         | |------|--- out
+         tap_1 ^ | |         | |         | |      |
+               v |o|         | |         |o|      v
+                width     length_2      drill
+
+With feed = "neck", a thin line (`neck_1` long, `neck_width` wide) lies between each feed and its tap.
 """
 
 from __future__ import annotations
@@ -23,15 +28,17 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
+    """Return first dimensions: quarter-wave lengths less the via and the open end, then the gaps and taps."""
     medium = MicrostripMedium(spec, target.center)
 
     def coupling(width: float, gap: float) -> float:
+        """Return the coupling coefficient of two opposed fingers. The magnetic and the electric part add."""
         return 2 * sum(medium.couplings(width, gap)) / math.pi
 
     best = min(medium.width_of(1.1 * spec.impedance), 0.3 * medium.radian_length(medium.feed))
-    width = coupled.resonator_width(medium, target, coupling, best, fingers.narrowest(medium))
-    drill = fingers.drill(medium, width)
-    via = fingers.via_as_line(medium, width, drill.value)
+    width = coupled.resonator_width(medium, target, coupling, best, fingers.narrowest_finger(medium))
+    drill = fingers.drill_dimension(medium, width)
+    via = fingers.via_equivalent_length(medium, width, drill.value)
     length = math.pi / 2 * medium.radian_length(width) - via - medium.open_end(width)
     if length < 2 * width:
         raise SpecError("board.substrate", "a finger on it would be hardly longer than wide", "use a thinner laminate")
@@ -41,12 +48,13 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         "width": medium.width(width, "of the fingers"),
         "drill": drill,
         **number_dimensions("length", lengths, target),
-        **coupled.gaps(medium, target, width, coupling),
-        **coupled.taps(medium, target, width, slope, via, drill.value / 2, about),
+        **coupled.gap_dimensions(medium, target, width, coupling),
+        **coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about),
     }
 
 
 def shape(values: Values, spec: Spec) -> Layout:
+    """Draw the row of fingers, their vias and the taps."""
     order, width, sketch = spec.order or 0, values["width"], LayoutSketch(spec)
     lengths = numbered_values(values, "length", order)
     x = 0.0
@@ -55,14 +63,14 @@ def shape(values: Values, spec: Spec) -> Layout:
     ):
         x += width + gap
         tip = (-1) ** index * length / 2
-        fingers.grounded(sketch, values, (x, -tip), tip, width)
+        fingers.draw_grounded_finger(sketch, values, (x, -tip), tip, width)
     taps = []
     for end, (tap, at, index) in enumerate(
         zip(numbered_values(values, "tap", 2), (0.0, x), (0, order - 1), strict=True)
     ):
-        coupled.tap_room(values, end, tap, lengths[index], feed_width(spec))
+        coupled.require_tap_room(values, end, tap, lengths[index], feed_width(spec))
         taps.append((at, (-1) ** index * (tap - lengths[index] / 2)))
-    return sketch.finish_layout(*coupled.necked(sketch, values, taps, width))
+    return sketch.finish_layout(*coupled.draw_tap_necks(sketch, values, taps, width))
 
 
 TOPOLOGY = microstrip_topology(

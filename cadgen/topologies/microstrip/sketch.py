@@ -1,4 +1,4 @@
-"""Drawing a filter: traces, vias and parts, then the window around them and the feeds out to it."""
+"""Draw a microstrip layout: traces, vias and parts, then the housing's window around them and the feeds out to it."""
 
 from __future__ import annotations
 
@@ -12,20 +12,22 @@ from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
 from cadgen.topologies.microstrip.medium import feed_width
 
-CORNER = (40 * MM, -40 * MM)  # of the window, top left: on the sheet in KiCad
+CORNER = (40 * MM, -40 * MM)  # where the window's top left corner lies on KiCad's sheet
 LEAD = 1 * MM  # the least length of plain feed line
 
 
 @dataclass
 class LayoutSketch:
+    """Collects a layout's traces, copper, vias and capacitors while a topology draws it. Lengths are in m."""
+
     spec: Spec
     traces: list[Trace] = field(default_factory=list)
     rects: list[Rect] = field(default_factory=list)
     vias: list[Via] = field(default_factory=list)
     chips: list[Chip] = field(default_factory=list)
 
-    def path(self, width: float, *points: Point) -> None:
-        """A strip through points that follow each other along x or y. Its corners are square."""
+    def draw_strip(self, width: float, *points: Point) -> None:
+        """Draw a strip with square corners through points that follow each other along x or y."""
         for index, (start, end) in enumerate(pairwise(points)):
             line, half = Rect.around((start, end)), width / 2
             wide = line.grown(half)
@@ -36,39 +38,43 @@ class LayoutSketch:
             self.traces.append(Trace(start, end, width))
             self.rects.append(Rect.around([*rect.corners, *squares]))
 
-    def ground(self, at: Point, drill: float, pad: Rect) -> None:
-        """A via at the end of a trace, with the copper that it needs around it."""
+    def draw_via(self, at: Point, drill: float, pad: Rect) -> None:
+        """Draw a via to ground at the end of a trace, with the copper `pad` that it needs around it."""
         self.vias.append(Via(x=at[0], y=at[1], drill=drill))
         self.rects.append(pad)
 
     def finish_layout(self, left: Point, right: Point) -> Layout:
-        """Runs a feed from each of two points out to the wall."""
+        """Run a feed from each of the two points out to the wall, and return the layout at its place on the sheet."""
         table, feed = self.spec.microstrip, feed_width(self.spec)
         assert table is not None and table.clearance is not None
         feeds = [(x, y + side * feed / 2) for x, y in (left, right) for side in (-1, 1)]
         window = Rect.around([*(point for rect in self.rects for point in rect.corners), *feeds]).grown(table.clearance)
         window = replace(window, x0=min(window.x0, left[0] - LEAD), x1=max(window.x1, right[0] + LEAD))
-        self.path(feed, (window.x0, left[1]), left)
-        self.path(feed, right, (window.x1, right[1]))
+        self.draw_strip(feed, (window.x0, left[1]), left)
+        self.draw_strip(feed, right, (window.x1, right[1]))
         dx, dy = CORNER[0] - window.x0, CORNER[1] - window.y1
 
-        def moved(x: float, y: float) -> Point:
+        def shift_point(x: float, y: float) -> Point:
             return round(x + dx, 8), round(y + dy, 8)
 
-        def moved_rect(rect: Rect) -> Rect:
-            return Rect(*moved(rect.x0, rect.y0), *moved(rect.x1, rect.y1))
+        def shift_rect(rect: Rect) -> Rect:
+            return Rect(*shift_point(rect.x0, rect.y0), *shift_point(rect.x1, rect.y1))
 
-        (x0, y0), (x1, y1) = moved(window.x0, left[1]), moved(window.x1, right[1])
+        (x0, y0), (x1, y1) = shift_point(window.x0, left[1]), shift_point(window.x1, right[1])
         return Layout(
             stackup=stackup_of(self.spec.board, self.spec.housing.lid),
-            copper=tuple(moved_rect(rect).corners for rect in self.rects),
+            copper=tuple(shift_rect(rect).corners for rect in self.rects),
             ports=(Port(x=x0, y=y0, width=feed, direction="+x"), Port(x=x1, y=y1, width=feed, direction="-x")),
-            window=moved_rect(window),
-            vias=tuple(replace(via, x=moved(via.x, via.y)[0], y=moved(via.x, via.y)[1]) for via in self.vias),
+            window=shift_rect(window),
+            vias=tuple(
+                replace(via, x=shift_point(via.x, via.y)[0], y=shift_point(via.x, via.y)[1]) for via in self.vias
+            ),
             chips=tuple(
-                replace(chip, pads=(moved_rect(chip.pads[0]), moved_rect(chip.pads[1])), body=moved_rect(chip.body))
+                replace(chip, pads=(shift_rect(chip.pads[0]), shift_rect(chip.pads[1])), body=shift_rect(chip.body))
                 for chip in self.chips
             ),
-            traces=tuple(Trace(moved(*trace.start), moved(*trace.end), trace.width) for trace in self.traces),
+            traces=tuple(
+                Trace(shift_point(*trace.start), shift_point(*trace.end), trace.width) for trace in self.traces
+            ),
             over_etch=self.spec.board.over_etch,
         )

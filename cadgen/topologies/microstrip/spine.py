@@ -15,34 +15,38 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 MOST_FOLDS = 8
 BORDER = (17 * MM, 14.3 * MM)  # the most that a board is wider and higher than its window
-GROWTH = 1.04  # room for the fit to lengthen a seed
+GROWTH = 1.04  # the factor by which the fit may lengthen a seed
 
 
-def folds_of(spec: Spec) -> int:
+def fold_count(spec: Spec) -> int:
+    """Return the number of folds that the spec asks for, or 0."""
     return (spec.microstrip.folds or 0) if spec.microstrip else 0
 
 
 @dataclass
 class ThroughLine:
-    """Draws from left to right along y = 0: stubs go up, and the folds of the line go down."""
+    """Draws from left to right along y = 0. Stubs go up, and the folds of the line go down."""
 
     sketch: LayoutSketch
     x: float = 0.0
     stub_right_edge: float = 0.0  # how far right the last stub reaches
 
     @property
-    def apart(self) -> float:
-        """Between the legs of a fold."""
+    def fold_gap(self) -> float:
+        """The clear distance between the legs of a fold."""
         return max(1.5 * self.sketch.spec.board.laminate.height, 0.6 * MM)
 
     def draw_line(
         self, width: float, length: float, before: float = 0.0, after: float = 0.0, *, fold: bool = True
     ) -> None:
-        """`length` between the edges of what it joins, which lie `before` and `after` inside its two ends."""
-        pitch, folds = width + self.apart, folds_of(self.sketch.spec) if fold else 0
+        """Draw the next section of the line, as a meander if the spec has folds and the section is long enough.
+
+        `length` is measured between the edges of what it joins, which lie `before` and `after` inside its two ends.
+        """
+        pitch, folds = width + self.fold_gap, fold_count(self.sketch.spec) if fold else 0
         count = (folds + 1) // 2
         straight = max(
-            (2 * count - 1) * pitch + width + 2 * self.apart, self.stub_right_edge + self.apart - self.x - before
+            (2 * count - 1) * pitch + width + 2 * self.fold_gap, self.stub_right_edge + self.fold_gap - self.x - before
         )
         if not count:
             straight = max(length, straight if self.stub_right_edge > self.x + before + 1e-9 else 0.0)
@@ -59,13 +63,17 @@ class ThroughLine:
         for _ in range(count):
             points += [(x, 0.0), (x, -depth), (x + pitch, -depth), (x + pitch, 0.0)]
             x += 2 * pitch
-        self.sketch.path(width, *points, (end, 0.0))
+        self.sketch.draw_strip(width, *points, (end, 0.0))
         self.x = end
 
     def draw_stub(self, width: float, length: float, edge: float, widest_edge: float) -> None:
-        """`length` along its middle, from the through line's `edge`. It folds to the right."""
-        pitch, turns = width + self.apart, folds_of(self.sketch.spec) // 2
-        floor = widest_edge + self.apart + width / 2  # the lower turns clear the through line
+        """Draw an open stub at the present x. If it is folded, it meanders to the right.
+
+        `length` is measured along its middle from y = `edge`, the edge of the through line. Its lower turns stay clear
+        of y = `widest_edge`.
+        """
+        pitch, turns = width + self.fold_gap, fold_count(self.sketch.spec) // 2
+        floor = widest_edge + self.fold_gap + width / 2  # the lower turns clear the through line
         while turns and length - turns * pitch - (floor - edge) < (turns + 1) * 2 * pitch:
             turns -= 1
         leg = (length - turns * pitch - (floor - edge)) / (turns + 1)
@@ -73,28 +81,31 @@ class ThroughLine:
         for turn in range(turns + 1):
             y = floor + leg if turn % 2 == 0 else floor
             points += [(self.x + turn * pitch, y), (self.x + (turn + 1) * pitch, y)]
-        self.sketch.path(width, *points[:-1])
+        self.sketch.draw_strip(width, *points[:-1])
         self.stub_right_edge = self.x + turns * pitch + width / 2
 
 
 def fits(size: tuple[float, float], limit: tuple[float, float]) -> bool:
-    """Either way round."""
+    """Return whether a rectangle of this size fits within `limit`, either way round."""
     return all(side <= most + 1e-9 for side, most in zip(sorted(size), sorted(limit), strict=True))
 
 
 def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Target], Iterator[Spec]]:
-    """Straight if that fits the board; otherwise with the fewest folds that do, or at least come nearest."""
-    cleared = choices.options(seed, shape, folds=())
+    """Return an `options` function that yields the numbers of folds that fit the board, fewest first.
 
-    def each_option(spec: Spec, target: Target) -> Iterator[Spec]:
+    If none fits, it yields the one that comes nearest.
+    """
+    options_with_clearance = choices.options(seed, shape, folds=())
+
+    def fitting_options(spec: Spec, target: Target) -> Iterator[Spec]:
         if spec.microstrip and spec.microstrip.folds is not None:
-            yield from cleared(spec, target)
+            yield from options_with_clearance(spec, target)
             return
         limit = spec.board.max_size or (spec.board.rules.max_side,) * 2
         drafts: list[tuple[float, Spec]] = []
         for folds in range(MOST_FOLDS + 1):
             try:
-                option = next(cleared(spec.updated({"microstrip.folds": folds}), target))
+                option = next(options_with_clearance(spec.updated({"microstrip.folds": folds}), target))
                 window = choices.seed_layout(seed, shape, option, target).window
             except SpecError:
                 if not folds:
@@ -108,4 +119,4 @@ def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Ta
         if all(share > 1 for share, _ in drafts):
             yield min(drafts, key=lambda draft: draft[0])[1]
 
-    return each_option
+    return fitting_options

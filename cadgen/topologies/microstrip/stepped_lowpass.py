@@ -1,6 +1,11 @@
-"""Wide lines for capacitors and thin ones for inductors.
+"""A stepped-impedance low-pass filter: wide lines act as capacitors, and thin ones as inductors.
 
----###----###----###---
+          ############            ############   ^
+    in ---############------------############---|--- out
+          ############    thin    ############   v wide
+          <-length_1-><-length_2-><-length_1->
+
+A capacitive section that would be too short at full width has a narrower `width_N` of its own.
 """
 
 from __future__ import annotations
@@ -13,30 +18,33 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
-from cadgen.topologies.microstrip.medium import GRID, MicrostripMedium, tidy
+from cadgen.topologies.microstrip.medium import GRID, MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
-from cadgen.topologies.microstrip.spine import ThroughLine, fold_options, folds_of
+from cadgen.topologies.microstrip.spine import ThroughLine, fold_count, fold_options
 
-LOW = 0.25  # the wide lines' impedance, as a share of the ports'
-LOW_FOLDED = 0.1
-LONGEST_SINE = 0.95
-SHORTEST = 3.0  # heights
+WIDE_IMPEDANCE = 0.25  # the wide lines' impedance, as a share of the ports'
+WIDE_IMPEDANCE_FOLDED = 0.1  # the same on a board with several folds
+LONGEST_SINE = 0.95  # the sine of the greatest electrical length of a section
+SHORTEST = 3.0  # laminate heights: the shortest that a wide section should be
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
-    """A line of angle t is Z sin t in series with tan(t / 2) / Z at each end, or the dual of that.
+    """Return first lengths for which each section, with what its neighbours add, equals its prototype element.
 
-    Matthaei, Young and Jones, section 7.03. Each element is what its own line gives and its neighbours add.
+    A line of impedance Z and angle t is a series reactance Z sin t with a shunt susceptance tan(t / 2) / Z at each end,
+    or the dual of that (Matthaei, Young and Jones, section 7.03). The angles are found by iteration.
     """
     medium, port = MicrostripMedium(spec, target.center / target.edge_omega), spec.impedance
     widest = 0.55 * medium.radian_length(medium.feed)  # it resonates across at about five times the cutoff
-    low = LOW_FOLDED if folds_of(spec) > 1 else LOW
-    wide = medium.pinned("wide", tidy(max(min(medium.width_of(low * port), widest), 1.5 * medium.feed)))
-    thin = medium.pinned("thin", medium.thinnest)
+    low = WIDE_IMPEDANCE_FOLDED if fold_count(spec) > 1 else WIDE_IMPEDANCE
+    wide = medium.pinned_length("wide", round_to_10um(max(min(medium.width_of(low * port), widest), 1.5 * medium.feed)))
+    thin = medium.pinned_length("thin", medium.thinnest)
     g = target.prototype.g
     shortest = math.sin(min(SHORTEST * medium.height / medium.radian_length(wide), 1.0))
-    widths = [thin if index % 2 else _no_wider(medium, wide, port * shortest / each) for index, each in enumerate(g)]
+    widths = [
+        thin if index % 2 else _capacitive_width(medium, wide, port * shortest / each) for index, each in enumerate(g)
+    ]
     own = [(medium.impedance(width) / port) ** (1 if index % 2 else -1) for index, width in enumerate(widths)]
     angles = [0.0] * target.order
     for _ in range(12):
@@ -57,14 +65,18 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     }
 
 
-def _no_wider(medium: MicrostripMedium, wide: float, impedance: float) -> float:
-    """A small capacitance at full width would be a sliver across the line, so its section is narrower."""
+def _capacitive_width(medium: MicrostripMedium, wide: float, impedance: float) -> float:
+    """Return the width of a capacitive section: `wide`, or less if that would make it a sliver across the line.
+
+    `impedance` is that at which the section would have the least acceptable length.
+    """
     if impedance < 1.3 * medium.impedance(wide):
         return wide
-    return min(max(medium.width_of(impedance), tidy(1.1 * medium.feed)), wide)
+    return min(max(medium.width_of(impedance), round_to_10um(1.1 * medium.feed)), wide)
 
 
 def shape(values: Values, spec: Spec) -> Layout:
+    """Draw the sections from left to right. Only the thin ones are folded."""
     spine = ThroughLine(LayoutSketch(spec))
     for index, length in enumerate(numbered_values(values, "length", spec.order or 0)):
         named = index + 1 if f"length_{index + 1}" in values else (spec.order or 0) - index

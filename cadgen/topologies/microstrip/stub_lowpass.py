@@ -1,7 +1,14 @@
-"""Open stubs for capacitors, joined by thin lines. Each stub stops the frequency at which it is a quarter wave.
+"""A low-pass filter of open stubs, which act as capacitors, joined by thin lines, which act as inductors.
 
-   |    |    |
----+----+----+---
+         width_1       width_2       width_1
+           | |           | |           | |
+           | | stub_1    | | stub_2    | | stub_1
+    in ====+-+-----------+-+-----------+-+==== out
+              < line_1 >    < line_1 >
+                 thin
+
+Each stub gives a transmission zero at the frequency at which it is a quarter wave long. Stubs are measured from the
+edge of the through line, and lines between the edges of the stubs.
 """
 
 from __future__ import annotations
@@ -14,19 +21,19 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, tidy
-from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values, symmetric
+from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
+from cadgen.topologies.microstrip.rows import is_symmetric, number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
-from cadgen.topologies.microstrip.spine import ThroughLine, fold_options, folds_of
+from cadgen.topologies.microstrip.spine import ThroughLine, fold_count, fold_options
 
-ZEROS = (2.0, 3.0)  # where the stubs' zeros lie unless a rejection draws them, as multiples of the cutoff
+DEFAULT_ZEROS = (2.0, 3.0)  # where the stubs' zeros lie if the spec has no rejection, as multiples of the cutoff
 NEAREST_ZERO, FARTHEST_ZERO = 1.25, 5.0
-LONGEST_SINE = 0.97
-APART = 3.0  # heights between stubs; the through line is widened rather than let two tees run into each other
+LONGEST_SINE = 0.97  # the sine of the greatest electrical length of a thin line
+STUB_SPACING = 3.0  # laminate heights; the through line is widened so that two tees do not run into each other
 
 
-def _zeros(spec: Spec, cutoff: float, count: int) -> list[float]:
-    """`count` frequencies, rising, spread over what must be rejected."""
+def _zero_frequencies(spec: Spec, cutoff: float, count: int) -> list[float]:
+    """Return `count` rising frequencies for the stubs' transmission zeros, spread over what must be rejected."""
     wanted = sorted(
         min(max(each.low + share * (each.high - each.low), NEAREST_ZERO * cutoff), FARTHEST_ZERO * cutoff)
         for each in spec.reject
@@ -34,31 +41,42 @@ def _zeros(spec: Spec, cutoff: float, count: int) -> list[float]:
     )
     if wanted and count > len(wanted):
         wanted += [wanted[-1] * 1.25**more for more in range(1, count - len(wanted) + 1)]
-    wanted = wanted or [cutoff * (ZEROS[0] + (ZEROS[1] - ZEROS[0]) * (n + 0.5) / count) for n in range(count)]
+    wanted = wanted or [
+        cutoff * (DEFAULT_ZEROS[0] + (DEFAULT_ZEROS[1] - DEFAULT_ZEROS[0]) * (n + 0.5) / count) for n in range(count)
+    ]
     return [wanted[round(n * (len(wanted) - 1) / (count - 1)) if count > 1 else 0] for n in range(count)]
 
 
 def seed(spec: Spec, target: Target) -> Dimensions:
+    """Return first dimensions: thin lines for the prototype's inductors, and stubs for its capacitors.
+
+    A stub of impedance Z and angle t has the susceptance tan(t) / Z. Its width is chosen so that it has the prototype's
+    susceptance at the cutoff, less what the thin lines add, and is a quarter wave long at its zero.
+    """
     medium, port, g = MicrostripMedium(spec, target.center / target.edge_omega), spec.impedance, target.prototype.g
-    apart = math.sin(min(APART * medium.height / medium.radian_length(medium.feed), 1.0))
-    thin = medium.pinned("thin", medium.width_of(port * max(min(g[1::2]) / apart, 1.3 * max(g[1::2]), 1.2)))
+    apart = math.sin(min(STUB_SPACING * medium.height / medium.radian_length(medium.feed), 1.0))
+    thin = medium.pinned_length("thin", medium.width_of(port * max(min(g[1::2]) / apart, 1.3 * max(g[1::2]), 1.2)))
     high = medium.impedance(thin) / port
     angles = [math.asin(min(value / high, LONGEST_SINE)) for value in g[1::2]]
-    needs = [
+    susceptances = [
         max(value - sum(math.tan(angle / 2) for angle in angles[max(n - 1, 0) : n + 1]) / high, 0.25 * value)
         for n, value in enumerate(g[::2])
     ]
-    named = (len(needs) + 1) // 2 if symmetric(target) else len(needs)
-    by_need = sorted(range(named), key=lambda n: -needs[n])  # the greatest susceptance gets the lowest zero
-    zeros = dict(zip(by_need, _zeros(spec, target.center, named), strict=True))
+    distinct = (len(susceptances) + 1) // 2 if is_symmetric(target) else len(susceptances)
+    by_susceptance = sorted(
+        range(distinct), key=lambda n: -susceptances[n]
+    )  # the greatest susceptance gets the lowest zero
+    zeros = dict(zip(by_susceptance, _zero_frequencies(spec, target.center, distinct), strict=True))
     radian = medium.radian_length(medium.feed)
-    widest = tidy(max(min(0.5 * radian, 25 * MM) if folds_of(spec) < 2 else 0.05 * radian, 2 * thin))
+    widest = round_to_10um(max(min(0.5 * radian, 25 * MM) if fold_count(spec) < 2 else 0.05 * radian, 2 * thin))
     widths, stubs = [], []
-    for n, need in enumerate(needs):
-        zero = zeros.get(n) or zeros[len(needs) - 1 - n]
-        impedance = port * math.tan(math.pi / 2 * medium.frequency / zero) / need
-        width = medium.pinned(f"width_{n + 1}", min(medium.width_of(impedance), widest))
-        length = math.atan(need * medium.impedance(width) / port) * medium.radian_length(width) - medium.open_end(width)
+    for n, susceptance in enumerate(susceptances):
+        zero = zeros.get(n) or zeros[len(susceptances) - 1 - n]
+        impedance = port * math.tan(math.pi / 2 * medium.frequency / zero) / susceptance
+        width = medium.pinned_length(f"width_{n + 1}", min(medium.width_of(impedance), widest))
+        length = math.atan(susceptance * medium.impedance(width) / port) * medium.radian_length(
+            width
+        ) - medium.open_end(width)
         widths.append(medium.width(width, f"of stub {n + 1}", free=bool(spec.reject), high=max(1.5 * widest, width)))
         stubs.append(
             medium.length(max(length, medium.feed), f"length of stub {n + 1}, from the line's edge", medium.feed / 2)
@@ -76,6 +94,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
 
 
 def shape(values: Values, spec: Spec) -> Layout:
+    """Draw the stubs and the thin lines from left to right."""
     order, thin, spine = spec.order or 0, values["thin"], ThroughLine(LayoutSketch(spec))
     widths, lines = numbered_values(values, "width", (order + 1) // 2), numbered_values(values, "line", order // 2)
     for n, (width, length) in enumerate(zip(widths, numbered_values(values, "stub", len(widths)), strict=True)):

@@ -1,4 +1,4 @@
-"""How badly some placed parts stand in the way of their own tracks."""
+"""Count how often placed parts stand in the way of their own tracks."""
 
 from __future__ import annotations
 
@@ -8,14 +8,17 @@ from collections.abc import Iterator
 from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH
 from cadgen.shapes.plane import Point
 from cadgen.spec.constants import MM
-from cadgen.topologies.circuit.placement.site import Sites, coils, extent, pads_on
+from cadgen.topologies.circuit.placement.site import PlacedParts, bounding_box, coils, pads_on
 
-PASSING = TRACK_WIDTH / 2 + 0.25 * MM  # from a track's middle to another net's pad
+PAD_CLEARANCE = TRACK_WIDTH / 2 + 0.25 * MM  # from a track's middle to another net's pad
 
 
-def pads_in_the_way(sites: Sites, start: str, end: str) -> int:
-    """How often a straight track would meet another net's pad, if the line y = 0 comes in from the left and goes on."""
-    bounds = extent(sites)
+def count_blocking_pads(sites: PlacedParts, start: str, end: str) -> int:
+    """Return how often a straight track would meet another net's pad.
+
+    The line y = 0 comes in from the left on the net `start`, and goes on to the right on the net `end`.
+    """
+    bounds = bounding_box(sites)
     ends = ((start, (bounds.x0 - TRACK, 0.0)), (end, (bounds.x1 + TRACK, 0.0)))
     pads = [
         (net, at, min(pad.width, pad.height) / 2)
@@ -24,14 +27,15 @@ def pads_in_the_way(sites: Sites, start: str, end: str) -> int:
     ]
     pads += [(site.part.nets[0], (site.x, site.y), 0.0) for site in coils(sites) if len(site.pads) > 2]  # not under it
     return sum(
-        on != net and _distance(at, a, b) < radius + PASSING
+        on != net and _distance_to_segment(at, a, b) < radius + PAD_CLEARANCE
         for net in {net for net, _, _ in pads} - {GROUND}
-        for a, b in _links([*(at for own, at in ends if own == net), *pads_on(sites, net)])
+        for a, b in _spanning_tree([*(at for own, at in ends if own == net), *pads_on(sites, net)])
         for on, at, radius in pads
     )
 
 
-def _links(points: list[Point]) -> Iterator[tuple[Point, Point]]:
+def _spanning_tree(points: list[Point]) -> Iterator[tuple[Point, Point]]:
+    """Yield the edges of the minimum spanning tree of the points, by Prim's algorithm."""
     joined, waiting = points[:1], points[1:]
     while waiting:
         link = min(((a, b) for a in joined for b in waiting), key=lambda link: math.dist(*link))
@@ -40,6 +44,7 @@ def _links(points: list[Point]) -> Iterator[tuple[Point, Point]]:
         yield link
 
 
-def _distance(point: Point, a: Point, b: Point) -> float:
+def _distance_to_segment(point: Point, a: Point, b: Point) -> float:
+    """Return the distance from a point to the segment from `a` to `b`."""
     at, way = complex(*point) - complex(*a), complex(*b) - complex(*a)
     return abs(at - way * min(max((at / way).real, 0.0), 1.0)) if way else abs(at)
