@@ -20,6 +20,8 @@ def require_cadquery(*, optional: bool = True) -> None:
     try:
         import_module("cadquery")
     except ImportError as failure:
+        if _was_interrupted(failure):
+            raise KeyboardInterrupt from None
         if library := re.search(r"lib(GL|X|OpenGL|EGL)\w*\.so[.\d]*", str(failure)):
             raise SpecError(
                 "libGL",
@@ -32,3 +34,10 @@ def require_cadquery(*, optional: bool = True) -> None:
             f"CadQuery, which draws the housing, does not load ({failure})",
             f"run `pip install cadquery`{without}",
         ) from None
+
+
+def _was_interrupted(failure: BaseException | None) -> bool:
+    """Return whether Ctrl-C lies behind an error. A compiled module that is interrupted raises an ImportError."""
+    while failure and not isinstance(failure, KeyboardInterrupt):
+        failure = failure.__cause__ or failure.__context__
+    return failure is not None

@@ -13,9 +13,9 @@ from cadgen.design.enclosure import SHEETS, TAB_HEIGHT
 from cadgen.housing.compartments import Divider, dividers, rects_overlap
 from cadgen.housing.contents import EDGE_JACK_STEP, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
 from cadgen.housing.features import format_mm
-from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Flap, Panel, SheetMetal
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.plane import Point, Rect, mm, mm_rect
 
 SEAM = 0.05  # the gap from a wall's end to the plane of the next wall
 PLAY = 0.1  # the clearance round a partition and its tabs

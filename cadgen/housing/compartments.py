@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cadgen.housing.parts import mm_rect
 from cadgen.shapes.plan import BoardPlan
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm_rect
 
 NARROWEST_COMPARTMENT = 2.5  # a narrower gap between walls is left as solid metal
 _TOUCH = 1e-6

@@ -10,11 +10,11 @@ from cadgen.design.enclosure import require_headroom
 from cadgen.design.result import Design
 from cadgen.housing.features import DOWN, Pocket, Vector
 from cadgen.housing.jacks import jack_part
-from cadgen.housing.parts import MechanicalPart, Paint, mm, mm_rect
+from cadgen.housing.parts import MechanicalPart, Paint
 from cadgen.housing.solids import box, cylinder, pocket_solid, subtract
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan, Launch, Placed
-from cadgen.shapes.plane import Outline, Rect
+from cadgen.shapes.plane import Outline, Rect, mm, mm_rect
 from cadgen.spec.connectors import Connector, connector_for
 from cadgen.spec.model import Spec
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import cadquery as cq
 
 from cadgen.housing.features import Vector
-from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.solids import box, cylinder, fuse, revolve, subtract
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm
 from cadgen.spec.connectors import Connector
 
 

@@ -14,10 +14,11 @@ from cadgen.design.enclosure import FLANGE_PLAY, RELIEF_WIDTH, SEAT_PLAY, milled
 from cadgen.housing.compartments import compartments, dividers, rects_overlap
 from cadgen.housing.contents import EDGE_JACK_STEP, LEAD_PROTRUSION, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
 from cadgen.housing.features import DOWN, UP, Drilling, Pocket, Vector, format_mm
-from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
-from cadgen.housing.screws import THREADS, CapScrew
+from cadgen.housing.parts import Kit, MechanicalPart
+from cadgen.housing.screws import screw_bom_line, screw_part, tapped_hole
 from cadgen.housing.solids import box, cut_features
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.fasteners import THREADS, CapScrew
+from cadgen.shapes.plane import Rect, mm, mm_rect
 from cadgen.spec.constants import MM
 
 CUTTER_RADII = (1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0)  # the radii of stock end mills
@@ -44,12 +45,14 @@ def milled_kit(contents: Contents) -> Kit:
     passing = Drilling(at=(0, 0, 0), into=UP, diameter=thread.clearance, depth=-bottom, through=True)
     passing = replace(passing, counterbore=(thread.counterbore, head_seat - bottom))
     body_holes = [replace(passing, at=(x, y, bottom)) for x, y in centres]
-    lid_holes = [screw.tapped((x, y, 0), UP, metal=top) for x, y in centres]
+    lid_holes = [tapped_hole(screw, (x, y, 0), UP, metal=top) for x, y in centres]
     for part in contents.parts_under_holes:
         x, y = mm_rect(part.body).center
         lid_holes.append(Drilling(at=(x, y, 0), into=UP, diameter=TRIMMER_HOLE, depth=top, through=True))
-    screws = [screw.part("screw", (((x, y, head_seat), UP) for x, y in centres), (0, 0, -drop - screw.length - 2))]
-    bought = [screw.bom_line("housing", len(centres))]
+    screws = [
+        screw_part(screw, "screw", (((x, y, head_seat), UP) for x, y in centres), (0, 0, -drop - screw.length - 2))
+    ]
+    bought = [screw_bom_line(screw, "housing", len(centres))]
 
     flanged = connector.mount == "flange"
     if flanged:
@@ -57,12 +60,12 @@ def milled_kit(contents: Contents) -> Kit:
         for launch in plan.launches:
             for aside, up in connector.hole_offsets:
                 at, (x, y, _) = contents.jack_seat(launch, FLANGE_PLAY, aside, up)
-                (lid_holes if up > 0 else body_holes).append(holder.tapped(at, (-x, -y, 0)))
+                (lid_holes if up > 0 else body_holes).append(tapped_hole(holder, at, (-x, -y, 0)))
                 heads.append(
                     (contents.jack_seat(launch, FLANGE_PLAY + connector.flange_thickness, aside, up)[0], (-x, -y, 0))
                 )
-        screws.append(holder.part("flange-screw", heads, role="connector"))
-        bought.append(holder.bom_line("connectors", len(heads)))
+        screws.append(screw_part(holder, "flange-screw", heads, role="connector"))
+        bought.append(screw_bom_line(holder, "connectors", len(heads)))
 
     material = contents.spec.housing.material or "aluminium"
     body = _milled_block(

@@ -9,8 +9,7 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, Pocket, Vector
-from cadgen.shapes.plane import Rect
-from cadgen.spec.constants import MM
+from cadgen.shapes.plane import mm as mm
 
 if TYPE_CHECKING:
     from shapely import Geometry
@@ -97,12 +96,3 @@ class Kit:
 
     def part(self, name: str) -> MechanicalPart:
         return next(part for part in self.parts if part.name == name)
-
-
-def mm(metres: float) -> float:
-    """Convert metres to millimetres, rounded to a nanometre so that equal lengths stay equal."""
-    return round(metres / MM, 6)
-
-
-def mm_rect(rect: Rect) -> Rect:
-    return Rect(mm(rect.x0), mm(rect.y0), mm(rect.x1), mm(rect.y1))

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 
 import cadquery as cq
 
 from cadgen.housing.features import Drilling, Pocket, Vector
+from cadgen.shapes.fasteners import DRILL_POINT
 from cadgen.shapes.plane import Point, Rect
-
-DRILL_POINT = 1 / math.tan(math.radians(118 / 2))  # the length of a drill's point, divided by its radius
 
 
 def box(rect: Rect, bottom: float, top: float) -> cq.Solid:

@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from cadgen.spec.constants import MM
+
 Point = tuple[float, float]
 Outline = tuple[Point, ...]
 """A simple polygon without holes; the first point is not repeated."""
@@ -52,3 +54,13 @@ class Rect:
     def moved(self, dx: float, dy: float) -> Rect:
         """Return the rectangle shifted by `dx` and `dy`."""
         return Rect(self.x0 + dx, self.y0 + dy, self.x1 + dx, self.y1 + dy)
+
+
+def mm(metres: float) -> float:
+    """Convert metres to millimetres, rounded to a nanometre so that equal lengths stay equal."""
+    return round(metres / MM, 6)
+
+
+def mm_rect(rect: Rect) -> Rect:
+    """Convert a rectangle from metres to millimetres."""
+    return Rect(mm(rect.x0), mm(rect.y0), mm(rect.x1), mm(rect.y1))

@@ -190,6 +190,15 @@ def test_a_panel_jack_stands_outside_its_wall_with_its_pin_inside(series):
     assert (extent.xmin, extent.xmax) == pytest.approx((10 - 1e3 * connector.pin_length, 10 + 1e3 * connector.length))
 
 
+def test_ctrl_c_while_cadquery_loads_is_not_a_missing_package(monkeypatch, tmp_path):
+    def interrupt(name):
+        raise ImportError("initialization failed") from KeyboardInterrupt()  # as the kernel's bindings report it
+
+    monkeypatch.setattr(cad, "import_module", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        write_housing(housed(), tmp_path)
+
+
 def test_without_a_housing_nothing_is_written(tmp_path):
     assert write_housing(housed("none"), tmp_path).bom == ()
     assert list(tmp_path.iterdir()) == []

@@ -12,9 +12,9 @@ from cadgen.housing.compartments import compartments
 from cadgen.housing.contents import LEAD_PROTRUSION, Contents
 from cadgen.housing.export import board_kit
 from cadgen.housing.milled import corner_radius
-from cadgen.housing.parts import Kit, mm, mm_rect
+from cadgen.housing.parts import Kit
 from cadgen.housing.solids import box, cylinder, hole_solid, pocket_solid
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm, mm_rect
 from cadgen.spec.errors import SpecError
 from tests.housing.boards import circuit, housed, rect, trimmer
 from tests.housing.solid_checks import NOTHING, blocks_the_way, broken, overlaps, shared_volume

@@ -10,12 +10,17 @@ import numpy as np
 import pytest
 
 import cadgen
-from benchmarks.metalwork import faults, intrusions, overlaps, sample
+from benchmarks.metalwork import faults, intrusions, is_sound, overlaps, sample
 from cadgen.housing.metal.air import air
-from cadgen.housing.metal.connectors import flange_mounting
 from cadgen.housing.metal.export import metal_kit
-from cadgen.housing.metal.rods import foot_joint
+from cadgen.housing.metal.hardware import clearance_hole, hole_row, set_screw
+from cadgen.housing.metal.tuners import tuner_fittings
+from cadgen.shapes.cavity_hardware import flange_mounting, foot_joint
+from cadgen.shapes.cavity_size import overall_size
+from cadgen.shapes.fasteners import THREADS
 from cadgen.shapes.plane import Rect
+from cadgen.spec import metal_stock
+from cadgen.spec.connectors import connectors
 from cadgen.spec.errors import SpecError
 
 RODS = {"topology": "cavity-interdigital", "center": "1296 MHz", "bandwidth": "40 MHz", "order": 3}
@@ -48,6 +53,65 @@ def test_solids_are_valid_and_overlap_neither_each_other_nor_the_air(design_of, 
 
 def test_so_are_those_of_a_few_random_specs():
     assert [faults(design)[0] for _, design in islice(sample(seed=1, first=10), 2)] == [[], []]
+
+
+def solids_size(kit):
+    """The bounding box (mm) of all but the connectors. Coils lie inside, so their quick triangles serve."""
+    points = []
+    for part in (part for part in kit.parts if part.role != "connector"):
+        for place in part.places:
+            if part.triangles is None:
+                box = part.solid.moved(place).BoundingBox()
+                points += [(box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)]
+            else:
+                ends = (face for face in part.solid.moved(place).Faces() if face.geomType() == "PLANE")
+                points += [face.Center().toTuple() for face in ends]
+    return np.ptp(points, axis=0)
+
+
+SIZED = SPECS | {
+    "wide plates, tapped": RODS | {"center": "435 MHz", "order": 2, "housing": {"style": "plates"}},
+    "trimmers": COMB | {"resonator": {"tuning": "trimmer"}},
+}
+
+
+@pytest.mark.parametrize("name", SIZED)
+def test_the_overall_size_is_the_bounding_box_of_the_solids(designed, name):
+    design = designed(**SIZED[name])
+    size = 1e3 * np.array(overall_size(design.shape, design.board))
+    assert size == pytest.approx(solids_size(kit_of(design)), abs=1e-3)
+
+
+def test_every_thread_that_a_tuning_screw_may_have_gets_its_nuts(design_of):
+    cavity = design_of("sheet").shape
+    helix = cavity.helices[0]
+    for diameter, pitch in metal_stock.paired_sizes("thread").items():
+        screw = replace(helix.tuner, diameter=diameter, pitch=pitch)
+        fittings = tuner_fittings(replace(cavity, helices=(replace(helix, tuner=screw),)))
+        assert [line.value for line in fittings.bought if line.refs.endswith("nuts")] == [screw.thread] * 2
+        assert all(is_sound(part.solid) for part in fittings.parts)
+
+
+def test_a_nut_is_never_filed_down_to_its_thread(design_of):
+    cavity = design_of("rectangular tube").shape
+    first, second = cavity.rods
+    crowded = replace(cavity, rods=(first, replace(second, x=first.x + first.tuner.diameter)))
+    assert all(is_sound(part.solid) for part in tuner_fittings(crowded).parts)
+
+
+def test_every_flange_has_a_thread_that_screws_are_known_for():
+    assert {jack.thread for jack in connectors().values() if jack.thread} <= THREADS.keys()
+
+
+def test_a_set_screw_in_a_narrow_bar_does_not_stand_out_of_it():
+    _, fittings = set_screw(THREADS["M3"], (0, -4, 0), (0, 1, 0), reach=4, held=2)
+    extent = fittings.parts[0].copies[0].BoundingBox()
+    assert (extent.ymin, extent.ymax) == pytest.approx((-4, -1))
+
+
+def test_a_seam_without_length_gets_one_screw():
+    holes = hole_row((4, 0, 0), (4, 0, 0), 12, lambda at: clearance_hole(THREADS["M3"], at, (0, 1, 0), 5), [], 6)
+    assert [hole.at for hole in holes] == [(4, 0, 0)]
 
 
 def test_the_checks_notice_a_part_out_of_place(design_of):

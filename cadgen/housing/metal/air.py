@@ -10,14 +10,13 @@ import cadquery as cq
 import numpy as np
 
 from cadgen.housing.features import DOWN, UP, Pocket
-from cadgen.housing.metal.fittings import ENDS, BoxMeasures
 from cadgen.housing.metal.hardware import offset_point
 from cadgen.housing.metal.rods import plain_rod, rod_location, tuning_bore
 from cadgen.housing.metal.wire import extend_wire, mm_point, subtract_wire
-from cadgen.housing.parts import mm
 from cadgen.housing.solids import cut_features, cylinder, fuse, pocket_solid, subtract
 from cadgen.shapes.cavity import Cavity, Screw
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures
+from cadgen.shapes.plane import Rect, mm
 
 
 def cavity_pockets(cavity: Cavity) -> list[Pocket]:

@@ -9,16 +9,17 @@ import cadquery as cq
 
 from cadgen.housing.features import DOWN, UP, Drilling, Pocket, format_mm
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
-from cadgen.housing.metal.connectors import flange_half_width, jack_fittings
+from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import ENDS, BoxMeasures, Side, collect_kit, finish_note, plate_part, size_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, plate_part, size_text
 from cadgen.housing.metal.tuners import tuner_fittings
-from cadgen.housing.parts import Kit, MechanicalPart, mm
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.solids import box, cut_features, cylinder, hole_solid, subtract
 from cadgen.shapes.cavity import Aperture, Cavity, Feed
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.cavity_frames import PLATE_RIM, round_shield_plate
+from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures, Side, flange_half_width
+from cadgen.shapes.plane import Rect, mm
 
-RIM = 2.0  # of the plates round the tubes, and the thickness of a saddle
 LINER = 0.5
 
 
@@ -31,8 +32,9 @@ def cans_kit(cavity: Cavity) -> Kit:
         tuner_fittings(cavity),
         feed_fittings(cavity),
     )
-    connectors = jack_fittings(cavity, None, RIM)
-    half, x0, x1 = dims.width / 2 + dims.side + RIM, -dims.end - RIM, dims.length + dims.end + RIM
+    connectors = jack_fittings(cavity, None, PLATE_RIM)
+    plate = round_shield_plate(cavity)
+    half, x0, x1 = plate.y1, plate.x0, plate.x1
     centres = ", ".join(format_mm(mm(helix.x) - x0) for helix in cavity.helices)
     notes = (
         f"Scribe a Ø{format_mm(dims.width + 2 * dims.side)} circle for each tube on the centre line, "
@@ -149,7 +151,7 @@ def _saddle(cavity: Cavity, side: Side, feed: Feed, bore: Drilling) -> Mechanica
     dims, metal = BoxMeasures.of(cavity), cavity.box.metal
     outer, (face, _, z), way = dims.width / 2 + dims.side, bore.at, bore.into[0]
     half, reach = min(flange_half_width(feed), 0.7 * outer), flange_half_width(feed)
-    thickness = RIM + outer - math.sqrt(outer**2 - half**2)
+    thickness = PLATE_RIM + outer - math.sqrt(outer**2 - half**2)
     near, far = sorted((face, face + way * thickness))
     low, high = max(z - reach, 0), min(z + reach, dims.height)
     bore = replace(bore, depth=thickness)
@@ -162,5 +164,5 @@ def _saddle(cavity: Cavity, side: Side, feed: Feed, bore: Drilling) -> Mechanica
         blank=size_text(high - low, 2 * half),
         face=(-way, 0, 0),
         holes=(bore,),
-        notes=(f"File its back hollow to fit the Ø{format_mm(2 * outer)} tube, leaving {RIM:g} in the middle.",),
+        notes=(f"File its back hollow to fit the Ø{format_mm(2 * outer)} tube, leaving {PLATE_RIM:g} in the middle.",),
     )

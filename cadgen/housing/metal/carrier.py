@@ -13,15 +13,17 @@ from cadgen.housing.contents import EDGE_JACK_STEP, Contents
 from cadgen.housing.features import DOWN, format_mm
 from cadgen.housing.metal.coils import helix_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BoxMeasures, collect_kit, finish_note, size_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text
 from cadgen.housing.metal.soldered import blank_size_text, chamfer_corners, wall_outline, wall_part
 from cadgen.housing.metal.tuners import tuner_fittings
-from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Panel, SheetMetal
 from cadgen.housing.solids import cylinder, subtract
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity_hardware import BoxMeasures
 from cadgen.shapes.cavity_walls import grounded_ends, partitions, tuner_hole
 from cadgen.shapes.plan import BoardPlan
+from cadgen.shapes.plane import mm, mm_rect
 from cadgen.spec.model import Spec
 
 

@@ -9,18 +9,20 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, format_mm
-from cadgen.housing.metal.feeds import below_floor, soldered_leads
-from cadgen.housing.metal.fittings import BoxMeasures, Fittings
-from cadgen.housing.metal.hardware import is_clear_of, largest_thread, set_screw
+from cadgen.housing.metal.fittings import Fittings
+from cadgen.housing.metal.hardware import is_clear_of, set_screw
 from cadgen.housing.metal.mandrel import groove_width, grooved_mesh
 from cadgen.housing.metal.winding import winding_pages
 from cadgen.housing.metal.wire import extend_wire, subtract_wire, wire_solid, wire_triangles
-from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Helix
+from cadgen.shapes.cavity_hardware import BoxMeasures, lead_depth, leads_are_soldered
 from cadgen.shapes.cavity_walls import drill_for, grounded_ends
 from cadgen.shapes.cavity_wire import Wire
+from cadgen.shapes.fasteners import largest_thread
+from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
 
@@ -47,7 +49,7 @@ def _at_origin(helix: Helix) -> Helix:
 
 def cut_wire(cavity: Cavity, helix: Helix) -> Wire:
     """Return a helix's wire as it is cut, with its lead long enough to pass through the floor."""
-    return extend_wire(helix.wire, below_floor(cavity))
+    return extend_wire(helix.wire, lead_depth(cavity))
 
 
 def printed(cavity: Cavity) -> dict[str, Reals]:
@@ -126,7 +128,7 @@ def ground_lead_fittings(cavity: Cavity) -> Fittings:
         for (x, y, _), wire in ends
     ]
     step = "Put each grounded wire through its hole in the floor. Set the coil upright, central and at its height"
-    if soldered_leads(cavity):
+    if leads_are_soldered(cavity):
         step += ", and solder the wire all round: this joint carries the greatest current."
         return Fittings(holes=tuple(("floor", hole) for hole in holes), steps=(step,))
     fittings = Fittings(steps=(f"{step}, and tighten the set screw on the bright wire.",))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import cadquery as cq
@@ -10,42 +9,19 @@ import cadquery as cq
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import Drilling, format_mm
 from cadgen.housing.jacks import jack_solid
-from cadgen.housing.metal.fittings import ENDS, BoxMeasures, Fittings
+from cadgen.housing.metal.fittings import Fittings
 from cadgen.housing.metal.hardware import offset_point, screw_fittings, seat_locations
-from cadgen.housing.parts import MechanicalPart, mm
-from cadgen.housing.screws import THREADS, CapScrew
+from cadgen.housing.parts import MechanicalPart
+from cadgen.housing.screws import tapped_hole
 from cadgen.shapes.cavity import Cavity, Feed
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures, flange_mounting
+from cadgen.shapes.fasteners import THREADS, CapScrew
+from cadgen.shapes.plane import Rect, mm
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.constants import MM
 from cadgen.spec.metal_stock import nearest, sizes
 
-THREAD_MARGIN = 0.8  # the least metal beside a flange screw's thread
 SOLDER_CUP = 2.0  # the least length of pin to which a wire can be soldered
-
-
-def flange_half_width(feed: Feed) -> float:
-    return mm(panel_connectors()[feed.connector].flange_width) / 2
-
-
-def flange_mounting(feed: Feed, metal: Rect) -> tuple[float, list[Point]]:
-    """The flange's angle, and the (y, z) of those of its screws that find `metal`.
-
-    It stands square if all four do. On a narrow wall it stands on a corner, with two screws on the centre line.
-    """
-    jack, z = panel_connectors()[feed.connector], mm(feed.wire.start[2])
-    usable, radius = (
-        metal.grown(-THREADS[jack.thread].diameter / 2 - THREAD_MARGIN),
-        mm(jack.hole_spacing) / math.sqrt(2),
-    )
-    choices = []
-    for angle in (0.0, 45.0):
-        turns = (math.radians(angle + 45 + 90 * index) for index in range(4))
-        spots = [(round(radius * math.cos(turn), 6), round(z + radius * math.sin(turn), 6)) for turn in turns]
-        held = [usable.x0 <= y <= usable.x1 and usable.y0 <= height <= usable.y1 for y, height in spots]
-        opposite = (held[0] and held[2]) + (held[1] and held[3])
-        choices.append(((opposite, sum(held)), angle, [spot for spot, ok in zip(spots, held, strict=True) if ok]))
-    return max(choices, key=lambda choice: choice[0])[1:]
 
 
 def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fittings:
@@ -62,7 +38,7 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
         place = seat_locations([(at, (-into[0], 0, 0))])[0] * cq.Location((0, 0, 0), (0, 0, 1), angle)
         solid = jack_solid(replace(jack, pin_length=wall * MM))
         screw = CapScrew(THREADS[jack.thread], mm(jack.flange_thickness))
-        tapped = [screw.tapped((at[0], y, z), into, wall) for y, z in spots]
+        tapped = [tapped_hole(screw, (at[0], y, z), into, wall) for y, z in spots]
         bore = Drilling(at=at, into=into, diameter=mm(feed.bore), depth=wall + dims.corner_radius, through=True)
         description = f"{jack.summary}, flat behind the flange"
         fittings += Fittings(

@@ -3,32 +3,25 @@
 from __future__ import annotations
 
 from cadgen.housing.features import format_mm
-from cadgen.housing.metal.fittings import Fittings, takes_solder
+from cadgen.housing.metal.fittings import Fittings
 from cadgen.housing.metal.rods import socket_depth
 from cadgen.housing.metal.winding import feed_pages
 from cadgen.housing.metal.wire import extend_wire, wire_solid, wire_triangles
-from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.parts import MechanicalPart
 from cadgen.shapes.cavity import Cavity, Feed, Rod
+from cadgen.shapes.cavity_hardware import lead_depth
 from cadgen.shapes.cavity_wire import Wire
+from cadgen.shapes.plane import mm
 
 SOLDER_GAP = 0.02  # the gap from a tap's end to the wire that it is soldered to
 
 
-def soldered_leads(cavity: Cavity) -> bool:
-    return cavity.box.metal.solderable and takes_solder(cavity.metal)
-
-
-def below_floor(cavity: Cavity) -> float:
-    """How far a grounded wire reaches: through the floor, and out of it where it is soldered."""
-    return mm(cavity.box.floor) + (1.0 if soldered_leads(cavity) else 0.0)
-
-
 def feed_wire(cavity: Cavity, feed: Feed) -> Wire:
     """Return a feed's wire as it is cut: a tap ends at its resonator's surface, and a loop passes through the floor."""
-    start = below_floor(cavity) if cavity.box.style == "carrier" else 0.0
+    start = lead_depth(cavity) if cavity.box.style == "carrier" else 0.0
     resonator = cavity.fed_by(feed)
     if feed.kind != "tap":
-        return extend_wire(feed.wire, start, below_floor(cavity) if feed.kind == "loop" else 0.0)
+        return extend_wire(feed.wire, start, lead_depth(cavity) if feed.kind == "loop" else 0.0)
     if isinstance(resonator, Rod):
         return extend_wire(feed.wire, start, socket_depth(resonator, feed) - mm(resonator.width) / 2)
     return extend_wire(feed.wire, start, -mm(resonator.diameter) / 2 - SOLDER_GAP)

@@ -4,49 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Literal
 
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, Pocket, Vector, format_mm
-from cadgen.housing.parts import Kit, MechanicalPart, mm
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.solids import cut_features
-from cadgen.shapes.cavity import Cavity, Metal
+from cadgen.shapes.cavity import Metal
+from cadgen.shapes.cavity_hardware import Side
 
-Side = Literal["floor", "lid", "end-in", "end-out"]
-ENDS: tuple[Side, Side] = ("end-in", "end-out")
 FRONT: Vector = (0, -1, 0)
 BACK: Vector = (0, 1, 0)
-
-
-@dataclass(frozen=True, kw_only=True)
-class BoxMeasures:
-    """A `Box` in millimetres."""
-
-    length: float
-    width: float
-    height: float
-    corner_radius: float
-    floor: float
-    lid: float
-    side: float
-    end: float
-    partition: float
-
-    @staticmethod
-    def of(cavity: Cavity) -> BoxMeasures:
-        return BoxMeasures(**{field.name: mm(getattr(cavity.box, field.name)) for field in fields(BoxMeasures)})
-
-    def outside(self, side: Side) -> tuple[float, Vector, float]:
-        """A wall's outer face along its axis, the way in from there, and its thickness."""
-        faces: dict[Side, tuple[float, Vector, float]] = {
-            "floor": (-self.floor, (0, 0, 1), self.floor),
-            "lid": (self.height + self.lid, (0, 0, -1), self.lid),
-            "end-in": (-self.end, (1, 0, 0), self.end),
-            "end-out": (self.length + self.end, (-1, 0, 0), self.end),
-        }
-        return faces[side]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,10 +51,6 @@ def collect_kit(walls: Iterable[MechanicalPart], fittings: Fittings, steps: Iter
         lines[key] = lines.get(key, 0) + line.quantity
     bought = tuple(replace(line, quantity=quantity) for line, quantity in lines.items())
     return Kit(parts=tuple(parts.values()), bought=bought, steps=tuple(dict.fromkeys(steps)))
-
-
-def takes_solder(metal: Metal) -> bool:
-    return metal.solderable or metal.silvered
 
 
 def finish_note(metal: Metal) -> str:

@@ -1,7 +1,4 @@
-"""Screws, nuts and set screws, and where there is room for their holes.
-
-Nominal figures: nuts of ISO 4032, thin nuts of ISO 4035, set screws of ISO 4026.
-"""
+"""Screws, nuts and set screws (ISO 4026) as fittings, and the placing of their holes clear of each other."""
 
 from __future__ import annotations
 
@@ -16,28 +13,13 @@ from cadgen.design.exported import BomLine
 from cadgen.housing.features import Drilling, Vector
 from cadgen.housing.metal.fittings import Fittings
 from cadgen.housing.parts import MechanicalPart, Role
-from cadgen.housing.screws import THREADS, CapScrew, Thread
-from cadgen.housing.solids import DRILL_POINT, cylinder, subtract
+from cadgen.housing.screws import screw_bom_line, screw_part
+from cadgen.housing.solids import cylinder, subtract
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.fasteners import ACROSS_FLATS, DRILL_POINT, WEB, CapScrew, Thread, filed_nut_diameter, nut_height
 from cadgen.spec.constants import C0, MM
 
-ACROSS_FLATS = {
-    1.6: 3.2,
-    2: 4,
-    2.5: 5,
-    3: 5.5,
-    4: 7,
-    5: 8,
-    6: 10,
-    8: 13,
-    10: 16,
-    12: 18,
-    16: 24,
-    20: 30,
-    24: 36,
-    30: 46,
-}
-WEB = 0.5  # the least metal between two holes
+SET_SCREW_LENGTHS = (2, 2.5, 3, 4, 5, 6)  # the shorter ones serve where the usual one would stand out of its hole
 
 Seat = tuple[Vector, Vector]  # a point on a face, and the way that the screw points
 
@@ -57,30 +39,19 @@ def seat_locations(seats: Iterable[Seat]) -> tuple[cq.Location, ...]:
     )
 
 
-def largest_thread(diameter: float) -> Thread:
-    """The largest that is no wider, or else the smallest."""
-    return max(
-        (each for each in THREADS.values() if each.diameter <= diameter + 1e-6),
-        key=lambda each: each.diameter,
-        default=THREADS["M2"],
-    )
-
-
 def screw_fittings(use: str, screw: CapScrew, seats: Sequence[Seat], role: Role = "fastener") -> Fittings:
     """Return a screw at each seat and their line in the bill of materials. `use` names what they hold."""
     if not seats:
         return Fittings()
     name = f"{use}-screw-{screw.thread.name}x{screw.length}"
-    return Fittings(parts=(screw.part(name, seats, role=role),), bought=(screw.bom_line(f"{use} screws", len(seats)),))
+    return Fittings(
+        parts=(screw_part(screw, name, seats, role=role),), bought=(screw_bom_line(screw, f"{use} screws", len(seats)),)
+    )
 
 
 def clearance_hole(thread: Thread, at: Vector, into: Vector, metal: float) -> Drilling:
     """Return a hole through which a screw passes freely, in a wall `metal` thick."""
     return Drilling(at=at, into=into, diameter=thread.clearance, depth=metal, through=True)
-
-
-def nut_height(diameter: float, *, thin: bool = False) -> float:
-    return round((0.55 if thin else 0.8) * diameter, 1)
 
 
 def nut_fittings(
@@ -94,10 +65,10 @@ def nut_fittings(
 ) -> Fittings:
     """Return a nut at each seat, on the side that the screw comes from. A nut wider than `room` is filed round."""
     height, description = nut_height(diameter, thin=thin), f"{'Thin nut' if thin else 'Nut'}, {material}"
-    if ACROSS_FLATS[diameter] / math.cos(math.pi / 6) <= room:
+    outer = filed_nut_diameter(diameter, room)
+    if outer is None:
         blank = cq.Workplane().polygon(6, ACROSS_FLATS[diameter], circumscribed=True).extrude(-height).findSolid()
     else:
-        outer = min(math.floor(10 * room) / 10, ACROSS_FLATS[diameter])
         blank = cylinder(outer, (0, 0, 0), (0, 0, -1), height)
         description += f", filed round to Ø{outer:g} to clear its neighbours, and tightened with pliers"
     solid = subtract(blank.rotate((0, 0, 0), (0, 0, 1), 30), [cylinder(diameter, (0, 0, 0), (0, 0, -1), height)])
@@ -116,7 +87,10 @@ def set_screw(thread: Thread, at: Vector, into: Vector, reach: float, held: floa
 
     The wire has the diameter `held`, and its axis lies `reach` below the face at `at`.
     """
-    length = 4 if thread.diameter < 4 else 6
+    usual = 4 if thread.diameter < 4 else 6
+    length = max(
+        (each for each in SET_SCREW_LENGTHS if each <= min(usual, reach - held / 2)), default=SET_SCREW_LENGTHS[0]
+    )
     sunk = math.floor(reach - held / 2 - length - 2)
     hole = Drilling(
         at=at, into=into, diameter=thread.tap_drill, depth=reach, flat=True, thread_diameter=thread.diameter
@@ -124,7 +98,7 @@ def set_screw(thread: Thread, at: Vector, into: Vector, reach: float, held: floa
     if sunk > 2:  # a thread cannot be tapped so deep, so the hole is counterbored
         hole = replace(hole, counterbore=(thread.clearance, sunk))
     part = MechanicalPart(
-        name=f"set-screw-{thread.name}",
+        name=f"set-screw-{thread.name}" + f"x{length:g}" * (length != usual),
         role="fastener",
         solid=cylinder(thread.tap_drill, (0, 0, 0), (0, 0, -1), length),
         material="steel",
@@ -175,6 +149,8 @@ def hole_row(
     `head`. A hole that finds no such place is left out.
     """
     length = math.dist(start, end)
+    if length < 1e-6:
+        return [hole for hole in [hole_at(start)] if is_clear_of(hole, taken)]
     x, y, z = ((b - a) / length for a, b in zip(start, end, strict=True))
     count, found = math.ceil(length / pitch - 1e-9), list[Drilling]()
     for index in range(count + 1):

@@ -12,12 +12,13 @@ from cadgen.housing.drawing.paper import Page
 from cadgen.housing.drawing.tables import TextRow, fill_text_column, numbered_list, table
 from cadgen.housing.features import format_mm
 from cadgen.housing.metal.air import cavity_pockets
-from cadgen.housing.metal.fittings import BoxMeasures, size_text
+from cadgen.housing.metal.fittings import size_text
 from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, wire_lines
 from cadgen.housing.metal.wire import mm_point
-from cadgen.housing.parts import Kit, mm
+from cadgen.housing.parts import Kit
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.cavity_hardware import BoxMeasures
+from cadgen.shapes.plane import Point, Rect, mm
 
 
 def cut_list(kit: Kit) -> Section:

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from cadgen.housing.parts import mm
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Helix
+from cadgen.shapes.plane import mm
 
 COLUMNS = 60  # the number of columns of vertices round the axis
 GROOVE_POINTS = 7  # the number of vertices across a groove

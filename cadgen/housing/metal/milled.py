@@ -7,20 +7,16 @@ from cadgen.housing.metal.air import cavity_pockets
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BACK, FRONT, BoxMeasures, Fittings, collect_kit, plate_part
-from cadgen.housing.metal.hardware import (
-    clearance_hole,
-    hole_ring,
-    largest_thread,
-    offset_point,
-    screw_fittings,
-    seam_pitch,
-)
+from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, collect_kit, plate_part
+from cadgen.housing.metal.hardware import clearance_hole, hole_ring, offset_point, screw_fittings, seam_pitch
 from cadgen.housing.metal.rods import rod_fittings
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit
-from cadgen.housing.screws import CapScrew
+from cadgen.housing.screws import tapped_hole
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity_frames import cover_screw
+from cadgen.shapes.cavity_hardware import BoxMeasures
+from cadgen.shapes.fasteners import CapScrew
 from cadgen.shapes.plane import Rect
 
 CLOSING_STEP = "Clean off all flux and swarf. Screw the {} down from the middle outward: it is part of the filter."
@@ -42,7 +38,7 @@ def rod_kit(cavity: Cavity) -> Kit:
         + feed_fittings(cavity)
         + tuner_fittings(cavity)
     )
-    screw = CapScrew(largest_thread(min(dims.floor / 2, dims.end / 2, max(3, dims.width / 8))), dims.side)
+    screw = cover_screw(cavity)
     middles = Rect(x0 / 2, z0 / 2, x1 + x0 / 2, z1 - dims.lid / 2)
     tapped, cleared, fixings = _place_cover_screws(
         cavity, screw, [(x, half, z) for x, z in middles.corners], FRONT, inside, half - front
@@ -77,7 +73,7 @@ def helix_kit(cavity: Cavity) -> Kit:
         + feed_fittings(cavity)
     )
     tuning = tuner_fittings(cavity)
-    screw = CapScrew(largest_thread(min(dims.side, dims.end) / 2), dims.lid)
+    screw = cover_screw(cavity)
     middles = Rect(x0 / 2, dims.side / 2 - half, x1 + x0 / 2, half - dims.side / 2)
     tapped, cleared, fixings = _place_cover_screws(
         cavity, screw, [(x, y, top) for x, y in middles.corners], DOWN, inside, top + dims.floor
@@ -107,7 +103,11 @@ def _place_cover_screws(
     """Place the cover's screws round `corners`. Return the body's tapped holes, the cover's holes, and the screws."""
     thread = screw.thread
     tapped = hole_ring(
-        corners, seam_pitch(cavity, thread), lambda at: screw.tapped(at, into, metal), inside.holes_in(), thread.head
+        corners,
+        seam_pitch(cavity, thread),
+        lambda at: tapped_hole(screw, at, into, metal),
+        inside.holes_in(),
+        thread.head,
     )
     seats = [(offset_point(hole.at, into, -screw.grip), into) for hole in tapped]
     return (

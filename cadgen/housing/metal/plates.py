@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 from cadgen.housing.features import Drilling, Vector, format_mm
-from cadgen.housing.metal.connectors import THREAD_MARGIN, jack_fittings
+from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BACK, ENDS, FRONT, BoxMeasures, Fittings, Side, collect_kit, plate_part
+from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, collect_kit, plate_part
 from cadgen.housing.metal.hardware import (
     clearance_hole,
     hole_row,
-    is_clear_of,
-    largest_thread,
     nut_fittings,
     offset_point,
     screw_fittings,
@@ -21,35 +18,38 @@ from cadgen.housing.metal.hardware import (
 )
 from cadgen.housing.metal.rods import rod_fittings
 from cadgen.housing.metal.tuners import tuner_fittings
-from cadgen.housing.parts import Kit, MechanicalPart, mm
-from cadgen.housing.screws import CapScrew, Thread
+from cadgen.housing.parts import Kit, MechanicalPart
+from cadgen.housing.screws import tapped_hole
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity_frames import (
+    corner_screw_spots,
+    cover_screw,
+    end_bar_face,
+    end_bar_span,
+    is_bolted,
+    side_plate_screw,
+)
+from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures, Side
+from cadgen.shapes.fasteners import CapScrew
 from cadgen.shapes.plane import Rect
-from cadgen.spec.connectors import panel_connectors
-
-WIDEST_BOLTED_BAR = 30.0  # bars up to this wide are drilled right through, for a bolt and a nut; wider ones are tapped
 
 
 def plates_kit(cavity: Cavity) -> Kit:
     """Return the parts and assembly steps of an air-line filter made of bars and plates."""
     dims, metal = BoxMeasures.of(cavity), cavity.box.metal
-    half, thread = dims.width / 2, largest_thread(min(dims.floor / 2, dims.end / 2, max(3, dims.width / 8)))
+    half = dims.width / 2
     resonators, tuning = rod_fittings(cavity, -half), tuner_fittings(cavity)
-    inputs = jack_fittings(cavity, Rect(-half, -math.inf, half, math.inf)) + feed_fittings(cavity)
+    inputs = jack_fittings(cavity, end_bar_face(cavity)) + feed_fittings(cavity)
     inside = resonators + inputs + tuning
-    inside += _corner_screws(cavity, thread, inside)
-    seams, in_plates = _side_screws(cavity, thread, inside)
+    inside += _corner_screws(cavity)
+    seams, in_plates = _side_screws(cavity, inside)
     inside += seams
 
     x0, x1, z0, z1 = -dims.end, dims.length + dims.end, -dims.floor, dims.height + dims.lid
     spans: dict[Side, Rect] = {"floor": Rect(0, z0, dims.length, 0), "lid": Rect(0, dims.height, dims.length, z1)}
-    for side, x in zip(ENDS, (x0, dims.length), strict=True):  # the end bars grow to hold a flange's screws
-        reach = [
-            hole.at[2] + way * (hole.diameter / 2 + 2 * THREAD_MARGIN)
-            for hole in inputs.holes_in(side)
-            for way in (-1, 1)
-        ]
-        spans[side] = Rect(x, min(z0, math.floor(min(reach))), x + dims.end, z1 + max(math.ceil(max(reach) - z1), 0))
+    for side, feed, x in zip(ENDS, cavity.feeds, (x0, dims.length), strict=True):
+        low, high = end_bar_span(cavity, feed)
+        spans[side] = Rect(x, low, x + dims.end, high)
     parts: list[MechanicalPart] = []
     for side, span in spans.items():
         square = "File the ends square, and floor and lid to one length." if side in ("floor", "lid") else "Holes ±0.1."
@@ -84,28 +84,24 @@ def plates_kit(cavity: Cavity) -> Kit:
     return collect_kit(parts, inside, steps)
 
 
-def _corner_screws(cavity: Cavity, thread: Thread, inside: Fittings) -> Fittings:
+def _corner_screws(cavity: Cavity) -> Fittings:
     """Return the screws that pass through the end bars into the floor and the lid, with their holes."""
     dims, fittings = BoxMeasures.of(cavity), Fittings()
-    screw, aside = CapScrew(thread, dims.end), dims.width / 2 - thread.diameter - 1
-    bars: dict[Side, float] = {"floor": -dims.floor / 2, "lid": dims.height + dims.lid / 2}
-    for side, feed in zip(ENDS, cavity.feeds, strict=True):
+    screw = CapScrew(cover_screw(cavity).thread, dims.end)
+    for side in ENDS:
         face, into, wall = dims.outside(side)
-        flange = mm(panel_connectors()[feed.connector].flange_width) / math.sqrt(2) + thread.head / 2
-        for bar, z in bars.items():
-            for y in (-aside, aside) if dims.width > WIDEST_BOLTED_BAR else (0.0,):
-                at: Vector = (face, y, z)
-                tapped = screw.tapped(offset_point(at, into, wall), into)
-                if math.hypot(y, z - mm(feed.wire.start[2])) > flange and is_clear_of(tapped, inside.holes_in(bar)):
-                    holes = (bar, tapped), (side, clearance_hole(thread, at, into, wall))
-                    fittings += screw_fittings("corner", screw, [(at, into)]) + Fittings(holes=holes)
+        for bar, y, z in corner_screw_spots(cavity, side):
+            at = face, y, z
+            tapped = tapped_hole(screw, offset_point(at, into, wall), into)
+            holes = (bar, tapped), (side, clearance_hole(screw.thread, at, into, wall))
+            fittings += screw_fittings("corner", screw, [(at, into)]) + Fittings(holes=holes)
     return fittings
 
 
-def _side_screws(cavity: Cavity, thread: Thread, inside: Fittings) -> tuple[Fittings, list[Drilling]]:
+def _side_screws(cavity: Cavity, inside: Fittings) -> tuple[Fittings, list[Drilling]]:
     """Return the screws that hold the side plates, with their holes in the bars, and then the holes in the plates."""
-    dims, bolted = BoxMeasures.of(cavity), cavity.box.width * 1e3 <= WIDEST_BOLTED_BAR + 1e-6
-    screw = CapScrew(thread, dims.width + 2 * dims.side if bolted else dims.side)
+    dims, bolted, screw = BoxMeasures.of(cavity), is_bolted(cavity), side_plate_screw(cavity)
+    thread = screw.thread
     half, inset, pitch = dims.width / 2, 1.5 * thread.head, seam_pitch(cavity, thread)
     lines: dict[Side, Rect] = {
         "floor": Rect(inset / 2, -dims.floor / 2, dims.length - inset / 2, -dims.floor / 2),
@@ -117,7 +113,7 @@ def _side_screws(cavity: Cavity, thread: Thread, inside: Fittings) -> tuple[Fitt
     for y, into in ((-half, BACK),) if bolted else ((-half, BACK), (half, FRONT)):
 
         def hole_at(at: Vector, into: Vector = into) -> Drilling:
-            return clearance_hole(thread, at, into, dims.width) if bolted else screw.tapped(at, into)
+            return clearance_hole(thread, at, into, dims.width) if bolted else tapped_hole(screw, at, into)
 
         for side, line in lines.items():
             taken = (inside + fittings).holes_in()

@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
 import cadquery as cq
 
 from cadgen.housing.features import DOWN, UP, Drilling, format_mm
-from cadgen.housing.metal.fittings import BACK, FRONT, BoxMeasures, Fittings, Side, finish_note, size_text, takes_solder
-from cadgen.housing.metal.hardware import clearance_hole, largest_thread, screw_fittings, set_screw
-from cadgen.housing.parts import MechanicalPart, mm
-from cadgen.housing.screws import THREADS, CapScrew
+from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, finish_note, size_text
+from cadgen.housing.metal.hardware import clearance_hole, screw_fittings, set_screw
+from cadgen.housing.parts import MechanicalPart
+from cadgen.housing.screws import tapped_hole
 from cadgen.housing.solids import box, cut_features, cylinder
 from cadgen.shapes.cavity import Cavity, Feed, Rod
+from cadgen.shapes.cavity_frames import ROD_SET_SCREW
+from cadgen.shapes.cavity_hardware import BoxMeasures, FootJoint, Side, foot_joint, foot_side
 from cadgen.shapes.cavity_walls import drill_for
-from cadgen.shapes.plane import Rect
-
-THREAD_SHARE = 0.67  # of a resonator's thickness: its screw is no wider
-CLAMPING_WALL = 5.0  # the thinnest that takes a set screw edgeways
+from cadgen.shapes.plane import Rect, mm
 
 _STEPS = {
     "screwed": (
@@ -28,28 +26,6 @@ _STEPS = {
     "clamped": "Push each rod in from outside, set its free length against a spacer, and tighten its set screw.",
     "pressed": "Press each rod in from outside, in a vice, until it meets a spacer that sets its free length.",
 }
-
-
-@dataclass(frozen=True)
-class FootJoint:
-    """A round rod that has no screw passes through its wall."""
-
-    joint: Literal["screwed", "soldered", "clamped", "pressed"]
-    screw: CapScrew | None = None
-    spots: tuple[float, ...] = ()  # of the screws, along the row from the resonator's axis
-
-
-def foot_joint(cavity: Cavity, rod: Rod, wall: float) -> FootJoint:
-    width, thickness, solid = mm(rod.width), mm(rod.thickness), mm(rod.length - rod.bore_depth)
-    for thread in reversed(THREADS.values()):
-        screw = CapScrew(thread, wall)
-        if thread.diameter <= THREAD_SHARE * thickness and not screw.tapped((0, 0, 0), UP, solid).through:
-            return FootJoint("screwed", screw, (-width / 4, width / 4) if width >= 5 * thread.diameter else (0.0,))
-    if takes_solder(cavity.metal) and takes_solder(cavity.box.metal):
-        return FootJoint("soldered")
-    if not rod.round:
-        raise ValueError("a strip that takes neither screws nor solder should have been refused")
-    return FootJoint("clamped" if wall >= CLAMPING_WALL else "pressed")
 
 
 def socket_depth(rod: Rod, feed: Feed) -> float:
@@ -93,14 +69,14 @@ def rod_fittings(cavity: Cavity, front: float) -> Fittings:
     dims, fittings = BoxMeasures.of(cavity), Fittings()
     made: dict[object, tuple[MechanicalPart, list[int]]] = {}
     for number, rod in enumerate(cavity.rods, 1):
-        side: Side = "lid" if rod.hanging else "floor"
+        side = foot_side(rod)
         wall = dims.outside(side)[2]
         joint = foot_joint(cavity, rod, wall)
         below = wall if rod.round and not joint.screw else 0.0
         holes = (
             *tuning_bore(rod),
             *_tap_sockets(cavity, rod),
-            *(joint.screw.tapped((x, 0, 0), UP) for x in joint.spots if joint.screw),
+            *(tapped_hole(joint.screw, (x, 0, 0), UP) for x in joint.spots if joint.screw),
         )
         key = rod.length, below, holes
         part, numbers = made.get(key) or (replace(_rod_part(cavity, rod, holes, below), places=()), [])
@@ -160,6 +136,6 @@ def _foot_fittings(cavity: Cavity, rod: Rod, joint: FootJoint, side: Side, front
             holes=((side, Drilling(at=(x, 0, face), into=into, diameter=diameter, depth=wall, through=True)),)
         )
     if joint.joint == "clamped":
-        hole, screw = set_screw(largest_thread(3), (x, front, face + into[2] * wall / 2), BACK, -front, diameter)
+        hole, screw = set_screw(ROD_SET_SCREW, (x, front, face + into[2] * wall / 2), BACK, -front, diameter)
         fittings += screw + Fittings(holes=((side, hole),))
     return fittings

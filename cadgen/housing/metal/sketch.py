@@ -10,9 +10,8 @@ import shapely
 from cadgen.housing.drawing.marks import PlacedView, fitting_scale
 from cadgen.housing.drawing.paper import VIEW_AREA, Page
 from cadgen.housing.metal.wire import centre_line
-from cadgen.housing.parts import mm
 from cadgen.shapes.cavity_wire import Straight, Wire
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.plane import Point, Rect, mm
 
 MARGIN = 22.0  # the margin round each view, for its dimensions
 ABOVE, FRONT = 1, 2  # the axis that runs up the paper

@@ -11,13 +11,14 @@ from cadgen.housing.features import Vector, format_mm
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BoxMeasures, collect_kit, finish_note, size_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text
 from cadgen.housing.metal.tuners import tuner_fittings
-from cadgen.housing.parts import Kit, MechanicalPart, mm, mm_rect
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Flap, FlatPattern, Panel, SheetMetal
 from cadgen.shapes.cavity import Cavity, Metal
+from cadgen.shapes.cavity_hardware import BoxMeasures
 from cadgen.shapes.cavity_walls import Wall, flat_walls
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm, mm_rect
 
 CLOSING_STEP = (
     "Clean off all flux. Clamp the lid on and tune; when the response is right, solder it all round and tune again."

@@ -4,57 +4,31 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, format_mm
-from cadgen.housing.metal.connectors import flange_half_width, jack_fittings
+from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import (
-    BACK,
-    ENDS,
-    BoxMeasures,
-    Fittings,
-    collect_kit,
-    finish_note,
-    plate_part,
-    size_text,
-)
-from cadgen.housing.metal.hardware import (
-    ACROSS_FLATS,
-    clearance_hole,
-    largest_thread,
-    nut_fittings,
-    nut_height,
-    seat_locations,
-)
+from cadgen.housing.metal.fittings import BACK, Fittings, collect_kit, finish_note, plate_part, size_text
+from cadgen.housing.metal.hardware import clearance_hole, nut_fittings, seat_locations
 from cadgen.housing.metal.rods import rod_fittings
 from cadgen.housing.metal.tuners import tuner_fittings
-from cadgen.housing.parts import Kit, MechanicalPart, mm
+from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.solids import box, cut_features, cylinder, subtract
 from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.cavity_frames import TubeFrame, tube_frame
+from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures
+from cadgen.shapes.plane import Rect, mm
 
-STUD_PITCH = 70.0
 ACCESS_HOLE = 8.0  # the diameter of a hole for a soldering iron
 
 
 def tube_kit(cavity: Cavity) -> Kit:
     """Return the parts and assembly steps of an air-line filter in rectangular tube."""
     dims, metal = BoxMeasures.of(cavity), cavity.box.metal
-    half, thread = dims.width / 2, largest_thread(3 if dims.width < 20 else 4 if dims.width < 40 else 6)
-    outer = Rect(-half - dims.side, -dims.floor, half + dims.side, dims.height + dims.lid)
+    half, frame = dims.width / 2, tube_frame(cavity)
+    outer = frame.outer
     resonators, tuning, wires = rod_fittings(cavity, outer.x0), tuner_fittings(cavity), feed_fittings(cavity)
     connectors = jack_fittings(cavity, Rect(-math.inf, -math.inf, math.inf, math.inf))
-    nut = 0.6 * ACROSS_FLATS[thread.diameter]  # its reach
-    aside = math.ceil(max(outer.x1 + thread.diameter / 2 + 0.5, flange_half_width(cavity.feeds[0]) + nut))
-    heights = np.linspace(0.15, 0.85, 1 + math.ceil(0.7 * dims.height / STUD_PITCH)) * dims.height
-    spots = [
-        (float(way * aside), float(round(z)))
-        for z in (heights if dims.height > 4 * nut else [dims.height / 2])
-        for way in (-1, 1)
-    ]
-
     access = _soldering_access(cavity, dims)
     holes = (*(resonators + tuning).holes_in(), *access)
     blank = box(Rect(0, outer.x0, dims.length, outer.x1), outer.y0, outer.y1)
@@ -74,11 +48,11 @@ def tube_kit(cavity: Cavity) -> Kit:
             ),
         )
     ]
-    for side, feed in zip(ENDS, cavity.feeds, strict=True):
-        (face, into, wall), z, reach = dims.outside(side), mm(feed.wire.start[2]), flange_half_width(feed)
-        low, high = math.floor(min(outer.y0 - 1, z - reach)), math.ceil(max(outer.y1 + 1, z + reach))
-        own = [*connectors.holes_in(side), *(clearance_hole(thread, (face, y, z), into, wall) for y, z in spots)]
-        x, edge = min(face, face + into[0] * wall), math.ceil(aside + nut)
+    for side, plate in zip(ENDS, frame.plates, strict=True):
+        face, into, wall = dims.outside(side)
+        for_studs = (clearance_hole(frame.thread, (face, y, z), into, wall) for y, z in frame.studs)
+        own = [*connectors.holes_in(side), *for_studs]
+        x, edge, low, high = min(face, face + into[0] * wall), plate.x1, plate.y0, plate.y1
         notes = (f"The tube's inside floor comes {format_mm(-low)} above the lower edge, centred: scribe its outline.",)
         parts.append(
             plate_part(
@@ -99,7 +73,7 @@ def tube_kit(cavity: Cavity) -> Kit:
         *["Solder the output's tap through the hole in the side, and close that with metal tape."] * len(access),
         *tuning.steps,
     )
-    return collect_kit(parts, resonators + wires + connectors + tuning + _studs(dims, thread.diameter, spots), steps)
+    return collect_kit(parts, resonators + wires + connectors + tuning + _studs(dims, frame), steps)
 
 
 def _soldering_access(cavity: Cavity, dims: BoxMeasures) -> list[Drilling]:
@@ -114,10 +88,10 @@ def _soldering_access(cavity: Cavity, dims: BoxMeasures) -> list[Drilling]:
     return [Drilling(at=at, into=BACK, diameter=diameter, depth=dims.side, through=True)]
 
 
-def _studs(dims: BoxMeasures, diameter: float, spots: list[Point]) -> Fittings:
-    """Return the studs and their nuts, at the (y, z) positions `spots`."""
+def _studs(dims: BoxMeasures, frame: TubeFrame) -> Fittings:
+    """Return the studs and their nuts."""
     over = dims.length + 2 * dims.end
-    length = math.ceil(over + 2 * nut_height(diameter) + 4)
+    diameter, length, spots = frame.thread.diameter, frame.stud_length, frame.studs
     solid = cylinder(diameter, (0, 0, (over - length) / 2), UP, length)
     seats = [[((face, y, z), into) for y, z in spots] for face, into, _ in map(dims.outside, ENDS)]
     line = BomLine(refs="studs", quantity=len(spots), description="Studding, steel", value=f"M{diameter:g} × {length}")

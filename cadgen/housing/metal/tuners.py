@@ -2,44 +2,36 @@
 
 from __future__ import annotations
 
-import math
-from itertools import pairwise
-
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import Drilling, format_mm
-from cadgen.housing.metal.fittings import BoxMeasures, Fittings, Side, takes_solder
-from cadgen.housing.metal.hardware import Seat, nut_fittings, nut_height, offset_point, seat_locations
-from cadgen.housing.metal.rods import foot_joint
-from cadgen.housing.parts import MechanicalPart, mm
+from cadgen.housing.metal.fittings import Fittings
+from cadgen.housing.metal.hardware import Seat, nut_fittings, offset_point, seat_locations
+from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.solids import box, revolve, subtract
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
+from cadgen.shapes.cavity_hardware import (
+    TRIMMER_COLLAR,
+    TRIMMER_HEAD,
+    BoxMeasures,
+    Side,
+    nut_room,
+    tuner_side,
+    tuning_screw_mount,
+)
 from cadgen.shapes.cavity_walls import tuner_hole
-from cadgen.shapes.plane import Rect
-
-LEAST_THREADS = 3  # in a wall that holds a screw by itself
-TRIMMER_HEAD = 4.0
+from cadgen.shapes.plane import Rect, mm
 
 
 def tuner_fittings(cavity: Cavity) -> Fittings:
     """Return the tuning screw or trimmer of every resonator, with its hole and assembly steps."""
     dims, fittings = BoxMeasures.of(cavity), Fittings()
     for number, resonator in enumerate(cavity.resonators, 1):
-        side: Side = "floor" if isinstance(resonator, Rod) and resonator.hanging else "lid"
+        side = tuner_side(resonator)
         (face, into, wall), (x, y, _) = dims.outside(side), cavity.tuner_axis(resonator).start
         seat = (mm(x), mm(y), face), into
         fit = _screw_fittings if isinstance(resonator.tuner, Screw) else _trimmer_fittings
         fittings += fit(cavity, resonator, number, side, seat, wall)
     return fittings
-
-
-def _nut_room(cavity: Cavity) -> float:
-    """The widest that a nut may be, beside the next one or beside the head of the screw that holds the next rod."""
-    spacing = min((mm(b.x - a.x) for a, b in pairwise(cavity.resonators)), default=math.inf)
-    if any(rod.hanging for rod in cavity.rods):
-        rod = cavity.rods[0]
-        joint = foot_joint(cavity, rod, mm(cavity.box.floor))
-        spacing = 2 * (spacing - max(joint.spots, default=0.0)) - (joint.screw.thread.head if joint.screw else 0.0)
-    return spacing - 0.3
 
 
 def _screw_fittings(
@@ -52,8 +44,8 @@ def _screw_fittings(
     screw, (at, into) = resonator.tuner, seat
     assert isinstance(screw, Screw)
     diameter, pitch, depth = mm(screw.diameter), mm(screw.pitch), mm(screw.depth)
-    thin = cavity.box.style in ("sheet", "pcb", "carrier") or wall < LEAST_THREADS * pitch
-    soldered = thin and takes_solder(cavity.box.metal)
+    mount = tuning_screw_mount(cavity, screw, wall)
+    soldered, fixed, length = mount.soldered, mount.fixed_nut, mount.length
     hole = Drilling(
         at=at,
         into=into,
@@ -62,10 +54,7 @@ def _screw_fittings(
         through=True,
         thread_diameter=0.0 if soldered else diameter,
     )
-    fixed = nut_height(diameter) if thin else 0.0
-    travel = max(mm(each.tuner.deepest) for each in cavity.resonators if isinstance(each.tuner, Screw))
-    length = math.ceil(travel + wall + fixed + nut_height(diameter, thin=True) + diameter / 2 + 1)
-    full, core, top, tip = diameter / 2, min(hole.diameter, diameter) / 2, wall + depth - length, wall + depth
+    full, core, top, tip = diameter / 2, min(hole.diameter, diameter) / 2, -mount.protrusion, wall + depth
     inside = [(full, wall), (full, tip)] if depth > 0 else []
     profile = [(0, top), (full, top), (full, 0), (core, 0), (core, wall), *inside, (0, tip)]
     slot = box(Rect(-diameter, -diameter / 12, diameter, diameter / 12), top, top + diameter / 4)
@@ -89,19 +78,19 @@ def _screw_fittings(
         bought=(line,),
         holes=((side, hole),),
     )
-    if thin:
+    if fixed:
         how = (
             "solder it to the wall, with an oiled steel screw"
             if soldered
             else "bond it there with epoxy, with a waxed screw"
         )
         step = f"Stand a full nut outside each tuning screw's hole, and {how} to hold it square."
-        fittings += nut_fittings("fixed", diameter, [seat], "brass", room=_nut_room(cavity)) + Fittings(steps=(step,))
+        fittings += nut_fittings("fixed", diameter, [seat], "brass", room=nut_room(cavity)) + Fittings(steps=(step,))
     step = "Put in the tuning screws, each with a thin lock nut outside, to the depths of the layout sheet."
     return (
         fittings
         + nut_fittings(
-            "lock", diameter, [(offset_point(at, into, -fixed), into)], "brass", thin=True, room=_nut_room(cavity)
+            "lock", diameter, [(offset_point(at, into, -fixed), into)], "brass", thin=True, room=nut_room(cavity)
         )
         + Fittings(steps=(step,))
     )
@@ -115,8 +104,14 @@ def _trimmer_fittings(
     assert isinstance(trimmer, Trimmer)
     gap, body, bush = mm(cavity.tuner_axis(resonator).length), mm(trimmer.diameter) / 2, mm(tuner_hole(resonator)) / 2
     if isinstance(resonator, Helix):
-        gap -= 0.75 * mm(resonator.diameter)
-    head = [(0, -TRIMMER_HEAD), (bush + 0.5, -TRIMMER_HEAD), (bush + 0.5, 0), (bush, 0), (bush, wall)]
+        gap = max(gap - 0.75 * mm(resonator.diameter), 0.1 * gap)  # it stops short of the wire
+    head = [
+        (0, -TRIMMER_HEAD),
+        (bush + TRIMMER_COLLAR, -TRIMMER_HEAD),
+        (bush + TRIMMER_COLLAR, 0),
+        (bush, 0),
+        (bush, wall),
+    ]
     solid = revolve([*head, (body, wall), (body, wall + gap), (0, wall + gap)])
     q = max(each.tuner.q for each in cavity.resonators if isinstance(each.tuner, Trimmer))
     line = BomLine(

@@ -11,9 +11,9 @@ from cadgen.housing.drawing.tables import fill_text_column, numbered_list, table
 from cadgen.housing.features import format_mm
 from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, bounding_rect, wire_lines
 from cadgen.housing.metal.wire import mm_point
-from cadgen.housing.parts import mm
 from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod
 from cadgen.shapes.cavity_wire import Coil, Straight, Wire
+from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
 

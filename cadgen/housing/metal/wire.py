@@ -11,10 +11,10 @@ import numpy as np
 
 from cadgen.housing.features import Vector
 from cadgen.housing.metal.loft import CIRCLE, loft_rings
-from cadgen.housing.parts import mm
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
 RINGS = 17  # the number of cross-sections through which each turn is lofted
