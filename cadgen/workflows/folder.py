@@ -1,4 +1,4 @@
-"""A build folder as later commands see it."""
+"""A build folder as later commands read it. One that is damaged is refused here, with the file and the cause."""
 
 from __future__ import annotations
 
@@ -15,27 +15,33 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.names import file_stem
 from cadgen.workflows.documents import as_bytes, save
+from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import MANIFEST, digest, digest_of, read_manifest
 
+REPORT = "report.json"
 _MAX_BYTES = 50_000_000
 _REBUILD = "build it again with `cadgen build SPEC -o DIR`"
+_RESTORE = "put the original file back, or build the folder again with `cadgen build DIR -o DIR --force`"
 
 
 @dataclass(frozen=True, kw_only=True)
 class BuildFolder:
+    """The spec, report and dimensions of a finished build, and the way to add files to its folder."""
+
     path: Path
     spec: Spec  # as it was built, whatever has happened to spec.toml since
     report: Mapping[str, Any]  # report.json
     values: Mapping[str, float]  # every dimension exactly as exported, in SI units
+    report_digest: str | None = None  # of report.json as it was read, to notice another build in the meantime
 
     @property
     def stem(self) -> str:
-        """NAME in the names of its files."""
+        """The stem that the names of its files share."""
         return file_stem(self.spec.name or self.spec.topology)
 
     @property
     def board_file(self) -> Path:
-        """Where the board is, if the filter has one."""
+        """The path of the KiCad board, if the filter has one."""
         return self.path / "kicad" / f"{self.stem}.kicad_pcb"
 
     @property
@@ -43,55 +49,94 @@ class BuildFolder:
         return self.path / f"{self.stem}.s{self.report.get('ports', 2)}p"
 
     def touchstone(self) -> str:
-        """The predicted response, as text."""
+        """Return the predicted response as the text of its Touchstone file."""
         return files.read_text(self.touchstone_file, _MAX_BYTES)
 
     def shape(self) -> Any:
-        """The shape that was exported."""
+        """Return the shape that was exported."""
         from cadgen.topologies.registry import find_topology
 
         return find_topology(self.spec.topology).shape(self.values, self.spec)
 
     def untouched(self, name: str) -> bool:
-        """Whether this file is still as cadgen wrote it."""
+        """Return whether this file is still as cadgen wrote it."""
         return read_manifest(self.path).owns(self.path, name)
 
     def require_free(self, *names: str) -> None:
-        """Refuses if `add` would. Call it before slow work."""
+        """Refuse if any of these files exists and is not as cadgen wrote it. Call it before slow work."""
         for name in names:
             if os.path.lexists(self.path / name) and not self.untouched(name):
                 raise SpecError(str(self.path / name), "it was edited, or is not cadgen's", "rename or delete it")
 
     def add(self, name: str, content: str | bytes) -> Path:
-        """Adds a file derived from this build, whole or not at all. A build of another design removes it again."""
+        """Add a file derived from this build, whole or not at all. A build of another design removes it again."""
         new = digest(as_bytes(content))
-        if digest_of(self.path / name) != new:
-            self.require_free(name)
-        manifest = read_manifest(self.path)
-        save(self.path / name, content)
-        save(self.path / MANIFEST, replace(manifest, derived={**manifest.derived, name: new}).text())
+        with lock_folder(self.path):
+            if self.report_digest not in (None, digest_of(self.path / REPORT)):
+                raise SpecError(str(self.path), "it was built anew while this command ran", "run the command again")
+            if digest_of(self.path / name) != new:
+                self.require_free(name)
+            manifest = read_manifest(self.path)
+            save(self.path / name, content)
+            save(self.path / MANIFEST, replace(manifest, derived={**manifest.derived, name: new}).text())
         return self.path / name
 
 
 def read_folder(directory: str | os.PathLike[str]) -> BuildFolder:
+    """Read a build folder. A report.json that has changed since the build is used only if it is still sound."""
     path = Path(directory)
     if not path.is_dir():
         cause = "it is a file, not a folder" if path.exists() else "there is no such folder"
         raise SpecError(str(path), cause, "name a folder that `cadgen build` wrote, such as output/NAME")
-    if read_manifest(path).former:
-        raise SpecError(str(path), "its last build was cut short", _REBUILD)
-    source = path / "report.json"
+    manifest, source = read_manifest(path), path / REPORT
+    if manifest.former:
+        raise SpecError(str(path), "its last build was cut short, or is still being written", _REBUILD)
     if not source.is_file():
+        if REPORT in manifest.built:
+            raise SpecError(str(source), "it is missing", _RESTORE)
         builds = sorted(found.parent for found in path.glob(f"*/{MANIFEST}"))
         way_out = f"did you mean {builds[0]}" if builds else "name a folder that `cadgen build` wrote"
         raise SpecError(str(path), "it is not a build folder: it has no report.json", way_out)
+    found, report = digest_of(source), _read_report(source)
+    spec = _stored_spec(report, source)
+    if found not in manifest.digests(REPORT):
+        from cadgen.workflows.stored_report import require_sound_report
+
+        require_sound_report(report, spec, source, _RESTORE)
+    if not manifest.built:
+        state = "damaged" if os.path.lexists(path / MANIFEST) else "missing"
+        cause = f"it is {state}, and without it cadgen cannot tell which files were edited"
+        way_out = "copy this hidden file from the original folder, or build the folder's spec.toml into a new one"
+        raise SpecError(str(path / MANIFEST), cause, way_out)
+    values = {name: float(dimension["value"]) for name, dimension in report["dimensions"].items()}
+    return BuildFolder(path=path, spec=spec, report=report, values=values, report_digest=found)
+
+
+def _read_report(source: Path) -> dict[str, Any]:
+    """Parse report.json, and refuse one whose schema this version does not read."""
     try:
         report = json.loads(files.read_text(source, _MAX_BYTES))
-        if report["schema"] != SCHEMA:
-            cause = f"it has schema {report['schema']!r}, and this cadgen reads {SCHEMA}"
-            raise SpecError(str(source), cause, f"upgrade cadgen, or {_REBUILD}")
-        spec = Spec(**files.with_files(report["spec"], lambda name: str(path / name)))
-        values = {name: float(dimension["value"]) for name, dimension in report["dimensions"].items()}
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise SpecError(str(source), "it is damaged, or is not cadgen's", _REBUILD) from None
-    return BuildFolder(path=path, spec=spec, report=report, values=values)
+    except (ValueError, RecursionError) as error:
+        raise SpecError(str(source), f"it is damaged, and is no longer valid JSON ({error})", _RESTORE) from None
+    if not isinstance(report, dict) or type(report.get("schema")) is not int:
+        raise SpecError(str(source), "it has no schema number, so it is damaged or is not cadgen's", _RESTORE)
+    if report["schema"] != SCHEMA:
+        cause = f"it has schema {report['schema']!r}, and this cadgen reads {SCHEMA}"
+        raise SpecError(str(source), cause, f"upgrade cadgen, or {_REBUILD}")
+    return report
+
+
+def _stored_spec(report: Mapping[str, Any], source: Path) -> Spec:
+    """Return the spec in a report, with the files that it names sought beside `source`."""
+    from cadgen.topologies.registry import find_topology
+
+    if not isinstance(report.get("spec"), dict):
+        raise SpecError(f"spec in {source}", "it is missing, or is not an object", _RESTORE)
+    try:
+        spec = Spec(**files.with_files(report["spec"], lambda name: str(source.parent / name)))
+        find_topology(spec.topology)
+    except SpecError as error:
+        raise SpecError(f"spec in {source}", f"{error.key}: {error.cause}", _RESTORE) from None
+    except (TypeError, RecursionError):
+        raise SpecError(f"spec in {source}", "it is damaged", _RESTORE) from None
+    return spec

@@ -27,10 +27,13 @@ class Manifest:
     def names(self) -> set[str]:
         return {*self.built, *self.derived, *self.former}
 
+    def digests(self, name: str) -> set[str]:
+        """Return every digest that is recorded for this file."""
+        return {part[name] for part in (self.built, self.derived, self.former) if name in part}
+
     def owns(self, folder: Path, name: str) -> bool:
         """Return whether this file is still as cadgen wrote it."""
-        found = digest_of(folder / name)
-        return found is not None and found in (self.built.get(name), self.derived.get(name), self.former.get(name))
+        return digest_of(folder / name) in self.digests(name)
 
     def text(self) -> str:
         """Return the manifest as JSON."""
@@ -57,14 +60,14 @@ def read_manifest(folder: Path) -> Manifest:
     """
     try:
         data = json.loads((folder / MANIFEST).read_bytes())
-        version = data["format"]
+        version = int(data["format"])
         parts = {
             part: {name: str(value) for name, value in data.get(part, {}).items() if _lies_inside(name)}
             for part in ("built", "derived", "former")
         }
-    except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         return Manifest()
-    if version != FORMAT:
+    if version > FORMAT:
         raise SpecError(str(folder), f"a newer cadgen wrote it (format {version})", "upgrade, or use another folder")
     return Manifest(**parts)
 

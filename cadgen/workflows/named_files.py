@@ -53,8 +53,17 @@ def save_toml(path: Path, comments: Sequence[str], text: str) -> None:
 
 def save_spec(path: Path, comments: Sequence[str], spec: Spec) -> None:
     """Save a spec, with the paths of the files that it names made relative to its new place."""
-    keys = files.with_files(spec.to_dict(), lambda name: Path(os.path.relpath(name, path.parent)).as_posix())
+    keys = files.with_files(spec.to_dict(), lambda name: _path_from(path.parent, name))
     save_toml(path, comments, files.dumps(Spec(**keys)))
+
+
+def _path_from(folder: Path, name: str) -> str:
+    """Return the path by which a file is found from `folder`, with forward slashes."""
+    file = Path(name).resolve()  # links are followed first, since `..` leads out of a link's target
+    try:
+        return Path(os.path.relpath(file, folder.resolve())).as_posix()
+    except ValueError:  # on Windows, no relative path leads to another drive
+        return file.as_posix()
 
 
 def _append_checksum(text: str) -> str:

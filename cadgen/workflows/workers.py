@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import os
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
 
 import cadgen
 from cadgen.spec.errors import SpecError
+from cadgen.workflows.interrupts import propagate_interrupts
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MAX_JOBS = 256
+MAX_PROCESSES = 60 if sys.platform == "win32" else MAX_JOBS  # Windows waits on at most 63 handles at once
 CONNECT_SECONDS = 10
 _TASKS_PER_WORKER = 2  # tasks in hand for each worker: enough to keep it busy, and memory stays flat
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -33,7 +38,10 @@ class Workers:
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[tuple[Item, Result]]:
         """Yield every item with the result of `work` on it, in the order in which they finish."""
         if self.executor is None:
-            yield from ((item, work(item)) for item in items)
+            for item in items:
+                with propagate_interrupts():
+                    result = work(item)
+                yield item, result
             return
         waiting, running = iter(items), dict[Future[Result], Item]()
         try:
@@ -83,18 +91,38 @@ def _start_processes(jobs: int | None, most: int) -> Iterator[Workers]:
     """Start a pool of local processes. If one would do, the work stays in this process."""
     import loky  # unlike multiprocessing it does not run the caller's script again in each worker
 
-    count = min(jobs or loky.cpu_count(), most)
+    count = min(jobs or loky.cpu_count(), most, MAX_PROCESSES)
     if count <= 1:
         yield Workers()
         return
-    deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends them
-    pool = loky.ProcessPoolExecutor(count, timeout=30, initializer=signal.signal, initargs=deaf, env=_ONE_THREAD)
-    try:
-        yield Workers(pool, count)
-    except BaseException:
-        pool.shutdown(kill_workers=True)
-        raise
-    pool.shutdown()
+    from multiprocessing import Pipe
+
+    watched_end, parent_end = Pipe(duplex=False)
+    with watched_end, parent_end:
+        pool = loky.ProcessPoolExecutor(
+            count, timeout=30, initializer=_prepare_worker, initargs=(watched_end,), env=_ONE_THREAD
+        )
+        try:
+            yield Workers(pool, count)
+        except BaseException:
+            pool.shutdown(kill_workers=True)
+            raise
+        pool.shutdown()
+
+
+def _prepare_worker(pipe: Any) -> None:
+    """Make a worker ignore Ctrl-C, which the parent handles, and exit when the parent does, even if that is killed.
+
+    Nothing is ever sent through `pipe`. It closes when the parent, which alone holds its other end, is gone.
+    """
+
+    def exit_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            pipe.recv_bytes()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
 @contextmanager

@@ -3,15 +3,24 @@
 import errno
 import itertools
 import json
+import ntpath
+import os
 import shutil
+import subprocess
+import sys
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from threading import Barrier
 
 import pytest
 
-from cadgen import SpecError
+from cadgen import Spec, SpecError, load
+from cadgen.workflows import named_files
 from cadgen.workflows.folder import read_folder
 from cadgen.workflows.inputs import with_inputs
-from cadgen.workflows.install import install
+from cadgen.workflows.install import install, require_folder
+from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import MANIFEST, digest
 
 OLD = {"report.json": b"old", "same.txt": b"same", "kicad/a.kicad_pcb": b"old board", "housing/lid.step": b"old lid"}
@@ -131,7 +140,7 @@ def test_after_a_power_cut_the_folder_is_known_to_be_incomplete_and_builds_again
             with pytest.raises(SpecError, match="cut short"):
                 read_folder(copy)
         install(copy, NEW, force=False)
-        assert {name: content for name, content in tree(copy).items() if not name.startswith(".cadgen-")} == fresh
+        assert tree(copy) == fresh
 
 
 def test_the_files_that_a_spec_names_are_copied_even_where_their_names_clash(tmp_path):
@@ -141,3 +150,122 @@ def test_the_files_that_a_spec_names_are_copied_even_where_their_names_clash(tmp
     keys, contents = with_inputs({"crystal": {"files": [str(tmp_path / name) for name in ("a/x.s2p", "b/x.s2p", "b")]}})
     assert keys == {"crystal": {"files": ["inputs/x.s2p", "inputs/2/x.s2p", "inputs/b"]}}
     assert contents == {"inputs/x.s2p": b"a/x.s2p", "inputs/2/x.s2p": b"b/x.s2p", "inputs/b/x.s2p": b"b/x.s2p"}
+
+
+@pytest.mark.parametrize("place", ["out", "new"])
+def test_what_a_killed_run_left_is_cleared_by_the_next(folder, fresh, tmp_path, place):
+    script = (
+        "import os, sys, pathlib; from cadgen.workflows.install import install\n"
+        "pathlib.Path.rename = lambda *_: os._exit(9)\n"
+        "install(pathlib.Path(sys.argv[1]), {'report.json': b'killed'}, force=False)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, tmp_path / place]).returncode == 9
+    assert any(path.is_dir() for path in tmp_path.glob(f"{place}/.cadgen-*"))
+    install(tmp_path / place, NEW, force=False)
+    assert tree(tmp_path / place) == fresh
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_builds_into_one_folder_at_once_leave_one_of_them_whole(folder, fresh, tmp_path):
+    wholes, start = (tree(folder), fresh), Barrier(4)
+
+    def build(place, contents):
+        start.wait()
+        install(place, contents, force=False)
+
+    with ThreadPoolExecutor(4) as pool:
+        for place in [folder, *(tmp_path / str(number) for number in range(3))] * 2:
+            list(pool.map(build, [place] * 4, [OLD, NEW] * 2))
+            assert tree(place) in wholes
+
+
+def test_a_folder_that_stays_locked_is_refused_and_no_lock_is_left(tmp_path):
+    with (
+        lock_folder(tmp_path / "a/b"),
+        pytest.raises(SpecError, match="another cadgen"),
+        lock_folder(tmp_path / "a/b", wait=0),
+    ):
+        pass
+    assert tree(tmp_path) == {}
+
+
+@pytest.fixture
+def ignoring_case(monkeypatch, tmp_path):
+    """Makes the disk under `tmp_path` find an existing name in any case, and keep the case of a new one."""
+
+    def on_disk(path):
+        if not isinstance(path, Path) or not path.is_relative_to(tmp_path):
+            return path
+        found = tmp_path
+        for part in path.relative_to(tmp_path).parts:
+            names = os.listdir(found) if os.access(found, os.X_OK) else []  # noqa: PTH208
+            found /= next((name for name in names if name.lower() == part.lower()), part)
+        return found
+
+    def translating(real):
+        return lambda *arguments, **options: real(*map(on_disk, arguments), **options)
+
+    for name in ("stat", "lstat", "mkdir", "rmdir", "rename", "replace", "unlink"):
+        monkeypatch.setattr(os, name, translating(getattr(os, name)))
+    monkeypatch.setattr(Path, "open", translating(Path.open))
+
+
+def named(name):
+    return {f"{name}.s2p": name.encode(), f"{name}.txt": b"same", f"kicad/{name}.pretty/a.kicad_mod": b"same"}
+
+
+def test_a_name_in_another_case_gives_a_whole_folder_on_a_disk_that_ignores_case(ignoring_case, tmp_path):
+    install(tmp_path / "fresh", named("BPF"), force=False)
+    install(tmp_path / "out", named("bpf"), force=False)
+    assert (tmp_path / "out/BPF.s2p").read_bytes() == b"bpf"
+    install(tmp_path / "out", named("BPF"), force=False)
+    assert tree(tmp_path / "out") == tree(tmp_path / "fresh")
+    (tmp_path / "out/BPF.s2p").write_text("mine")
+    with pytest.raises(SpecError, match=r"Bpf\.s2p \(edited\)"):
+        install(tmp_path / "out", named("Bpf"), force=False)
+
+
+def test_force_keeps_the_comments_of_an_edited_spec(tmp_path):
+    install(tmp_path, {"spec.toml": b"order = 3\n"}, force=False)
+    (tmp_path / "spec.toml").write_bytes(
+        '# für "70 cm"\r\nname = "no #1"\r\norder = 3  # it\'s enough'.encode("cp1252")
+    )
+    for _ in range(2):
+        install(tmp_path, {"spec.toml": b"order = 5\n"}, force=True)
+        text = (tmp_path / "spec.toml").read_text(encoding="utf-8")
+        assert text == '# für "70 cm"\n# was: order = 3  # it\'s enough\norder = 5\n'
+    assert tomllib.loads(text) == {"order": 5}
+
+
+def test_a_file_that_another_program_holds_open_is_named_and_nothing_changes(folder, monkeypatch):
+    before, rename = tree(folder), Path.rename
+
+    def as_on_windows(path, target):
+        if path == folder / "report.json":
+            raise PermissionError(errno.EACCES, "The process cannot access the file", str(path))
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    with pytest.raises(SpecError, match=r"report\.json.*close any program"):
+        install(folder, NEW, force=False)
+    assert tree(folder) == before
+
+
+def test_a_drive_that_does_not_exist_is_refused(monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(SpecError, match="no such drive"):
+        patch.setattr(os.path, "lexists", lambda path: False)
+        require_folder(Path("Z:/filters"))
+
+
+@pytest.mark.parametrize("place", ["another drive", "behind a link"])
+def test_a_saved_spec_finds_its_files_from_anywhere(tmp_path, monkeypatch, place):
+    (tmp_path / "part.s2p").write_text("mine")
+    (tmp_path / "deep/down").mkdir(parents=True)
+    if place == "another drive":
+        monkeypatch.setattr(os.path, "relpath", lambda *_: ntpath.relpath("C:/part.s2p", "D:/"))
+        (tmp_path / "there").mkdir()
+    else:
+        (tmp_path / "there").symlink_to(tmp_path / "deep/down")
+    spec = Spec(topology="packaged", packaged={"file": str(tmp_path / "part.s2p")})
+    named_files.save_spec(tmp_path / "there/spec.toml", [], spec)
+    assert Path(load(tmp_path / "there/spec.toml").packaged.file).read_text() == "mine"

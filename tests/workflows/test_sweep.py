@@ -2,8 +2,13 @@
 
 import csv
 import json
+import re
+import signal
+import subprocess
+import sys
 import zipfile
 
+import psutil
 import pytest
 
 import cadgen
@@ -164,3 +169,62 @@ def test_a_design_whose_journal_line_was_changed_is_done_again(tmp_path, change)
     journal.write_bytes(journal.read_bytes().replace(*change, 1))
     again = cadgen.sweep(spec, vary, tmp_path)
     assert (again.report["resumed"], again.rows) == (1, rows)
+
+
+@pytest.mark.parametrize("becomes", [SpecError("cadquery", "it does not load", "install it"), ImportError(), None])
+def test_ctrl_c_that_a_library_disguises_or_swallows_still_ends_the_sweep(cli, tmp_path, monkeypatch, becomes):
+    design, handler = task.design, signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def interrupted_at_the_second(spec):
+        try:
+            if spec.cutoff == 2e6:
+                signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            if becomes:
+                raise becomes from None
+        return design(spec)
+
+    monkeypatch.setattr(task, "design", interrupted_at_the_second)
+    ran = cli("sweep", "lc-lowpass", "--order", 3, "--vary", "cutoff=1MHz,2MHz,3MHz", "-o", tmp_path, "--jobs", 1)
+    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+    assert ran.status == 130
+    assert [row["cutoff"] for row in table(tmp_path)] == ["1MHz"]
+
+
+def test_workers_end_when_their_parent_is_killed():
+    script = (
+        "import os, time; from cadgen.workflows.workers import workers\n"
+        "with workers(2) as pool:\n"
+        "    pool.map(lambda _: (os.write(1, b'%d\\n' % os.getpid()), time.sleep(100)), range(2))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as parent:
+        children = [psutil.Process(int(parent.stdout.readline())) for _ in range(2)]
+        parent.kill()
+        try:
+            parent.communicate(timeout=60)  # the pipe stays open for as long as any worker lives
+        except subprocess.TimeoutExpired:
+            for child in children:
+                child.kill()
+            raise
+
+
+def test_a_second_sweep_into_the_same_folder_is_refused_while_the_first_runs(tmp_path):
+    spec, refusals = cadgen.Spec(topology="lc-lowpass", order=3), []
+
+    def start_another(*_):
+        with pytest.raises(SpecError, match="another cadgen") as refusal:
+            cadgen.sweep(spec, {"cutoff": "9MHz"}, tmp_path)
+        refusals.append(refusal)
+
+    cadgen.sweep(spec, {"cutoff": "1MHz"}, tmp_path, progress=start_another)
+    assert refusals and [row["cutoff"] for row in table(tmp_path)] == ["1MHz"]
+    assert not list(tmp_path.glob("*.lock"))
+
+
+def test_a_panel_beyond_the_size_limit_is_not_made_and_the_size_offered_works(tmp_path):
+    vary = {"board.er": [4.3, 4.6]}
+    swept = cadgen.sweep(SPEC.updated({"board.max_size": ["60 mm", "55 mm"]}), vary, tmp_path, panel=True, jobs=1)
+    assert swept.report["counts"]["meets"] == 2 and not swept.meets_spec and not (tmp_path / "panel").exists()
+    offered = json.loads(re.search(r"board\.max_size.*allow (\[.*\])", swept.report["warnings"][0])[1])
+    swept = cadgen.sweep(SPEC.updated({"board.max_size": offered}), vary, tmp_path, panel=True, jobs=1)
+    assert swept.report["panel"]["size_mm"] == pytest.approx([float(side[:-3]) - 0.5 for side in offered], abs=0.5)

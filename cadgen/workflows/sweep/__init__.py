@@ -17,6 +17,8 @@ from cadgen.workflows.build import OUTPUT
 from cadgen.workflows.design import require_spec
 from cadgen.workflows.documents import csv_text
 from cadgen.workflows.install import install, require_folder, require_free
+from cadgen.workflows.interrupts import propagate_interrupts
+from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.sweep import panels
@@ -27,6 +29,7 @@ from cadgen.workflows.workers import workers
 
 SCHEMA = 1
 TABLE, PLOT = "sweep.csv", "sweep.png"
+SWEEP_LOCK = ".cadgen-sweep.lock"  # held throughout, since two sweeps would mix their numbered folders
 CURVES = 12  # more responses than this make a plot that nobody can read
 DESIGNS_PER_PROCESS = 3  # fewer do not pay for its start
 
@@ -66,10 +69,31 @@ def sweep(
     design that misses its spec or is refused is a row like any other. `panel` implies `build`.
     """
     require_spec(spec)
-    keys, axes, build = spec.to_dict(), axes_of(vary), build or panel
-    name = spec.name or spec.topology
-    folder = OUTPUT / f"{file_stem(name)}-sweep" if directory is None else Path(directory)
-    _require_sweep_folder(folder, force)
+    axes = axes_of(vary)
+    folder = OUTPUT / f"{file_stem(spec.name or spec.topology)}-sweep" if directory is None else Path(directory)
+    require_folder(folder)
+    with lock_folder(folder, SWEEP_LOCK, wait=0), propagate_interrupts():
+        _require_sweep_folder(folder, force)
+        return _run_sweep(
+            spec, axes, folder, build=build or panel, panel=panel, jobs=jobs, scheduler=scheduler, force=force,
+            progress=progress,
+        )  # fmt: skip
+
+
+def _run_sweep(
+    spec: Spec,
+    axes: Mapping[str, Sequence[Any]],
+    folder: Path,
+    *,
+    build: bool,
+    panel: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    force: bool,
+    progress: Progress,
+) -> Swept:
+    """Do the designs that the folder's journal lacks, then write the table, the plot and the panel."""
+    keys, name = spec.to_dict(), spec.name or spec.topology
     points = list(points_of(axes))
     journal, outcomes = Journal(folder), dict[int, SweepOutcome]()
     curves = {round(step * (len(points) - 1) / (CURVES - 1)) + 1 for step in range(CURVES)}
@@ -128,8 +152,7 @@ def sweep(
 
 
 def _require_sweep_folder(folder: Path, force: bool) -> None:
-    """Refuse a folder that cannot be written, holds a build, or has edited files that the sweep would replace."""
-    require_folder(folder)
+    """Refuse a folder that holds a build, or has edited files that the sweep would replace."""
     manifest = read_manifest(folder)
     if "report.json" in manifest.names:
         raise SpecError(str(folder), "it holds a build", "name another folder with -o")

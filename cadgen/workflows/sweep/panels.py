@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.registry import find_topology
@@ -40,20 +42,33 @@ def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tu
     from cadgen.board.picture import picture
     from cadgen.shapes.layout import Layout
 
-    boards, numbers, printed = [], [], False
+    boards, numbers, limits, printed = [], [], set(), False
     for row in rows:
         if row["folder"] and (described := describe(made := remade(read_folder(folder / row["folder"])))):
             values = ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in row["values"].items())
             boards.append((described[0], f"{row['folder']}: {values}"))
             numbers.append(row["number"])
+            limits.add(made.spec.board.max_size)
             printed |= isinstance(made.shape, Layout)
     if not boards:
         raise SpecError("panel", "none of the designs has a board", "see the reasons in sweep.csv")
     pcb = panel(boards)
+    x0, y0, x1, y1 = pcb.outline.bounds
+    for limit in sorted(filter(None, limits)):
+        _require_size_within((x1 - x0, y1 - y0), limit)
     notes = ordering_notes(pcb, archive_name(stem), printed=printed)
     table = [*notes.rows, ("Different designs", str(len(boards))), ("Delivery", "as a panel, by the customer")]
     lines = [*(f"{item}: {order}" for item, order in table if item != "Dielectric"), "", *notes.paragraphs, NOTE, ""]
     contents = board_files(pcb, None, stem) | {"panel.png": picture(pcb), "ordering.txt": "\n".join(lines).encode()}
-    x0, y0, x1, y1 = pcb.outline.bounds
     about = {"boards": numbers, "size_mm": [round(x1 - x0, 2), round(y1 - y0, 2)]}
     return about, {f"{FOLDER}/{name}": content for name, content in contents.items()}
+
+
+def _require_size_within(size_mm: tuple[float, float], limit: tuple[float, float]) -> None:
+    """Refuse a panel that fits `board.max_size` (m) neither way round."""
+    if any(side > most / MM + 1e-6 for side, most in zip(sorted(size_mm), sorted(limit), strict=True)):
+        width, height = map(math.ceil, size_mm)
+        allowed = " x ".join(f"{side / MM:g}" for side in limit)
+        cause = f"it allows {allowed} mm, and the panel would be {width} x {height} mm"
+        way_out = f'take fewer values, order the boards one by one, or allow ["{width} mm", "{height} mm"]'
+        raise SpecError("board.max_size", cause, way_out)
