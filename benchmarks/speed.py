@@ -1,63 +1,202 @@
-"""Time and peak memory of whole commands, against their targets.
+"""Time whole cadgen processes beside those of an earlier commit, and write the tables of docs/speed.md.
 
-    python benchmarks/speed.py [RUNS]
+    python -m benchmarks.speed [NAME ...] [--against COMMIT] [--runs N]
 
-Each run is a new process, after one that warms the disk's cache. Wall time counts; CPU time shows how much of it was
-spent waiting for a busy machine. The exit status is 1 if a target is missed.
+A NAME is a group of jobs or a single job; without one, every job runs. A table is written only when its whole group has
+run. Wall time is what counts, and CPU time shows how much of it was spent waiting for a busy machine. The exit status is
+1 if a target is missed.
 """
 
 from __future__ import annotations
 
+import argparse
+import compileall
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.machine import processor
+from tools.pages import ROOT, bold_if, publish, table
+
+FIRST_RELEASE = "1e11f3e"
+RSS_UNIT = 1 if sys.platform == "darwin" else 1024  # bytes in one unit of ru_maxrss
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    title: str
+    command: str  # the words after `cadgen`
+    seconds: float | None = None  # the target for wall time
+    gigabytes: float | None = None  # the target for peak memory
+    setup: str = ""  # a command that runs first and is not timed
+
+
+class Cost(NamedTuple):
+    wall: float  # s
+    cpu: float  # s, of all processes together
+    memory: float  # MB, of the largest process
+
+
+def verify_job(name: str, title: str, spec: str) -> Job:
+    """Return the job of analysing a build of metalwork in 3D."""
+    return Job(name, f"`verify`, {title}", "verify out", 300, 8, setup=f"build {spec} -o out")
+
 
 HAIRPIN = "hairpin --center 1296MHz --bandwidth 8% --order 5 --substrate ro4350b-0.76"
 LOWPASS = "stub-lowpass --cutoff 720MHz --response butterworth --order 3 --substrate fr4-1.6"
-JOBS = (  # the words after `cadgen`, and the most seconds and MB; what precedes a semicolon is not timed
-    (f"design {HAIRPIN}", 2, 1000),
-    (f"design {LOWPASS}", 2, 1000),
-    (f"build {HAIRPIN}", 15, 1000),
-    (f"build {LOWPASS}", 15, 1000),
-    (f"build {HAIRPIN} --refine", 90, 2000),
-    (f"build {HAIRPIN} --order 3 --refine; verify output/hairpin", 8, 2000),
-)
-RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+SWEEP = "sweep hairpin --center 1296MHz --order 3 --substrate ro4350b-0.76 --vary bandwidth=6%:15%:10"
+RODS, CARRIER = "designs/23cm-cavity-interdigital.toml", "designs/70cm-helical-carrier.toml"
+TEN_TURNS = "helical --center 145MHz --bandwidth 1.4% --set resonator.size=25mm"
+GROUPS = {
+    "commands": (
+        Job("design-hairpin", "`design`, 5-pole hairpin", f"design {HAIRPIN}", 2, 1),
+        Job("design-lowpass", "`design`, 3-pole stub low-pass", f"design {LOWPASS}", 2, 1),
+        Job("build-hairpin", "`build`, that hairpin with a milled housing", f"build {HAIRPIN}", 15, 1),
+        Job("build-lowpass", "`build`, that low-pass with a milled housing", f"build {LOWPASS}", 15, 1),
+        Job("refine-hairpin", "`build --refine`, that hairpin", f"build {HAIRPIN} --refine", 90, 2),
+        Job("verify-hairpin", "`verify`, 3-pole hairpin", "verify out", 8, 2, setup=f"build {HAIRPIN} --order 3 --refine -o out"),
+    ),
+    "studies": (
+        Job("suggest-1296", "`suggest`, 1296 MHz band-pass of 8 %", "suggest --center 1296MHz --bandwidth 8% --reject 1GHz:35dB --reject 1.6GHz:30dB", 20),
+        Job("suggest-435", "`suggest`, 435 MHz band-pass of 3 %", "suggest --center 435MHz --bandwidth 3% --reject 380MHz:40dB", 20),
+        Job("suggest-lowpass", "`suggest`, 500 MHz low-pass", "suggest --cutoff 500MHz --reject 870MHz:40dB", 20),
+        Job("tolerance-hairpin", "`tolerance`, 1,000 samples of a 5-pole hairpin", "tolerance hairpin --center 2440MHz --bandwidth 10% --order 5 --substrate ro4350b-0.76 --samples 1000", 30),
+        Job("sweep-100", "`sweep`, 100 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:10", 60),
+    ),
+    "metalwork": (
+        Job("build-milled-helices", "`build`, 3 milled helices at 435 MHz", "build helical --center 435MHz --bandwidth 10MHz --order 3 --set housing.style=milled", 30),
+        Job("build-round-helices", "`build`, 3 helices in round tubes at 145 MHz", "build helical --center 145MHz --bandwidth 3MHz --order 3 --set resonator.shield=round", 30),
+        Job("build-long-helix", "`build`, one helix of about 70 turns at 7 MHz", "build helical --center 7MHz --bandwidth 100kHz --order 1 --response butterworth "
+            "--set resonator.shield=round --set resonator.size=3.8in", 60),
+    ),
+    "3d": (
+        verify_job("verify-3-rods", "interdigital of 3 rods at 1296 MHz", RODS),
+        verify_job("verify-9-rods", "combline of 9 rods at 1296 MHz", "cavity-combline --center 1296MHz --bandwidth 2% --order 9"),
+        verify_job("verify-carrier", "2 helices of 6 turns on a 70 cm carrier", CARRIER),
+        verify_job("verify-2-helices", "2 helices of 10 turns at 145 MHz", f"{TEN_TURNS} --order 2"),
+        verify_job("verify-5-helices", "5 helices of 10 turns at 145 MHz", f"{TEN_TURNS} --order 5"),
+        Job("refine-rods", "`build --refine`, that interdigital", f"build {RODS} --refine"),
+        Job("refine-carrier", "`build --refine`, that carrier", f"build {CARRIER} --refine"),
+    ),
+    "long": (
+        Job("sweep-1000", "`sweep`, 1,000 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:100", 600),
+        Job("suggest-hf", "`suggest`, 7.1 MHz band-pass of 300 kHz for 10 W", "suggest --center 7.1MHz --bandwidth 300kHz --reject 6MHz:40dB --power 10W", 20),
+        Job("center-hairpin", "`tolerance --center-design`, 23 cm hairpin", "tolerance designs/23cm-hairpin.toml --center-design"),
+        Job("tolerance-helical", "`tolerance`, 60 samples of a 2 m helical", "tolerance designs/2m-helical.toml --samples 60"),
+        Job("design-hf-helical", "`design`, 3 helices at 3.5 MHz", "design helical --center 3.5MHz --bandwidth 300kHz --order 3 --response butterworth"),
+    ),
+}
+DEFAULT_RUNS = {"commands": 3}  # the jobs of the other groups are long enough to run once
 
 
-def measure(words: str, statuses: tuple[int, ...] = (0,)) -> tuple[float, float, float]:
-    """Wall and CPU seconds, and peak MB. Any exit status but these ends the benchmark."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
-        *before, command = ([sys.executable, "-m", "cadgen", *each.split()] for each in words.split(";"))
-        for each in before:
-            subprocess.run(each, cwd=folder, capture_output=True, check=True)
+def export_commit(commit: str, folder: Path) -> None:
+    """Write the commit's files into `folder`."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+
+
+def run_cadgen(words: str, source: Path, folder: Path) -> Cost:
+    """Run one command in `folder` with the cadgen of the tree `source`. A refusal or a crash ends the benchmark."""
+    command, environment = [sys.executable, "-m", "cadgen", *words.split()], os.environ | {"PYTHONPATH": str(source)}
+    with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode not in statuses:
+        if process.returncode not in (0, 1):  # a design that misses its spec is still a result
             log.seek(0)
-            sys.exit(f"cadgen {words} ended with {process.returncode}:\n{log.read()}")
-    return wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * RSS_UNIT / 1e6
+            sys.exit(f"cadgen {words} ended with status {process.returncode} in {source}:\n{log.read()}")
+    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * RSS_UNIT / 1e6)
 
 
-def main(runs: int) -> int:
-    print(f"Medians of {runs} runs on {os.cpu_count()} cores, at a load of {os.getloadavg()[0]:.1f}")
-    print(f"{'wall':>8} {'CPU':>8} {'memory':>8}  {'target':<23} command")
-    missed = False
-    for words, seconds, megabytes in JOBS:
-        measure(words)
-        wall, cpu, memory = map(statistics.median, zip(*(measure(words) for _ in range(runs)), strict=True))
-        met = wall < seconds and memory < megabytes
-        missed |= not met
-        target = f"{seconds} s, {megabytes} MB: {'met' if met else 'MISSED'}"
-        print(f"{wall:6.2f} s {cpu:6.2f} s {memory:5.0f} MB  {target:<23} cadgen {words}", flush=True)
+def time_job(job: Job, earlier: Path, runs: int) -> tuple[Cost, Cost]:
+    """Return the job's median cost in the checkout and in the earlier tree, which take turns.
+
+    Both read the earlier tree's designs/, so that they do the same work. A later cadgen reads every earlier spec.
+    """
+
+    def run_once(source: Path) -> Cost:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "designs").symlink_to(earlier / "designs")
+            if job.setup:
+                run_cadgen(job.setup, source, Path(folder))
+            return run_cadgen(job.command, source, Path(folder))
+
+    if runs > 1:
+        run_once(ROOT)  # brings the libraries into the disk's cache
+    pairs = [(run_once(ROOT), run_once(earlier)) for _ in range(runs)]
+    now, before = (Cost(*map(statistics.median, zip(*costs, strict=True))) for costs in zip(*pairs, strict=True))
+    return now, before
+
+
+def missed_targets(job: Job, cost: Cost) -> tuple[bool, bool]:
+    """Return whether the job took too long, and whether it took too much memory."""
+    return bool(job.seconds and cost.wall > job.seconds), bool(job.gigabytes and cost.memory > 1e3 * job.gigabytes)
+
+
+def table_header(commit: str) -> list[str]:
+    return ["job", "target", "wall, s", "CPU, s", "memory, MB", f"wall at {commit}, s", "times faster"]
+
+
+def target_text(job: Job) -> str:
+    return ", ".join(f"{value:g} {unit}" for value, unit in ((job.seconds, "s"), (job.gigabytes, "GB")) if value)
+
+
+def table_row(job: Job, now: Cost, before: Cost) -> list[str]:
+    slow, large = missed_targets(job, now)
+    cost = [bold_if(slow, f"{now.wall:.1f}"), f"{now.cpu:.1f}", bold_if(large, f"{now.memory:.0f}")]
+    return [job.title, target_text(job), *cost, f"{before.wall:.1f}", f"{before.wall / now.wall:.2f}"]
+
+
+def run_group(group: str, jobs: Sequence[Job], earlier: Path, commit: str, runs: int) -> bool:
+    """Time these jobs of one group and print their table. Return whether a target was missed."""
+    caption = "One run of each job" if runs == 1 else f"Medians of {runs} runs"
+    caption += f", on {os.cpu_count()} cores ({processor()}), at a load of {os.getloadavg()[0]:.1f}."
+    rows, missed = [], False
+    for job in jobs:
+        now, before = time_job(job, earlier, runs)
+        print(f"{job.name}: {now.wall:.1f} s, against {before.wall:.1f} s", file=sys.stderr, flush=True)
+        rows.append(table_row(job, now, before))
+        missed |= any(missed_targets(job, now))
+    publish(f"speed-{group}", f"{caption}\n\n{table(table_header(commit), rows)}", write=jobs == GROUPS[group])
+    return missed
+
+
+def main() -> int:
+    listing = "\n".join(f"{group}: {', '.join(job.name for job in jobs)}" for group, jobs in GROUPS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=listing, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help="a group or a job from the list below")
+    parser.add_argument("--against", default=FIRST_RELEASE, metavar="COMMIT", help="default: version 0.1.0")
+    parser.add_argument("--runs", type=int, choices=range(1, 100), metavar="N", help="default: 3 for commands, else 1")
+    options = parser.parse_args()
+    names = set(options.names or GROUPS)
+    if unknown := names - {*GROUPS, *(job.name for jobs in GROUPS.values() for job in jobs)}:
+        parser.error(f"there is no group or job called {min(unknown)}; --help lists them")
+    found = subprocess.run(["git", "rev-parse", "--short", "--verify", options.against], cwd=ROOT, capture_output=True)
+    if found.returncode:
+        parser.error(f"git knows no commit called {options.against}")
+    commit, missed = found.stdout.decode().strip(), False
+    with tempfile.TemporaryDirectory() as folder:
+        earlier = Path(folder)
+        export_commit(commit, earlier)
+        for source in (ROOT, earlier):  # so that neither side is timed while it compiles its byte code
+            compileall.compile_dir(source / "cadgen", quiet=1)
+        for group, jobs in GROUPS.items():
+            if chosen := tuple(job for job in jobs if names & {group, job.name}):
+                missed |= run_group(group, chosen, earlier, commit, options.runs or DEFAULT_RUNS.get(group, 1))
     return int(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 5))
+    sys.exit(main())
