@@ -2,7 +2,8 @@
 
     python -m benchmarks.diagnosis [TRIALS]
 
-The measurements are simulated. So this tests the fit, and not how true the solver is to a real board.
+The measurements are simulated, so this tests the diagnosis and not how true the solver is to a real board. The tables
+are written into the manual only with the default number of trials.
 """
 
 from __future__ import annotations
@@ -11,12 +12,14 @@ import sys
 import tempfile
 import time
 import tomllib
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import cadgen
+from benchmarks.machine import processor
 from benchmarks.simulated_bench import as_made, bare_folder, on_the_bench, saved
 from cadgen.design.result import Design
 from cadgen.design.sampling import across, skirts
@@ -24,11 +27,13 @@ from cadgen.fullwave.planar import analyse
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.compare import Compared
 from cadgen.workflows.compare.measured import figures_in
-from cadgen.workflows.deviation import Deviating, place_of, width_of
+from cadgen.workflows.deviation import Deviating, place_of
+from tools.pages import publish, signed, table
 
 PRINTED = ("hairpin", "edge-coupled", "interdigital", "stub-lowpass", "stub-notch")
 TUNED = ("cavity-interdigital", "cavity-combline", "helical", "lc-coupled")
-ER, ETCH = 0.04, 25e-6
+ER, ETCH = 0.04, 25e-6  # the faults of the first board: the relative error of εr, and the over-etch (m)
+TRIALS = 4
 
 
 def example(topology: str) -> Design:
@@ -49,27 +54,28 @@ def _place(design: Design, er: float, etch: float) -> float:
     return place_of(figures_in(design, frequency, analyse(layout, frequency, fineness=1.3, estimate_error=False).s))
 
 
-def second_board() -> None:
-    print(
-        f"εr {ER:+.0%} and {ETCH * 1e6:g} µm of over-etch; places are against the centre asked for, or the cutoff drawn"
-    )
+def second_board() -> Iterator[tuple[str, str]]:
+    rows, times = [], []
     for topology in PRINTED:
         design = cadgen.design(example(topology).spec.updated({"refine": True}))
         er, start = design.shape.stackup.er, time.process_time()
         result = compared(design, {"er": ER, "etch": ETCH})
-        seconds = time.process_time() - start
+        times.append(time.process_time() - start)
         assert result.corrected is not None and result.corrected.board.er is not None
         wanted = design.target.center if design.target.kind != "lowpass" else _place(design, er, 0.0)
         first, second = (
             _place(each, er * (1 + ER), ETCH) / wanted - 1 for each in (design, cadgen.design(result.corrected))
         )
-        board, drawn = result.corrected.board, _place(design, er, 0.0) / wanted - 1
-        found = f"εr off by {board.er / er / (1 + ER) - 1:+.2%}, etch {board.over_etch * 1e6:.0f} µm"
-        places = f"as drawn {drawn:+.2%}, first board {first:+.2%}, second {second:+.2%}"
-        print(f"  {topology:<14} {found}; {places}; {seconds:.0f} CPU s", flush=True)
+        board = result.corrected.board
+        er_error, *shifts = (signed(100 * each, 2) + " %" for each in (board.er / er / (1 + ER) - 1, first, second))
+        rows.append([f"`{topology}`", er_error, f"{board.over_etch * 1e6:.0f} µm", *shifts])
+    header = ("topology", "error of εr", "over-etch found", "first board is off by", "second board")
+    yield "second-board", table(header, rows)
+    row = ("`compare` of a printed filter", f"{min(times):.0f} to {max(times):.0f}")
+    yield "compare-times", table((f"diagnosis ({processor()})", "CPU s"), [row])
 
 
-def intervals(trials: int) -> None:
+def intervals(trials: int) -> Iterator[tuple[str, str]]:
     """Every tolerance is drawn at random. Every other file has only S11 and S21."""
     random, held, errors, unexplained = np.random.default_rng(0), [], [], 0
     for design in map(example, PRINTED):
@@ -80,10 +86,14 @@ def intervals(trials: int) -> None:
             told = [cause for cause in report["causes"] if cause["deviation"] is not None]
             held += [abs(cause["deviation"] - faults[cause["name"]]) <= cause["uncertainty"] for cause in told]
             errors += [abs(cause["deviation"] - faults["er"]) for cause in told if cause["name"] == "er"]
-    print(
-        f"{trials * len(PRINTED)} random boards, {unexplained} unexplained: {sum(held)} of {len(held)} intervals hold"
-    )
-    print(f"  εr is told for {len(errors)}: error {np.median(errors):.2%} in the median, {max(errors):.2%} at worst")
+    boards = trials * len(PRINTED)
+    rows = [
+        ("boards that are explained", f"{boards - unexplained} of {boards}"),
+        ("intervals that hold the true value", f"{sum(held)} of {len(held)}"),
+        ("boards whose εr is determined", len(errors)),
+        ("error of that εr: median, worst", f"{100 * np.median(errors):.2f} %, {100 * max(errors):.1f} %"),
+    ]
+    yield "diagnosis-intervals", table(("what", "result"), rows)
 
 
 def return_loss(made: Deviating, deviation: np.ndarray) -> float:
@@ -91,10 +101,10 @@ def return_loss(made: Deviating, deviation: np.ndarray) -> float:
     return float(-20 * np.log10(np.abs(s[:, 0, 0]).max()))
 
 
-def tuning(trials: int) -> None:
+def tuning(trials: int) -> Iterator[tuple[str, str]]:
     """Each resonator starts up to about one bandwidth off. The advice is followed to the letter, twice."""
     random = np.random.default_rng(0)
-    print("Worst return loss (dB), the median and the least: as built, and after each round of advice")
+    rows = []
     for topology in TUNED:
         made = Deviating(example(topology))
         names, center = [each.name for each in made.variations], np.array([made.design.target.center])
@@ -113,12 +123,15 @@ def tuning(trials: int) -> None:
                 turns = compared(made.design, dict(zip(names, deviation, strict=True)), trial).report["tuning"]
                 deviation[made.adjusters] += [each["move"] for each in turns] or 0.0
                 rounds[-1].append(return_loss(made, deviation))
-        figures = " → ".join(f"{np.median(each):.1f} ({min(each):.1f})" for each in np.array(rounds).T)
-        print(f"  {topology:<20} {width_of(made.design.target):.1%} wide: {figures}", flush=True)
+        rows.append([f"`{topology}`", *(f"{np.median(each):.1f} ({min(each):.1f}) dB" for each in np.array(rounds).T)])
+    yield "tuning-rounds", table(("topology", "as built", "after one round", "after two"), rows)
+
+
+def main(trials: int = TRIALS) -> None:
+    for tables in (second_board(), intervals(trials), tuning(trials)):
+        for name, text in tables:
+            publish(name, text, write=trials == TRIALS)
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 6
-    second_board()
-    intervals(count)
-    tuning(count)
+    main(*map(int, sys.argv[1:]))

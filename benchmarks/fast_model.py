@@ -1,6 +1,6 @@
 """The fast model against full-wave analysis, on seeded random specs: python -m benchmarks.fast_model
 
-COUNT and SEED, as two arguments, draw another sample.
+Two arguments, COUNT and SEED, draw another sample, whose table is printed but not written into the manual.
 """
 
 from __future__ import annotations
@@ -19,6 +19,11 @@ from cadgen.design.result import Design, Figures
 from cadgen.design.sampling import skirts
 from cadgen.fullwave.planar import analyse
 from cadgen.models.microstrip import s_parameters
+from tools.pages import bold_if, publish, table
+
+# The targets for the centre and for the width, in percent.
+TARGETS = dict.fromkeys(("stub-lowpass", "stepped-lowpass", "hairpin"), (1.0, 8.0))
+OTHER_TARGETS = (1.5, 10.0)
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,15 @@ def errors(design: Design) -> Errors:
     return Errors(center(fast) / center(full) - 1, width(fast) / width(full) - 1, loss)
 
 
+def _summary_row(topology: str, rows: list[tuple[float, float, float]]) -> list[str]:
+    """Return the medians and the worst of one topology's errors: centre (%), width (%) and loss (dB)."""
+    (center, width, _), (worst_center, worst_width, loss) = (pick(np.abs(rows), axis=0) for pick in (np.median, np.max))
+    center_target, width_target = TARGETS.get(topology, OTHER_TARGETS)
+    centers = f"{center:.2f} %, " + bold_if(worst_center > center_target, f"{worst_center:.2f} %")
+    widths = f"{width:.1f} %, " + bold_if(worst_width > width_target, f"{worst_width:.1f} %")
+    return [f"`{topology}`", str(len(rows)), centers, widths if worst_width else "", f"{loss:.2f} dB"]
+
+
 def main(*sample: int) -> None:
     found = defaultdict(list)
     for keys in specs(*sample) if sample else specs(84, 3) + specs(112, 4):
@@ -67,15 +81,8 @@ def main(*sample: int) -> None:
             f"width {100 * off.width:+5.1f} %  loss {off.loss_db:+.2f} dB",
             flush=True,
         )
-    print(
-        "\n| Topology | Designs | Centre: median, worst | Width: median, worst | Loss: worst |\n|---|---|---|---|---|"
-    )
-    for name, rows in found.items():
-        (center, width, _), (most_center, most_width, loss) = (
-            pick(np.abs(rows), axis=0) for pick in (np.median, np.max)
-        )
-        widths = f"{width:.1f} %, {most_width:.1f} %" if most_width else ""
-        print(f"| `{name}` | {len(rows)} | {center:.2f} %, {most_center:.2f} % | {widths} | {loss:.2f} dB |")
+    header = ["topology", "designs", "centre: median, worst", "3 dB width: median, worst", "loss: worst"]
+    publish("fast-model", table(header, (_summary_row(*each) for each in found.items())), write=not sample)
 
 
 if __name__ == "__main__":

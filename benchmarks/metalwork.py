@@ -1,7 +1,8 @@
-"""Are the solids of helical and air-line filters sound? A seeded sample of specs, and the time that two builds take.
+"""Check that the solids of helical and air-line filters are sound, on a seeded sample of specs.
 
-python -m benchmarks.metalwork [--count 40] [--seed 1]
-python -m benchmarks.metalwork --times
+    python -m benchmarks.metalwork [--count 40] [--seed 1]
+
+Only the default sample's table is written into the manual.
 """
 
 from __future__ import annotations
@@ -9,10 +10,8 @@ from __future__ import annotations
 import argparse
 import math
 import random
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations, compress, count, islice
@@ -36,18 +35,13 @@ from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.cavity_wire import Wire
 from cadgen.spec.errors import SpecError
+from tools.pages import publish, table
 
 NOTHING = 1e-3  # mm³
 STYLES = [
     *(("helical", style) for style in ("sheet", "milled", "tube", "pcb", "carrier")),
     *((name, style) for name in ("cavity-interdigital", "cavity-combline") for style in ("milled", "plates", "tube")),
 ]
-TIMED = {
-    "3 helices, milled": "helical --center 435MHz --bandwidth 10MHz --order 3 --set housing.style=milled",
-    "3 helices, round": "helical --center 145MHz --bandwidth 3MHz --order 3 --set resonator.shield=round",
-    "7 MHz, one helix": "helical --center 7MHz --bandwidth 100kHz --order 1 --response butterworth "
-    "--set resonator.shield=round --set resonator.size=3.8in",
-}
 
 
 def random_keys(chance: random.Random, topology: str, style: str) -> dict[str, Any]:
@@ -193,34 +187,21 @@ def faults(design: Design) -> tuple[list[str], float]:
     return [*found, *overlaps(kit), *buried(kit, cavity), *intrusions(kit, cavity)], worst
 
 
-def times() -> None:
-    import resource
-
-    for name, arguments in TIMED.items():
-        with tempfile.TemporaryDirectory() as folder:
-            before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-            command = [sys.executable, "-m", "cadgen", "build", *arguments.split(), "-o", str(Path(folder, "out"))]
-            status = subprocess.run(command, capture_output=True, check=False).returncode
-            after, wall = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter() - start
-        used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-        print(f"{name}: {used:.1f} CPU s, {wall:.1f} s, exit {status}", flush=True)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--count", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--times", action="store_true")
     options = parser.parse_args()
-    if options.times:
-        times()
-        return 0
     results = []
     for keys, design in islice(sample(options.seed), options.count):
         results.append(faults(design))
         print(keys, "; ".join(results[-1][0]) or "sound", sep="\n    ", flush=True)
     sound, worst = sum(not found for found, _ in results), max(error for _, error in results)
-    print(f"{sound} of {len(results)} sound; a wire's volume is off by {worst:.2%} at most")
+    rows = [
+        ("sound designs", f"{sound} of {len(results)}"),
+        ("largest error of a wire's volume", f"{100 * worst:.2f} %"),
+    ]
+    publish("metal-solids", table(("what", "result"), rows), write=options == parser.parse_args([]))
     return int(sound < len(results))
 
 

@@ -1,6 +1,7 @@
 """How many ordinary microstrip specs are met: python -m benchmarks.ordinary_specs [COUNT [SEED [BUILDS]]]
 
-BUILDS of the designs, spread over the sample, also have their boards written and judged by KiCad.
+BUILDS of the designs, spread over the sample, are also built and checked by KiCad. Only the default sample's
+tables are written into the manual.
 """
 
 from __future__ import annotations
@@ -12,10 +13,12 @@ from collections import Counter
 from pathlib import Path
 
 import cadgen
+from benchmarks.machine import processor
 from benchmarks.sample import label, specs
+from tools.pages import publish, table
 
 
-def main(count: int = 200, seed: int = 7, builds: int = 20) -> None:
+def main(count: int = 200, seed: int = 7, builds: int = 20, *, write: bool = False) -> None:
     outcomes: Counter[str] = Counter()
     seconds, designs = [], []
     for keys in specs(count, seed):
@@ -34,18 +37,29 @@ def main(count: int = 200, seed: int = 7, builds: int = 20) -> None:
                 print(f"{label(keys)}: {check.name} is {check.got}; {check.advice}", flush=True)
         for warning in design.warnings:
             if "wide at" in warning:
-                outcomes["of those, too wide"] += 1
+                outcomes["too wide"] += 1
                 print(f"{label(keys)}: {warning}", flush=True)
     seconds.sort()
-    print(dict(outcomes), f"CPU seconds: median {seconds[len(seconds) // 2]:.1f}, most {seconds[-1]:.1f}")
     clean = 0
     for index in range(builds):
         with tempfile.TemporaryDirectory() as scratch:
             design = designs[index * len(designs) // builds]
             built = cadgen.build(design.spec, Path(scratch) / "filter")
             clean += cadgen.check(built.path).ok
-    print(f"{clean} of {builds} builds pass DRC, ERC and our own checks")
+    rows = [
+        ("met", outcomes["met"]),
+        ("of those, with a warning that the 3 dB width is over 1.3 times the prototype's", outcomes["too wide"]),
+        ("refused, with a way out", outcomes["refused"]),
+        ("missed", outcomes["missed"]),
+        ("built, and clean in KiCad's DRC and ERC", f"{clean} of {builds}"),
+    ]
+    publish("ordinary-specs", table(("outcome", "specs"), rows), write=write)
+    times = [
+        (f"`design` of {count} random specs: median", f"{seconds[len(seconds) // 2]:.1f}"),
+        ("the slowest of them", f"{seconds[-1]:.1f}"),
+    ]
+    publish("microstrip-times", table((f"microstrip ({processor()})", "CPU s"), times), write=write)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, sys.argv[1:]), write=not sys.argv[1:])

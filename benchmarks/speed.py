@@ -3,8 +3,8 @@
     python -m benchmarks.speed [NAME ...] [--against COMMIT] [--runs N]
 
 A NAME is a group of jobs or a single job; without one, every job runs. A table is written only when its whole group has
-run. Wall time is what counts, and CPU time shows how much of it was spent waiting for a busy machine. The exit status is
-1 if a target is missed.
+run. Wall time is what counts, and CPU time shows how much of it was spent waiting for a busy machine. The exit status
+is 1 if a target is missed.
 """
 
 from __future__ import annotations
@@ -62,24 +62,65 @@ GROUPS = {
         Job("build-hairpin", "`build`, that hairpin with a milled housing", f"build {HAIRPIN}", 15, 1),
         Job("build-lowpass", "`build`, that low-pass with a milled housing", f"build {LOWPASS}", 15, 1),
         Job("refine-hairpin", "`build --refine`, that hairpin", f"build {HAIRPIN} --refine", 90, 2),
-        Job("verify-hairpin", "`verify`, 3-pole hairpin", "verify out", 8, 2, setup=f"build {HAIRPIN} --order 3 --refine -o out"),
+        Job(
+            "verify-hairpin",
+            "`verify`, 3-pole hairpin",
+            "verify out",
+            8,
+            2,
+            setup=f"build {HAIRPIN} --order 3 --refine -o out",
+        ),
     ),
     "studies": (
-        Job("suggest-1296", "`suggest`, 1296 MHz band-pass of 8 %", "suggest --center 1296MHz --bandwidth 8% --reject 1GHz:35dB --reject 1.6GHz:30dB", 20),
-        Job("suggest-435", "`suggest`, 435 MHz band-pass of 3 %", "suggest --center 435MHz --bandwidth 3% --reject 380MHz:40dB", 20),
+        Job(
+            "suggest-1296",
+            "`suggest`, 1296 MHz band-pass of 8 %",
+            "suggest --center 1296MHz --bandwidth 8% --reject 1GHz:35dB --reject 1.6GHz:30dB",
+            20,
+        ),
+        Job(
+            "suggest-435",
+            "`suggest`, 435 MHz band-pass of 3 %",
+            "suggest --center 435MHz --bandwidth 3% --reject 380MHz:40dB",
+            20,
+        ),
         Job("suggest-lowpass", "`suggest`, 500 MHz low-pass", "suggest --cutoff 500MHz --reject 870MHz:40dB", 20),
-        Job("tolerance-hairpin", "`tolerance`, 1,000 samples of a 5-pole hairpin", "tolerance hairpin --center 2440MHz --bandwidth 10% --order 5 --substrate ro4350b-0.76 --samples 1000", 30),
+        Job(
+            "tolerance-hairpin",
+            "`tolerance`, 1,000 samples of a 5-pole hairpin",
+            "tolerance hairpin --center 2440MHz --bandwidth 10% --order 5 --substrate ro4350b-0.76 --samples 1000",
+            30,
+        ),
         Job("sweep-100", "`sweep`, 100 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:10", 60),
     ),
     "metalwork": (
-        Job("build-milled-helices", "`build`, 3 milled helices at 435 MHz", "build helical --center 435MHz --bandwidth 10MHz --order 3 --set housing.style=milled", 30),
-        Job("build-round-helices", "`build`, 3 helices in round tubes at 145 MHz", "build helical --center 145MHz --bandwidth 3MHz --order 3 --set resonator.shield=round", 30),
-        Job("build-long-helix", "`build`, one helix of about 70 turns at 7 MHz", "build helical --center 7MHz --bandwidth 100kHz --order 1 --response butterworth "
-            "--set resonator.shield=round --set resonator.size=3.8in", 60),
+        Job(
+            "build-milled-helices",
+            "`build`, 3 milled helices at 435 MHz",
+            "build helical --center 435MHz --bandwidth 10MHz --order 3 --set housing.style=milled",
+            30,
+        ),
+        Job(
+            "build-round-helices",
+            "`build`, 3 helices in round tubes at 145 MHz",
+            "build helical --center 145MHz --bandwidth 3MHz --order 3 --set resonator.shield=round",
+            30,
+        ),
+        Job(
+            "build-long-helix",
+            "`build`, one helix of about 70 turns at 7 MHz",
+            "build helical --center 7MHz --bandwidth 100kHz --order 1 --response butterworth "
+            "--set resonator.shield=round --set resonator.size=3.8in",
+            60,
+        ),
     ),
     "3d": (
         verify_job("verify-3-rods", "interdigital of 3 rods at 1296 MHz", RODS),
-        verify_job("verify-9-rods", "combline of 9 rods at 1296 MHz", "cavity-combline --center 1296MHz --bandwidth 2% --order 9"),
+        verify_job(
+            "verify-9-rods",
+            "combline of 9 rods at 1296 MHz",
+            "cavity-combline --center 1296MHz --bandwidth 2% --order 9",
+        ),
         verify_job("verify-carrier", "2 helices of 6 turns on a 70 cm carrier", CARRIER),
         verify_job("verify-2-helices", "2 helices of 10 turns at 145 MHz", f"{TEN_TURNS} --order 2"),
         verify_job("verify-5-helices", "5 helices of 10 turns at 145 MHz", f"{TEN_TURNS} --order 5"),
@@ -88,10 +129,27 @@ GROUPS = {
     ),
     "long": (
         Job("sweep-1000", "`sweep`, 1,000 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:100", 600),
-        Job("suggest-hf", "`suggest`, 7.1 MHz band-pass of 300 kHz for 10 W", "suggest --center 7.1MHz --bandwidth 300kHz --reject 6MHz:40dB --power 10W", 20),
-        Job("center-hairpin", "`tolerance --center-design`, 23 cm hairpin", "tolerance designs/23cm-hairpin.toml --center-design"),
-        Job("tolerance-helical", "`tolerance`, 60 samples of a 2 m helical", "tolerance designs/2m-helical.toml --samples 60"),
-        Job("design-hf-helical", "`design`, 3 helices at 3.5 MHz", "design helical --center 3.5MHz --bandwidth 300kHz --order 3 --response butterworth"),
+        Job(
+            "suggest-hf",
+            "`suggest`, 7.1 MHz band-pass of 300 kHz for 10 W",
+            "suggest --center 7.1MHz --bandwidth 300kHz --reject 6MHz:40dB --power 10W",
+            20,
+        ),
+        Job(
+            "center-hairpin",
+            "`tolerance --center-design`, 23 cm hairpin",
+            "tolerance designs/23cm-hairpin.toml --center-design",
+        ),
+        Job(
+            "tolerance-helical",
+            "`tolerance`, 60 samples of a 2 m helical",
+            "tolerance designs/2m-helical.toml --samples 60",
+        ),
+        Job(
+            "design-hf-helical",
+            "`design`, 3 helices at 3.5 MHz",
+            "design helical --center 3.5MHz --bandwidth 300kHz --order 3 --response butterworth",
+        ),
     ),
 }
 DEFAULT_RUNS = {"commands": 3}  # the jobs of the other groups are long enough to run once

@@ -30,6 +30,11 @@ def bold_if(missed: bool, text: str) -> str:
     return f"**{text}**" if missed else text
 
 
+def signed(value: float, digits: int) -> str:
+    """Return the number with a plus or a true minus sign, or with neither if it rounds to zero."""
+    return f"{value:+.{digits}f}".replace("-", "−") if round(value, digits) else f"{0:.{digits}f}"
+
+
 def read_block(name: str, docs: Path = DOCS) -> str:
     """Return the text between the markers called `name`."""
     return _find_block(name, docs)[1][1].strip()

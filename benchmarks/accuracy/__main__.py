@@ -6,7 +6,8 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import designs, markdown, measured, meshes, speed
+from benchmarks.accuracy import designs, measured, meshes, speed
+from tools.pages import publish
 
 PARTS = {"meshes": meshes.tables, "designs": designs.tables, "speed": speed.tables}
 
@@ -24,8 +25,7 @@ def main() -> None:
     with threadpool_limits(1):
         for part in [arguments.only] if arguments.only else parts:
             for name, text in parts[part]():
-                print(text, end="\n\n", flush=True)
-                markdown.put(name, text)
+                publish(name, text)
 
 
 if __name__ == "__main__":

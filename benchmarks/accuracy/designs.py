@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import cadgen
+from benchmarks.accuracy.cells import megahertz, percent_error
 from benchmarks.accuracy.gerbers import exported_layout
-from benchmarks.accuracy.markdown import PAGE, marked, mhz, off, table
 from benchmarks.accuracy.subject import Reading, Subject, limit
 from benchmarks.openems.model import plain
 from benchmarks.openems.run import CACHE
@@ -23,10 +23,11 @@ from cadgen.shapes.arrays import Complexes
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import BuildFolder, read_folder
 from cadgen.workflows.verified import target_of
+from tools.pages import PICTURES, bold_if, table
 
 SCALES = (1.4, 1.0, 0.7)
 MATCHED = 15.0  # dB of return loss
-PICTURE = PAGE.with_name("refined.png")
+PICTURE = PICTURES / "refined.png"
 SPECS: dict[str, dict[str, Any]] = {
     "hairpin": {"center": "2.44 GHz", "bandwidth": "10 %", "substrate": "ro4350b-0.76"},
     "stub-lowpass": {"cutoff": "1.5 GHz", "edges": "3 dB", "substrate": "fr4-1.6"},
@@ -104,10 +105,10 @@ def tables() -> Iterator[tuple[str, str]]:
     thin = [judged(each.build, thinned(each.subject)) for each in thick if each.subject.name in THIN]
     plainer = [with_plain_chips(each) for each in thick if each.subject.layout.chips]
     header = ["design", "openEMS, MHz", "its last mesh, %", "cadgen, %", "3 dB width, MHz", "cadgen, %"]
-    yield "solvers", table([*header, "loss, dB", "cadgen"], map(_solvers, thick + plainer + thin))
+    yield "openems-solvers", table([*header, "loss, dB", "cadgen"], map(_solvers, thick + plainer + thin))
     header = ["design", "laminate", "order", "asked, MHz", "met its spec", "centre, %", "return loss, dB"]
-    yield "refined", table(header, map(_refined, thick))
-    yield "fast", table(["design", "centre or cutoff, %", "3 dB width, %"], map(_fast, thick))
+    yield "openems-refined", table(header, map(_refined, thick))
+    yield "openems-fast-model", table(["design", "centre or cutoff, %", "3 dB width, %"], map(_fast, thick))
     PICTURE.write_bytes(_picture(thick))
 
 
@@ -116,11 +117,11 @@ def _solvers(each: Judged) -> list[str]:
     ours = subject.read(each.moments)
     return [
         subject.name,
-        mhz(theirs.frequency),
-        off(subject.read(each.openems[-1]).frequency, theirs.frequency),
-        off(ours.frequency, theirs.frequency, aim=0.5 if subject.layout.stackup.copper else 0.3),
-        mhz(theirs.width),
-        off(ours.width, theirs.width, digits=1, aim=3),
+        megahertz(theirs.frequency),
+        percent_error(subject.read(each.openems[-1]).frequency, theirs.frequency),
+        percent_error(ours.frequency, theirs.frequency, target=0.5 if subject.layout.stackup.copper else 0.3),
+        megahertz(theirs.width),
+        percent_error(ours.width, theirs.width, digits=1, target=3),
         *(f"{abs(subject.dissipated(s)):.2f}" for s in (each.openems[-1], each.moments)),
     ]
 
@@ -130,8 +131,8 @@ def _fast(each: Judged) -> list[str]:
     fast = subject.read(find_topology(subject.name).response(each.build.shape(), subject.frequencies, each.build.spec))
     return [
         subject.name,
-        off(fast.frequency, theirs.frequency, aim=1.5),
-        off(fast.width, theirs.width, digits=1, aim=10),
+        percent_error(fast.frequency, theirs.frequency, target=1.5),
+        percent_error(fast.width, theirs.width, digits=1, target=10),
     ]
 
 
@@ -144,10 +145,10 @@ def _refined(each: Judged) -> list[str]:
         each.subject.name,
         each.build.spec.board.substrate,
         str(target.order),
-        mhz(target.center),
+        megahertz(target.center),
         "yes" if each.build.report["meets_spec"] else "**no**",
-        off(np.polyfit(SCALES, centres, 1)[1], target.center, aim=0.5),
-        marked(f"{return_loss:.1f}", missed=return_loss < MATCHED),
+        percent_error(np.polyfit(SCALES, centres, 1)[1], target.center, target=0.5),
+        bold_if(return_loss < MATCHED, f"{return_loss:.1f}"),
     ]
 
 

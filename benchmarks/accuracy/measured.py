@@ -13,18 +13,19 @@ import skrf
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from benchmarks.accuracy.markdown import PAGE, marked, mhz, off, table
+from benchmarks.accuracy.cells import megahertz, percent_error
 from benchmarks.accuracy.subject import Reading, Subject, limit
 from cadgen.design.sampling import decibels
 from cadgen.report.plot import plain_style, png_of
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.workflows.case import read_case
+from tools.pages import PICTURES, bold_if, table
 
 SCALES = (1.5, 1.0, 0.7)
 LONG, LONG_SCALES = 80, (2.2, 1.5)  # for copper of more than so many substrate heights from port to port
 SETTLED = 0.005  # the last scale is left out where the first two agree this well in frequency
 EDGE = 0.25  # substrate heights
-PICTURE = PAGE.with_name("measured.png")
+PICTURE = PICTURES / "measured.png"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ def tables(folder: Path) -> Iterator[tuple[str, str]]:
         raise SystemExit(f"{folder} holds no NAME/case.json")
     header = ["case", "measured, MHz", "cadgen, %", "openEMS, %", "extrapolated, %"]
     header += ["width, MHz", "cadgen, %", "openEMS, %", "loss, dB", "cadgen", "openEMS"]
-    yield "measured", table(header, map(_row, cases))
+    yield "measured-boards", table(header, map(_row, cases))
     with plain_style():
         figure = Figure(figsize=(10, 2.5 * math.ceil(len(cases) / 2)), layout="constrained")
         for number, case in enumerate(cases, 1):
@@ -91,17 +92,17 @@ def _row(case: Compared) -> list[str]:
     if subject.kind in ("line", "notch"):  # their least loss says little, so it is taken at the reference frequency
         curves = case.measured, (subject.frequencies, case.moments), (subject.frequencies, case.openems[-1])
         losses = [-float(np.interp(subject.reference, f, decibels(s[:, 1, 0]))) for f, s in curves]
-    aim = 1 + 100 * abs(theirs.frequency / stated.frequency - 1)
+    target = 1 + 100 * abs(theirs.frequency / stated.frequency - 1)
     return [
         subject.name,
-        mhz(stated.frequency),
-        off(ours.frequency, stated.frequency, digits=1, aim=aim),
-        off(theirs.frequency, stated.frequency, digits=1),
-        off(limit(case.scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
-        mhz(stated.width),
-        *(off(each.width, stated.width, digits=0) for each in (ours, theirs)),
+        megahertz(stated.frequency),
+        percent_error(ours.frequency, stated.frequency, digits=1, target=target),
+        percent_error(theirs.frequency, stated.frequency, digits=1),
+        percent_error(limit(case.scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
+        megahertz(stated.width),
+        *(percent_error(each.width, stated.width, digits=0) for each in (ours, theirs)),
         f"{losses[0]:.2f}",
-        marked(f"{losses[1]:.2f}", missed=abs(losses[1] - losses[0]) > max(0.3, losses[0] / 4)),
+        bold_if(abs(losses[1] - losses[0]) > max(0.3, losses[0] / 4), f"{losses[1]:.2f}"),
         f"{losses[2]:.2f}",
     ]
 

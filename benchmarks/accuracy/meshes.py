@@ -6,12 +6,13 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
+from benchmarks.accuracy.cells import megahertz
 from benchmarks.accuracy.hairpin import hairpin
-from benchmarks.accuracy.markdown import mhz, table
 from benchmarks.accuracy.subject import Subject
 from cadgen.fullwave.planar import analyse
 from cadgen.shapes.arrays import Complexes
 from cadgen.spec.constants import MM
+from tools.pages import table
 
 SCALES = (2.0, 1.4, 1.0, 0.7)
 FINENESSES = (0.5, 1.0, 2.0, 3.0)
@@ -36,9 +37,13 @@ def tables() -> Iterator[tuple[str, str]]:
             analysis = analyse(subject.layout, subject.frequencies, fineness=fineness, estimate_error=False)
             row += _cells(subject, analysis.s, time.process_time() - start)
         rows.append([f"cadgen, fineness {fineness:g}", f"{analysis.cells.edge / MM:.2f}", *row])
-    yield "meshes", table(header, rows)
+    yield "mesh-convergence", table(header, rows)
 
 
 def _cells(subject: Subject, s: Complexes, seconds: float) -> list[str]:
     reading = subject.read(s)
-    return [mhz(reading.frequency), mhz(reading.width), f"{seconds:.2f}" if seconds < 1 else f"{seconds:.1f}"]
+    return [
+        megahertz(reading.frequency),
+        megahertz(reading.width),
+        f"{seconds:.2f}" if seconds < 1 else f"{seconds:.1f}",
+    ]

@@ -10,9 +10,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.accuracy.cells import percent_error
 from benchmarks.accuracy.designs import exported
-from benchmarks.accuracy.markdown import off, table
 from benchmarks.accuracy.subject import limit
+from tools.pages import table
 
 SCALES = (1.4, 1.0, 0.7, 0.5)
 REPEATS = 3
@@ -25,7 +26,7 @@ def tables() -> Iterator[tuple[str, str]]:
     start = time.process_time()
     ours = subject.read(subject.by_moments().s)
     alone = time.process_time() - start
-    error = off(ours.frequency, subject.read(subject.by_moments(2.5).s).frequency)
+    error = percent_error(ours.frequency, subject.read(subject.by_moments(2.5).s).frequency)
     rows = [
         [
             "`cadgen verify DIR`: the whole process, 0.3 to 3.3 times the centre, with the picture",
@@ -43,12 +44,12 @@ def tables() -> Iterator[tuple[str, str]]:
         rows.append(
             [
                 f"openEMS at scale {scale:g}, {run.cells:,} cells",
-                off(reading.frequency, limit(SCALES, readings).frequency),
+                percent_error(reading.frequency, limit(SCALES, readings).frequency),
                 *(f"{run.cpu_seconds / seconds:.0f}" for seconds in (1.0, alone, whole)),
             ]
         )
     yield (
-        "speed",
+        "openems-speed",
         table(["", "centre against its own limit, %", "CPU s", "times the solver", "times the process"], rows),
     )
 

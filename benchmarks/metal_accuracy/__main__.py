@@ -1,4 +1,4 @@
-"""python -m benchmarks.metal_accuracy [TABLE ...] prints the tables of metalwork in docs/."""
+"""Write the tables of metalwork in docs/accuracy.md: python -m benchmarks.metal_accuracy [TABLE ...]"""
 
 import argparse
 from functools import partial
@@ -6,12 +6,13 @@ from pathlib import Path
 
 from benchmarks.metal_accuracy import field, measured
 from benchmarks.metal_accuracy.cases import HELICES, RODS
+from tools.pages import publish, table
 
 _ERRORS = ("resonance %", "coupling %", "external Q %")
 _FAST = ("design", "element order", *_ERRORS, "ideal Q %", "tuning left %")
 TABLES = {
-    "rods": (_FAST, partial(field.fast_rows, RODS)),
-    "helices": (_FAST, partial(field.fast_rows, HELICES)),
+    "rods": (_FAST, partial(field.fast_rows, RODS, field.ROD_TARGETS)),
+    "helices": (_FAST, partial(field.fast_rows, HELICES, field.HELIX_TARGETS)),
     "refined": (("design", *_ERRORS, "meets its spec"), field.refined_rows),
     "mesh": (("design", *_ERRORS), field.mesh_rows),
     "spurious": (("design", "times the centre", "frequency %"), field.spurious_rows),
@@ -29,9 +30,7 @@ def main() -> None:
     options.cache.mkdir(parents=True, exist_ok=True)
     for name in options.tables or TABLES:
         header, rows = TABLES[name]
-        print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-        for row in rows(options.cache):
-            print(f"| {' | '.join(row)} |", flush=True)
+        publish(f"metal-{name}", table(header, rows(options.cache)))
 
 
 if __name__ == "__main__":

@@ -19,9 +19,13 @@ from cadgen.fullwave.cavity import Solution, solve
 from cadgen.models.metal import network
 from cadgen.shapes.cavity import Cavity, Correction
 from cadgen.workflows.cavity3d import measure, refine
+from tools.pages import bold_if, signed
 
 Rows = Iterator[list[str]]
 CASES = RODS | HELICES
+Targets = tuple[float, float, float]  # the largest errors of resonance, coupling and external Q, in percent
+ROD_TARGETS, HELIX_TARGETS, REFINED_TARGETS = (1.5, 5, 15), (4, 15, 15), (math.inf, 3, 3)
+NO_TARGETS = (math.inf, math.inf, math.inf)
 
 
 def cached(folder: Path, cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
@@ -40,13 +44,14 @@ def cached(folder: Path, cavity: Cavity, fineness: float = 1.0, order: int = 2) 
     return pickle.loads(path.read_bytes())[1]
 
 
-def worst(errors: Collection[float]) -> str:
-    return f"{100 * max(errors, key=abs):+.1f}" if len(errors) else ""
+def worst(errors: Collection[float], target: float = math.inf) -> str:
+    percent = 100 * max(errors, key=abs, default=0.0)
+    return bold_if(abs(percent) > target, signed(percent, 1)) if len(errors) else ""
 
 
-def errors(correction: Correction) -> list[str]:
-    """The fast model's, from 3D analysis over it."""
-    return [worst([1 / ratio - 1 for ratio in each]) for each in vars(correction).values()]
+def errors(correction: Correction, targets: Targets) -> list[str]:
+    ratios = zip(vars(correction).values(), targets, strict=True)
+    return [worst([1 / ratio - 1 for ratio in each], target) for each, target in ratios]
 
 
 def best_mesh(name: str) -> tuple[float, int]:
@@ -58,11 +63,12 @@ def measured(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2)
     return measure(shape, 50.0, fineness, solver=partial(cached, folder, order=order)).correction
 
 
-def apart(first: Correction, second: Correction) -> list[str]:
-    return [worst(np.divide(*pair) - 1) for pair in zip(vars(first).values(), vars(second).values(), strict=True)]
+def apart(first: Correction, second: Correction, targets: Targets = NO_TARGETS) -> list[str]:
+    figures = zip(vars(first).values(), vars(second).values(), targets, strict=True)
+    return [worst(np.divide(ours, theirs) - 1, target) for ours, theirs, target in figures]
 
 
-def fast_rows(cases: dict[str, Spec], folder: Path) -> Rows:
+def fast_rows(cases: dict[str, Spec], targets: Targets, folder: Path) -> Rows:
     for name, spec in cases.items():
         made, mesh = cadgen.design(spec), best_mesh(name)
         correction = measured(folder, made.shape, *mesh)
@@ -73,7 +79,7 @@ def fast_rows(cases: dict[str, Spec], folder: Path) -> Rows:
         if made.spec.resonator.tuning == "screw" and not any(helix.former for helix in made.shape.helices):
             ideal = network.unloaded_q(replace(made.shape, joints=1.0), spec.impedance).mean()
             quality = worst([ideal / cached(folder, made.shape, *mesh).ideal_q.mean() - 1])
-        yield [name, str(mesh[1]), *errors(correction), quality, f"{100 * room:.1f}" if inside else "outside"]
+        yield [name, str(mesh[1]), *errors(correction, targets), quality, f"{100 * room:.1f}" if inside else "outside"]
 
 
 def refined_rows(folder: Path) -> Rows:
@@ -81,7 +87,7 @@ def refined_rows(folder: Path) -> Rows:
     for name in REFINED:
         made = refine(cadgen.design(CASES[name]), solver=partial(cached, folder))
         found = measured(folder, made.shape, *best_mesh(name))
-        yield [name, *apart(made.shape.correction, found), "yes" if made.meets_spec else "no"]
+        yield [name, *apart(made.shape.correction, found, REFINED_TARGETS), "yes" if made.meets_spec else "no"]
 
 
 def mesh_rows(folder: Path) -> Rows:

@@ -15,7 +15,9 @@ from cadgen.models.metal import network
 from cadgen.spec.constants import INCH, MM
 from cadgen.topologies.metal.construction import metal
 from cadgen.topologies.registry import find_topology
+from tools.pages import bold_if, signed
 
+TABLE_PRECISION = 25  # percent: how well the handbook's table of comblines can be read
 HEADER = (
     "filter",
     "width: built, model (MHz)",
@@ -100,9 +102,17 @@ def modelled(built: Built) -> tuple[float | None, float | None, float]:
 
 def rows() -> Iterator[list[str]]:
     def pair(theirs: float | None, ours: float | None) -> str:
-        return "" if theirs is None or ours is None else f"{theirs:g}, {ours:.3g} ({100 * (ours / theirs - 1):+.0f} %)"
+        if theirs is None or ours is None:
+            return ""
+        percent = 100 * (ours / theirs - 1)
+        return f"{theirs:g}, " + bold_if(abs(percent) > TABLE_PRECISION, f"{ours:.3g} ({signed(percent, 0)} %)")
 
     for name, built in FILTERS.items():
         width, capacitor, loss = modelled(built)
-        losses = [f"{built.loss:g}, {loss:.2f}", f"{built.loss / loss:.1f}"] if built.loss else ["", ""]
+        losses = ["", ""]
+        if built.loss:
+            ratio = built.loss / loss
+            # Without the built filter's dimensions the ratio proves nothing, so it stands in brackets.
+            text = bold_if(not 1 <= ratio <= 3, f"{ratio:.1f}") if built.pins else f"({ratio:.1f})"
+            losses = [f"{built.loss:g}, {loss:.2f}", text]
         yield [name, pair(built.width, width), pair(built.capacitor, capacitor), *losses]
