@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,42 +30,72 @@ from cadgen.shapes.arrays import Reals
 Strips = tuple[tuple[float, float], ...]
 DIGITS = 11  # widths and gaps are rounded to so many decimals, so that equal ones share their blocks
 MAX_NODES, MAX_LEVELS = 400, 5
+NEAR_WALL = 1.0  # a strip's image counts as point charges if the wall is further off than this plus the strip's width
+ER_STEP = 1e-4  # relative, for the derivative by er
 
 
-def bare_matrices(
+@dataclass(frozen=True, eq=False)
+class MomentEquations:
+    """The equations of a row of strips. Those of any subset of the strips are their rows and columns.
+
+    The three systems give the charge on the laminate, its adjoint, and the charge in air.
+    """
+
+    systems: Reals  # [3, function, function]
+    sources: Reals  # [4, function, strip]: the systems' right-hand sides, then each function's total charge in air
+    forms: Reals  # [3, function, function]: -er dP/d(er), and the conductor loss on the laminate's side and elsewhere
+
+    def solve(self, subset: Sequence[int]) -> Reals:
+        """Return the matrices [5, n, n] of the strips in `subset`, as if the others were not there.
+
+        They are C, C in air, er dC/d(er), and the conductor loss factors of the laminate's side and of the rest.
+        """
+        systems, sources, forms = self.systems, self.sources, self.forms
+        _, functions, strips = sources.shape
+        if len(subset) < strips:
+            rows = np.arange(functions).reshape(strips, -1).take(subset, 0).ravel()
+            systems, forms = (each.take(rows, 1).take(rows, 2) for each in (systems, forms))
+            sources = sources.take(rows, 1).take(subset, 2)
+        charge, adjoint, air_charge = np.linalg.solve(systems, sources[:3])  # for 1 V on each strip
+        air = air_charge.T @ sources[3]
+        currents = np.linalg.solve(air, air_charge.T)  # [strip, function] for 1 A in each strip
+        under, over = currents @ forms[1:] @ currents.T
+        return np.array([charge.T @ sources[1], air, charge.T @ forms[0] @ adjoint, under, over])
+
+
+def moment_equations(
     strips: Strips, thickness: float, lid: float | None, span: float | None, er: float, fineness: int
-) -> Reals:
-    """Return [5, n, n]: C, C in air, er dC/d(er), and the conductor loss factors of the laminate's side and the rest.
+) -> MomentEquations:
+    """Assemble the equations of strips given as (left, right) edges in order.
 
     `lid` is the height of air above the laminate. If `span` is given, there are grounded walls at x = 0 and x = `span`.
     """
     row = [basis_functions(round(right - left, DIGITS), thickness, er, fineness) for left, right in strips]
     spectrum = SpectralModes.for_region(span or strips[-1][1], thickness, lid, walled=span is not None)
     x, heights, charges, tests = _sample_on_grid(strips, row, spectrum.k[-1], fineness)
-    blocks = _far_blocks(x, heights, charges, tests, wall_images(x, span) if span else spectrum.far)
-    _add_near_blocks(blocks, strips, row, span)
-    direct, image, air_direct = blocks.reshape(3, len(row) * charges.shape[2], -1)
-    waves, owner, shape = spectrum.on_grid(x, heights), np.eye(len(row))[:, None], (2, len(direct), -1)
-    (modes, air_modes), (probes, air_probes) = ((part[1:] @ waves).reshape(shape) for part in (charges, tests))
-    total, drive = ((part[1:].sum(axis=-1)[..., None] * owner).reshape(shape) for part in (charges, tests))
-
-    loaded = direct + image_strength(er) * image + spectrum.reflect(modes, er) @ probes.T
-    charge = np.linalg.solve(loaded.T, drive[0]).T  # [strip, function] for 1 V on each strip
-    adjoint = np.linalg.solve(loaded, total[0])
-    excited = charge @ modes
-    slope = (spectrum.reflect(excited, er * (1 + 1e-4)) - spectrum.reflect(excited, er * (1 - 1e-4))) / 2e-4
-    share = 2 * er / (1 + er) ** 2 * (charge @ image @ adjoint) - slope @ (probes.T @ adjoint)
-
-    air_charge = np.linalg.solve((air_direct + spectrum.reflect(air_modes, 1.0) @ air_probes.T).T, drive[1]).T
-    air = air_charge @ total[1]
-    currents = np.linalg.solve(air, air_charge)  # [strip, function] for 1 A in each strip
-    by_strip = currents.reshape(len(row), len(row), -1).transpose(1, 0, 2)
-    faces = np.array([own.faces for own in row]).transpose(1, 0, 2, 3)
-    under, over = (by_strip @ faces @ by_strip.transpose(0, 2, 1)).sum(axis=1)
-    ground, cover = spectrum.plane_currents(currents @ air_modes)
+    count, size = charges.shape[1:3]
+    near_walls = (False, False)
     if span:
-        cover += wall_currents(x, heights, by_strip @ charges[2], span, lid)
-    return np.array([charge @ total[0], air, share, under + ground, over + cover])
+        near_walls = (strips[0][0] < NEAR_WALL + row[0].width, span - strips[-1][1] < NEAR_WALL + row[-1].width)
+    blocks = _far_blocks(x, heights, charges, tests, wall_images(x, span, near_walls) if span else spectrum.far)
+    _add_near_blocks(blocks, strips, row, span or 0.0, near_walls)
+    direct, image, air_direct = blocks.reshape(3, count * size, -1)
+
+    weights = np.concatenate([tests[1:2], charges[1:2], tests[2:], charges[2:]])
+    probes, modes, air_probes, air_modes = (weights @ spectrum.on_grid(x, heights)).reshape(4, count * size, -1)
+    sources = (weights.sum(axis=-1)[..., None] * np.eye(count)[:, None]).reshape(4, count * size, count)
+    back, lower, higher = spectrum.reflect(modes, er * (1 + ER_STEP * np.array([0.0, -1, 1])[:, None, None]))
+    loaded = direct + image_strength(er) * image + back @ probes.T
+    air = air_direct + spectrum.reflect(air_modes, 1.0) @ air_probes.T
+    share = 2 * er / (1 + er) ** 2 * image - (higher - lower) @ probes.T / (2 * ER_STEP)
+
+    forms = np.array([share, *spectrum.plane_currents(air_modes)])
+    if span:
+        forms[2] += wall_currents(x, heights, charges[2], span, lid)
+    for index, own in enumerate(row):
+        block = slice(index * size, (index + 1) * size)
+        forms[1:, block, block] += own.faces
+    return MomentEquations(np.array([loaded.T, loaded, air.T]), sources, forms)
 
 
 def _sample_on_grid(
@@ -85,7 +116,9 @@ def _sample_on_grid(
     return x + np.array(strips)[:, :1], heights, charges.swapaxes(0, 1), tests.swapaxes(0, 1)
 
 
-def _add_near_blocks(blocks: Reals, strips: Strips, row: Sequence[BasisFunctions], span: float | None) -> None:
+def _add_near_blocks(
+    blocks: Reals, strips: Strips, row: Sequence[BasisFunctions], span: float, near_walls: tuple[bool, bool]
+) -> None:
     """Add the exactly integrated blocks: each strip with itself, with its neighbours, and with its image in a near
     wall.
     """
@@ -96,8 +129,8 @@ def _add_near_blocks(blocks: Reals, strips: Strips, row: Sequence[BasisFunctions
             there, back = neighbour_blocks(row[index - 1], gap, own)
             blocks[:, index - 1, :, index] += there
             blocks[:, index, :, index - 1] += back
-    if span:
-        for index, wall in ((0, 0.0), (-1, span)):
+    for index, wall in ((0, 0.0), (-1, span)):
+        if near_walls[index]:
             blocks[:, index, :, index] += wall_image_block(row[index], round(wall - strips[index][0], DIGITS))
 
 
@@ -107,17 +140,17 @@ def _far_blocks(x: Reals, heights: Reals, charges: Reals, tests: Reals, images: 
     At these distances the functions count as point charges on the grid, each with the potential -ln(r) / 2 pi.
     """
     (n, count), size, levels = x.shape, charges.shape[2], len(heights)
-    owner, level = np.repeat(np.arange(n), count), np.arange(levels)
-    apart = np.abs(np.subtract.outer(owner, owner)) > 1
-    rises = np.concatenate([heights, heights[1:] + heights[-1]])
-    logs = np.log(np.subtract.outer(x.ravel(), x.ravel()) ** 2 + ~apart + rises[:, None, None] ** 2)
-    logs *= apart / (-2 * math.tau)
-    logs += images
+    level, nodes = np.arange(levels), x.ravel()
+    logs = np.empty((2 * levels - 1, n * count, n * count))  # for each difference or sum of two heights
+    logs[:] = images
+    if n > 2:
+        owner = np.repeat(np.arange(n), count)
+        apart = np.abs(owner[:, None] - owner) > 1
+        rises = np.concatenate([heights, heights[1:] + heights[-1]])
+        logs += np.log((nodes[:, None] - nodes) ** 2 + ~apart + rises[:, None, None] ** 2) * (apart / (-2 * math.tau))
     logs = logs.reshape(-1, n, count, n * count)
-    blocks = np.empty((3, n, size, n, size))
-    for parts, rise in (([0, 2], np.abs(level[:, None] - level)), ([1], level[:, None] + level)):
-        kernel = logs[rise].transpose(2, 0, 3, 1, 4).reshape(n, levels * count, -1)
-        seen = (charges[parts] @ kernel).reshape(len(parts), n * size, levels, n, count).transpose(0, 3, 2, 1, 4)
-        weights = tests[parts].reshape(-1, n, size, levels, count).transpose(0, 1, 3, 4, 2)
-        blocks[parts] = (seen @ weights).sum(axis=2).transpose(0, 2, 1, 3).reshape(-1, n, size, n, size)
-    return blocks
+    kernels = logs[np.array([np.abs(level[:, None] - level), level[:, None] + level])]
+    kernels = kernels.transpose(0, 3, 1, 4, 2, 5).reshape(2, n, levels * count, -1)
+    seen = np.concatenate([charges[:2] @ kernels, charges[2:] @ kernels[:1]])
+    seen = seen.reshape(3, n * size, levels, n, count).transpose(0, 3, 1, 2, 4).reshape(3, n, n * size, -1)
+    return (seen @ tests.transpose(0, 1, 3, 2)).transpose(0, 2, 1, 3).reshape(3, n, size, n, size)

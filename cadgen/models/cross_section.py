@@ -16,13 +16,15 @@ for W/h from 0.1 to 6 and gap/h from 0.1 to 3, and within 2 % at a gap/h of 0.02
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from cadgen.models.bare_strips import Strips, bare_matrices
+from cadgen.models.bare_strips import MomentEquations, Strips, moment_equations
 from cadgen.models.solder_mask import Coating, mask_effect
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.stackup import Stackup
@@ -46,12 +48,42 @@ class CrossSection:
     outer_faces: Reals  # 1/m, tops, sides, lid and walls
 
 
+class _Geometry(NamedTuple):
+    """A cross-section in whole steps of GRID. x runs from the left wall, or else from the first edge."""
+
+    er: float
+    height: int
+    copper: int
+    lid: int | None
+    coat: tuple[int, float] | None  # the solder mask's thickness and er
+    edges: tuple[int, ...]
+    span: int | None  # between the walls
+    fineness: int
+
+    @property
+    def strips(self) -> Strips:
+        """The strips' (left, right) edges in substrate heights."""
+        edges = [edge / self.height for edge in self.edges]
+        return tuple(zip(edges[::2], edges[1::2], strict=True))
+
+    @property
+    def layers(self) -> tuple[float, float | None]:
+        """The copper's thickness and the lid's height in substrate heights."""
+        return self.copper / self.height, None if self.lid is None else self.lid / self.height
+
+
 def solve(
-    stackup: Stackup, strips: Strips, walls: tuple[float, float] | None = None, *, fineness: int = 1
+    stackup: Stackup,
+    strips: Strips,
+    walls: tuple[float, float] | None = None,
+    *,
+    subset: Sequence[int] | None = None,
+    fineness: int = 1,
 ) -> CrossSection:
     """Solve strips given as (left, right) edges in order, between grounded `walls` at two x if there are any.
 
-    `fineness` multiplies the number of panels.
+    With `subset`, only the strips with these rising indices are present. All subsets of one row share the assembly of
+    its equations, which is most of the work. `fineness` multiplies the number of panels.
     """
     origin = strips[0][0] if walls is None else walls[0]
     edges = tuple(round((x - origin) / GRID) for strip in strips for x in strip)
@@ -60,11 +92,25 @@ def solve(
     coat = (round(mask.thickness / GRID), mask.er) if mask and mask.thickness >= GRID else None
     lid = None if stackup.lid is None else round(stackup.lid / GRID)
     height, copper = round(stackup.height / GRID), round(stackup.copper / GRID)
-    mirrored = tuple((edges[-1] if span is None else span) - x for x in reversed(edges))
-    section = _solve(stackup.er, height, copper, lid, coat, min(edges, mirrored), span, fineness)
-    if edges <= mirrored:
-        return section
-    return CrossSection(**{name: matrix[::-1, ::-1] for name, matrix in vars(section).items()})
+    present = tuple(range(len(strips)) if subset is None else subset)
+    mirrored = (
+        tuple((edges[-1] if span is None else span) - x for x in reversed(edges)),
+        tuple(len(strips) - 1 - index for index in reversed(present)),
+    )
+    flip = mirrored < (edges, present)
+    if flip:
+        edges, present = mirrored
+    matrices = _solve(_Geometry(stackup.er, height, copper, lid, coat, edges, span, fineness), present)
+    loaded, air, inductance, share, mask_share, laminate, outer = matrices[:, ::-1, ::-1] if flip else matrices
+    return CrossSection(
+        capacitance=loaded,
+        air_capacitance=air,
+        inductance=inductance,
+        substrate_share=share,
+        mask_share=mask_share,
+        laminate_faces=laminate,
+        outer_faces=outer,
+    )
 
 
 def single(stackup: Stackup, width: float) -> tuple[float, float]:
@@ -94,48 +140,30 @@ def width_for(stackup: Stackup, impedance: float) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _solve(
-    er: float,
-    height: int,
-    copper: int,
-    lid: int | None,
-    coat: tuple[int, float] | None,
-    edges: tuple[int, ...],
-    span: int | None,
-    fineness: int,
-) -> CrossSection:
-    """Solve one cross-section.
+def _solve(geometry: _Geometry, subset: tuple[int, ...]) -> Reals:
+    """Return the matrices of `CrossSection` in its order, as one read-only array, for a subset of the strips."""
+    loaded, air, share, laminate, outer = _equations(geometry).solve(subset)
+    mask_share = np.zeros(share.shape)
+    if coat := geometry.coat:
+        coating = Coating(*geometry.layers, coat[0] / geometry.height, geometry.er, coat[1], geometry.fineness)
+        strips = geometry.strips
+        added, added_share, mask_share = mask_effect(tuple(strips[index] for index in subset), coating)
+        loaded, share = loaded + added, share + added_share
+    per_height = 1 / (geometry.height * GRID)
+    units = np.array([EPS0, EPS0, MU0, EPS0, EPS0, per_height, per_height])[:, None, None]
+    matrices = np.array([loaded, air, np.linalg.inv(air), share, mask_share, laminate, outer])
+    symmetric = (matrices + matrices.transpose(0, 2, 1)) * (units / 2)
+    symmetric.setflags(write=False)
+    return symmetric
 
-    Lengths are in steps of GRID, and x runs from the left wall, or else from the first edge.
-    """
+
+@lru_cache(maxsize=32)
+def _equations(geometry: _Geometry) -> MomentEquations:
+    er, height, copper, lid, coat, edges, span, fineness = geometry
     if any(left >= right for left, right in pairwise(edges if span is None else (0, *edges, span))):
         raise ValueError(
             f"strips must be in order, apart and between the walls: edges {edges} nm, walls {span} nm apart"
         )
     if lid is not None and lid <= copper + (coat[0] if coat else 0):
         raise SpecError("housing.lid", "the lid touches the strips", "leave at least 1 mm of air above the board")
-    strips = tuple((left / height, right / height) for left, right in zip(edges[::2], edges[1::2], strict=True))
-    thickness, air_gap = copper / height, None if lid is None else lid / height
-    matrices = bare_matrices(strips, thickness, air_gap, span and span / height, er, fineness)
-    loaded, air, share, laminate, outer = matrices
-    mask_share = np.zeros_like(share)
-    if coat:
-        coating = Coating(thickness, air_gap, coat[0] / height, er, coat[1], fineness)
-        added, added_share, mask_share = mask_effect(strips, coating)
-        loaded, share = loaded + added, share + added_share
-    return CrossSection(
-        capacitance=_symmetric_part(loaded * EPS0),
-        air_capacitance=_symmetric_part(air * EPS0),
-        inductance=_symmetric_part(np.linalg.inv(air) * MU0),
-        substrate_share=_symmetric_part(share * EPS0),
-        mask_share=_symmetric_part(mask_share * EPS0),
-        laminate_faces=_symmetric_part(laminate / (height * GRID)),
-        outer_faces=_symmetric_part(outer / (height * GRID)),
-    )
-
-
-def _symmetric_part(matrix: Reals) -> Reals:
-    """Return the symmetric part of a matrix, read-only."""
-    symmetric = (matrix + matrix.T) / 2
-    symmetric.setflags(write=False)
-    return symmetric
+    return moment_equations(geometry.strips, *geometry.layers, span and span / height, er, fineness)

@@ -23,7 +23,7 @@ DECAY = 6.0  # a mode is dropped once it has fallen by exp(-DECAY) on its way to
 MAX_MODES = 4000
 
 
-def image_strength(er: float) -> float:
+def image_strength(er: Reals | float) -> Reals | float:
     """Return the image, in the laminate's surface, of a unit charge above it."""
     return (1 - er) / (1 + er)
 
@@ -82,7 +82,7 @@ class SpectralModes:
         """Return the modes' amplitudes [panel, mode] that a unit charge on each panel excites."""
         return self.at(*panels.centres, np.where(panels.flat, panels.length, 0.0))
 
-    def reflect(self, modes: Reals, er: float) -> Reals:
+    def reflect(self, modes: Reals, er: Reals | float) -> Reals:
         """Return the amplitudes that the laminate and the lid reflect from sources with these `modes`, less the image
         charge's.
         """
@@ -92,10 +92,10 @@ class SpectralModes:
         back = down * ((reflection - image_strength(er)) * self.weight)
         if self.lid is None or not count:
             return back
-        reflection, trip = reflection[:count], np.exp(-self.k[:count] * self.lid)
+        reflection, trip = reflection[..., :count], np.exp(-self.k[:count] * self.lid)
         from_lid = (up + down[:, :count] * (reflection * trip)) * (-self.weight[:count] / (1 + reflection * trip**2))
-        back[:, :count] += from_lid * (reflection * trip)
-        return np.hstack([back, from_lid])
+        back[..., :count] += from_lid * (reflection * trip)
+        return np.concatenate([back, from_lid], axis=-1)
 
     def plane_currents(self, modes: Reals) -> tuple[Reals, Reals]:
         """Return the integrals of J_i J_j over the ground plane and over the lid, for currents with these `modes`."""
@@ -128,11 +128,11 @@ def _gauss(count: int) -> tuple[Reals, Reals]:
     return np.polynomial.legendre.leggauss(count)
 
 
-def wall_images(x: Reals, span: float) -> Reals:
+def wall_images(x: Reals, span: float, near_walls: tuple[bool, bool]) -> Reals:
     """Return the potential [source, point] of the images, in walls at 0 and `span`, of unit charges at x[strip, node].
 
-    The first and the last strip's own images in the walls beside them are left out, because they may be too near to
-    count as points.
+    Where `near_walls` says so, the first or the last strip's own image in the wall beside it is left out, because it is
+    too near to count as points.
     """
     count, angle = x.shape[1], x.ravel() * (math.pi / (2 * span))
     mixed, apart = np.outer(np.sin(angle), np.cos(angle)), np.subtract.outer(angle, angle)
@@ -140,23 +140,26 @@ def wall_images(x: Reals, span: float) -> Reals:
     np.fill_diagonal(repeated, 1.0)
     np.fill_diagonal(apart, 1.0)
     ratio = (mixed + mixed.T) * apart / repeated * (2 * span / math.pi)
-    ratio[:count, :count] /= np.add.outer(x[0], x[0])
-    ratio[-count:, -count:] /= 2 * span - np.add.outer(x[-1], x[-1])
+    if near_walls[0]:
+        ratio[:count, :count] /= np.add.outer(x[0], x[0])
+    if near_walls[1]:
+        ratio[-count:, -count:] /= 2 * span - np.add.outer(x[-1], x[-1])
     return np.log(ratio) / math.tau
 
 
 def wall_currents(x: Reals, heights: Reals, currents: Reals, span: float, lid: float | None) -> Reals:
     """Return the integral of J_i J_j over both walls, each taken as the only one, between the ground plane and the lid.
 
-    The currents are [strip, i, height and node], on the grid of `on_grid`.
+    The currents are [strip, function, height and node], on the grid of `on_grid`. i and j run over all functions.
     """
     height = min(1 + (lid or math.inf), 2 + 2 * span)
     nodes, weights = _gauss(24)
     crowding = math.asinh(height)
-    y, step = np.sinh(crowding * (nodes + 1) / 2), np.cosh(crowding * (nodes + 1) / 2) * weights * crowding / 2
-    y, y0 = y * (math.pi / height), (heights[:, None, None] + 1) * (math.pi / height)
+    graded = crowding / 2 * (nodes + 1)
+    y, step = np.sinh(graded) * (math.pi / height), np.cosh(graded) * weights * (crowding / 2)
+    y0 = (heights[:, None, None] + 1) * (math.pi / height)
     distance = np.minimum(np.array([x, span - x]) * (math.pi / height), 50)[:, :, None, :, None]
     cosh = np.cosh(distance)
     field = np.sinh(distance) * (1 / (cosh - np.cos(y - y0)) - 1 / (cosh - np.cos(y + y0)))
-    density = (currents @ field.reshape(2, len(x), -1, len(y))).sum(axis=1) / (2 * height)
-    return ((density * step) @ density.transpose(0, 2, 1)).sum(axis=0)
+    density = np.hstack(tuple((currents @ field.reshape(2, len(x), -1, len(y)) * np.sqrt(step)).reshape(2, -1, len(y))))
+    return density @ density.T / (2 * height) ** 2

@@ -144,3 +144,19 @@ def test_a_very_tall_lid_acts_as_no_lid():
     frequency = np.linspace(0.8, 2, 13) * GHZ
     tall, none = (s_parameters(hairpins(replace(BOARD, lid=lid)), frequency, 50)[:, 1, 0] for lid in (0.15, None))
     assert tall == pytest.approx(none, rel=0.005)
+
+
+def test_a_sweep_gives_what_its_frequencies_give_a_few_at_a_time():
+    """The sweep is solved in a reduced basis, across spurious pass bands and zeros; a few frequencies are not."""
+    layout, frequency = hairpins(BOARD), np.random.default_rng(3).permutation(np.linspace(0.2, 5, 400)) * GHZ
+    swept = s_parameters(layout, frequency, 50)[::4]
+    few_at_a_time = np.concatenate([s_parameters(layout, part, 50) for part in frequency[::4].reshape(-1, 10)])
+    assert np.abs(swept - few_at_a_time).max() < 2e-6
+    assert swept[:, 1, 0] == pytest.approx(few_at_a_time[:, 1, 0], rel=1e-3, abs=0)
+
+
+def test_a_lossless_network_is_the_limit_of_a_lossy_one():
+    """The first is solved in real arithmetic, between other terminations."""
+    frequency, ideal = np.linspace(1, 2, 9) * GHZ, BOARD.lossless()
+    real, complex_ = (s_parameters(hairpins(replace(ideal, tan_delta=loss)), frequency, 75) for loss in (0, 1e-10))
+    assert real == pytest.approx(complex_, abs=1e-6)

@@ -128,3 +128,14 @@ def test_the_impedance_offered_for_an_impossible_strip_works(impedance):
         width_for(FR4, impedance)
     offered = float(refusal.value.way_out.split()[1])
     assert single(FR4, width_for(FR4, offered))[0] == pytest.approx(offered, rel=1e-4)
+
+
+@pytest.mark.parametrize("mask", [None, Mask()], ids=["bare", "masked"])
+@pytest.mark.parametrize("subset", [(0, 1, 3), (1, 2), (3,)])
+def test_a_subset_of_a_row_is_solved_as_if_the_other_strips_were_not_there(subset, mask):
+    stackup = Stackup(er=4.2, height=1e-3, copper=35e-6, lid=6e-3, mask=mask)
+    strips, walls = ((2e-3, 3.1e-3), (3.4e-3, 5e-3), (5.5e-3, 6.2e-3), (7e-3, 9e-3)), (0.0, 10e-3)
+    alone = solve(stackup, tuple(strips[index] for index in subset), walls)
+    for name, matrix in vars(solve(stackup, strips, walls, subset=subset)).items():
+        expected = getattr(alone, name)
+        assert matrix == pytest.approx(expected, rel=0, abs=1e-4 * np.abs(expected).max())

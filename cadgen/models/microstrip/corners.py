@@ -14,12 +14,11 @@ while that distance is short against the wavelength. All units are SI.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from cadgen.models.microstrip.sections import LineSection
+from cadgen.models.microstrip.sections import SectionedLines
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
@@ -56,41 +55,39 @@ def end_mutuals(stackup: Stackup, along: Reals, across: Reals, widths: Reals) ->
     return _end_term(stackup, offset[:, :, None, None], aside, apart[:, :, None, None]).mean(axis=(2, 3))
 
 
-def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, sections: Sequence[LineSection], nodes: int) -> Reals:
+def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, lines: SectionedLines, axis: int) -> Reals:
     """Return [end, node] (H F): the end term between each end and the charging current of the strips nearby.
 
     It matters beside a hairpin's bend, where the neighbour's tip is. A strip's own charge belongs to its line model.
     """
-    places = np.concatenate([np.tile(each.start + _ALONG * each.length, (len(each.centres), 1)) for each in sections])
-    aside = (across[:, None] - np.concatenate([each.centres for each in sections]))[:, :, None]
-    other = np.abs(aside) > 1e-7
-    weighted = (_end_term(stackup, np.abs(along[:, None, None] - places), aside, other) * other) @ _SHARES.T
-    result, at = np.zeros((len(along), nodes)), 0
-    for section in sections:
-        currents, count = section.modes.currents, len(section.centres)
-        both = weighted[:, at : at + count].transpose(0, 2, 1) @ (currents @ currents.T * section.length)
-        result[:, section.nodes] += both.reshape(len(along), -1)
-        at += count
+    pieces = np.flatnonzero(lines.axis == axis)
+    length, currents = lines.length[pieces], lines.modes.currents[pieces]
+    places = lines.start[pieces, None] + _ALONG * length[:, None]
+    aside = across[:, None] - lines.centre[pieces]
+    terms = _end_term(stackup, np.abs(along[:, None, None] - places), aside[:, :, None], True) @ _SHARES.T
+    at_starts, at_ends = terms.transpose(2, 0, 1) * ((np.abs(aside) > 1e-7) * length) @ currents @ currents.T
+    result = np.zeros((len(along), lines.nodes))
+    result[:, lines.piece_nodes[0, pieces]] = at_starts
+    result[:, lines.piece_nodes[1, pieces]] += at_ends
     return result
 
 
-def _end_term(stackup: Stackup, offset: Reals, aside: Reals, direct: np.ndarray) -> Reals:
+def _end_term(stackup: Stackup, offset: Reals, aside: Reals, direct: np.ndarray | bool) -> Reals:
     """Return the end term M (H) of two filaments that are `offset` apart along their axis and `aside` across it.
 
     The filament itself and its image in the ground count only where `direct` is true. The lid's images always count.
     """
     h = stackup.height
-    squared = offset**2 + aside**2 + (0.03 * h) ** 2
-
-    def image(depth: float) -> Reals:
-        reach = np.sqrt(squared + depth**2)
-        return reach - offset * np.log((offset + reach) / h)
-
-    total = (image(0.0) - image(2 * h)) * direct
+    squared = offset**2 + (aside**2 + (0.03 * h) ** 2)
+    own, image = np.sqrt(squared), np.sqrt(squared + 4 * h**2)
+    # The images' logarithms are summed as the logarithm of one product, which is several times quicker.
+    total, product = (own - image) * direct, np.where(direct, (offset + own) / (offset + image), 1.0)
     if stackup.lid:
         period = 2 * (stackup.lid + h)
-        for depth in period * np.arange(1, _LID_IMAGES + 1):
-            total += 2 * image(depth) - image(depth + 2 * h) - image(depth - 2 * h)
+        for order in range(1, _LID_IMAGES + 1):
+            own, above, below = (np.sqrt(squared + (order * period + shift) ** 2) for shift in (0.0, 2 * h, -2 * h))
+            total += 2 * own - above - below
+            product *= (offset + own) ** 2 / ((offset + above) * (offset + below))
         beyond = (_LID_IMAGES + 0.5) * period
         total += 4 * h**2 / period * beyond / (offset + np.sqrt(squared + beyond**2))
-    return MU0 / (2 * math.tau) * total
+    return np.asarray(MU0 / (2 * math.tau) * (total - offset * np.log(product)))

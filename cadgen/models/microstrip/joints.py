@@ -17,6 +17,7 @@ from __future__ import annotations
 
 import json
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -64,6 +65,7 @@ def strip(stackup: Stackup, width: float) -> StripConstants:
     return StripConstants(*single(stackup, width))
 
 
+@lru_cache(maxsize=256)
 def open_end(stackup: Stackup, width: float) -> float:
     """Return the length (m) by which an open strip acts longer.
 
@@ -175,6 +177,7 @@ def _tables() -> dict[str, Any]:
     for table in tables.values():
         if isinstance(table, dict):
             table["rows"] = np.reshape(table["rows"], (*map(len, table["axes"]), -1))
+            table["knots"] = [np.log(axis).tolist() for axis in table["axes"]]
     return dict(tables)
 
 
@@ -185,11 +188,10 @@ def _interpolate_table(name: str, *point: float) -> Reals:
     """
     table = _tables()[name]
     rows: Reals = table["rows"]
-    for axis, value in zip(table["axes"], point, strict=True):
-        knots = np.log(axis)
+    for knots, value in zip(table["knots"], point, strict=True):
         at = min(max(math.log(value), knots[0]), knots[-1])
-        first = min(max(int(np.searchsorted(knots, at)) - 2, 0), len(knots) - 4)
-        near = knots[first : first + 4].tolist()
+        first = min(max(bisect_left(knots, at) - 2, 0), len(knots) - 4)
+        near = knots[first : first + 4]
         weights = [math.prod((at - other) / (own - other) for other in near if other != own) for own in near]
-        rows = np.tensordot(weights, rows[first : first + 4], axes=1)
+        rows = (weights @ rows[first : first + 4].reshape(4, -1)).reshape(rows.shape[1:])
     return rows

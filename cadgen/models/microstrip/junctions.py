@@ -52,7 +52,8 @@ def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines
         if len(meeting) > 1:
             excess = joints.equivalent_circuit(stackup, meeting)
             joint_capacitance[place] = excess.capacitance
-            capacitance[nodes] += excess.capacitance / len(nodes)
+            for each in nodes:
+                capacitance[each] += excess.capacitance / len(nodes)
             branches += [(len(arms), len(arms) + other) for other in range(1, len(meeting))]
             arms += [(place, arm) for arm in meeting]
             own += excess.inductances
@@ -81,8 +82,7 @@ def _corner_mutuals(stackup: Stackup, lines: SectionedLines, arms: Arms) -> tupl
             along, across = np.array([arms[index][0] for index in chosen]).T[[axis, 1 - axis]] * STEP
             widths = np.array([arms[index][1].width for index in chosen])
             ends[np.ix_(chosen, chosen)] = end_mutuals(stackup, along, across, widths)
-            sections = [section for section in lines.sections if section.axis == axis]
-            charges[chosen] = charge_mutuals(stackup, along, across, sections, lines.nodes)
+            charges[chosen] = charge_mutuals(stackup, along, across, lines, axis)
     return ends, charges
 
 

@@ -18,13 +18,12 @@ import numpy as np
 
 from cadgen.models.copper import surface_impedances
 from cadgen.models.microstrip import joints
-from cadgen.models.microstrip.graph import STEP, Graph, Run, RunEnd, graph_of, grid_point
+from cadgen.models.microstrip.graph import STEP, Graph, GridPoint, Run, RunEnd, graph_of, grid_point
 from cadgen.models.microstrip.junctions import JunctionBranches, junction_branches
-from cadgen.models.microstrip.sections import SectionedLines, add_sections, cut_into_sections, propagation
+from cadgen.models.microstrip.nodal import NodalEquations
+from cadgen.models.microstrip.sections import SectionedLines, cut_into_sections, mode_admittances, mode_vectors
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Chip, Layout
-
-MATRIX_ENTRIES = 400_000  # solved at a time
 
 
 def s_parameters(layout: Layout, frequency: Reals, impedance: float) -> Complexes:
@@ -32,9 +31,7 @@ def s_parameters(layout: Layout, frequency: Reals, impedance: float) -> Complexe
     graph = graph_of(layout)
     lines = cut_into_sections(_extend_open_ends(layout, graph), layout.stackup, layout.window)
     ties = junction_branches(layout.stackup, layout.window, graph, lines)
-    batch = max(1, MATRIX_ENTRIES // sum(ties.incidence.shape) ** 2)
-    parts = [frequency[at : at + batch] for at in range(0, len(frequency), batch)]
-    return np.concatenate([_solve_network(layout, graph, lines, ties, part, impedance) for part in parts])
+    return _nodal_equations(layout, graph, lines, ties, frequency, impedance).s_parameters()
 
 
 def _extend_open_ends(layout: Layout, graph: Graph) -> list[Run]:
@@ -74,34 +71,42 @@ def _chip_gap_parasitics(layout: Layout, chip: Chip, gap: float, width: float) -
     return (bar.inductance - finger.inductance) * gap, finger.capacitance * (min(fringe, gap / 2) - gap / 2)
 
 
-def _solve_network(
+def _nodal_equations(
     layout: Layout, graph: Graph, lines: SectionedLines, ties: JunctionBranches, frequency: Reals, impedance: float
-) -> Complexes:
-    stackup, p = layout.stackup, 1j * math.tau * frequency
-    count, size = lines.nodes, sum(ties.incidence.shape)
-    matrix = np.zeros((len(frequency), size, size), complex)
-    add_sections(matrix, lines.sections, *propagation(lines.sections, stackup, frequency))
-    diagonal = np.arange(count)
-    matrix[:, diagonal, diagonal] += p[:, None] * ties.capacitance
-    incidence = ties.incidence + (p**2).real[:, None, None] * ties.charges
-    matrix[:, :count, count:], matrix[:, count:, :count] = incidence, incidence.transpose(0, 2, 1)
-    matrix[:, count:, count:] = -p[:, None, None] * ties.inductance
-    barrel = (
-        surface_impedances(stackup, frequency)[0] * stackup.height / math.pi * stackup.resistive if layout.vias else 0.0
+) -> NodalEquations:
+    """Gather the network's elements at all frequencies, normalised to the ports' impedance."""
+    stackup, omega = layout.stackup, math.tau * frequency
+    count, size, p = lines.nodes, sum(ties.incidence.shape), 1j * omega
+    vectors, admittances = [mode_vectors(lines, size)], [mode_admittances(lines, stackup, frequency)]
+
+    def connect(admittance: Complexes | Reals, *ends: GridPoint) -> None:
+        """Add an admittance from one end to ground, or between two ends."""
+        vector = np.zeros((size, 1))
+        vector[[ties.node[end] for end in ends], 0] = (1, -1)[: len(ends)]
+        vectors.append(vector)
+        admittances.append(np.asarray(admittance, complex)[:, None])
+
+    if layout.vias:
+        barrel = surface_impedances(stackup, frequency)[0] * stackup.height / math.pi * stackup.resistive
+        for via in layout.vias:
+            place = grid_point((via.x, via.y))
+            inductance = joints.via_inductance(stackup, via.drill, graph.joints[place][0].width)
+            connect(1 / (p * inductance + barrel / via.drill), place)
+    for chip, pads in zip(layout.chips, graph.bridged, strict=True):
+        series, shunt = _chip_gap_parasitics(layout, chip, math.dist(*pads) * STEP, graph.joints[pads[0]][0].width)
+        connect(1 / (chip.resistance + p * (chip.inductance + series) + 1 / (p * chip.capacitance)), *pads)
+        for pad in pads:
+            connect(p * shunt, pad)
+
+    lumped = np.zeros((3, size, size))
+    lumped[::2, :count, count:] = ties.incidence, -ties.charges
+    lumped[::2, count:, :count] = ties.incidence.T, -ties.charges.T
+    np.fill_diagonal(lumped[1, :count, :count], ties.capacitance * impedance)
+    lumped[1, count:, count:] = ties.inductance / impedance
+    return NodalEquations(
+        vectors=np.hstack(vectors),
+        susceptances=np.hstack(admittances) * (-1j * impedance),
+        lumped=lumped,
+        omega=omega,
+        ports=[ties.node[grid_point((port.x, port.y))] for port in layout.ports],
     )
-    for via in layout.vias:
-        place = grid_point((via.x, via.y))
-        at, inductance = ties.node[place], joints.via_inductance(stackup, via.drill, graph.joints[place][0].width)
-        matrix[:, at, at] += 1 / (p * inductance + barrel / via.drill)
-    for chip, ends in zip(layout.chips, graph.bridged, strict=True):
-        pads = np.array([ties.node[end] for end in ends])
-        series, shunt = _chip_gap_parasitics(layout, chip, math.dist(*ends) * STEP, graph.joints[ends[0]][0].width)
-        admittance = 1 / (chip.resistance + p * (chip.inductance + series) + 1 / (p * chip.capacitance))
-        matrix[:, pads[:, None], pads] += admittance[:, None, None] * np.array([[1, -1], [-1, 1]])
-        matrix[:, pads, pads] += p[:, None] * shunt
-    ports = [ties.node[grid_point((port.x, port.y))] for port in layout.ports]
-    matrix[:, ports, ports] += 1 / impedance
-    drive = np.zeros((1, size, len(ports)))
-    drive[0, ports, range(len(ports))] = 2 / impedance
-    s: Complexes = np.linalg.solve(matrix, drive)[:, ports] - np.eye(len(ports))
-    return s

@@ -12,15 +12,16 @@ Loss and dispersion are taken mode by mode, which holds while they are small cor
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cadgen.models.copper import surface_impedances
-from cadgen.models.cross_section import solve
+from cadgen.models.cross_section import GRID, solve
 from cadgen.models.dispersion import dispersed_eeff
 from cadgen.models.microstrip.graph import STEP, Run
 from cadgen.shapes.arrays import Complexes, Reals
@@ -35,35 +36,27 @@ class LineModes:
     """The modes of one cross-section, each scaled to a capacitance of 1 F/m."""
 
     currents: Reals  # [strip, mode]
-    stamps: Reals  # [2 n, (2 n)^2]: the admittance matrix that each mode gives, driven alike and then oppositely
     constants: Reals  # [6, mode]: inductance, width for dispersion, substrate, mask, laminate faces, outer faces
 
 
-@dataclass(frozen=True, eq=False)
-class LineSection:
-    """A length of coupled line over which the cross-section does not change."""
-
-    axis: int
-    start: float
-    length: float
-    centres: list[float]  # of its strips, across
-    nodes: list[int]  # every strip's start, then every strip's end
-    modes: LineModes
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class SectionedLines:
-    """All the line sections of a layout, and the numbering of their nodes."""
+    """All the line sections of a layout. A piece is one strip of one section, which has as many modes as pieces."""
 
-    sections: list[LineSection]
+    axis: NDArray[np.intp]  # [piece]
+    start: Reals
+    length: Reals
+    centre: Reals  # across the axis
+    piece_nodes: NDArray[np.intp]  # [2, piece]: at its start and at its end
+    modes: LineModes  # of all sections: the currents are block-diagonal
     ends: list[tuple[int, int]]  # each run's first and last node
     nodes: int
 
 
 def cut_into_sections(runs: Sequence[Run], stackup: Stackup, window: Rect | None) -> SectionedLines:
     """Cut the runs into sections of uniform cross-section, wherever a parallel run begins or ends."""
-    far = 2.5 * (stackup.lid + stackup.height) if stackup.lid else 25 * stackup.height  # no wall is felt beyond this
-    sections: list[LineSection] = []
+    pieces: list[tuple[int, int, int, int, int, int]] = []
+    modes: list[LineModes] = []
     first: dict[int, int] = {}
     latest: dict[int, int] = {}
     count = 0
@@ -73,33 +66,68 @@ def cut_into_sections(runs: Sequence[Run], stackup: Stackup, window: Rect | None
             for index, run in enumerate(runs)
             if run.axis == axis
         )
-        for low, high in pairwise(sorted({level for span in spans for level in span[1:3]})):
-            inside = [index for _, start, end, index in spans if start <= low and high <= end]
-            if not inside:
-                continue
+        cuts = [
+            (low, high, inside)
+            for low, high in pairwise(sorted({level for span in spans for level in span[1:3]}))
+            if (inside := [index for _, start, end, index in spans if start <= low and high <= end])
+        ]
+        walls = (-math.inf, math.inf)
+        if window:
+            walls = (window.x0, window.x1) if axis else (window.y0, window.y1)
+        modes += _modes_of_cuts(stackup, walls, [[runs[index] for index in inside] for _, _, inside in cuts])
+        for low, high, inside in cuts:
             for index in inside:
                 if index not in first:
                     first[index] = latest[index] = count
                     count += 1
-            nodes = [latest[index] for index in inside] + list(range(count, count + len(inside)))
-            latest.update(zip(inside, nodes[len(inside) :], strict=True))
-            count += len(inside)
-            edges = [runs[index].across + side * runs[index].width / 2 for index in inside for side in (-1, 1)]
-            if any(right - left < 2 * STEP for left, right in pairwise(edges)):
-                raise SpecError("dimensions", "two strips would touch, or one be etched away", "unpin the last one")
-            left, right = edges[0] - far, edges[-1] + far
-            if window:
-                left = max(left, (window.y0, window.x0)[axis])
-                right = min(right, (window.y1, window.x1)[axis])
-            modes = _line_modes(stackup, tuple(round((x - left) / STEP) for x in (*edges, right)))
-            centres = [runs[index].across for index in inside]
-            sections.append(LineSection(axis, low * STEP, (high - low) * STEP, centres, nodes, modes))
-    return SectionedLines(sections, [(first[index], latest[index]) for index in range(len(runs))], count)
+                pieces.append((index, axis, low, high, latest[index], count))
+                latest[index] = count
+                count += 1
+    currents, at = np.zeros((len(pieces), len(pieces))), 0
+    for own in modes:
+        block = slice(at, at + len(own.currents))
+        currents[block, block], at = own.currents, block.stop
+    table = np.array(pieces).T
+    return SectionedLines(
+        axis=table[1],
+        start=table[2] * STEP,
+        length=(table[3] - table[2]) * STEP,
+        centre=np.array([run.across for run in runs])[table[0]],
+        piece_nodes=table[4:],
+        modes=LineModes(currents, np.concatenate([own.constants for own in modes], axis=1)),
+        ends=[(first[index], latest[index]) for index in range(len(runs))],
+        nodes=count,
+    )
 
 
-def propagation(sections: Sequence[LineSection], stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
-    """Return the propagation constant (1/m) and the impedance of all the sections' modes, each as [frequency, mode]."""
-    inductance, width, substrate, mask, laminate, outer = np.concatenate([s.modes.constants for s in sections], axis=1)
+def _modes_of_cuts(stackup: Stackup, walls: tuple[float, float], cuts: list[list[Run]]) -> Iterator[LineModes]:
+    """Yield the modes of each cross-section in `cuts`, solved as a subset of the fullest one that holds its strips."""
+    rows = [tuple((run.across, run.width) for run in cut) for cut in cuts]
+    fullest_first = sorted(rows, key=len, reverse=True)
+    for row in rows:
+        whole = next(filter(set(row).issubset, fullest_first))
+        yield _line_modes(stackup, _edges_between_walls(stackup, walls, whole), tuple(map(whole.index, row)))
+
+
+@lru_cache(maxsize=64)
+def _edges_between_walls(
+    stackup: Stackup, walls: tuple[float, float], row: tuple[tuple[float, float], ...]
+) -> tuple[int, ...]:
+    """Return the edges of (centre, width) strips, and then the right wall, in steps of GRID from the left wall.
+
+    A wall too far off to be felt is brought closer, so that strips in different places share one solution.
+    """
+    far = round((2.5 * (stackup.lid + stackup.height) if stackup.lid else 25 * stackup.height) / STEP) * STEP
+    edges = [centre + side * width for centre, width in row for side in (-0.5, 0.5)]
+    if any(right - left < 2 * STEP for left, right in pairwise(edges)):
+        raise SpecError("dimensions", "two strips would touch, or one be etched away", "unpin the last one")
+    left, right = max(edges[0] - far, walls[0]), min(edges[-1] + far, walls[1])
+    return tuple(round((x - left) / GRID) for x in (*edges, right))
+
+
+def propagation(modes: LineModes, stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
+    """Return the propagation constant (1/m) and the impedance of the modes, each as [frequency, mode]."""
+    inductance, width, substrate, mask, laminate, outer = modes.constants
     static = inductance * C0**2
     eeff = dispersed_eeff(stackup.er, stackup.height, width, static, frequency[:, None])
     slowed = 1j * math.tau * frequency[:, None] * np.sqrt(eeff / static)
@@ -111,46 +139,39 @@ def propagation(sections: Sequence[LineSection], stackup: Stackup, frequency: Re
     return impedance * shunt, impedance
 
 
-def add_sections(matrix: Complexes, sections: Sequence[LineSection], gamma: Complexes, impedance: Complexes) -> None:
-    """Add the sections to a nodal admittance `matrix` [frequency, node, node]."""
-    counts = [len(section.centres) for section in sections]
-    tanh = np.tanh(gamma * np.repeat([section.length / 2 for section in sections], counts))
-    alike, opposite = tanh / (2 * impedance), 1 / (2 * impedance * tanh)
-    flat, size, at = matrix.reshape(len(matrix), -1), matrix.shape[1], 0
-    for section, count in zip(sections, counts, strict=True):
-        weights = np.concatenate([alike[:, at : at + count], opposite[:, at : at + count]], axis=1)
-        nodes, stamps = np.array(section.nodes), section.modes.stamps
-        flat[:, (nodes[:, None] * size + nodes).ravel()] += weights.real @ stamps + 1j * (weights.imag @ stamps)
-        at += count
+def mode_vectors(lines: SectionedLines, size: int) -> Reals:
+    """Return the modes' currents [node, 2 * mode]: with both ends of their section driven alike, and then oppositely.
+
+    The sections' admittance matrix is the sum of each column's outer product, times its `mode_admittances`.
+    """
+    at_starts, at_ends = both = np.zeros((2, size, len(lines.length)))
+    both[[[0], [1]], lines.piece_nodes] = lines.modes.currents
+    return np.hstack([at_starts + at_ends, at_starts - at_ends])
+
+
+def mode_admittances(lines: SectionedLines, stackup: Stackup, frequency: Reals) -> Complexes:
+    """Return the admittances [frequency, 2 * mode] that go with the columns of `mode_vectors`."""
+    gamma, impedance = propagation(lines.modes, stackup, frequency)
+    tanh = np.tanh(gamma * (lines.length / 2))
+    half = 0.5 / impedance
+    return np.concatenate([half * tanh, half / tanh], axis=1)
 
 
 @lru_cache(maxsize=1024)
-def _line_modes(stackup: Stackup, steps: tuple[int, ...]) -> LineModes:
-    """Solve a cross-section for its modes.
-
-    `steps` are the strips' edges and then the right wall, from the left wall.
-    """
-    *edges, span = (step * STEP for step in steps)
-    section = solve(stackup, tuple(zip(edges[::2], edges[1::2], strict=True)), (0.0, span))
+def _line_modes(stackup: Stackup, steps: tuple[int, ...], subset: tuple[int, ...]) -> LineModes:
+    """Solve a subset of a row of strips for its modes. `steps` come from `_edges_between_walls`."""
+    *edges, span = (step * GRID for step in steps)
+    strips = tuple(zip(edges[::2], edges[1::2], strict=True))
+    section = solve(stackup, strips, (0.0, span), subset=subset)
     root = np.linalg.cholesky(section.capacitance)
     inductance, turn = np.linalg.eigh(root.T @ section.inductance @ root)
     currents = root @ turn
-    voltages = np.linalg.inv(currents).T
-
-    def share(matrix: Reals, vectors: Reals) -> Reals:
-        return (vectors * (matrix @ vectors)).sum(axis=0)
-
-    widths = np.diff(edges)[::2]
-    constants = [
-        inductance,
-        _dispersive_widths(stackup, widths, inductance * C0**2, currents * voltages),
-        share(section.substrate_share, voltages),
-        share(section.mask_share, voltages),
-        share(section.laminate_faces, currents),
-        share(section.outer_faces, currents),
-    ]
-    driven = np.block([[currents, currents], [currents, -currents]]).T
-    return LineModes(currents, (driven[:, :, None] * driven[:, None, :]).reshape(len(driven), -1), np.array(constants))
+    voltages = section.inductance @ currents / inductance
+    vectors = np.array([voltages, voltages, currents, currents])
+    losses = np.array([section.substrate_share, section.mask_share, section.laminate_faces, section.outer_faces])
+    widths = np.array([strips[index][1] - strips[index][0] for index in subset])
+    dispersive = _dispersive_widths(stackup, widths, inductance * C0**2, currents * voltages)
+    return LineModes(currents, np.array([inductance, dispersive, *(vectors * (losses @ vectors)).sum(axis=1)]))
 
 
 def _dispersive_widths(stackup: Stackup, widths: Reals, eeff: Reals, power: Reals) -> Reals:
@@ -161,4 +182,4 @@ def _dispersive_widths(stackup: Stackup, widths: Reals, eeff: Reals, power: Real
     """
     filling = (eeff - 1) / max(stackup.er - 1, 1e-3)
     depth = (1 + 10 * stackup.height / widths) ** -0.5 @ power + 2 * (filling - (power @ filling) @ power)
-    return 10 * stackup.height / (np.clip(depth, 0.07, 0.97) ** -2 - 1)
+    return 10 * stackup.height / (depth.clip(0.07, 0.97) ** -2 - 1)
