@@ -1,4 +1,4 @@
-"""A circuit with the tracks that its board really has, in place of those that the analysis has."""
+"""Analyse a circuit with the traces that the router drew, in place of those that the design assumed."""
 
 from __future__ import annotations
 
@@ -23,25 +23,34 @@ TOUCH = 0.45  # mm: ends that are nearer than this are joined
 
 
 def departure(design: Design, pcb: Pcb) -> tuple[float, float, float]:
-    """In the pass band (dB): the most that S21 changes, and the worst return loss as predicted and as routed."""
+    """Return three figures of the pass band, in dB: the largest change of S21 by routing, and the worst return loss as
+    predicted and as routed.
+    """
     frequency = design.frequency[within(design.frequency, design.target.passbands)]
     frequency = frequency[:: 1 + len(frequency) // 100]
-    plain, routed = (decibels(scattering(circuit, frequency)) for circuit in (design.shape, as_routed(design, pcb)))
+    plain, routed = (
+        decibels(scattering(circuit, frequency)) for circuit in (design.shape, with_routed_traces(design, pcb))
+    )
     return float(np.abs(routed - plain)[:, 1, 0].max()), -float(plain[:, 0, 0].max()), -float(routed[:, 0, 0].max())
 
 
-def as_routed(design: Design, pcb: Pcb) -> Circuit:
-    """Each track is a microstrip, as one pi section. The matched feeds and the ground beside a track are left out."""
+def with_routed_traces(design: Design, pcb: Pcb) -> Circuit:
+    """Return the circuit with each routed trace as one pi section of microstrip.
+
+    The matched feeds and the ground beside a trace are left out.
+    """
     circuit: Circuit = design.shape
     stackup = stackup_of(design.spec.board, None)
     numbers = count(1)
 
     def line(length: float, width: float) -> tuple[float, float]:
+        """Return the inductance (H) and the capacitance (F) of a microstrip of this length and width (m)."""
         ohms = wheeler.impedance(stackup, width)
         delay = length * math.sqrt(wheeler.effective_permittivity(stackup, width)) / C0
         return ohms * delay, delay / ohms
 
     def node(net: str, at: tuple[float, float]) -> str:
+        """Return the name of the circuit node at this point of a net."""
         return net if net in (GROUND, "") else f"{net}@{at[0]:.3f},{at[1]:.3f}"
 
     def track(net: str, start: tuple[float, float], end: tuple[float, float], width: float) -> Part:
@@ -66,12 +75,15 @@ def as_routed(design: Design, pcb: Pcb) -> Circuit:
         own = [one for one in tracks[len(jacks) :] if one.net == net]
         stops = {pad.at for pad, on in pcb.pads() if on == net} | {at for one in own for at in one.points}
         stops |= {at for on, at in ends.values() if on == net}
-        parts += [track(net, *piece, one.width) for one in own for piece in _pieces(one, stops)]
+        parts += [track(net, *piece, one.width) for one in own for piece in _split_trace(one, stops)]
     ports = tuple(replace(port, net=node(*ends[port.name])) for port in circuit.ports)
     return replace(circuit, parts=tuple(parts), ports=ports, tracks=())
 
 
-def _pieces(track: Line, stops: set[tuple[float, float]]) -> Iterator[tuple[tuple[float, float], tuple[float, float]]]:
+def _split_trace(
+    track: Line, stops: set[tuple[float, float]]
+) -> Iterator[tuple[tuple[float, float], tuple[float, float]]]:
+    """Split a trace at the points of `stops` that lie on it, and yield the two ends of each piece."""
     middle = LineString(track.points)
     met = sorted((middle.project(Point(at)), at) for at in stops if middle.distance(Point(at)) < TOUCH)
     yield from pairwise(at for _, at in met)

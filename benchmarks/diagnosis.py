@@ -1,4 +1,4 @@
-"""How well `compare` finds faults that were put there on purpose, and whether its intervals hold them.
+"""Measure how well `compare` finds faults that were put in on purpose, and whether its intervals hold them.
 
     python -m benchmarks.diagnosis [TRIALS]
 
@@ -36,35 +36,41 @@ ER, ETCH = 0.04, 25e-6  # the faults of the first board: the relative error of Î
 TRIALS = 4
 
 
-def example(topology: str) -> Design:
+def design_example(topology: str) -> Design:
     return cadgen.design(cadgen.Spec(**tomllib.loads(find_topology(topology).example) | {"topology": topology}))
 
 
-def compared(design: Design, faults: dict[str, float], seed: int = 1, nanovna: bool = False) -> Compared:
+def diagnose(design: Design, faults: dict[str, float], seed: int = 1, nanovna: bool = False) -> Compared:
+    """Simulate a measurement of the design with these faults, and run `compare` on it.
+
+    A NanoVNA measures only S11 and S21.
+    """
     frequency, s = as_made(design, faults)
     s = on_the_bench(frequency, s, reflection=0.03, seed=seed) * (np.array([[1, 0], [1, 0]]) if nanovna else 1)
     with tempfile.TemporaryDirectory() as scratch:
         return cadgen.compare(bare_folder(design, Path(scratch, "build")), saved(Path(scratch, "m.s2p"), frequency, s))
 
 
-def _place(design: Design, er: float, etch: float) -> float:
-    """Of this copper on that laminate, by full-wave analysis."""
+def _full_wave_frequency(design: Design, er: float, etch: float) -> float:
+    """Return the centre or cutoff frequency of the design's copper at this Îµr and over-etch, by full-wave analysis."""
     layout = replace(design.shape, stackup=replace(design.shape.stackup, er=er), over_etch=etch)
     frequency = np.linspace(*skirts(design.target), 801)
     return place_of(figures_in(design, frequency, analyse(layout, frequency, fineness=1.3, estimate_error=False).s))
 
 
-def second_board() -> Iterator[tuple[str, str]]:
+def second_board_tables() -> Iterator[tuple[str, str]]:
+    """Yield the tables of how well a faulty first board is diagnosed and corrected, and of the time that this takes."""
     rows, times = [], []
     for topology in PRINTED:
-        design = cadgen.design(example(topology).spec.updated({"refine": True}))
+        design = cadgen.design(design_example(topology).spec.updated({"refine": True}))
         er, start = design.shape.stackup.er, time.process_time()
-        result = compared(design, {"er": ER, "etch": ETCH})
+        result = diagnose(design, {"er": ER, "etch": ETCH})
         times.append(time.process_time() - start)
         assert result.corrected is not None and result.corrected.board.er is not None
-        wanted = design.target.center if design.target.kind != "lowpass" else _place(design, er, 0.0)
+        wanted = design.target.center if design.target.kind != "lowpass" else _full_wave_frequency(design, er, 0.0)
         first, second = (
-            _place(each, er * (1 + ER), ETCH) / wanted - 1 for each in (design, cadgen.design(result.corrected))
+            _full_wave_frequency(each, er * (1 + ER), ETCH) / wanted - 1
+            for each in (design, cadgen.design(result.corrected))
         )
         board = result.corrected.board
         er_error, *shifts = (signed(100 * each, 2) + " %" for each in (board.er / er / (1 + ER) - 1, first, second))
@@ -75,13 +81,16 @@ def second_board() -> Iterator[tuple[str, str]]:
     yield "compare-times", table((f"diagnosis ({processor()})", "CPU s"), [row])
 
 
-def intervals(trials: int) -> Iterator[tuple[str, str]]:
-    """Every tolerance is drawn at random. Every other file has only S11 and S21."""
+def interval_tables(trials: int) -> Iterator[tuple[str, str]]:
+    """Yield the table of how often the stated intervals hold the true faults.
+
+    Every tolerance is drawn at random, and every other measurement has only S11 and S21.
+    """
     random, held, errors, unexplained = np.random.default_rng(0), [], [], 0
-    for design in map(example, PRINTED):
+    for design in map(design_example, PRINTED):
         for trial in range(trials):
             faults = {each.name: each.tolerance * random.uniform(-1, 1) for each in Deviating(design).variations}
-            report = compared(design, faults, trial, nanovna=bool(trial % 2)).report
+            report = diagnose(design, faults, trial, nanovna=bool(trial % 2)).report
             unexplained += not report["explained"]
             told = [cause for cause in report["causes"] if cause["deviation"] is not None]
             held += [abs(cause["deviation"] - faults[cause["name"]]) <= cause["uncertainty"] for cause in told]
@@ -97,16 +106,20 @@ def intervals(trials: int) -> Iterator[tuple[str, str]]:
 
 
 def return_loss(made: Deviating, deviation: np.ndarray) -> float:
+    """Return the worst return loss (dB) in the pass band of the filter with these deviations."""
     s = made.response(deviation, across(made.design.target.matched[0], 41))
     return float(-20 * np.log10(np.abs(s[:, 0, 0]).max()))
 
 
-def tuning(trials: int) -> Iterator[tuple[str, str]]:
-    """Each resonator starts up to about one bandwidth off. The advice is followed to the letter, twice."""
+def tuning_tables(trials: int) -> Iterator[tuple[str, str]]:
+    """Yield the table of the return loss after two rounds of tuning.
+
+    Each resonator starts up to about one bandwidth off, and the advice is followed exactly.
+    """
     random = np.random.default_rng(0)
     rows = []
     for topology in TUNED:
-        made = Deviating(example(topology))
+        made = Deviating(design_example(topology))
         names, center = [each.name for each in made.variations], np.array([made.design.target.center])
         phase = [
             np.angle(made.response(made.only(index, by), center)[0, 1, 0]) for index, by in enumerate(made.tolerances)
@@ -120,7 +133,7 @@ def tuning(trials: int) -> Iterator[tuple[str, str]]:
             deviation = reach * random.uniform(-1, 1, len(names))
             rounds.append([return_loss(made, deviation)])
             for _ in range(2):
-                turns = compared(made.design, dict(zip(names, deviation, strict=True)), trial).report["tuning"]
+                turns = diagnose(made.design, dict(zip(names, deviation, strict=True)), trial).report["tuning"]
                 deviation[made.adjusters] += [each["move"] for each in turns] or 0.0
                 rounds[-1].append(return_loss(made, deviation))
         rows.append([f"`{topology}`", *(f"{np.median(each):.1f} ({min(each):.1f}) dB" for each in np.array(rounds).T)])
@@ -128,7 +141,7 @@ def tuning(trials: int) -> Iterator[tuple[str, str]]:
 
 
 def main(trials: int = TRIALS) -> None:
-    for tables in (second_board(), intervals(trials), tuning(trials)):
+    for tables in (second_board_tables(), interval_tables(trials), tuning_tables(trials)):
         for name, text in tables:
             publish(name, text, write=trials == TRIALS)
 

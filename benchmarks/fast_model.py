@@ -1,4 +1,4 @@
-"""The fast model against full-wave analysis, on seeded random specs: python -m benchmarks.fast_model
+"""Compare the fast model with full-wave analysis on seeded random specs: python -m benchmarks.fast_model
 
 Two arguments, COUNT and SEED, draw another sample, whose table is printed but not written into the manual.
 """
@@ -28,7 +28,7 @@ OTHER_TARGETS = (1.5, 10.0)
 
 @dataclass(frozen=True)
 class Errors:
-    """Of the fast model, as shares."""
+    """The fast model's errors against full-wave analysis. Those of the centre and the width are fractions."""
 
     center: float  # or cutoff, or a notch's deepest point
     width: float  # between the 3 dB edges of a band-pass filter
@@ -36,6 +36,7 @@ class Errors:
 
 
 def errors(design: Design) -> Errors:
+    """Analyse the design's copper with both models, and return the fast model's errors."""
     target = design.target
     low, high = skirts(target)
     frequency = np.linspace(0.95 * low, 1.05 * high, 1201)

@@ -1,7 +1,7 @@
-"""How many ordinary microstrip specs are met: python -m benchmarks.ordinary_specs [COUNT [SEED [BUILDS]]]
+"""Count how many ordinary microstrip specs are met: python -m benchmarks.ordinary_specs [COUNT [SEED [BUILDS]]]
 
-BUILDS of the designs, spread over the sample, are also built and checked by KiCad. Only the default sample's
-tables are written into the manual.
+BUILDS of the designs, spread over the sample, are also built and checked by KiCad. Only the default sample's tables are
+written into the manual.
 """
 
 from __future__ import annotations

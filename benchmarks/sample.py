@@ -1,4 +1,4 @@
-"""Seeded random microstrip specs, within the ranges that docs/microstrip.md states."""
+"""Draw seeded random microstrip specs, within the ranges that docs/microstrip.md states."""
 
 from __future__ import annotations
 
@@ -17,11 +17,16 @@ THIN_SHARE = 0.4
 
 
 def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, Any]]:
-    """The topologies take turns. Laminate, frequency, width, order and response are drawn."""
+    """Return the keys of `count` specs.
+
+    The topologies, or those in `names`, take turns, and the laminate, frequency, bandwidth, order and response are
+    random.
+    """
     chance = random.Random(seed)
     chosen = [each for each in TOPOLOGIES if not names or each.name in names]
 
     def between(low: float, high: float) -> float:
+        """Draw a number uniformly on a logarithmic scale."""
         return math.exp(chance.uniform(math.log(low), math.log(high)))
 
     found = []
@@ -50,5 +55,6 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
 
 
 def label(keys: dict[str, Any]) -> str:
+    """Describe a spec in one line."""
     told = [str(keys[key]) for key in ("topology", "response", "order", "center", "cutoff", "bandwidth") if key in keys]
     return ", ".join([*told, keys["board"]["substrate"]])

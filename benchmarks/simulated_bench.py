@@ -1,4 +1,4 @@
-"""A filter made with known faults and measured on a simulated bench, for `compare` to find them again."""
+"""Simulate the making and measuring of a filter with known faults, so that `compare` can find them again."""
 
 from __future__ import annotations
 
@@ -23,13 +23,16 @@ DELAYS = (0.35e-9, 1.2e-9)
 
 
 def bare_folder(design: Design, path: Path) -> Path:
-    """All that `compare` reads of a build."""
+    """Write a build folder with only report.json, which is all that `compare` needs."""
     install(path, {"report.json": json_text(report_of(design)).encode()}, force=True)
     return path
 
 
 def as_made(design: Design, faults: Mapping[str, float], points: int = 401) -> tuple[Reals, Complexes]:
-    """By full-wave analysis where the filter is printed, on a finer mesh than `compare` has."""
+    """Return the frequencies and the S-parameters of the design with these faults.
+
+    A printed filter is analysed by the full-wave solver, on a finer mesh than `compare` uses.
+    """
     made = Deviating(design)
     assert faults.keys() <= {each.name for each in made.variations}
     deviation = np.array([faults.get(each.name, 0.0) for each in made.variations])
@@ -42,7 +45,10 @@ def as_made(design: Design, faults: Mapping[str, float], points: int = 401) -> t
 def on_the_bench(
     frequency: Reals, s: Complexes, *, noise: float = 0.003, reflection: float = 0.0, seed: int = 1
 ) -> Complexes:
-    """Through two cables of 0.05 dB, each ending in a capacitance that reflects so much, with rms noise added."""
+    """Return `s` as an analyser would see it, with rms `noise` added.
+
+    Each of the two cables loses about 0.05 dB, and ends in a capacitance that reflects by `reflection`.
+    """
     band = skrf.Frequency.from_f(frequency, unit="Hz")
     media = skrf.media.DefinedGammaZ0(band, z0=50, gamma=1j * band.w + 0.05 / 8.686 / DELAYS[1])
     launch = media.shunt_capacitor(2 * reflection / (50 * band.w.mean()) + 1e-24)
@@ -53,5 +59,6 @@ def on_the_bench(
 
 
 def saved(path: Path, frequency: Reals, s: Complexes, impedance: float = 50.0) -> Path:
+    """Write the response as a Touchstone file, and return its path."""
     path.write_text(touchstone_text(frequency, s, impedance), encoding="utf-8")
     return path

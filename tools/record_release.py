@@ -1,4 +1,4 @@
-"""Records what a release promises, in tests/released/VERSION: python -m tools.record_release
+"""Record what a release promises, in tests/released/VERSION: python -m tools.record_release
 
 The tests then hold every later version to it. A record is never edited once its version is out.
 """
@@ -31,7 +31,9 @@ KEPT = ("spec.toml", "report.json", ".cadgen.json", "*.s2p", "kicad/*.kicad_pcb"
 
 
 def public_names() -> set[str]:
-    """Functions with their arguments, flags, spec keys, topologies and presets."""
+    """Return every name that a release promises: functions with their arguments, flags, spec keys, topologies and
+    presets.
+    """
     names = {f"key {key}" for key in _keys(cadgen.Spec, "")}
     for name in cadgen.__all__:
         found = getattr(cadgen, name)
@@ -49,7 +51,10 @@ def public_names() -> set[str]:
 
 
 def fields(document: Any, path: str = "") -> set[str]:
-    """The paths of a report's fields, down to the tables whose keys are data."""
+    """Return the dotted paths of a report's fields.
+
+    Tables whose keys are data, such as the dimensions, are not entered.
+    """
     if isinstance(document, list):
         return {found for entry in document for found in fields(entry, path)}
     if not isinstance(document, dict) or path in (".spec", ".dimensions", ".dimensions_mm"):
@@ -58,6 +63,7 @@ def fields(document: Any, path: str = "") -> set[str]:
 
 
 def _keys(model: type[BaseModel], prefix: str) -> Iterator[str]:
+    """Yield the dotted name of each key of the model and of the tables within it."""
     for name, field in model.model_fields.items():
         key = prefix + (field.alias or name)
         yield key
@@ -67,6 +73,7 @@ def _keys(model: type[BaseModel], prefix: str) -> Iterator[str]:
 
 
 def _flags(command: Any, path: str) -> Iterator[str]:
+    """Yield each flag of the command and of its subcommands, after the command's name."""
     yield from (f"{path} {flag}" for parameter in command.params for flag in parameter.opts if flag.startswith("-"))
     for name, inner in getattr(command, "commands", {}).items():
         yield from _flags(inner, f"{path} {name}")

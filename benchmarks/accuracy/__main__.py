@@ -1,4 +1,7 @@
-"""Makes the tables and pictures of docs/accuracy.md again. It needs openEMS, whose runs it keeps in output/openems."""
+"""Write the planar solver's tables and pictures into the manual.
+
+It needs openEMS, and caches its runs in output/openems.
+"""
 
 import argparse
 import shutil

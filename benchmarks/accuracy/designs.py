@@ -1,4 +1,4 @@
-"""One refined design of each topology, from its Gerber files through openEMS."""
+"""Build one refined design of each topology, and analyse its Gerber files with openEMS and with cadgen's solver."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 import cadgen
 from benchmarks.accuracy.cells import megahertz, percent_error
 from benchmarks.accuracy.gerbers import exported_layout
-from benchmarks.accuracy.subject import Reading, Subject, limit
-from benchmarks.openems.model import plain
+from benchmarks.accuracy.subject import ResponseFigures, Subject, extrapolate
+from benchmarks.openems.model import without_inductance
 from benchmarks.openems.run import CACHE
 from cadgen.design.sampling import decibels, within
 from cadgen.fullwave.planar.outline import features, joined_copper
@@ -26,7 +26,7 @@ from cadgen.workflows.verified import target_of
 from tools.pages import PICTURES, bold_if, table
 
 SCALES = (1.4, 1.0, 0.7)
-MATCHED = 15.0  # dB of return loss
+LEAST_RETURN_LOSS = 15.0  # dB of return loss
 PICTURE = PICTURES / "refined.png"
 SPECS: dict[str, dict[str, Any]] = {
     "hairpin": {"center": "2.44 GHz", "bandwidth": "10 %", "substrate": "ro4350b-0.76"},
@@ -47,15 +47,18 @@ THIN = ("hairpin", "edge-coupled", "interdigital")  # these are also solved with
 
 
 @dataclass(frozen=True, kw_only=True)
-class Judged:
+class SolverResults:
+    """One build, with its S-parameters from cadgen's method of moments and from openEMS."""
+
     build: BuildFolder
     subject: Subject
     moments: Complexes
     openems: list[Complexes]  # at each of SCALES
 
     @property
-    def converged(self) -> Reading:
-        return limit(SCALES, [self.subject.read(s) for s in self.openems])
+    def converged(self) -> ResponseFigures:
+        """Return openEMS's figures, extrapolated to zero cell size."""
+        return extrapolate(SCALES, [self.subject.read(s) for s in self.openems])
 
 
 def spec_of(topology: str) -> cadgen.Spec:
@@ -63,8 +66,11 @@ def spec_of(topology: str) -> cadgen.Spec:
     return cadgen.Spec(topology=topology, refine=True, board={"substrate": keys.pop("substrate")}, **keys)
 
 
-def exported(topology: str) -> tuple[BuildFolder, Subject]:
-    """The build is kept beside openEMS's runs, which are of its very copper."""
+def build_and_read_back(topology: str) -> tuple[BuildFolder, Subject]:
+    """Return the topology's build, and its copper as read from the Gerbers.
+
+    The build is cached beside openEMS's runs, so that they stay runs of this very copper.
+    """
     folder = CACHE / topology
     if not folder.exists():
         cadgen.build(spec_of(topology), folder)
@@ -81,38 +87,43 @@ def exported(topology: str) -> tuple[BuildFolder, Subject]:
     return build, Subject(name=topology, kind=kind, layout=layout, band=band, reference=target.center, edge=edge)
 
 
-def judged(build: BuildFolder, subject: Subject) -> Judged:
+def run_both_solvers(build: BuildFolder, subject: Subject) -> SolverResults:
     openems = [subject.by_openems(scale).network.s for scale in SCALES]
-    return Judged(build=build, subject=subject, moments=subject.by_moments().s, openems=openems)
+    return SolverResults(build=build, subject=subject, moments=subject.by_moments().s, openems=openems)
 
 
-def thinned(subject: Subject) -> Subject:
+def with_thin_copper(subject: Subject) -> Subject:
+    """Return the same copper with no thickness and no loss."""
     layout = subject.layout.lossless()
     layout = replace(layout, stackup=replace(layout.stackup, copper=0.0))
     return replace(subject, name=f"{subject.name}, thin", layout=layout)
 
 
-def with_plain_chips(each: Judged) -> Judged:
-    """openEMS's runs as they are, beside cadgen's solver on the capacitors that openEMS really has."""
+def with_plain_chips(each: SolverResults) -> SolverResults:
+    """Run cadgen's solver again with the simplified capacitors that openEMS has, and keep openEMS's results."""
     subject = each.subject
-    layout = replace(subject.layout, chips=tuple(plain(chip, subject.reference) for chip in subject.layout.chips))
+    layout = replace(
+        subject.layout, chips=tuple(without_inductance(chip, subject.reference) for chip in subject.layout.chips)
+    )
     subject = replace(subject, name=f"{subject.name}, plain capacitors", layout=layout)
     return replace(each, subject=subject, moments=subject.by_moments().s)
 
 
 def tables() -> Iterator[tuple[str, str]]:
-    thick = [judged(*exported(topology)) for topology in SPECS]
-    thin = [judged(each.build, thinned(each.subject)) for each in thick if each.subject.name in THIN]
+    """Yield the name and the text of each table, and save the picture."""
+    thick = [run_both_solvers(*build_and_read_back(topology)) for topology in SPECS]
+    thin = [run_both_solvers(each.build, with_thin_copper(each.subject)) for each in thick if each.subject.name in THIN]
     plainer = [with_plain_chips(each) for each in thick if each.subject.layout.chips]
     header = ["design", "openEMS, MHz", "its last mesh, %", "cadgen, %", "3 dB width, MHz", "cadgen, %"]
-    yield "openems-solvers", table([*header, "loss, dB", "cadgen"], map(_solvers, thick + plainer + thin))
+    yield "openems-solvers", table([*header, "loss, dB", "cadgen"], map(_solvers_row, thick + plainer + thin))
     header = ["design", "laminate", "order", "asked, MHz", "met its spec", "centre, %", "return loss, dB"]
-    yield "openems-refined", table(header, map(_refined, thick))
-    yield "openems-fast-model", table(["design", "centre or cutoff, %", "3 dB width, %"], map(_fast, thick))
-    PICTURE.write_bytes(_picture(thick))
+    yield "openems-refined", table(header, map(_refined_row, thick))
+    yield "openems-fast-model", table(["design", "centre or cutoff, %", "3 dB width, %"], map(_fast_model_row, thick))
+    PICTURE.write_bytes(_draw_responses(thick))
 
 
-def _solvers(each: Judged) -> list[str]:
+def _solvers_row(each: SolverResults) -> list[str]:
+    """Return the row that compares the two solvers."""
     subject, theirs = each.subject, each.converged
     ours = subject.read(each.moments)
     return [
@@ -122,11 +133,12 @@ def _solvers(each: Judged) -> list[str]:
         percent_error(ours.frequency, theirs.frequency, target=0.5 if subject.layout.stackup.copper else 0.3),
         megahertz(theirs.width),
         percent_error(ours.width, theirs.width, digits=1, target=3),
-        *(f"{abs(subject.dissipated(s)):.2f}" for s in (each.openems[-1], each.moments)),
+        *(f"{abs(subject.dissipation_loss(s)):.2f}" for s in (each.openems[-1], each.moments)),
     ]
 
 
-def _fast(each: Judged) -> list[str]:
+def _fast_model_row(each: SolverResults) -> list[str]:
+    """Return the row that compares the fast model with openEMS."""
     subject, theirs = each.subject, each.converged
     fast = subject.read(find_topology(subject.name).response(each.build.shape(), subject.frequencies, each.build.spec))
     return [
@@ -136,7 +148,8 @@ def _fast(each: Judged) -> list[str]:
     ]
 
 
-def _refined(each: Judged) -> list[str]:
+def _refined_row(each: SolverResults) -> list[str]:
+    """Return the row that judges the refined design by openEMS, against what was asked."""
     target, frequency = target_of(each.build), each.subject.frequencies
     centres = [_centre(each.subject, s) for s in each.openems]
     mismatch = np.abs(each.openems[-1][:, (0, 1), (0, 1)]).max(axis=1)
@@ -148,12 +161,14 @@ def _refined(each: Judged) -> list[str]:
         megahertz(target.center),
         "yes" if each.build.report["meets_spec"] else "**no**",
         percent_error(np.polyfit(SCALES, centres, 1)[1], target.center, target=0.5),
-        bold_if(return_loss < MATCHED, f"{return_loss:.1f}"),
+        bold_if(return_loss < LEAST_RETURN_LOSS, f"{return_loss:.1f}"),
     ]
 
 
 def _centre(subject: Subject, s: Complexes) -> float:
-    """As the report gives it: the 3 dB cutoff, the middle of the 3 dB edges, or a notch's deepest point."""
+    """Return the frequency that a report would give: the 3 dB cutoff, the middle of the 3 dB edges, or a notch's
+    deepest point.
+    """
     if subject.kind != "notch":
         return subject.read(s).frequency
     deepest = np.argmin(np.abs(s[:, 1, 0])) + np.arange(-2, 3)
@@ -161,7 +176,7 @@ def _centre(subject: Subject, s: Complexes) -> float:
     return float(subject.reference * (1 - slope / (2 * curve)))
 
 
-def _picture(designs: list[Judged]) -> bytes:
+def _draw_responses(designs: list[SolverResults]) -> bytes:
     rows = math.ceil(len(designs) / 2)
     with plain_style():
         figure = Figure(figsize=(10, 2.4 * rows), layout="constrained")

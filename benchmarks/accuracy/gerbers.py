@@ -1,4 +1,7 @@
-"""A build's copper and holes as the fab gets them, read by gerbonara and by nothing of ours."""
+"""Read a build's copper and holes from the files that the fab gets.
+
+Only gerbonara parses them, and no code of ours.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +21,10 @@ FRINGE = 0.02 * MM  # the top ground may reach this far into the window
 
 
 def exported_layout(folder: Path, stem: str, like: Layout) -> Layout:
-    """`like` gives the window, the ports, the stack-up and the parts."""
+    """Return the layout in the build's Gerber and drill files.
+
+    `like` supplies the window, the ports, the stack-up and the parts.
+    """
     assert like.window is not None
     window = shapely.Polygon(like.window.corners)
     with warnings.catch_warnings():
@@ -40,7 +46,10 @@ def exported_layout(folder: Path, stem: str, like: Layout) -> Layout:
 
 
 def _area(part: graphic_primitives.GraphicPrimitive) -> shapely.Geometry:
-    """In millimetres. The rounded corner of a pad becomes its chord."""
+    """Return the area that a Gerber primitive covers, in millimetres.
+
+    The rounded corner of a pad becomes its chord.
+    """
     if isinstance(part, graphic_primitives.Circle):
         return shapely.Point(part.x, part.y).buffer(part.r)
     if isinstance(part, graphic_primitives.Line):

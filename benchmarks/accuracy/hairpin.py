@@ -15,7 +15,10 @@ BOX_DEPTH = 28.0
 
 
 def hairpin(*, gap_mm: float = 0.8, copper: float = 0.0) -> Layout:
-    """Lossless, on 0.762 mm of εr 3.66 under a lid 6 mm above."""
+    """Return the lossless filter, on 0.762 mm of εr 3.66 under a lid 6 mm above the board.
+
+    `copper` is the thickness in metres.
+    """
     bottom, span = (BOX_DEPTH - ARM_LENGTH) / 2, 2 * ARM_WIDTH + ARM_SPACING
     length = 2 * FEED_LENGTH + 3 * span + 2 * gap_mm
     strips = [_strip(x, bottom + FEED_START, FEED_LENGTH, FEED_WIDTH) for x in (0, length - FEED_LENGTH)]
@@ -36,4 +39,5 @@ def hairpin(*, gap_mm: float = 0.8, copper: float = 0.0) -> Layout:
 
 
 def _strip(x: float, y: float, across: float, up: float) -> Outline:
+    """Return a rectangle in metres from its lower left corner and its size in millimetres."""
     return tuple((a * MM, b * MM) for a, b in ((x, y), (x + across, y), (x + across, y + up), (x, y + up)))

@@ -1,4 +1,4 @@
-"""Both solvers against structures that other people built and measured. Nothing is fitted."""
+"""Compare both solvers with structures that other people built and measured. Nothing is fitted."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.accuracy.cells import megahertz, percent_error
-from benchmarks.accuracy.subject import Reading, Subject, limit
+from benchmarks.accuracy.subject import ResponseFigures, Subject, extrapolate
 from cadgen.design.sampling import decibels
 from cadgen.report.plot import plain_style, png_of
 from cadgen.shapes.arrays import Complexes, Reals
@@ -22,24 +22,27 @@ from cadgen.workflows.case import read_case
 from tools.pages import PICTURES, bold_if, table
 
 SCALES = (1.5, 1.0, 0.7)
-LONG, LONG_SCALES = 80, (2.2, 1.5)  # for copper of more than so many substrate heights from port to port
+LONG, LONG_SCALES = 80, (2.2, 1.5)  # copper longer than LONG substrate heights gets these coarser meshes
 SETTLED = 0.005  # the last scale is left out where the first two agree this well in frequency
-EDGE = 0.25  # substrate heights
+EDGE = 0.25  # openEMS's cell at a copper edge, in substrate heights
 PICTURE = PICTURES / "measured.png"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Compared:
+class MeasuredCase:
+    """One measured board, with its S-parameters from cadgen's method of moments and from openEMS."""
+
     subject: Subject
     credit: str
     measured: tuple[Reals, Complexes]
-    stated: Reading
+    stated: ResponseFigures
     moments: Complexes
     scales: tuple[float, ...]
     openems: list[Complexes]  # at the first of those scales, until it had settled
 
 
-def compared(path: Path) -> Compared:
+def analyse_case(path: Path) -> MeasuredCase:
+    """Analyse the case file at `path` with both solvers, and read the measurement beside it."""
     case = read_case(path)
     network = skrf.Network()
     network.read_touchstone(str(path.with_name("measured.s2p")))
@@ -58,19 +61,20 @@ def compared(path: Path) -> Compared:
     source = json.loads(path.read_text(encoding="utf-8"))["source"]
     long = abs(case.layout.ports[1].x - case.layout.ports[0].x) > LONG * case.layout.stackup.height
     scales = LONG_SCALES if long else SCALES
-    return Compared(
+    return MeasuredCase(
         subject=subject,
         credit=source["author"],
         measured=(network.f[inside], network.s[inside]),
         stated=subject.read(network.s[inside], network.f[inside]),
         moments=subject.by_moments().s,
         scales=scales,
-        openems=subject.until_settled(scales, SETTLED),
+        openems=subject.run_until_settled(scales, SETTLED),
     )
 
 
 def tables(folder: Path) -> Iterator[tuple[str, str]]:
-    cases = [compared(path) for path in sorted(folder.glob("*/case.json"))]
+    """Yield the name and the text of the table of the cases in `folder`, and save their picture."""
+    cases = [analyse_case(path) for path in sorted(folder.glob("*/case.json"))]
     if not cases:
         raise SystemExit(f"{folder} holds no NAME/case.json")
     header = ["case", "measured, MHz", "cadgen, %", "openEMS, %", "extrapolated, %"]
@@ -84,7 +88,7 @@ def tables(folder: Path) -> Iterator[tuple[str, str]]:
         PICTURE.write_bytes(png_of(figure))
 
 
-def _row(case: Compared) -> list[str]:
+def _row(case: MeasuredCase) -> list[str]:
     subject, stated = case.subject, case.stated
     ours, runs = subject.read(case.moments), [subject.read(s) for s in case.openems]
     theirs = runs[-1]
@@ -98,7 +102,7 @@ def _row(case: Compared) -> list[str]:
         megahertz(stated.frequency),
         percent_error(ours.frequency, stated.frequency, digits=1, target=target),
         percent_error(theirs.frequency, stated.frequency, digits=1),
-        percent_error(limit(case.scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
+        percent_error(extrapolate(case.scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
         megahertz(stated.width),
         *(percent_error(each.width, stated.width, digits=0) for each in (ours, theirs)),
         f"{losses[0]:.2f}",
@@ -107,7 +111,7 @@ def _row(case: Compared) -> list[str]:
     ]
 
 
-def _draw(axes: Axes, case: Compared) -> None:
+def _draw(axes: Axes, case: MeasuredCase) -> None:
     frequency = case.subject.frequencies
     curves = (
         ("measured S21", *case.measured, {"color": "#111111", "linewidth": 1.0}),

@@ -1,4 +1,4 @@
-"""How both solvers converge on the fixed hairpin, and what each step costs."""
+"""Show how both solvers converge on the fixed hairpin, and what each finer mesh costs."""
 
 from __future__ import annotations
 
@@ -41,6 +41,7 @@ def tables() -> Iterator[tuple[str, str]]:
 
 
 def _cells(subject: Subject, s: Complexes, seconds: float) -> list[str]:
+    """Return the table's cells for one run: the centre frequency, the 3 dB width and the CPU time."""
     reading = subject.read(s)
     return [
         megahertz(reading.frequency),

@@ -1,4 +1,4 @@
-"""`cadgen verify` beside openEMS, on the refined hairpin's files."""
+"""Time `cadgen verify` beside openEMS, on the files of the refined hairpin."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.accuracy.cells import percent_error
-from benchmarks.accuracy.designs import exported
-from benchmarks.accuracy.subject import limit
+from benchmarks.accuracy.designs import build_and_read_back
+from benchmarks.accuracy.subject import extrapolate
 from tools.pages import table
 
 SCALES = (1.4, 1.0, 0.7, 0.5)
@@ -21,8 +21,8 @@ ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1"}
 
 
 def tables() -> Iterator[tuple[str, str]]:
-    build, subject = exported("hairpin")
-    whole = min(_verify(build.path) for _ in range(REPEATS))
+    build, subject = build_and_read_back("hairpin")
+    whole = min(_time_verify(build.path) for _ in range(REPEATS))
     start = time.process_time()
     ours = subject.read(subject.by_moments().s)
     alone = time.process_time() - start
@@ -44,7 +44,7 @@ def tables() -> Iterator[tuple[str, str]]:
         rows.append(
             [
                 f"openEMS at scale {scale:g}, {run.cells:,} cells",
-                percent_error(reading.frequency, limit(SCALES, readings).frequency),
+                percent_error(reading.frequency, extrapolate(SCALES, readings).frequency),
                 *(f"{run.cpu_seconds / seconds:.0f}" for seconds in (1.0, alone, whole)),
             ]
         )
@@ -54,8 +54,8 @@ def tables() -> Iterator[tuple[str, str]]:
     )
 
 
-def _verify(folder: Path) -> float:
-    """CPU seconds."""
+def _time_verify(folder: Path) -> float:
+    """Return the CPU seconds that `cadgen verify` takes on one thread."""
     before = os.times()
     subprocess.run(
         [sys.executable, "-m", "cadgen", "verify", str(folder)], capture_output=True, check=True, env=ONE_THREAD

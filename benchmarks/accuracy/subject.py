@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.openems.lines import Mesh
+from benchmarks.openems.lines import CellSizes
 from benchmarks.openems.run import CACHE
 from benchmarks.openems.solve import Solution, solve
 from cadgen.design.sampling import decibels
@@ -26,7 +26,9 @@ CELLS_PER_WAVELENGTH = 65
 
 
 @dataclass(frozen=True)
-class Reading:
+class ResponseFigures:
+    """The figures that are read off one response. Frequencies are in Hz."""
+
     frequency: float  # the geometric mean of the 3 dB edges, or a low-pass filter's one edge; NaN without any
     width: float  # between the 3 dB edges; NaN for a low-pass
     loss: float  # dB, the least
@@ -34,6 +36,8 @@ class Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
+    """A layout that both solvers analyse, with its band and the size of openEMS's mesh."""
+
     name: str
     kind: str  # as in a case file
     layout: Layout
@@ -47,21 +51,24 @@ class Subject:
         return np.linspace(*self.band, POINTS)
 
     @property
-    def mesh(self) -> Mesh:
+    def mesh(self) -> CellSizes:
+        """Return openEMS's mesh at scale 1."""
         wavelength = C0 / self.reference / math.sqrt(0.75 * self.layout.stackup.er)
-        return Mesh(edge=self.edge, growth=1.2, largest=wavelength / CELLS_PER_WAVELENGTH, first_z=0.7 * self.edge)
+        return CellSizes(edge=self.edge, growth=1.2, largest=wavelength / CELLS_PER_WAVELENGTH, first_z=0.7 * self.edge)
 
     def by_moments(self, fineness: float = 1.0) -> Analysis:
+        """Analyse the layout with cadgen's method of moments."""
         return analyse(self.layout, self.frequencies, fineness=fineness)
 
     def by_openems(self, scale: float, cache: Path = CACHE) -> Solution:
+        """Analyse the layout with openEMS, on cells that are `scale` times the usual size."""
         solution = solve(self.layout, self.mesh.scaled(scale), self.frequencies, self.reference, cache=cache)
         spent = f"{solution.cells:,} cells, {solution.cpu_seconds:.0f} s, unsettled by {solution.unsettled:.4f}"
         print(f"{self.name}, openEMS at {scale:g}: {self.read(solution.network.s)}; {spent}", file=sys.stderr)
         return solution
 
-    def until_settled(self, scales: Sequence[float], within: float) -> list[Complexes]:
-        """openEMS's results on finer and finer meshes, until two agree in frequency."""
+    def run_until_settled(self, scales: Sequence[float], within: float) -> list[Complexes]:
+        """Return openEMS's results on finer and finer meshes, until two agree in frequency to the fraction `within`."""
         results: list[Complexes] = []
         for scale in scales:
             results.append(self.by_openems(scale).network.s)
@@ -69,27 +76,33 @@ class Subject:
                 break
         return results
 
-    def read(self, s: Complexes, frequency: Reals | None = None) -> Reading:
+    def read(self, s: Complexes, frequency: Reals | None = None) -> ResponseFigures:
+        """Read the frequency, the 3 dB width and the least loss off a response."""
         frequency = self.frequencies if frequency is None else frequency
         figures = case_figures(self.kind, frequency, s)
         if self.kind == "lowpass":
             # Not from its own peak: openEMS's laminate has a conductivity, and so too much loss at low frequencies.
             depth = -decibels(s[:, 1, 0]) - self.pass_loss - HALF_POWER_DB
             pair = np.argmax(depth > 0) + np.array([-1, 0])
-            return Reading(
+            return ResponseFigures(
                 float(np.interp(0, depth[pair], frequency[pair])), math.nan, figures["insertion_loss_db"] or 0.0
             )
         low, high = (figures[name] or math.nan for name in ("low_3db_hz", "high_3db_hz"))
-        return Reading(math.sqrt(low * high), high - low, figures["insertion_loss_db"] or 0.0)
+        return ResponseFigures(math.sqrt(low * high), high - low, figures["insertion_loss_db"] or 0.0)
 
-    def dissipated(self, s: Complexes) -> float:
-        """The power that neither port gives back at the reference frequency, in dB."""
+    def dissipation_loss(self, s: Complexes) -> float:
+        """Return the loss (dB) at the reference frequency that is due to dissipation: power that neither port gives
+        back.
+        """
         kept = np.interp(self.reference, self.frequencies, (np.abs(s[:, :, 0]) ** 2).sum(axis=1))
         return -10 * math.log10(kept)
 
 
-def limit(scales: Sequence[float], readings: Sequence[Reading]) -> Reading:
-    """Where a straight line through each figure against the cell size ends, at no size. The loss is the finest's."""
+def extrapolate(scales: Sequence[float], readings: Sequence[ResponseFigures]) -> ResponseFigures:
+    """Extrapolate the frequency and the width along a straight line to zero cell size.
+
+    The loss is that of the finest mesh.
+    """
     weights = np.linalg.pinv(np.vander(scales, 2))[1]
     frequency, width = weights @ [(each.frequency, each.width) for each in readings]
-    return Reading(frequency, width, readings[int(np.argmin(scales))].loss)
+    return ResponseFigures(frequency, width, readings[int(np.argmin(scales))].loss)

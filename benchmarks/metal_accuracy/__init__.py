@@ -1,1 +1,1 @@
-"""The fast models of metalwork against 3D analysis and against measured filters."""
+"""Compare the fast models of metalwork with 3D analysis and with measured filters."""

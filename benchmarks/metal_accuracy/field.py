@@ -1,4 +1,4 @@
-"""Fast model and refined designs against 3D analysis."""
+"""Compare the fast model and the refined designs of metalwork with 3D analysis."""
 
 import hashlib
 import math
@@ -28,8 +28,8 @@ ROD_TARGETS, HELIX_TARGETS, REFINED_TARGETS = (1.5, 5, 15), (4, 15, 15), (math.i
 NO_TARGETS = (math.inf, math.inf, math.inf)
 
 
-def cached(folder: Path, cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
-    """`solve`, kept on disk with its CPU seconds."""
+def solve_cached(folder: Path, cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
+    """Solve the cavity in 3D, or load the solution that an earlier run saved in `folder` with its CPU seconds."""
     path = folder / (hashlib.sha256(repr((cavity, fineness, order)).encode()).hexdigest()[:16] + ".pickle")
     if not path.exists():
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
@@ -44,64 +44,84 @@ def cached(folder: Path, cavity: Cavity, fineness: float = 1.0, order: int = 2) 
     return pickle.loads(path.read_bytes())[1]
 
 
-def worst(errors: Collection[float], target: float = math.inf) -> str:
+def worst_cell(errors: Collection[float], target: float = math.inf) -> str:
+    """Format the largest of these fractional errors in percent, in bold if it exceeds `target` percent."""
     percent = 100 * max(errors, key=abs, default=0.0)
     return bold_if(abs(percent) > target, signed(percent, 1)) if len(errors) else ""
 
 
-def errors(correction: Correction, targets: Targets) -> list[str]:
+def error_cells(correction: Correction, targets: Targets) -> list[str]:
+    """Format the fast model's errors of resonance, coupling and external Q, given the factors that correct it to 3D
+    analysis.
+    """
     ratios = zip(vars(correction).values(), targets, strict=True)
-    return [worst([1 / ratio - 1 for ratio in each], target) for each, target in ratios]
+    return [worst_cell([1 / ratio - 1 for ratio in each], target) for each, target in ratios]
 
 
 def best_mesh(name: str) -> tuple[float, int]:
-    """The fineness and the order of the elements."""
+    """Return the fineness and the element order of the best mesh that this case can afford."""
     return (0.7, 3) if name in RODS else (1.0, 3 if name in THIRD_ORDER else 2)
 
 
-def measured(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2) -> Correction:
-    return measure(shape, 50.0, fineness, solver=partial(cached, folder, order=order)).correction
+def correction_from_3d(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2) -> Correction:
+    """Return the factors that correct the fast model of `shape` to 3D analysis on this mesh."""
+    return measure(shape, 50.0, fineness, solver=partial(solve_cached, folder, order=order)).correction
 
 
-def apart(first: Correction, second: Correction, targets: Targets = NO_TARGETS) -> list[str]:
+def difference_cells(first: Correction, second: Correction, targets: Targets = NO_TARGETS) -> list[str]:
+    """Format how far the first correction differs from the second in resonance, coupling and external Q."""
     figures = zip(vars(first).values(), vars(second).values(), targets, strict=True)
-    return [worst(np.divide(ours, theirs) - 1, target) for ours, theirs, target in figures]
+    return [worst_cell(np.divide(ours, theirs) - 1, target) for ours, theirs, target in figures]
 
 
 def fast_rows(cases: dict[str, Spec], targets: Targets, folder: Path) -> Rows:
+    """Yield a row for each case with the fast model's errors and the tuning range that is left."""
     for name, spec in cases.items():
         made, mesh = cadgen.design(spec), best_mesh(name)
-        correction = measured(folder, made.shape, *mesh)
+        correction = correction_from_3d(folder, made.shape, *mesh)
         reach = np.array(made.facts["resonator"]["tuning_range_hz"]) * np.array(correction.frequencies)[:, None]
         room = np.abs(reach / made.target.center - 1).min()
         inside = ((reach[:, 0] < made.target.center) & (made.target.center < reach[:, 1])).all()
         quality = ""
         if made.spec.resonator.tuning == "screw" and not any(helix.former for helix in made.shape.helices):
             ideal = network.unloaded_q(replace(made.shape, joints=1.0), spec.impedance).mean()
-            quality = worst([ideal / cached(folder, made.shape, *mesh).ideal_q.mean() - 1])
-        yield [name, str(mesh[1]), *errors(correction, targets), quality, f"{100 * room:.1f}" if inside else "outside"]
+            quality = worst_cell([ideal / solve_cached(folder, made.shape, *mesh).ideal_q.mean() - 1])
+        yield [
+            name,
+            str(mesh[1]),
+            *error_cells(correction, targets),
+            quality,
+            f"{100 * room:.1f}" if inside else "outside",
+        ]
 
 
 def refined_rows(folder: Path) -> Rows:
-    """Judged on another mesh than the one that refined them."""
+    """Yield a row for each refined design, judged on another mesh than the one that refined it."""
     for name in REFINED:
-        made = refine(cadgen.design(CASES[name]), solver=partial(cached, folder))
-        found = measured(folder, made.shape, *best_mesh(name))
-        yield [name, *apart(made.shape.correction, found, REFINED_TARGETS), "yes" if made.meets_spec else "no"]
+        made = refine(cadgen.design(CASES[name]), solver=partial(solve_cached, folder))
+        found = correction_from_3d(folder, made.shape, *best_mesh(name))
+        yield [
+            name,
+            *difference_cells(made.shape.correction, found, REFINED_TARGETS),
+            "yes" if made.meets_spec else "no",
+        ]
 
 
 def mesh_rows(folder: Path) -> Rows:
-    """How far the mesh of `verify` is from third-order elements."""
+    """Yield the rows that compare the default mesh of `verify` with third-order elements."""
     for name in dict.fromkeys((*REFINED, *THIRD_ORDER)):
         shape = cadgen.design(CASES[name]).shape
-        yield [name, *apart(measured(folder, shape), measured(folder, shape, *best_mesh(name)))]
+        yield [
+            name,
+            *difference_cells(correction_from_3d(folder, shape), correction_from_3d(folder, shape, *best_mesh(name))),
+        ]
 
 
 def spurious_rows(folder: Path) -> Rows:
-    """The resonators' second modes, with both connectors open."""
+    """Yield the fast model's errors in the resonators' second modes, with both connectors open."""
     for name in SPURIOUS:
         shape = cadgen.design(CASES[name]).shape
         count = len(shape.resonators)
         fast = np.sqrt(np.diag(network.network(shape, 50.0).elastance)[count : 2 * count]) / math.tau
-        found = np.sqrt(cached(folder, replace(shape, frequency=float(fast.mean()))).modes.squares) / math.tau
-        yield [name, f"{found.mean() / shape.frequency:.2f}", worst(fast / found - 1)]
+        found = np.sqrt(solve_cached(folder, replace(shape, frequency=float(fast.mean()))).modes.squares) / math.tau
+        yield [name, f"{found.mean() / shape.frequency:.2f}", worst_cell(fast / found - 1)]

@@ -28,7 +28,9 @@ HEADER = (
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltFilter:
+    """A filter that someone built, with the dimensions and the measured figures that its source gives."""
+
     topology: str
     center: float  # MHz
     width: float  # between the 3 dB edges
@@ -41,7 +43,7 @@ class Built:
     response: str = "butterworth"
 
 
-def _strips(
+def _strip_combline(
     center: float,
     width: float,
     loss: float | None,
@@ -51,31 +53,38 @@ def _strips(
     apart: float,
     capacitor: float | None,
     order: int = 3,
-) -> Built:
+) -> BuiltFilter:
+    """Describe one of the handbook's comblines of strips.
+
+    Lengths are in inches: `box` is the box's length and height, `across` a strip's width, and `apart` the gap between
+    strips.
+    """
     inches = {"box_width": 2, "box_length": box[0], "box_height": box[1], "strip_width": across, "length_1": length}
     inches |= {"length_2": length} if order > 1 else {}
     pins = {name: value * INCH / MM for name, value in inches.items()} | {"strip_thickness": 0.8}
     spacings = ((across + apart) * INCH / MM,) * (order > 1)
-    return Built("cavity-combline", center, width, order, loss, pins, spacings, capacitor, {"shape": "strip"})
+    return BuiltFilter("cavity-combline", center, width, order, loss, pins, spacings, capacitor, {"shape": "strip"})
 
 
 _BONI = {"box_width": 16, "box_height": 31.8, "box_length": 133.1, "diameter": 7.3, "bore": 5.5, "bore_depth": 16}
 _BONI |= {"screw_diameter": 3, "length_1": 23.8, "length_2": 23.8, "length_3": 23.8}
 FILTERS = {
-    "one 50 Ω strip, 146 MHz": _strips(146, 2.3, 1.0, (5, 7), 6, 2.7, 0, None, order=1),
-    "combline, 52 MHz": _strips(52, 5, None, (7, 9), 7.375, 1, 1, 135),
-    "combline, 146 MHz": _strips(146, 5, 0.7, (9, 7), 6, 1.625, 1.0625, 30),
-    "combline, 222 MHz": _strips(222, 6, None, (9, 7), 6, 1.625, 1.375, 15),
-    "interdigital, 432 MHz": Built("cavity-interdigital", 432, 8.6, 3, 1.4),
-    "interdigital, 1296 MHz": Built("cavity-interdigital", 1296, 110, 3, 0.4),
-    "combline, 1575 MHz, 5 rods": Built(
+    "one 50 Ω strip, 146 MHz": _strip_combline(146, 2.3, 1.0, (5, 7), 6, 2.7, 0, None, order=1),
+    "combline, 52 MHz": _strip_combline(52, 5, None, (7, 9), 7.375, 1, 1, 135),
+    "combline, 146 MHz": _strip_combline(146, 5, 0.7, (9, 7), 6, 1.625, 1.0625, 30),
+    "combline, 222 MHz": _strip_combline(222, 6, None, (9, 7), 6, 1.625, 1.375, 15),
+    "interdigital, 432 MHz": BuiltFilter("cavity-interdigital", 432, 8.6, 3, 1.4),
+    "interdigital, 1296 MHz": BuiltFilter("cavity-interdigital", 1296, 110, 3, 0.4),
+    "combline, 1575 MHz, 5 rods": BuiltFilter(
         "cavity-combline", 1574.8, 37.8, 5, 1.71, _BONI, (22.9, 25.0), None, {"material": "brass"}, "chebyshev"
     ),
 }
 
 
-def modelled(built: Built) -> tuple[float | None, float | None, float]:
-    """The width that its spacings give (MHz), its middle capacitor (pF), and the least loss with ideal joints (dB)."""
+def modelled(built: BuiltFilter) -> tuple[float | None, float | None, float]:
+    """Return what the model gives for the built filter: the width from its spacings (MHz), its middle capacitor (pF),
+    and its least loss with ideal joints (dB).
+    """
     made = cadgen.design(
         cadgen.Spec(
             topology=built.topology,
@@ -102,6 +111,7 @@ def modelled(built: Built) -> tuple[float | None, float | None, float]:
 
 def rows() -> Iterator[list[str]]:
     def pair(theirs: float | None, ours: float | None) -> str:
+        """Format the built and the modelled value, with their difference in percent."""
         if theirs is None or ours is None:
             return ""
         percent = 100 * (ours / theirs - 1)

@@ -1,1 +1,4 @@
-"""openEMS as an outside judge: a `Layout` in, de-embedded S-parameters out. Needs the `openEMS` program."""
+"""Use openEMS as an independent check: it takes a `Layout` and gives de-embedded S-parameters.
+
+It needs the `openEMS` program.
+"""

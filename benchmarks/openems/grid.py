@@ -1,4 +1,4 @@
-"""A layout put on a Yee grid: the mesh lines, and the metal moved onto them."""
+"""Put a layout on a Yee grid: choose the mesh lines, and move the metal's edges onto them. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from benchmarks.openems.inset import edge_inset
-from benchmarks.openems.lines import Edge, Mesh, Reals, axis_lines, height_lines
+from benchmarks.openems.lines import CellSizes, Edge, Reals, axis_lines, height_lines
 from cadgen.shapes.layout import Layout, Port, Via
 
 Bounds = tuple[float, float, float, float]  # least x and y, greatest x and y
@@ -21,8 +21,11 @@ SAME = 2e-7  # m: coordinates this close are one
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gap:
-    """A lumped port: the one cell between an end wall and its feed."""
+class PortGap:
+    """A lumped port, which fills the one cell between an end wall and its feed.
+
+    `wall` and `strip` are x, and `low` and `high` are y.
+    """
 
     wall: float
     strip: float
@@ -31,13 +34,15 @@ class Gap:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Grid:
+class YeeGrid:
+    """The mesh lines, with the copper, the vias (as square posts) and the ports snapped to them."""
+
     x: Reals
     y: Reals
     z: Reals
     copper: shapely.Geometry
     posts: tuple[Bounds, ...]
-    gaps: tuple[Gap, ...]
+    gaps: tuple[PortGap, ...]
 
     @property
     def cells(self) -> int:
@@ -45,13 +50,17 @@ class Grid:
 
 
 def merged_copper(layout: Layout) -> shapely.Geometry:
+    """Return all of the layout's copper as one geometry, without hairline cracks between its polygons."""
     polygons = [shapely.make_valid(shapely.Polygon(outline)) for outline in layout.copper]
     grown = shapely.union_all([polygon.buffer(SAME / 10, join_style="mitre") for polygon in polygons])
     return shapely.orient_polygons(shapely.set_precision(grown, SAME / 2).simplify(SAME))
 
 
 def box_of(layout: Layout) -> Bounds:
-    """The window, or for copper with nothing around it, end walls at the ports and room at the sides."""
+    """Return the bounds of the simulation.
+
+    They are the layout's window or, without one, end walls at the ports and free room at the sides.
+    """
     if sorted(port.direction for port in layout.ports) != ["+x", "-x"]:
         raise ValueError("the openEMS model needs one port on the left wall and one on the right")
     left, right = sorted(port.x for port in layout.ports)
@@ -62,7 +71,8 @@ def box_of(layout: Layout) -> Bounds:
     return left, low - room, right, high + room
 
 
-def make_grid(layout: Layout, mesh: Mesh) -> Grid:
+def make_grid(layout: Layout, mesh: CellSizes) -> YeeGrid:
+    """Mesh the layout, with a line just inside each copper edge as the thirds rule asks."""
     stackup, box = layout.stackup, box_of(layout)
     inset = edge_inset(stackup.er, stackup.height, stackup.copper, mesh)
     copper = shapely.orient_polygons(merged_copper(layout).intersection(shapely.box(*box)))
@@ -79,6 +89,7 @@ def make_grid(layout: Layout, mesh: Mesh) -> Grid:
         ends.append(found[1])
 
     def moved(ring: shapely.LinearRing) -> Reals:
+        """Return the ring's points with its straight edges moved onto their mesh lines."""
         points = np.array(ring.coords)
         result = points[:-1].copy()
         for axis in (0, 1):
@@ -93,45 +104,53 @@ def make_grid(layout: Layout, mesh: Mesh) -> Grid:
     for via in layout.vias:
         (x0, x1), (y0, y1) = ([ends[axis][edge] for edge in _post_edges(via, axis)] for axis in (0, 1))
         posts.append((x0, y0, x1, y1))
-    gaps = tuple(_gap(port, lines[0], lines[1], metal) for port in layout.ports)
+    gaps = tuple(_port_gap(port, lines[0], lines[1], metal) for port in layout.ports)
     for gap in gaps:
         near = gap.strip + np.sign(gap.wall - gap.strip) * SAME
         metal = metal.difference(shapely.box(2 * gap.wall - gap.strip, gap.low - mesh.edge, near, gap.high + mesh.edge))
     air = stackup.lid or OPEN_ROOM * stackup.height
     z = height_lines(stackup.height, stackup.copper, air, mesh)
-    return Grid(x=lines[0], y=lines[1], z=z, copper=metal, posts=tuple(posts), gaps=gaps)
+    return YeeGrid(x=lines[0], y=lines[1], z=z, copper=metal, posts=tuple(posts), gaps=gaps)
 
 
-def through_line(grid: Grid, cells: int) -> Grid:
-    """The first port's feed alone, on the same cross mesh: its first `cells` cells, then their mirror image."""
+def through_line(grid: YeeGrid, cells: int) -> YeeGrid:
+    """Return a through line for calibration, on the same cross mesh.
+
+    It is the first `cells` cells of the first port's feed, followed by their mirror image.
+    """
     gap = grid.gaps[0]
     half = np.sort(np.abs(grid.x - gap.wall))[: cells + 1]
-    return _through(grid, np.concatenate([half, 2 * half[-1] - half[-2::-1]]))
+    return _straight_line(grid, np.concatenate([half, 2 * half[-1] - half[-2::-1]]))
 
 
-def doubled(line: Grid) -> Grid:
-    """A through line of twice the length, with the same cells at its ends."""
+def double_length(line: YeeGrid) -> YeeGrid:
+    """Return a through line of twice the length, with the same cells at its ends."""
     middle, length = len(line.x) // 2, line.x[-1]
     count = int(np.ceil(length / np.diff(line.x).max()))
     added = line.x[middle] + np.linspace(0, length, count + 1)[1:]
-    return _through(line, np.concatenate([line.x[: middle + 1], added, line.x[middle + 1 :] + length]))
+    return _straight_line(line, np.concatenate([line.x[: middle + 1], added, line.x[middle + 1 :] + length]))
 
 
-def port_cell(mesh: Mesh) -> float:
+def port_cell(mesh: CellSizes) -> float:
+    """Return the length of the cell that holds a port."""
     return min(2 * mesh.edge, mesh.largest)
 
 
-def _through(grid: Grid, x: Reals) -> Grid:
+def _straight_line(grid: YeeGrid, x: Reals) -> YeeGrid:
+    """Return a straight line as wide as the first feed, on the mesh lines `x`."""
     low, high = grid.gaps[0].low, grid.gaps[0].high
-    gaps = (Gap(wall=x[0], strip=x[1], low=low, high=high), Gap(wall=x[-1], strip=x[-2], low=low, high=high))
+    gaps = (PortGap(wall=x[0], strip=x[1], low=low, high=high), PortGap(wall=x[-1], strip=x[-2], low=low, high=high))
     strip = shapely.box(x[1] - SAME, low - SAME, x[-2] + SAME, high + SAME)
-    return Grid(x=x, y=grid.y, z=grid.z, copper=strip, posts=(), gaps=gaps)
+    return YeeGrid(x=x, y=grid.y, z=grid.z, copper=strip, posts=(), gaps=gaps)
 
 
 def _straight_edges(
     ring: Reals, axis: int, span: tuple[float, float], inset: float, cell: float
 ) -> Iterator[tuple[int, Edge]]:
-    """The sides of a ring (metal on its left) that lie across `axis`, but for tiny ones and those on a wall."""
+    """Yield the sides of a ring that lie across `axis`, each with its index.
+
+    The metal is on the ring's left. Tiny sides and those on a wall are left out.
+    """
     for index, (a, b) in enumerate(pairwise(ring)):
         along = b[1 - axis] - a[1 - axis]
         position = float(a[axis] + b[axis]) / 2
@@ -141,7 +160,9 @@ def _straight_edges(
 
 
 def _slanted_spans(rings: list[Reals], axis: int, cell: float) -> Iterator[tuple[float, float]]:
-    """Where a staircase needs small cells: along sides that cross this axis' lines at more than a graze."""
+    """Yield the spans of the axis where a staircase needs small cells: those of sides that cross its lines at more than
+    a grazing angle.
+    """
     for ring in rings:
         for a, b in pairwise(ring):
             run, rise = abs(b[axis] - a[axis]), abs(b[1 - axis] - a[1 - axis])
@@ -150,12 +171,14 @@ def _slanted_spans(rings: list[Reals], axis: int, cell: float) -> Iterator[tuple
 
 
 def _post_edges(via: Via, axis: int) -> list[Edge]:
+    """Return the two edges across `axis` of the square post that stands in for a round via."""
     centre, half_side = (via.x, via.y)[axis], via.drill / 4 / SQUARE_RADIUS
     weight = 30 * via.drill  # a via's size counts for far more than a copper edge of its length
     return [Edge(centre + sign * half_side, sign, weight, POST_INSET) for sign in (-1, 1)]
 
 
-def _gap(port: Port, x: Reals, y: Reals, metal: shapely.Geometry) -> Gap:
+def _port_gap(port: Port, x: Reals, y: Reals, metal: shapely.Geometry) -> PortGap:
+    """Return the lumped port between this port's wall and its feed."""
     wall, strip = (x[0], x[1]) if port.direction == "+x" else (x[-1], x[-2])
     feed = y[shapely.contains_xy(metal, strip, y) & (np.abs(y - port.y) < 0.55 * port.width)]
-    return Gap(wall=wall, strip=strip, low=feed[0], high=feed[-1])
+    return PortGap(wall=wall, strip=strip, low=feed[0], high=feed[-1])

@@ -14,17 +14,18 @@ from scipy import sparse
 from scipy.optimize import brentq
 from scipy.sparse.linalg import spsolve
 
-from benchmarks.openems.lines import Mesh, Reals, graded, height_lines
+from benchmarks.openems.lines import CellSizes, Reals, graded_lines, height_lines
 
 
 @cache
-def edge_inset(er: float, height: float, copper: float, mesh: Mesh) -> float:
-    """How far inside a copper edge its last mesh line belongs, in cells."""
+def edge_inset(er: float, height: float, copper: float, mesh: CellSizes) -> float:
+    """Return how far inside a copper edge its last mesh line belongs, in cells."""
     half_width, room = max(height, 3 * mesh.edge), 8 * height
 
-    def admittance(grid: Mesh, inset: float) -> float:
-        inner = graded(0, half_width, grid.largest, grid.edge, grid)
-        outer = graded(half_width, half_width + room, grid.edge, grid.largest, grid)
+    def admittance(grid: CellSizes, inset: float) -> float:
+        """Return a figure proportional to a lone strip's characteristic admittance on this mesh."""
+        inner = graded_lines(0, half_width, grid.largest, grid.edge, grid)
+        outer = graded_lines(half_width, half_width + room, grid.edge, grid.largest, grid)
         x = np.concatenate([inner * (1 - inset * (outer[1] - outer[0]) / half_width), outer[1:]])
         x[len(inner) :] -= inset * (outer[1] - outer[0])
         z = height_lines(height, copper, room, grid)
@@ -33,12 +34,15 @@ def edge_inset(er: float, height: float, copper: float, mesh: Mesh) -> float:
         laminate = np.where(z[1:] < height * (1 + 1e-9), er, 1.0)
         return float(np.sqrt(_capacitance(x, z, strip, laminate) * _capacitance(x, z, strip, np.ones_like(laminate))))
 
-    exact = admittance(Mesh(edge=height / 2000, growth=1.06, largest=height / 4, first_z=height / 2000), 0)
+    exact = admittance(CellSizes(edge=height / 2000, growth=1.06, largest=height / 4, first_z=height / 2000), 0)
     return round(brentq(lambda inset: admittance(mesh, inset) - exact, -0.2, 1.5, xtol=1e-3), 3)
 
 
 def _capacitance(x: Reals, z: Reals, strip: np.ndarray, permittivity: Reals) -> float:
-    """Of half a strip (mirrored at x[0]) in a grounded box, over ε0, by the Yee grid's own differences."""
+    """Return the capacitance over ε0 of half a strip, mirrored at x[0], in a grounded box.
+
+    It uses the Yee grid's own finite differences.
+    """
 
     def stiffness(lines: Reals, weight: Reals) -> sparse.spmatrix:
         difference = sparse.diags([-1.0, 1.0], [0, 1], shape=(len(lines) - 1, len(lines)))

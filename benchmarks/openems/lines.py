@@ -1,4 +1,4 @@
-"""Graded mesh lines along one axis. Lengths in metres."""
+"""Place graded mesh lines along one axis. Lengths are in metres."""
 
 from __future__ import annotations
 
@@ -14,15 +14,20 @@ MERGE = 0.4  # lines closer than this many edge cells become one, or they would 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mesh:
+class CellSizes:
+    """The cell sizes of an openEMS mesh."""
+
     edge: float  # the cell at a copper edge
     growth: float  # ratio of neighbouring cells
     largest: float
     first_z: float  # the cell above and below the copper
 
-    def scaled(self, factor: float) -> Mesh:
-        """Every cell, and the excess of the growth over 1, times `factor`: refining only one of them misleads."""
-        return Mesh(
+    def scaled(self, factor: float) -> CellSizes:
+        """Return the mesh with every cell, and the excess of the growth over 1, multiplied by `factor`.
+
+        Refining only one of them misleads.
+        """
+        return CellSizes(
             edge=self.edge * factor,
             growth=1 + (self.growth - 1) * factor,
             largest=self.largest * factor,
@@ -40,10 +45,12 @@ class Edge:
     inset: float  # how far inside the metal its last line goes, in cells
 
 
-def graded(
-    start: float, stop: float, first: float, last: float, mesh: Mesh, fine: Sequence[tuple[float, float]] = ()
+def graded_lines(
+    start: float, stop: float, first: float, last: float, mesh: CellSizes, fine: Sequence[tuple[float, float]] = ()
 ) -> Reals:
-    """Lines from `start` to `stop`, with cells that grow from `first` and `last` and stay small in the `fine` spans."""
+    """Return lines from `start` to `stop`, with cells that grow from the sizes `first` and `last` and stay small in the
+    `fine` spans.
+    """
     x = start + (stop - start) * (1 - np.cos(np.linspace(0, np.pi, 2001))) / 2
     slope = np.log(mesh.growth)
     at_end = slope / (mesh.growth - 1)  # so that the whole first cell, not its near end, has the size asked for
@@ -58,13 +65,13 @@ def graded(
 def axis_lines(
     span: tuple[float, float],
     edges: Sequence[Edge],
-    mesh: Mesh,
+    mesh: CellSizes,
     *,
     end_cell: float,
     fine: Sequence[tuple[float, float]] = (),
 ) -> tuple[Reals, dict[Edge, float]]:
-    """The lines of one axis, and for each edge the line on which its metal ends."""
-    groups = _groups(edges, mesh.edge)
+    """Return the lines of one axis, and for each edge the line on which its metal ends."""
+    groups = _group_close_edges(edges, mesh.edge)
     outside = dict.fromkeys(edges, mesh.edge)
     for _ in range(3):  # the inset is a share of the cell outside the edge, which in turn depends on the lines
         anchors = [
@@ -72,7 +79,7 @@ def axis_lines(
             for g in groups
         ]
         stops = [(span[0], end_cell), *((anchor, mesh.edge) for anchor in anchors), (span[1], end_cell)]
-        parts = [graded(a, b, first, last, mesh, fine) for (a, first), (b, last) in pairwise(stops)]
+        parts = [graded_lines(a, b, first, last, mesh, fine) for (a, first), (b, last) in pairwise(stops)]
         for index, group in enumerate(groups):
             below, above = np.diff(parts[index])[-1], np.diff(parts[index + 1])[0]
             for edge in group:
@@ -82,7 +89,9 @@ def axis_lines(
     return lines, {edge: anchor for anchor, group in zip(anchors, groups, strict=True) for edge in group}
 
 
-def _groups(edges: Sequence[Edge], cell: float) -> list[list[Edge]]:
+def _group_close_edges(edges: Sequence[Edge], cell: float) -> list[list[Edge]]:
+    """Group the edges that lie so close together that they must share one mesh line."""
+
     def line(edge: Edge) -> float:
         return edge.position - edge.outward * edge.inset * cell
 
@@ -95,9 +104,12 @@ def _groups(edges: Sequence[Edge], cell: float) -> list[list[Edge]]:
     return groups
 
 
-def height_lines(height: float, copper: float, air: float, mesh: Mesh) -> Reals:
-    """Lines from the ground plane to the lid. Thick copper is one cell, or more when `first_z` is finer than it."""
-    below = graded(0, height, mesh.largest, mesh.first_z, mesh)
+def height_lines(height: float, copper: float, air: float, mesh: CellSizes) -> Reals:
+    """Return the lines from the ground plane to the lid.
+
+    Thick copper is one cell, or more where `first_z` is finer than it.
+    """
+    below = graded_lines(0, height, mesh.largest, mesh.first_z, mesh)
     within = np.linspace(height, height + copper, max(1, round(copper / mesh.first_z)) + 1)[1:] if copper else []
-    above = graded(height + copper, height + air, mesh.first_z, mesh.largest, mesh)
+    above = graded_lines(height + copper, height + air, mesh.first_z, mesh.largest, mesh)
     return np.concatenate([below, within, above[1:]])

@@ -16,7 +16,10 @@ LONGEST_PENCIL = 150
 
 
 def spectra(times: Reals, signals: Reals, quiet_from: float, frequencies: Reals) -> np.ndarray:
-    """Fourier transforms, [signal, frequency], of `signals` sampled at `times` (both [signal, sample])."""
+    """Return the Fourier transforms [signal, frequency] of `signals` sampled at `times`, both [signal, sample].
+
+    The pulse has ended by the time `quiet_from`.
+    """
     step = (times[0, -1] - times[0, 0]) / (times.shape[1] - 1)
     first = int(np.searchsorted(times[0], quiet_from))
     tail = signals[:, first:]
@@ -30,6 +33,7 @@ def spectra(times: Reals, signals: Reals, quiet_from: float, frequencies: Reals)
 
 
 def _poles(tail: Reals, peak: float) -> np.ndarray:
+    """Return the factors per sample of the damped exponentials in `tail`, leaving out those below the noise."""
     width = min(tail.shape[1] * 2 // 3, LONGEST_PENCIL)
     hankel = np.concatenate([sliding_window_view(signal, width) for signal in tail])
     _, strengths, basis = np.linalg.svd(hankel, full_matrices=False)

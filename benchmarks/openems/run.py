@@ -1,4 +1,4 @@
-"""One openEMS run, stopped as soon as its extrapolated spectra have settled, and kept so that none is made twice."""
+"""Run openEMS once, and stop it as soon as its extrapolated spectra have settled. Each run is cached on disk."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ LONGEST_RUN = 60  # periods of the reference frequency
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
+    """The spectra at the ports from one run, with how much they still changed when it was stopped."""
+
     voltages: np.ndarray  # [port, frequency]
     currents: np.ndarray
     unsettled: float
@@ -33,6 +35,7 @@ class Run:
 
 
 def run(xml: str, drive: Drive, frequencies: Reals, *, cache: Path = CACHE) -> Run:
+    """Simulate the model, or load its cached run, and return the spectra at these frequencies."""
     path = cache / f"{hashlib.sha256(xml.encode()).hexdigest()[:20]}.npz"
     if not path.exists():
         record, cpu_seconds = _simulate(xml, drive)
@@ -42,11 +45,15 @@ def run(xml: str, drive: Drive, frequencies: Reals, *, cache: Path = CACHE) -> R
         record, cpu_seconds = kept["record"], float(kept["cpu_seconds"])
     waves = _spectra(record, drive, frequencies)
     return Run(
-        voltages=waves[:2], currents=waves[2:] / IMPEDANCE, unsettled=_unsettled(record, drive), cpu_seconds=cpu_seconds
+        voltages=waves[:2],
+        currents=waves[2:] / IMPEDANCE,
+        unsettled=_truncation_error(record, drive),
+        cpu_seconds=cpu_seconds,
     )
 
 
 def _simulate(xml: str, drive: Drive) -> tuple[Reals, float]:
+    """Run openEMS on the model, and return the probes' record and the CPU seconds."""
     with tempfile.TemporaryDirectory(prefix="openems-") as name:
         folder = Path(name)
         (folder / "model.xml").write_text(xml, encoding="utf-8")
@@ -59,7 +66,7 @@ def _simulate(xml: str, drive: Drive) -> tuple[Reals, float]:
             finally:
                 (folder / "ABORT").touch()  # openEMS's own way of being told to stop
                 process.wait()
-        after, record = os.times(), _read(folder)
+        after, record = os.times(), _read_probes(folder)
         if process.returncode or record is None:
             raise RuntimeError(f"openEMS failed:\n{(folder / 'log').read_text()[-2000:]}")
         return record, after.children_user + after.children_system - before.children_user - before.children_system
@@ -69,16 +76,18 @@ def _wait_until_settled(process: subprocess.Popen[bytes], folder: Path, drive: D
     started, checked = time.monotonic(), 0
     while process.poll() is None:
         time.sleep(max(0.1, (time.monotonic() - started) / 40))
-        record = _read(folder)
+        record = _read_probes(folder)
         if record is None or record.shape[1] < 1.08 * checked:
             continue
         checked = record.shape[1]
-        if record[0, -1, 0] > LONGEST_RUN / drive.reference or _unsettled(record, drive) < SETTLED:
+        if record[0, -1, 0] > LONGEST_RUN / drive.reference or _truncation_error(record, drive) < SETTLED:
             return
 
 
-def _read(folder: Path) -> Reals | None:
-    """[probe, sample, (time, value)], as far as all probes have been written."""
+def _read_probes(folder: Path) -> Reals | None:
+    """Return the record [probe, sample, (time, value)] as far as all probes have been written, or None if it has not
+    begun.
+    """
     columns = []
     for probe in PROBES:
         text = (folder / probe).read_text() if (folder / probe).exists() else ""
@@ -91,11 +100,16 @@ def _read(folder: Path) -> Reals | None:
 
 
 def _spectra(record: Reals, drive: Drive, frequencies: Reals) -> np.ndarray:
+    """Return the spectra of the two voltages and the two currents.
+
+    The currents are multiplied by the port impedance.
+    """
     signals = record[:, :, 1] * np.array([1, 1, IMPEDANCE, IMPEDANCE])[:, None]
     return spectra(record[:, :, 0], signals, drive.duration, frequencies)
 
 
-def _unsettled(record: Reals, drive: Drive) -> float:
+def _truncation_error(record: Reals, drive: Drive) -> float:
+    """Return the largest change of an S-parameter when the last tenth or fifth of the ring-down is left out."""
     ringing = int(np.sum(record[0, :, 0] > drive.duration))
     if ringing < FEWEST_SAMPLES:
         return np.inf

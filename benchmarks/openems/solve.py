@@ -1,4 +1,4 @@
-"""A two-port layout's S-parameters by openEMS, with the lumped ports' own reactance taken out."""
+"""Compute a two-port layout's S-parameters with openEMS, and de-embed the lumped ports' own reactance."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import shapely
 import skrf
 from shapely import affinity
 
-from benchmarks.openems.grid import Grid, box_of, doubled, make_grid, merged_copper, through_line
-from benchmarks.openems.lines import Mesh, Reals
+from benchmarks.openems.grid import YeeGrid, box_of, double_length, make_grid, merged_copper, through_line
+from benchmarks.openems.lines import CellSizes, Reals
 from benchmarks.openems.model import IMPEDANCE, Drive, model_xml
 from benchmarks.openems.run import CACHE, Run, run
 from cadgen.shapes.layout import Layout
@@ -28,9 +28,9 @@ class Solution:
 
 
 def solve(
-    layout: Layout, mesh: Mesh, frequencies: Reals, reference: float, *, deembed: bool = True, cache: Path = CACHE
+    layout: Layout, mesh: CellSizes, frequencies: Reals, reference: float, *, deembed: bool = True, cache: Path = CACHE
 ) -> Solution:
-    """Loss tangents and chip parts are exact at the frequency `reference` only."""
+    """Return the layout's S-parameters. Loss tangents and chip parts are exact only at the frequency `reference`."""
     drive = Drive(low=frequencies[0], high=frequencies[-1], reference=reference)
     grid = make_grid(layout, mesh)
     driven = (0,) if is_symmetric(layout) else (0, 1)
@@ -48,7 +48,10 @@ def solve(
 
 
 def is_symmetric(layout: Layout) -> bool:
-    """Whether a mirror or a half turn swaps the ports and leaves the rest: then one excitation is enough."""
+    """Return whether a mirror or a half turn swaps the ports and leaves the rest unchanged.
+
+    One excitation is then enough.
+    """
     box = shapely.box(*box_of(layout))
     copper = merged_copper(layout).intersection(box)
     holes = shapely.union_all([shapely.Point(via.x, via.y).buffer(via.drill / 2) for via in layout.vias])
@@ -60,6 +63,7 @@ def is_symmetric(layout: Layout) -> bool:
 
 
 def _scattering(runs: list[Run]) -> np.ndarray:
+    """Return the S-matrices from one run for each port, or from a single run of a symmetric layout."""
     voltages, currents = [each.voltages for each in runs], [each.currents for each in runs]
     if len(runs) == 1:
         voltages.append(voltages[0][::-1])
@@ -68,10 +72,11 @@ def _scattering(runs: list[Run]) -> np.ndarray:
     return (v - IMPEDANCE * i) @ np.linalg.inv(v + IMPEDANCE * i)
 
 
-def _port_chain(layout: Layout, grid: Grid, drive: Drive, frequencies: Reals, cache: Path) -> np.ndarray:
-    """One port's chain matrix, from through lines of length L and 2L: A(L) A(2L)^-1 A(L) is two ports back to back.
+def _port_chain(layout: Layout, grid: YeeGrid, drive: Drive, frequencies: Reals, cache: Path) -> np.ndarray:
+    """Return one port's chain (ABCD) matrix, from through lines of length L and 2L.
 
-    The double-delay method of Rautio (Int. J. Microwave and Millimeter-Wave CAE, 1991). Both feeds must be alike.
+    A(L) A(2L)^-1 A(L) is two ports back to back. This is the double-delay method of Rautio (Int. J. Microwave and
+    Millimeter-Wave CAE, 1991). Both feeds must be alike.
     """
     distances = np.sort(np.abs(grid.x - grid.gaps[0].wall))
     short = through_line(grid, int(np.searchsorted(distances, THROUGH_LENGTH * layout.stackup.height / 2)))
@@ -80,7 +85,7 @@ def _port_chain(layout: Layout, grid: Grid, drive: Drive, frequencies: Reals, ca
         skrf.network.s2a(
             _scattering([run(model_xml(bare, line, drive, 0), drive, frequencies, cache=cache)]), IMPEDANCE
         )
-        for line in (short, doubled(short))
+        for line in (short, double_length(short))
     )
     both = once @ np.linalg.inv(twice) @ once
     return (both + np.eye(2)) / np.sqrt(np.trace(both, axis1=1, axis2=2) + 2)[:, None, None]  # its square root
