@@ -9,6 +9,7 @@ from __future__ import annotations
 import gc
 import io
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -18,9 +19,10 @@ from typing import Annotated, NoReturn
 import typer
 
 import cadgen
-from cadgen.cli import interrupts, output
+from cadgen.cli import output
 from cadgen.cli.words import join_split_values
 from cadgen.spec.errors import SpecError, offer
+from cadgen.workflows.interrupts import propagate_interrupts
 
 COMMANDS = {
     "design": "Print the dimensions, parts and predicted response, without CAD files.",
@@ -105,10 +107,8 @@ def _dispatch(arguments: list[str]) -> int:
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, print any refusal, and return the exit status."""
     try:
-        try:
+        with propagate_interrupts():
             return _dispatch(list(arguments) or ["--help"])
-        finally:
-            interrupts.raise_if_interrupted()
     except SpecError as error:
         output.refuse(error, as_json="--json" in arguments)
         return output.REFUSED
@@ -140,7 +140,7 @@ def main() -> NoReturn:
         _restart_in_utf8_mode()
     gc.set_threshold(50_000)  # importing makes many objects and no garbage
     _prepare_streams()
-    interrupts.install_handlers()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
     try:
         status = run(sys.argv[1:])
     except BrokenPipeError:

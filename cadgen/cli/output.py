@@ -17,7 +17,6 @@ from typing import Annotated, Any, TextIO
 
 import typer
 
-from cadgen.cli.interrupts import raise_if_interrupted
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.documents import json_text
 from cadgen.workflows.progress import Progress
@@ -170,7 +169,6 @@ def progress() -> Iterator[Progress]:
         task = display.add_task("", total=None)
 
         def tell(message: str, done: int = 0, total: int = 0) -> None:
-            raise_if_interrupted()
             display.tasks[0].total = total or None  # `update` cannot take a total away
             display.update(task, description=_progress_text(message, done, total), completed=done)
 
@@ -187,7 +185,6 @@ def _make_progress_logger() -> Progress:
 
     def tell(message: str, done: int = 0, total: int = 0) -> None:
         nonlocal last, since
-        raise_if_interrupted()
         if message != last or (total and (done == total or time.monotonic() - since > _LOG_INTERVAL)):
             last, since = message, time.monotonic()
             note(_progress_text(message, done, total))

@@ -96,7 +96,8 @@ class Housing(Table):
         "How the housing is made. A board takes `milled`, `sheet` or `none`, and an air-line filter `milled`, `plates` "
         "or `tube`. A square helical filter takes `sheet`, `milled`, `pcb` or `carrier` (a can on a board, for shields "
         "up to 30 mm), and a round one `tube`.",
-        unset="the topology's first: `milled` for an air-line filter, `sheet` or `tube` for a helical one",
+        unset="`milled` for microstrip and air-line filters, `none` for audio filters, `tube` for round helical ones, "
+        "else `sheet`",
     )
     material: Annotated[str, choice(HOUSING_MATERIALS, aluminum="aluminium")] | None = key(
         "The metal of the housing. What gets soldered cannot be aluminium, and `tinplate` is only for `sheet` and "

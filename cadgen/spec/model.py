@@ -71,11 +71,11 @@ class Requirements(Table):
         accepts="one of `cadgen list topologies`, which also gives each one's orders, frequencies and bandwidths",
     )
     response: Annotated[str, choice(RESPONSES, cauer="elliptic")] | None = key(
-        "The filter's approximation. Only some topologies have `elliptic`.",
+        "The family of the response curve. Only some topologies have `elliptic`.",
         unset="the topology's first: `chebyshev`, but `butterworth` for audio filters, traps and crystal lattices",
     )
     order: Annotated[int, whole_number(1, MAX_ORDER)] | None = key(
-        "The filter's order, within the topology's range.",
+        "The filter's order. Each topology has its own range.",
         unset="the lowest that meets the spec on the physical model; without `reject`, a circuit's usual order",
     )
     cutoff: Frequency | None = key(

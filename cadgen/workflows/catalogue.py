@@ -5,7 +5,6 @@ from __future__ import annotations
 import textwrap
 import tomllib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -114,10 +113,11 @@ def _comment_lines(text: str) -> list[str]:
 
 
 def _optional_key_lines(dotted: str, value: Any = None, accepts: str = "") -> list[str]:
-    """Return a key's help and its line, both as comments. `accepts` narrows its values to those of one topology."""
+    """Return a key's summary and its line, both as comments. `accepts` narrows its values to one topology's."""
     about = Spec.describe(dotted)
-    about = replace(about, accepts=accepts or about.accepts)
-    return ["", *_comment_lines(str(about)), f"# {dotted.rpartition('.')[2]} = {inline_toml(value or about.example)}"]
+    summary = about.meaning.partition(". ")[0].rstrip(".")
+    line = f"# {dotted.rpartition('.')[2]} = {inline_toml(value or about.example)}"
+    return ["", *_comment_lines(f"{summary}: {accepts or about.accepts}."), line]
 
 
 def starter(name: str) -> str:
@@ -138,6 +138,7 @@ def starter(name: str) -> str:
         lines += _optional_key_lines("response", topology.responses[0], ", ".join(topology.responses))
     if "order" not in given:
         lines += _optional_key_lines("order", topology.orders[0], ", ".join(map(str, topology.orders)))
+        lines += _comment_lines(f"Default: {Spec.describe('order').default_text}.")
     if "max_loss" not in given:
         lines += _optional_key_lines("max_loss")
     lines += [bracket + tables] if tables else []

@@ -53,7 +53,7 @@ def test_the_c_locale_reads_and_writes_files_of_any_name(tmp_path):
 
 INTERRUPTED_IMPORT = """
 import signal, sys
-from cadgen.cli import list as command, main, output
+from cadgen.cli import list as command, main
 from cadgen.spec.errors import SpecError
 
 def swallow_interrupt():
@@ -61,9 +61,6 @@ def swallow_interrupt():
         signal.raise_signal(signal.SIGINT)
     except KeyboardInterrupt:
         {then}
-    with output.progress() as tell:
-        tell("working on")
-    print("went on")
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 command.command = swallow_interrupt
