@@ -46,7 +46,7 @@ class BuildFolder:
 
     @property
     def touchstone_file(self) -> Path:
-        return self.path / f"{self.stem}.s{self.report.get('ports', 2)}p"
+        return self.path / f"{self.stem}.s{self.report.get('ports') or 2}p"
 
     def touchstone(self) -> str:
         """Return the predicted response as the text of its Touchstone file."""

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from cadgen.shapes.cavity import Cavity
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.target import Kind
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.json_fields import JsonObject, Switch, Text, list_of, number, one_of, validate
 
 # A dimension may lie this many times beyond its limits, since another version of cadgen may have had other limits.
 SLACK = 2.0
+_INCOMPLETE = "it lacks a key that the filter was built with"
 
 _Finite = Annotated[float, number(-1e15, 1e15)]
 _Frequency = Annotated[float, number(0.0, 1e15, "Hz")]
@@ -43,7 +45,7 @@ class _StoredFigures(_OpenObject):
 
 
 class _StoredLimit(_OpenObject):
-    parameter: Text
+    parameter: Annotated[str, Field(pattern=r"^S\d\d$")]
     low_hz: _Frequency
     high_hz: _Frequency
     db: _Finite
@@ -51,7 +53,7 @@ class _StoredLimit(_OpenObject):
 
 
 class _StoredMask(_OpenObject):
-    kind: Text
+    kind: Annotated[str, one_of(get_args(Kind))]
     low_hz: _Positive
     high_hz: _Positive
     valid_to_hz: _Positive | None = None
@@ -100,8 +102,9 @@ def require_sound_report(report: dict[str, Any], spec: Spec, source: Path, way_o
     try:
         target = topology.target(spec, topology.kind, stored.order)
         expected = topology.seed(spec, target)
-    except SpecError as error:
-        raise refuse("spec", f"{error.key}: {error.cause}") from None
+    except Exception as error:  # a topology counts on a complete spec, and may fail in any way on less
+        cause = f"{error.key}: {error.cause}" if isinstance(error, SpecError) else _INCOMPLETE
+        raise refuse("spec", cause) from None
     if (stored.mask.valid_to_hz or target.low) < target.low / 100:
         raise refuse("mask.valid_to_hz", f"it is {stored.mask.valid_to_hz:g} Hz, far below the filter's band")
     values = {name: dimension.value for name, dimension in stored.dimensions.items()}
@@ -109,8 +112,9 @@ def require_sound_report(report: dict[str, Any], spec: Spec, source: Path, way_o
         raise refuse(f"dimensions.{wrong[0][:60]}", wrong[1])
     try:
         shape = topology.shape(values, spec)
-    except (SpecError, ArithmeticError, ValueError) as error:
-        raise refuse("dimensions", f"they make no filter ({getattr(error, 'cause', error)})") from None
+    except Exception as error:
+        why = error.cause if isinstance(error, SpecError) else "one of the two is damaged"
+        raise refuse("dimensions", f"they make no filter with the stored spec ({why})") from None
     if isinstance(shape, Cavity):
         tuning = read(_StoredCavityReport).resonator
         if not len(tuning.frequencies_hz) == len(tuning.couplings) + 1 == len(shape.resonators):

@@ -60,6 +60,8 @@ def change_report(folder, path, value):
         ("spec.cutoff", "blue", "cutoff"),
         ("spec.cutoff", GONE, "cutoff"),
         ("spec.topology", "teapot", "topology"),
+        ("spec.microstrip", GONE, "lacks a key"),
+        ("mask.kind", "x", 'it is "x"'),
         ("schema", None, "no schema"),
     ],
 )

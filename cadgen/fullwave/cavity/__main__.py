@@ -3,6 +3,9 @@
 import os
 import pickle
 import sys
+import threading
+
+import psutil
 
 from cadgen.fullwave.cavity.solver import INSTALL, Solution
 from cadgen.spec.errors import SpecError
@@ -21,7 +24,14 @@ def _run_job() -> Solution | tuple[str, str, str]:
         return refusal.key, refusal.cause, refusal.way_out
 
 
+def _exit_with(parent: psutil.Process) -> None:
+    """End this process once its parent has ended, so that a killed run does not leave gigabytes in use."""
+    parent.wait()
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_exit_with, args=(psutil.Process(os.getppid()),), daemon=True).start()
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)  # the mesher prints
         pickle.dump(_run_job(), answer)
