@@ -112,9 +112,10 @@ def require_sound_report(report: dict[str, Any], spec: Spec, source: Path, way_o
         raise refuse(f"dimensions.{wrong[0][:60]}", wrong[1])
     try:
         shape = topology.shape(values, spec)
-    except Exception as error:
-        why = error.cause if isinstance(error, SpecError) else "one of the two is damaged"
-        raise refuse("dimensions", f"they make no filter with the stored spec ({why})") from None
+    except (SpecError, ArithmeticError, ValueError) as error:
+        raise refuse("dimensions", f"they make no filter ({getattr(error, 'cause', error)})") from None
+    except Exception:
+        raise refuse("spec", _INCOMPLETE) from None
     if isinstance(shape, Cavity):
         tuning = read(_StoredCavityReport).resonator
         if not len(tuning.frequencies_hz) == len(tuning.couplings) + 1 == len(shape.resonators):

@@ -103,7 +103,7 @@ class Profiles:
 
 
 @dataclass(frozen=True)
-class BasisFunctions:
+class SeparableBasis:
     """Basis functions of one kind: each is one of the profiles in x times one of those in y."""
 
     profiles: tuple[Profiles, Profiles]
@@ -153,8 +153,8 @@ class ModalExpansion:
     """The basis functions of a mesh, expanded in the modes of its box."""
 
     axes: tuple[BoxModes, BoxModes]
-    cells: BasisFunctions
-    rooftops: tuple[BasisFunctions, BasisFunctions]
+    cells: SeparableBasis
+    rooftops: tuple[SeparableBasis, SeparableBasis]
 
     @staticmethod
     def of(mesh: PlanarMesh, exact_below: float) -> ModalExpansion:
@@ -195,9 +195,9 @@ def _distinct_profiles(axis: BoxModes, transform: Callable[[Reals], Reals], side
     return Profiles(axis, transform(sides[first])), chosen.ravel()
 
 
-def _combine_profiles(x: tuple[Profiles, Indices], y: tuple[Profiles, Indices]) -> BasisFunctions:
+def _combine_profiles(x: tuple[Profiles, Indices], y: tuple[Profiles, Indices]) -> SeparableBasis:
     """Combine the profiles along x and along y into basis functions."""
-    return BasisFunctions((x[0], y[0]), (x[1], y[1]))
+    return SeparableBasis((x[0], y[0]), (x[1], y[1]))
 
 
 def _group_in_chunks(labels: Indices) -> tuple[Indices, Indices]:
