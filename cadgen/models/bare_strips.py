@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadgen.models.basis_functions import (
-    BasisFunctions,
+    StripBasis,
     basis_functions,
     neighbour_blocks,
     sample_on_nodes,
@@ -99,7 +99,7 @@ def moment_equations(
 
 
 def _sample_on_grid(
-    strips: Strips, row: Sequence[BasisFunctions], reach: float, fineness: int
+    strips: Strips, row: Sequence[StripBasis], reach: float, fineness: int
 ) -> tuple[Reals, Reals, Reals, Reals]:
     """Return a grid that resolves wave numbers up to `reach`, and the basis and test functions sampled on it.
 
@@ -117,7 +117,7 @@ def _sample_on_grid(
 
 
 def _add_near_blocks(
-    blocks: Reals, strips: Strips, row: Sequence[BasisFunctions], span: float, near_walls: tuple[bool, bool]
+    blocks: Reals, strips: Strips, row: Sequence[StripBasis], span: float, near_walls: tuple[bool, bool]
 ) -> None:
     """Add the exactly integrated blocks: each strip with itself, with its neighbours, and with its image in a near
     wall.

@@ -28,7 +28,7 @@ MEDIA = [0, 0, 1]  # of a block's three parts: 0 on the laminate, 1 in air
 
 
 @dataclass(frozen=True, eq=False)
-class BasisFunctions:
+class StripBasis:
     """The basis and test functions of a strip whose left edge is at x = 0."""
 
     width: float
@@ -41,7 +41,7 @@ class BasisFunctions:
 
 
 @lru_cache(maxsize=512)
-def basis_functions(width: float, thickness: float, er: float, fineness: int) -> BasisFunctions:
+def basis_functions(width: float, thickness: float, er: float, fineness: int) -> StripBasis:
     """Return the basis and test functions of one strip, with its block with itself and its loss matrices."""
     panels = strip_panels(width, thickness, fineness)
     x, y = panels.probes
@@ -53,7 +53,7 @@ def basis_functions(width: float, thickness: float, er: float, fineness: int) ->
     charges, tests = shapes.T @ inverse, inverse @ shapes
     faces = (charges[2] * face_weights(width, thickness, fineness)[:, None]) @ charges[2].T
     own = charges @ np.array([direct, image, direct]) @ tests
-    return BasisFunctions(width, thickness, panels, charges, tests, own, faces)
+    return StripBasis(width, thickness, panels, charges, tests, own, faces)
 
 
 @cache
@@ -70,19 +70,19 @@ def _smooth_potentials(fineness: int, *, thick: bool) -> Reals:
 
 
 @lru_cache(maxsize=4096)
-def neighbour_blocks(left: BasisFunctions, gap: float, right: BasisFunctions) -> tuple[Reals, Reals]:
+def neighbour_blocks(left: StripBasis, gap: float, right: StripBasis) -> tuple[Reals, Reals]:
     """Return the blocks from the left strip to the right one, and back."""
     shift = left.width + gap
     return _block(left, right, right.panels.probes[0] + shift), _block(right, left, left.panels.probes[0] - shift)
 
 
 @lru_cache(maxsize=1024)
-def wall_image_block(own: BasisFunctions, wall: float) -> Reals:
+def wall_image_block(own: StripBasis, wall: float) -> Reals:
     """Return the block from a strip's image in a wall at x = `wall` to the strip itself."""
     return -_block(own, own, 2 * wall - own.panels.probes[0])
 
 
-def _block(source: BasisFunctions, target: BasisFunctions, x: Reals) -> Reals:
+def _block(source: StripBasis, target: StripBasis, x: Reals) -> Reals:
     """Return the block from `source` to `target`, whose probes lie at `x` from the source's left edge."""
     y = target.panels.probes[1]
     return source.charges @ _potentials(source.panels, x, (y, -y))[[0, 1, 0]] @ target.tests
@@ -95,7 +95,7 @@ def _potentials(panels: Panels, x: Reals, heights: tuple[Reals, ...]) -> Reals:
 
 
 @lru_cache(maxsize=1024)
-def sample_on_nodes(own: BasisFunctions, count: int, levels: int) -> tuple[Reals, Reals, Reals]:
+def sample_on_nodes(own: StripBasis, count: int, levels: int) -> tuple[Reals, Reals, Reals]:
     """Sample the functions on a grid of `count` nodes across and `levels` up, by Lagrange interpolation.
 
     Return the nodes' x, the charges [3, function, level and node], and the test weights in the same shape.

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,10 +29,15 @@ from cadgen.shapes.layout import Chip, Layout
 
 def s_parameters(layout: Layout, frequency: Reals, impedance: float) -> Complexes:
     """Return the S-parameters [frequency, port, port] at the layout's ports, referred to `impedance` (ohm)."""
+    return _nodal_equations(layout, *_network_of(layout), frequency, impedance).s_parameters()
+
+
+@lru_cache(maxsize=8)
+def _network_of(layout: Layout) -> tuple[Graph, SectionedLines, JunctionBranches]:
+    """Build all that does not depend on frequency. Fits and checks often ask for one layout several times in a row."""
     graph = graph_of(layout)
     lines = cut_into_sections(_extend_open_ends(layout, graph), layout.stackup, layout.window)
-    ties = junction_branches(layout.stackup, layout.window, graph, lines)
-    return _nodal_equations(layout, graph, lines, ties, frequency, impedance).s_parameters()
+    return graph, lines, junction_branches(layout.stackup, layout.window, graph, lines)
 
 
 def _extend_open_ends(layout: Layout, graph: Graph) -> list[Run]:
