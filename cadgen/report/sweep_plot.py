@@ -1,4 +1,4 @@
-"""A sweep as a picture: some of its responses, and its figures against the key that has the most values."""
+"""Plot a sweep: some of its responses, and its figures against the swept key that has the most values."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from cadgen.report.plot import LIMIT, frequency_axis, plain_style, png_of
 
 Row = Mapping[str, Any]
-NAMED_LINES = 8
+MAX_LABELLED_LINES = 8
 _FIGURES: dict[str, tuple[str, Callable[[Row], float | None]]] = {
     "l": ("Worst loss (dB)", lambda figures: figures["worst_loss_db"]),
     "r": ("Worst return loss (dB)", lambda figures: figures["return_loss_db"]),
@@ -31,15 +31,19 @@ def sweep_png(
     places: Sequence[int],
     numbers: tuple[Sequence[float], str] | None,
 ) -> bytes:
-    """`curves` are by row number. Row n has the value `values[places[n]]` of `key`; `numbers` are those as numbers."""
+    """Draw the S21 curves, and the loss, return loss and area against `key`, as a PNG.
+
+    `curves` maps a row's number, counted from 1, to its frequencies (Hz) and levels (dB). In `rows[n]`, `key` has the
+    value `values[places[n]]`. `numbers` gives `values` as numbers with their unit, or is None if they are words.
+    """
     x = np.array(numbers[0] if numbers else range(len(values)))[list(places)]
     with plain_style():
         figure = Figure(figsize=(10, 7.4), layout="constrained")
         axes = figure.subplot_mosaic("www;lra", height_ratios=(1.4, 1))
-        _responses(axes["w"], rows, {number: curve for number, curve in curves.items() if curve})
+        _draw_responses(axes["w"], rows, {number: curve for number, curve in curves.items() if curve})
         axes["w"].set_title(title, fontweight="bold")
         for place, (name, figure_of) in _FIGURES.items():
-            _figure(axes[place], rows, x, key, figure_of)
+            _draw_figure(axes[place], rows, x, key, figure_of)
             axes[place].set(title=name, xlabel=f"{key} ({numbers[1]})" if numbers and numbers[1] else key)
             if numbers is None:
                 axes[place].set_xticks(range(len(values)), [str(v)[:20] for v in values], rotation=30, ha="right")
@@ -49,10 +53,12 @@ def sweep_png(
 
 
 def _caption(row: Row, without: str = "") -> str:
+    """Return a row's swept keys and values as a short label, leaving out the key `without`."""
     return ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in row["values"].items() if key != without)[:60]
 
 
-def _responses(axes: Axes, rows: Sequence[Row], curves: Mapping[int, Sequence[Sequence[float]]]) -> None:
+def _draw_responses(axes: Axes, rows: Sequence[Row], curves: Mapping[int, Sequence[Sequence[float]]]) -> None:
+    """Draw the S21 curves with a legend, or a note if no design has one."""
     if not curves:
         axes.text(0.5, 0.5, "No response to show: see the reasons in sweep.csv", ha="center", transform=axes.transAxes)
         return
@@ -68,14 +74,17 @@ def _responses(axes: Axes, rows: Sequence[Row], curves: Mapping[int, Sequence[Se
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, title=shown)
 
 
-def _figure(axes: Axes, rows: Sequence[Row], x: Any, key: str, figure_of: Callable[[Row], float | None]) -> None:
+def _draw_figure(axes: Axes, rows: Sequence[Row], x: Any, key: str, figure_of: Callable[[Row], float | None]) -> None:
+    """Plot one figure against `x`, with a line for each setting of the other keys and a cross on each miss."""
     y = np.array([figure_of(row["figures"]) if row["figures"] else None for row in rows], float)
     lines = defaultdict(list)
     for index, row in enumerate(rows):
         lines[_caption(row, without=key)].append(index)
     lines = defaultdict(list, {caption: chosen for caption, chosen in lines.items() if np.isfinite(y[chosen]).any()})
     for caption, chosen in lines.items():
-        look: dict[str, Any] = {"label": caption} if len(lines) <= NAMED_LINES else {"color": "#0b5cad", "alpha": 0.4}
+        look: dict[str, Any] = (
+            {"label": caption} if len(lines) <= MAX_LABELLED_LINES else {"color": "#0b5cad", "alpha": 0.4}
+        )
         axes.plot(x[chosen], y[chosen], marker=".", linewidth=1, **look)
     if missed := [index for index, row in enumerate(rows) if row["verdict"] == "misses"]:
         axes.plot(x[missed], y[missed], "x", color=LIMIT, label="misses its spec")

@@ -1,4 +1,4 @@
-"""S-parameters as Touchstone text."""
+"""Write S-parameters as Touchstone text."""
 
 from __future__ import annotations
 
@@ -14,10 +14,13 @@ _PAIRS_A_LINE = 4
 def touchstone_text(
     frequency: Reals, s: Complexes, impedances: float | Sequence[float], comments: Sequence[str] = ()
 ) -> str:
-    """Version 1, which everything reads. Ports of unequal impedance need version 2."""
+    """Return a Touchstone file for `s`, [frequency, port, port], with frequencies in Hz and impedances in ohm.
+
+    It is version 1, which every program reads, unless the ports' impedances differ: that needs version 2.
+    """
     ports = s.shape[-1]
     references = list(impedances) if isinstance(impedances, Sequence) else [impedances]
-    lines = [SIGNATURE, *(f"! {_ascii(comment)}" for comment in comments)]
+    lines = [SIGNATURE, *(f"! {_to_ascii_line(comment)}" for comment in comments)]
     options = f"# Hz S RI R {references[0]:.12g}"
     unequal = len(set(references)) > 1
     if unequal:
@@ -37,9 +40,11 @@ def touchstone_text(
 
 
 def touchstone_of(design: Design) -> str:
+    """Return a design's predicted response as a Touchstone file."""
     about = f'Predicted response of "{design.name}": {design.spec.topology}, {design.model} model'
     return touchstone_text(design.frequency, design.s, design.port_impedances or design.spec.impedance, [about])
 
 
-def _ascii(comment: str) -> str:
+def _to_ascii_line(comment: str) -> str:
+    """Return a comment as one line of ASCII, with other characters escaped."""
     return " ".join(comment.split()).encode("ascii", "backslashreplace").decode()

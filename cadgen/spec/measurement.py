@@ -1,9 +1,7 @@
-"""S-parameters from a file, and what every such file needs: numbers read as people write them, and a frequency axis."""
+"""Measured S-parameters, and the checks that the rows of any measurement file go through."""
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,22 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgen.spec.errors import SpecError
+from cadgen.spec.measurement_numbers import SAVE_AGAIN, line_error
+from cadgen.spec.units import hertz
 
-HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-SAVE_AGAIN = "save it again from the analyser"
-_NOTHING = 1e-9  # a magnitude that no analyser resolves
-_LARGEST = 1e6
-
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|-inf(inity)?", re.ASCII | re.IGNORECASE)
-_GROUPED = r"[+-]?[1-9]\d{{0,2}}([{}' ]\d{{3}})+({}\d*)?"
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+DEFAULT_IMPEDANCE = 50.0  # ohm
+_MIN_MAGNITUDE = 1e-9  # no analyser resolves less
+_MAX_MAGNITUDE = 1e6
+_MAX_REPEATS = 0.1  # the share of the rows that may repeat a frequency, as the segments of a sweep do at their ends
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measurement:
+    """S-parameters over frequency, with a record of which of them the file really holds."""
+
     frequency: NDArray[np.float64]  # Hz, rising
     s: NDArray[np.complex128]  # [frequency, port, port]; zero where it was not measured
-    impedances: tuple[float, ...]  # the reference of each port
+    impedances: tuple[float, ...]  # ohm: the reference of each port
     measured: NDArray[np.bool_]  # [port, port]: an analyser with one source leaves S12 and S22 out
     phased: NDArray[np.bool_]  # [port, port]: false where only the magnitude is known
     warnings: tuple[str, ...] = ()  # what the reader assumed, changed or left out, in sentences for the user
@@ -36,7 +34,7 @@ class Measurement:
         return len(self.impedances)
 
     def referred_to(self, impedances: float | Sequence[float]) -> Measurement:
-        """The same network between other terminations. That takes the whole matrix, with its phases."""
+        """Return the same network renormalised to other references (ohm). That needs every S-parameter with phase."""
         new = tuple(float(each) for each in np.broadcast_to(impedances, self.ports))
         if new == self.impedances:
             return self
@@ -47,7 +45,10 @@ class Measurement:
 
 
 def renormalised(s: NDArray[np.complex128], old: Sequence[float], new: Sequence[float]) -> NDArray[np.complex128]:
-    """S-parameters between the resistances `new`, from those between `old`."""
+    """Convert S-parameters from the real reference impedances `old` to `new` (ohm, one for each port).
+
+    S' = A (S - R) (1 - R S)^-1 A^-1, with the diagonal R = (new - old) / (new + old) and A = 1 / sqrt(1 - R²).
+    """
     before, after = np.asarray(old, float), np.asarray(new, float)
     step = (after - before) / (after + before)
     scale = 1 / np.sqrt(1 - step**2)
@@ -55,80 +56,88 @@ def renormalised(s: NDArray[np.complex128], old: Sequence[float], new: Sequence[
     return np.asarray(scale[:, None] * moved / scale)
 
 
-def at_line(name: str, line: int, cause: str, way_out: str) -> SpecError:
-    return SpecError(name, f"line {line}: {cause}", way_out)
-
-
-def decimal_mark(words: Sequence[str]) -> str:
-    """The mark that the first word which can be read in only one way has. A point, if there is none."""
-    for word in words:
-        if not _EITHER_WAY.fullmatch(word):
-            last = max(".,", key=word.rfind)
-            if last in word:
-                return last if word.count(last) == 1 else ",."[last == ","]
-    return "," if any("," in word for word in words) else "."
-
-
-def number(word: str, mark: str = ".") -> float | None:
-    """A number with this decimal mark, or None. Minus infinity passes: it is zero in decibels."""
-    if mark == "." and _PLAIN.fullmatch(word):
-        return float(word)
-    word, other = " ".join(word.replace("−", "-").split()), ",."[mark == ","]
-    if re.fullmatch(_GROUPED.format(other, re.escape(mark)), word):
-        word = re.sub(f"[{other}' ]", "", word)
-    if other in word:
-        return None
-    word = word.replace(",", ".")
-    return float(word) if _PLAIN.fullmatch(word) else None
-
-
-def require_number(word: str, mark: str, name: str, line: int) -> float:
-    value = number(word, mark)
-    if value is None or value == math.inf:
-        what = f"{word[:30]!r} is not a number" if word else "a value is missing"
-        raise at_line(name, line, what, f"mend or delete that line, or {SAVE_AGAIN}")
-    return value
-
-
-def require_whole(last_words: Sequence[str], name: str, line: int) -> None:
-    """For a file that ends without a line break: a last number that is shorter than all those above it was cut."""
-    *others, last = (len(re.sub(r"^[+-]?\d*", "", word)) for word in last_words)
-    if len(others) > 4 and len(set(others)) == 1 and last < others[0]:
-        raise at_line(name, line, "the file ends in the middle of a number", f"copy it again, or delete line {line}")
-
-
-def complex_of(form: str, first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.complex128]:
-    """From real and imaginary parts ("ri"), or from degrees with a magnitude ("ma") or decibels ("db")."""
-    with np.errstate(all="ignore"):  # `assembled` refuses what is not finite
+def to_complex(form: str, first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.complex128]:
+    """Combine real and imaginary parts ("ri"), a magnitude and degrees ("ma"), or decibels and degrees ("db")."""
+    with np.errstate(all="ignore"):  # `make_measurement` refuses what is not finite
         if form == "ri":
             return np.asarray(first + 1j * second)
         return np.asarray((10 ** (first / 20) if form == "db" else first) * np.exp(1j * np.radians(second)))
 
 
-def assembled(
+def clear_placeholders(s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """Set to zero the parameters that an analyser did not measure, and filled with 0 dB and 0 degrees.
+
+    Such a parameter is real only if nothing else comes out for the same source port, as in an ideal through.
+    """
+    with np.errstate(all="ignore"):
+        excess_power = ((np.abs(s) ** 2).sum(axis=1) > 1 + 1e-6).any(axis=0)
+    return np.where((s == 1).all(axis=0) & excess_power, 0, s)
+
+
+def make_measurement(
     name: str,
     lines: Sequence[int],
     frequency: NDArray[np.float64],
     s: NDArray[np.complex128],
     impedances: Sequence[float],
+    warnings: Sequence[str],
 ) -> Measurement:
-    """Rows in the order of the file, with their line numbers. The segments of a sweep may share their end points."""
+    """Check and sort the rows of a file, and find which parameters and phases were measured.
+
+    `lines` gives each row's line in the file `name`. A parameter that is always zero counts as not measured, and a
+    phase that never changes as a placeholder, unless the file describes an ideal lossless line or termination.
+    """
     with np.errstate(all="ignore"):
-        sound = (np.abs(s) < _LARGEST).all(axis=(1, 2)) & np.isfinite(frequency) & (frequency >= 0)
-    if not sound.all():
+        plausible = (np.abs(s) < _MAX_MAGNITUDE).all(axis=(1, 2)) & np.isfinite(frequency) & (frequency >= 0)
+    if not plausible.all():
         cause = "its values cannot be a frequency and S-parameters"
-        raise at_line(name, lines[int(np.argmin(sound))], cause, "check the file's format, or delete that line")
-    steps = np.diff(frequency)
-    if (steps < 0).any() and (steps > 0).any():
-        wrong = int(np.argmax(steps < 0 if (steps > 0).sum() >= (steps < 0).sum() else steps > 0)) + 1
-        raise at_line(name, lines[wrong], "the frequency is out of order", "keep one sweep in a file, sorted")
-    frequency, kept = np.unique(frequency, return_index=True)
-    s = s[kept]
-    measured = (np.abs(s) > _NOTHING).any(axis=0) & ~(s == 1).all(axis=0)  # "0 0" fills a column in decibels too
+        raise line_error(name, lines[int(np.argmin(plausible))], cause, "check the file's format, or delete that line")
+    kept, order_warnings = _sort_rows(name, lines, frequency, s)
+    frequency, s, warnings = frequency[kept], s[kept], [*warnings, *order_warnings]
+    magnitude = np.abs(s)
+    measured = np.asarray((magnitude > _MIN_MAGNITUDE).any(axis=0))
     if not measured.any():
         raise SpecError(name, "every S-parameter in it is zero", SAVE_AGAIN)
-    angles = np.angle(s * s[np.abs(s).argmax(axis=0)[None], *np.indices(s.shape[1:])].conj())
+    angles = np.angle(s * s[magnitude.argmax(axis=0)[None], *np.indices(s.shape[1:])].conj())
     phased = measured & ((np.abs(angles) > 1e-5).any(axis=0) | (len(s) == 1))
+    if np.allclose(magnitude, measured) and (measured.sum(axis=0) == 1).all():
+        measured = phased = np.ones_like(measured)
+    reflections = magnitude.diagonal(axis1=1, axis2=2)
+    for port in np.flatnonzero((reflections.min(axis=0) > 1) & (reflections.max(axis=0) > 1.05)) + 1:
+        warnings.append(
+            f"S{port}{port} is above 0 dB at every frequency, which no filter gives. "
+            "Check the calibration, and that the file's header is right about dB, linear values and signs."
+        )
     return Measurement(
-        frequency=frequency, s=s * measured, impedances=tuple(impedances), measured=measured, phased=phased
+        frequency=frequency,
+        s=s * measured,
+        impedances=tuple(impedances),
+        measured=measured,
+        phased=phased,
+        warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _sort_rows(
+    name: str, lines: Sequence[int], frequency: NDArray[np.float64], s: NDArray[np.complex128]
+) -> tuple[NDArray[np.intp], list[str]]:
+    """Return the index of the first row of each frequency, in rising order, and warnings about the other rows."""
+    _, kept, group = np.unique(frequency, return_index=True, return_inverse=True)
+    conflicts = np.flatnonzero((s != s[kept[group]]).any(axis=(1, 2)))
+    steps, warnings = np.diff(frequency), []
+    if len(conflicts):
+        first = int(conflicts[0])
+        repeats = f"{len(conflicts)} of {len(s)} rows repeat a frequency with other values"
+        if len(conflicts) <= max(1, _MAX_REPEATS * len(s)):
+            warnings.append(f"{repeats}, first on line {lines[first]}. The first row of each frequency is used.")
+        elif steps[first - 1] == 0:
+            cause = f"{repeats}, here {hertz(float(frequency[first]))}: the frequencies are rounded, or not swept"
+            way_out = "use the analyser's own file of a frequency sweep, or save the frequencies with all their digits"
+            raise line_error(name, lines[first], cause, way_out)
+        else:
+            raise line_error(name, lines[first], f"a second sweep begins: {repeats}", "keep one sweep in a file")
+    rising, falling = steps > 0, steps < 0
+    if rising.any() and falling.any():
+        line = lines[int(np.argmax(falling if rising.sum() >= falling.sum() else rising)) + 1]
+        warnings.append(f"The frequencies are out of order, first on line {line}, so the rows were sorted.")
+    return kept, warnings
