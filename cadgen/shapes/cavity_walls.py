@@ -8,13 +8,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod, Screw
+from cadgen.shapes.cavity import Aperture, Cavity, Feed, Helix, Rod, Screw
 from cadgen.shapes.cavity_wire import Spot, Wire
 from cadgen.shapes.plane import Rect
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.constants import MM
 
 RIM = 1.5 * MM  # how far a wall overhangs its neighbour, for the solder fillet
+NO_METAL = 1e-6  # a window that leaves less than this beside or below it leaves nothing
 PILOT = 3 * MM  # the smallest pilot hole for a trimmer, whose make is the builder's choice
 
 
@@ -30,6 +31,7 @@ class Wall:
     faces: tuple[float, ...]  # for each copy, the coordinate of its lower face along that axis
     thickness: float
     outline: Rect
+    is_partition: bool = False
     window: Rect | None = None
     holes: tuple[tuple[float, float, float], ...] = ()  # x, y, diameter
 
@@ -73,19 +75,37 @@ def flat_walls(cavity: Cavity) -> tuple[Wall, ...]:
 
 def partitions(cavity: Cavity) -> list[Wall]:
     """Return the walls between the cells, each with its coupling window."""
-    box, half = cavity.box, cavity.box.width / 2
     walls = [
-        Wall(
-            name=f"partition-{number}",
-            normal=0,
-            faces=(aperture.x - box.partition / 2,),
-            thickness=box.partition,
-            outline=Rect(-half, 0, half, box.height),
-            window=Rect(-aperture.width / 2, aperture.bottom, aperture.width / 2, aperture.top),
-        )
+        wall
         for number, aperture in enumerate(cavity.apertures, 1)
+        for wall in _partition_pieces(cavity, aperture, f"partition-{number}")
     ]
     return _merge_equal_walls(walls, "partition")
+
+
+def _partition_pieces(cavity: Cavity, aperture: Aperture, name: str) -> list[Wall]:
+    """Return what a window leaves of its partition.
+
+    That is one wall, unless the window reaches from the lid to the floor. It then leaves a strip on each side, or
+    nothing at all if it is also as wide as the cell.
+    """
+    box, half, edge = cavity.box, cavity.box.width / 2, aperture.width / 2
+    whole = Wall(
+        name=name,
+        normal=0,
+        faces=(aperture.x - box.partition / 2,),
+        thickness=box.partition,
+        outline=Rect(-half, 0, half, box.height),
+        is_partition=True,
+    )
+    if aperture.bottom > NO_METAL or aperture.top < box.height - NO_METAL:
+        return [replace(whole, window=Rect(-edge, aperture.bottom, edge, aperture.top))]
+    if half - edge < NO_METAL:
+        return []
+    return [
+        replace(whole, name=f"{name}-front", outline=Rect(-half, 0, -edge, box.height)),
+        replace(whole, name=f"{name}-back", outline=Rect(edge, 0, half, box.height)),
+    ]
 
 
 def _end_wall(cavity: Cavity, feed: Feed, name: str, face: float) -> Wall:

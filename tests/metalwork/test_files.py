@@ -16,6 +16,7 @@ from cadgen.board.export import describe
 from cadgen.housing.export import write_housing
 from cadgen.housing.metal.export import metal_kit
 from cadgen.housing.metal.templates import Template, template_pages, templates, tiles_of
+from cadgen.housing.metal.wire import WireCutError
 from cadgen.shapes.cavity_walls import flat_walls
 from cadgen.workflows.build import write_design
 from cadgen.workflows.check import check
@@ -48,6 +49,17 @@ def test_the_same_design_gives_the_same_bytes(carrier, tmp_path):
     assert [
         path.name for path in again if path.read_bytes() != (carrier.path / "housing" / path.name).read_bytes()
     ] == []
+
+
+def test_a_filter_is_still_built_if_the_kernel_cannot_make_its_air(carrier, tmp_path, monkeypatch):
+    def fail(*arguments):
+        raise WireCutError
+
+    monkeypatch.setattr("cadgen.housing.metal.air.subtract_wire", fail)
+    exported = write_housing(carrier.design, tmp_path)
+    written, complete = ({path.name for path in (folder / "housing").iterdir()} for folder in (tmp_path, carrier.path))
+    assert complete - written == {"air.step"}
+    assert exported.sections[-1].title == "air.step was not written"
 
 
 def test_the_carrier_passes_kicads_checks(carrier, kicad):

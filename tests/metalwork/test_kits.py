@@ -14,6 +14,7 @@ from benchmarks.metalwork import faults, intrusions, is_sound, overlaps, sample
 from cadgen.housing.metal.air import air
 from cadgen.housing.metal.export import metal_kit
 from cadgen.housing.metal.hardware import clearance_hole, hole_row, set_screw
+from cadgen.housing.metal.soldered import sheet_kit
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.shapes.cavity_hardware import flange_mounting, foot_joint
 from cadgen.shapes.cavity_size import overall_size
@@ -107,6 +108,24 @@ def test_a_set_screw_in_a_narrow_bar_does_not_stand_out_of_it():
     _, fittings = set_screw(THREADS["M3"], (0, -4, 0), (0, 1, 0), reach=4, held=2)
     extent = fittings.parts[0].copies[0].BoundingBox()
     assert (extent.ymin, extent.ymax) == pytest.approx((-4, -1))
+
+
+@pytest.mark.parametrize(
+    ("width", "bottom", "pieces"),
+    [(1.0, 0.0, 0), (0.5, 0.0, 2), (0.99, 0.1e-3, 3)],
+    ids=["none", "two strips", "a rim"],
+)
+def test_a_window_may_cut_its_partition_apart_or_leave_nothing_of_it(design_of, width, bottom, pieces):
+    cavity = design_of("sheet").shape
+    window = replace(cavity.apertures[0], width=width * cavity.box.width, bottom=bottom)
+    kit = sheet_kit(replace(cavity, apertures=(window,)))
+    walls = [part for part in kit.parts if part.name.startswith("partition")]
+    assert [is_sound(part.solid) for part in walls] == [True] * pieces
+    assert any("partitions" in step for step in kit.steps) == bool(pieces)
+    if not bottom:
+        left = (cavity.box.width - window.width) * cavity.box.height * 1e6
+        corners = pieces * (1e3 * cavity.box.side) ** 2 / 2
+        assert sum(part.flat.outline.area for part in walls) == pytest.approx(left - corners)
 
 
 def test_a_seam_without_length_gets_one_screw():

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.metalwork import is_closed, is_sound, read_back
 from cadgen.housing.metal.coils import former_solid
 from cadgen.housing.metal.mandrel import grooved_mesh, stl_bytes
-from cadgen.housing.metal.wire import wire_solid
+from cadgen.housing.metal.wire import WireCutError, wire_solid
 from cadgen.shapes.cavity import Former, Helix, Screw
 from cadgen.shapes.cavity_wire import Coil, Wire
 
@@ -53,6 +53,15 @@ def test_a_former_has_a_groove_for_the_lead():
 
 def test_a_formers_solid_has_the_volume_of_its_mesh():
     assert former_solid(FORMED).Volume(1e-5) == pytest.approx(np.linalg.det(grooved_mesh(FORMED)).sum() / 6, rel=0.02)
+
+
+def test_a_former_whose_groove_the_kernel_cannot_cut_is_drawn_inside_the_wire(monkeypatch):
+    def fail(*arguments):
+        raise WireCutError
+
+    monkeypatch.setattr("cadgen.housing.metal.coils.subtract_wire", fail)
+    root = 16 - 2.2  # the coil's mean diameter, less the wire and its play
+    assert former_solid(FORMED).Volume() == pytest.approx(math.pi / 4 * (root**2 - 12**2) * 31.4)
 
 
 def test_the_stl_has_fifty_bytes_a_facet():

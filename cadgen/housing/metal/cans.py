@@ -131,6 +131,12 @@ def _window_liner(cavity: Cavity, aperture: Aperture, number: int) -> Mechanical
     hollow: list[cq.Shape] = [box(Rect(x - apart, -width / 2, x + apart, width / 2), mm(aperture.bottom), top)]
     hollow += [_upright_cylinder(x + way * apart, dims.width, dims) for way in (-1, 1)]
     depth = top - mm(aperture.bottom)
+    forming = (
+        f"Fold the strip to a U with sharp corners, {format_mm(width)} wide and {format_mm(depth)} deep inside, ±0.1."
+        if mm(aperture.bottom)
+        else f"Cut the strip in two pieces, {format_mm(depth)} long: the window reaches the floor, "
+        "so only its sides are lined."
+    )
     return MechanicalPart(
         name=f"liner-{number}",
         solid=subtract(box(Rect(x - apart, -half, x + apart, half), bottom, top), hollow),
@@ -139,8 +145,7 @@ def _window_liner(cavity: Cavity, aperture: Aperture, number: int) -> Mechanical
         blank=size_text(math.ceil(width + 2 * depth + 2), math.ceil(2 * reach + 1)),
         face=(-1, 0, 0),
         notes=(
-            f"Fold the strip to a U with sharp corners, {format_mm(width)} wide and {format_mm(depth)} deep "
-            "inside, ±0.1.",
+            forming,
             "It is drawn as it ends up: solder it into the tubes' windows first, and then file it flush.",
         ),
     )

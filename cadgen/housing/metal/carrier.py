@@ -10,11 +10,15 @@ import shapely
 from cadgen.design.metal.carrier import pad_for
 from cadgen.housing.can import ABOVE_NOTCH, can_wall
 from cadgen.housing.contents import EDGE_JACK_STEP, Contents
-from cadgen.housing.features import DOWN, format_mm
+from cadgen.housing.features import DOWN
 from cadgen.housing.metal.coils import helix_fittings
 from cadgen.housing.metal.feeds import feed_fittings
 from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text
-from cadgen.housing.metal.soldered import blank_size_text, chamfer_corners, wall_outline, wall_part
+from cadgen.housing.metal.soldered import (
+    blank_size_text,
+    folded_partition_parts,
+    partition_positions,
+)
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Panel, SheetMetal
@@ -40,12 +44,9 @@ def carrier_kit(cavity: Cavity, spec: Spec, plan: BoardPlan) -> Kit:
     board = replace(board, solid=subtract(board.solid.moved(origin.inverse), holes), paint=())
     jacks = [replace(jack, places=tuple(origin.inverse * place for place in jack.places)) for jack in jacks]
     can = _can(cavity, contents)
-    walls = [
-        wall_part(wall, cavity.box.metal, chamfer_corners(wall_outline(wall), dims.height, dims.side))
-        for wall in partitions(cavity)
-    ]
+    walls = [part for wall in partitions(cavity) for part in folded_partition_parts(cavity, wall, dims.height)]
     winding, wires, tuning = helix_fittings(cavity), feed_fittings(cavity), tuner_fittings(cavity)
-    stations = ", ".join(format_mm(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
+    stations = partition_positions(cavity)
     steps = (
         *winding.steps,
         "Put each helix's lead through its hole in the board. Set the coil upright, central and at its height, and "

@@ -13,7 +13,7 @@ from cadgen.housing.metal.fittings import Fittings
 from cadgen.housing.metal.hardware import is_clear_of, set_screw
 from cadgen.housing.metal.mandrel import groove_width, grooved_mesh
 from cadgen.housing.metal.winding import winding_pages
-from cadgen.housing.metal.wire import extend_wire, subtract_wire, wire_solid, wire_triangles
+from cadgen.housing.metal.wire import WireCutError, extend_wire, subtract_wire, wire_solid, wire_triangles
 from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
@@ -102,13 +102,20 @@ def helix_fittings(cavity: Cavity) -> Fittings:
 
 
 def former_solid(helix: Helix) -> cq.Shape:
-    """Return a former as a CAD solid: a tube with a groove for the wire."""
+    """Return a former for the assembly: a tube with a groove for the wire.
+
+    If the CAD kernel cannot cut the groove, the tube is drawn only up to the groove's root. The STL file from which the
+    former is made does not depend on the kernel, and always has the groove.
+    """
     former = helix.former
     assert former is not None
     outer, inner = (cylinder(mm(each), (0, 0, 0), UP, mm(former.height)) for each in (former.outer, former.inner))
     groove = replace(extend_wire(helix.wire, 1.0, 0.1), diameter=groove_width(helix) * MM)
     witness = replace(helix.coil, radius=helix.coil.radius - 0.4 * helix.diameter).at(0.4)
-    return subtract_wire(outer.cut(inner).rotate((0, 0, 0), UP, -70), groove, witness)
+    try:
+        return subtract_wire(outer.cut(inner).rotate((0, 0, 0), UP, -70), groove, witness)
+    except WireCutError:
+        return cylinder(mm(former.outer) - groove_width(helix), (0, 0, 0), UP, mm(former.height)).cut(inner)
 
 
 def ground_lead_fittings(cavity: Cavity) -> Fittings:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cadgen.design.exported import Exported
-from cadgen.design.result import Design
+from cadgen.design.result import Design, Section
 from cadgen.housing import render, step
 from cadgen.housing.drawing.paper import write_pdf
 from cadgen.housing.kit import write_kit
@@ -22,6 +22,7 @@ from cadgen.housing.metal.plates import plates_kit
 from cadgen.housing.metal.soldered import pcb_kit, sheet_kit
 from cadgen.housing.metal.templates import template_pages
 from cadgen.housing.metal.tube import tube_kit
+from cadgen.housing.metal.wire import WireCutError
 from cadgen.housing.parts import Kit
 from cadgen.housing.solids import box
 from cadgen.shapes.cavity import Cavity
@@ -29,6 +30,13 @@ from cadgen.shapes.plane import Rect
 
 _ROD_KITS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit}
 _HELIX_KITS = {"milled": milled.helix_kit, "sheet": sheet_kit, "pcb": pcb_kit, "tube": cans_kit}
+_NO_AIR = Section(
+    title="air.step was not written",
+    paragraphs=(
+        "The CAD kernel could not cut this filter's wires out of its air. Only an outside field solver needs that "
+        "file: all that is needed to make the filter is there.",
+    ),
+)
 _FAR = 1e4
 
 
@@ -46,12 +54,16 @@ def write_metalwork(design: Design, folder: Path) -> Exported:
     exported = write_kit(
         kit, folder, design.name, scene=_cutaway_meshes(cavity, kit), more_pages=layout_pages(cavity, kit)
     )
-    step.write_solid(air(cavity), folder / "air.step")
+    sections = (cut_list(kit), *exported.sections)
+    try:
+        step.write_solid(air(cavity), folder / "air.step")
+    except WireCutError:
+        sections += (_NO_AIR,)
     write_pdf(template_pages(kit), design.name, folder / "templates.pdf")
     for name, triangles in printed(cavity).items():
         (folder / f"{name}.stl").write_bytes(stl_bytes(triangles))
     pictures = tuple(replace(picture, title="The metalwork, with its front cut away") for picture in exported.pictures)
-    return replace(exported, pictures=pictures, sections=(cut_list(kit), *exported.sections))
+    return replace(exported, pictures=pictures, sections=sections)
 
 
 def _cutaway_meshes(cavity: Cavity, kit: Kit) -> Iterator[render.TriangleMesh]:

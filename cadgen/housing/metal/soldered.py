@@ -17,7 +17,7 @@ from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Flap, FlatPattern, Panel, SheetMetal
 from cadgen.shapes.cavity import Cavity, Metal
 from cadgen.shapes.cavity_hardware import BoxMeasures
-from cadgen.shapes.cavity_walls import Wall, flat_walls
+from cadgen.shapes.cavity_walls import Wall, flat_walls, partitions
 from cadgen.shapes.plane import Rect, mm, mm_rect
 
 CLOSING_STEP = (
@@ -32,12 +32,13 @@ def sheet_kit(cavity: Cavity) -> Kit:
     floor, _, *others = flat_walls(cavity)
     parts = [_channel(dims, metal, floor)]
     for wall in others:
-        outline = wall_outline(wall)
-        if wall.window:
-            outline = chamfer_corners(outline, 0.0, dims.side)
-        parts.append(wall_part(wall, metal, outline))
+        parts += (
+            folded_partition_parts(cavity, wall, 0.0)
+            if wall.is_partition
+            else [wall_part(wall, metal, wall_outline(wall))]
+        )
     shell = [f"Cut the blanks. Fold the channel over a block {format_mm(dims.width)} wide."]
-    shell += [f"Solder in the partitions, on both faces: {_partition_positions(cavity)}."] * bool(cavity.apertures)
+    shell += _partition_steps(cavity)
     return _complete_kit(cavity, parts, shell)
 
 
@@ -53,19 +54,29 @@ def pcb_kit(cavity: Cavity) -> Kit:
         parts.append(
             replace(part, material="clad", stock=f"double-sided board, {format_mm(mm(wall.thickness))} mm", notes=notes)
         )
-    shell = ["Wrap the edges of each window in thin copper foil, soldered to both faces."] * bool(cavity.apertures)
+    shell = ["Wrap the edges of each window in thin copper foil, soldered to both faces."] * bool(partitions(cavity))
     shell += [
         f"Stand the sides on the floor, {format_mm(mm(cavity.box.width))} apart inside. Tack them, check "
         "that they are square, and solder the seams inside."
     ]
-    shell += [f"Solder in the partitions, on both faces: {_partition_positions(cavity)}."] * bool(cavity.apertures)
+    shell += _partition_steps(cavity)
     return _complete_kit(cavity, parts, shell)
 
 
-def _partition_positions(cavity: Cavity) -> str:
-    """Return the phrase of an assembly step that says where the partitions go."""
-    places = ", ".join(format_mm(mm(each.x - cavity.box.partition / 2)) for each in cavity.apertures)
-    return f"windows up, their near faces {places} from the input's end of the floor"
+def partition_positions(cavity: Cavity) -> str:
+    """Format the distances from the input's end to the partitions' near faces. It is "" if there is no partition."""
+    return ", ".join(
+        format_mm(mm(face)) for face in sorted({face for wall in partitions(cavity) for face in wall.faces})
+    )
+
+
+def _partition_steps(cavity: Cavity) -> list[str]:
+    places = partition_positions(cavity)
+    step = (
+        f"Solder in the partitions, on both faces: windows up, their near faces {places} "
+        "from the input's end of the floor."
+    )
+    return [step] if places else []
 
 
 def _complete_kit(cavity: Cavity, walls: list[MechanicalPart], shell: list[str]) -> Kit:
@@ -94,10 +105,19 @@ def wall_outline(wall: Wall) -> shapely.Polygon:
     return outline - shapely.Polygon(mm_rect(wall.window).corners) if wall.window else outline
 
 
-def chamfer_corners(outline: shapely.Polygon, y: float, by: float) -> shapely.Polygon:
-    """Cut `by` off the outline's two corners at height `y`, which would otherwise meet the inside of a bend."""
-    x0, _, x1, _ = outline.bounds
-    return outline - shapely.MultiPoint([(x0, y), (x1, y)]).buffer(by, quad_segs=1)
+def folded_partition_parts(cavity: Cavity, wall: Wall, bend_height: float) -> list[MechanicalPart]:
+    """Return a partition for a folded shield, with its corners cut off to clear the bends at `bend_height` (mm).
+
+    That makes it one part, unless the cuts sever the narrow rim that a very large window leaves.
+    """
+    dims = BoxMeasures.of(cavity)
+    bends = shapely.MultiPoint([(way * dims.width / 2, bend_height) for way in (-1, 1)])
+    outline = wall_outline(wall) - bends.buffer(dims.side, quad_segs=1)
+    pieces = sorted((piece for piece in shapely.get_parts(outline) if piece.area), key=lambda piece: piece.bounds)
+    return [
+        wall_part(replace(wall, name=wall.name + f"-piece-{number}" * (len(pieces) > 1)), cavity.box.metal, piece)
+        for number, piece in enumerate(pieces, 1)
+    ]
 
 
 def blank_size_text(flat: FlatPattern) -> str:

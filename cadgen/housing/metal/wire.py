@@ -20,6 +20,10 @@ from cadgen.spec.constants import MM
 RINGS = 17  # the number of cross-sections through which each turn is lofted
 
 
+class WireCutError(ArithmeticError):
+    """The CAD kernel failed to cut a wire out of a solid."""
+
+
 def mm_point(spot: Spot) -> Vector:
     """Convert a point from metres to millimetres."""
     return mm(spot[0]), mm(spot[1]), mm(spot[2])
@@ -69,7 +73,7 @@ def subtract_wire(stock: cq.Shape, wire: Wire, witness: Spot) -> cq.Shape:
         solids = stock.cut(wire_solid(tool)).Solids()
         if len(solids) == 1 and solids[0].isValid() and not solids[0].isInside(mm_point(witness)):
             return solids[0]
-    raise ArithmeticError("the CAD kernel could not cut a wire out of a solid")
+    raise WireCutError("the CAD kernel could not cut a wire out of a solid")
 
 
 def _ring_spans(wire: Wire) -> list[Reals]:
