@@ -18,6 +18,7 @@ from pathlib import Path
 import cadgen
 from benchmarks.as_routed import departure
 from cadgen.board.export import board_files, describe, write_files
+from cadgen.board.kicad.reading import read_board
 from cadgen.board.kicad.rule_checks import find_kicad, run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
 from cadgen.design.result import Design
@@ -62,7 +63,11 @@ def random_designs(seed: int) -> Iterator[Design]:
 def find_faults(design: Design, board: Path, kicad: str) -> list[str]:
     """Describe every finding of DRC, of ERC, of our etching check and of the comparison with the SPICE netlist."""
     schematic = board.with_suffix(".kicad_sch")
-    found = [*run_drc(kicad, board), *run_erc(kicad, schematic), *check_etching(board, design.spec.board.rules)]
+    found = [
+        *run_drc(kicad, board),
+        *run_erc(kicad, schematic),
+        *check_etching(read_board(board), design.spec.board.rules),
+    ]
     told = [f"{each.rule}: {each.description} {each.items} at {each.x_mm}, {each.y_mm}" for each in found]
     return told + netlist_differences(export_netlist(schematic, kicad), netlist(design))
 

@@ -11,6 +11,7 @@ from cadgen.board.export import archive_name, write_files
 from cadgen.board.geometry import corners, mm, mm_box, mm_point
 from cadgen.board.gerber import fab_files, make_zip
 from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, points_along, pour_ground, via_size
+from cadgen.board.ordering import size_text
 from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb
 from cadgen.design.exported import Exported
 from cadgen.design.result import Design, Section
@@ -67,8 +68,9 @@ def write_walls(design: Design, folder: Path) -> Exported:
     for wall in flat_walls(design.shape):
         stem = f"{design.stem}-{wall.name}"
         archive = f"{FOLDER}/{archive_name(stem)}"
-        write_files({archive: make_zip(fab_files(wall_board(wall, board), stem))}, folder)
-        rows.append((archive, str(len(wall.faces)), f"{mm(wall.outline.width):.1f} x {mm(wall.outline.height):.1f} mm"))
+        pcb = wall_board(wall, board)
+        write_files({archive: make_zip(fab_files(pcb, stem))}, folder)
+        rows.append((archive, str(len(wall.faces)), size_text(pcb)))
     paragraph = (
         f"Order each as a board of {board.laminate.layers} layers, {mm(design.shape.box.side):g} mm thick, in "
         f"{finishes()[board.finish].order_as}. They have no solder mask and no silkscreen; say so if the fab asks. The "

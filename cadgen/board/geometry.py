@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable
 
@@ -135,3 +136,15 @@ def _edge_to_the_left(path: list[Point], start: Point) -> tuple[int, Point]:
 def remove_slivers(area: Geometry, width: float) -> Geometry:
     """Remove every part that is narrower than `width`. Outer corners come back round, as KiCad fills them."""
     return MultiPolygon(polygons(area.buffer(-width / 2, quad_segs=4).buffer(width / 2, quad_segs=4) & area))
+
+
+def enclosed_area(path: list[Point]) -> Geometry:
+    """Return the area inside a closed path, which may reach holes along slits as those of `contours` do."""
+    return union(polygons(shapely.make_valid(Polygon(path), method="structure", keep_collapsed=False)))
+
+
+def arc_points(center: complex, start: complex, sweep: float) -> list[Point]:
+    """Return points along an arc that turns anticlockwise by `sweep` radians. Both of its ends are included."""
+    count = max(1, math.ceil(abs(sweep) / math.tau * 8 * ARC_STEPS))
+    points = (center + (start - center) * cmath.exp(1j * sweep * step / count) for step in range(count + 1))
+    return [(point.real, point.imag) for point in points]

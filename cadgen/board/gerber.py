@@ -5,9 +5,11 @@ Nothing in them depends on the time, so the same board always gives the same byt
 
 from __future__ import annotations
 
+import hashlib
 import io
 import json
 import re
+import uuid
 import zipfile
 from collections.abc import Iterable, Mapping
 
@@ -17,11 +19,11 @@ import cadgen
 from cadgen.board.artwork import Drill, Flash, Mark, drills, layer_marks
 from cadgen.board.geometry import contours, mm
 from cadgen.board.pcb import Line, Pcb
-from cadgen.board.stack import stack_layers
+from cadgen.board.stack import finish_name, stack_layers
 from cadgen.shapes.plane import Point
-from cadgen.spec.presets import finishes
 
 _SOFTWARE = ("cadgen", "cadgen", cadgen.__version__)
+_CREATION_DATE = "1980-01-01T00:00:00+00:00"  # readers of a job file require a date; this is that of the zip's files
 _OTHER_LAYERS = {
     "F.Mask": "Soldermask,Top",
     "B.Mask": "Soldermask,Bot",
@@ -45,7 +47,8 @@ def fab_files(pcb: Pcb, stem: str) -> dict[str, bytes]:
     for plated in (True, False):
         holes = [hole for hole in drills(pcb) if hole.plated == plated]
         files[f"{stem}-{'PTH' if plated else 'NPTH'}.drl"] = _excellon_text(holes, plated, len(pcb.copper_layers))
-    files[f"{stem}-job.gbrjob"] = _job_text(pcb, stem, functions)
+    revision = hashlib.sha256("".join(files.values()).encode()).hexdigest()[:8]
+    files[f"{stem}-job.gbrjob"] = _job_text(pcb, stem, revision, functions)
     return {name: text.encode() for name, text in files.items()}
 
 
@@ -118,8 +121,12 @@ def _excellon_text(holes: list[Drill], plated: bool, layers: int) -> str:
     return "\n".join([*lines, "M30", ""])
 
 
-def _job_text(pcb: Pcb, stem: str, functions: Mapping[str, str]) -> str:
-    """Return the text of the job file. `functions` gives each Gerber's file function, by file name."""
+def _job_text(pcb: Pcb, stem: str, revision: str, functions: Mapping[str, str]) -> str:
+    """Return the text of the job file. `functions` gives each Gerber's file function, by file name.
+
+    The project's GUID follows from its name, so that it is the same in every revision.
+    """
+    guid = uuid.UUID(bytes=hashlib.sha256(stem.encode()).digest()[:16], version=4)
     board, (x0, y0, x1, y1) = pcb.board, pcb.outline.bounds
     gap = mm(board.rules.min_gap)
     files = []
@@ -135,17 +142,20 @@ def _job_text(pcb: Pcb, stem: str, functions: Mapping[str, str]) -> str:
             entry |= {"Material": layer.material, "DielectricConstant": layer.er, "LossTangent": layer.tan_delta}
         layers.append(entry)
     job = {
-        "Header": {"GenerationSoftware": dict(zip(("Vendor", "Application", "Version"), _SOFTWARE, strict=True))},
+        "Header": {
+            "GenerationSoftware": dict(zip(("Vendor", "Application", "Version"), _SOFTWARE, strict=True)),
+            "CreationDate": _CREATION_DATE,
+        },
         "GeneralSpecs": {
-            "ProjectId": {"Name": stem},
+            "ProjectId": {"Name": stem, "GUID": str(guid), "Revision": revision},
             "Size": {"X": round(x1 - x0, 3), "Y": round(y1 - y0, 3)},
             "LayerNumber": len(pcb.copper_layers),
             "BoardThickness": mm(board.thickness),
-            "Finish": finishes()[board.finish].order_as,
+            "Finish": finish_name(board),
         },
         "DesignRules": [
             {"Layers": "Outer", "PadToPad": gap, "PadToTrack": gap, "TrackToTrack": gap}
-            | {"MinLineWidth": mm(board.rules.min_trace)}
+            | {"TrackToRegion": gap, "RegionToRegion": gap, "MinLineWidth": mm(board.rules.min_trace)}
         ],
         "FilesAttributes": files,
         "MaterialStackup": layers,

@@ -6,18 +6,20 @@ import math
 from collections.abc import Iterable, Iterator
 
 import shapely
-from shapely import Geometry, LineString, MultiPolygon, affinity, box
+from shapely import Geometry, LineString, MultiPoint, MultiPolygon, affinity, box
 from shapely import Point as Dot
 
 from cadgen.board.artwork import drills
 from cadgen.board.geometry import mm, offset_round, polygons, remove_slivers, union
 from cadgen.board.pcb import GROUND, TOP, Pcb, PcbVia, Pour
+from cadgen.board.pinches import pinch_points
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 
 SPOKE_WIDTH, SPOKE_GAP = 0.5, 0.3  # of the thermal relief around a soldered lead
 VIA_MARGIN = 0.1  # from a via's pad to the edge of the pour around it
 ROUNDING_MARGIN = 0.002  # added to each clearance, so that rounding cannot violate it
+PINCH_ROUNDS = 4  # cutting a pour back at one pinch can leave another
 
 
 def via_size(board: Board) -> tuple[float, float]:
@@ -73,7 +75,8 @@ def add_stitching_vias(pcb: Pcb, spots: Iterable[Point], apart: float = 0.0, avo
 def pour_ground(pcb: Pcb, clearance: float = 0.0) -> Pcb:
     """Fill the free area of each copper layer with ground.
 
-    The pour keeps `clearance` from other copper, or the fab's minimum gap if that is larger.
+    The pour keeps `clearance` from other copper, or the fab's minimum gap if that is larger. It is cut back wherever it
+    would have a neck or a gap that the fab cannot etch.
     """
     rules = pcb.board.rules
     clearance = max(clearance, mm(rules.min_gap))
@@ -91,8 +94,21 @@ def pour_ground(pcb: Pcb, clearance: float = 0.0) -> Pcb:
             *holes,
             *_thermal_reliefs(pcb),
         ]
-        pours.append(Pour(layer, pcb.outline.envelope, _pourable_area(pcb, layer, inside - union(kept_off)), clearance))
+        area = _pourable_area(pcb, layer, inside - union(kept_off))
+        pours.append(Pour(layer, pcb.outline.envelope, _cut_back_pinches(pcb, layer, area), clearance))
     return pcb.plus(pours=pours)
+
+
+def _cut_back_pinches(pcb: Pcb, layer: str, pour: MultiPolygon) -> MultiPolygon:
+    """Remove a disc of copper around each neck and each gap that is too fine to etch."""
+    trace, gap = mm(pcb.board.rules.min_trace), mm(pcb.board.rules.min_gap)
+    for _ in range(PINCH_ROUNDS):
+        if not (points := pinch_points(pour, trace, gap)):
+            break
+        # Each round adds many nearly collinear corners, which would make the next round and the files slow.
+        rest = (pour - MultiPoint(points).buffer(max(trace, gap))).simplify(ROUNDING_MARGIN / 20)
+        pour = _pourable_area(pcb, layer, rest)
+    return pour
 
 
 def _pourable_area(pcb: Pcb, layer: str, free: Geometry) -> MultiPolygon:

@@ -10,6 +10,7 @@ from cadgen.board.artwork import drills
 from cadgen.board.geometry import mm
 from cadgen.board.pcb import Pcb
 from cadgen.board.schematic import Schematic
+from cadgen.board.stack import laminate_name, stackup_changes
 from cadgen.design.exported import BomLine
 from cadgen.design.result import Section
 from cadgen.spec.constants import UM
@@ -19,7 +20,7 @@ from cadgen.spec.presets import finishes
 def board_bom_line(pcb: Pcb, archive: str, refs: str = "PCB", quantity: int = 1) -> BomLine:
     """Return the bare board's line in the bill of materials."""
     board = pcb.board
-    facts = f"{size_text(pcb)}, {board.laminate.layers} layers, {board.laminate.laminate}, {_thickness_text(pcb)}"
+    facts = f"{size_text(pcb)}, {board.laminate.layers} layers, {laminate_name(board)}, {_thickness_text(pcb)}"
     description = f"Printed circuit board, {facts}, {finishes()[board.finish].order_as}"
     return BomLine(refs=refs, quantity=quantity, description=description, part_number=archive)
 
@@ -69,7 +70,7 @@ def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Order
         ("Upload", archive),
         ("Size", size_text(pcb)),
         ("Layers", str(laminate.layers)),
-        ("Laminate", laminate.laminate),
+        ("Laminate", laminate_name(board)),
         ("Dielectric", dielectric),
         ("Thickness over the copper", _thickness_text(pcb)),
         ("Outer copper", f"{laminate.copper / UM:g} µm, finished"),
@@ -79,6 +80,11 @@ def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Order
     if holes := drills(pcb):
         rows.append(("Holes", f"{len(holes)}, the smallest {min(hole.diameter for hole in holes):g} mm"))
     paragraphs = []
+    if changes := stackup_changes(board):
+        paragraphs.append(
+            f"Warning: this is not the standard stack-up of {board.substrate}: {', and '.join(changes)}. Do not order "
+            "that stack-up by its name. Ask the fab whether it can make the one in this table."
+        )
     if printed:
         paragraphs.append(
             "The copper is the filter. Accept no other laminate, dielectric thickness or finish, and ask the fab not "
@@ -93,6 +99,7 @@ def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Order
 
 
 def size_text(pcb: Pcb) -> str:
+    """Return the size of the board's outline, such as "46.0 x 47.9 mm"."""
     x0, y0, x1, y1 = pcb.outline.bounds
     return f"{x1 - x0:.1f} x {y1 - y0:.1f} mm"
 

@@ -105,6 +105,8 @@ def _require_microstrip(board: BoardFile, window: Polygon, key: str) -> None:
     """Refuse anything inside the window that a `Layout` cannot hold, so that it is not left out in silence."""
     if any(text.area.intersects(window) for text in board.on(TOP, "text")):
         raise SpecError(key, "it has text in copper inside the via fence", "move the text out, or onto the silkscreen")
+    if any(zone.area.intersects(window.buffer(-FRINGE)) for zone in board.on(TOP, "unfilled zone")):
+        raise SpecError(key, "a zone inside the via fence is not filled", "fill it in KiCad (press B) and save")
     plane = board.layers[1]
     for cut in polygons(window - board.copper(plane)):
         if cut.area > 0.01:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from cadgen.board.geometry import mm
 from cadgen.board.pcb import BOTTOM, TOP
 from cadgen.shapes.stackup import Mask
 from cadgen.spec.board import Board
+from cadgen.spec.constants import UM
+from cadgen.spec.presets import read_presets, substrates
 
 
 @dataclass(frozen=True)
@@ -27,14 +30,39 @@ class StackLayer:
         return "Copper" if self.kind == "copper" else "SolderMask" if "Mask" in self.kind else "Dielectric"
 
 
+def finish_name(board: Board) -> str:
+    """Return the standard name of the board's finish, as the Gerber job file and KiCad have it."""
+    return read_presets("fab_names")["finishes"][board.finish]
+
+
+def stackup_changes(board: Board) -> list[str]:
+    """Describe each way in which the spec makes the board differ from its substrate preset.
+
+    A permittivity within the preset's tolerance is no change: it only says what the design assumes of that laminate.
+    """
+    preset, actual = substrates()[board.substrate], board.laminate
+    changes = []
+    if not math.isclose(actual.height, preset.height, rel_tol=1e-3):
+        changes.append(f"the dielectric is {mm(actual.height):g} mm thick instead of {mm(preset.height):g} mm")
+    if not math.isclose(actual.copper, preset.copper, abs_tol=UM):  # 1 oz is 34.8 µm, and is sold as 35
+        changes.append(f"the copper is {actual.copper / UM:g} µm thick instead of {preset.copper / UM:g} µm")
+    if round(abs(actual.er / preset.er - 1), 9) > preset.er_tolerance:
+        changes.append(f"εr is {actual.er:g} instead of {preset.er:g}")
+    return changes
+
+
+def laminate_name(board: Board) -> str:
+    """Return the laminate to order. A fab's named stack-up loses its name if the spec has changed it."""
+    custom = read_presets("fab_names")["custom_stackups"] if stackup_changes(board) else {}
+    return custom.get(board.substrate, board.laminate.laminate)
+
+
 def stack_layers(board: Board) -> list[StackLayer]:
     """Return the board's layers from top to bottom."""
-    laminate, mask = board.laminate, Mask()
+    laminate, material, mask = board.laminate, laminate_name(board), Mask()
 
     def dielectric(number: int, kind: str, thickness: float) -> StackLayer:
-        return StackLayer(
-            f"dielectric {number}", kind, mm(thickness), laminate.laminate, laminate.er, laminate.tan_delta
-        )
+        return StackLayer(f"dielectric {number}", kind, mm(thickness), material, laminate.er, laminate.tan_delta)
 
     def solder_mask(name: str, side: str) -> StackLayer:
         return StackLayer(name, f"{side} Solder Mask", mm(mask.thickness), "Liquid Ink", mask.er, mask.tan_delta)
@@ -56,6 +84,6 @@ def required_stackup(board: Board) -> str:
     """Describe in one line the stack-up that a board needs if it is to carry the filter's footprint."""
     laminate = board.laminate
     return (
-        f"{laminate.laminate}, er {laminate.er:g}, {mm(laminate.height):g} mm down to a solid ground plane, "
+        f"{laminate_name(board)}, er {laminate.er:g}, {mm(laminate.height):g} mm down to a solid ground plane, "
         f"{mm(laminate.copper) * 1000:g} um copper, {'under' if board.mask else 'no'} solder mask"
     )

@@ -16,9 +16,10 @@ def command(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that `cadgen build` wrote.")],
     as_json: output.Json = False,
 ) -> int:
-    """Run KiCad's DRC and ERC on a build, and look for gaps and traces that the fab cannot etch.
+    """Run KiCad's DRC and ERC on a build, look for copper too fine to etch, and check the files for the fab.
 
-    It reads the files as they are now, so also after you have edited them. It needs kicad-cli.
+    It reads the files as they are now, with your edits. The Gerbers, the drill files and their zip must be whole, and
+    must show the KiCad board. It needs kicad-cli, from KiCad 9 or later.
     """
     from cadgen.workflows.check import check
 

@@ -1,15 +1,13 @@
 """Boards for the tests: those drawn by hand, and every one in designs/. Each is written once."""
 
-import cmath
 import shutil
 import subprocess
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from shapely import Polygon, make_valid, union_all
 
+from cadgen.board import gerber_reading
 from cadgen.board.export import write_board
 from cadgen.design.exported import Exported
 from cadgen.design.result import Design
@@ -96,36 +94,4 @@ def plotted(kicad, tmp_path):
 @pytest.fixture(scope="session")
 def gerber_area():
     """What a Gerber file draws (mm), as gerbonara reads it."""
-    from gerbonara import GerberFile, graphic_primitives
-    from gerbonara.utils import MM
-    from shapely import LineString, Point
-
-    def shape(primitive):
-        if isinstance(primitive, graphic_primitives.Circle):
-            return Point(primitive.x, primitive.y).buffer(primitive.r)
-        if isinstance(primitive, graphic_primitives.Line):
-            return LineString([(primitive.x1, primitive.y1), (primitive.x2, primitive.y2)]).buffer(primitive.width / 2)
-        if isinstance(primitive, graphic_primitives.Arc):
-            start, end = complex(primitive.x1, primitive.y1), complex(primitive.x2, primitive.y2)
-            path = arc(start, end, complex(primitive.cx, primitive.cy), primitive.clockwise)
-            return LineString([*path, (end.real, end.imag)]).buffer(primitive.width / 2)
-        path = []
-        for start, end, (clockwise, center) in primitive.to_arc_poly().segments:
-            path += (
-                [start] if clockwise is None else arc(*(complex(*point) for point in (start, end, center)), clockwise)
-            )
-        return make_valid(Polygon(path), method="structure", keep_collapsed=False)
-
-    def arc(start, end, center, clockwise):
-        sweep = (cmath.phase(end - center) - cmath.phase(start - center)) % (-cmath.tau if clockwise else cmath.tau)
-        spots = (center + (start - center) * cmath.exp(1j * sweep * step / 32) for step in range(32))
-        return [(spot.real, spot.imag) for spot in spots]
-
-    def area(path):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            primitives = [part for item in GerberFile.open(path).objects for part in item.to_primitives(MM)]
-        assert all(primitive.polarity_dark for primitive in primitives)
-        return union_all([shape(primitive) for primitive in primitives], grid_size=1e-6)
-
-    return area
+    return lambda path: gerber_reading.gerber_area(path.read_text())

@@ -6,17 +6,27 @@ import os
 import subprocess
 import sys
 import tomllib
+import zipfile
 from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from PIL import Image
+from shapely import box
 
+from cadgen.board.cavity_walls import write_walls
 from cadgen.board.export import describe
 from cadgen.board.geometry import mm, mm_box
+from cadgen.board.gerber import fab_files
+from cadgen.board.gerber_reading import gerber_area
 from cadgen.board.library import library_folder, stock_footprint
+from cadgen.board.ordering import board_bom_line, ordering_notes
+from cadgen.board.pcb import Pcb
+from cadgen.board.stack import required_stackup
 from cadgen.design.mounting import DRILL, THREAD
+from cadgen.spec.board import Board
 from cadgen.spec.connectors import connectors
+from cadgen.spec.presets import substrates
 from tests.board.drawn_designs import SAMPLES, sample
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -115,3 +125,38 @@ def test_the_stock_footprints_fit_the_parts_that_the_housing_is_cut_for():
         expected = 0, jack.ground_pad_length, jack.ground_pad_inner / 2, jack.ground_pad_outer / 2
         assert (x0, x1, *sorted(map(abs, (y0, y1)))) == pytest.approx(list(map(mm, expected)))
     assert stock_footprint(f"Mounting_Hole_{THREAD}").pads[0].drill == mm(DRILL)
+
+
+def order_of(**keys):
+    """Return all that is said of a board's laminate outside its ordering notes' paragraphs, and those paragraphs."""
+    pcb = Pcb(board=Board(**keys), outline=box(0, 0, 20, 10))
+    notes = ordering_notes(pcb, "a.zip", printed=False)
+    job = fab_files(pcb, "a")["a-job.gbrjob"].decode()
+    return [dict(notes.rows)["Laminate"], board_bom_line(pcb, "").description, required_stackup(pcb.board), job], notes
+
+
+@pytest.mark.parametrize("change", [{"height": "0.5 mm"}, {"copper": "70 um"}, {"er": 3.0}])
+@pytest.mark.parametrize("preset", [name for name, preset in substrates().items() if preset.layers == 4])
+def test_a_changed_stack_up_loses_the_fabs_name_with_a_warning(preset, change):
+    texts, notes = order_of(substrate=preset, **change)
+    assert not any("JLC" in text or "OSH" in text or substrates()[preset].laminate in text for text in texts)
+    assert notes.paragraphs[0].startswith(f"Warning: this is not the standard stack-up of {preset}")
+
+
+def test_a_calibrated_permittivity_or_the_presets_own_figures_keep_the_name():
+    texts, notes = order_of(substrate="jlc7628-4layer", er=4.55, height="0.2104 mm", copper="1 oz", tan_delta=0.018)
+    assert all("JLC04161H-7628" in text for text in texts)
+    assert notes.paragraphs == ()
+
+
+def test_the_walls_are_ordered_in_the_size_of_their_gerbers(designed, tmp_path):
+    design = designed(topology="helical", center="435 MHz", bandwidth="12 MHz", order=2, housing={"style": "pcb"})
+    heights = {}
+    for archive, _, size in write_walls(design, tmp_path).sections[0].rows:
+        with zipfile.ZipFile(tmp_path / archive) as files:
+            outline = files.read(next(name for name in files.namelist() if "Edge_Cuts" in name)).decode()
+        x0, y0, x1, y1 = gerber_area(outline).bounds
+        width, _, height, _ = size.split()
+        assert (float(width), float(height)) == pytest.approx((x1 - x0 - 0.05, y1 - y0 - 0.05), abs=0.051)
+        heights[archive.split("-")[1]] = float(height)
+    assert heights["partition"] < heights["side"] - 1  # its aperture takes the whole width

@@ -4,7 +4,7 @@ import pytest
 from shapely import Point, Polygon, box
 
 from cadgen.board.gaps import find_etching_flaws
-from cadgen.board.kicad.reading import BoardFile, CopperItem
+from cadgen.board.kicad.reading import BoardFile, CopperItem, read_board
 from cadgen.board.kicad.rule_checks import run_drc
 from cadgen.workflows.check import check_etching
 from tests.board.drawn_designs import drawn, rect, via
@@ -42,6 +42,6 @@ def test_steps_tapers_and_round_pads_pass():
 def test_it_finds_the_gap_inside_a_footprint_that_kicad_passes(written, kicad):
     made = written(drawn(([rect(6, 3, 5, 18), rect(11.05, 3, 6.95, 18)], [via(8, 4), via(15, 4)], [])))
     assert run_drc(kicad, made.board) == []
-    (violation,) = check_etching(made.board, made.design.spec.board.rules)
+    (violation,) = check_etching(read_board(made.board), made.design.spec.board.rules)
     assert "0.050 mm wide; jlcpcb needs 0.15 mm" in violation.description
     assert violation.x_mm == pytest.approx(51.025) and 43 <= violation.y_mm <= 61

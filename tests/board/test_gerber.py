@@ -1,13 +1,19 @@
 """Our Gerbers, read by gerbonara, against KiCad's own plot of the same board."""
 
 import json
+import uuid
 import zipfile
+from datetime import datetime
 
 import pytest
 from gerbonara import ExcellonFile
-from shapely import Point
+from shapely import Point, box
 
 from cadgen.board.geometry import mm_box, mm_polygon, union
+from cadgen.board.gerber import fab_files
+from cadgen.board.pcb import Pcb
+from cadgen.spec.board import Board
+from cadgen.spec.presets import finishes
 
 
 def test_every_layer_is_within_a_thousandth_of_kicads(every_board, plotted, gerber_area):
@@ -69,3 +75,21 @@ def test_the_zip_holds_what_the_job_file_lists_and_the_drills(written):
         assert b"%TF.FileFunction,Copper,L2,Inr*%" in archive.read("loaded-In1_Cu.gbr")
     assert {"loaded-F_Paste.gbr", "loaded-Edge_Cuts.gbr", "loaded-In2_Cu.gbr"} < listed
     assert (job["GeneralSpecs"]["LayerNumber"], job["GeneralSpecs"]["Finish"]) == (4, "ENIG")
+
+
+def job_of(stem="a", width=20, **board):
+    return json.loads(fab_files(Pcb(board=Board(**board), outline=box(0, 0, width, 10)), stem)[f"{stem}-job.gbrjob"])
+
+
+def test_the_job_file_names_every_finish_as_the_standard_does():
+    names = {finish: job_of(finish=finish)["GeneralSpecs"]["Finish"] for finish in finishes()}
+    assert names == {"silver": "Immersion silver", "osp": "OSP", "hasl": "HAL lead-free", "enig": "ENIG"}
+
+
+def test_the_job_file_has_a_date_a_guid_for_the_project_and_a_revision_for_its_artwork():
+    assert job_of() == job_of()
+    assert datetime.fromisoformat(job_of()["Header"]["CreationDate"]).tzinfo
+    first, wider, renamed = (job["GeneralSpecs"]["ProjectId"] for job in (job_of(), job_of(width=21), job_of("b")))
+    assert uuid.UUID(first["GUID"]).version == 4
+    assert first["GUID"] == wider["GUID"] != renamed["GUID"]
+    assert wider["Revision"] != first["Revision"] == renamed["Revision"]

@@ -1,14 +1,16 @@
 """Pours and stitching around what a routed board holds: tracks, leads and plain holes."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from shapely import Point, Polygon, box, make_valid
+from shapely import LineString, Point, Polygon, box, make_valid
 
 from cadgen.board.export import board_files, write_files
 from cadgen.board.geometry import contours, split_at_holes, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.kicad.rule_checks import run_drc
-from cadgen.board.pcb import GROUND, TOP, Component, Footprint, FootprintPad, Line, Pcb, outline_lines
+from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, Line, Pcb, outline_lines
+from cadgen.board.pinches import pinch_points
 from cadgen.board.schematic import Schematic
 from cadgen.board.symbols import ground_symbols
 from cadgen.spec.board import Board
@@ -53,3 +55,21 @@ def test_holes_survive_slitting_and_cutting(holes):
     slit = union(make_valid(Polygon(path), method="structure", keep_collapsed=False) for path in contours(area))
     assert (slit ^ area).area == 0
     assert sum(Polygon(piece.exterior).area for piece in split_at_holes(area)) == area.area
+
+
+@pytest.mark.parametrize("passage", [0.40, 0.41, 0.42, 0.43, 0.44])
+def test_a_passage_that_is_just_too_narrow_leaves_neither_a_neck_nor_a_gap(passage):
+    """The pour runs around two round islands, and into the passage between them from both sides."""
+    islands = (Fill(TOP, Point(10 + side * (1.3 + passage / 2), -10).buffer(1), "A") for side in (-1, 1))
+    pcb = Pcb(board=Board(fab="home"), outline=box(0, -20, 20, 0), fills=tuple(islands))
+    top = pour_ground(add_stitching_vias(pcb, [(3, -3)])).pours[0].area
+    gap, neck = LineString([(10, -12), (10, -8)]) - top, LineString([(9, -10), (11, -10)]) & top
+    assert (neck.is_empty and gap.length >= 0.3) or (gap.is_empty and neck.length >= 0.3)
+
+
+def test_a_gap_within_one_piece_of_a_pour_is_found():
+    def ring(gap):
+        return (box(0, 0, 9, 9) - box(2, 2, 7, 7) - box(4, 0, 4 + gap, 3)).segmentize(0.5)
+
+    assert pinch_points(ring(0.3), 0.3, 0.3) == []
+    assert {round(x, 3) for x, _ in pinch_points(ring(0.1), 0.3, 0.3)} == {4.05}

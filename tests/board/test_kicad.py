@@ -9,6 +9,7 @@ from shapely import box
 
 from cadgen.board.export import board_files, describe, write_files
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
+from cadgen.board.kicad.reading import read_board
 from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
 from cadgen.board.pcb import TOP, Line, Pcb
@@ -19,7 +20,7 @@ from tests.board.drawn_designs import drawn, floating, sample
 def test_every_board_passes_drc_with_parity_erc_and_our_own_check(every_board, kicad):
     assert run_drc(kicad, every_board.board) == []
     assert run_erc(kicad, every_board.schematic) == []
-    assert check_etching(every_board.board, every_board.design.spec.board.rules) == []
+    assert check_etching(read_board(every_board.board), every_board.design.spec.board.rules) == []
 
 
 def test_no_rule_is_switched_off(written):

@@ -1,5 +1,6 @@
 """Reading a layout back from a board file that a user may have edited."""
 
+import math
 import re
 
 import pytest
@@ -81,13 +82,18 @@ def test_the_wall_follows_the_fence(written, edited):
         ),
         ('(gr_text "hi" (at 43 43) (layer "F.Cu") (effects (font (size 1 1))))', (), "text in copper"),
         ("", (("filled_polygon", "unfilled"),), "not filled"),
-        ("", (("(via", "(gone"),), "no via fence"),
-        ("", (("(at 52 52 0)", "(at 53 52 0)"), ("(gr_poly", "(gone")), "no line crosses"),
+        ("", (("(via", "(image"),), "no via fence"),
+        ("", (("(at 52 52 0)", "(at 53 52 0)"), ("(gr_poly", "(image"), ("(primitives", "(unused")), "no line crosses"),
         (
             '(footprint "R" (at 43 43) (property "Reference" "R9") (pad "1" smd rect (at -1 0) (size 1 1) '
             '(layers "F.Cu")) (pad "2" smd rect (at 1 0) (size 1 1) (layers "F.Cu")))',
             (),
             "R9 stands inside",
+        ),
+        (
+            '(zone (layer "F.Cu") (fill (thermal_gap 0.5)) (polygon (pts (xy 42 42) (xy 44 42) (xy 44 44))))',
+            (),
+            "a zone inside the via fence is not filled",
         ),
         ("(segment (start 1", (), "ends too soon"),
         ('(segment (start 1) (layer "F.Cu"))', (), "incomplete"),
@@ -119,6 +125,7 @@ EVERY_SHAPE = [
     f"(gr_poly (pts (xy 0 0) (xy 2 0) (arc (start 2 1) (mid 1 2) (end 0 1))) (fill yes) {STROKE})",
     f"(fp_line (start 0 0) (end 2 1) {STROKE})",
     f'(pad "1" smd rect (at 1 0 75) {PAD})',
+    '(pad "" np_thru_hole circle (at 0 0) (size 3 3) (drill 0.1) (layers "*.Cu"))',
     f'(pad "1" smd oval (at 0 1 30) {PAD})',
     f'(pad "1" smd roundrect (at 0 0 30) {PAD} (roundrect_rratio 0.25))',
     f'(pad "1" smd roundrect (at 0 0 30) {PAD} (roundrect_rratio 0.1) (chamfer_ratio 0.3) (chamfer top_left))',
@@ -160,3 +167,58 @@ def test_walls_too_short_for_vias_stay_where_they_were(written, designed):
     made = written(designed(topology="stepped-lowpass", cutoff="3 GHz", order=3, **keys))
     read = read_layout(made.board, made.design.shape)
     assert mm_box(read.window).bounds == pytest.approx(mm_box(made.design.shape.window).bounds, abs=2e-6)
+
+
+def board_of(folder, items, version=20260206, layers="(0 F.Cu signal) (31 B.Cu signal)"):
+    (folder / "a.kicad_pcb").write_text(f"(kicad_pcb (version {version}) (layers {layers}) {items})")
+    return folder / "a.kicad_pcb"
+
+
+def test_a_rounded_rectangle_of_kicad_10_loses_its_corners(tmp_path):
+    shape = '(gr_rect (start 4 3) (end 0 0) (radius 1) (stroke (width 0)) (fill yes) (layer "F.Cu"))'
+    assert read_board(board_of(tmp_path, shape)).copper("F.Cu").area == pytest.approx(12 - (4 - math.pi), abs=0.025)
+
+
+@pytest.mark.parametrize(
+    ("item", "named"),
+    [
+        (f"(gr_rect (start 1 2) (end 4 3) (fill hatch) {STROKE})", r"a hatch fill on F.Cu near \(1, 2\) mm"),
+        (f"(footprint x (at 7 8) (fp_circle (center 0 0) (end 1 1) (fill cross_hatch) {STROKE}))", r"hatch.*\(7, 8\)"),
+        ('(gr_line (start 0 0) (end 4 3) (stroke (width 1) (type dash)) (layer "B.Cu"))', "style dash on B.Cu"),
+        ('(barcode (at 1 1) (layer "F.Cu"))', "barcode"),
+        ('(dimension (type aligned) (layer "F.Cu") (pts (xy 0 0) (xy 5 0)))', "dimension"),
+        (f"(footprint x (at 0 0) (pad 1 smd star (at 0 0) {PAD}))", "shape star"),
+        (f"(footprint x (at 0 0) (pad 1 smd custom (at 0 0) {PAD} (primitives (gr_spiral))))", "gr_spiral"),
+        ("(via (at 0 0) (size 1) (layers F.Cu B.Cu) (padstack (mode custom)))", "different shape on each layer"),
+    ],
+)
+def test_copper_that_cannot_be_read_is_refused_by_name(item, named, tmp_path):
+    with pytest.raises(SpecError, match=named):
+        read_board(board_of(tmp_path, item))
+    assert read_board(board_of(tmp_path, item.replace(".Cu", ".Fab"))).items == ()
+
+
+def test_renamed_layers_of_an_old_board_are_refused(tmp_path):
+    with pytest.raises(SpecError, match="copper layer Ground"):
+        read_board(board_of(tmp_path, "", 20171130, "(0 F.Cu signal) (1 Ground power) (31 B.Cu signal)"))
+
+
+def test_a_blind_via_lies_on_the_layers_between_its_ends(tmp_path):
+    layers = "(0 F.Cu signal) (4 In1.Cu signal) (6 In2.Cu signal) (2 B.Cu signal)"
+    board = read_board(board_of(tmp_path, "(via blind (at 0 0) (size 1) (layers F.Cu In2.Cu))", layers=layers))
+    assert [len(board.on(layer)) for layer in board.layers] == [1, 1, 1, 0]
+
+
+def test_a_board_of_kicad_5_reads_as_kicad_plots_it(plotted, gerber_area, tmp_path):
+    square = "(pts (xy 20 0) (xy 22 0) (xy 22 2) (xy 20 2))"
+    items = f"""(net 0 "") (net 1 GND)
+        (module x (layer F.Cu) (at 10 0 30) (fp_text reference U1 (at 0 0) (layer F.Fab))
+          (fp_text value stub (at 0 0) (layer F.Cu) hide) (pad "" smd rect (at 1 0 30) (size 2 3) (layers F.Cu))
+          (fp_poly (pts (xy -3 0) (xy -1 0) (xy -1 2)) (layer F.Cu) (width 0.1)))
+        (gr_arc (start 0 0) (end 2 0) (angle 120) (layer F.Cu) (width 0.4))
+        (zone (net 1) (net_name GND) (layer F.Cu) (min_thickness 0.5) (fill yes)
+          (polygon {square}) (filled_polygon {square}))"""
+    file = board_of(tmp_path, items, 20171130)
+    board, kicads = read_board(file), gerber_area(plotted(file) / "a-F_Cu.gbr")
+    assert (board.copper("F.Cu") ^ kicads).area < 0.01 * kicads.area
+    assert (board.values, board.on("F.Cu", "text")) == ({"U1": "stub"}, [])

@@ -10,7 +10,6 @@ from shapely import Point as Dot
 from cadgen.board.artwork import area_of
 from cadgen.board.circuit.captions import add_captions
 from cadgen.board.circuit.footprints import place_part
-from cadgen.board.circuit.pours import parted
 from cadgen.board.circuit.routing import RoutingRules, route_tracks
 from cadgen.board.frame import add_via_fence, compartments, make_frame
 from cadgen.board.geometry import mm, mm_box, mm_point, union
@@ -66,7 +65,7 @@ def lay_out_board(design: Design) -> Pcb:
         )
     else:
         pcb = pcb.plus(keep_outs=[KeepOut("as analysed", (TOP,), room, ("copperpour",)) for room in rooms])
-    return parted(pour_ground(pcb, clearance))
+    return pour_ground(pcb, clearance)
 
 
 def _routing_rules(design: Design, plan: BoardPlan) -> RoutingRules:

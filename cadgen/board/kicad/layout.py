@@ -21,9 +21,8 @@ from cadgen.board.kicad.schematic import net_name, symbol_fields, title_block
 from cadgen.board.kicad.sexp import Node, Word, points, stable_uuid, stroke, words, xy
 from cadgen.board.pcb import BOTTOM, GROUND, TOP, Pcb, Pour
 from cadgen.board.schematic import Schematic
-from cadgen.board.stack import stack_layers
+from cadgen.board.stack import finish_name, stack_layers
 from cadgen.spec.board import Board
-from cadgen.spec.presets import finishes
 
 _COPPER_NUMBERS = {TOP: 0, "In1.Cu": 4, "In2.Cu": 6, BOTTOM: 2}
 _OTHER_LAYERS = (
@@ -75,7 +74,7 @@ def _stackup_node(board: Board) -> Node:
         node.append(["layer", layer.name, ["type", layer.kind], ["thickness", layer.thickness]])
         node[-1] += material if layer.material else []
     node.append(["layer", "B.SilkS", ["type", "Bottom Silk Screen"]])
-    return [*node, ["copper_finish", finishes()[board.finish].order_as], ["dielectric_constraints", True]]
+    return [*node, ["copper_finish", finish_name(board)], ["dielectric_constraints", True]]
 
 
 def _board_items(pcb: Pcb, nets: Nets) -> Iterator[Node]:

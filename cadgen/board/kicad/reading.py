@@ -1,39 +1,58 @@
-"""The copper of any KiCad 9 board file, as polygons. Millimetres, y up."""
+"""Read the copper of a board file of KiCad 4 to 10 as polygons. Lengths are in millimetres, and y points up.
+
+Everything on a copper layer is either read or refused by name.
+"""
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from shapely import Geometry, LineString, Polygon, affinity, box, make_valid
+from shapely import Geometry, affinity
 from shapely import Point as Dot
 
-from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point, union
+from cadgen.board.geometry import ARC_STEPS, enclosed_area, rotate_point, union
+from cadgen.board.kicad.outlines import (
+    SHAPES,
+    UnsupportedCopperError,
+    drill_sizes,
+    pad_area,
+    read_angle,
+    read_number,
+    read_path,
+    read_point,
+    shape_area,
+    text_box,
+)
 from cadgen.board.kicad.sexp import Node, child, children, loads
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
 
 MAX_BYTES = 100_000_000
-FURTHEST = 1e4
-_SHAPES = ("poly", "rect", "circle", "line", "arc", "curve")
-_DRAWINGS = tuple(f"{owner}_{shape}" for owner in ("gr", "fp") for shape in _SHAPES)
+OLDEST_FORMAT = 4  # KiCad 4's; the formats before it list the layers in another order
+STROKED_ZONES_BEFORE = 20250210  # in older formats, a zone's fill is also stroked unless the zone says otherwise
+_COPPER_LAYER_TYPES = ("signal", "power", "mixed", "jumper")
+_FOOTPRINTS = ("footprint", "module")  # the second is the name up to KiCad 5
 _TEXTS = ("gr_text", "fp_text", "gr_text_box", "fp_text_box", "property")
-Kind = Literal["pad", "via", "track", "drawing", "zone", "text"]
+_NOT_COPPER = ("image", "point", "generated", "stackup")  # they may name a copper layer, but draw nothing on it
+CopperKind = Literal["pad", "via", "track", "drawing", "zone", "unfilled zone", "text"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class CopperItem:
-    kind: Kind
+    """One item on the copper layers, in the board's coordinates."""
+
+    kind: CopperKind
     layers: tuple[str, ...]
-    area: Geometry  # of a text, only a box that is sure to hold it
-    at: Point = (0.0, 0.0)  # of a pad or a via
-    drill: float = 0.0  # of a plated hole; of a slot, its width
-    ref: str = ""  # of its footprint
-    number: str = ""  # of a pad
+    area: Geometry  # for a text or an unfilled zone, only an area that is sure to hold its copper
+    at: Point = (0.0, 0.0)  # the position of a pad or a via
+    drill: float = 0.0  # the diameter of a plated hole, or the width of a plated slot
+    ref: str = ""  # the reference of the footprint that owns it
+    number: str = ""  # a pad's number
 
     def lies_on(self, layer: str) -> bool:
         return layer in self.layers or "*.Cu" in self.layers or ("F&B.Cu" in self.layers and layer[0] in "FB")
@@ -41,174 +60,132 @@ class CopperItem:
 
 @dataclass(frozen=True)
 class BoardFile:
-    layers: tuple[str, ...]  # of copper, from the top down
-    items: tuple[CopperItem, ...]
-    values: dict[str, str]  # of the footprints, by reference
+    """The copper of a board file."""
 
-    def on(self, layer: str, *kinds: Kind) -> list[CopperItem]:
+    layers: tuple[str, ...]  # the copper layers, from the top down
+    items: tuple[CopperItem, ...]
+    values: dict[str, str]  # the footprints' values, by reference
+
+    def on(self, layer: str, *kinds: CopperKind) -> list[CopperItem]:
+        """Return the items of these kinds on a layer, or all items on it if no kind is given."""
         return [item for item in self.items if item.lies_on(layer) and (not kinds or item.kind in kinds)]
 
     def copper(self, layer: str) -> Geometry:
-        """Without texts."""
-        return union(item.area for item in self.on(layer) if item.kind != "text")
+        """Return the union of a layer's copper, without texts and unfilled zones."""
+        return union(item.area for item in self.on(layer, "pad", "via", "track", "drawing", "zone"))
 
 
 def read_board(path: Path) -> BoardFile:
+    """Read a `.kicad_pcb` file. A damaged file, or copper that cannot be read, raises a SpecError that names it."""
     text = read_text(path, MAX_BYTES)
     try:
         root = loads(text)
         if root[:1] != ["kicad_pcb"]:
             raise ValueError("it does not start with kicad_pcb")
-        names = [entry[1] for entry in child(root, "layers") if entry[1].endswith(".Cu")]
-        if len(names) < 2:
-            raise ValueError("it lists fewer than two copper layers")
-        items, values = list(_items(root)), {}
-        for footprint in children(root, "footprint"):
-            fields = {node[1]: node[2] for node in children(footprint, "property")}
-            values[fields.get("Reference", "")] = fields.get("Value", "")
-            items += _footprint(footprint, fields.get("Reference", ""))
+        reader = _BoardReader(int(child(root, "version")[0]), _copper_layers(root))
+        if reader.version < OLDEST_FORMAT:
+            raise ValueError("it is older than KiCad 4")
+        items, values = list(reader.items(root)), {}
+        for footprint in children(root, *_FOOTPRINTS):
+            # Up to KiCad 7, the reference and the value are texts rather than properties.
+            fields = {node[1].lower(): node[2] for node in children(footprint, "fp_text", "property")}
+            values[fields.get("reference", "")] = fields.get("value", "")
+            items += reader.footprint_items(footprint, fields.get("reference", ""))
+    except UnsupportedCopperError as error:
+        way_out = "in KiCad, redraw it with solid shapes or a zone, or move it off the copper layers"
+        raise SpecError(str(path), f"cadgen cannot read {error}", way_out) from None
     except (ValueError, IndexError, TypeError, AttributeError, ArithmeticError) as error:
         cause = str(error) if isinstance(error, ValueError) else "an entry is incomplete"
-        way_out = "save it again from KiCad 9, or build it anew with --force"
+        way_out = "save it again from KiCad 9 or later, or build it anew with --force"
         raise SpecError(str(path), f"it is not a board file that can be read: {cause}", way_out) from None
-    return BoardFile(tuple(names), tuple(items), values)
+    return BoardFile(reader.layers, tuple(items), values)
 
 
-def _footprint(node: Node, ref: str) -> Iterator[CopperItem]:
-    """A flipped footprint is stored already mirrored, and its zones in the board's coordinates."""
-    (x, y), angle = _point(child(node, "at")), _angle(node)
-    for item in _items(node, angle):
-        if item.kind != "zone":
-            dx, dy = rotate_point(item.at, angle)
-            area = affinity.translate(affinity.rotate(item.area, angle, origin=(0, 0)), x, y)
-            item = replace(item, area=area, at=(round(x + dx, 6), round(y + dy, 6)))
-        yield replace(item, ref=ref)
+def _copper_layers(root: Node) -> tuple[str, ...]:
+    """Return the copper layers from the top down. Up to KiCad 5 a user could rename them, and that is refused."""
+    names = []
+    for _, name, kind, *_ in child(root, "layers"):
+        if re.fullmatch(r"(F|B|In\d+)\.Cu", name):
+            names.append(name)
+        elif kind in _COPPER_LAYER_TYPES:
+            raise ValueError(f"its copper layer {name} does not have KiCad's standard name")
+    if len(names) < 2:
+        raise ValueError("it lists fewer than two copper layers")
+    return tuple(names)
 
 
-def _items(owner: Node, angle: float = 0.0) -> Iterator[CopperItem]:
-    for node in children(owner, "pad", "via", "segment", "arc", "zone", *_DRAWINGS, *_TEXTS):
-        layers = tuple(name for name in child(node, "layers") or child(node, "layer")[:1] if name.endswith(".Cu"))
-        if not layers:
-            continue
+@dataclass(frozen=True)
+class _BoardReader:
+    """Reads the items of one file, whose format and copper layers it knows."""
+
+    version: int
+    layers: tuple[str, ...]
+
+    def footprint_items(self, footprint: Node, ref: str) -> Iterator[CopperItem]:
+        """Yield a footprint's copper in the board's coordinates.
+
+        A flipped footprint is stored already mirrored, and its zones are stored in the board's coordinates.
+        """
+        (x, y), angle = read_point(child(footprint, "at")), read_angle(footprint)
+        for item in self.items(footprint, angle):
+            if item.kind not in ("zone", "unfilled zone"):
+                dx, dy = rotate_point(item.at, angle)
+                area = affinity.translate(affinity.rotate(item.area, angle, origin=(0, 0)), x, y)
+                item = replace(item, area=area, at=(round(x + dx, 6), round(y + dy, 6)))
+            yield replace(item, ref=ref)
+
+    def items(self, owner: Node, angle: float = 0.0) -> Iterator[CopperItem]:
+        """Yield the copper that the board itself, or a footprint at this angle, holds directly."""
+        for node in owner:
+            if not isinstance(node, list) or not node or node[0] in (*_FOOTPRINTS, *_NOT_COPPER):
+                continue
+            names = child(node, "layers") or child(node, "layer")[:1]
+            if layers := tuple(name for name in names if isinstance(name, str) and name.endswith(".Cu")):
+                try:
+                    yield from self._read_item(node, layers, angle)
+                except UnsupportedCopperError as error:
+                    raise UnsupportedCopperError(f"{error} on {layers[0]}{_position_text(node, owner)}") from None
+
+    def _read_item(self, node: Node, layers: tuple[str, ...], angle: float) -> Iterator[CopperItem]:
+        if child(node, "padstack"):
+            raise UnsupportedCopperError(f"a {node[0]} with a different shape on each layer")
         if node[0] == "pad":
-            if node[2] != "np_thru_hole":
-                yield _pad(node, layers, angle)
+            at, drill = read_point(child(node, "at")), 0.0 if node[2] == "np_thru_hole" else _hole_width(node)
+            if not (area := pad_area(node, angle)).is_empty:
+                yield CopperItem(kind="pad", layers=layers, area=area, at=at, drill=drill, number=node[1])
         elif node[0] == "via":
-            at, through = _point(child(node, "at")), set(layers) == {"F.Cu", "B.Cu"}
-            area = Dot(at).buffer(_number(child(node, "size")[0]) / 2, quad_segs=ARC_STEPS)
-            yield CopperItem(kind="via", layers=("*.Cu",) if through else layers, area=area, at=at, drill=_drill(node))
+            at, (top, bottom) = read_point(child(node, "at")), sorted(map(self.layers.index, layers))
+            area = Dot(at).buffer(read_number(child(node, "size")[0]) / 2, quad_segs=ARC_STEPS)
+            yield CopperItem(
+                kind="via", layers=self.layers[top : bottom + 1], area=area, at=at, drill=_hole_width(node)
+            )
         elif node[0] == "zone":
-            for fill in children(node, "filled_polygon"):
-                yield CopperItem(kind="zone", layers=tuple(child(fill, "layer")), area=_filled(_path(fill)))
+            yield from self._read_zone(node, layers)
         elif node[0] in _TEXTS:
-            if child(node, "hide") != ["yes"]:
-                yield CopperItem(kind="text", layers=layers, area=_text(node))
+            if child(node, "hide") != ["yes"] and "hide" not in node[3:]:
+                yield CopperItem(kind="text", layers=layers, area=text_box(node))
         else:
-            yield CopperItem(kind="drawing" if node[0] in _DRAWINGS else "track", layers=layers, area=_shape(node))
+            yield CopperItem(kind="drawing" if node[0] in SHAPES else "track", layers=layers, area=shape_area(node))
+
+    def _read_zone(self, zone: Node, layers: tuple[str, ...]) -> Iterator[CopperItem]:
+        """Yield a zone's filled polygons, or its outline if it has never been filled. A keep-out yields nothing."""
+        fills = list(children(zone, "filled_polygon"))
+        if not fills and not child(zone, "keepout") and child(zone, "fill")[:1] != ["yes"]:
+            for outline in children(zone, "polygon"):
+                yield CopperItem(kind="unfilled zone", layers=layers, area=enclosed_area(read_path(outline)))
+        stroked = self.version < STROKED_ZONES_BEFORE and child(zone, "filled_areas_thickness") != ["no"]
+        for fill in fills:
+            area = enclosed_area(read_path(fill))
+            if stroked:
+                area = area.buffer(read_number(child(zone, "min_thickness")[0]) / 2, quad_segs=ARC_STEPS)
+            yield CopperItem(kind="zone", layers=tuple(child(fill, "layer")) or layers, area=area)
 
 
-def _number(word: str | float) -> float:
-    value = float(word)
-    if not abs(value) < FURTHEST:
-        raise ValueError(f"{word} is no length or angle")
-    return value
+def _hole_width(node: Node) -> float:
+    return min(drill_sizes(node), default=0.0)
 
 
-def _point(values: Node) -> Point:
-    return _number(values[0]), -_number(values[1])
-
-
-def _angle(node: Node) -> float:
-    return _number((child(node, "at")[2:] or [0])[0])
-
-
-def _drill(node: Node) -> float:
-    return min(
-        (_number(word) for word in child(node, "drill") if isinstance(word, str) and word != "oval"), default=0.0
-    )
-
-
-def _pad(node: Node, layers: tuple[str, ...], footprint_angle: float) -> CopperItem:
-    at, shape = _point(child(node, "at")), node[3]
-    x, y = (_number(side) / 2 for side in child(node, "size"))
-    outline = shape if shape != "custom" else (child(node, "options", "anchor") or ["circle"])[0]
-    if outline == "trapezoid":
-        dx, dy = (_number(delta) / 2 for delta in child(node, "rect_delta") or (0, 0))
-        area = Polygon([(-x - dy, -y - dx), (x + dy, -y + dx), (x - dy, y - dx), (-x + dy, y + dx)])
-    else:
-        y = x if outline == "circle" else y
-        ratio = 0.5 if outline in ("circle", "oval") else _number((child(node, "roundrect_rratio") or [0])[0])
-        radius = 2 * min(x, y) * ratio
-        area = LineString([(radius - x, radius - y), (x - radius, y - radius)]).envelope.convex_hull
-        area = area.buffer(radius, quad_segs=ARC_STEPS) if radius else area
-    for corner in child(node, "chamfer"):
-        cut = 2 * min(x, y) * _number(child(node, "chamfer_ratio")[0])
-        cx, cy = x if corner.endswith("right") else -x, y if corner.startswith("top") else -y
-        tip = Dot(cx, cy).buffer(cut, quad_segs=1)
-        area = (area | (box(-x, -y, x, y) & box(0, 0, cx, cy))) - tip
-    area = union([area, *(_shape(drawn) for drawn in children(child(node, "primitives"), *_DRAWINGS))])
-    area = affinity.translate(area, *_point(child(node, "drill", "offset") or [0, 0]))
-    area = affinity.translate(affinity.rotate(area, _angle(node) - footprint_angle, origin=(0, 0)), *at)
-    return CopperItem(kind="pad", layers=layers, area=area, at=at, drill=_drill(node), number=node[1])
-
-
-def _shape(node: Node) -> Geometry:
-    shape = node[0].rpartition("_")[2]
-    width = _number((child(node, "stroke", "width") or child(node, "width") or [0])[0])
-    if shape == "poly":
-        path = _path(node)
-    elif shape == "curve":
-        path = _bezier(_path(node))
-    elif shape == "arc":
-        path = _arc(node)
-    elif shape == "circle":
-        center = _point(child(node, "center"))
-        radius = math.dist(center, _point(child(node, "end")))
-        path = list(Dot(center).buffer(radius, quad_segs=2 * ARC_STEPS).exterior.coords)
-    else:
-        (x0, y0), (x1, y1) = path = [_point(child(node, end)) for end in ("start", "end")]
-        path = [(x0, y0), (x1, y0), (x1, y1), (x0, y1)] if shape == "rect" else path
-    closed = shape in ("poly", "circle", "rect")
-    fill = child(node, "fill") or ["yes" if shape == "poly" or not width else "no"]
-    inside = [_filled(path)] if closed and fill[0] in ("yes", "solid") else []
-    return union([*inside, LineString(path + path[:closed]).buffer(width / 2, quad_segs=ARC_STEPS)])
-
-
-def _filled(path: list[Point]) -> Geometry:
-    """The path may reach holes along slits."""
-    return union(polygons(make_valid(Polygon(path), method="structure", keep_collapsed=False)))
-
-
-def _path(node: Node) -> list[Point]:
-    steps = children(child(node, "pts"), "xy", "arc")
-    return [point for step in steps for point in (_arc(step) if step[0] == "arc" else [_point(step[1:])])]
-
-
-def _arc(node: Node) -> list[Point]:
-    start, middle, end = (complex(*_point(child(node, name))) for name in ("start", "mid", "end"))
-    ratio = (end - start) / (middle - start)
-    if abs(ratio.imag) < 1e-9:
-        return [(start.real, start.imag), (end.real, end.imag)]
-    center = start + (middle - start) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
-    turn = (end - center) / (start - center)
-    sweep = math.atan2(turn.imag, turn.real) % math.copysign(math.tau, ratio.imag)
-    count = math.ceil(abs(sweep) / math.tau * 8 * ARC_STEPS)
-    spots = (center + (start - center) * 1j ** (4 * sweep / math.tau * step / count) for step in range(count + 1))
-    return [(spot.real, spot.imag) for spot in spots]
-
-
-def _bezier(controls: list[Point]) -> list[Point]:
-    a, b, c, d = (complex(*point) for point in controls)
-    shares = (step / (4 * ARC_STEPS) for step in range(4 * ARC_STEPS + 1))
-    spots = ((1 - t) ** 3 * a + 3 * t * (1 - t) * ((1 - t) * b + t * c) + t**3 * d for t in shares)
-    return [(spot.real, spot.imag) for spot in spots]
-
-
-def _text(node: Node) -> Geometry:
-    if not child(node, "at"):  # a text box
-        return LineString(_path(node) or [_point(child(node, end)) for end in ("start", "end")]).envelope
-    lines = (node[1] if node[0] == "gr_text" else node[2]).split("\n")
-    size = max(map(_number, child(node, "effects", "font", "size") or [1.5]))
-    x, y = 1.2 * size * max(map(len, lines)), 1.7 * size * len(lines)
-    area = box(-x, -y, x, y) if child(node, "effects", "justify") else box(-x / 2, -y / 2, x / 2, y / 2)
-    return affinity.translate(affinity.rotate(area, _angle(node), origin=(0, 0)), *_point(child(node, "at")))
+def _position_text(node: Node, owner: Node) -> str:
+    """Return words that say where an item or its footprint lies, as KiCad shows it. They are empty if unknown."""
+    places = child(owner, "at"), *(child(node, name) for name in ("at", "start", "center")), child(node, "pts", "xy")
+    return next((f" near ({place[0]}, {place[1]}) mm" for place in places if place), "")
