@@ -94,6 +94,10 @@ def identify_traces(
     `standard` is what the Touchstone standard says. `stated`, from `--trace`, wins over it. So does a comment that
     lists the columns of an incomplete matrix: analysers save any single trace as a one-port.
     """
+    for line, text in header:
+        if len(standard) > 1 and re.match(r"(?i)\W*freq.*:mem", text):
+            cause = "it holds memory traces in the places of other S-parameters"
+            raise line_error(name, line, cause, "export the live traces alone, or export it as CSV")
     lists = (find_parameters(text) for _, text in reversed(header) if _COLUMN_LIST.match(text))
     listed = next((places for places in lists if len(places) == len(standard)), [])
     given = list(dict.fromkeys(each.place for each in stated if each.place))

@@ -238,7 +238,7 @@ def _combine_columns(columns: Sequence[_Column], warnings: list[str], name: str)
         warnings.append("A phase has no unit and stays within ±π, so it is taken to be in radians.")
         phase = TraceFormat.RADIANS
     degrees = np.degrees(angles) if phase is TraceFormat.RADIANS else angles
-    if form is TraceFormat.UNSTATED and not (form := _infer_format(values, has_phase=phase is not None)):
+    if form is TraceFormat.UNSTATED and not (form := _infer_format(title, values, has_phase=phase is not None)):
         place = parameter_names([columns[0].meaning.place or (1, 0)])
         way_out = f'say which, as in --trace "{place} dB" or --trace "{place} linear", or {_EXAMPLE}'
         raise line_error(name, line, f"the column {title!r} does not say whether it is in dB or linear", way_out)
@@ -252,11 +252,11 @@ def _combine_columns(columns: Sequence[_Column], warnings: list[str], name: str)
     return to_complex("ma", np.abs(values - 1) / (values + 1) if form is TraceFormat.SWR else values, degrees)
 
 
-def _infer_format(values: NDArray[np.float64], has_phase: bool) -> TraceFormat | None:
+def _infer_format(title: str, values: NDArray[np.float64], has_phase: bool) -> TraceFormat | None:
     """Return the format of a magnitude whose title gives none, or None if its values leave that open."""
     low, high = values[np.isfinite(values)].min(initial=np.inf), values.max()
     if _DECIBEL_RANGE[0] <= low < -_MAX_PASSIVE and high <= _DECIBEL_RANGE[1]:
         return TraceFormat.DECIBELS
-    if has_phase and low < 0:  # beside a phase it cannot be a real part
+    if low < 0 and (has_phase or "mag" in title.lower()):  # then it cannot be a real part
         return TraceFormat.DECIBELS
     return TraceFormat.LINEAR if has_phase and high <= _MAX_PASSIVE else None

@@ -126,7 +126,10 @@ def _start_table(above: Sequence[Row], row: Row, lines: Sequence[str], delimiter
             break
         for rank, is_axis in enumerate((is_frequency, frequency_unit)):
             axis = next((index for index, cell in enumerate(cells) if is_axis(cell)), None)
-            if axis is not None and sum(map(bool, cells)) > 1 and _is_data(row[1], axis):
+            if axis is None or sum(map(bool, cells)) < 2:
+                continue
+            lacks_only_frequency = not is_comment and sum(map(_is_number, row[1])) == len(cells) - 1 > 1
+            if _is_data(row[1], axis) or lacks_only_frequency:
                 candidates.append((is_comment, rank, gap, axis))
     if not candidates:
         return None

@@ -18,7 +18,7 @@ class TraceFormat(Enum):
 
     DERIVED = (
         "delay ohm ohms impedance admittance z resistance reactance capacitance inductance quality impulse step jx jb "
-        "mismatch dbuv"
+        "mismatch dbuv sec seconds ns ps"
     )
     SWR = "swr vswr"
     REAL = "re real"
@@ -27,7 +27,7 @@ class TraceFormat(Enum):
     DEGREES = "deg degree degrees"
     PHASE = "ang angle phase phas arg"  # in no stated unit
     LINEAR = "lin linear linmag mlin"
-    LOSS = "loss attenuation rl il"
+    LOSS = "loss attenuation rejection rl il"
     DECIBELS = "db log logm logmag mlog"
     UNSTATED = ""
 
@@ -89,7 +89,7 @@ def parse_title(title: str) -> ColumnMeaning:
     form = next((form for form in TraceFormat if words & set(form.value.split())), TraceFormat.UNSTATED)
     if qucs := re.match(r"([ri]) s\[", text):
         form = TraceFormat.REAL if qucs[1] == "r" else TraceFormat.IMAGINARY
-    elif form is TraceFormat.UNSTATED and re.search(r"\(mag\)|^mag[:(]", text):  # Keysight; R&S and HFSS
+    elif form is TraceFormat.UNSTATED and re.search(r"\(mag\)|^mag[:(]|[(\[]u[)\]]", text):  # Keysight; R&S and HFSS
         form = TraceFormat.LINEAR
     numbered = find_parameters(title)
     place = _place_from_words(text) if not numbered else numbered[0] if len(numbered) == 1 else None
@@ -115,7 +115,7 @@ def _place_from_words(text: str) -> Place | None:
     """Return the S-parameter that the trade's words stand for, such as S22 for "output return loss"."""
     if re.search(r"return|reflect|\brl\b", text):
         return (1, 1) if re.search(r"\bout(put)?\b|reverse|port ?2", text.replace("_", " ")) else (0, 0)
-    if re.search(r"insertion|transmission|attenuation|(?<![a-z])(gain|loss|il)(?![a-z])", text):
+    if re.search(r"insertion|transmission|attenuation|rejection|(?<![a-z])(gain|loss|il)(?![a-z])", text):
         return (0, 1) if "reverse" in text else (1, 0)
     return None
 

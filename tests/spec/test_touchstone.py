@@ -179,6 +179,9 @@ def test_tables_as_analysers_and_spreadsheets_export_them(read, table):
         (PLAIN + "\n".join(ROWS).replace("0.11", "0.12"), 10, "a second sweep"),
         ("Frequency,S21 (dB)\n" + "".join(f"{1.3e9 + n * 2e6:.2E},-{n}\n" for n in range(20)), 3, "rounded"),
         ("Freq (MHz),S21 (dB),S21 (dB)\n1,-2,-3\n2,-3,-4\n", 1, "hold different values"),
+        ("Freq (MHz),S11 (dB),S21 (dB)\nN/A,-2,-3\n2,-3,-4\n", 2, "'N/A' is not a number"),
+        ("# Hz S RI\n! freq re:Trc1_S21 im:Trc1_S21 re:Mem2_S21 im:Mem2_S21\n1 1 2 3 4\n2 1 2 3 5\n", 2, "memory"),
+        ("! DATA Freq,S21\n! DATA UNIT ns\nBEGIN\n1e9,-20\n2e9,-3\nEND\n", 1, "no S-parameter"),
         ("Freq (MHz),S21 linear\n1,-2\n2,-3\n", 1, "negative values"),
         ("Freq (MHz),S21,Phase\n1,2,0\n2,30,5\n", 1, "dB or linear"),
         ("Freq (MHz),S21\n1,-170\n2,175\n", 1, "dB or linear"),
@@ -241,6 +244,8 @@ def test_each_trace_of_a_table_goes_to_its_own_place(read, table):
         ("Freq (GHz),Return Loss\n1,20\n2,3\n", "S21"),
         ("Freq (GHz),Point,Level (dB)\n1,1,-20\n2,2,-3\n", "S21"),
         ("1e9,-20\n2e9,-3\n", "S21"),
+        ("freq[Hz];Trc1_S21[U];\n1e9;0.1;\n2e9;0.7;\n", None),
+        ("Freq (GHz),Rejection (dB)\n1,20\n2,3\n", None),
     ],
     ids=lambda value: repr(value)[:40],
 )
@@ -307,6 +312,10 @@ def test_a_solvers_port_impedances_are_taken_from_its_comments(read, z0):
     comments = [f"! Gamma 0 1 0 1\n! Port Impedance{a.real} {a.imag}\n! {b.real} {b.imag}" for a, b in z0]
     found = read("# Hz S RI\n" + "".join(f"{row}\n{comment}\n" for row, comment in zip(rows, comments, strict=True)))
     assert found.referred_to(50).s == pytest.approx((100 - np.eye(2) * (100 - z)) / (100 + z), abs=1e-5)
+
+
+def test_a_negative_magnitude_is_in_decibels_however_small(read):
+    assert read("Frequency,S21_Magnitude\n1e9,-0.2\n2e9,-0.5\n").s[0, 1, 0] == pytest.approx(0.97724, abs=1e-5)
 
 
 def test_a_tables_preamble_gives_its_impedance(read):
