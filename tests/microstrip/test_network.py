@@ -151,7 +151,7 @@ def test_a_sweep_gives_what_its_frequencies_give_a_few_at_a_time():
     layout, frequency = hairpins(BOARD), np.random.default_rng(3).permutation(np.linspace(0.2, 5, 400)) * GHZ
     swept = s_parameters(layout, frequency, 50)[::4]
     few_at_a_time = np.concatenate([s_parameters(layout, part, 50) for part in frequency[::4].reshape(-1, 10)])
-    assert np.abs(swept - few_at_a_time).max() < 2e-6
+    assert np.abs(swept - few_at_a_time).max() < 1e-8
     assert swept[:, 1, 0] == pytest.approx(few_at_a_time[:, 1, 0], rel=1e-3, abs=0)
 
 

@@ -28,10 +28,10 @@ MATRIX_ENTRIES = 32_000  # assembled at a time, so that they stay in the process
 FEWEST_REDUCED = 16  # fewer frequencies than this are quicker to solve in full
 SMALLEST_REDUCED = 40  # and so is a network with fewer unknowns
 BAND_POINTS = 128  # neighbouring frequencies that share one reduced basis
-FIRST_SNAPSHOTS, MORE_SNAPSHOTS = 4, 2  # solutions in full that start a basis, and that each further round adds
+FIRST_SNAPSHOTS, MORE_SNAPSHOTS = 5, 2  # solutions in full that start a basis, and that each further round adds
 # The squared residual, for a unit current into a port, estimates the error in S. It is held below an absolute limit,
 # and in the stop band below a share of the smallest port voltage.
-ABSOLUTE_ERROR, RELATIVE_ERROR = 2e-7, 2e-4
+ABSOLUTE_ERROR, RELATIVE_ERROR = 2e-10, 2e-4
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
