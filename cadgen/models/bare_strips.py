@@ -30,7 +30,6 @@ from cadgen.shapes.arrays import Reals
 Strips = tuple[tuple[float, float], ...]
 DIGITS = 11  # widths and gaps are rounded to so many decimals, so that equal ones share their blocks
 MAX_NODES, MAX_LEVELS = 400, 5
-NEAR_WALL = 1.0  # a strip's image counts as point charges if the wall is further off than this plus the strip's width
 ER_STEP = 1e-4  # relative, for the derivative by er
 
 
@@ -74,11 +73,8 @@ def moment_equations(
     spectrum = SpectralModes.for_region(span or strips[-1][1], thickness, lid, walled=span is not None)
     x, heights, charges, tests = _sample_on_grid(strips, row, spectrum.k[-1], fineness)
     count, size = charges.shape[1:3]
-    near_walls = (False, False)
-    if span:
-        near_walls = (strips[0][0] < NEAR_WALL + row[0].width, span - strips[-1][1] < NEAR_WALL + row[-1].width)
-    blocks = _far_blocks(x, heights, charges, tests, wall_images(x, span, near_walls) if span else spectrum.far)
-    _add_near_blocks(blocks, strips, row, span or 0.0, near_walls)
+    blocks = _far_blocks(x, heights, charges, tests, wall_images(x, span) if span else spectrum.far)
+    _add_near_blocks(blocks, strips, row, span)
     direct, image, air_direct = blocks.reshape(3, count * size, -1)
 
     weights = np.concatenate([tests[1:2], charges[1:2], tests[2:], charges[2:]])
@@ -116,9 +112,7 @@ def _sample_on_grid(
     return x + np.array(strips)[:, :1], heights, charges.swapaxes(0, 1), tests.swapaxes(0, 1)
 
 
-def _add_near_blocks(
-    blocks: Reals, strips: Strips, row: Sequence[StripBasis], span: float, near_walls: tuple[bool, bool]
-) -> None:
+def _add_near_blocks(blocks: Reals, strips: Strips, row: Sequence[StripBasis], span: float | None) -> None:
     """Add the exactly integrated blocks: each strip with itself, with its neighbours, and with its image in a near
     wall.
     """
@@ -129,8 +123,8 @@ def _add_near_blocks(
             there, back = neighbour_blocks(row[index - 1], gap, own)
             blocks[:, index - 1, :, index] += there
             blocks[:, index, :, index - 1] += back
-    for index, wall in ((0, 0.0), (-1, span)):
-        if near_walls[index]:
+    if span:
+        for index, wall in ((0, 0.0), (-1, span)):
             blocks[:, index, :, index] += wall_image_block(row[index], round(wall - strips[index][0], DIGITS))
 
 

@@ -17,25 +17,14 @@ from cadgen.models.panels import ACROSS, Panels, potential, strip_panels
 from cadgen.shapes.arrays import Reals
 
 SHEET = 1e-3  # substrate heights: the thickness given to a sheet here, since a true sheet's loss is infinite
-# The corners' correction changes slowly, so it is interpolated between widths and thicknesses in these ratios.
-WIDTH_RATIO, THICKNESS_RATIO = 1.5, 1.2
+WIDTH_RATIO = 1.5  # the corners' correction changes slowly, so it is interpolated between widths in this ratio
 
 
 def face_weights(width: float, thickness: float, fineness: int) -> Reals:
     """Return [2, panel]: the weights of a panel's squared current in the loss of the underside, and of the rest."""
-    thicknesses = _bracket(thickness, THICKNESS_RATIO) if thickness else [(0.0, 1.0)]
-    corrections = [
-        across * up * _corner_correction(near_width, near_thickness, fineness)
-        for near_width, across in _bracket(width, WIDTH_RATIO)
-        for near_thickness, up in thicknesses
-    ]
-    return _uncorrected_weights(width, thickness, fineness) * np.sum(corrections, axis=0)[:, None]
-
-
-def _bracket(value: float, ratio: float) -> list[tuple[float, float]]:
-    """Return the two powers of `ratio` around `value`, each with its weight in a linear interpolation by logarithms."""
-    power, part = divmod(math.log(value, ratio), 1)
-    return [(ratio**power, 1 - part), (ratio ** (power + 1), part)]
+    rung, part = divmod(math.log(width, WIDTH_RATIO), 1)
+    below, above = (_corner_correction(WIDTH_RATIO**power, thickness, fineness) for power in (rung, rung + 1))
+    return _uncorrected_weights(width, thickness, fineness) * (below + (above - below) * part)[:, None]
 
 
 def _uncorrected_weights(width: float, thickness: float, fineness: int) -> Reals:

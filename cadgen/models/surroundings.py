@@ -128,11 +128,11 @@ def _gauss(count: int) -> tuple[Reals, Reals]:
     return np.polynomial.legendre.leggauss(count)
 
 
-def wall_images(x: Reals, span: float, near_walls: tuple[bool, bool]) -> Reals:
+def wall_images(x: Reals, span: float) -> Reals:
     """Return the potential [source, point] of the images, in walls at 0 and `span`, of unit charges at x[strip, node].
 
-    Where `near_walls` says so, the first or the last strip's own image in the wall beside it is left out, because it is
-    too near to count as points.
+    The first and the last strip's own images in the walls beside them are left out, because they may be too near to
+    count as points.
     """
     count, angle = x.shape[1], x.ravel() * (math.pi / (2 * span))
     mixed, apart = np.outer(np.sin(angle), np.cos(angle)), np.subtract.outer(angle, angle)
@@ -140,10 +140,8 @@ def wall_images(x: Reals, span: float, near_walls: tuple[bool, bool]) -> Reals:
     np.fill_diagonal(repeated, 1.0)
     np.fill_diagonal(apart, 1.0)
     ratio = (mixed + mixed.T) * apart / repeated * (2 * span / math.pi)
-    if near_walls[0]:
-        ratio[:count, :count] /= np.add.outer(x[0], x[0])
-    if near_walls[1]:
-        ratio[-count:, -count:] /= 2 * span - np.add.outer(x[-1], x[-1])
+    ratio[:count, :count] /= np.add.outer(x[0], x[0])
+    ratio[-count:, -count:] /= 2 * span - np.add.outer(x[-1], x[-1])
     return np.log(ratio) / math.tau
 
 

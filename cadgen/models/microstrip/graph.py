@@ -63,7 +63,7 @@ def graph_of(layout: Layout) -> Graph:
     for trace, (first, last) in zip(layout.traces, ends, strict=True):
         axis = int(first[0] == last[0])
         low, high = sorted((first[axis], last[axis]))
-        across, width = first[1 - axis], round((trace.width - 2 * layout.over_etch) / STEP) * STEP
+        across, width = first[1 - axis], trace.width - 2 * layout.over_etch
         cuts = sorted(mark for mark in marks if mark[1 - axis] == across and low <= mark[axis] <= high)
         for start, end in pairwise(cuts):
             joints[start].append(RunEnd(len(runs), axis, 1, width))

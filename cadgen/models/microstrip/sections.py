@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cadgen.models.copper import surface_impedances
-from cadgen.models.cross_section import GRID, solve
+from cadgen.models.cross_section import solve
 from cadgen.models.dispersion import dispersed_eeff
 from cadgen.models.microstrip.graph import STEP, Run
 from cadgen.shapes.arrays import Complexes, Reals
@@ -106,23 +106,27 @@ def _modes_of_cuts(stackup: Stackup, walls: tuple[float, float], cuts: list[list
     fullest_first = sorted(rows, key=len, reverse=True)
     for row in rows:
         whole = next(filter(set(row).issubset, fullest_first))
-        yield _line_modes(stackup, _edges_between_walls(stackup, walls, whole), tuple(map(whole.index, row)))
+        steps = _edges_between_walls(stackup, walls, whole)
+        # Without a lid a far wall is still felt a little, so only rows between the same walls share a solution.
+        if not stackup.lid and (own := _edges_between_walls(stackup, walls, row))[-1] != steps[-1]:
+            whole, steps = row, own
+        yield _line_modes(stackup, steps, tuple(map(whole.index, row)))
 
 
 @lru_cache(maxsize=64)
 def _edges_between_walls(
     stackup: Stackup, walls: tuple[float, float], row: tuple[tuple[float, float], ...]
 ) -> tuple[int, ...]:
-    """Return the edges of (centre, width) strips, and then the right wall, in steps of GRID from the left wall.
+    """Return the edges of (centre, width) strips, and then the right wall, in steps of STEP from the left wall.
 
     A wall too far off to be felt is brought closer, so that strips in different places share one solution.
     """
-    far = round((2.5 * (stackup.lid + stackup.height) if stackup.lid else 25 * stackup.height) / STEP) * STEP
+    far = 2.5 * (stackup.lid + stackup.height) if stackup.lid else 25 * stackup.height
     edges = [centre + side * width for centre, width in row for side in (-0.5, 0.5)]
     if any(right - left < 2 * STEP for left, right in pairwise(edges)):
         raise SpecError("dimensions", "two strips would touch, or one be etched away", "unpin the last one")
     left, right = max(edges[0] - far, walls[0]), min(edges[-1] + far, walls[1])
-    return tuple(round((x - left) / GRID) for x in (*edges, right))
+    return tuple(round((x - left) / STEP) for x in (*edges, right))
 
 
 def propagation(modes: LineModes, stackup: Stackup, frequency: Reals) -> tuple[Complexes, Complexes]:
@@ -160,7 +164,7 @@ def mode_admittances(lines: SectionedLines, stackup: Stackup, frequency: Reals) 
 @lru_cache(maxsize=1024)
 def _line_modes(stackup: Stackup, steps: tuple[int, ...], subset: tuple[int, ...]) -> LineModes:
     """Solve a subset of a row of strips for its modes. `steps` come from `_edges_between_walls`."""
-    *edges, span = (step * GRID for step in steps)
+    *edges, span = (step * STEP for step in steps)
     strips = tuple(zip(edges[::2], edges[1::2], strict=True))
     section = solve(stackup, strips, (0.0, span), subset=subset)
     root = np.linalg.cholesky(section.capacitance)
