@@ -1,6 +1,7 @@
 """Run KiCad's checks on the boards of circuits: python -m benchmarks.circuit_boards [COUNT [SEED]]
 
-The circuits in designs/ come first, then COUNT seeded random specs. If a seed is given, designs/ is left out.
+Without arguments it checks the circuits in designs/ and random specs from two seeds, and writes the manual's table.
+With arguments it checks only COUNT random specs from that seed, and writes nothing.
 """
 
 from __future__ import annotations
@@ -11,8 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 
 import cadgen
@@ -28,8 +29,10 @@ from cadgen.spec.errors import SpecError
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.check import check_etching
 from tests.circuits.specs import random_keys
+from tools.pages import publish, table
 
 ROOT = Path(__file__).resolve().parent.parent
+COUNT = 30  # random specs for each seed
 VALUE_TOLERANCE = 0.005  # a value on the schematic has three digits
 _QUANTITIES = {"R": units.RESISTANCE, "C": units.CAPACITANCE, "L": units.INDUCTANCE}
 
@@ -126,9 +129,10 @@ def _value_matches(text: str, letter: str, value: float) -> bool:
     return ends[0] * (1 - VALUE_TOLERANCE) <= value <= ends[-1] * (1 + VALUE_TOLERANCE)
 
 
-def main(count: int = 30, seed: int | None = None) -> int:
+def count_sound_boards(designs: Iterable[Design]) -> tuple[int, int]:
+    """Print a line for each design's board, and return how many have no fault and how many there are."""
     kicad, faulty, total = find_kicad(), 0, 0
-    for design in chain(examples() if seed is None else (), islice(random_designs(seed or 1), count)):
+    for design in designs:
         start = time.process_time()
         pcb, schematic = describe(design)
         seconds = time.process_time() - start
@@ -142,8 +146,17 @@ def main(count: int = 30, seed: int | None = None) -> int:
         size = f"{len(design.shape.parts):2} parts {1e3 * design.size[0]:4.0f} x {1e3 * design.size[1]:3.0f} mm"
         print(f"{total:2} {what} {size} {seconds:4.1f} s {len(found)} faults{tracks}", *found, sep="\n    ", flush=True)
         faulty, total = faulty + bool(found), total + 1
-    print(f"{faulty} of {total} boards have a fault")
-    return int(faulty > 0)
+    return total - faulty, total
+
+
+def main(count: int | None = None, seed: int = 1) -> int:
+    samples = {} if count else {"the circuits in `designs/`": examples()}
+    for each in (seed,) if count else (1, 2):
+        samples[f"{count or COUNT} random specs, seed {each}"] = islice(random_designs(each), count or COUNT)
+    results = {name: count_sound_boards(designs) for name, designs in samples.items()}
+    rows = [(name, f"{sound} of {total}") for name, (sound, total) in results.items()]
+    publish("circuit-boards", table(("boards", "without any violation"), rows), write=not count)
+    return int(any(sound < total for sound, total in results.values()))
 
 
 if __name__ == "__main__":

@@ -9,10 +9,12 @@ from shapely import box
 from benchmarks.as_routed import departure
 from benchmarks.circuit_boards import export_netlist, find_faults, netlist_differences, random_designs
 from cadgen.board.artwork import area_of, layer_area
+from cadgen.board.circuit.captions import add_captions
 from cadgen.board.export import board_files, describe
 from cadgen.board.geometry import mm, mm_box, union
-from cadgen.board.pcb import BOTTOM, GROUND
+from cadgen.board.pcb import BOTTOM, GROUND, Line, Pcb
 from cadgen.report.spice import netlist
+from cadgen.spec.board import Board
 from tests.circuits.specs import KINDS
 
 WALLED = {**KINDS["two traps"], "parts": {"walls": True}}
@@ -97,3 +99,12 @@ def test_the_housing_closes_over_the_parts_and_touches_only_ground(keys, style, 
         pockets = union(box(*one.low[:2], *one.high[:2]) for one in body.pockets if one.name == "lead room")
         assert pockets.buffer(-0.3).contains(live(BOTTOM))
         assert layer_area(pcb, "B.Mask").contains(mm_box(plan.label))
+
+
+@pytest.mark.parametrize("blocked", [False, True])
+def test_a_caption_avoids_a_track_unless_it_has_no_other_place(blocked):
+    track = Line("F.Cu", ((0, 11.8), (20, 11.8)), 0.5, "A")
+    pcb = Pcb(board=Board(), outline=box(0, 0, 20, 20), lines=(track,))
+    room = box(0, 11, 20, 12.5) if blocked else pcb.outline
+    _, (caption,) = add_captions(pcb, [("C1", box(8, 9, 12, 11))], room)
+    assert caption.intersects(area_of(track)) == blocked

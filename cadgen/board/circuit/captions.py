@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 import shapely
 from shapely import Geometry, Polygon, box
 
-from cadgen.board.artwork import layer_polygons
+from cadgen.board.artwork import area_of, layer_polygons
 from cadgen.board.geometry import mm, union
 from cadgen.board.label import TEXT_HEIGHT
 from cadgen.board.lettering import draw_text, text_width
-from cadgen.board.pcb import Fill, Pcb
+from cadgen.board.pcb import TOP, Fill, Pcb
 
 MARGIN = 0.15  # around a text
 STRIDE = 0.5  # between the positions that are tried along a side
+ON_TRACK_COST = 100.0  # above every other cost: a text lies on a track only if it would otherwise be left out
 Bounds = tuple[float, float, float, float]
 
 
@@ -32,6 +33,8 @@ def add_captions(
     vias = (shapely.Point(via.at).buffer(via.drill / 2) for via in pcb.vias)
     areas = [area for _, area in texts]
     taken = shapely.STRtree([*areas, *layer_polygons(pcb, "F.Mask"), *layer_polygons(pcb, "F.SilkS"), *vias])
+    tracks = [area_of(line) for line in pcb.lines if line.layer == TOP]
+    copper = shapely.STRtree([*tracks, *(fill.area for fill in pcb.fills if fill.layer == TOP)])
     shapely.prepare(room)
     inks: list[Geometry] = []
     frames: list[Polygon] = []
@@ -47,7 +50,8 @@ def add_captions(
             if (horizontal and angle) or not room.covers(frame) or len(taken.query(frame, "intersects")):
                 continue
             if not shapely.intersects(frames, frame).any():
-                whole = round(cost + _ambiguity_cost(frame, area, others), 4)
+                on_track = len(copper.query(frame.buffer(-MARGIN), "intersects")) > 0
+                whole = round(cost + _ambiguity_cost(frame, area, others) + ON_TRACK_COST * on_track, 4)
                 best = best if best and best[0] <= whole else (whole, frame, angle)
         if best:
             inks.append(draw_text(text, height, best[1].centroid.coords[0], best[2]))
