@@ -13,11 +13,12 @@ import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 from pathlib import Path, PurePosixPath
 
-from shapely import Geometry, Polygon
+from shapely import Geometry, union_all
 
-from cadgen.board.geometry import polygons, union
+from cadgen.board.geometry import polygons
 from cadgen.board.gerber_reading import drilled_area, gerber_area
 from cadgen.board.kicad.reading import MAX_BYTES
 from cadgen.board.kicad.rule_checks import Violation
@@ -42,7 +43,7 @@ class FabFileChecker:
         for name, content in plot.items():
             if layer := _layer_of(name):
                 area = self._read_area(layer == HOLES, content)
-                self._expected[layer] = self._expected.get(layer, Polygon()) | area
+                self._expected[layer] = self._expected[layer] | area if layer in self._expected else area
 
     def check(self, path: Path, shown_as: str) -> list[Violation]:
         """Return what is wrong with a folder or a zip of fab files. The messages call it `shown_as`."""
@@ -76,7 +77,7 @@ class FabFileChecker:
             groups = [names] if layer == HOLES else [[name] for name in names]
             for group in groups:
                 if group and all(name in areas for name in group):
-                    difference = self._find_difference(union(areas[name] for name in group), expected)
+                    difference = self._find_difference(union_all([areas[name] for name in group]), expected)
                     if difference is not None:
                         what = "The drill files" if layer == HOLES else group[0]
                         text = f"{what} in {shown_as} and the KiCad board differ; plot the board from KiCad again"
@@ -130,7 +131,10 @@ def _read_area(is_drill_file: bool, content: bytes) -> Geometry:
 
 def _find_difference(found: Geometry, expected: Geometry) -> Geometry | None:
     """Return the largest area in which two layers differ by more than the tolerance, or None if they agree."""
-    return max(polygons((found ^ expected).buffer(-TOLERANCE / 2)), key=lambda piece: piece.area, default=None)
+    # Each is grown to cover the other. Shrinking their exclusive or instead takes minutes, as it is all slivers.
+    pairs = permutations(area.simplify(TOLERANCE / 10) for area in (found, expected))
+    excess = [piece for one, other in pairs for piece in polygons(one - other.buffer(TOLERANCE, quad_segs=2))]
+    return max(excess, key=lambda piece: piece.area, default=None)
 
 
 def _check_job_files(files: FabFiles, shown_as: str) -> Iterator[Violation]:

@@ -10,10 +10,10 @@ from typing import Any
 
 from gerbonara import ExcellonFile, GerberFile, graphic_primitives
 from gerbonara.utils import MM
-from shapely import Geometry, LineString, Polygon
+from shapely import Geometry, LineString, Polygon, union_all
 from shapely import Point as Dot
 
-from cadgen.board.geometry import arc_points, enclosed_area, union
+from cadgen.board.geometry import arc_points, enclosed_area
 from cadgen.shapes.plane import Point
 
 
@@ -34,7 +34,7 @@ def _read_area(file_type: Any, text: str) -> Geometry:
         with warnings.catch_warnings(action="ignore"):  # of deprecated commands, which KiCad also writes
             primitives = [part for item in file_type.from_string(text).objects for part in item.to_primitives(MM)]
         for dark, group in groupby(primitives, key=lambda primitive: primitive.polarity_dark):
-            drawn = union(map(_primitive_area, group))
+            drawn = union_all([*map(_primitive_area, group)])  # off the nanometre grid, which is much quicker
             area = area | drawn if dark else area - drawn
     except Exception as error:  # gerbonara has no exception of its own, and raises many kinds on damaged text
         raise ValueError(" ".join(str(error).split())[:120]) from error

@@ -75,4 +75,8 @@ def test_a_finger_that_is_20_micrometres_longer_and_a_wider_drill_make_the_files
     }
     assert found.keys() == {"fingers-F_Cu.gbr", "The drill files"}
     copper = found["fingers-F_Cu.gbr"]
-    assert (copper.rule, copper.x_mm, copper.y_mm) == ("fab_file_stale", pytest.approx(47), pytest.approx(42.99))
+    assert (copper.rule, copper.x_mm, copper.y_mm) == (
+        "fab_file_stale",
+        pytest.approx(47),
+        pytest.approx(42.99, abs=0.01),
+    )
