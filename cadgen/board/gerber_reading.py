@@ -13,7 +13,7 @@ from gerbonara.utils import MM
 from shapely import Geometry, LineString, Polygon, union_all
 from shapely import Point as Dot
 
-from cadgen.board.geometry import arc_points, enclosed_area
+from cadgen.board.geometry import arc_points, enclosed_area, union
 from cadgen.shapes.plane import Point
 
 
@@ -38,7 +38,7 @@ def _read_area(file_type: Any, text: str) -> Geometry:
             area = area | drawn if dark else area - drawn
     except Exception as error:  # gerbonara has no exception of its own, and raises many kinds on damaged text
         raise ValueError(" ".join(str(error).split())[:120]) from error
-    return area
+    return union([area])  # snapping to the grid closes the slivers that rounding has left
 
 
 def _primitive_area(primitive: Any) -> Geometry:
