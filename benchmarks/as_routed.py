@@ -12,12 +12,12 @@ from shapely import LineString, Point
 
 from cadgen.board.pcb import Line, Pcb
 from cadgen.design.result import Design
-from cadgen.design.sampling import decibels, within
 from cadgen.models import wheeler
 from cadgen.models.circuit.analysis import scattering
 from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH, Circuit, Parasitics, Part
 from cadgen.shapes.laminate import stackup_of
 from cadgen.spec.constants import C0, MM
+from cadgen.synthesis.levels import decibels, in_bands
 
 TOUCH = 0.45  # mm: ends that are nearer than this are joined
 
@@ -26,7 +26,7 @@ def departure(design: Design, pcb: Pcb) -> tuple[float, float, float]:
     """Return three figures of the pass band, in dB: the largest change of S21 by routing, and the worst return loss as
     predicted and as routed.
     """
-    frequency = design.frequency[within(design.frequency, design.target.passbands)]
+    frequency = design.frequency[in_bands(design.frequency, design.target.passbands)]
     frequency = frequency[:: 1 + len(frequency) // 100]
     plain, routed = (
         decibels(scattering(circuit, frequency)) for circuit in (design.shape, with_routed_traces(design, pcb))

@@ -22,12 +22,12 @@ import cadgen
 from benchmarks.machine import processor
 from benchmarks.simulated_bench import as_made, bare_folder, on_the_bench, saved
 from cadgen.design.result import Design
-from cadgen.design.sampling import across, skirts
+from cadgen.design.sampling import band_points, skirt_band
+from cadgen.design.tolerance.deviation import DeviationModel, centre_or_cutoff
 from cadgen.fullwave.planar import analyse
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.compare import Compared
 from cadgen.workflows.compare.measured import figures_in
-from cadgen.workflows.deviation import Deviating, place_of
 from tools.pages import publish, signed, table
 
 PRINTED = ("hairpin", "edge-coupled", "interdigital", "stub-lowpass", "stub-notch")
@@ -54,8 +54,10 @@ def diagnose(design: Design, faults: dict[str, float], seed: int = 1, nanovna: b
 def _full_wave_frequency(design: Design, er: float, etch: float) -> float:
     """Return the centre or cutoff frequency of the design's copper at this εr and over-etch, by full-wave analysis."""
     layout = replace(design.shape, stackup=replace(design.shape.stackup, er=er), over_etch=etch)
-    frequency = np.linspace(*skirts(design.target), 801)
-    return place_of(figures_in(design, frequency, analyse(layout, frequency, fineness=1.3, estimate_error=False).s))
+    frequency = np.linspace(*skirt_band(design.target), 801)
+    return centre_or_cutoff(
+        figures_in(design, frequency, analyse(layout, frequency, fineness=1.3, estimate_error=False).s)
+    )
 
 
 def second_board_tables() -> Iterator[tuple[str, str]]:
@@ -89,7 +91,7 @@ def interval_tables(trials: int) -> Iterator[tuple[str, str]]:
     random, held, errors, unexplained = np.random.default_rng(0), [], [], 0
     for design in map(design_example, PRINTED):
         for trial in range(trials):
-            faults = {each.name: each.tolerance * random.uniform(-1, 1) for each in Deviating(design).variations}
+            faults = {each.name: each.tolerance * random.uniform(-1, 1) for each in DeviationModel(design).variations}
             report = diagnose(design, faults, trial, nanovna=bool(trial % 2)).report
             unexplained += not report["explained"]
             told = [cause for cause in report["causes"] if cause["deviation"] is not None]
@@ -105,9 +107,9 @@ def interval_tables(trials: int) -> Iterator[tuple[str, str]]:
     yield "diagnosis-intervals", table(("what", "result"), rows)
 
 
-def return_loss(made: Deviating, deviation: np.ndarray) -> float:
+def return_loss(made: DeviationModel, deviation: np.ndarray) -> float:
     """Return the worst return loss (dB) in the pass band of the filter with these deviations."""
-    s = made.response(deviation, across(made.design.target.matched[0], 41))
+    s = made.response(deviation, band_points(made.design.needs.matched[0], 41))
     return float(-20 * np.log10(np.abs(s[:, 0, 0]).max()))
 
 
@@ -119,7 +121,7 @@ def tuning_tables(trials: int) -> Iterator[tuple[str, str]]:
     random = np.random.default_rng(0)
     rows = []
     for topology in TUNED:
-        made = Deviating(design_example(topology))
+        made = DeviationModel(design_example(topology))
         names, center = [each.name for each in made.variations], np.array([made.design.target.center])
         phase = [
             np.angle(made.response(made.only(index, by), center)[0, 1, 0]) for index, by in enumerate(made.tolerances)

@@ -13,10 +13,10 @@ import numpy as np
 
 import cadgen
 from benchmarks.sample import label, specs
-from cadgen.design.figures import figures_of
+from cadgen.design.figures import response_figures
 from cadgen.design.microstrip.trust import thickness
 from cadgen.design.result import Design, Figures
-from cadgen.design.sampling import skirts
+from cadgen.design.sampling import skirt_band
 from cadgen.fullwave.planar import analyse
 from cadgen.models.microstrip import s_parameters
 from tools.pages import bold_if, publish, table
@@ -38,14 +38,14 @@ class Errors:
 def errors(design: Design) -> Errors:
     """Analyse the design's copper with both models, and return the fast model's errors."""
     target = design.target
-    low, high = skirts(target)
+    low, high = skirt_band(target)
     frequency = np.linspace(0.95 * low, 1.05 * high, 1201)
     frequency = np.unique(
         [*frequency, *(edge for band in target.passbands for edge in band if target.kind == "bandstop")]
     )
     full_wave = analyse(design.shape, frequency, impedance=design.spec.impedance, estimate_error=False).s
     fast, full = (
-        figures_of(frequency, s, target)
+        response_figures(frequency, s, design.needs)
         for s in (s_parameters(design.shape, frequency, design.spec.impedance), full_wave)
     )
 

@@ -15,6 +15,7 @@ from pathlib import Path
 import cadgen
 from benchmarks.machine import processor
 from benchmarks.sample import label, specs
+from cadgen.spec.notices import NoticeCode
 from tools.pages import publish, table
 
 
@@ -36,7 +37,7 @@ def main(count: int = 200, seed: int = 7, builds: int = 20, *, write: bool = Fal
             if not check.ok:
                 print(f"{label(keys)}: {check.name} is {check.got}; {check.advice}", flush=True)
         for warning in design.warnings:
-            if "wide at" in warning:
+            if warning.code is NoticeCode.WIDE_PASS_BAND:
                 outcomes["too wide"] += 1
                 print(f"{label(keys)}: {warning}", flush=True)
     seconds.sort()

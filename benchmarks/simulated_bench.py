@@ -9,13 +9,13 @@ import numpy as np
 import skrf
 
 from cadgen.design.result import Design
+from cadgen.design.tolerance.deviation import DeviationModel, shifted_skirt_band
 from cadgen.fullwave.planar import analyse
 from cadgen.report.touchstone import touchstone_text
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
 from cadgen.workflows.compare.bench import reach_of
 from cadgen.workflows.design import report_of
-from cadgen.workflows.deviation import Deviating, around
 from cadgen.workflows.documents import json_text
 from cadgen.workflows.install import install
 
@@ -33,10 +33,10 @@ def as_made(design: Design, faults: Mapping[str, float], points: int = 401) -> t
 
     A printed filter is analysed by the full-wave solver, on a finer mesh than `compare` uses.
     """
-    made = Deviating(design)
+    made = DeviationModel(design)
     assert faults.keys() <= {each.name for each in made.variations}
     deviation = np.array([faults.get(each.name, 0.0) for each in made.variations])
-    frequency = np.linspace(*around(design.target, reach_of(design)), points)
+    frequency = np.linspace(*shifted_skirt_band(design.target, reach_of(design)), points)
     if isinstance(design.shape, Layout):
         return frequency, analyse(made.shape(deviation), frequency, fineness=1.3, estimate_error=False).s
     return frequency, made.response(deviation, frequency)[:, :2, :2]

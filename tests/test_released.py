@@ -8,7 +8,7 @@ import pytest
 import cadgen
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import read_folder
-from tools.record_release import RECORDS, fields, public_names
+from tools.record_release import RECORDS, SHAPES, fields, measures, public_names
 
 each_release = pytest.mark.parametrize("record", sorted(RECORDS.glob("*.*")), ids=lambda path: path.name)
 
@@ -23,12 +23,13 @@ def test_no_name_is_gone(record):
 
 
 @each_release
-def test_the_stored_spec_and_dimensions_of_every_topology_can_be_drawn(record, tmp_path):
+def test_the_stored_spec_and_dimensions_of_every_topology_give_the_same_copper_solids_or_parts(record, tmp_path):
+    shapes = json.loads((SHAPES / f"{record.name}.json").read_text(encoding="utf-8"))
     for name, stored in json.loads((record / "designs.json").read_text(encoding="utf-8")).items():
         (tmp_path / "spec.toml").write_text(stored["spec"], encoding="utf-8")
         spec = cadgen.load(tmp_path / "spec.toml")
         assert spec.topology == name
-        assert find_topology(name).shape(stored["values"], spec) is not None
+        assert measures(find_topology(name).shape(stored["values"], spec)) == shapes[name], name
 
 
 @each_release

@@ -14,17 +14,21 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import typer
 from pydantic import BaseModel
 
 import cadgen
 from cadgen.cli.main import COMMANDS, app_for
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.layout import Layout
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
 from cadgen.spec.files import dumps
 from cadgen.topologies.registry import topologies
 
 RECORDS = Path(__file__).resolve().parent.parent / "tests" / "released"
+SHAPES = RECORDS / "shapes"  # for each release, what its stored designs are made to
 SMALL: dict[str, Any] = {"topology": "stub-lowpass", "cutoff": "2.4 GHz", "edges": "3 dB", "order": 3}
 SMALL |= {"points": 41, "housing": {"style": "none"}}
 KEPT = ("spec.toml", "report.json", ".cadgen.json", "*.s2p", "kicad/*.kicad_pcb")  # what later commands read
@@ -48,6 +52,31 @@ def public_names() -> set[str]:
     for table in (presets.substrates, presets.fabs, presets.finishes, connectors):
         names.update(f"{table.__name__} {name}" for name in table())
     return names
+
+
+def measures(shape: Any) -> dict[str, Any]:
+    """Return what a shape is made to, in millimetres: a board's copper and vias, metalwork's solids, or the parts."""
+
+    def in_mm(lengths: Any) -> Any:
+        return (1e3 * np.array(lengths, float)).round(4).tolist()
+
+    if isinstance(shape, Layout):
+        vias = sorted((via.x, via.y, via.drill) for via in shape.vias)
+        chips = [chip.capacitance for chip in shape.chips]
+        return {"copper": [in_mm(polygon) for polygon in shape.copper], "vias": in_mm(vias), "chips": chips}
+    if isinstance(shape, Cavity):
+        coils = [helix.coil for helix in shape.helices]
+        return {
+            "box": in_mm([shape.box.length, shape.box.width, shape.box.height]),
+            "rods": in_mm([(rod.x, rod.length, rod.width, rod.thickness) for rod in shape.rods]),
+            "helices": in_mm([(coil.radius, coil.rise, coil.length, *coil.end) for coil in coils]),
+            "windows": in_mm([(window.x, window.bottom) for window in shape.apertures]),
+            "feeds": in_mm([(*feed.wire.start, *feed.wire.end, feed.wire.length) for feed in shape.feeds]),
+        }
+    totals: dict[str, float] = {}
+    for part in (part for part in shape.wired().parts if part.element):
+        totals[part.element] = totals.get(part.element, 0.0) + part.value
+    return {"elements": {name: [shape.part(name).kind, float(f"{value:.6g}")] for name, value in totals.items()}}
 
 
 def fields(document: Any, path: str = "") -> set[str]:
@@ -83,10 +112,12 @@ def main() -> None:
     record = RECORDS / cadgen.__version__
     record.mkdir(parents=True)
     (record / "names.txt").write_text("\n".join(sorted(public_names())) + "\n", encoding="utf-8")
-    designs = {}
+    designs, shapes = {}, {}
     for topology in topologies():
         design = cadgen.design(cadgen.Spec(topology=topology.name, **tomllib.loads(topology.example)))
         designs[topology.name] = {"spec": dumps(design.spec), "values": design.values}
+        shapes[topology.name] = measures(design.shape)
+    (SHAPES / f"{record.name}.json").write_text(json.dumps(shapes) + "\n", encoding="utf-8")
     (record / "designs.json").write_text(json.dumps(designs, indent=1) + "\n", encoding="utf-8")
     built = cadgen.build(cadgen.Spec(**SMALL), record / "whole").path
     for path in (found for pattern in KEPT for found in built.glob(pattern)):

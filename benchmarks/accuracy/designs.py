@@ -16,13 +16,13 @@ from benchmarks.accuracy.gerbers import exported_layout
 from benchmarks.accuracy.subject import ResponseFigures, Subject, extrapolate
 from benchmarks.openems.model import without_inductance
 from benchmarks.openems.run import CACHE
-from cadgen.design.sampling import decibels, within
 from cadgen.fullwave.planar.outline import features, joined_copper
 from cadgen.report.plot import plain_style, png_of
 from cadgen.shapes.arrays import Complexes
+from cadgen.synthesis.levels import decibels, in_bands
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import BuildFolder, read_folder
-from cadgen.workflows.verified import target_of
+from cadgen.workflows.stored import load_problem
 from tools.pages import PICTURES, bold_if, table
 
 SCALES = (1.4, 1.0, 0.7)
@@ -75,7 +75,7 @@ def build_and_read_back(topology: str) -> tuple[BuildFolder, Subject]:
     if not folder.exists():
         cadgen.build(spec_of(topology), folder)
     build = read_folder(folder)
-    target, layout = target_of(build), exported_layout(folder, build.stem, build.shape())
+    target, layout = load_problem(build).target, exported_layout(folder, build.stem, build.shape())
     reach = 1 + 2 * (target.high - target.low) / target.center
     kind, band = {
         "lowpass": ("lowpass", (0.01 * target.high, 1.6 * target.high)),
@@ -150,10 +150,11 @@ def _fast_model_row(each: SolverResults) -> list[str]:
 
 def _refined_row(each: SolverResults) -> list[str]:
     """Return the row that judges the refined design by openEMS, against what was asked."""
-    target, frequency = target_of(each.build), each.subject.frequencies
+    problem = load_problem(each.build)
+    target, frequency = problem.target, each.subject.frequencies
     centres = [_centre(each.subject, s) for s in each.openems]
     mismatch = np.abs(each.openems[-1][:, (0, 1), (0, 1)]).max(axis=1)
-    return_loss = -decibels(mismatch[within(frequency * target.center / centres[-1], target.matched)]).max()
+    return_loss = -decibels(mismatch[in_bands(frequency * target.center / centres[-1], problem.needs.matched)]).max()
     return [
         each.subject.name,
         each.build.spec.board.substrate,

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 
 from benchmarks.accuracy.cells import megahertz, percent_error
 from benchmarks.accuracy.subject import ResponseFigures, Subject, extrapolate
-from cadgen.design.sampling import decibels
 from cadgen.report.plot import plain_style, png_of
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.synthesis.levels import decibels
 from cadgen.workflows.case import read_case
 from tools.pages import PICTURES, bold_if, table
 

@@ -13,11 +13,11 @@ import numpy as np
 from benchmarks.openems.lines import CellSizes
 from benchmarks.openems.run import CACHE
 from benchmarks.openems.solve import Solution, solve
-from cadgen.design.sampling import decibels
 from cadgen.fullwave.planar import Analysis, analyse
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import C0
+from cadgen.synthesis.levels import decibels
 from cadgen.synthesis.prototypes import HALF_POWER_DB
 from cadgen.workflows.case import case_figures
 

@@ -18,7 +18,7 @@ from cadgen import Spec
 from cadgen.fullwave.cavity import Solution, solve
 from cadgen.models.metal import network
 from cadgen.shapes.cavity import Cavity, Correction
-from cadgen.workflows.cavity3d import measure, refine
+from cadgen.workflows.solvers.cavity import analyse_cavity, refine
 from tools.pages import bold_if, signed
 
 Rows = Iterator[list[str]]
@@ -65,7 +65,7 @@ def best_mesh(name: str) -> tuple[float, int]:
 
 def correction_from_3d(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2) -> Correction:
     """Return the factors that correct the fast model of `shape` to 3D analysis on this mesh."""
-    return measure(shape, 50.0, fineness, solver=partial(solve_cached, folder, order=order)).correction
+    return analyse_cavity(shape, 50.0, fineness, solver=partial(solve_cached, folder, order=order)).correction
 
 
 def difference_cells(first: Correction, second: Correction, targets: Targets = NO_TARGETS) -> list[str]:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 import cadgen
-from cadgen.design.sampling import decibels
 from cadgen.models.metal import network
 from cadgen.spec.constants import INCH, MM
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.metal.construction import metal
 from cadgen.topologies.registry import find_topology
 from tools.pages import bold_if, signed

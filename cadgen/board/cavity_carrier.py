@@ -19,7 +19,6 @@ from cadgen.board.planar import filter_symbol
 from cadgen.board.schematic import STEP, NetLabel, Schematic, SymbolInstance
 from cadgen.design.metal.carrier import pad_for
 from cadgen.design.result import Design
-from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.cavity_walls import grounded_ends
 from cadgen.shapes.cavity_wire import Spot, Wire
 
@@ -45,7 +44,7 @@ def _filter_component(design: Design, about: str) -> Component:
 
     It has a plated hole for every wire, and a line from each launch to the hole of its feed.
     """
-    cavity: Cavity = design.shape
+    cavity = design.cavity
     plan, length, half = design.board, mm(cavity.box.length), mm(cavity.box.width) / 2
     assert plan is not None
 

@@ -65,14 +65,14 @@ def write_walls(design: Design, folder: Path) -> Exported:
     The housing's bill of materials already lists the boards.
     """
     board, rows = design.spec.board, []
-    for wall in flat_walls(design.shape):
+    for wall in flat_walls(design.cavity):
         stem = f"{design.stem}-{wall.name}"
         archive = f"{FOLDER}/{archive_name(stem)}"
         pcb = wall_board(wall, board)
         write_files({archive: make_zip(fab_files(pcb, stem))}, folder)
         rows.append((archive, str(len(wall.faces)), size_text(pcb)))
     paragraph = (
-        f"Order each as a board of {board.laminate.layers} layers, {mm(design.shape.box.side):g} mm thick, in "
+        f"Order each as a board of {board.laminate.layers} layers, {mm(design.cavity.box.side):g} mm thick, in "
         f"{finishes()[board.finish].order_as}. They have no solder mask and no silkscreen; say so if the fab asks. The "
         "copper carries the resonators' current: nickel under gold (ENIG) or a coat of solder (HASL) adds loss."
     )

@@ -19,8 +19,8 @@ SPACE = 1.5  # mm between a port's name and the filter's
 
 def filter_summary(design: Design) -> str:
     """Return a short description of the filter, such as "1.296 GHz band-pass"."""
-    kind = design.target.kind.replace("pass", "-pass").replace("stop", "-stop")
-    return f"{units.hertz(design.target.center)} {kind}"
+    kind = design.needs.kind.replace("pass", "-pass").replace("stop", "-stop")
+    return f"{units.hertz(design.needs.center)} {kind}"
 
 
 def draw_label(design: Design, ports: Sequence[str]) -> Geometry:
@@ -49,7 +49,7 @@ def draw_label(design: Design, ports: Sequence[str]) -> Geometry:
     choices = (
         f"{filter_summary(design)}, {design.spec.board.substrate}",
         filter_summary(design),
-        units.hertz(design.target.center),
+        units.hertz(design.needs.center),
     )
     second = next((text for text in choices if text_width(text, height) <= second_room), "")
     inks.append(draw_text(shorten_to_fit(design.name, height, room - 2 * taken), height, (0, LINE_PITCH / 2)))

@@ -13,7 +13,6 @@ from cadgen.board.pcb import Component, Pcb
 from cadgen.board.schematic import STEP, LibrarySymbol, NetLabel, Pin, Schematic, Stroke, SymbolInstance, SymbolUnit
 from cadgen.board.stack import required_stackup
 from cadgen.design.result import Design
-from cadgen.shapes.layout import Layout
 
 CHIP_PITCH = 7 * STEP
 _REJECTED_WAVES = {
@@ -26,7 +25,7 @@ _REJECTED_WAVES = {
 
 def describe_planar(design: Design) -> tuple[Pcb, Schematic]:
     """Return the board and the schematic of a planar filter."""
-    layout: Layout = design.shape
+    layout = design.layout
     assert design.board is not None
     target = design.target
     about = f"{filter_summary(design)}: {design.spec.topology}, {target.response.capitalize()}, order {target.order}"
@@ -38,7 +37,7 @@ def describe_planar(design: Design) -> tuple[Pcb, Schematic]:
 
 def _draw_schematic(design: Design, parts: dict[str, Component], about: str) -> Schematic:
     """Draw the schematic: the filter as one symbol between its connectors, with its capacitors below."""
-    chips, board = design.shape.chips, design.spec.board
+    chips, board = design.layout.chips, design.spec.board
     printed = SymbolInstance(
         ref=FILTER_REF,
         value=design.name,

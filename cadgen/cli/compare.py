@@ -8,11 +8,11 @@ import typer
 
 from cadgen.cli import output
 from cadgen.cli.verify import LABELS
+from cadgen.design.tolerance.deviation import format_amount
 from cadgen.spec import units
 from cadgen.workflows.compare import compare
 from cadgen.workflows.compare.findings import CauseState
 from cadgen.workflows.compare.wording import format_deviation
-from cadgen.workflows.deviation import amount
 
 _STATES = {
     CauseState.FOUND: "found",
@@ -43,6 +43,8 @@ def command(
     report = result.report
     missed = [check["name"] for check in report["checks"] if not check["ok"] and check["got"] is not None]
     verdict = "As measured it misses the spec: " + "; ".join(missed) if missed else "As measured it meets the spec"
+    if report["not_measured"]:
+        verdict += ". Not measured: " + "; ".join(report["not_measured"])
     if as_json:
         output.print_json(report)
     else:
@@ -103,8 +105,12 @@ def _figure_rows(report: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
 
 def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
     unit, told = cause["unit"], cause["deviation"] is not None
-    by = (format_deviation(unit, cause["deviation"]), f"± {amount(unit, cause['uncertainty'])}") if told else ("", "")
-    return cause["about"], *by, f"± {amount(unit, cause['tolerance'])}", _STATES[cause["state"]]
+    by = (
+        (format_deviation(unit, cause["deviation"]), f"± {format_amount(unit, cause['uncertainty'])}")
+        if told
+        else ("", "")
+    )
+    return cause["about"], *by, f"± {format_amount(unit, cause['tolerance'])}", _STATES[cause["state"]]
 
 
 def _port_row(port: Mapping[str, Any]) -> tuple[str, ...]:
@@ -120,5 +126,5 @@ def _port_row(port: Mapping[str, Any]) -> tuple[str, ...]:
 def _tuning_row(turn: Mapping[str, Any]) -> tuple[str, ...]:
     if not turn["action"]:
         return turn["adjuster"], "leave it"
-    by, error = (amount(turn["unit"], abs(turn[key])) for key in ("move", "uncertainty"))
+    by, error = (format_amount(turn["unit"], abs(turn[key])) for key in ("move", "uncertainty"))
     return turn["adjuster"], turn["action"], by, f"± {error}"

@@ -10,8 +10,8 @@ from cadgen.cli import output
 from cadgen.cli.flags import takes_spec
 from cadgen.cli.options import Jobs, Plot
 from cadgen.cli.verify import LABELS, format_figure
+from cadgen.design.tolerance.deviation import format_amount
 from cadgen.spec.model import Spec
-from cadgen.workflows.deviation import amount
 from cadgen.workflows.tolerance import tolerance
 from cadgen.workflows.tolerance.verdict import percent
 
@@ -98,9 +98,9 @@ def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
     """Return the table's cells for the effect of one tolerance alone."""
     return (
         cause["about"],
-        f"± {amount(cause['unit'], cause['tolerance'])}",
+        f"± {format_amount(cause['unit'], cause['tolerance'])}",
         percent(cause["share"]),
-        "" if cause["shift"] is None else f"± {amount('%', round(abs(cause['shift']), 7))}",
+        "" if cause["shift"] is None else f"± {format_amount('%', round(abs(cause['shift']), 7))}",
         format_figure(cause["worst_loss_db"], False),
         format_figure(cause["return_loss_db"], False),
     )

@@ -28,7 +28,10 @@ HEADROOM = 0.5 * MM  # over a part
 
 
 def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "none")) -> Spec:
-    """The spec with its housing's style and material and its connector filled in. The first style is the default."""
+    """Fill in the housing's style and material and the connector, and refuse what cannot go together.
+
+    The first style is the default.
+    """
     material, connector = spec.housing.material, spec.board.connector or "sma-edge"
     implied = "sheet" if material == "tinplate" else "milled" if connector == "sma-flange" else styles[0]
     style = spec.housing.style or (implied if implied in styles else styles[0])
@@ -58,16 +61,17 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
 
 
 def require_headroom(lid: float | None, parts: Sequence[Placed]) -> None:
+    """Refuse a lid that is too low for the tallest part."""
     tallest = max(parts, key=lambda part: part.height, default=None)
     if lid is not None and tallest and tallest.height + HEADROOM > lid + 1e-9:
         cause = f"{millimetres(lid)} leaves no room for {tallest.ref}, which is {millimetres(tallest.height)} high"
-        least = millimetres(_halves_up(tallest.height + HEADROOM))
+        least = millimetres(_round_up_to_half_mm(tallest.height + HEADROOM))
         raise SpecError("housing.lid", cause, f"give {least} or more, or leave it out")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Blocks:
-    """The two blocks of a milled housing."""
+class MilledBlocks:
+    """The outer measures of a milled housing's body and lid."""
 
     body: Rect
     lid: Rect
@@ -75,36 +79,38 @@ class Blocks:
     top: float
 
 
-def milled_blocks(plan: BoardPlan, spec: Spec) -> Blocks:
-    """Rails guide the board on the sides without a connector.
+def milled_blocks(plan: BoardPlan, spec: Spec) -> MilledBlocks:
+    """Return the outer measures of the milled housing for a board.
 
-    On the others the blocks end just short of the board's edge, which an edge jack must touch, or just beyond it,
-    where a flange must touch them.
+    Rails guide the board on the sides without a connector. On the others the blocks end just short of the board's edge,
+    which an edge jack must touch, or just beyond it, where a flange must touch them.
     """
     connector = connector_for(spec.board.connector or "none", plan.thickness)
     flanged = connector.mount == "flange"
     fed = {launch.port.direction for launch in plan.launches}
     end = FLANGE_PLAY if flanged else -EDGE_PLAY
 
-    def pushed(rect: Rect, free: float) -> Rect:
+    def grow(rect: Rect, free: float) -> Rect:
+        """Grow a rectangle by `free` on the sides without a connector, and by `end` on the others."""
         left, bottom, right, top = (end if side in fed else free for side in ("+x", "+y", "-x", "-y"))
         return Rect(rect.x0 - left, rect.y0 - bottom, rect.x1 + right, rect.y1 + top)
 
     behind_flange = connector.flange_height / 2 + 0.65 * MM if flanged else 0.0
-    return Blocks(
-        body=pushed(plan.outline, SEAT_PLAY + RAIL),
-        lid=pushed(plan.wall, 0.0),
-        bottom=-_halves_up(max(plan.thickness + FLOOR, behind_flange)),
-        top=_halves_up(max(max(plan.lid or 0.0, TUNNEL_HEIGHT) + ROOF, behind_flange)),
+    return MilledBlocks(
+        body=grow(plan.outline, SEAT_PLAY + RAIL),
+        lid=grow(plan.wall, 0.0),
+        bottom=-_round_up_to_half_mm(max(plan.thickness + FLOOR, behind_flange)),
+        top=_round_up_to_half_mm(max(max(plan.lid or 0.0, TUNNEL_HEIGHT) + ROOF, behind_flange)),
     )
 
 
-def _halves_up(length: float) -> float:
+def _round_up_to_half_mm(length: float) -> float:
+    """Round a length up to a multiple of 0.5 mm."""
     return math.ceil(length / (0.5 * MM) - 1e-6) * 0.5 * MM
 
 
 def housing_size(plan: BoardPlan, spec: Spec) -> tuple[float, float, float]:
-    """Over the housing and the board, without connectors and screw heads."""
+    """Return the length, width and height over the housing and the board, without connectors and screw heads."""
     if spec.housing.style == "milled":
         blocks = milled_blocks(plan, spec)
         over = Rect.around([*blocks.body.corners, *plan.outline.corners])
@@ -116,13 +122,13 @@ def housing_size(plan: BoardPlan, spec: Spec) -> tuple[float, float, float]:
 
 
 def longest_seam(plan: BoardPlan) -> float:
-    """The longest way along a milled lid's wall from one screw to the next."""
+    """Return the longest way along a milled lid's wall from one screw to the next."""
     holes = plan.holes
     return max(abs(a.x - b.x) + abs(a.y - b.y) for a, b in zip(holes, holes[1:] + holes[:1], strict=True))
 
 
 def leakage_db(plan: BoardPlan, frequency: float) -> float:
-    """A cautious estimate of the rejection (dB) that the way out through the housing and back in leaves.
+    """Return a cautious estimate of the rejection (dB) that the way out through the housing and back in leaves.
 
     The worst opening is taken as a slot: a milled lid touching only at its screws, or a can's notch. A slot of length L
     shields by 20 log10(wavelength / 2L), the usual rule of EMC practice, and by 27.3 depth / L more as a waveguide

@@ -9,6 +9,8 @@ from cadgen.design.result import Section
 
 @dataclass(frozen=True, kw_only=True)
 class BomLine:
+    """One row of bom.csv. The fields are its columns, in their order."""
+
     refs: str
     quantity: int
     description: str
@@ -18,12 +20,16 @@ class BomLine:
 
 @dataclass(frozen=True, kw_only=True)
 class Picture:
+    """A picture for the report."""
+
     title: str
     png: bytes
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exported:
+    """What one writer of files adds to the bill of materials and the report."""
+
     bom: tuple[BomLine, ...] = ()
     pictures: tuple[Picture, ...] = ()
     sections: tuple[Section, ...] = ()  # ordering notes, assembly steps

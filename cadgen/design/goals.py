@@ -1,44 +1,77 @@
-"""A spec as numbers that a fit can drive to zero."""
+"""A prototype and a list of limits, each as residuals that a least-squares fit can drive to zero."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from cadgen.design.sampling import across, decibels, within
+from cadgen.design.sampling import band_points, limit_frequencies
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import decibels, in_bands
+from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS, CheckKind, Limit, Margin, margins
+from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.prototypes import HALF_POWER_DB
 from cadgen.synthesis.target import Target, ripple_for
 
 NEPER = 20 / math.log(10)  # dB
-MATCH_MARGIN = 0.5  # dB that a fit aims past the required return loss, since it sees only samples of the band
-REJECT_MARGIN = 0.3
-FAR_OUT = 4.0
+FAR_OUT = 4.0  # no sample starts a fit with a weighted error larger than this
 TILTED = 0.16  # the couplings change across a band wider than this, and tilt its characteristic function
-LOSS_MARGIN = 0.01  # a share
 
 
 @dataclass(frozen=True)
-class Likeness:
+class Reserve:
+    """How far a fit aims past each limit, since it sees only samples of each band and its values get rounded."""
+
+    return_loss_db: float
+    rejection_db: float
+    share: float  # of any other bound
+
+    def excess(self, margin: Margin) -> Reals:
+        """Return by how much each sample oversteps its limit with this reserve, in about nepers. Room is negative."""
+        if margin.limit.kind is CheckKind.RETURN_LOSS:  # linear in the reflection, which stays smooth through a null
+            return np.asarray(10 ** ((self.return_loss_db - margin.room) / 20) - 1)
+        if margin.limit.kind in STOP_BAND_KINDS:
+            return (self.rejection_db - margin.room) / NEPER
+        return self.share - margin.room / margin.limit.bound
+
+
+RESERVE = Reserve(return_loss_db=0.5, rejection_db=0.3, share=0.01)
+
+
+def inequality_limits(limits: Iterable[Limit], valid_to: float) -> tuple[Limit, ...]:
+    """Return the limits that a fit keeps as inequalities. It aims at 3 dB edges and at flatness exactly instead."""
+    exact = (*EDGE_KINDS, CheckKind.FLATNESS)
+    beyond = {limit for limit in limits if limit.kind in STOP_BAND_KINDS and limit.highest_frequency > valid_to}
+    return tuple(limit for limit in limits if limit.kind not in exact and limit not in beyond)
+
+
+def with_match_reserve(target: Target) -> Target:
+    """Return the prototype with a little less ripple, so that a fit to it keeps the return loss with room."""
+    return replace(target, ripple_db=ripple_for(ripple_for(target.ripple_db) + 2 * RESERVE.return_loss_db))
+
+
+@dataclass(frozen=True)
+class PrototypeError:
     """How far a lossless response is from the prototype's.
 
     It compares the characteristic functions S11 / S21. They are close to polynomials in the dimensions, so a fit finds
-    its way from far off, and the ports' reference planes only turn them by a phase, which is taken out.
+    its way from far off. The ports' reference planes only turn them by a phase, which is taken out.
     """
 
     target: Target
 
     @cached_property
     def omega(self) -> Reals:
+        """Return the prototype's normalised frequencies at which the two are compared."""
         order = self.target.order
         reach = max(1.0, min(self.target.edge_omega, 1.3))
         if self.target.kind in ("lowpass", "highpass"):
-            return across((-reach, reach), 2 * order + 4)[order + 2 :]
-        return across((-reach, reach), 2 * order + 2)
+            return band_points((-reach, reach), 2 * order + 4)[order + 2 :]
+        return band_points((-reach, reach), 2 * order + 2)
 
     @cached_property
     def frequency(self) -> Reals:
@@ -46,13 +79,16 @@ class Likeness:
 
     @cached_property
     def _wanted(self) -> tuple[Complexes, Reals]:
-        ripple = ripple_for(ripple_for(self.target.ripple_db) + 2 * MATCH_MARGIN)
-        s = replace(self.target, ripple_db=ripple).prototype.s(self.omega)
+        """Return the prototype's S11 / S21, and the weight of each sample."""
+        s = with_match_reserve(self.target).prototype.s(self.omega)
         wanted = s[:, 0, 0] / s[:, 1, 0]
         return wanted, 1 / (0.1 + 0.5 * np.abs(wanted))
 
     def residuals(self, s: Complexes, start: Complexes | None = None) -> Reals:
-        """Where the response at the `start` of a fit is far out, it counts for less, or it would rule the fit."""
+        """Return the weighted error of the response `s`, real parts first.
+
+        Samples that were far out in the response at the `start` of a fit count for less, or they would rule the fit.
+        """
         wanted, weight = self._wanted
         if start is not None:
             weight = np.minimum(weight, FAR_OUT * np.abs(start[:, 1, 0] / start[:, 0, 0]))
@@ -66,50 +102,62 @@ class Likeness:
 
 
 @dataclass(frozen=True)
-class Goals:
-    """The requirements on the real, lossy response. `misses` are in nepers, and zero where a limit is kept."""
+class LimitError:
+    """How far a real, lossy response is from keeping its limits. Every method takes it at `frequency`."""
 
-    spec: Spec
     target: Target
+    needs: Needs
     valid_to: float = math.inf
 
     @cached_property
     def frequency(self) -> Reals:
-        target = self.target
-        parts = [np.array([target.low, target.center, target.high])]
-        parts += [across(band, 5 * target.order + 3) for band in {*target.passbands, *target.matched}]
-        parts += [np.linspace(each.low, each.high, 15) for each in self.spec.reject if each.high <= self.valid_to]
-        return np.unique(np.concatenate(parts))
+        count = 5 * self.target.order + 3
+        return limit_frequencies(self.target, self.needs, self.valid_to, per_pass_band=count, per_stop_band=15)
 
     @cached_property
-    def limits(self) -> int:
-        """How many `excesses` there are."""
-        return len(self.excesses(np.ones((len(self.frequency), 2, 2), complex)))
+    def _limits(self) -> tuple[Limit, ...]:
+        return inequality_limits(self.needs.limits, self.valid_to)
 
-    def misses(self, s: Complexes) -> Reals:
-        """`s` is at `self.frequency`."""
-        return np.concatenate([self.edges(s), np.maximum(self.excesses(s), 0)])
+    @cached_property
+    def _kinds_and_sizes(self) -> list[tuple[CheckKind, int]]:
+        """Return the kind of each limit, and how many samples its band has."""
+        found = margins(self._limits, self.frequency, np.ones((len(self.frequency), 2, 2), complex))
+        return [(each.limit.kind, each.room.size) for each in found]
 
-    def edges(self, s: Complexes) -> Reals:
-        """How far the level at each 3 dB edge is from half power."""
-        target, level = self.target, decibels(s[:, 1, 0])
-        if not target.half_power_edges:
-            return np.zeros(0)
-        at_edges = level[np.searchsorted(self.frequency, sorted({target.low, target.high}))]
-        return 6 * (at_edges - level[within(self.frequency, target.passbands)].max() + HALF_POWER_DB) / NEPER
+    @cached_property
+    def weights(self) -> Reals:
+        """Return the weight of each excess.
+
+        S11 and S22 share one weight, as they are the same in a symmetric filter. So do all samples of a stop band.
+        """
+        sharing = [
+            np.full(size, size if kind in STOP_BAND_KINDS else 2 if kind is CheckKind.RETURN_LOSS else 1)
+            for kind, size in self._kinds_and_sizes
+        ]
+        return np.asarray(np.concatenate([np.zeros(0), *sharing]) ** -0.5)
+
+    def edge_errors(self, s: Complexes) -> Reals:
+        """Return how far the level at each required 3 dB edge is from half power, weighted, in nepers."""
+        edges = [limit.bound for limit in self.needs.of_kind(*EDGE_KINDS)]
+        level = decibels(s[:, 1, 0])
+        peak = level[in_bands(self.frequency, self.needs.passbands)].max()
+        return 6 * (level[np.searchsorted(self.frequency, edges)] - peak + HALF_POWER_DB) / NEPER
 
     def excesses(self, s: Complexes) -> Reals:
-        """By how much each sample oversteps its limit; negative where it has room."""
-        spec, target, level = self.spec, self.target, decibels(s[:, 1, 0])
-        parts = [np.zeros(0)]
-        if target.return_loss_db is not None:
-            mismatch = np.abs(s[within(self.frequency, target.matched)][:, (0, 1), (0, 1)]).max(axis=1)
-            parts.append(mismatch * 10 ** ((target.return_loss_db + MATCH_MARGIN) / 20) - 1)
-        if spec.max_loss is not None:
-            loss = -level[within(self.frequency, target.passbands)]
-            parts.append(loss / spec.max_loss - 1 + LOSS_MARGIN)
-        for reject in spec.reject:
-            if reject.high <= self.valid_to:
-                over = level[within(self.frequency, [(reject.low, reject.high)])] + reject.by + REJECT_MARGIN
-                parts.append(over / NEPER / math.sqrt(len(over)))
-        return np.concatenate(parts)
+        """Return by how much each sample oversteps its limit, weighted."""
+        parts = [RESERVE.excess(each) for each in margins(self._limits, self.frequency, s)]
+        return np.concatenate([np.zeros(0), *parts]) * self.weights
+
+    def residuals(self, s: Complexes) -> Reals:
+        """Return the edge errors, and then the excesses, which count only while they are positive."""
+        return np.concatenate([self.edge_errors(s), self.excesses(s)])
+
+    def are_small(self, residuals: Reals, rejection_db: float = RESERVE.rejection_db) -> bool:
+        """Return whether residuals that end with the excesses use up only a part of the reserve of return loss.
+
+        A stop band may use up `rejection_db`, by default all of its reserve.
+        """
+        first, usual = len(residuals) - len(self.weights), 0.3 * RESERVE.return_loss_db
+        allowed = [[rejection_db if kind in STOP_BAND_KINDS else usual] * size for kind, size in self._kinds_and_sizes]
+        errors = np.append(np.abs(residuals[:first]), residuals[first:] / self.weights)
+        return bool((NEPER * errors < np.concatenate([np.full(first, usual), *allowed])).all())

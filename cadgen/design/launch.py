@@ -36,7 +36,7 @@ class Coplanar:
     pin: Connector | None = None
 
     def constants(self, width: float, gap: float) -> tuple[float, float]:
-        """The impedance (ohm) and effective permittivity."""
+        """Return the impedance in ohms and the effective permittivity, from a 2D field solution."""
         edge = width / 2 + gap
         wall = edge + VIA_SETBACK
         inner = wall - 0.02 * MM
@@ -46,7 +46,10 @@ class Coplanar:
         return 1 / (C0 * math.sqrt(loaded * air)), loaded / air
 
     def _pin_capacitance(self, width: float, wall: float) -> float:
-        """F/m, all in air. The pin and its solder count as thicker copper of the same cross-section."""
+        """Return the capacitance that the pin adds, in F/m and all in air.
+
+        The pin and its solder count as thicker copper of the same cross-section.
+        """
         if self.pin is None or not self.pin.pin_height:
             return 0.0
         heaped = replace(self.stackup, copper=self.stackup.copper + self.pin.pin_width * self.pin.pin_height / width)
@@ -56,39 +59,45 @@ class Coplanar:
         )
         return thick - thin
 
-    def matched(
-        self, impedance: float, gap: float, widths: tuple[float, float], least_gap: float
-    ) -> tuple[float, float]:
-        """The width and gap nearest to `impedance`. The gap changes only once the width has reached a limit."""
-        width = _root(lambda width: impedance / self.constants(width, gap)[0], *widths, 1.5 * self.stackup.height)
+    def match(self, impedance: float, gap: float, widths: tuple[float, float], least_gap: float) -> tuple[float, float]:
+        """Return the width and gap that come nearest to `impedance`.
+
+        The gap changes only once the width has reached a limit.
+        """
+        width = _solve_for_length(
+            lambda width: impedance / self.constants(width, gap)[0], *widths, 1.5 * self.stackup.height
+        )
         if width in widths:
             widest = max(least_gap, min(WIDEST_GAP, (WIDEST_OPENING - width) / 2))
-            gap = _root(lambda gap: self.constants(width, gap)[0] / impedance, least_gap, widest, gap)
+            gap = _solve_for_length(lambda gap: self.constants(width, gap)[0] / impedance, least_gap, widest, gap)
         return width, gap
 
 
 def size_launch(spec: Spec, port: Port, length: float, connector: Connector, stackup: Stackup) -> Launch:
+    """Return the launch from a port to its connector: a taper, a matched coplanar line, and a pad that is matched with
+    the pin on it.
+    """
     rules, impedance = spec.board.rules, spec.impedance
-    least_gap = _on_grid(max(rules.min_gap, 0.2 * MM) + 0.49 * GRID)
-    usual_gap = _on_grid(max(least_gap, min(stackup.height, 0.6 * MM)))
-    line = _under_wall(stackup)
-    widths = _on_grid(rules.min_trace + 0.49 * GRID), _on_grid(WIDEST_OPENING - 2 * usual_gap)
-    width, gap = line.matched(impedance, usual_gap, widths, least_gap)
+    least_gap = _round_to_grid(max(rules.min_gap, 0.2 * MM) + 0.49 * GRID)
+    usual_gap = _round_to_grid(max(least_gap, min(stackup.height, 0.6 * MM)))
+    line = _line_in_tunnel(stackup)
+    widths = _round_to_grid(rules.min_trace + 0.49 * GRID), _round_to_grid(WIDEST_OPENING - 2 * usual_gap)
+    width, gap = line.match(impedance, usual_gap, widths, least_gap)
 
     pad_width, pad_gap, pad_length, cleared = width, gap, 2 * MM, False
     if connector.pin_length:
         pad_length = connector.pin_length + SOLDER
-        pad_widths = _on_grid(connector.pin_width + SOLDER), WIDEST_PAD
-        pad = _under_pin(stackup, connector)
+        pad_widths = _round_to_grid(connector.pin_width + SOLDER), WIDEST_PAD
+        pad = _line_under_pin(stackup, connector)
         cleared = spec.board.laminate.layers == 4 and pad.constants(pad_widths[0], WIDEST_GAP)[0] < 0.9 * impedance
         if cleared:
-            pad = _under_pin(_to_second_plane(stackup, spec.board.thickness), connector)
-        pad_width, pad_gap = pad.matched(impedance, 1.5 * least_gap if cleared else usual_gap, pad_widths, least_gap)
+            pad = _line_under_pin(_stackup_to_second_plane(stackup, spec.board.thickness), connector)
+        pad_width, pad_gap = pad.match(impedance, 1.5 * least_gap if cleared else usual_gap, pad_widths, least_gap)
 
-    taper = _on_grid(min(max(abs(port.width - width), 0.5 * MM), 2 * MM))
-    step = _on_grid(min(max(abs(pad_width - width) / 2, 0.2 * MM), 1 * MM))
+    taper = _round_to_grid(min(max(abs(port.width - width), 0.5 * MM), 2 * MM))
+    step = _round_to_grid(min(max(abs(pad_width - width) / 2, 0.2 * MM), 1 * MM))
     stations = (
-        Station(0.0, port.width, max(gap, _on_grid(min(stackup.height, 1 * MM)))),
+        Station(0.0, port.width, max(gap, _round_to_grid(min(stackup.height, 1 * MM)))),
         Station(taper, width, gap),
         Station(length - pad_length - step, width, gap),
         Station(length - pad_length, pad_width, pad_gap),
@@ -102,7 +111,7 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
         line_width=width,
         gap=gap,
         taper=taper,
-        tunnel_width=_on_grid(max(math.ceil(opening / (0.5 * MM) - 1e-6) * 0.5 * MM, 3.5 * MM)),
+        tunnel_width=_round_to_grid(max(math.ceil(opening / (0.5 * MM) - 1e-6) * 0.5 * MM, 3.5 * MM)),
         tunnel_height=TUNNEL_HEIGHT,
         stations=stations,
         pad_length=pad_length,
@@ -111,7 +120,7 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
 
 
 def launch_return_loss(plan: BoardPlan, stackup: Stackup, impedance: float, frequency: float) -> float:
-    """The return loss (dB) of the worst launch alone, between matched ends.
+    """Return the return loss (dB) of the worst launch alone, between matched ends.
 
     A cascade of quasi-static cross-sections. It leaves out the connector's own mismatch and the step from coaxial to
     flat line, so a figure above some 25 dB only says that the board is not the limit.
@@ -129,48 +138,51 @@ def launch_return_loss(plan: BoardPlan, stackup: Stackup, impedance: float, freq
 
 
 def _sections(launch: Launch, thickness: float, stackup: Stackup) -> Iterator[tuple[float, float, float]]:
-    """Impedance, effective permittivity and length, from the port outward."""
+    """Yield the impedance, effective permittivity and length of each piece of a launch, from the port outward."""
     connector = connector_for(launch.connector, thickness)
     *before_pad, pad = launch.stations
     for start, end in pairwise(before_pad):
         for share in ((index + 0.5) / SLICES for index in range(SLICES)):
             width, gap = start.width + share * (end.width - start.width), start.gap + share * (end.gap - start.gap)
-            yield *_under_wall(stackup).constants(width, gap), (end.distance - start.distance) / SLICES
-    below = _to_second_plane(stackup, thickness) if launch.pad_cleared else stackup
+            yield *_line_in_tunnel(stackup).constants(width, gap), (end.distance - start.distance) / SLICES
+    below = _stackup_to_second_plane(stackup, thickness) if launch.pad_cleared else stackup
     bare_edge = 0.3 * MM if connector.pin_length else 0.0  # the fab keeps all copper this far from the board's edge
-    yield *_under_pin(below, connector).constants(pad.width, pad.gap), launch.pad_length - bare_edge
+    yield *_line_under_pin(below, connector).constants(pad.width, pad.gap), launch.pad_length - bare_edge
     if bare_edge:  # there the pin is a coaxial line, half filled with laminate
         permittivity = (1 + stackup.er) / 2
         in_air = ETA0 / math.tau * math.log(2 * connector.dielectric / (connector.pin_width + connector.pin_height))
         yield in_air / math.sqrt(permittivity), permittivity, bare_edge
 
 
-def _under_wall(stackup: Stackup) -> Coplanar:
+def _line_in_tunnel(stackup: Stackup) -> Coplanar:
+    """Return the coplanar line where it runs through the tunnel in the housing's wall."""
     return Coplanar(replace(stackup, lid=None if stackup.lid is None else TUNNEL_HEIGHT))
 
 
-def _under_pin(stackup: Stackup, connector: Connector) -> Coplanar:
-    return Coplanar(replace(_under_wall(stackup).stackup, mask=None), connector)
+def _line_under_pin(stackup: Stackup, connector: Connector) -> Coplanar:
+    """Return the coplanar line of the connector's pad: bare, with the pin soldered onto it."""
+    return Coplanar(replace(_line_in_tunnel(stackup).stackup, mask=None), connector)
 
 
-def _to_second_plane(stackup: Stackup, thickness: float) -> Stackup:
-    """Of a four-layer board whose first inner layer is cleared."""
+def _stackup_to_second_plane(stackup: Stackup, thickness: float) -> Stackup:
+    """Return the stack-up of a four-layer board down to its second inner layer, for where the first is cleared."""
     return replace(stackup, height=thickness - stackup.height - 3 * stackup.copper)
 
 
-def _on_grid(length: float) -> float:
+def _round_to_grid(length: float) -> float:
+    """Round a length to the artwork's grid."""
     return round(round(length / GRID) * GRID, 9)
 
 
-def _root(ratio: Callable[[float], float], low: float, high: float, start: float) -> float:
-    """The length on the grid, within limits, at which a rising `ratio` is 1: the secant rule on logarithms."""
-    length, slope, last = min(max(_on_grid(start), low), high), 0.5, None
+def _solve_for_length(ratio: Callable[[float], float], low: float, high: float, start: float) -> float:
+    """Return the length on the grid, within limits, at which a rising `ratio` is 1, by the secant rule."""
+    length, slope, last = min(max(_round_to_grid(start), low), high), 0.5, None
     for _ in range(8):
         miss = math.log(ratio(length))
         if last:
             slope = max((miss - last[1]) / math.log(length / last[0]), 0.01)
         last = length, miss
-        length = min(max(_on_grid(length * math.exp(min(max(-miss / slope, -1.5), 1.5))), low), high)
+        length = min(max(_round_to_grid(length * math.exp(min(max(-miss / slope, -1.5), 1.5))), low), high)
         if length == last[0]:
             break
     return length

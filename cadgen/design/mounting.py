@@ -46,7 +46,10 @@ def plan_board(
     partitions: tuple[Rect, ...] = (),
     parts: tuple[Placed, ...] = (),
 ) -> BoardPlan:
-    """The board for a resolved spec. Ports lie on the window's edges, 14 mm apart or more, and leave one edge free."""
+    """Return the board around a filter's window, for a resolved spec.
+
+    The ports lie on the window's edges, 14 mm apart or more, and leave one edge free for the label.
+    """
     require_headroom(stackup.lid, parts)
     milled = spec.housing.style == "milled"
     connector = connector_for(spec.board.connector or "none", spec.board.thickness)
@@ -56,19 +59,19 @@ def plan_board(
     label_side = next(side for side in (BOTTOM, TOP, LEFT, RIGHT) if side not in fed)
     band = MILLED_WALL if milled else OPEN_BAND
     reaches = [corner for launch in launches for corner in launch.area(0, length, 2 * CONNECTOR_REACH).corners]
-    inner = _pushed(window, {side: length if side in fed else band for side in SIDES})
+    inner = _grow_sides(window, {side: length if side in fed else band for side in SIDES})
     inner = Rect.around([*inner.corners, *reaches])
     keep_outs = [launch.area(0, length, RELIEF_WIDTH) for launch in launches]
     if milled:
-        wall, outline = inner, _pushed(inner, {label_side: LABEL_STRIP})
+        wall, outline = inner, _grow_sides(inner, {label_side: LABEL_STRIP})
         pitch = min(max(C0 / top_frequency / 4, SCREW_PITCHES[0]), SCREW_PITCHES[1])
         screws = _lid_screws(window.grown(SCREW_LINE), keep_outs, pitch)
-        label = _label(outline, label_side, LABEL_STRIP, [])
+        label = _label_area(outline, label_side, LABEL_STRIP, [])
     else:
         wall, outline = window.grown(RING), inner
         screws = _corner_screws(outline, keep_outs, along_x=label_side in (BOTTOM, TOP))
         heads = [Rect(x, y, x, y).grown(SCREW_ROOM) for x, y in screws]
-        label = _label(outline, label_side, OPEN_BAND - RING, heads + keep_outs)
+        label = _label_area(outline, label_side, OPEN_BAND - RING, heads + keep_outs)
     return BoardPlan(
         outline=outline,
         corner_radius=CORNER_RADIUS,
@@ -87,7 +90,7 @@ def plan_board(
 
 
 def border(spec: Spec) -> tuple[float, float]:
-    """How much wider and higher than its window a board is, with ports on the left and right.
+    """Return how much wider and higher than its window a board is, with ports on the left and right.
 
     A port within 2.5 mm of the window's corner adds what it lacks of that to the height.
     """
@@ -96,20 +99,21 @@ def border(spec: Spec) -> tuple[float, float]:
 
 
 def _fence_pitch(spec: Spec, stackup: Stackup, top_frequency: float) -> float:
-    """A tenth of a wavelength in the laminate, as far as the fab can drill."""
+    """Return the spacing of the via fence: a tenth of a wavelength in the laminate, as far as the fab can drill."""
     rules = spec.board.rules
     closest = max(1 * MM, rules.min_drill + rules.hole_to_hole + 0.2 * MM)
     return round(min(max(C0 / top_frequency / math.sqrt(stackup.er) / 10, closest), 2.5 * MM), 5)
 
 
-def _pushed(rect: Rect, by: dict[str, float]) -> Rect:
+def _grow_sides(rect: Rect, by: dict[str, float]) -> Rect:
+    """Return the rectangle with each named side moved outward by its length."""
     left, bottom, right, top = (by.get(side, 0.0) for side in SIDES)
     return Rect(rect.x0 - left, rect.y0 - bottom, rect.x1 + right, rect.y1 + top)
 
 
 @dataclass(frozen=True)
-class _Row:
-    """A line along x or y."""
+class _Side:
+    """A line along x or y, on which screws or a label can be placed."""
 
     along_x: bool
     at: float
@@ -119,8 +123,8 @@ class _Row:
     def point(self, position: float) -> Point:
         return (position, self.at) if self.along_x else (self.at, position)
 
-    def free(self, obstacles: Sequence[Rect], room: float) -> list[tuple[float, float]]:
-        """The stretches that stay `room` away from every obstacle."""
+    def free_stretches(self, obstacles: Sequence[Rect], room: float) -> list[tuple[float, float]]:
+        """Return the stretches of the line that stay `room` away from every obstacle."""
         stretches = [(self.start, self.end)]
         for rect in (obstacle.grown(room) for obstacle in obstacles):
             spans = (rect.x0, rect.x1), (rect.y0, rect.y1)
@@ -131,20 +135,21 @@ class _Row:
         return stretches
 
 
-def _rows(rect: Rect) -> dict[str, _Row]:
+def _sides_of(rect: Rect) -> dict[str, _Side]:
+    """Return the four sides of a rectangle."""
     return {
-        BOTTOM: _Row(True, rect.y0, rect.x0, rect.x1),
-        TOP: _Row(True, rect.y1, rect.x0, rect.x1),
-        LEFT: _Row(False, rect.x0, rect.y0, rect.y1),
-        RIGHT: _Row(False, rect.x1, rect.y0, rect.y1),
+        BOTTOM: _Side(True, rect.y0, rect.x0, rect.x1),
+        TOP: _Side(True, rect.y1, rect.x0, rect.x1),
+        LEFT: _Side(False, rect.x0, rect.y0, rect.y1),
+        RIGHT: _Side(False, rect.x1, rect.y0, rect.y1),
     }
 
 
 def _lid_screws(ring: Rect, keep_outs: Sequence[Rect], pitch: float) -> list[Point]:
-    """Evenly along each stretch of wall between corners and launches."""
+    """Place screws evenly along each stretch of wall between corners and launches."""
     screws: list[Point] = []
-    for row in _rows(ring).values():
-        for start, end in row.free(keep_outs, SCREW_ROOM):
+    for row in _sides_of(ring).values():
+        for start, end in row.free_stretches(keep_outs, SCREW_ROOM):
             count = max(1, math.ceil((end - start) / pitch - 1e-9))
             for index in range(count + 1):
                 point = row.point(start + (end - start) * index / count)
@@ -155,26 +160,26 @@ def _lid_screws(ring: Rect, keep_outs: Sequence[Rect], pitch: float) -> list[Poi
 
 
 def _corner_screws(outline: Rect, keep_outs: Sequence[Rect], along_x: bool) -> list[Point]:
-    """One a corner, moved along the edge where a connector is in the way."""
-    rows = [row for row in _rows(outline.grown(-HOLE_INSET)).values() if row.along_x == along_x]
+    """Place one screw in each corner, moved along the edge where a connector is in the way."""
+    rows = [row for row in _sides_of(outline.grown(-HOLE_INSET)).values() if row.along_x == along_x]
     screws: list[Point] = []
     for row in rows:
-        if stretches := row.free(keep_outs, SCREW_ROOM):
+        if stretches := row.free_stretches(keep_outs, SCREW_ROOM):
             start, end = stretches[0][0], stretches[-1][1]
             screws += [row.point(start), row.point(end)] if end - start > CLOSEST_SCREWS else [row.point(start)]
     return screws
 
 
-def _label(outline: Rect, side: str, strip: float, obstacles: Sequence[Rect]) -> Rect:
-    """The longest free part of a strip along one edge of the board."""
+def _label_area(outline: Rect, side: str, strip: float, obstacles: Sequence[Rect]) -> Rect:
+    """Return the area for the label: the longest free part of a strip along one edge of the board."""
     edge_margin, wall_margin = 0.6 * MM, 0.3 * MM
     half = (strip - edge_margin - wall_margin) / 2
-    row = _rows(outline.grown(-edge_margin - half))[side]
+    row = _sides_of(outline.grown(-edge_margin - half))[side]
     stretched = [
         Rect(r.x0, r.y0 - half, r.x1, r.y1 + half) if row.along_x else Rect(r.x0 - half, r.y0, r.x1 + half, r.y1)
         for r in obstacles
     ]
-    start, end = max(row.free(stretched, wall_margin), key=lambda stretch: stretch[1] - stretch[0])
+    start, end = max(row.free_stretches(stretched, wall_margin), key=lambda stretch: stretch[1] - stretch[0])
     if row.along_x:
         return Rect(start, row.at - half, end, row.at + half)
     return Rect(row.at - half, start, row.at + half, end)

@@ -7,9 +7,17 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.circuit import Circuit
+from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan
+from cadgen.shapes.shape import Shape, require_shape
 from cadgen.spec.model import Spec
 from cadgen.spec.names import file_stem
+from cadgen.spec.notices import Notice
+from cadgen.synthesis.levels import Band
+from cadgen.synthesis.limits import CheckKind
+from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values
 
@@ -19,6 +27,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
+    """One row of the verdict: what is required, what the filter gives, and whether that is enough."""
+
     name: str
     required: float
     got: float | None  # None: it cannot be predicted, which is a miss
@@ -26,6 +36,9 @@ class Check:
     ok: bool
     relation: Literal["at least", "at most", "near"] = "at least"
     advice: str = ""  # a way out, shown when it is missed
+    kind: CheckKind
+    parameter: str | None = None  # for a limit on the response: the S-parameter that fares worst
+    band_hz: Band | None = None  # and its band
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,21 +66,24 @@ class Section:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Design:
+    """A filter's dimensions and shape, with the response that is predicted for them and the verdict on it."""
+
     spec: Spec  # every value resolved
-    target: Target
+    target: Target  # the prototype that it is drawn to
+    needs: Needs  # the limits that it is judged by
     dimensions: Dimensions
-    shape: Any  # a `Shape` of the topology's family
+    shape: Shape
     frequency: Reals
     s: Complexes  # [frequency, port, port]
     model: Literal["fast", "full-wave"] = "fast"
     valid_to: float  # the highest frequency at which the model holds
     figures: Figures
     checks: tuple[Check, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     sections: tuple[Section, ...] = ()
     prototype: tuple[float, ...] | None = None
     board: BoardPlan | None = None
-    size: tuple[float, float, float] = (0.0, 0.0, 0.0)  # over the housing, without connectors
+    size: tuple[float, float, float] = (0.0, 0.0, 0.0)  # over the housing and its screws, without connectors
     port_impedances: tuple[float, ...] = ()  # where they are not all `spec.impedance`
     facts: Mapping[str, Any] = field(default_factory=dict)  # more of report.json: "components", "resonator", ...
 
@@ -77,8 +93,23 @@ class Design:
 
     @property
     def stem(self) -> str:
-        """NAME in the names of files."""
+        """Return the name as it appears in the names of files."""
         return file_stem(self.name)
+
+    @property
+    def layout(self) -> Layout:
+        """Return the shape of a printed filter."""
+        return require_shape(self.shape, Layout)
+
+    @property
+    def cavity(self) -> Cavity:
+        """Return the shape of a helical or air-line filter."""
+        return require_shape(self.shape, Cavity)
+
+    @property
+    def circuit(self) -> Circuit:
+        """Return the shape of a filter of parts."""
+        return require_shape(self.shape, Circuit)
 
     @property
     def values(self) -> Values:
@@ -90,6 +121,7 @@ class Design:
 
     @property
     def network(self) -> skrf.Network:
+        """Return the predicted response as a scikit-rf network."""
         import skrf
 
         frequency = skrf.Frequency.from_f(self.frequency, unit="Hz")

@@ -1,37 +1,36 @@
-"""Where a response is evaluated: for the plot, and closely enough to judge it."""
+"""The frequencies at which a response is evaluated: for the plot, and closely enough to judge it. All in Hz."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.spec.model import Spec
-from cadgen.synthesis.target import Band, Target
+from cadgen.synthesis.levels import Band, decibels, in_bands
+from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.target import Target
 
 Response = Callable[[Reals], Complexes]
+"""For rising frequencies, the S-parameters [frequency, port, port]."""
 
 JUDGING_POINTS = 241
-NARROW = 0.002  # a band-pass filter narrower than this is plotted only near its band
+NARROW = 0.002  # a filter with a fractional bandwidth under this is plotted only near its band
 PEAK_ROUNDS = 4
+_SPANS = {"lowpass": (0.01, 6), "highpass": (0.1, 5), "bandpass": (0.3, 3.3), "bandstop": (0.05, 3.3)}
 
 
-def decibels(s: Complexes) -> Reals:
-    return 20 * np.log10(np.maximum(np.abs(s), 1e-15))
-
-
-def across(band: Band, count: int) -> Reals:
-    """Both edges and points between, closer towards the edges, as the ripples of a filter are."""
+def band_points(band: Band, count: int) -> Reals:
+    """Return Chebyshev points over a band: both edges, and closer towards them, as the ripples of a filter are."""
     low, high = band
     points = (low + high) / 2 - (high - low) / 2 * np.cos(np.linspace(0, math.pi, count))
     points[0], points[-1] = low, high
     return points
 
 
-def skirts(target: Target) -> Band:
-    """The band in which the response turns from pass to stop."""
+def skirt_band(target: Target) -> Band:
+    """Return the band that holds the filter's edges and its skirts, where the response turns from pass to stop."""
     if target.kind == "lowpass":
         return 0.01 * target.high, 2 * target.high
     if target.kind == "highpass":
@@ -42,31 +41,28 @@ def skirts(target: Target) -> Band:
     return low, high
 
 
-def span(spec: Spec, target: Target) -> Band:
-    """All that the plot shows: the skirts, every requirement, and the first spurious pass bands."""
-    low, high = skirts(target)
+def plot_band(target: Target, needs: Needs, valid_to: float) -> Band:
+    """Return the band that the plot shows: the skirts, every limit, and the first spurious pass bands.
+
+    It ends at `valid_to`, where the model does, but never before the pass band and its skirts.
+    """
+    low, high = skirt_band(target)
+    least_top = max(high, *(band[1] for band in needs.passbands))
     if (target.high - target.low) / target.center < NARROW and target.kind in ("bandpass", "bandstop"):
         low, high = low - (high - low) / 2, high + (high - low) / 2
         spare = (high - low) / high / 20
     else:
-        below, above = {"lowpass": (0.01, 6), "highpass": (0.1, 5), "bandpass": (0.3, 3.3), "bandstop": (0.05, 3.3)}[
-            target.kind
-        ]
+        below, above = _SPANS[target.kind]
         low, high, spare = min(low, below * target.low), max(high, above * target.center), 0.05
-    wanted = [edge for reject in spec.reject for edge in (reject.low, reject.high)]
-    wanted += [edge for band in target.passbands for edge in band if target.kind != "lowpass"]
-    return min([low, *(edge * (1 - spare) for edge in wanted)]), max([high, *(edge * (1 + spare) for edge in wanted)])
+    wanted = [edge for band in needs.stop_bands for edge in band]
+    wanted += [edge for band in needs.passbands for edge in band if target.kind != "lowpass"]
+    low, high = min([low, *(edge * (1 - spare) for edge in wanted)]), max([high, *(e * (1 + spare) for e in wanted)])
+    return low, min(high, max(valid_to, least_top))
 
 
-def reach(spec: Spec, target: Target, valid_to: float) -> Band:
-    """The span as far as the model holds, but never less than the pass band and its skirts."""
-    low, high = span(spec, target)
-    return low, min(high, max(valid_to, skirts(target)[1], *(band[1] for band in target.passbands)))
-
-
-def grid(spec: Spec, target: Target, count: int, valid_to: float) -> Reals:
-    """`count` rising frequencies, half of them on the pass band and its skirts."""
-    (low, high), (near, far) = reach(spec, target, valid_to), skirts(target)
+def plot_frequencies(target: Target, needs: Needs, count: int, valid_to: float) -> Reals:
+    """Return `count` rising frequencies over the plot's band, half of them on the pass band and its skirts."""
+    (low, high), (near, far) = plot_band(target, needs, valid_to), skirt_band(target)
     if target.shown:
         low, near, far, high = np.clip([low, near, far, high], *target.shown).tolist()
     knots = np.unique([low, near, far, high])
@@ -76,15 +72,29 @@ def grid(spec: Spec, target: Target, count: int, valid_to: float) -> Reals:
     return np.round(points, 3 - math.floor(math.log10(np.diff(points).min()))).clip(low, high)
 
 
-def judged(response: Response, spec: Spec, target: Target, valid_to: float) -> tuple[Reals, Complexes]:
-    """The response on the grid and on every required band, with each peak of the stop band followed to its top."""
-    parts = [grid(spec, target, JUDGING_POINTS, valid_to), np.array([target.low, target.center, target.high])]
-    parts += [across(band, 12 * target.order + 1) for band in {*target.passbands, *target.matched}]
-    parts += [np.linspace(each.low, min(each.high, valid_to), 61) for each in spec.reject if each.low <= valid_to]
-    frequency = np.unique(np.concatenate(parts))
+def limit_frequencies(
+    target: Target, needs: Needs, valid_to: float, *, per_pass_band: int, per_stop_band: int
+) -> Reals:
+    """Return the prototype's edges and centre, and so many points on each band that has a limit."""
+    parts = [np.array([target.low, target.center, target.high])]
+    parts += [band_points(band, per_pass_band) for band in needs.signal_bands]
+    parts += [np.linspace(low, high, per_stop_band) for low, high in needs.stop_bands if high <= valid_to]
+    return np.unique(np.concatenate(parts))
+
+
+def sample_closely(
+    response: Response, target: Target, needs: Needs, valid_to: float, also_at: Reals | None = None
+) -> tuple[Reals, Complexes]:
+    """Return frequencies and the response there, closely enough to judge it.
+
+    They cover the plot's band and every limit, and each peak of the stop band is followed to its top.
+    """
+    limited = limit_frequencies(target, needs, valid_to, per_pass_band=12 * target.order + 1, per_stop_band=61)
+    parts = [plot_frequencies(target, needs, JUDGING_POINTS, valid_to), limited]
+    frequency = np.unique(np.concatenate(parts if also_at is None else [*parts, also_at]))
     s = response(frequency)
     for _ in range(PEAK_ROUNDS):
-        more = np.setdiff1d(_beside_peaks(frequency, decibels(s[:, 1, 0]), target.passbands), frequency)
+        more = np.setdiff1d(_points_beside_peaks(frequency, decibels(s[:, 1, 0]), target.passbands), frequency)
         if not more.size:
             break
         order = np.argsort(np.concatenate([frequency, more]))
@@ -92,15 +102,9 @@ def judged(response: Response, spec: Spec, target: Target, valid_to: float) -> t
     return frequency, s
 
 
-def within(frequency: Reals, bands: Iterable[Band]) -> np.ndarray:
-    inside = np.zeros(len(frequency), bool)
-    for low, high in bands:
-        inside |= (frequency >= low * (1 - 1e-12)) & (frequency <= high * (1 + 1e-12))
-    return inside
-
-
-def _beside_peaks(frequency: Reals, level: Reals, passbands: tuple[Band, ...]) -> Reals:
+def _points_beside_peaks(frequency: Reals, level: Reals, passbands: tuple[Band, ...]) -> Reals:
+    """Return a new point on either side of each sharp peak outside the pass bands."""
     rise, fall = level[1:-1] - level[:-2], level[1:-1] - level[2:]
     sharp = (np.minimum(rise, fall) > 0) & (np.maximum(rise, fall) > 0.3) & (level[1:-1] > -120)
-    peaks = np.flatnonzero(sharp & ~within(frequency[1:-1], passbands)) + 1
+    peaks = np.flatnonzero(sharp & ~in_bands(frequency[1:-1], passbands)) + 1
     return np.concatenate([(2 * frequency[peaks] + frequency[peaks + side]) / 3 for side in (-1, 1)])

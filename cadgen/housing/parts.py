@@ -9,7 +9,6 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, Pocket, Vector
-from cadgen.shapes.plane import mm as mm
 
 if TYPE_CHECKING:
     from shapely import Geometry

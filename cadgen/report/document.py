@@ -13,7 +13,7 @@ SCHEMA = 1
 
 
 def report_json(design: Design) -> dict[str, Any]:
-    """Everything but `build`, which only a build can fill in."""
+    """Return the content of report.json, with `build` left empty, since only a build can fill that in."""
     dimensions = design.dimensions.items()
     return {
         "schema": SCHEMA,
@@ -30,6 +30,7 @@ def report_json(design: Design) -> dict[str, Any]:
         "resonator": None,
         "board": _board(design),
         "warnings": design.warnings,
+        "warning_codes": [warning.code for warning in design.warnings],
         "size_mm": [_mm(side) for side in design.size] if any(design.size) else None,
         "ports": design.s.shape[-1],
         "dimensions": {
@@ -48,6 +49,7 @@ def _mm(length: float) -> float:
 
 
 def _board(design: Design) -> dict[str, Any] | None:
+    """Return `board` of report.json, or None for a filter without one."""
     plan = design.board
     if plan is None:
         return None

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from cadgen.design.result import Design
+from cadgen.synthesis.limits import CheckKind
 
 
 @dataclass(frozen=True, kw_only=True)
-class Limit:
+class LimitLine:
     """The level that a parameter must stay below, or above, over a band or at one frequency."""
 
-    parameter: str  # "S21" or "S11"
+    parameter: str  # such as "S21" or "S11"
     low_hz: float
     high_hz: float
     db: float
@@ -22,29 +23,32 @@ class Limit:
 
 @dataclass(frozen=True, kw_only=True)
 class Mask:
+    """What a plot shows of the spec. It is stored as `mask` in report.json."""
+
     kind: str  # "lowpass", "highpass", "bandpass" or "bandstop"
     low_hz: float  # the edges that were asked for; both are the cutoff of a low- or high-pass
     high_hz: float
     valid_to_hz: float | None  # of the prediction
-    limits: tuple[Limit, ...]
+    limits: tuple[LimitLine, ...]
 
     @staticmethod
     def from_json(keys: Mapping[str, Any]) -> Mask:
-        return Mask(**{**keys, "limits": tuple(Limit(**limit) for limit in keys["limits"])})
+        return Mask(**{**keys, "limits": tuple(LimitLine(**limit) for limit in keys["limits"])})
 
 
 def mask_of(design: Design) -> Mask:
-    spec, target = design.spec, design.target
-    limits = [Limit(parameter="S21", low_hz=each.low, high_hz=each.high, db=-each.by) for each in spec.reject]
-    if spec.max_loss is not None:
-        limits += [
-            Limit(parameter="S21", low_hz=low, high_hz=high, db=-spec.max_loss, above=True)
-            for low, high in target.passbands
-        ]
-    if target.return_loss_db is not None:
-        limits += [
-            Limit(parameter="S11", low_hz=low, high_hz=high, db=-target.return_loss_db) for low, high in target.matched
-        ]
-    return Mask(
-        kind=target.kind, low_hz=target.low, high_hz=target.high, valid_to_hz=design.valid_to, limits=tuple(limits)
-    )
+    """Return a design's limits as lines. A relative rejection is drawn below the worst loss that is predicted."""
+    needs = design.needs
+    lines = [
+        LimitLine(
+            parameter=limit.parameter,
+            low_hz=limit.band[0],
+            high_hz=limit.band[1],
+            db=-limit.bound - ((design.figures.worst_loss_db or 0.0) if limit.reference else 0.0),
+            above=kind is CheckKind.INSERTION_LOSS,
+        )
+        for kind in (CheckKind.REJECTION, CheckKind.INSERTION_LOSS, CheckKind.RETURN_LOSS)
+        for limit in needs.of_kind(kind)
+        if limit.ports[1] == 0  # the plot shows what comes of a signal at port 1
+    ]
+    return Mask(kind=needs.kind, low_hz=needs.low, high_hz=needs.high, valid_to_hz=design.valid_to, limits=tuple(lines))

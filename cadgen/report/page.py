@@ -14,6 +14,7 @@ from cadgen.spec import units
 
 
 def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture], spec_text: str) -> str:
+    """Return report.html, with its pictures inside it."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("cadgen.report", "."),
         autoescape=True,
@@ -34,6 +35,7 @@ def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture
 
 
 def _bom(report: tables.Report) -> Section:
+    """Return the bill of materials as a section."""
     keys = ("refs", "quantity", "value", "description", "part_number")
     rows = tuple(tuple(str(line[key]) for key in keys) for line in report["build"]["bom"])
     return Section(
@@ -42,6 +44,7 @@ def _bom(report: tables.Report) -> Section:
 
 
 def _basis(report: tables.Report) -> Section:
+    """Return the section that says which model the prediction comes from."""
     model = "the fast model" if report["model"] == "fast" else "the fast model, corrected by full-wave analysis"
     text = f"The response is a prediction, not a measurement. It comes from {model}, run on the values as exported."
     if limit := report["mask"]["valid_to_hz"]:
@@ -53,6 +56,7 @@ def _basis(report: tables.Report) -> Section:
 
 
 def _line_check(report: tables.Report) -> Section | None:
+    """Return the section that sets our line model beside scikit-rf's, or None for a filter without strips."""
     lines = report["build"]["line_check"]
     if not lines:
         return None

@@ -43,33 +43,38 @@ _STYLE = {
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """One response to be drawn."""
+
     label: str
     frequency: Reals
     s: Complexes  # [frequency, port, port]
 
 
 def response_png(design: Design, traces: Sequence[Trace] = ()) -> bytes:
-    """The design's response, with `traces` drawn over it."""
+    """Plot a design's response with its limits, and `traces` over it."""
     own = Trace(f"{design.model} model" if traces else "", design.frequency, design.s)
     return plot_png((own, *traces), mask_of(design), design.name)
 
 
 def plot_png(traces: Sequence[Trace], mask: Mask | None = None, title: str = "") -> bytes:
-    """The first trace sets the axes."""
+    """Plot responses in three panels: the whole sweep, the pass band and the group delay.
+
+    The first trace sets the axes.
+    """
     first = traces[0]
     whole = float(first.frequency[0]), float(first.frequency[-1])
-    near = _close_up(first, mask)
+    near = _close_up_band(first, mask)
     log = _reads_better_on_log(first.frequency, mask)
     with plain_style():
         figure = Figure(figsize=(10, 7.4), layout="constrained")
         axes = figure.subplot_mosaic("ww;pd", height_ratios=(1.3, 1))
-        _levels(axes["w"], traces, mask, whole, log, _whole_range(first, mask))
+        _draw_levels(axes["w"], traces, mask, whole, log, _whole_range(first, mask))
         notch = mask is not None and mask.kind == "bandstop"
         near_log = log and near[1] > 8 * near[0] and (mask is None or mask.kind != "lowpass")
-        _levels(
+        _draw_levels(
             axes["p"], traces, mask, near, near_log, _whole_range(first, mask) if notch else _top_range(first, near)
         )
-        _delays(axes["d"], traces, near, near_log)
+        _draw_delays(axes["d"], traces, near, near_log)
         axes["w"].set_title(title, fontweight="bold")
         axes["p"].set_title("Stop band" if notch else "Pass band")
         axes["d"].set_title("Group delay")
@@ -79,13 +84,14 @@ def plot_png(traces: Sequence[Trace], mask: Mask | None = None, title: str = "")
 
 @contextmanager
 def plain_style() -> Iterator[None]:
-    """Our look, whatever the user's matplotlibrc says."""
+    """Draw in cadgen's own style, whatever the user's matplotlibrc says."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():  # type: ignore[list-item, unused-ignore]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
         yield
 
 
 def png_of(figure: Figure) -> bytes:
+    """Render a figure as PNG, with the same bytes each time."""
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=130, metadata={"Software": "cadgen"})
     return file.getvalue()
@@ -96,21 +102,24 @@ def in_decibels(values: Complexes) -> Reals:
 
 
 def _paths(trace: Trace, index: int) -> Iterator[tuple[str, Complexes, dict[str, Any]]]:
-    """From port 1 to each other port, with the look of its line."""
+    """Yield the name, the values and the line style of the path from port 1 to each other port."""
     for port in range(1, trace.s.shape[-1]):
         look = {"color": THROUGH[index % len(THROUGH)] if port == 1 else BRANCH, "linestyle": "--" if index else "-"}
         yield f"S{port + 1}1", trace.s[:, port, 0], look
 
 
 def _reads_better_on_log(frequency: Reals, mask: Mask | None) -> bool:
-    """For audio, where the sweep is in equal ratios, and where a linear axis would squeeze the filter into a corner."""
+    """Return whether to use a logarithmic axis: for audio, for a sweep in equal ratios, and where a linear one would
+    squeeze the filter into a corner.
+    """
     if frequency[0] <= 0 or frequency[-1] < 10 * frequency[0]:
         return False
     steps = np.diff(frequency)
     return bool(steps[-1] > 15 * steps[0]) or (mask is not None and mask.high_hz < max(AUDIO, frequency[-1] / 10))
 
 
-def _close_up(trace: Trace, mask: Mask | None) -> tuple[float, float]:
+def _close_up_band(trace: Trace, mask: Mask | None) -> tuple[float, float]:
+    """Return the band that the two lower panels show."""
     first, last = float(trace.frequency[0]), float(trace.frequency[-1])
     if mask is None:
         level = in_decibels(trace.s[:, 1, 0])
@@ -134,6 +143,7 @@ def _within(trace: Trace, band: tuple[float, float]) -> Any:
 
 
 def _whole_range(trace: Trace, mask: Mask | None) -> tuple[float, float]:
+    """Return the range of levels for the whole sweep, deep enough for every limit."""
     level = in_decibels(trace.s[:, 1:, 0])
     wanted = [limit.db - 10 for limit in mask.limits] if mask else []
     floor = min(max(float(np.nanpercentile(level, 3)) - 5, -90), -40, *wanted)
@@ -141,12 +151,12 @@ def _whole_range(trace: Trace, mask: Mask | None) -> tuple[float, float]:
 
 
 def _top_range(trace: Trace, band: tuple[float, float]) -> tuple[float, float]:
-    """The top few decibels of S21."""
+    """Return the range of levels that shows the top few decibels of S21."""
     peak = float(np.nanmax(in_decibels(trace.s[_within(trace, band), 1:, 0])))
     return math.floor(peak - 5), max(0, math.ceil(peak - 0.05)) + 0.2
 
 
-def _levels(
+def _draw_levels(
     axes: Axes,
     traces: Sequence[Trace],
     mask: Mask | None,
@@ -154,7 +164,7 @@ def _levels(
     log: bool,
     span: tuple[float, float],
 ) -> None:
-    """S21 and S11. Where S21's scale is too fine for S11, that gets its own on the right."""
+    """Draw S21 and S11. Where S21's scale is too fine for S11, that gets its own on the right."""
     scale = frequency_axis(axes, band, log)
     axes.set_ylim(*span)
     match = axes
@@ -175,6 +185,10 @@ def _levels(
 
 
 def draw_limits(axes: Axes, match: Axes, mask: Mask, band: tuple[float, float], scale: float) -> None:
+    """Draw the band edges and the limit lines.
+
+    Those of S11 go on the axes `match`, and `scale` is the frequency unit in Hz.
+    """
     for edge in sorted({mask.low_hz, mask.high_hz}):
         axes.axvline(edge / scale, color="#777777", linewidth=0.8, linestyle=":")
     named = set()
@@ -194,7 +208,8 @@ def draw_limits(axes: Axes, match: Axes, mask: Mask, band: tuple[float, float], 
         axes.axvspan(mask.valid_to_hz / scale, band[1] / scale, color="#00000012", lw=0, label="beyond the model")
 
 
-def _delays(axes: Axes, traces: Sequence[Trace], band: tuple[float, float], log: bool) -> None:
+def _draw_delays(axes: Axes, traces: Sequence[Trace], band: tuple[float, float], log: bool) -> None:
+    """Draw the group delay, where the level is high enough for it to mean something."""
     scale = frequency_axis(axes, band, log)
     curves = []
     for index, trace in enumerate(traces):
@@ -211,13 +226,14 @@ def _delays(axes: Axes, traces: Sequence[Trace], band: tuple[float, float], log:
 
 
 def _unit(value: float, units: dict[str, float]) -> tuple[float, str]:
+    """Return the size and the name of the largest unit in which `value` is 3 or more."""
     fitting = [name for name, size in units.items() if value >= 3 * size]
     name = fitting[-1] if fitting else next(iter(units))
     return units[name], name
 
 
 def frequency_axis(axes: Axes, band: tuple[float, float], log: bool) -> float:
-    """Sets the axis up, and gives the size of its unit."""
+    """Set the frequency axis up, and return the size of its unit in Hz."""
     typical = 3 * math.sqrt(band[0] * band[1]) if log else band[1]
     scale, unit = _unit(typical, {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9})
     if log:

@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import combinations
 
 from cadgen.design.result import Design
-from cadgen.shapes.circuit import GROUND, Amplifiers, Block, Circuit, Integrators, Motional, Part, Windings
+from cadgen.shapes.circuit import GROUND, Amplifiers, Block, Integrators, Motional, Part, Windings
 
 _ELEMENT_LETTERS = {"resistor": "R", "capacitor": "C", "inductor": "L"}
 
 
 def netlist(design: Design) -> str:
     """Return a netlist for ngspice's AC analysis. The source is scaled so that the voltage at port 2 equals S21."""
-    circuit: Circuit = design.shape.wired()
+    circuit = design.circuit.wired()
     source, *loads = circuit.ports
     lines = [f"cadgen {design.spec.topology}: {design.stem}", "", "* The filter: pins in the schematic's order"]
     parts = [part for part in circuit.parts if not part.terminates]

@@ -17,7 +17,10 @@ RESPONSES = 6
 
 
 def suggest_png(designs: Sequence[Design], kind: str) -> bytes:
-    """`designs` are in the order of their rank."""
+    """Plot the responses of the suggested designs, and their loss against their size.
+
+    `designs` are in the order of their rank.
+    """
     with plain_style():
         figure = Figure(figsize=(10, 7.4), layout="constrained")
         trade, responses = figure.subplots(2)

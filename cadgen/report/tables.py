@@ -15,37 +15,39 @@ _FIGURES = {
     "center_hz": "centre",
     "low_3db_hz": "lower 3 dB edge",
     "high_3db_hz": "upper 3 dB edge",
-    "insertion_loss_db": "least loss in the pass band",
-    "worst_loss_db": "worst loss in the pass band",
+    "insertion_loss_db": "least insertion loss in the pass band",
+    "worst_loss_db": "worst insertion loss in the pass band",
     "return_loss_db": "worst return loss in the pass band",
     "reentry_hz": "the stop band ends at",
 }
 
 
 def verdict(report: Report) -> str:
+    """Return the verdict in one line, with the names of the checks that are missed."""
     missed = [check["name"] for check in report["checks"] if not check["ok"]]
     return "Misses the spec: " + "; ".join(missed) if missed else "Meets the spec"
 
 
 def description(report: Report) -> str:
-    """Such as "hairpin, Chebyshev band-pass of order 3, 1.2452 GHz to 1.3489 GHz"."""
+    """Return a line such as "hairpin, Chebyshev band-pass of order 3, 1.2452 GHz to 1.3489 GHz"."""
     mask, spec = report["mask"], report["spec"]
     kind = f"{spec.get('response', '').title()} {_KINDS[mask['kind']] if report['ports'] == 2 else 'filter'}".strip()
-    edges = " to ".join(_hertz(report, edge) for edge in sorted({mask["low_hz"], mask["high_hz"]}))
+    edges = " to ".join(_format_hertz(report, edge) for edge in sorted({mask["low_hz"], mask["high_hz"]}))
     return f"{report['topology']}, {kind} of order {report['order']}, {edges}"
 
 
 def advice(report: Report) -> list[str]:
-    """What to do about each missed check."""
+    """Return a line for each missed check that says what to do about it."""
     return [f"{check['name']}: {check['advice']}" for check in report["checks"] if check["advice"]]
 
 
 def checks(report: Report) -> Section:
+    """Return the table of checks."""
     rows = tuple(
         (
             "ok" if check["ok"] else "MISSED",
             check["name"],
-            f"{check['relation']} {_amount(report, check['required'], check['unit'])}",
+            f"{check['relation']} {_format_amount(report, check['required'], check['unit'])}",
             _predicted(report, check),
         )
         for check in report["checks"]
@@ -54,18 +56,20 @@ def checks(report: Report) -> Section:
 
 
 def _predicted(report: Report, check: Report) -> str:
+    """Format the figure that a check found."""
     if check["got"] is None:
         return "cannot be predicted"
-    got, required = (_amount(report, check[key], check["unit"]) for key in ("got", "required"))
+    got, required = (_format_amount(report, check[key], check["unit"]) for key in ("got", "required"))
     if got == required and not check["ok"]:  # a miss that rounding hides
         return f"just {'under' if check['got'] < check['required'] else 'over'} {got}"
     return got
 
 
 def figures(report: Report) -> Section:
+    """Return the table of headline figures and sizes."""
     given = {name: value for name, value in report["figures"].items() if value is not None}
     rows = [
-        (_FIGURES.get(name, name), _amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
+        (_FIGURES.get(name, name), _format_amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
         for name, value in given.items()
     ]
     if "low_3db_hz" in given and "high_3db_hz" in given:
@@ -78,9 +82,10 @@ def figures(report: Report) -> Section:
 
 
 def dimensions(report: Report) -> Section:
+    """Return the table of dimensions or part values."""
     pinned = report["spec"].get("dimensions", {})
     rows = tuple(
-        (name, _value(each["value"], each["unit"]), each["about"] + (" (pinned)" if name in pinned else ""))
+        (name, _format_dimension(each["value"], each["unit"]), each["about"] + (" (pinned)" if name in pinned else ""))
         for name, each in report["dimensions"].items()
     )
     return Section(title="Dimensions", rows=rows)
@@ -91,24 +96,25 @@ def sections(entries: list[Mapping[str, Any]]) -> list[Section]:
 
 
 def summary(report: Report) -> list[Section]:
-    """What the terminal shows."""
+    """Return the tables that the terminal shows."""
     return [checks(report), figures(report), dimensions(report), *sections(report["sections"])]
 
 
-def _value(value: float, unit: str) -> str:
+def _format_dimension(value: float, unit: str) -> str:
     return units.show(value, units.BY_SI_UNIT[unit], 9 if unit == "Hz" else 6 if unit == "m" else 4)
 
 
-def _hertz(report: Report, frequency: float) -> str:
-    """With digits enough to tell the band's edges apart."""
+def _format_hertz(report: Report, frequency: float) -> str:
+    """Format a frequency with digits enough to tell the band's edges apart."""
     low, high = report["mask"]["low_hz"], report["mask"]["high_hz"]
     narrowness = high / (high - low) if high > low else 1
     return units.show(frequency, units.FREQUENCY, max(5, len(str(int(narrowness))) + 3))
 
 
-def _amount(report: Report, value: float, unit: str) -> str:
+def _format_amount(report: Report, value: float, unit: str) -> str:
+    """Format a figure in the unit of its check."""
     if unit == "Hz":
-        return _hertz(report, value)
+        return _format_hertz(report, value)
     if unit == "dB":
         return f"{round(value, 2) + 0.0:.2f}".rstrip("0").rstrip(".") + " dB"
     if unit in units.BY_SI_UNIT:

@@ -10,6 +10,7 @@ from typing import Literal
 from cadgen.shapes.circuit_drawing import Drawing, Spot
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec import units
+from cadgen.spec.notices import Notice
 
 GROUND = "GND"
 TRACK = 2.5e-3  # the length of track that the analysis allows for at each pin
@@ -216,7 +217,7 @@ class Circuit:
     traps: tuple[float, ...] = ()  # frequencies at which a transmission zero must stay
     valid_to: float = math.inf
     notes: tuple[str, ...] = ()  # for the builder: how to tune it and what to watch for
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     facts: tuple[tuple[str, object], ...] = ()  # further entries for report.json
 
     def part(self, ref: str) -> Part:

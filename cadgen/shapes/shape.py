@@ -1,9 +1,20 @@
-"""What every shape can do."""
+"""The shapes that a filter can have."""
 
-from typing import Protocol, Self
+from typing import TypeVar
+
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.circuit import Circuit
+from cadgen.shapes.layout import Layout
+
+Shape = Layout | Cavity | Circuit
+"""A frozen description that holds all that its response depends on: geometry, materials and parts."""
 
 
-class Shape(Protocol):
-    """A frozen description that holds all that its response depends on: geometry, materials and parts."""
+S = TypeVar("S", Layout, Cavity, Circuit)
 
-    def lossless(self) -> Self: ...
+
+def require_shape(shape: Shape, kind: type[S]) -> S:
+    """Return the shape as the kind that its family always draws. Any other kind is a fault of cadgen's."""
+    if not isinstance(shape, kind):
+        raise TypeError(f"a {kind.__name__} is needed here, not a {type(shape).__name__}")
+    return shape

@@ -1,4 +1,4 @@
-"""The response that a spec asks for, in the terms of filter theory."""
+"""The prototype that a filter is drawn to, scaled to its band. What it must do is apart from this: see `Needs`."""
 
 from __future__ import annotations
 
@@ -12,11 +12,10 @@ from cadgen.shapes.arrays import Reals
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
+from cadgen.synthesis.levels import Band
 from cadgen.synthesis.prototypes import Prototype, prototype
 
 Kind = Literal["lowpass", "highpass", "bandpass", "bandstop"]
-Band = tuple[float, float]
 
 DEFAULT_RETURN_LOSS = 20.0
 EQUAL_RIPPLE = ("chebyshev", "elliptic")
@@ -26,6 +25,8 @@ _NOMINAL_LOWEST = 0.01  # and a low-pass from this one
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
+    """A low-pass prototype with its frequency transformation: the ideal response that seeds and fits aim at."""
+
     kind: Kind
     response: str
     order: int
@@ -33,39 +34,36 @@ class Target:
     high: float
     half_power_edges: bool  # whether they are 3 dB edges
     ripple_db: float
-    return_loss_db: float | None  # None: not required
-    passbands: tuple[Band, ...]  # where `max_loss` holds
-    matched: tuple[Band, ...]  # where the return loss holds
-    implied: tuple[Reject, ...] = ()  # rejections that the topology takes as read; they join the spec's
+    passbands: tuple[Band, ...]  # the bands that it is drawn to pass
     ladder: bool = True  # whether the filter is built from `prototype`
     equal_ends: bool = False  # a band filter too has equal terminations, as a low- or high-pass always has
     shown: Band | None = None  # the plot keeps within this band: all that is known of a bought part
 
     @property
     def center(self) -> float:
-        """The geometric mean of the edges, or the cutoff."""
+        """Return the geometric mean of the edges, or the cutoff."""
         return math.sqrt(self.low * self.high)
 
     @property
     def prototype(self) -> Prototype:
-        """The all-pole ladder. An elliptic response takes Chebyshev's here, for estimates only."""
+        """Return the all-pole ladder. An elliptic response takes Chebyshev's here, for estimates only."""
         response = "chebyshev" if self.response == "elliptic" else self.response
         equal_ends = self.equal_ends or self.kind in ("lowpass", "highpass")
         return prototype(response, self.order, self.ripple_db, equal_ends=equal_ends)
 
     @property
     def edge_omega(self) -> float:
-        """The prototype's frequency at the spec's edges."""
+        """Return the prototype's normalised frequency at the spec's edges."""
         return self.prototype.half_power if self.half_power_edges else 1.0
 
     @property
     def fractional_bandwidth(self) -> float:
-        """Between the frequencies where the prototype's is 1."""
+        """Return the fractional bandwidth between the frequencies where the prototype's normalised one is 1."""
         width = (self.high - self.low) / self.center
         return width * self.edge_omega if self.kind == "bandstop" else width / self.edge_omega
 
     def omega(self, frequency: Reals) -> Reals:
-        """The prototype's frequency for each real one."""
+        """Return the prototype's normalised frequency for each frequency in Hz."""
         ratio = frequency / self.center
         if self.kind in ("bandpass", "bandstop"):
             ratio = (ratio - 1 / ratio) * self.center / (self.high - self.low)
@@ -73,7 +71,7 @@ class Target:
             return self.edge_omega * (ratio if self.kind in ("lowpass", "bandpass") else -1 / ratio)
 
     def frequency(self, omega: Reals) -> Reals:
-        """The inverse of `omega`."""
+        """Return the frequency in Hz for each of the prototype's normalised ones."""
         ratio = omega / self.edge_omega if self.kind in ("lowpass", "bandpass") else -self.edge_omega / omega
         if self.kind in ("lowpass", "highpass"):
             return self.center * np.abs(ratio)
@@ -82,11 +80,12 @@ class Target:
 
 
 def ripple_for(return_loss_db: float) -> float:
-    """The ripple (dB) of a lossless filter with this return loss; the same formula also leads back."""
+    """Return the ripple of a lossless filter with this return loss, both in dB. The same formula also leads back."""
     return -10 * math.log10(1 - 10 ** (-return_loss_db / 10))
 
 
 def required_return_loss(spec: Spec) -> float | None:
+    """Return the return loss in dB that the spec asks for, by any of its three keys or by default, or None."""
     if spec.ripple is not None:
         return ripple_for(spec.ripple)
     if spec.swr is not None:
@@ -97,7 +96,7 @@ def required_return_loss(spec: Spec) -> float | None:
 
 
 def band_edges(spec: Spec, kind: Kind) -> Band:
-    """The edges that the spec gives, checked against what this kind of filter takes."""
+    """Return the edges that the spec gives, in Hz, or refuse keys that this kind of filter does not take."""
     if kind in ("lowpass", "highpass"):
         for key in ("center", "bandwidth", "passband"):
             if getattr(spec, key) is not None:
@@ -122,11 +121,14 @@ def band_edges(spec: Spec, kind: Kind) -> Band:
 
 
 def target_for(spec: Spec, kind: Kind, order: int, equal_ends: bool = False, ripple_share: float = 1.0) -> Target:
+    """Return the prototype of this order, scaled to the spec's band.
+
+    Rejections that lie in the pass band are refused.
+    """
     response = spec.response or "chebyshev"
     if spec.edges == "ripple" and response not in EQUAL_RIPPLE:
         raise SpecError("edges", f"a {response} response has no ripple edges", 'remove it, or write edges = "3 dB"')
     low, high = band_edges(spec, kind)
-    return_loss = required_return_loss(spec)
     stated: dict[str, tuple[Band, ...]] = {
         "lowpass": ((_NOMINAL_LOWEST * high, high),),
         "highpass": ((low, HIGHPASS_REACH * low),),
@@ -140,10 +142,8 @@ def target_for(spec: Spec, kind: Kind, order: int, equal_ends: bool = False, rip
         low=low,
         high=high,
         half_power_edges=spec.edges == "3 dB" or response not in EQUAL_RIPPLE,
-        ripple_db=ripple_for(return_loss or DEFAULT_RETURN_LOSS),
-        return_loss_db=return_loss,
+        ripple_db=ripple_for(required_return_loss(spec) or DEFAULT_RETURN_LOSS),
         passbands=stated[kind],
-        matched=stated[kind],
         equal_ends=equal_ends,
     )
     _check_rejects(spec, target)
@@ -153,9 +153,9 @@ def target_for(spec: Spec, kind: Kind, order: int, equal_ends: bool = False, rip
 
 
 def _with_inner_band(target: Target, ripple_share: float) -> Target:
-    """Between 3 dB edges the match and the loss can hold only in an inner band.
+    """Narrow the pass band of a target that is given by its 3 dB edges, where the match and the loss cannot hold.
 
-    That is `ripple_share` of the ripple band of an equal-ripple response, and the middle half of any other.
+    The inner band is `ripple_share` of the ripple band of an equal-ripple response, and the middle half of any other.
     """
     inner = ripple_share if target.response in EQUAL_RIPPLE else 0.5
     low, high = sorted(float(edge) for edge in target.frequency(np.array([-inner, inner])))
@@ -166,10 +166,11 @@ def _with_inner_band(target: Target, ripple_share: float) -> Target:
         "bandpass": ((low, high),),
         "bandstop": ((min(first, low / 2), low), (high, max(last, 1.2 * high))),
     }
-    return replace(target, passbands=bands[target.kind], matched=bands[target.kind])
+    return replace(target, passbands=bands[target.kind])
 
 
 def _check_rejects(spec: Spec, target: Target) -> None:
+    """Refuse a rejection that lies in the pass band."""
     passbands = {"lowpass": ((0.0, target.high),), "highpass": ((target.low, math.inf),)}
     for low, high in passbands.get(target.kind, target.passbands):
         for reject in spec.reject:

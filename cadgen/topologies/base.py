@@ -10,7 +10,9 @@ from operator import methodcaller
 from typing import Any
 
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.shape import Shape
 from cadgen.spec.model import Spec
+from cadgen.synthesis.needs import Needs, textbook_needs
 from cadgen.synthesis.target import Kind, Target, target_for
 
 Values = Mapping[str, float]
@@ -84,10 +86,13 @@ class Topology:
     bandwidths: tuple[float, float] | None = None  # fractional; a spec outside is refused
     example: str  # the keys of a starter spec, as commented TOML
     seed: Callable[[Spec, Target], Dimensions]
-    shape: Callable[[Values, Spec], Any]
+    shape: Callable[[Values, Spec], Shape]
     response: Callable[[Any, Reals, Spec], Complexes]
-    undamped: Callable[[Any], Any] = methodcaller("lossless")  # removes loss, for the fit to the prototype
+    undamped: Callable[[Any], Shape] = methodcaller("lossless")  # removes loss, for the fit to the prototype
     target: Callable[[Spec, Kind, int], Target] = target_for
+    """Gives the prototype of an order, scaled to the spec's band."""
+    needs: Callable[[Spec, Target], Needs] = textbook_needs
+    """Gives the limits that the spec's textbook keys put on a filter of this topology."""
     options: Callable[[Spec, Target], Iterable[Spec]] = _as_given
     """Yields the spec with its open choices filled in, best first. The first variant that meets it is taken."""
     first_order: Callable[[Spec, Topology], int] | None = None  # the first order to try, if not the lowest

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 import cadgen
-from cadgen.design.exported import BomLine, Exported
+from cadgen.design.exported import BomLine
+from cadgen.design.family import family_of
 from cadgen.design.result import Design
+from cadgen.design.threads import one_thread
 from cadgen.report.touchstone import touchstone_of
 from cadgen.spec import files
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import fast_design, one_thread, refined, report_of
+from cadgen.workflows.design import fast_design, refine_if_asked, report_of
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
+from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
 from cadgen.workflows.inputs import with_inputs
 from cadgen.workflows.install import install, require_folder, require_free
 from cadgen.workflows.line_check import line_check
@@ -30,11 +31,11 @@ from cadgen.workflows.progress import Progress, silent
 OUTPUT = Path("output")
 SPEC_FILE = "spec.toml"
 
-Writer = Callable[[Design, Path], Exported]
-
 
 @dataclass(frozen=True, kw_only=True)
 class Built:
+    """The result of `build`."""
+
     path: Path
     design: Design
     report: Mapping[str, Any]  # report.json
@@ -43,7 +44,7 @@ class Built:
 def build(
     spec: Spec, directory: str | os.PathLike[str] | None = None, *, force: bool = False, progress: Progress = silent
 ) -> Built:
-    """Designs the filter and writes its folder, by default output/NAME: all of it, or nothing.
+    """Design the filter and write its folder, by default output/NAME: all of it, or nothing.
 
     A missed check is no error: see `design.meets_spec`. Without `force`, a file that was edited or did not come from
     cadgen is never overwritten.
@@ -55,17 +56,19 @@ def build(
         _require_tools(design)
         if not force:
             require_free(folder, read_manifest(folder).built.keys() - {SPEC_FILE})
-    keep = [SPEC_FILE] if not force and _is_source(folder, spec) else []
-    return _write(refined(design, progress), folder, force, keep, progress)
+    keep = [SPEC_FILE] if _is_source(folder, spec) else []
+    return _write(refine_if_asked(design, progress), folder, force, keep, progress)
 
 
 def write_design(
     design: Design, directory: str | os.PathLike[str] | None = None, *, force: bool = False, progress: Progress = silent
 ) -> Built:
+    """Write the folder of a design that is already made."""
     return _write(design, _folder(design, directory), force, [], progress)
 
 
 def _write(design: Design, folder: Path, force: bool, keep: list[str], progress: Progress) -> Built:
+    """Make every file of a design and put them into the folder, but for those in `keep`, which stay as they are."""
     require_folder(folder)
     _require_tools(design)
     with one_thread():
@@ -83,6 +86,7 @@ def _has_housing(design: Design) -> bool:
 
 
 def _require_tools(design: Design) -> None:
+    """Refuse a design with a housing if CadQuery cannot be loaded."""
     if _has_housing(design):
         from cadgen.housing.cad import require_cadquery
 
@@ -90,7 +94,7 @@ def _require_tools(design: Design) -> None:
 
 
 def _writers(design: Design) -> Iterator[tuple[str, Writer]]:
-    """A family adds files of its own with a module `extras/FAMILY.py` that has a `write_extras`."""
+    """Yield each writer of files that this design needs, with the name of what it writes."""
     if design.board is not None:
         from cadgen.board.export import write_board
 
@@ -99,13 +103,12 @@ def _writers(design: Design) -> Iterator[tuple[str, Writer]]:
         from cadgen.housing.export import write_housing
 
         yield "housing", write_housing
-    extras = f"cadgen.workflows.extras.{find_topology(design.spec.topology).family}"
-    if find_spec(extras):
-        yield "other files", import_module(extras).write_extras
+    for name in family_of(design.spec.topology).extra_files:
+        yield name, EXTRA_WRITERS[name]
 
 
 def _contents(design: Design, progress: Progress) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """report.json, and every file by its path in the folder."""
+    """Return report.json, and every file of the build by its path in the folder."""
     from cadgen.report.page import page_html
     from cadgen.report.plot import response_png
 
@@ -139,17 +142,18 @@ def _contents(design: Design, progress: Progress) -> tuple[dict[str, Any], dict[
         "response.png": response,
         f"{design.stem}.s{report['ports']}p": touchstone_of(design),
         # With a byte-order mark, without which a spreadsheet garbles µ and Ω.
-        "bom.csv": _marked(csv_text([field.name for field in fields(BomLine)], map(astuple, bom))),
+        "bom.csv": _spreadsheet_bytes(csv_text([field.name for field in fields(BomLine)], map(astuple, bom))),
     }
     return report, contents | inputs | {name: as_bytes(content) for name, content in documents.items()}
 
 
-def _marked(text: str) -> bytes:
+def _spreadsheet_bytes(text: str) -> bytes:
+    """Encode text for a spreadsheet: with a byte-order mark, unless it is plain ASCII."""
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def _is_source(folder: Path, spec: Spec) -> bool:
-    """Whether the folder's spec.toml is the user's own text of the very spec that is being built."""
+    """Return whether the folder's spec.toml is the user's own text of the very spec that is being built."""
     path = folder / SPEC_FILE
     try:
         return path.is_file() and not read_manifest(folder).owns(folder, SPEC_FILE) and files.load(path) == spec

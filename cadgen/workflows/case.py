@@ -12,14 +12,15 @@ from typing import Annotated, Any, Self, get_args
 import shapely
 from pydantic import AfterValidator, FailFast, model_validator
 
-from cadgen.design.figures import figures_of
+from cadgen.design.figures import response_figures
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Direction, Layout, Port, Via
 from cadgen.shapes.stackup import Mask, Stackup
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
-from cadgen.synthesis.target import Kind, Target
+from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.target import Kind
 from cadgen.workflows.json_fields import FieldError, JsonObject, Switch, Text, list_of, number, one_of, validate
 
 MAX_BYTES = 20_000_000
@@ -158,11 +159,11 @@ def read_case(path: str | os.PathLike[str]) -> Case:
     try:
         data = json.loads(text, object_pairs_hook=_dict_of_unique_keys)
     except (ValueError, RecursionError) as error:
-        way_out = "give a case file (docs/fullwave.md has the format), or a folder that `cadgen build` wrote"
+        way_out = "give a case file (docs/files.md has the format), or a folder that `cadgen build` wrote"
         raise SpecError(str(path), f"it is not valid JSON: {error}", way_out) from None
     if isinstance(data, dict) and "schema" in data and "copper" not in data:
         raise SpecError(str(path), "it is a build's report, not a case", f"name its folder, {path.parent}")
-    case = validate(_CaseFile, data, path, if_missing="add it; docs/fullwave.md has the format")
+    case = validate(_CaseFile, data, path, if_missing="add it; docs/files.md has the format")
     return Case(
         name=case.name or path.stem,
         kind=case.kind,
@@ -175,19 +176,8 @@ def read_case(path: str | os.PathLike[str]) -> Case:
 def case_figures(kind: str | None, frequency: Reals, s: Complexes) -> dict[str, float | None]:
     """Return the figures that a case may list as measured. One that this kind of filter or band lacks is None."""
     low, high = float(frequency[0]), float(frequency[-1])
-    whole = Target(
-        kind=_RESPONSES.get(kind or "", "bandpass"),
-        response="",
-        order=1,
-        low=low,
-        high=high,
-        half_power_edges=True,
-        ripple_db=0.0,
-        return_loss_db=None,
-        passbands=((low, high),),
-        matched=(),
-    )
-    found = figures_of(frequency, s, whole)
+    whole = Needs(kind=_RESPONSES.get(kind or "", "bandpass"), low=low, high=high, passbands=((low, high),), matched=())
+    found = response_figures(frequency, s, whole)
     return {
         "low_3db_hz": None if kind == "line" else found.low_3db_hz,
         "high_3db_hz": None if kind == "line" else found.high_3db_hz,

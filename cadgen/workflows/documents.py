@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"[+-]?\d+\.?\d*([eE][+-]?\d+)?")
 
 
 def plain(value: Any) -> Any:
-    """`value` in JSON's own types. A number that is not finite becomes None."""
+    """Return `value` in JSON's own types. A number that is not finite becomes None."""
     if dataclasses.is_dataclass(value):
         return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):
@@ -31,7 +31,13 @@ def plain(value: Any) -> Any:
         return plain(value.tolist())
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    return str(value) if isinstance(value, PurePath) else value
+    return str(value) if isinstance(value, PurePath | str) else value
+
+
+def plain_report(report: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a report in JSON's own types, with `warning_codes` beside its `warnings`."""
+    document: dict[str, Any] = plain({**report, "warning_codes": [warning.code for warning in report["warnings"]]})
+    return document
 
 
 def json_text(document: Any) -> str:
@@ -39,7 +45,7 @@ def json_text(document: Any) -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table in which text that a spreadsheet would run as a formula has an apostrophe before it."""
+    """Return a CSV table in which text that a spreadsheet would run as a formula has an apostrophe before it."""
 
     def cell(value: object) -> object:
         formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
@@ -55,12 +61,13 @@ def as_bytes(content: str | bytes) -> bytes:
 
 
 def unwritable(path: Path, error: OSError) -> SpecError:
+    """Return the refusal for a file that could not be written."""
     reason = (error.strerror or str(error)).lower()
     return SpecError(str(path), f"it cannot be written ({reason})", "choose another place, or mend that")
 
 
 def save(path: Path, content: str | bytes) -> None:
-    """Writes a file whole or not at all, with the folders above it. A link, pipe or device is written through."""
+    """Write a file whole or not at all, with the folders above it. A link, pipe or device is written through."""
     draft = path.parent / f".cadgen-{secrets.token_hex(4)}"
     try:
         if path.is_symlink() or (path.exists() and not path.is_file()):

@@ -6,29 +6,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from cadgen.design.checks import response_checks
-from cadgen.design.figures import figures_of
-from cadgen.design.sampling import Response, grid, judged
-from cadgen.report.mask import Mask
+from cadgen.design.result import Design
+from cadgen.report.mask import mask_of
 from cadgen.report.touchstone import touchstone_text
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec import files, touchstone
 from cadgen.spec.errors import SpecError
-from cadgen.synthesis.target import Target
-from cadgen.topologies.registry import find_topology
-from cadgen.workflows.documents import plain
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.workflows.documents import plain_report
 from cadgen.workflows.folder import BuildFolder
 
 if TYPE_CHECKING:
     import skrf
 
 SCHEMA = 1
+FINENESS = (0.25, 4.0)  # the range of the factor that divides the size of a mesh's cells
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Verified:
+    """The result of `verify`."""
+
     frequency: Reals
     s: Complexes  # [frequency, port, port]
     impedance: float
@@ -46,85 +44,71 @@ class Verified:
         return skrf.Network(frequency=frequency, s=self.s, z0=self.impedance, name=self.report["name"])
 
     def touchstone(self) -> str:
+        """Return the full-wave response as the text of a Touchstone file."""
         about = f'Full-wave response of "{self.report["name"]}"'
         return touchstone_text(self.frequency, self.s, self.impedance, [about])
 
 
 def file_names(folder: BuildFolder) -> tuple[str, str]:
+    """Return the names of the Touchstone file and the picture that `verify` adds to a build folder."""
     return f"{folder.stem}.fullwave.s2p", f"{folder.stem}.fullwave.png"
 
 
-def frequencies_of(folder: BuildFolder) -> Reals:
-    """Those of the build's own plot, and on to its highest requirement where the fast model ended before that."""
-    reach = max([folder.report["mask"]["valid_to_hz"] or np.inf, *(reject.high for reject in folder.spec.reject)])
-    return grid(folder.spec, target_of(folder), folder.spec.points, reach)
-
-
-def judge_build(
-    folder: BuildFolder,
-    frequency: Reals,
-    response: Response,
-    *,
-    solver: Mapping[str, Any],
-    advice: str,
-    warnings: Sequence[str] = (),
+def record_verification(
+    folder: BuildFolder, design: Design, *, solver: Mapping[str, Any], advice: str, warnings: Sequence[Notice] = ()
 ) -> Verified:
-    """Checks a response against the build's spec, and adds it to the folder as Touchstone and as a picture.
+    """Report on a build as a field solver found it, and add that response to its folder as Touchstone and as a picture.
 
-    `response` holds from the first to the last of `frequency`. `advice` goes with each missed check.
+    `design` is the build evaluated on that response. `advice` goes with each missed check.
     """
     from cadgen.report.plot import Trace, plot_png
 
-    spec, target, top = folder.spec, target_of(folder), float(frequency[-1])
-    close, s = judged(lambda at: response(at.clip(frequency[0], top)), spec, target, top)
-    figures = figures_of(close, s, target)
-    checks = [
-        replace(check, advice="" if check.ok else advice or check.advice)
-        for check in response_checks(spec, target, figures, close, s, top * (1 + 1e-6))
-    ]
+    checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]
     names = file_names(folder)
-    report = {
+    report: dict[str, Any] = {
         "schema": SCHEMA,
         "name": folder.report["name"],
-        "meets_spec": all(check.ok for check in checks),
+        "meets_spec": design.meets_spec,
         "checks": checks,
-        "figures": asdict(figures),
+        "figures": asdict(design.figures),
         "reference": {"source": "predicted", "figures": folder.report["figures"]},
         "solver": solver,
         "files": [folder.path / name for name in names],
         "warnings": [*warnings, *_spec_edits(folder)],
     }
-    result = Verified(frequency=frequency, s=response(frequency), impedance=spec.impedance, report=plain(report))
-    traces = [Trace("verified", frequency, result.s)]
+    traces = [Trace("verified", design.frequency, design.s)]
     try:
         predicted = touchstone.read(folder.touchstone_file)
         label = "fast model" if folder.report["model"] == "fast" else "refined"
         traces.insert(0, Trace(label, predicted.frequency, predicted.s))
     except SpecError as error:
-        result.report["warnings"].append(f"The prediction is not drawn. {error}")
-    mask = replace(Mask.from_json(folder.report["mask"]), valid_to_hz=None)
+        report["warnings"].append(Notice(NoticeCode.UNREADABLE_FILE, f"The prediction is not drawn. {error}"))
+    result = Verified(
+        frequency=design.frequency, s=design.s, impedance=folder.spec.impedance, report=plain_report(report)
+    )
+    mask = replace(mask_of(design), valid_to_hz=None)
     picture = plot_png(traces, mask, folder.report["name"])
     folder.add(names[0], result.touchstone())
     folder.add(names[1], picture)
     return result
 
 
-def _spec_edits(folder: BuildFolder) -> Iterator[str]:
-    def differing(now: Mapping[str, Any], built: Mapping[str, Any], table: str = "") -> Iterator[str]:
+def _spec_edits(folder: BuildFolder) -> Iterator[Notice]:
+    """Warn if the folder's spec.toml no longer says what was built."""
+
+    def changed_keys(now: Mapping[str, Any], built: Mapping[str, Any], table: str = "") -> Iterator[str]:
         for key, value in now.items():
             if isinstance(value, Mapping):
-                yield from differing(value, built.get(key, {}), f"{key}.")
+                yield from changed_keys(value, built.get(key, {}), f"{key}.")
             elif key != "name" and value != built.get(key):
                 yield table + key
 
     try:
-        edited = ", ".join(differing(files.load(folder.path / "spec.toml").to_dict(), folder.spec.to_dict()))
+        edited = ", ".join(changed_keys(files.load(folder.path / "spec.toml").to_dict(), folder.spec.to_dict()))
     except SpecError:
         return
     if edited:
-        yield f"spec.toml differs from this build in {edited}. The analysis is of the filter as it was built."
-
-
-def target_of(folder: BuildFolder) -> Target:
-    topology = find_topology(folder.spec.topology)
-    return topology.target(folder.spec, topology.kind, folder.report["order"])
+        yield Notice(
+            NoticeCode.EDITED_FILE,
+            f"spec.toml differs from this build in {edited}. The analysis is of the filter as it was built.",
+        )

@@ -131,7 +131,7 @@ def _connect_to_cluster(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise SpecError("scheduler", "Dask is not installed", "pip install 'dask[distributed]'") from None
+        raise SpecError("scheduler", "Dask is not installed", 'pip install "dask[distributed]"') from None
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

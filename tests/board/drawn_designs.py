@@ -10,6 +10,7 @@ from cadgen.shapes.layout import Chip, Layout, Port, Via
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Mask, Stackup
 from cadgen.spec.model import Spec
+from cadgen.synthesis.needs import textbook_needs
 from cadgen.synthesis.target import target_for
 
 MM = 1e-3
@@ -93,6 +94,7 @@ def drawn(parts, **keys):
     return Design(
         spec=spec,
         target=target_for(spec, "bandpass", 3),
+        needs=textbook_needs(spec, target_for(spec, "bandpass", 3)),
         dimensions={},
         shape=layout,
         frequency=np.zeros(0),

@@ -9,8 +9,8 @@ import pytest
 from scipy import special
 
 import cadgen
+from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.family import family_of
-from cadgen.design.pipeline import evaluated, problem_of
 from cadgen.models.circuit import series
 from cadgen.models.circuit.analysis import scattering, stresses
 from cadgen.models.circuit.solenoid import air_coil
@@ -102,7 +102,7 @@ def test_the_search_meets_a_spec_that_rounding_each_value_misses(designed):
     }
     assert all(series.is_stock("E12", part.value) for part in design.shape.parts if part.kind == "capacitor")
     assert design.meets_spec
-    assert not evaluated(problem_of(design), rounded).meets_spec
+    assert not evaluate(problem_of(design), rounded).meets_spec
 
 
 def test_the_search_keeps_the_skirt_though_no_rejection_is_asked_for(designed):
@@ -189,7 +189,7 @@ def test_a_slow_opamp_is_in_the_prediction_and_the_values_make_up_for_it(designe
     keys = {"topology": "active-lowpass", "cutoff": "40 kHz", "order": 4}
     slow, fast = (designed(**keys, active={"gain_bandwidth": speed}) for speed in ("500 kHz", "100 MHz"))
     assert slow.meets_spec
-    assert not evaluated(problem_of(slow), fast.values).meets_spec
+    assert not evaluate(problem_of(slow), fast.values).meets_spec
 
 
 @pytest.mark.parametrize("kind", ["cwaz", "ladder", "twin t", "trap"])

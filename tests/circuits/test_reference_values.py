@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from cadgen.design.sampling import decibels
 from cadgen.models.circuit.analysis import scattering
 from cadgen.models.circuit.quartz import Quartz
+from cadgen.synthesis.levels import decibels
 from tests.circuits.specs import IDEAL, KINDS
 
 P, N, U, M = 1e-12, 1e-9, 1e-6, 1e-3

@@ -7,8 +7,8 @@ import pytest
 from scipy import signal
 
 import cadgen
-from cadgen.design.sampling import decibels
 from cadgen.models.circuit.analysis import scattering
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.registry import find_topology
 from tests.circuits.specs import CRYSTAL, IDEAL
 

@@ -27,7 +27,7 @@ def folder(built, tmp_path):
 
 def test_the_files_give_the_response_of_the_shape_they_were_made_from(folder, cli):
     ran = cli("verify", folder, "--json", "--fineness", 0.6)
-    assert ran.status == (0 if ran.json["meets_spec"] else 1)
+    assert (ran.status, ran.json["meets_spec"]) == (0, True)
     assert ran.json["figures"]["high_3db_hz"] == pytest.approx(2.4e9, rel=0.02)
     assert ran.json["reference"]["figures"] == read_folder(folder).report["figures"]
     saved = touchstone.read(folder / "f.fullwave.s2p")

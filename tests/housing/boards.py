@@ -63,6 +63,7 @@ def housed(
     return Design(
         spec=spec,
         target=None,
+        needs=None,
         dimensions={},
         shape=Layout(stackup=stackup, copper=tuple(copper), ports=tuple(ports), window=window, chips=chips),
         frequency=np.array([1e9]),

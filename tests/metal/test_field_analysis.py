@@ -12,9 +12,9 @@ from cadgen.models.metal.rods import rod_loops
 from cadgen.models.metal.tuning import modes_of
 from cadgen.spec.constants import C0
 from cadgen.spec.errors import SpecError
-from cadgen.workflows import cavity3d
 from cadgen.workflows.build import write_design
 from cadgen.workflows.folder import read_folder
+from cadgen.workflows.solvers import cavity as cavity_solver
 
 PAIR = {"topology": "cavity-interdigital", "center": "5.76 GHz", "bandwidth": "3 %", "order": 2}
 
@@ -38,7 +38,7 @@ def test_a_bored_combline_has_the_fast_models_coupling_and_q(designed, coarse):
     shape = designed(topology="cavity-combline", center="1090 MHz", bandwidth="1 %", order=2).shape
     assert shape.rods[0].bore
     solution = coarse(shape, 1.0)
-    found = cavity3d.measure(shape, 50.0, solver=lambda cavity, fineness: solution).correction
+    found = cavity_solver.analyse_cavity(shape, 50.0, solver=lambda cavity, fineness: solution).correction
     assert found.couplings == pytest.approx((1,), abs=0.03)
     assert solution.ideal_q == pytest.approx(network.unloaded_q(replace(shape, joints=1.0), 50.0), rel=0.1)
 
@@ -53,13 +53,13 @@ def test_a_mesh_that_tells_equal_halves_apart_does_not_spoil_the_refinement(desi
     def shorter(rod):
         return replace(rod, length=0.997 * rod.length)
 
-    made = cavity3d.refine(designed(**PAIR | {"center": "1296 MHz", "bandwidth": "1 %"}), solver=lopsided)
+    made = cavity_solver.refine(designed(**PAIR | {"center": "1296 MHz", "bandwidth": "1 %"}), solver=lopsided)
     assert made.meets_spec
 
 
 def test_a_refined_filter_passes_verify(designed, coarse, tmp_path):
     fast = designed(**PAIR)
-    made = cavity3d.refine(fast, solver=coarse)
+    made = cavity_solver.refine(fast, solver=coarse)
     assert made.model == "full-wave"
     assert made.meets_spec
     first = made.shape.correction
@@ -68,7 +68,7 @@ def test_a_refined_filter_passes_verify(designed, coarse, tmp_path):
     assert first.external_q == pytest.approx((1, 1), abs=0.15)
     assert made.values["tap"] != fast.values["tap"]
     write_design(made, tmp_path / "out")
-    checked = cavity3d.verify(read_folder(tmp_path / "out"), solver=coarse)
+    checked = cavity_solver.verify(read_folder(tmp_path / "out"), solver=coarse)
     assert checked.meets_spec
     for row in checked.report["solver"]["resonators"]:
         assert row["full_wave"] == pytest.approx(row["predicted"], rel=0.03), row["name"]
@@ -78,7 +78,7 @@ def test_a_refined_filter_passes_verify(designed, coarse, tmp_path):
 def test_the_fast_model_of_a_helix_holds(designed, coarse):
     keys = {"center": "435 MHz", "bandwidth": "0.5 %", "order": 1, "response": "butterworth"}
     made = designed(topology="helical", **keys, resonator={"size": "28 mm"})
-    found = cavity3d.measure(made.shape, 50.0, solver=coarse).correction
+    found = cavity_solver.analyse_cavity(made.shape, 50.0, solver=coarse).correction
     assert found.frequencies == pytest.approx((1,), abs=0.04)
     assert found.external_q == pytest.approx((1, 1), abs=0.15)
 

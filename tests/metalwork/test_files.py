@@ -20,7 +20,7 @@ from cadgen.housing.metal.wire import WireCutError
 from cadgen.shapes.cavity_walls import flat_walls
 from cadgen.workflows.build import write_design
 from cadgen.workflows.check import check
-from cadgen.workflows.extras.metal import write_extras
+from cadgen.workflows.extra_files import write_wall_gerbers
 
 COILS = {"topology": "helical", "center": "435 MHz", "bandwidth": "10 MHz", "order": 2}
 PLATES = {"topology": "cavity-interdigital", "center": "1296 MHz", "bandwidth": "40 MHz", "order": 3}
@@ -88,7 +88,7 @@ def test_walls_of_circuit_board_are_bare_copper_with_their_holes(designed, tmp_p
             assert layer_area(pcb, f"{face}.Mask").area == pytest.approx(pcb.outline.area)
         rim = (pcb.outline.exterior.interpolate(share, normalized=True) for share in np.linspace(0, 1, 50))
         assert max(min(spot.distance(Point(via.at)) for via in pcb.vias) for spot in rim) < 3
-    rows = write_extras(design, tmp_path).sections[0].rows
+    rows = write_wall_gerbers(design, tmp_path).sections[0].rows
     assert sum(int(needed) for _, needed, _ in rows) == 7  # floor, lid, two sides, two ends and a partition
     for name, _, _ in rows:
         assert any(entry.endswith("Edge_Cuts.gbr") for entry in zipfile.ZipFile(tmp_path / name).namelist())

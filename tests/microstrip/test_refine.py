@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import cadgen
+from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.fit import fit
-from cadgen.design.mapping import corrected
-from cadgen.design.pipeline import evaluated, problem_of
+from cadgen.design.space_mapping import map_to_analysis
 from cadgen.fullwave.planar import analyse
 
 NARROW = {
@@ -47,10 +47,10 @@ def test_two_steps_of_mapping_find_the_design_for_another_laminate(designed):
         return lambda frequency: problem.topology.response(problem.topology.shape(values, other), frequency, other)
 
     values = design.values
-    assert evaluated(problem, values, truth(values)).figures.return_loss_db < 5
+    assert evaluate(problem, values, truth(values)).figures.return_loss_db < 5
     for _ in range(2):
-        values = fit(corrected(problem, values, truth(values), (1e9, 2e10)))
-    assert evaluated(problem, values, truth(values)).meets_spec
+        values = fit(map_to_analysis(problem, values, truth(values), (1e9, 2e10)))
+    assert evaluate(problem, values, truth(values)).meets_spec
 
 
 def test_a_refinement_that_does_not_get_there_says_so(cli):

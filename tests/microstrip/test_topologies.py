@@ -159,7 +159,7 @@ def test_a_pin_that_spoils_the_band_is_named(designed):
     design = designed(**HAIRPIN, order=3, dimensions={"gap_1": "3 mm"})
     assert "unpin gap_1" in check(design, "return loss").advice
     assert any(
-        "wide at 3 dB" in each for each in designed(**HAIRPIN, order=3, dimensions={"gap_1": "0.16 mm"}).warnings
+        each.code == "wide_pass_band" for each in designed(**HAIRPIN, order=3, dimensions={"gap_1": "0.16 mm"}).warnings
     )
 
 

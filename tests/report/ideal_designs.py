@@ -4,6 +4,8 @@ import numpy as np
 
 from cadgen import Spec
 from cadgen.design.result import Check, Design, Figures, Section
+from cadgen.synthesis.limits import CheckKind
+from cadgen.synthesis.needs import textbook_needs
 from cadgen.synthesis.target import target_for
 from cadgen.topologies.base import Dimension
 
@@ -29,13 +31,24 @@ def ideal(kind="bandpass", *, ports=2, ok=True, **keys):
     return Design(
         spec=spec,
         target=target,
+        needs=textbook_needs(spec, target),
         dimensions={"gap": Dimension(0.4e-3, 0, 1, "a gap"), "C1": Dimension(634e-12, 0, 1, "a capacitor", "F")},
         shape=None,
         frequency=frequency,
         s=s,
         valid_to=0.9 * frequency[-1],
         figures=Figures(insertion_loss_db=0.915),
-        checks=(Check(name="return loss", required=20, got=20.9 if ok else None, unit="dB", ok=ok, advice="widen it"),),
+        checks=(
+            Check(
+                kind=CheckKind.RETURN_LOSS,
+                name="return loss",
+                required=20,
+                got=20.9 if ok else None,
+                unit="dB",
+                ok=ok,
+                advice="widen it",
+            ),
+        ),
         sections=(Section(title="Tuning", paragraphs=("Turn <C1>.",)),),
         prototype=target.prototype.g,
     )

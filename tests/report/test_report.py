@@ -10,7 +10,7 @@ import skrf
 from matplotlib import colors, image
 
 from cadgen.report import plot, tables
-from cadgen.report.mask import Limit, Mask, mask_of
+from cadgen.report.mask import LimitLine, Mask, mask_of
 from cadgen.report.touchstone import touchstone_text
 from cadgen.workflows.build import write_design
 from cadgen.workflows.design import report_of
@@ -40,9 +40,9 @@ def test_the_mask_holds_every_limit_and_survives_json():
     mask = Mask.from_json(json.loads(json_text(report_of(design)))["mask"])
     assert mask == mask_of(design)
     assert mask.limits == (
-        Limit(parameter="S21", low_hz=0.5e6, high_hz=1e6, db=-25),
-        Limit(parameter="S21", low_hz=1.8e6, high_hz=7.2e6, db=-2, above=True),
-        Limit(parameter="S11", low_hz=1.8e6, high_hz=7.2e6, db=-20),
+        LimitLine(parameter="S21", low_hz=0.5e6, high_hz=1e6, db=-25),
+        LimitLine(parameter="S21", low_hz=1.8e6, high_hz=7.2e6, db=-2, above=True),
+        LimitLine(parameter="S11", low_hz=1.8e6, high_hz=7.2e6, db=-20),
     )
 
 

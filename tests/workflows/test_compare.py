@@ -9,13 +9,13 @@ import skrf
 
 import cadgen
 from benchmarks.simulated_bench import DELAYS, as_made, bare_folder, on_the_bench, saved
-from cadgen.design.figures import figures_of
-from cadgen.design.sampling import decibels, skirts
+from cadgen.design.figures import response_figures
+from cadgen.design.sampling import skirt_band
+from cadgen.design.tolerance.deviation import DeviationModel
 from cadgen.fullwave.planar import analyse
 from cadgen.report import compare_plot
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.compare.turns import opposite
-from cadgen.workflows.deviation import Deviating
 
 HAIRPIN = {"topology": "hairpin", "center": "2440 MHz", "bandwidth": "10 %", "order": 3}
 HAIRPIN |= {"board": {"substrate": "ro4350b-0.76"}, "housing": {"style": "none"}}
@@ -66,8 +66,8 @@ def test_the_laminate_is_found_and_the_second_board_is_centred(cli, built, fault
 
     second = cadgen.design(cadgen.load(tmp_path / "second.toml"))
     layout = replace(second.shape, stackup=replace(built.design.shape.stackup, er=true_er), over_etch=25e-6)
-    close = np.linspace(*skirts(second.target), 401)
-    figures = figures_of(close, analyse(layout, close, estimate_error=False).s, second.target)
+    close = np.linspace(*skirt_band(second.needs), 401)
+    figures = response_figures(close, analyse(layout, close, estimate_error=False).s, second.needs)
     assert figures.center_hz == pytest.approx(2440e6, rel=0.003)
 
     other = cli("design", "stub-lowpass", "--cutoff", "3GHz", "--substrate", tmp_path / "stock.toml", "--json").json
@@ -76,8 +76,8 @@ def test_the_laminate_is_found_and_the_second_board_is_centred(cli, built, fault
 
 def test_the_fast_models_error_is_not_blamed_on_the_laminate(cli, built, tmp_path, monkeypatch):
     frequency, s = as_made(built.design, {})
-    response = Deviating.response
-    monkeypatch.setattr(Deviating, "response", lambda made, deviation, at: response(made, deviation, 1.015 * at))
+    response = DeviationModel.response
+    monkeypatch.setattr(DeviationModel, "response", lambda made, deviation, at: response(made, deviation, 1.015 * at))
     ran = cli("compare", built.path, saved(tmp_path / "m.s2p", frequency, on_the_bench(frequency, s)))
     assert "measures as predicted" in ran.out
     er = float(next(line.split()[1] for line in ran.out.splitlines() if line.startswith("  er ")))
@@ -120,7 +120,7 @@ def test_a_measurement_of_something_else_gets_no_answer(cli, built, faulty, desi
     frequency = faulty[0]
     s = np.tile(np.array([[0, 1], [1, 0j]]), (len(frequency), 1, 1))
     if isinstance(other, dict):
-        made = Deviating(designed(**HAIRPIN | other))
+        made = DeviationModel(designed(**HAIRPIN | other))
         s = made.response(0 * made.tolerances, frequency)
     s = on_the_bench(frequency, s, noise=0.5 if other == "noise" else 0.003)
     ran = cli("compare", built.path, saved(tmp_path / "m.s2p", frequency, s), "--spec", tmp_path / "new.toml", "--json")
@@ -141,12 +141,12 @@ def test_a_file_of_the_users_is_not_overwritten(cli, built, faulty, tmp_path):
 
 def test_following_the_advice_tunes_a_cavity(designed, compared):
     design = designed(example("cavity-interdigital"))
-    made, faults = Deviating(design), {"screw_1": 0.5e-3, "screw_2": -0.4e-3}
+    made, faults = DeviationModel(design), {"screw_1": 0.5e-3, "screw_2": -0.4e-3}
     frequency, s = as_made(design, faults)
     s = on_the_bench(frequency, s)
     turns = compared(design, frequency, s * ONE_SOURCE)["tuning"]
     assert [each["action"] for each in turns] == ["turn it out", "turn it in", ""]
-    deviation, band = np.array([faults.get(each.name, 0.0) for each in made.variations]), design.target.matched[0]
+    deviation, band = np.array([faults.get(each.name, 0.0) for each in made.variations]), design.needs.matched[0]
     assert decibels(made.response(deviation, np.linspace(*band))[:, 0, 0]).max() > -10
     deviation[made.adjusters] += [each["move"] for each in turns]
     assert decibels(made.response(deviation, np.linspace(*band))[:, 0, 0]).max() < -19
@@ -154,7 +154,7 @@ def test_following_the_advice_tunes_a_cavity(designed, compared):
 
 def test_transmission_alone_names_no_coil_since_it_is_the_same_both_ways(designed, compared):
     design = designed(example("lc-coupled"))
-    coil = next(each for each in Deviating(design).variations if each.adjuster.startswith("coil"))
+    coil = next(each for each in DeviationModel(design).variations if each.adjuster.startswith("coil"))
     frequency, s = as_made(design, {coil.name: 0.04})
     s = on_the_bench(frequency, s)
     assert [each["adjuster"] for each in compared(design, frequency, s)["tuning"] if each["action"]] == [coil.adjuster]
@@ -176,8 +176,13 @@ def test_a_wrong_part_is_named(designed, compared):
 def test_every_way_to_adjust_has_its_opposite(designed):
     specs = [example("cavity-combline", resonator={"feed": "probe", "tuning": "trimmer"}), example("lc-coupled")]
     specs += [example("cavity-interdigital"), example("combline", microstrip={"tuning": "trimmer"})]
-    ways = {each.raise_by for spec in specs for each in Deviating(designed(spec)).variations if each.adjuster}
-    assert len(ways) >= 4 and not [way for way in ways if way in opposite(way)]
+    ways = {
+        (each.raise_by, each.lower_by)
+        for spec in specs
+        for each in DeviationModel(designed(spec)).variations
+        if each.adjuster
+    }
+    assert len(ways) >= 4 and all(up and down and up != down for up, down in ways)
 
 
 def test_a_wrong_resistor_is_not_blamed_on_the_capacitor_that_would_do_the_same(designed, compared):

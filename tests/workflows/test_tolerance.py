@@ -9,14 +9,15 @@ from scipy.optimize import minimize
 from scipy.stats import binomtest
 
 import cadgen
-from cadgen.design.checks import response_checks
-from cadgen.design.figures import figures_of
-from cadgen.design.sampling import decibels
+from cadgen.design.checks import margin_checks
+from cadgen.design.evaluation import predicted_margins
+from cadgen.design.figures import response_figures
+from cadgen.design.tolerance.deviation import DeviationModel
+from cadgen.design.tolerance.trial import trial_of
 from cadgen.models import wheeler
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.deviation import Deviating
 from cadgen.workflows.tolerance.spread import yield_of
-from cadgen.workflows.tolerance.trial import trial_of
 
 NARROW = {"topology": "hairpin", "center": "1296 MHz", "bandwidth": "4 %", "order": 3, "return_loss": "16 dB"}
 LOWPASS = {"topology": "lc-lowpass", "cutoff": "30 MHz", "order": 5, "reject": ["90MHz:30dB"]}
@@ -64,12 +65,10 @@ def test_a_samples_few_frequencies_judge_it_as_a_dense_sweep_does(designed):
     )
     trial = trial_of(design, design, 0.02)
     for shares in np.random.default_rng(0).uniform(-1, 1, (3, len(trial.made.variations))):
-        frequency = np.unique(
-            np.concatenate([np.linspace(1e9, 2.9e9, 951), np.linspace(*design.target.matched[0], 99)])
-        )
+        frequency = np.unique(np.concatenate([np.linspace(1e9, 2.9e9, 951), np.linspace(*design.needs.matched[0], 99)]))
         s = trial.made.response(trial.deviation(shares), frequency)
-        figures, sample = figures_of(frequency, s, design.target), trial.sample(shares)
-        slow = list(response_checks(design.spec, design.target, figures, frequency, s, design.valid_to))
+        figures, sample = response_figures(frequency, s, design.needs), trial.sample(shares)
+        slow = list(margin_checks(predicted_margins(design, frequency, s)))
         assert sample.figures.center_hz == pytest.approx(figures.center_hz, rel=3e-4)
         assert sample.checks[0].got == pytest.approx(slow[0].got, abs=0.2)
         assert sample.checks[1].got == pytest.approx(slow[1].got, abs=0.5)
@@ -77,9 +76,9 @@ def test_a_samples_few_frequencies_judge_it_as_a_dense_sweep_does(designed):
 
 def test_screws_get_set_nearly_as_well_as_a_search_for_the_best_match_sets_them(designed):
     design = designed(example("cavity-interdigital"))
-    made, trial = Deviating(design), trial_of(design, design, 0.01)
+    made, trial = DeviationModel(design), trial_of(design, design, 0.01)
     shares = np.random.default_rng(0).uniform(-1, 1, len(made.variations)) * ~made.adjusters
-    band = np.linspace(*design.target.matched[0], 21)
+    band = np.linspace(*design.needs.matched[0], 21)
 
     def mismatch(screws):
         deviation = shares * made.tolerances

@@ -29,7 +29,7 @@ CRYSTAL_GROUND_PAD = 2.0
 
 def lay_out_board(design: Design) -> Pcb:
     """Return the finished board of a circuit."""
-    circuit: Circuit = design.shape
+    circuit = design.circuit
     plan, fab = design.board, design.spec.board.rules
     assert plan is not None
     ports = [port for port in circuit.ports if port.connector]
@@ -70,7 +70,7 @@ def lay_out_board(design: Design) -> Pcb:
 
 def _routing_rules(design: Design, plan: BoardPlan) -> RoutingRules:
     """Return the clearance, the track widths and the regions in which the router may work."""
-    circuit: Circuit = design.shape
+    circuit = design.circuit
     volts = max((need.volts for need in circuit.needs), default=0.0)
     clearance = max(
         CLEARANCE, mm(design.spec.board.rules.min_gap) + 0.01, round(min(CLEARANCE_PER_VOLT * volts, 1.0), 2)

@@ -46,7 +46,7 @@ _ANGLES = {(0, 1): 0, (-1, 0): 90, (0, -1): 180, (1, 0): 270}  # by where pin 1 
 
 def draw_schematic(design: Design, components: Mapping[str, Component]) -> Schematic:
     """Return the schematic of a circuit. `components` are the board's footprints, by reference."""
-    circuit = tidy_drawing(design.shape)
+    circuit = tidy_drawing(design.circuit)
     drawing, target = circuit.drawing, design.target
     ports = [port for port in circuit.ports if port.connector]
     jacks = [

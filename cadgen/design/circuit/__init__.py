@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from cadgen.design.circuit.assessment import assess
-from cadgen.design.circuit.choice import chosen
+from cadgen.design.circuit.assessment import advice, assess, leakage_db
+from cadgen.design.circuit.choice import choose_values
 from cadgen.design.circuit.variations import variations
 from cadgen.design.family import Family
 from cadgen.design.mounting import resolve_housing
@@ -18,6 +18,7 @@ HIGHEST = 6e9  # Hz: above, even the smallest chip is no lumped part
 
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
+    """Fill in the mounting and the housing of a circuit, and refuse keys of `[parts]` that contradict each other."""
     parts = spec.parts or Parts()
     if parts.core and parts.coils not in (None, "pot" if parts.core.startswith("P") else "toroid"):
         raise SpecError("parts.core", f'coils = "{parts.coils}" does not use it', "keep one of them")
@@ -30,7 +31,17 @@ def resolve(spec: Spec, topology: Topology) -> Spec:
 
 
 def valid_to(circuit: Circuit) -> float:
+    """Return the highest frequency at which the parts' models hold."""
     return min(circuit.valid_to, HIGHEST)
 
 
-FAMILY = Family(resolve=resolve, fit=chosen, valid_to=valid_to, assess=assess, variations=variations)
+FAMILY = Family(
+    resolve=resolve,
+    fit=choose_values,
+    valid_to=valid_to,
+    assess=assess,
+    variations=variations,
+    leakage_db=leakage_db,
+    advice=advice,
+    extra_files=("spice netlist",),
+)

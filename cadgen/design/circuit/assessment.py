@@ -6,102 +6,77 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from cadgen.design.checks import REJECTION, at_least, at_most
-from cadgen.design.circuit.aims import DEPARTURE
 from cadgen.design.circuit.listing import components, part_sections, self_resonance
-from cadgen.design.circuit.placement import low_lid, plan, strongest_coupling
+from cadgen.design.circuit.placement import lid_warnings, plan_circuit_board, strongest_coupling
 from cadgen.design.circuit.power import power_verdict
 from cadgen.design.enclosure import housing_size
 from cadgen.design.result import Check, Design, Section
-from cadgen.design.sampling import decibels, within
-from cadgen.models.circuit.analysis import scattering
-from cadgen.shapes.circuit import Circuit
 from cadgen.shapes.plan import BoardPlan
 from cadgen.spec import units
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS
 from cadgen.topologies.circuit.elements import REACTANCES
-from cadgen.topologies.circuit.recipe import CircuitTopology
 from cadgen.topologies.circuit.shielding import isolation
 from cadgen.topologies.registry import find_topology
 
 
 def assess(design: Design) -> Design:
-    circuit: Circuit = design.shape
+    """Add a circuit's board, size, power checks, warnings, and the report's lists of parts."""
+    circuit = design.circuit
     spec, center = design.spec, design.target.center
     power_checks, power_sections = power_verdict(design)
     attenuates = any(part.kind == "resistor" and not part.terminates for part in circuit.parts)  # by intent
     impedances = tuple(port.impedance for port in circuit.ports)
     notes = Section(title="Building and tuning", header=("Note",), rows=tuple((note,) for note in circuit.notes))
-    board = plan(spec, circuit, design.target)
+    board = plan_circuit_board(spec, circuit, design.target)
     length, width, height = housing_size(board, spec)  # without a housing the parts stand higher
     return replace(
         design,
         board=board,
         size=(length, width, max(height, board.thickness + max(part.height for part in board.parts))),
-        checks=(*_advised(design, _within_leakage(design)), *_departure(design), *power_checks),
+        checks=power_checks,
         warnings=(
             *(() if attenuates else design.warnings),
             *circuit.warnings,
-            *_warnings(design),
-            *low_lid(circuit, board),
+            *_inductor_warnings(design),
+            *lid_warnings(circuit, board),
         ),
         sections=(
             *part_sections(circuit, center),
             *power_sections,
             *([notes] if circuit.notes else []),
-            _limits(design, board),
+            _limits_section(design, board),
         ),
         port_impedances=impedances if set(impedances) != {spec.impedance} else (),
         facts={"components": components(circuit, center), **dict(circuit.facts)},
     )
 
 
-def _isolation(design: Design, frequency: float) -> float:
-    return isolation(design.spec, frequency, sum(stage.wall_after for stage in design.shape.stages))
+def leakage_db(design: Design, frequency: float) -> float:
+    """Return the attenuation of the path that leads around the circuit, with its walls."""
+    return isolation(design.spec, frequency, sum(stage.wall_after for stage in design.circuit.stages))
 
 
-def _within_leakage(design: Design) -> Iterator[Check]:
-    """No rejection counts for more than what leaks around the filter leaves."""
-    floors = {f"{REJECTION} {reject}": _isolation(design, reject.high) for reject in design.spec.reject}
-    for check in design.checks:
-        floor = floors.get(check.name, math.inf)
-        if check.got is None or check.got <= floor:
-            yield check
-        else:
-            advice = "leakage around the filter sets this limit: use a housing with walls, or two filters in a row"
-            yield at_least(check.name, check.required, floor, check.unit, advice)
+def advice(check: Check, design: Design) -> str:
+    """Return a way out for a miss that comes from leakage, from an op-amp, or from a topology of one order only."""
+    if check.got is None or check.band_hz is None:
+        return ""
+    if check.kind in EDGE_KINDS and design.circuit.rails:
+        return "use a faster active.opamp, a wider band or a lower order"
+    if check.kind not in STOP_BAND_KINDS:
+        return ""
+    if leakage_db(design, check.band_hz[1]) <= check.got:
+        return "leakage around the filter sets this limit: use a housing with walls, or two filters in a row"
+    if len(find_topology(design.spec.topology).orders) > 1:
+        return ""
+    if design.target.kind == "bandstop":
+        return "widen the notch, raise the impedance, or ask for less"
+    return "ask for less, or use lc-lowpass"
 
 
-def _advised(design: Design, checks: Iterator[Check]) -> Iterator[Check]:
-    """Where the topology has one order only, a higher one is no way out."""
-    fixed = len(find_topology(design.spec.topology).orders) == 1
-    deeper = (
-        "widen the notch, raise the impedance, or ask for less"
-        if design.target.kind == "bandstop"
-        else "ask for less, or use lc-lowpass"
-    )
-    for check in checks:
-        if check.name.endswith("3 dB edge") and check.got is not None and design.shape.rails:
-            check = replace(check, advice="use a faster active.opamp, a wider band or a lower order")
-        yield replace(check, advice=deeper) if fixed and check.advice.startswith("raise the order") else check
-
-
-def _departure(design: Design) -> Iterator[Check]:
-    """A pass band that neither a return loss nor 3 dB edges pin down must follow the theory's."""
-    if design.target.return_loss_db is not None or design.target.half_power_edges:
-        return
-    topology = find_topology(design.spec.topology)
-    assert isinstance(topology, CircuitTopology)
-    passing = within(design.frequency, design.target.passbands)
-    wanted = scattering(topology.recipe(design.spec).reference, design.frequency[passing])
-    off = decibels(design.s[passing, 1, 0]) - decibels(wanted[:, 1, 0])
-    advice = "allow finer values or better parts, or lower the order"
-    yield at_most("pass band, departure from the theory", DEPARTURE, float(np.ptp(off)) / 2, "dB", advice)
-
-
-def _warnings(design: Design) -> Iterator[str]:
-    circuit: Circuit = design.shape
+def _inductor_warnings(design: Design) -> Iterator[Notice]:
+    """Warn of inductors whose reactance is impractical, or whose self-resonance lies near the band."""
+    circuit = design.circuit
     target = design.target
     coils = [part for part in circuit.parts if part.kind == "inductor" and part.element]
     if design.spec.topology in ("lc-bandpass", "lc-bandstop"):
@@ -110,20 +85,25 @@ def _warnings(design: Design) -> Iterator[str]:
             better = (
                 "lc-coupled suits so narrow a band better" if target.kind == "bandpass" else "a wider band would help"
             )
-            yield (
+            yield Notice(
+                NoticeCode.AWKWARD_REACTANCE,
                 f"The reactance of {', '.join(odd)} is under a tenth or over ten times the impedance, where leads and "
-                f"stray capacitance count heavily; {better}."
+                f"stray capacitance count heavily; {better}.",
             )
     if low := [part.ref for part in coils if self_resonance(part) < 2 * target.high]:
-        yield f"The self-resonance of {', '.join(low)} is near the band. It is only an estimate, so expect to retune."
+        yield Notice(
+            NoticeCode.SELF_RESONANCE,
+            f"The self-resonance of {', '.join(low)} is near the band. It is only an estimate, so expect to retune.",
+        )
 
 
-def _limits(design: Design, board: BoardPlan) -> Section:
-    circuit: Circuit = design.shape
+def _limits_section(design: Design, board: BoardPlan) -> Section:
+    """Return the report's section on what the plot leaves out: leakage, self-resonance and stray coupling."""
+    circuit = design.circuit
     stop = max([2 * design.target.center, *(reject.high for reject in design.spec.reject)])
     walls = sum(stage.wall_after for stage in circuit.stages)
     shield = "no housing" if design.spec.housing.style == "none" else f"{walls or 'no'} inner wall{'s' * (walls != 1)}"
-    leak = f"expect no more than about {_isolation(design, stop):.0f} dB at {units.show(stop, units.FREQUENCY, 3)}"
+    leak = f"expect no more than about {leakage_db(design, stop):.0f} dB at {units.show(stop, units.FREQUENCY, 3)}"
     rows = [("Leakage", f"{leak}, whatever the plot shows: a rule of thumb, with {shield}")]
     lowest = min(
         (self_resonance(part) for part in circuit.parts if part.kind == "inductor" and part.element), default=math.inf

@@ -13,20 +13,21 @@ from cadgen.spec.constants import MM
 
 
 def coil_q(part: Part, frequency: float) -> float:
+    """Return an inductor's Q at a frequency in Hz."""
     reactance, extra = math.tau * frequency * part.value, part.parasitics
     loss = extra.series_r / reactance + reactance / extra.parallel_r
     return 1 / loss if loss else math.inf
 
 
 def self_resonance(part: Part) -> float:
-    """Of a coil."""
+    """Return an inductor's self-resonant frequency in Hz, or infinity if it has no capacitance."""
     return (
         1 / (math.tau * math.sqrt(part.value * part.parasitics.parallel_c)) if part.parasitics.parallel_c else math.inf
     )
 
 
 def elements(circuit: Circuit) -> list[list[Part]]:
-    """The parts, with those together that lie in parallel to make one element."""
+    """Return the parts in groups, each of those that lie in parallel to make one element."""
     groups: dict[str, list[Part]] = {}
     for part in circuit.parts:
         groups.setdefault(part.element or part.ref, []).append(part)
@@ -34,7 +35,7 @@ def elements(circuit: Circuit) -> list[list[Part]]:
 
 
 def components(circuit: Circuit, frequency: float) -> list[dict[str, Any]]:
-    """One entry an element. Its `value` is that of all its `parts` together."""
+    """Return `components` of report.json: one entry an element, whose `value` is that of all its `parts` together."""
     entries = []
     for parts in elements(circuit):
         first = parts[0]
@@ -64,6 +65,7 @@ def components(circuit: Circuit, frequency: float) -> list[dict[str, Any]]:
 
 
 def part_sections(circuit: Circuit, frequency: float) -> Iterator[Section]:
+    """Yield the report's tables of parts and of windings."""
     rows = []
     for parts in elements(circuit):
         for part in parts:
@@ -71,12 +73,12 @@ def part_sections(circuit: Circuit, frequency: float) -> Iterator[Section]:
             ideal = units.show(part.ideal, units.BY_SI_UNIT[part.unit]) if whole else ""
             beside = "" if part is parts[0] else f"across {parts[0].ref}: "
             rows.append((part.ref, part.text, ideal, beside + part.description))
-    yield Section(title="Parts", header=("Part", "Value", "Ideal", "What it is"), rows=tuple(rows))
+    yield Section(title="Parts", header=("Part", "Value", "Ideal", "Description"), rows=tuple(rows))
     if wound := [part for part in circuit.parts if part.winding]:
         yield Section(
             title="Windings",
             paragraphs=tuple(_winding_notes(wound)),
-            header=("Coil", "Core", "Turns", "Wire", "Cut", "As wound", "Set to", "Q", "Self-resonance"),
+            header=("Inductor", "Core", "Turns", "Wire", "Cut length", "As wound", "Adjust to", "Q", "Self-resonance"),
             rows=tuple(_winding_row(part, frequency) for part in wound),
         )
 
@@ -103,6 +105,7 @@ def _winding_row(part: Part, frequency: float) -> tuple[str, ...]:
 
 
 def _winding_notes(parts: list[Part]) -> Iterator[str]:
+    """Yield the instructions that apply to these wound inductors."""
     windings = [part.winding for part in parts if part.winding]
     if any(not winding.length for winding in windings):
         yield "Each pass through a ring is one turn. Spread the turns over five sixths of it."

@@ -16,6 +16,7 @@ from cadgen.shapes.plan import BoardPlan, Placed
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.placement.active import gathered
@@ -34,14 +35,17 @@ SHORTEST_FEED = 0.5 * MM
 WIDEST_FEED = 3 * MM
 
 
-def plan(spec: Spec, circuit: Circuit, target: Target) -> BoardPlan:
-    """The launches are in the order of the circuit's ports that have a connector."""
+def plan_circuit_board(spec: Spec, circuit: Circuit, target: Target) -> BoardPlan:
+    """Place the parts and return the board around them.
+
+    Its launches follow the order of the ports that have a connector.
+    """
     row = Row(sites=gathered(circuit)) if circuit.rails else lined_up(circuit, target)
     ends = [] if circuit.rails else feed_ends(row)
     window = _window(row, ends)
     dx, line = CORNER[0] - window.x0, CORNER[1] - window.y1
-    window, sites = _tidy(window.moved(dx, line)), moved(row.sites, dx, line)
-    stackup = stackup_of(spec.board, _lid(spec, sites))
+    window, sites = _round_rect(window.moved(dx, line)), moved(row.sites, dx, line)
+    stackup = stackup_of(spec.board, _lid_height(spec, sites))
     if not COAX[0] <= spec.impedance <= COAX[1]:
         spec = spec.model_copy(update={"impedance": 50.0})
     width = round(min(max(wheeler.width(stackup, spec.impedance), TRACK_WIDTH), WIDEST_FEED), 5)
@@ -58,18 +62,20 @@ def plan(spec: Spec, circuit: Circuit, target: Target) -> BoardPlan:
         ports=tuple(ports[index] for index in fed),
         stackup=stackup,
         top_frequency=max([2 * target.center, *(reject.high for reject in spec.reject)]),
-        partitions=tuple(piece for x in row.walls for piece in _wall(x + dx, line, window)),
-        parts=tuple(map(_placed, sites)),
+        partitions=tuple(piece for x in row.walls for piece in _wall_pieces(x + dx, line, window)),
+        parts=tuple(map(_part_envelope, sites)),
     )
     return replace(
         board,
         feeds=tuple(round(feeds[index], 9) if feeds else SHORTEST_FEED for index in fed),
-        track_widths=tuple((net, _width(circuit, net, stackup.copper)) for net in circuit.nets if net != GROUND),
+        track_widths=tuple((net, _trace_width(circuit, net, stackup.copper)) for net in circuit.nets if net != GROUND),
     )
 
 
 def strongest_coupling(circuit: Circuit, board: BoardPlan) -> tuple[float, str, str] | None:
-    """The estimate for the two coils in one compartment that couple most, and their references."""
+    """Return the estimated coupling factor of the two inductors in one compartment that couple most, and their
+    references.
+    """
     sites = [Site(circuit.part(part.ref), *part.body.center, part.angle) for part in board.parts]
     pairs = (
         (stray_coupling(a, b), a.part.ref, b.part.ref)
@@ -79,46 +85,59 @@ def strongest_coupling(circuit: Circuit, board: BoardPlan) -> tuple[float, str, 
     return max(pairs, default=None)
 
 
-def low_lid(circuit: Circuit, board: BoardPlan) -> Iterator[str]:
-    """A warning if the spec's lid is nearer to a coil than any wall may be."""
+def lid_warnings(circuit: Circuit, board: BoardPlan) -> Iterator[Notice]:
+    """Warn if the spec's lid is nearer to an inductor than any wall may be."""
     needs = {part.ref: part.package.height + part.package.keep_away for part in circuit.parts if part.package}
     if near := [ref for ref, height in needs.items() if board.lid and board.lid < height - 1e-9]:
-        least = millimetres(_halves_up(max(needs.values())))
-        yield f"The lid is so near to {', '.join(near)} that it lowers the inductance and the Q; {least} would do."
+        least = millimetres(_round_up_to_half_mm(max(needs.values())))
+        yield Notice(
+            NoticeCode.LOW_LID,
+            f"The lid is so near to {', '.join(near)} that it lowers the inductance and the Q; {least} would do.",
+        )
 
 
 def _window(row: Row, ends: list[Point]) -> Rect:
+    """Return the area that holds all parts, with their distance from the walls, and the feeds' ends."""
     corners = [(x + side * SHORTEST_FEED, y) for x, y in ends for side in (-1, 1)]
     for site in row.sites:
         along, across, yard = from_wall(site), max(from_wall(site), SIDE_ROOM), site.yard
         corners += [(yard.x0 - along, yard.y0 - across), (yard.x1 + along, yard.y1 + across)]
     needed = Rect.around(corners)
     needed = Rect.around([*needed.corners, *LEAST_WINDOW.moved(needed.center[0], 0.0).corners])
-    return Rect(-_halves_up(-needed.x0), -_halves_up(-needed.y0), _halves_up(needed.x1), _halves_up(needed.y1))
+    return Rect(
+        -_round_up_to_half_mm(-needed.x0),
+        -_round_up_to_half_mm(-needed.y0),
+        _round_up_to_half_mm(needed.x1),
+        _round_up_to_half_mm(needed.y1),
+    )
 
 
-def _width(circuit: Circuit, net: str, copper: float) -> float:
+def _trace_width(circuit: Circuit, net: str, copper: float) -> float:
+    """Return the width of a net's traces."""
     if circuit.rails:
         return SUPPLY_TRACK if net in dict(circuit.rails) else AUDIO_TRACK
     return track_width(circuit, net, copper)
 
 
-def _lid(spec: Spec, sites: tuple[Site, ...]) -> float | None:
+def _lid_height(spec: Spec, sites: tuple[Site, ...]) -> float | None:
+    """Return the height of the lid above the board, or None without a housing."""
     if spec.housing.style == "none":
         return None
     tops = (site.package.height + max(site.package.keep_away, HEADROOM) for site in sites)
-    return spec.housing.lid or _halves_up(max(LOWEST_LID, *tops))
+    return spec.housing.lid or _round_up_to_half_mm(max(LOWEST_LID, *tops))
 
 
-def _wall(x: float, line: float, window: Rect) -> Iterator[Rect]:
-    yield _tidy(Rect(x, window.y0, x + WALL, line - DOOR / 2))
-    yield _tidy(Rect(x, line + DOOR / 2, x + WALL, window.y1))
+def _wall_pieces(x: float, line: float, window: Rect) -> Iterator[Rect]:
+    """Yield the two pieces of a shield wall at `x`, with an opening where the signal line passes."""
+    yield _round_rect(Rect(x, window.y0, x + WALL, line - DOOR / 2))
+    yield _round_rect(Rect(x, line + DOOR / 2, x + WALL, window.y1))
 
 
-def _placed(site: Site) -> Placed:
+def _part_envelope(site: Site) -> Placed:
+    """Return a placed part as the housing needs to know it."""
     return Placed(
         ref=site.part.ref,
-        body=_tidy(site.body),
+        body=_round_rect(site.body),
         height=site.package.height,
         trimmed=site.part.kind == "capacitor" and site.part.trim is not None,
         cabled=site.part.kind == "header",
@@ -127,9 +146,11 @@ def _placed(site: Site) -> Placed:
     )
 
 
-def _halves_up(length: float) -> float:
+def _round_up_to_half_mm(length: float) -> float:
+    """Round a length up to a multiple of 0.5 mm."""
     return round(math.ceil(length / (0.5 * MM) - 1e-6) * 0.5 * MM, 9)
 
 
-def _tidy(rect: Rect) -> Rect:
+def _round_rect(rect: Rect) -> Rect:
+    """Round a rectangle to whole nanometres."""
     return Rect(*(round(at, 9) for at in (rect.x0, rect.y0, rect.x1, rect.y1)))

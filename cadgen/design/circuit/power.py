@@ -8,7 +8,7 @@ from cadgen.design.checks import at_most
 from cadgen.design.result import Check, Design, Section
 from cadgen.models.circuit.analysis import stresses
 from cadgen.models.circuit.wire import WARMEST, temperature_rise
-from cadgen.shapes.circuit import Circuit
+from cadgen.synthesis.limits import CheckKind
 from cadgen.topologies.circuit.recipe import driven
 
 _ADVICE = "lower the power, or leave the choice of parts open"
@@ -22,8 +22,8 @@ _LIMITS = {  # name: unit, and a way out
 
 
 def power_verdict(design: Design) -> tuple[tuple[Check, ...], tuple[Section, ...]]:
-    """For each kind of limit, a check of the part that comes nearest to it; and a table of all parts."""
-    circuit: Circuit = design.shape
+    """Return a check of the most stressed part for each kind of rating, and a table of the stress on every part."""
+    circuit = design.circuit
     if design.spec.power is None:
         return (), ()
     loads = stresses(circuit, driven(design.target), design.spec.power)
@@ -47,12 +47,13 @@ def power_verdict(design: Design) -> tuple[tuple[Check, ...], tuple[Section, ...
         warmer = "" if rise is None else f"{rise:.0f} K"
         rows.append((part.ref, f"{load.volts:.3g} V", f"{load.amps:.3g} A", f"{watts:.2g} W", warmer))
     checks = tuple(
-        at_most(f"{name}, {ref}", limit, got, *_LIMITS[name]) for name, (_, ref, got, limit) in worst.items()
+        at_most(CheckKind.POWER, f"{name}, {ref}", limit, got, *_LIMITS[name])
+        for name, (_, ref, got, limit) in worst.items()
     )
     section = Section(
         title="At full power",
         paragraphs=("The worst over the pass band, with a steady carrier into a matched load, in still air.",),
-        header=("Part", "Peak voltage", "RMS current", "Heat", "Warmer by"),
+        header=("Part", "Peak voltage", "RMS current", "Dissipation", "Temperature rise"),
         rows=tuple(rows),
     )
     return checks, (section,)

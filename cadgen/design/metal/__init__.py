@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from cadgen.design.family import Family
-from cadgen.design.metal.assessment import assess, valid_to
-from cadgen.design.metal.carrier import with_carrier, with_jacks
-from cadgen.design.metal.fitting import fitted
+from cadgen.design.metal.assessment import assess, spurious_frequencies, valid_to
+from cadgen.design.metal.carrier import add_carrier_board, resolve_carrier_connector
+from cadgen.design.metal.fitting import fit_metalwork
 from cadgen.design.metal.variations import variations
 from cadgen.design.result import Design
 from cadgen.spec.model import Spec
@@ -14,11 +14,23 @@ from cadgen.topologies.metal import choices
 
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
-    return with_jacks(choices.resolve(spec, helical=topology.name == "helical"))
+    """Fill in the defaults of `[resonator]` and `[housing]`, and a carrier board's connector."""
+    return resolve_carrier_connector(choices.resolve(spec, helical=topology.name == "helical"))
 
 
 def _assess(design: Design) -> Design:
-    return with_carrier(assess(design))
+    return add_carrier_board(assess(design))
 
 
-FAMILY = Family(resolve=resolve, fit=fitted, valid_to=valid_to, assess=_assess, variations=variations)
+FAMILY = Family(
+    resolve=resolve,
+    fit=fit_metalwork,
+    valid_to=valid_to,
+    assess=_assess,
+    variations=variations,
+    spurious_frequencies=spurious_frequencies,
+    field_solver="cavity",
+    fits_a_panel=False,
+    slow_to_fit=True,
+    extra_files=("wall gerbers",),
+)

@@ -9,6 +9,7 @@ from itertools import combinations
 from cadgen.design.mounting import plan_board
 from cadgen.design.result import Design
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity_size import overall_size
 from cadgen.shapes.cavity_walls import drill_for, grounded_ends
 from cadgen.shapes.laminate import stackup_of
 from cadgen.shapes.layout import Direction, Port
@@ -26,13 +27,13 @@ WIDEST_HOLE = 6.3 * MM  # that fabs drill
 
 
 def pad_for(spec: Spec, wire: float) -> tuple[float, float]:
-    """The finished hole and the pad's diameter."""
+    """Return the finished hole and the pad's diameter for a wire of this diameter."""
     drill = max(drill_for(wire + 0.1 * MM), spec.board.rules.min_drill)
     return drill, drill + 2 * max(RING, spec.board.rules.min_ring)
 
 
-def with_jacks(spec: Spec) -> Spec:
-    """A carrier's connector filled in. Any other spec stays as it is."""
+def resolve_carrier_connector(spec: Spec) -> Spec:
+    """Fill in a carrier board's connector. A spec of any other style stays as it is."""
     if spec.housing.style != "carrier":
         return spec
     name = spec.board.connector or "sma-edge"
@@ -41,16 +42,19 @@ def with_jacks(spec: Spec) -> Spec:
     return spec.updated({"board.connector": name})
 
 
-def with_carrier(design: Design) -> Design:
-    """With its board, if it stands on one."""
+def add_carrier_board(design: Design) -> Design:
+    """Add the carrier board to a design that stands on one."""
     if design.spec.housing.style != "carrier":
         return design
-    plan = plan_carrier(design.spec, design.shape, design.valid_to)
-    return replace(design, board=plan, size=(plan.outline.width, plan.outline.height, design.shape.size[2]))
+    plan = plan_carrier(design.spec, design.cavity, design.valid_to)
+    return replace(design, board=plan, size=overall_size(design.cavity, plan))
 
 
 def plan_carrier(spec: Spec, cavity: Cavity, top_frequency: float) -> BoardPlan:
-    """Its window is the inside of the can. The cavity's origin is the middle of the window's left edge."""
+    """Return the carrier board.
+
+    Its window is the inside of the can, and the cavity's origin is the middle of the window's left edge.
+    """
     _require_room(spec, cavity)
     box = cavity.box
     window = Rect(CORNER, -CORNER - box.width, CORNER + box.length, -CORNER)
@@ -59,7 +63,7 @@ def plan_carrier(spec: Spec, cavity: Cavity, top_frequency: float) -> BoardPlan:
 
     edges: tuple[tuple[float, Direction], ...] = (window.x0, "+x"), (window.x1, "-x")
 
-    def planned(width: float) -> BoardPlan:
+    def plan_with_feed(width: float) -> BoardPlan:
         ports = tuple(
             Port(x=x, y=round(window.center[1] + feed.wire.start[1], 9), width=width, direction=direction)
             for feed, (x, direction) in zip(cavity.feeds, edges, strict=True)
@@ -69,10 +73,13 @@ def plan_carrier(spec: Spec, cavity: Cavity, top_frequency: float) -> BoardPlan:
             spec, window=window, ports=ports, stackup=stackup, top_frequency=top_frequency, partitions=strips
         )
 
-    return planned(planned(MM).launches[0].line_width)  # the matched line runs on, unchanged, to the feed's pad
+    return plan_with_feed(
+        plan_with_feed(MM).launches[0].line_width
+    )  # the matched line runs on, unchanged, to the feed's pad
 
 
 def _require_room(spec: Spec, cavity: Cavity) -> None:
+    """Refuse helices whose wire is too thick for a board, or whose pads would touch."""
     rules = spec.board.rules
     ends = [*grounded_ends(cavity), *((feed.wire.start, feed.wire) for feed in cavity.feeds)]
     pads = [(spot, *pad_for(spec, wire.diameter)) for spot, wire in ends]

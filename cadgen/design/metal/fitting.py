@@ -8,32 +8,30 @@ from functools import partial
 
 import numpy as np
 
-from cadgen.design.fit import polished, rounded, shaped
-from cadgen.design.goals import MATCH_MARGIN, Goals
+from cadgen.design.fit import fit_to_limits, fit_to_prototype, round_values
+from cadgen.design.goals import with_match_reserve
+from cadgen.design.least_squares import least_squares
 from cadgen.design.metal.assessment import valid_to
-from cadgen.design.metal.stand_in import StandIn
+from cadgen.design.metal.surrogate import Surrogate
 from cadgen.design.problem import Problem
-from cadgen.design.search import minimised
 from cadgen.models.metal import network
 from cadgen.models.metal.tuning import Tuning
-from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.arrays import Reals
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.shape import require_shape
 from cadgen.spec.errors import SpecError
 from cadgen.synthesis.coupling import couplings, external_q
-from cadgen.synthesis.target import Target, ripple_for
-from cadgen.topologies.base import Values
+from cadgen.synthesis.target import Target
+from cadgen.topologies.base import Dimension, Role, Values
 
-TUNERS = ("screw_", "trimmer_")
 OUT_OF_REACH = 0.5  # of the logarithm of a coupling: no fit of the response will mend so large a miss
-_FROM_INPUT, _FROM_OUTPUT = np.array([[1, 1], [1, 0]]), np.array([[0, 1], [1, 1]])
 
 
-def is_tuner(name: str) -> bool:
-    return name.startswith(TUNERS) and name[-1].isdigit()
-
-
-def aim_of(target: Target) -> Tuning:
-    """The prototype's figures, with the margin of return loss that every fit keeps."""
-    aim = replace(target, ripple_db=ripple_for(ripple_for(target.ripple_db) + 2 * MATCH_MARGIN))
+def prototype_tuning(target: Target) -> Tuning:
+    """Return the prototype's resonances, couplings and external Qs, with the reserve of return loss that every fit
+    keeps.
+    """
+    aim = with_match_reserve(target)
     return Tuning(
         frequencies=np.full(target.order, target.center),
         couplings=np.array(couplings(aim.prototype, aim.fractional_bandwidth)),
@@ -41,141 +39,147 @@ def aim_of(target: Target) -> Tuning:
     )
 
 
-def fitted(problem: Problem) -> Values:
-    values: Values = {name: each.value for name, each in problem.dimensions.items()}
-    aim, stand_in = aim_of(problem.target), StandIn()
-    metal = _freeing(problem, lambda name: not is_tuner(name) or not _has_free_resonator(problem, name))
-    metal, follow = _following(metal, values)
-    values = stand_in.through(metal, values, partial(_matched, aim=aim), within=0.02)
-    if np.abs(_misses(metal, values, aim)[1]).max() < OUT_OF_REACH:
-        values = stand_in.through(metal, values, _responding, within=0.005)
+def fit_metalwork(problem: Problem) -> Values:
+    """Return the dimensions of metalwork that meet its spec, rounded for the workshop, with the tuners set for the
+    rounded metal.
+    """
+    values = problem.start
+    aim, surrogate = prototype_tuning(problem.target), Surrogate()
+    metal = _free_only(problem, lambda each: not each.is_tuner or not _has_free_resonator(problem, each))
+    metal, follow = _tie_screws_to_rods(metal, values)
+    values = surrogate.run(metal, values, partial(_fit_tuning, aim=aim), within=0.02)
+    if np.abs(_tuning_errors(metal, values, aim)[1]).max() < OUT_OF_REACH:
+        values = surrogate.run(metal, values, _fit_response, within=0.005)
     values = follow(values)
-    aim = network.tuning(problem.shape(values), problem.spec.impedance)
-    values = rounded(_freeing(problem, lambda name: not is_tuner(name)).dimensions, values)
-    return retuned(problem, _within_travel(problem, values), aim, stand_in)
+    aim = network.tuning(require_shape(problem.shape(values), Cavity), problem.spec.impedance)
+    values = round_values(_free_only(problem, lambda each: not each.is_tuner).dimensions, values)
+    return set_tuners(problem, _back_off_screws(problem, values), aim, surrogate)
 
 
-def retuned(problem: Problem, values: Values, aim: Tuning, stand_in: StandIn | None = None) -> Values:
-    """What a builder does with finished metal: each resonator to the aim's frequency, then all for the response."""
+def set_tuners(problem: Problem, values: Values, aim: Tuning, surrogate: Surrogate | None = None) -> Values:
+    """Set the tuners as a builder does on finished metal: each resonator to the aim's frequency, then all for the
+    response.
+    """
 
     def tune(problem: Problem, values: Values) -> Values:
-        return _responding(problem, _matched(problem, values, aim, frequencies_only=True))
+        return _fit_response(problem, _fit_tuning(problem, values, aim, frequencies_only=True))
 
-    tuners = _freeing(problem, is_tuner)
-    return rounded(tuners.dimensions, (stand_in or StandIn()).through(tuners, values, tune, within=0.002))
+    tuners = _free_only(problem, lambda each: each.is_tuner)
+    return round_values(tuners.dimensions, (surrogate or Surrogate()).run(tuners, values, tune, within=0.002))
 
 
-def _responding(problem: Problem, start: Values) -> Values:
-    """The common fit of the response. Its steps suit a wide band, so what sets a frequency is geared down for it."""
+def _fit_response(problem: Problem, start: Values) -> Values:
+    """Fit the response to the prototype and then to the limits.
+
+    Resonator lengths and tuners are scaled by the fractional bandwidth, so that one optimiser step cannot move a
+    resonance out of the band.
+    """
     width = problem.target.fractional_bandwidth
     gears = {
-        name: min(1.0, width * (30 if is_tuner(name) else 10))
+        name: min(1.0, width * (30 if each.is_tuner else 10))
         for name, each in problem.dimensions.items()
-        if each.free and (is_tuner(name) or name.startswith(("length_", "turns_")))
+        if each.free and (each.is_tuner or each.role is Role.RESONATOR_LENGTH)
     }
 
-    def real(values: Values) -> Values:
+    def to_dimensions(values: Values) -> Values:
+        """Convert the optimiser's scaled values to true dimensions."""
         return {**values, **{name: start[name] * (values[name] / start[name]) ** gear for name, gear in gears.items()}}
 
-    def geared(name: str, limit: float) -> float:
+    def scale_bound(name: str, limit: float) -> float:
+        """Convert a true bound of a dimension to the optimiser's scale."""
         return float(start[name] * np.exp(np.clip(np.log(limit / start[name]) / gears[name], -50, 50)))
 
     limits = {
-        name: replace(each, low=geared(name, each.low), high=geared(name, each.high)) if name in gears else each
+        name: replace(each, low=scale_bound(name, each.low), high=scale_bound(name, each.high))
+        if name in gears
+        else each
         for name, each in problem.dimensions.items()
     }
-    slow = replace(_drawing(problem, real), dimensions=limits)
+    slow = replace(_map_values(problem, to_dimensions), dimensions=limits)
     # One resonator has no shape to get right, and its feeds' leakage is unlike any prototype.
-    near = shaped(slow, start) if problem.target.order > 1 else start
-    return real(_matched_at_both_ends(slow, polished(slow, near, valid_to(problem.shape(start)))))
+    near = fit_to_prototype(slow, start) if problem.target.order > 1 else start
+    return to_dimensions(fit_to_limits(slow, near, valid_to(require_shape(problem.shape(start), Cavity))))
 
 
-def _matched_at_both_ends(problem: Problem, start: Values) -> Values:
-    """For a row of helices that still misses its return loss, with S11 and S22 as goals of their own.
-
-    The common fit takes the worse of the two, and stalls where they cross. A row's halves can differ, so they do.
-    """
-    if len(problem.shape(start).helices) < 3:
-        return start
-    goals = Goals(problem.spec.model_copy(update={"reject": (), "max_loss": None}), problem.target)
-
-    def excesses(s: Complexes) -> Reals:
-        return np.concatenate([goals.excesses(s * mask) for mask in (_FROM_INPUT, _FROM_OUTPUT)])
-
-    def residuals(values: Values) -> Reals:
-        s = problem.response(values, goals.frequency)
-        return np.concatenate([goals.edges(s), excesses(s)])
-
-    first = excesses(problem.response(start, goals.frequency))
-    if first.max(initial=0.0) < 10 ** (MATCH_MARGIN / 20) - 1:
-        return start
-    return minimised(residuals, problem.dimensions, start, pull=0.03, rounds=16, hinged=len(first))
-
-
-def _drawing(problem: Problem, meant: Callable[[Values], Values]) -> Problem:
+def _map_values(problem: Problem, meant: Callable[[Values], Values]) -> Problem:
+    """Return the problem whose shape is drawn from `meant(values)` in place of the values themselves."""
     return replace(problem, topology=replace(problem.topology, shape=lambda values, _: problem.shape(meant(values))))
 
 
-def _within_travel(problem: Problem, values: Values) -> Values:
-    """Rounding may have lengthened a rod whose screw is at the end of its travel."""
+def _back_off_screws(problem: Problem, values: Values) -> Values:
+    """Turn the screws back a little if rounding has lengthened a rod whose screw is at the end of its travel."""
     try:
         problem.shape(values)
     except SpecError:
         back = max(each.grid for each in problem.dimensions.values() if each.unit == "m")
-        screws = (name for name, each in problem.dimensions.items() if name.startswith("screw_") and each.free)
+        screws = (name for name, each in problem.dimensions.items() if each.role is Role.SCREW and each.free)
         return {**values, **{name: max(values[name] - back, problem.dimensions[name].low) for name in screws}}
     return values
 
 
-def _freeing(problem: Problem, chosen: Callable[[str], bool]) -> Problem:
-    kept = {name: replace(each, free=each.free and chosen(name)) for name, each in problem.dimensions.items()}
+def _free_only(problem: Problem, chosen: Callable[[Dimension], bool]) -> Problem:
+    """Return the problem in which only the `chosen` ones of its free dimensions stay free."""
+    kept = {name: replace(each, free=each.free and chosen(each)) for name, each in problem.dimensions.items()}
     return replace(problem, dimensions=kept)
 
 
-def _has_free_resonator(problem: Problem, tuner: str) -> bool:
-    """Then the resonator's own length sets its frequency, and the tuner stays in the middle of its range."""
-    number = tuner.rpartition("_")[2]
-    own = problem.dimensions.get(f"turns_{number}") or problem.dimensions.get(f"length_{number}")
-    return own is not None and own.free
+def _resonator_length(problem: Problem, tuner: Dimension) -> str | None:
+    """Return the name of the dimension that sets the frequency of a tuner's resonator as it is made, if any does."""
+    lengths = (name for name, each in problem.dimensions.items() if each.role is Role.RESONATOR_LENGTH)
+    return next((name for name in lengths if problem.dimensions[name].resonator == tuner.resonator), None)
 
 
-def _following(problem: Problem, start: Values) -> tuple[Problem, Callable[[Values], Values]]:
-    """Screws that the fit holds still keep their distance from rods that it lengthens."""
+def _has_free_resonator(problem: Problem, tuner: Dimension) -> bool:
+    """Return whether the fit may set the resonator's own length, so that the tuner stays in the middle of its range."""
+    length = _resonator_length(problem, tuner)
+    return length is not None and problem.dimensions[length].free
+
+
+def _tie_screws_to_rods(problem: Problem, start: Values) -> tuple[Problem, Callable[[Values], Values]]:
+    """Return the problem in which screws that the fit holds still keep their distance from the rods that it lengthens,
+    and the function that moves them so.
+    """
     held = {
-        name: name.replace("screw_", "length_")
+        name: rod
         for name, each in problem.dimensions.items()
-        if name.replace("screw_", "length_") in start.keys() - {name}
-        and not each.free
-        and name not in problem.spec.dimensions
+        if each.role is Role.SCREW and not each.free and name not in problem.spec.dimensions
+        if (rod := _resonator_length(problem, each)) and problem.dimensions[rod].unit == "m"
     }
 
     def follow(values: Values) -> Values:
         depths = {screw: start[screw] + start[rod] - values[rod] for screw, rod in held.items()}
         return {**values, **{screw: max(depth, problem.dimensions[screw].low) for screw, depth in depths.items()}}
 
-    return _drawing(problem, follow), follow
+    return _map_values(problem, follow), follow
 
 
-def _misses(problem: Problem, values: Values, aim: Tuning) -> tuple[Reals, Reals]:
-    """Logarithms: of the resonances, and of the couplings between resonators and to the feeds."""
-    found = network.tuning(problem.shape(values).lossless(), problem.spec.impedance)
+def _tuning_errors(problem: Problem, values: Values, aim: Tuning) -> tuple[Reals, Reals]:
+    """Return the logarithms of the resonances, and of the couplings between resonators and to the feeds, each over the
+    aim's.
+    """
+    found = network.tuning(require_shape(problem.shape(values), Cavity).lossless(), problem.spec.impedance)
     strengths = np.concatenate([found.couplings / aim.couplings, np.sqrt(found.external_q / aim.external_q)])
     return np.log(found.frequencies / aim.frequencies), np.log(strengths)
 
 
-def _matched(problem: Problem, start: Values, aim: Tuning, frequencies_only: bool = False) -> Values:
-    """The values with the aim's figures. A first pass weighs the resonances lightly, so that its steps are long."""
+def _fit_tuning(problem: Problem, start: Values, aim: Tuning, frequencies_only: bool = False) -> Values:
+    """Fit the resonances, couplings and external Qs to the aim's.
+
+    A first pass weighs the resonances lightly, so that its steps are long.
+    """
     width = problem.target.fractional_bandwidth
 
     def residuals(values: Values, scale: float) -> Reals:
-        off, strengths = _misses(problem, values, aim)
+        off, strengths = _tuning_errors(problem, values, aim)
         return off / scale if frequencies_only else np.concatenate([off / scale, strengths])
 
-    def small(found: Reals, enough: float) -> bool:
+    def is_small(found: Reals, enough: float) -> bool:
         return bool(np.abs(found).max() < enough)
 
     values = start
     for scale, enough in ((max(width, 0.1), 0.05), (width, 0.003)):
-        good = partial(small, enough=enough)
-        values = minimised(partial(residuals, scale=scale), problem.dimensions, values, pull=0.003, good=good)
+        good = partial(is_small, enough=enough)
+        values = least_squares(
+            partial(residuals, scale=scale), problem.dimensions, values, regularization=0.003, good_enough=good
+        )
     return values

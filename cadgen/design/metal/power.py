@@ -10,11 +10,13 @@ import numpy as np
 
 from cadgen.design.checks import at_most
 from cadgen.design.result import Check, Design, Section
-from cadgen.design.sampling import across
+from cadgen.design.sampling import band_points
 from cadgen.models.metal import network
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
 from cadgen.spec import units
 from cadgen.spec.constants import MM
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.limits import CheckKind
 
 SAFE_FIELD = 1e6  # V/m, peak, over a gap: a third of where dry air breaks down, for edges, threads and mismatch
 RATING_MARGIN = 2.0
@@ -22,8 +24,8 @@ WARM = 0.05e4  # W/m^2 of outside surface: about 50 K in still air
 
 
 @dataclass(frozen=True)
-class Stress:
-    """For 1 W, at the worst frequency in the pass band."""
+class GapStress:
+    """The voltages and the heat for 1 W, at the worst frequency in the pass band."""
 
     volts: tuple[float, ...]  # peak, of each resonator
     resonator: int  # the one with the strongest field
@@ -34,11 +36,14 @@ class Stress:
 
     @property
     def most_power(self) -> float:
+        """Return the power in watts at which the most stressed gap reaches the safe field."""
         return (SAFE_FIELD / self.field) ** 2
 
 
 def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, str]]:
-    """Each gap, the share of the open end's voltage across it, and what lies beyond it."""
+    """Return each gap around a resonator: its width, the share of the open end's voltage across it, and what lies
+    beyond it.
+    """
     box, tuner = cavity.box, resonator.tuner
     if isinstance(resonator, Rod):
         free = box.height - resonator.length
@@ -77,9 +82,10 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
     return gaps
 
 
-def stress(design: Design) -> Stress:
-    cavity, impedance, target = design.shape, design.spec.impedance, design.target
-    band = across((target.low, target.high), 8 * target.order + 1)
+def stress(design: Design) -> GapStress:
+    """Return the voltages and the heat for 1 W, and find the gap with the strongest field."""
+    cavity, impedance, target = design.cavity, design.spec.impedance, design.target
+    band = band_points((target.low, target.high), 8 * target.order + 1)
     s, volts = network.network(cavity, impedance).solved(band, impedance, cavity.joints)
     peaks = np.abs(volts).max(axis=0)
     field, index, gap, beyond = max(
@@ -88,62 +94,76 @@ def stress(design: Design) -> Stress:
         for gap, share, beyond in _gaps(cavity, each)
     )
     heat = float((1 - (np.abs(s[:, :, 0]) ** 2).sum(axis=1)).max())
-    return Stress(tuple(peaks.tolist()), index + 1, gap, beyond, field, heat)
+    return GapStress(tuple(peaks.tolist()), index + 1, gap, beyond, field, heat)
 
 
-def with_ratings(design: Design, found: Stress) -> Cavity:
-    """Its trimmers rated for the spec's power."""
+def rate_trimmers(design: Design, found: GapStress) -> Cavity:
+    """Return the cavity with its trimmers rated for the spec's power."""
     volts = RATING_MARGIN * max(found.volts) * math.sqrt(design.spec.power or 0.0)
 
-    def rated(tuner: Screw | Trimmer) -> Screw | Trimmer:
+    def rate(tuner: Screw | Trimmer) -> Screw | Trimmer:
         if isinstance(tuner, Screw) or volts <= tuner.rating:
             return tuner
         return replace(tuner, rating=50.0 * math.ceil(volts / 50))
 
-    cavity: Cavity = design.shape
+    cavity = design.cavity
     return replace(
         cavity,
-        rods=tuple(replace(each, tuner=rated(each.tuner)) for each in cavity.rods),
-        helices=tuple(replace(each, tuner=rated(each.tuner)) for each in cavity.helices),
+        rods=tuple(replace(each, tuner=rate(each.tuner)) for each in cavity.rods),
+        helices=tuple(replace(each, tuner=rate(each.tuner)) for each in cavity.helices),
     )
 
 
-def _watts(power: float) -> str:
-    """Rounded down to two figures."""
+def _format_watts(power: float) -> str:
+    """Format a power, rounded down to two figures."""
     step = 10.0 ** (math.floor(math.log10(power)) - 1)
     return units.show(math.floor(power / step) * step, units.POWER)
 
 
-def checks(design: Design, found: Stress) -> list[Check]:
+def checks(design: Design, found: GapStress) -> list[Check]:
+    """Return the check of the peak voltage across the most stressed gap, if the spec gives a power."""
     if design.spec.power is None:
         return []
-    advice = f"keep to {_watts(found.most_power)}, or use a larger resonator.size or a wider band"
+    advice = f"keep to {_format_watts(found.most_power)}, or use a larger resonator.size or a wider band"
     volts = found.field * found.gap * math.sqrt(design.spec.power)
-    return [at_most("peak voltage", SAFE_FIELD * found.gap, volts, "V", advice)]
+    return [at_most(CheckKind.POWER, "peak voltage", SAFE_FIELD * found.gap, volts, "V", advice)]
 
 
-def warnings(design: Design, found: Stress) -> list[str]:
-    power, (x, y, z), said = design.spec.power or 0.0, design.shape.size, []
+def warnings(design: Design, found: GapStress) -> list[Notice]:
+    """Warn of more heat than still air carries away, and of trimmers that must stand a high voltage."""
+    power, (x, y, z), said = design.spec.power or 0.0, design.cavity.size, []
     if found.heat * power > WARM * 2 * (x * y + y * z + z * x):
-        said.append(f"The filter turns up to {found.heat * power:.3g} W into heat. It needs cooling, and will drift.")
-    tuner = design.shape.resonators[0].tuner
+        said.append(
+            Notice(
+                NoticeCode.HEAT,
+                f"The filter turns up to {found.heat * power:.3g} W into heat. It needs cooling, and will drift.",
+            )
+        )
+    tuner = design.cavity.resonators[0].tuner
     volts = RATING_MARGIN * max(found.volts) * math.sqrt(power)
     if isinstance(tuner, Trimmer) and volts > tuner.rating:
-        said.append(f"The trimmers must stand {volts:.0f} V, twice their peak voltage. Small ones do not.")
+        said.append(
+            Notice(
+                NoticeCode.TRIMMER_VOLTAGE,
+                f"The trimmers must stand {volts:.0f} V, twice their peak voltage. Small ones do not.",
+            )
+        )
     return said
 
 
-def facts(found: Stress) -> dict[str, Any]:
+def facts(found: GapStress) -> dict[str, Any]:
+    """Return the entries on power for `resonator` in report.json."""
     return {"peak_volts_at_1_w": max(found.volts), "smallest_gap_mm": found.gap / MM, "max_power_w": found.most_power}
 
 
-def section(design: Design, found: Stress) -> Section:
+def section(design: Design, found: GapStress) -> Section:
+    """Return the report's section on power."""
     power = design.spec.power or 1.0
     at = f"at {units.show(power, units.POWER)}"
     rows = (
         (f"peak voltage {at}", ", ".join(f"{each * math.sqrt(power):.0f} V" for each in found.volts)),
         ("most stressed gap", f"{found.gap / MM:.2f} mm, from resonator {found.resonator} to {found.across}"),
-        ("power that this gap stands", _watts(found.most_power)),
+        ("power that this gap stands", _format_watts(found.most_power)),
         (f"heat {at}", f"{found.heat * power:.3g} W"),
     )
     paragraph = (

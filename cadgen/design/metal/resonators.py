@@ -8,28 +8,31 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.result import Design, Section
-from cadgen.design.sampling import across, decibels
+from cadgen.design.sampling import band_points
 from cadgen.models.metal import network
 from cadgen.models.metal.expansion import warmed
 from cadgen.models.metal.nomograph import Nomograph
 from cadgen.models.metal.rods import lone_factor
-from cadgen.shapes.cavity import Cavity, Metal
+from cadgen.shapes.cavity import Metal
 from cadgen.spec.constants import ETA0, MM
 from cadgen.spec.units import millimetres
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.metal.helix_seed import asked_size, chart
 
 WARMING = 50.0  # K, for the derivative
 
 
 def _nomograph(design: Design) -> Nomograph:
-    return chart(design.spec, asked_size(design.spec) or design.shape.box.width)
+    """Return the nomograph's figures for a helical design's shield."""
+    return chart(design.spec, asked_size(design.spec) or design.cavity.box.width)
 
 
 def facts(design: Design) -> dict[str, Any]:
-    cavity, impedance = design.shape, design.spec.impedance
+    """Return the entries on Q, loss, drift and coupling for `resonator` in report.json."""
+    cavity, impedance = design.cavity, design.spec.impedance
     ideal, found = replace(cavity, joints=1.0), network.tuning(cavity, impedance)
     warm = network.tuning(warmed(cavity, WARMING), impedance).frequencies
-    band = across(design.target.passbands[0], 41)
+    band = band_points(design.needs.passbands[0], 41)
     return {
         "unloaded_q": float(network.unloaded_q(cavity, impedance).mean()),
         "ideal_q": float(network.unloaded_q(ideal, impedance).mean()),
@@ -45,16 +48,16 @@ def facts(design: Design) -> dict[str, Any]:
     }
 
 
-def _named(metal: Metal) -> str:
+def _metal_name(metal: Metal) -> str:
     return f"silver-plated {metal.name}" if metal.silvered else metal.name
 
 
 def sections(design: Design, found: dict[str, Any]) -> list[Section]:
-    """`found` are the `facts`."""
-    cavity: Cavity = design.shape
+    """Return the report's sections on the resonators. `found` is what `facts` returned."""
+    cavity = design.cavity
     drift = found["drift_ppm_per_k"]
     rows = [
-        ("metal", f"{_named(cavity.metal)} in {_named(cavity.box.metal)}"),
+        ("metal", f"{_metal_name(cavity.metal)} in {_metal_name(cavity.box.metal)}"),
         ("unloaded Q, ideal joints", f"{found['ideal_q']:.0f}"),
         (f"unloaded Q, real joints ({100 * cavity.joints:.0f} %)", f"{found['unloaded_q']:.0f}"),
         ("least loss, ideal joints", f"{found['ideal_loss_db']:.2f} dB"),
@@ -72,11 +75,12 @@ def sections(design: Design, found: dict[str, Any]) -> list[Section]:
         "The drift is that of the metal's expansion; a former and a trimmer add their own.",
     )
     own = Section(title="Resonators", paragraphs=paragraphs, rows=tuple(rows))
-    return [own, _against_nomograph(design, found)] if cavity.helices else [own]
+    return [own, _nomograph_section(design, found)] if cavity.helices else [own]
 
 
-def _against_nomograph(design: Design, found: dict[str, Any]) -> Section:
-    first, box, helix = _nomograph(design), design.shape.box, design.shape.helices[0]
+def _nomograph_section(design: Design, found: dict[str, Any]) -> Section:
+    """Return the table that sets the helix as designed beside the nomograph's."""
+    first, box, helix = _nomograph(design), design.cavity.box, design.cavity.helices[0]
 
     def lengths(name: str, charted: float, made: float) -> tuple[str, str, str]:
         return name, millimetres(round(charted / MM, 2) * MM), millimetres(round(made / MM, 2) * MM)

@@ -18,6 +18,7 @@ from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Screw, Trimmer
 from cadgen.spec import units
 from cadgen.spec.constants import MM
+from cadgen.synthesis.limits import CheckKind
 
 ROOM = {"fast": (1.5, 4.0), "full-wave": (0.75, 2.0)}  # % on each side, for rods and for helices: the model's error
 _SHORTED = 1e6  # times a resonator's elastance
@@ -25,8 +26,10 @@ _STEP = 1e-7  # of the frequency, for the phase's slope
 
 
 @dataclass(frozen=True, eq=False)
-class Ranges:
-    """Of each resonator's frequency."""
+class TuningRanges:
+    """Each resonator's frequency in Hz, as tuned and at both ends of its tuner, and the group delays to tune by in
+    seconds.
+    """
 
     lowest: Reals
     tuned: Reals
@@ -35,21 +38,25 @@ class Ranges:
     output_delay: float  # at the output, with only the last
 
 
-def _at_end(cavity: Cavity, most: bool) -> Cavity:
-    def turned(tuner: Screw | Trimmer) -> Screw | Trimmer:
+def _turn_tuners_to_end(cavity: Cavity, most: bool) -> Cavity:
+    """Return the cavity with every tuner at one end of its travel: that of the `most` capacitance, or of the least."""
+
+    def turn(tuner: Screw | Trimmer) -> Screw | Trimmer:
         if isinstance(tuner, Screw):
             return replace(tuner, depth=tuner.deepest if most else 0.0)
         return replace(tuner, capacitance=tuner.most if most else tuner.least)
 
     return replace(
         cavity,
-        rods=tuple(replace(each, tuner=turned(each.tuner)) for each in cavity.rods),
-        helices=tuple(replace(each, tuner=turned(each.tuner)) for each in cavity.helices),
+        rods=tuple(replace(each, tuner=turn(each.tuner)) for each in cavity.rods),
+        helices=tuple(replace(each, tuner=turn(each.tuner)) for each in cavity.helices),
     )
 
 
 def reflected_delay(cavity: Cavity, impedance: float, live: range, port: int = 0) -> float:
-    """At the centre, with the other resonators shorted. Both connectors are terminated."""
+    """Return the group delay of the reflection at the centre, with all but the `live` resonators shorted and both
+    connectors terminated.
+    """
     loops = network.network(cavity, impedance)
     elastance = loops.elastance.copy()
     for index in set(range(loops.resonators)) - set(live):
@@ -59,43 +66,63 @@ def reflected_delay(cavity: Cavity, impedance: float, live: range, port: int = 0
     return float(-np.angle(above / below) / (math.tau * np.diff(around)[0]))
 
 
-def ranges(design: Design) -> Ranges:
-    cavity, impedance, count = design.shape, design.spec.impedance, design.target.order
+def ranges(design: Design) -> TuningRanges:
+    """Return how far each tuner reaches, and the reflected delay at each step of tuning."""
+    cavity, impedance, count = design.cavity, design.spec.impedance, design.target.order
     lowest, tuned, highest = (
-        network.tuning(each, impedance).frequencies for each in (_at_end(cavity, True), cavity, _at_end(cavity, False))
+        network.tuning(each, impedance).frequencies
+        for each in (_turn_tuners_to_end(cavity, True), cavity, _turn_tuners_to_end(cavity, False))
     )
     delays = tuple(reflected_delay(cavity, impedance, range(last)) for last in range(1, count))
     output = reflected_delay(cavity, impedance, range(count - 1, count), port=1) if count > 1 else 0.0
-    return Ranges(lowest, tuned, highest, delays, output)
+    return TuningRanges(lowest, tuned, highest, delays, output)
 
 
-def checks(design: Design, found: Ranges) -> list[Check]:
-    room = ROOM[design.model][bool(design.shape.helices)]
-    screwed = isinstance(design.shape.resonators[0].tuner, Screw)
+def checks(design: Design, found: TuningRanges) -> list[Check]:
+    """Return the checks that the tuners reach further, both ways, than the model can be wrong."""
+    room = ROOM[design.model][bool(design.cavity.helices)]
+    screwed = isinstance(design.cavity.resonators[0].tuner, Screw)
     advice = 'use resonator.tuning = "trimmer", or a larger resonator.size' if screwed else "change resonator.size"
     if design.spec.dimensions:
         advice = f"unpin {', '.join(design.spec.dimensions)}; or {advice}"
     return [
-        at_least("tuning range down", room, float(100 * (1 - found.lowest / found.tuned).min()), "%", advice),
-        at_least("tuning range up", room, float(100 * (found.highest / found.tuned - 1).min()), "%", advice),
+        at_least(
+            CheckKind.TUNING_RANGE,
+            "tuning range down",
+            room,
+            float(100 * (1 - found.lowest / found.tuned).min()),
+            "%",
+            advice,
+        ),
+        at_least(
+            CheckKind.TUNING_RANGE,
+            "tuning range up",
+            room,
+            float(100 * (found.highest / found.tuned - 1).min()),
+            "%",
+            advice,
+        ),
     ]
 
 
-def facts(found: Ranges) -> dict[str, Any]:
+def facts(found: TuningRanges) -> dict[str, Any]:
+    """Return the entries on tuning for `resonator` in report.json."""
     return {
         "tuning_range_hz": np.column_stack([found.lowest, found.highest]).tolist(),
         "reflected_delays_s": list(found.delays),
     }
 
 
-def _setting(tuner: Screw | Trimmer) -> str:
+def _describe_setting(tuner: Screw | Trimmer) -> str:
+    """Describe where a tuner stands within its travel."""
     if isinstance(tuner, Screw):
         return f"{tuner.thread}, {tuner.depth / MM:.2f} mm in, of {tuner.deepest / MM:.1f}"
     return f"{tuner.capacitance * 1e12:.3g} pF, of {tuner.least * 1e12:g} to {tuner.most * 1e12:g}"
 
 
-def section(design: Design, found: Ranges) -> Section:
-    cavity, count = design.shape, design.target.order
+def section(design: Design, found: TuningRanges) -> Section:
+    """Return the tuning sheet for the report."""
+    cavity, count = design.cavity, design.target.order
     center, span = units.hertz(cavity.frequency), units.hertz(3 * (design.target.high - design.target.low))
     delays = [units.show(delay, units.TIME, 3) for delay in found.delays]
     steps = [
@@ -113,10 +140,15 @@ def section(design: Design, found: Ranges) -> Section:
         output = units.show(found.output_delay, units.TIME, 3)
         steps.append(f"From the output, with only the last resonator in, the delay is {output}.")
     rows = tuple(
-        (str(index + 1), _setting(each.tuner), f"{low / 1e6:.4g} to {high / 1e6:.4g} MHz", delay)
+        (
+            str(index + 1),
+            _describe_setting(each.tuner),
+            units.format_range(low, high, units.FREQUENCY),
+            delay,
+        )
         for index, (each, low, high, delay) in enumerate(
             zip(cavity.resonators, found.lowest, found.highest, [*delays, "best return loss"], strict=True)
         )
     )
-    header = ("resonator", "tuner, about", "it reaches", "reflected delay")
+    header = ("Resonator", "Approximate setting", "Tuning range", "Reflected group delay")
     return Section(title="Tuning sheet", paragraphs=tuple(steps), header=header, rows=rows)

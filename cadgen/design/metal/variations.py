@@ -20,52 +20,64 @@ TRIMMER_SETTING = 0.0005
 Apply = Callable[[Cavity, float], Cavity]
 
 
-def with_resonator(cavity: Cavity, index: int, **changes: object) -> Cavity:
+def change_resonator(cavity: Cavity, index: int, **changes: object) -> Cavity:
+    """Return the cavity with some fields of one resonator changed."""
     row = list(cavity.resonators)
     row[index] = replace(row[index], **changes)  # type: ignore[arg-type]
     return replace(cavity, **{"rods" if cavity.rods else "helices": tuple(row)})  # type: ignore[arg-type]
 
 
-def _tuned(index: int) -> Apply:
+def _turn_tuner(index: int) -> Apply:
+    """Return the change that turns one resonator's screw in by a length, or raises its trimmer by a share."""
+
     def apply(cavity: Cavity, by: float) -> Cavity:
         tuner = cavity.resonators[index].tuner
         if isinstance(tuner, Trimmer):
-            return with_resonator(
+            return change_resonator(
                 cavity, index, tuner=replace(tuner, capacitance=tuner.capacitance * max(1 + by, 0.01))
             )
-        return with_resonator(cavity, index, tuner=replace(tuner, depth=min(max(tuner.depth + by, 0.0), tuner.deepest)))
+        return change_resonator(
+            cavity, index, tuner=replace(tuner, depth=min(max(tuner.depth + by, 0.0), tuner.deepest))
+        )
 
     return apply
 
 
-def _lengthened(index: int) -> Apply:
+def _lengthen_rod(index: int) -> Apply:
+    """Return the change that lengthens one rod, which also shortens its screw's travel."""
+
     def apply(cavity: Cavity, by: float) -> Cavity:
         rod = cavity.rods[index]
         tuner = rod.tuner
         if isinstance(tuner, Screw):
             tuner = replace(tuner, deepest=tuner.deepest - by, depth=min(tuner.depth, tuner.deepest - by))
-        return with_resonator(cavity, index, length=rod.length + by, tuner=tuner)
+        return change_resonator(cavity, index, length=rod.length + by, tuner=tuner)
 
     return apply
 
 
-def _moved(index: int) -> Apply:
-    return lambda cavity, by: with_resonator(cavity, index, x=cavity.rods[index].x + by)
+def _move_rod(index: int) -> Apply:
+    """Return the change that moves one rod along the row."""
+    return lambda cavity, by: change_resonator(cavity, index, x=cavity.rods[index].x + by)
 
 
-def _wound(index: int, key: str) -> Apply:
+def _scale_coil(index: int, key: str) -> Apply:
+    """Return the change that scales one helix's radius or rise, with its taps following it."""
+
     def apply(cavity: Cavity, share: float) -> Cavity:
         helix = cavity.helices[index]
         coil = replace(helix.coil, **{key: getattr(helix.coil, key) * (1 + share)})
-        cavity = with_resonator(cavity, index, coil=coil)
+        cavity = change_resonator(cavity, index, coil=coil)
         for number in range(len(cavity.feeds)):
-            cavity = _fed(number)(cavity, 0.0)
+            cavity = _move_feed(number)(cavity, 0.0)
         return cavity
 
     return apply
 
 
-def _opened(index: int) -> Apply:
+def _open_window(index: int) -> Apply:
+    """Return the change that makes one coupling window taller."""
+
     def apply(cavity: Cavity, by: float) -> Cavity:
         apertures = list(cavity.apertures)
         apertures[index] = replace(apertures[index], bottom=max(apertures[index].bottom - by, 0.0))
@@ -74,8 +86,10 @@ def _opened(index: int) -> Apply:
     return apply
 
 
-def _fed(number: int) -> Apply:
-    """A tap moves away from the grounded end; a loop or a probe comes nearer to its resonator."""
+def _move_feed(number: int) -> Apply:
+    """Return the change that strengthens a feed: a tap moves away from the grounded end, and a loop or a probe comes
+    nearer to its resonator.
+    """
 
     def apply(cavity: Cavity, by: float) -> Cavity:
         feeds = list(cavity.feeds)
@@ -84,79 +98,92 @@ def _fed(number: int) -> Apply:
         tap, pieces = feed.tap, feed.wire.pieces
         if isinstance(fed, Rod) and feed.kind == "tap":
             up = -by if fed.hanging else by
-            tap, pieces = tap + by, (Straight(_shifted(first.start, z=up), _shifted(first.end, z=up)),)
+            tap, pieces = tap + by, (Straight(_shift_point(first.start, z=up), _shift_point(first.end, z=up)),)
         elif isinstance(fed, Rod):
-            bend, end = (_shifted(spot, x=by * feed.inward[0]) for spot in (first.end, rest[0].end))
+            bend, end = (_shift_point(spot, x=by * feed.inward[0]) for spot in (first.end, rest[0].end))
             pieces = (Straight(first.start, bend), Straight(bend, end))
         elif feed.kind == "tap":
             tap = max(tap + by * fed.coil.turns / fed.coil.length, 0.0)
             pieces = (*pieces[:-1], Straight(pieces[-1].start, fed.coil.at(tap / fed.coil.turns)))
         else:
-            pieces = tuple(_raised(piece, by if feed.kind == "loop" else -by) for piece in pieces)
+            pieces = tuple(_raise_piece(piece, by if feed.kind == "loop" else -by) for piece in pieces)
         feeds[number] = replace(feed, tap=tap, wire=Wire(feed.wire.diameter, pieces))
         return replace(cavity, feeds=tuple(feeds))
 
     return apply
 
 
-def _shifted(spot: Spot, x: float = 0.0, z: float = 0.0) -> Spot:
+def _shift_point(spot: Spot, x: float = 0.0, z: float = 0.0) -> Spot:
     return spot[0] + x, spot[1], spot[2] + z
 
 
-def _raised(piece: Straight | Coil, by: float) -> Straight | Coil:
+def _raise_piece(piece: Straight | Coil, by: float) -> Straight | Coil:
     if isinstance(piece, Coil):
         return replace(piece, z=piece.z + by)
-    return Straight(*(_shifted(spot, z=by if spot[2] else 0.0) for spot in (piece.start, piece.end)))
+    return Straight(*(_shift_point(spot, z=by if spot[2] else 0.0) for spot in (piece.start, piece.end)))
 
 
-def _joined(cavity: Cavity, share: float) -> Cavity:
+def _scale_joints(cavity: Cavity, share: float) -> Cavity:
     return replace(cavity, joints=cavity.joints * max(1 + share, 0.02))
 
 
-def _widened(cavity: Cavity, by: float) -> Cavity:
+def _widen_box(cavity: Cavity, by: float) -> Cavity:
     return replace(cavity, box=replace(cavity.box, width=cavity.box.width + by))
 
 
 def variations(design: Design) -> tuple[Variation, ...]:
-    cavity: Cavity = design.shape
+    """Return a variation for each measure that a workshop gets a little wrong, and one for each tuner's setting."""
+    cavity = design.cavity
     made = MILLED if cavity.box.style == "milled" else BY_HAND
-    rows: list[tuple[str, str, float, str, Apply]] = [("joints", "the Q that the joints leave", JOINTS, "%", _joined)]
+    rows: list[tuple[str, str, float, str, Apply]] = [
+        ("joints", "the Q that the joints leave", JOINTS, "%", _scale_joints)
+    ]
     if cavity.rods:
-        rows.append(("box_width", "the ground planes' spacing", made, "m", _widened))
+        rows.append(("box_width", "the ground planes' spacing", made, "m", _widen_box))
+    whole = len(rows)  # the rows so far are of the whole filter
     for index, resonator in enumerate(cavity.resonators):
         number = index + 1
         if isinstance(resonator, Helix):
-            rows.append((f"coil_diameter_{number}", f"helix {number}'s diameter", WOUND, "%", _wound(index, "radius")))
-            rows.append((f"coil_length_{number}", f"helix {number}'s length", WOUND, "%", _wound(index, "rise")))
+            rows.append(
+                (f"coil_diameter_{number}", f"helix {number}'s diameter", WOUND, "%", _scale_coil(index, "radius"))
+            )
+            rows.append((f"coil_length_{number}", f"helix {number}'s length", WOUND, "%", _scale_coil(index, "rise")))
         else:
-            rows.append((f"length_{number}", f"resonator {number}'s length", made, "m", _lengthened(index)))
-            rows.append((f"position_{number}", f"resonator {number}'s place in the row", made, "m", _moved(index)))
+            rows.append((f"length_{number}", f"resonator {number}'s length", made, "m", _lengthen_rod(index)))
+            rows.append((f"position_{number}", f"resonator {number}'s place in the row", made, "m", _move_rod(index)))
     for index in range(len(cavity.apertures)):
-        rows.append((f"aperture_{index + 1}", f"window {index + 1}'s height", made, "m", _opened(index)))
+        rows.append((f"aperture_{index + 1}", f"window {index + 1}'s height", made, "m", _open_window(index)))
     found = [
-        Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply) for name, about, by, unit, apply in rows
+        Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply, local=index >= whole)
+        for index, (name, about, by, unit, apply) in enumerate(rows)
     ]
     for number, (feed, which) in enumerate(zip(cavity.feeds, ("input", "output"), strict=True)):
         name, about = f"{which}_{feed.kind}", f"the {which} {feed.kind}'s position"
         error = Variation(
-            name=name, about=about, tolerance=made if cavity.rods else 2 * BY_HAND, unit="m", apply=_fed(number)
+            name=name, about=about, tolerance=made if cavity.rods else 2 * BY_HAND, unit="m", apply=_move_feed(number)
         )
         if feed.kind != "tap":
-            how = "bend it towards its resonator"
-            error = replace(error, tolerance=BY_HAND / 5, adjuster=f"{which} {feed.kind}", raise_by=how)
+            how, back = "bend it towards its resonator", "bend it away from its resonator"
+            error = replace(error, tolerance=BY_HAND / 5, adjuster=f"{which} {feed.kind}", raise_by=how, lower_by=back)
         found.append(error)
     for index, resonator in enumerate(cavity.resonators):
         tuner = resonator.tuner
-        kind, how = ("screw", "turn it in") if isinstance(tuner, Screw) else ("trimmer", "add capacitance")
+        kind, how, back = (
+            ("screw", "turn it in", "turn it out")
+            if isinstance(tuner, Screw)
+            else ("trimmer", "add capacitance", "take capacitance away")
+        )
         found.append(
             Variation(
                 name=f"{kind}_{index + 1}",
                 about=f"the setting of {kind} {index + 1}",
                 tolerance=SCREW_SETTING * tuner.pitch if isinstance(tuner, Screw) else TRIMMER_SETTING,
                 unit="m" if isinstance(tuner, Screw) else "%",
-                apply=_tuned(index),
+                apply=_turn_tuner(index),
                 adjuster=f"{kind} {index + 1}",
                 raise_by=how,
+                lower_by=back,
+                local=True,
             )
         )
     return tuple(found)

@@ -19,7 +19,8 @@ def _bearing(angle: float) -> str:
 
 
 def sections(design: Design) -> list[Section]:
-    cavity: Cavity = design.shape
+    """Return the winding sheet for the report, or nothing for a filter without helices."""
+    cavity = design.cavity
     if not cavity.helices:
         return []
     first = cavity.helices[0]
@@ -35,7 +36,7 @@ def sections(design: Design) -> list[Section]:
         f"Each helix is right-handed, of {metal} wire {_mm(first.diameter)} thick. {how}",
         f"The winding is {_mm(coil.rise, 1)} long between the centres of its ends, and starts {_mm(coil.z, 1)} above "
         "the floor. There the wire turns straight down. Angles are seen from the lid, anticlockwise from the output.",
-        *(_feed(cavity, feed, which) for feed, which in zip(cavity.feeds, ("input", "output"), strict=True)),
+        *(_describe_feed(cavity, feed, which) for feed, which in zip(cavity.feeds, ("input", "output"), strict=True)),
     )
     rows = tuple(
         (
@@ -49,11 +50,20 @@ def sections(design: Design) -> list[Section]:
         )
         for number, helix in enumerate(cavity.helices, start=1)
     )
-    header = ("helix", "turns", "pitch", "lead at", "open end at", "wire in the shield", "wire to cut")
+    header = (
+        "Helix",
+        "Turns",
+        "Pitch",
+        "Angle of the lead",
+        "Angle of the open end",
+        "Wire in the shield",
+        "Wire to cut",
+    )
     return [Section(title="Winding sheet", paragraphs=paragraphs, header=header, rows=rows)]
 
 
-def _feed(cavity: Cavity, feed: Feed, which: str) -> str:
+def _describe_feed(cavity: Cavity, feed: Feed, which: str) -> str:
+    """Describe how to make the input or output feed."""
     helix = cavity.fed_by(feed)
     assert isinstance(helix, Helix)
     opening = f"The {which} {feed.kind} is of {_mm(feed.wire.diameter)} copper wire"

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from cadgen.design.family import Family
 from cadgen.design.fit import fit
-from cadgen.design.microstrip.assessment import assess, valid_to
+from cadgen.design.microstrip.assessment import advice, assess, leakage_db, valid_to
 from cadgen.design.microstrip.room import require_room
 from cadgen.design.microstrip.variations import variations
 from cadgen.design.mounting import resolve_housing
 from cadgen.design.problem import Problem
+from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
 from cadgen.spec.board import LAMINATE_KEYS
 from cadgen.spec.constants import C0, MM
 from cadgen.spec.errors import SpecError
@@ -19,6 +21,7 @@ from cadgen.topologies.base import Topology, Values
 
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
+    """Fill in the laminate's figures, the housing and the lid's height, and refuse copper that is too thick."""
     spec, laminate = resolve_housing(spec, topology.housings), spec.board.laminate
     board = spec.board.model_copy(update={key: getattr(laminate, key) for key in LAMINATE_KEYS})
     spec = spec.model_copy(update={"board": board})
@@ -34,12 +37,23 @@ def resolve(spec: Spec, topology: Topology) -> Spec:
     return spec
 
 
-def fitted(problem: Problem) -> Values:
-    first = problem.shape({name: each.value for name, each in problem.dimensions.items()})
+def fit_within_board(problem: Problem) -> Values:
+    """Fit the dimensions, and refuse a filter that is too large for its board, if possible before the fit."""
+    first = require_shape(problem.shape(problem.start), Layout)
     require_room(problem, first, slack=1.15)
     values = fit(problem, valid_to(first))
-    require_room(problem, problem.shape(values))
+    require_room(problem, require_shape(problem.shape(values), Layout))
     return values
 
 
-FAMILY = Family(resolve=resolve, fit=fitted, valid_to=valid_to, assess=assess, variations=variations)
+FAMILY = Family(
+    resolve=resolve,
+    fit=fit_within_board,
+    valid_to=valid_to,
+    assess=assess,
+    variations=variations,
+    leakage_db=leakage_db,
+    advice=advice,
+    field_solver="planar",
+    printed=True,
+)

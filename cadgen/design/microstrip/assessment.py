@@ -6,21 +6,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cadgen.design.checks import REJECTION, at_least
+from cadgen.design.enclosure import leakage_db as housing_leakage_db
 from cadgen.design.enclosure import require_headroom
-from cadgen.design.microstrip.boxed import in_its_box
+from cadgen.design.microstrip.box_modes import assess_box, box_advice, box_resonances
 from cadgen.design.microstrip.power import power_checks
 from cadgen.design.microstrip.trust import fast_section
-from cadgen.design.mounting import housing_size, launch_return_loss, leakage_db, plan_board
+from cadgen.design.mounting import housing_size, launch_return_loss, plan_board
 from cadgen.design.result import Check, Design, Section
 from cadgen.models import wheeler
 from cadgen.models.dispersion import frequency_limit
 from cadgen.models.microstrip import joints
-from cadgen.models.microstrip.box import resonances
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan, Placed
 from cadgen.spec.constants import C0, GHZ, MM
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz, millimetres
+from cadgen.synthesis.limits import STOP_BAND_KINDS
 from cadgen.topologies.microstrip.choices import required_bands
 
 OPEN_BOARD_DB = 55.0  # a rule of thumb for an unshielded board up to 1 GHz; above, 20 dB less a decade
@@ -28,50 +29,63 @@ POOR_LAUNCH = 15.0  # dB of return loss
 
 
 def valid_to(layout: Layout) -> float:
+    """Return the frequency at which the widest strip stops being a plain line."""
     return frequency_limit(layout.stackup, max(trace.width for trace in layout.traces))
 
 
 def assess(design: Design) -> Design:
-    spec, layout = design.spec, design.shape
+    """Add a printed filter's board, its size, its checks of box resonance and power, and the report's sections."""
+    spec, layout = design.spec, design.layout
     top = max(high for _, high in required_bands(spec, design.target))
     parts = tuple(Placed(ref=c.ref, body=c.body, height=c.body_height) for c in layout.chips)
     require_headroom(layout.stackup.lid, parts)
+    assert layout.window is not None
     plan = plan_board(spec, window=layout.window, ports=layout.ports, stackup=layout.stackup, top_frequency=top)
-    design = in_its_box(design, top)
+    design = assess_box(design, top)
     components = [{"ref": c.ref, "value": c.capacitance, "ideal": c.capacitance, "unit": "F"} for c in layout.chips]
     trust = [fast_section(design)] if design.model == "fast" else []
     return replace(
         design,
         board=plan,
         size=housing_size(plan, spec),
-        checks=(*_within_leakage(design, plan), *power_checks(design)),
+        checks=(*design.checks, *power_checks(design)),
         warnings=(*design.warnings, *_warnings(design, plan)),
-        sections=(_limits(design, plan), _lines(design), *trust),
+        sections=(_limits_section(design, plan), _lines_section(design), *trust),
         facts={"components": components or None},
     )
 
 
 def _leakage(plan: BoardPlan, frequency: float) -> float:
-    """A housing whose seams are too long for the frequency is still no worse than none."""
-    return max(min(OPEN_BOARD_DB - 20 * math.log10(frequency / GHZ), OPEN_BOARD_DB), leakage_db(plan, frequency))
+    """Return the attenuation of the path around the filter.
+
+    A housing whose seams are too long is still no worse than none.
+    """
+    return max(
+        min(OPEN_BOARD_DB - 20 * math.log10(frequency / GHZ), OPEN_BOARD_DB), housing_leakage_db(plan, frequency)
+    )
 
 
-def _within_leakage(design: Design, plan: BoardPlan) -> Iterator[Check]:
-    """No rejection counts for more than what leaks around the filter leaves."""
-    floors = {f"{REJECTION} {reject}": _leakage(plan, reject.high) for reject in design.spec.reject}
-    for check in design.checks:
-        floor = floors.get(check.name, math.inf)
-        if check.got is None or check.got <= floor:
-            yield check
-        else:
-            better = "" if design.spec.housing.style == "milled" else 'use housing.style = "milled", or '
-            advice = f"leakage around the filter sets this limit: {better}put two filters in a row, each in its own box"
-            yield at_least(check.name, check.required, floor, check.unit, advice)
+def leakage_db(design: Design, frequency: float) -> float:
+    """Return the attenuation of the path that leads around an assessed design."""
+    assert design.board is not None
+    return _leakage(design.board, frequency)
 
 
-def _shift(design: Design) -> float:
-    """How far the frequencies move, as a share, when the permittivity is off by its tolerance."""
-    layout, laminate = design.shape, design.spec.board.laminate
+def advice(check: Check, design: Design) -> str:
+    """Return a way out for a miss that comes from a resonance of the box, or from leakage."""
+    if check.kind not in STOP_BAND_KINDS or check.band_hz is None:
+        return ""
+    if check.got is None:
+        return box_advice(design, check.band_hz[1])
+    if leakage_db(design, check.band_hz[1]) > check.got:
+        return ""
+    better = "" if design.spec.housing.style == "milled" else 'use housing.style = "milled", or '
+    return f"leakage around the filter sets this limit: {better}put two filters in a row, each in its own box"
+
+
+def _permittivity_shift(design: Design) -> float:
+    """Return how far the frequencies move, as a share, when the permittivity is off by its tolerance."""
+    layout, laminate = design.layout, design.spec.board.laminate
     longest = max(layout.traces, key=lambda trace: math.dist(trace.start, trace.end))
     higher = replace(layout.stackup, er=laminate.er * (1 + laminate.er_tolerance))
     shift = math.sqrt(joints.strip(higher, longest.width).eeff / joints.strip(layout.stackup, longest.width).eeff) - 1
@@ -84,32 +98,39 @@ def _shift(design: Design) -> float:
     )  # the line's share of the energy
 
 
-def _warnings(design: Design, plan: BoardPlan) -> Iterator[str]:
-    target, shift = design.target, _shift(design)
+def _warnings(design: Design, plan: BoardPlan) -> Iterator[Notice]:
+    """Warn of a band that is narrow against the laminate's tolerance, and of poorly matched launches."""
+    target, shift = design.target, _permittivity_shift(design)
     width = (target.high - target.low) / target.center
-    if target.kind != "lowpass" and shift > width / 4 and not any(chip.trim for chip in design.shape.chips):
-        yield (
+    if target.kind != "lowpass" and shift > width / 4 and not any(chip.trim for chip in design.layout.chips):
+        yield Notice(
+            NoticeCode.LAMINATE_TOLERANCE,
             f"The laminate's tolerance can move this filter by {100 * shift:.1f} %, against a band of "
             f"{100 * width:.1f} %. Widen it, or use a laminate of controlled permittivity; "
-            "`cadgen tolerance` gives the odds."
+            "`cadgen tolerance` gives the odds.",
         )
-    highest = max(high for _, high in target.passbands)
-    if (launch := launch_return_loss(plan, design.shape.stackup, design.spec.impedance, highest)) < POOR_LAUNCH:
-        yield f"Each connector's launch has a return loss of only {launch:.0f} dB at {hertz(highest)}."
+    highest = max(high for _, high in design.needs.passbands)
+    if (launch := launch_return_loss(plan, design.layout.stackup, design.spec.impedance, highest)) < POOR_LAUNCH:
+        yield Notice(
+            NoticeCode.POOR_LAUNCH,
+            f"Each connector's launch has a return loss of only {launch:.0f} dB at {hertz(highest)}.",
+        )
 
 
 def _why_no_higher(design: Design) -> str:
-    if design.valid_to < valid_to(design.shape):
+    """Say what ends the model's range."""
+    if design.valid_to < valid_to(design.layout):
         return "because of the box's resonances"
     return "where the widest strip stops being a plain line"
 
 
-def _limits(design: Design, plan: BoardPlan) -> Section:
+def _limits_section(design: Design, plan: BoardPlan) -> Section:
+    """Return the report's section on what the plot leaves out or cannot promise."""
     target, laminate, reentry, shift = (
         design.target,
         design.spec.board.laminate,
         design.figures.reentry_hz,
-        _shift(design),
+        _permittivity_shift(design),
     )
     stop = max([2 * target.center, *(reject.high for reject in design.spec.reject)])
     rows = [
@@ -125,7 +146,7 @@ def _limits(design: Design, plan: BoardPlan) -> Section:
         ),
         ("The model holds", f"up to {hertz(design.valid_to)}, " + _why_no_higher(design)),
     ]
-    if boxed := resonances(design.shape.stackup, design.shape.window, 0.0):
+    if boxed := box_resonances(design.layout, 0.0):
         rows.insert(1, ("Lowest box resonance", hertz(boxed[0])))
     if target.kind != "bandstop":
         ends = f"at {hertz(reentry)}" if reentry else f"above {hertz(design.valid_to)}, beyond the model"
@@ -133,9 +154,12 @@ def _limits(design: Design, plan: BoardPlan) -> Section:
     return Section(title="Limits", header=("What", "Figure"), rows=tuple(rows))
 
 
-def _lines(design: Design) -> Section:
-    stackup, rows = design.shape.stackup, []
-    for width in sorted({round(trace.width / MM, 3) * MM for trace in design.shape.traces}):
+def _lines_section(design: Design) -> Section:
+    """Return the table of each strip width's impedance and effective permittivity, by Wheeler and by the field
+    solution.
+    """
+    stackup, rows = design.layout.stackup, []
+    for width in sorted({round(trace.width / MM, 3) * MM for trace in design.layout.traces}):
         solved = joints.strip(stackup, width)
         closed = wheeler.impedance(stackup, width), wheeler.effective_permittivity(stackup, width)
         rows.append(

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from cadgen.design.defaults import resolve_defaults
 from cadgen.design.mounting import border
-from cadgen.design.posing import posed, resolved
-from cadgen.design.problem import Problem
+from cadgen.design.problem import Problem, make_problem
 from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
 from cadgen.spec import presets
 from cadgen.spec.board import LAMINATE_KEYS
 from cadgen.spec.constants import MM
@@ -22,13 +23,17 @@ LUMPED = {"lowpass": "lc-lowpass", "bandpass": "lc-coupled or helical", "bandsto
 
 
 def board_size(spec: Spec, layout: Layout, growth: float = 1.0) -> tuple[float, float]:
+    """Return the board's width and height in metres, with the filter's window scaled by `growth`."""
     assert layout.window is not None
     wider, higher = border(spec)
     return growth * layout.window.width + wider, growth * layout.window.height + higher
 
 
 def require_room(problem: Problem, layout: Layout, slack: float = 1.0) -> None:
-    """`slack` lets through a seed that the fit may yet shrink."""
+    """Refuse a layout that is too large for `board.max_size` or for the fab.
+
+    `slack` lets through a seed that the fit may yet shrink.
+    """
     spec, most = problem.spec, problem.spec.board.rules.max_side
     limit = tuple(min(side, most) for side in spec.board.max_size or (most, most))
     if fits(board_size(spec, layout, 1 / slack), (limit[0], limit[1])):
@@ -46,7 +51,7 @@ def require_room(problem: Problem, layout: Layout, slack: float = 1.0) -> None:
 
 
 def _ways_out(spec: Spec, topology: Topology, limit: tuple[float, float]) -> list[str]:
-    """The first other laminate, and the first other topology, whose seed fits."""
+    """Return the advice to use the first other laminate, and the first other topology, whose seed fits."""
     free = spec.updated({"microstrip": None, "dimensions": None, "housing.lid": None})
     unset = {f"board.{key}": None for key in LAMINATE_KEYS}
     laminates = (
@@ -69,11 +74,12 @@ def _ways_out(spec: Spec, topology: Topology, limit: tuple[float, float]) -> lis
 
 
 def _would_fit(spec: Spec, topology: Topology, limit: tuple[float, float]) -> bool:
+    """Return whether the seed of this spec, grown as much as a fit may grow it, fits the limit."""
     try:
-        spec = resolved(spec, topology)
+        spec = resolve_defaults(spec, topology)
         target = topology.target(spec, topology.kind, spec.order or topology.orders[0])
-        problem = posed(next(iter(topology.options(spec, target))), topology, target)
-        layout = problem.shape({name: each.value for name, each in problem.dimensions.items()})
+        problem = make_problem(next(iter(topology.options(spec, target))), topology, target)
+        layout = require_shape(problem.shape(problem.start), Layout)
     except SpecError:
         return False
     return fits(board_size(spec, layout, GROWTH), limit)

@@ -1,4 +1,4 @@
-"""How far a prediction can be trusted. docs/accuracy-fast.md has the comparison that these limits come from."""
+"""How far a prediction can be trusted. docs/accuracy.md has the comparison that these limits come from."""
 
 from __future__ import annotations
 
@@ -12,13 +12,15 @@ USUAL, WITH_CHIPS, IF_THICK = (0.01, 0.08), (0.02, 0.1), (0.025, 0.15)  # errors
 
 
 def thickness(design: Design) -> float:
-    stackup = design.shape.stackup
+    """Return the laminate's height in wavelengths within it, at the centre frequency."""
+    stackup = design.layout.stackup
     return float(stackup.height * stackup.er**0.5 * design.target.center / C0)
 
 
 def fast_section(design: Design) -> Section:
+    """Return the report's section on how far the fast model can be trusted for this design."""
     target, thick = design.target, thickness(design) > THICK
-    shift, width = IF_THICK if thick else WITH_CHIPS if design.shape.chips else USUAL
+    shift, width = IF_THICK if thick else WITH_CHIPS if design.layout.chips else USUAL
     band = (target.high - target.low) / target.center
     found = f"Against full-wave analysis it puts the {'centre' if band else 'cutoff'} within about {100 * shift:g} %"
     found += f" ({hertz(float(f'{shift * target.center:.2g}'))})"
@@ -46,7 +48,10 @@ def fast_section(design: Design) -> Section:
 
 
 def refined_section(refined: Design, fast: Design, unrefined: Design, analyses: int, mesh_error: str) -> Section:
-    """`unrefined` is the full-wave verdict on the dimensions of `fast`."""
+    """Return the report's section on a refinement.
+
+    `unrefined` is the full-wave verdict on the dimensions of `fast`.
+    """
 
     def row(name: str, design: Design) -> tuple[str, ...]:
         figures = design.figures

@@ -16,36 +16,43 @@ TRIM_TOLERANCE = 0.003  # how closely a trimmer gets set
 Apply = Callable[[Layout, float], Layout]
 
 
-def scaled(key: str) -> Apply:
+def scale_stackup(key: str) -> Apply:
+    """Return the change that scales one figure of the stack-up by a share."""
+
     def apply(layout: Layout, share: float) -> Layout:
         return replace(layout, stackup=replace(layout.stackup, **{key: getattr(layout.stackup, key) * (1 + share)}))
 
     return apply
 
 
-def _etched(layout: Layout, more: float) -> Layout:
+def _over_etch(layout: Layout, more: float) -> Layout:
     return replace(layout, over_etch=layout.over_etch + more)
 
 
-def _drilled(layout: Layout, more: float) -> Layout:
+def _widen_vias(layout: Layout, more: float) -> Layout:
     return replace(layout, vias=tuple(replace(via, drill=via.drill + more) for via in layout.vias))
 
 
-def _misplaced(layout: Layout, up: float) -> Layout:
-    """All holes are drilled in one setting, so they move together; the fingers that end on them change in length."""
+def _move_vias(layout: Layout, up: float) -> Layout:
+    """Move all vias along the fingers.
+
+    They are drilled in one setting, so they move together, and the fingers that end on them change in length.
+    """
     holes = {(via.x, via.y) for via in layout.vias}
 
-    def moved(point: tuple[float, float]) -> tuple[float, float]:
+    def move(point: tuple[float, float]) -> tuple[float, float]:
         return (point[0], point[1] + up) if point in holes else point
 
     return replace(
         layout,
         vias=tuple(replace(via, y=via.y + up) for via in layout.vias),
-        traces=tuple(replace(trace, start=moved(trace.start), end=moved(trace.end)) for trace in layout.traces),
+        traces=tuple(replace(trace, start=move(trace.start), end=move(trace.end)) for trace in layout.traces),
     )
 
 
-def _loaded(ref: str) -> Apply:
+def _scale_capacitor(ref: str) -> Apply:
+    """Return the change that scales one chip capacitor by a share."""
+
     def apply(layout: Layout, share: float) -> Layout:
         chips = (replace(c, capacitance=c.capacitance * (1 + share)) if c.ref == ref else c for c in layout.chips)
         return replace(layout, chips=tuple(chips))
@@ -54,26 +61,36 @@ def _loaded(ref: str) -> Apply:
 
 
 def variations(design: Design) -> tuple[Variation, ...]:
-    laminate, fab, layout = design.spec.board.laminate, design.spec.board.rules, design.shape
+    """Return the variations of the laminate, the etching and the drilling, and one for each capacitor."""
+    laminate, fab, layout = design.spec.board.laminate, design.spec.board.rules, design.layout
     rows = [
-        ("er", "the laminate's permittivity", laminate.er_tolerance, "%", scaled("er")),
-        ("height", "the laminate's thickness", laminate.height_tolerance, "%", scaled("height")),
-        ("tan_delta", "the laminate's loss tangent", LOSS_TOLERANCE, "%", scaled("tan_delta")),
-        ("etch", "over-etch of each copper edge", fab.etch_tolerance, "m", _etched),
+        ("er", "the laminate's permittivity", laminate.er_tolerance, "%", scale_stackup("er")),
+        ("height", "the laminate's thickness", laminate.height_tolerance, "%", scale_stackup("height")),
+        ("tan_delta", "the laminate's loss tangent", LOSS_TOLERANCE, "%", scale_stackup("tan_delta")),
+        ("etch", "over-etch of each copper edge", fab.etch_tolerance, "m", _over_etch),
     ]
     if layout.vias:
-        rows.append(("drill", "the vias' diameter", fab.drill_tolerance, "m", _drilled))
-        rows.append(("drill_position", "the vias' position along the fingers", fab.drill_position, "m", _misplaced))
+        rows.append(("drill", "the vias' diameter", fab.drill_tolerance, "m", _widen_vias))
+        rows.append(("drill_position", "the vias' position along the fingers", fab.drill_position, "m", _move_vias))
     found = [
         Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply) for name, about, by, unit, apply in rows
     ]
     for chip in layout.chips:
         tolerance = max(CHIP_TOLERANCE[0] / chip.capacitance, CHIP_TOLERANCE[1])
         part = Variation(
-            name=chip.ref, about=f"the value of {chip.ref}", tolerance=tolerance, unit="%", apply=_loaded(chip.ref)
+            name=chip.ref,
+            about=f"the value of {chip.ref}",
+            tolerance=tolerance,
+            unit="%",
+            apply=_scale_capacitor(chip.ref),
+            local=True,
         )
         tuned = replace(
-            part, tolerance=TRIM_TOLERANCE, adjuster=f"trimmer {chip.ref}", raise_by="turn it towards more capacitance"
+            part,
+            tolerance=TRIM_TOLERANCE,
+            adjuster=f"trimmer {chip.ref}",
+            raise_by="turn it towards more capacitance",
+            lower_by="turn it towards less capacitance",
         )
         found.append(tuned if chip.trim else part)
     return tuple(found)

@@ -42,7 +42,7 @@ _FAR = 1e4
 
 def metal_kit(design: Design) -> Kit:
     """Return the parts of a helical or air-line filter, in its style of construction."""
-    cavity: Cavity = design.shape
+    cavity = design.cavity
     if design.board is not None:
         return carrier_kit(cavity, design.spec, design.board)
     return (_ROD_KITS if cavity.rods else _HELIX_KITS)[cavity.box.style](cavity)
@@ -50,7 +50,7 @@ def metal_kit(design: Design) -> Kit:
 
 def write_metalwork(design: Design, folder: Path) -> Exported:
     """Write the kit's files, air.step, the drilling templates, and an STL file for each former or mandrel."""
-    cavity, kit = design.shape, metal_kit(design)
+    cavity, kit = design.cavity, metal_kit(design)
     exported = write_kit(
         kit, folder, design.name, scene=_cutaway_meshes(cavity, kit), more_pages=layout_pages(cavity, kit)
     )

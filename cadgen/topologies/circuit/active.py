@@ -25,7 +25,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from cadgen.models.circuit import series
@@ -33,18 +32,20 @@ from cadgen.shapes.circuit import Circuit
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.requirements import Reject
+from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.stages import Stage, stages_for
-from cadgen.synthesis.target import Kind, Target
+from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.audio import (
     HOUSINGS,
     PREFERRED_RESISTANCE,
     REFERENCE,
     ActiveSketch,
     active_table,
+    audio_needs,
     audio_target,
 )
-from cadgen.topologies.circuit.elements import implied_rejections
 from cadgen.topologies.circuit.ladder import draw_horizontal, draw_vertical, in_parallel
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -60,7 +61,7 @@ def _choose_capacitance(audio: ActiveSketch, wanted: float) -> float:
     return audio.table.capacitor or series.nearest("E6", min(max(wanted, CAPACITORS[0]), CAPACITORS[1]))
 
 
-def check_stage_q(stages: Sequence[Stage], target: Target) -> tuple[tuple[str, ...], tuple[tuple[str, object], ...]]:
+def check_stage_q(stages: Sequence[Stage], target: Target) -> tuple[tuple[Notice, ...], tuple[tuple[str, object], ...]]:
     """Refuse stages whose Q is too high to build. Return the warnings and the facts about them for the report."""
     highest = max(stage.q or 0.0 for stage in stages)
     if highest > HIGHEST_Q:
@@ -68,7 +69,7 @@ def check_stage_q(stages: Sequence[Stage], target: Target) -> tuple[tuple[str, .
         raise SpecError(key, f"it takes a stage with a Q of {highest:.0f}, and {HIGHEST_Q:g} is the most", way_out)
     warning = f"A stage has a Q of {highest:.0f}. Above {SENSITIVE_Q:g}, use capacitors of 1 % and expect to trim."
     facts = [{"frequency_hz": stage.frequency, "q": stage.q} for stage in stages]
-    return (warning,) if highest > SENSITIVE_Q * 1.001 else (), (("stages", facts),)
+    return (Notice(NoticeCode.HIGH_STAGE_Q, warning),) if highest > SENSITIVE_Q * 1.001 else (), (("stages", facts),)
 
 
 def draw_cascade(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -141,11 +142,10 @@ def _draw_multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, titl
     audio.extend_to(out[0] + 2)
 
 
-def notch_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """Return the notch's target, with a default depth at the centre if the spec states no rejection."""
-    target = audio_target(spec, kind, order)
+def notch_needs(spec: Spec, target: Target) -> Needs:
+    """Return the notch's limits, with a default depth at the centre if the spec states no rejection."""
     center = spec.center or target.center
-    return replace(target, implied=() if spec.reject else implied_rejections(spec, Reject(center, center, NOTCH_DEPTH)))
+    return audio_needs(spec, target, () if spec.reject else (Reject(center, center, NOTCH_DEPTH),))
 
 
 def draw_notch(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -198,6 +198,7 @@ _CASCADE: dict[str, Any] = {
     "responses": ("butterworth", "chebyshev", "bessel"),
     "draw": draw_cascade,
     "target": audio_target,
+    "needs": audio_needs,
     **_COMMON,
 }
 LOWPASS = circuit_topology(
@@ -237,6 +238,7 @@ NOTCH = circuit_topology(
     bandwidths=(0.04, 3.0),
     example='center = "500 Hz"\nbandwidth = "50 Hz"  # at 3 dB\n',
     draw=draw_notch,
-    target=notch_target,
+    target=audio_target,
+    needs=notch_needs,
     **_COMMON,
 )

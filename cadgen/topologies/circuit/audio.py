@@ -20,6 +20,8 @@ from cadgen.spec.catalogue import OpAmp, opamps
 from cadgen.spec.circuit import Active, Parts
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.requirements import Reject
+from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit.ladder import Network, draw_horizontal, draw_vertical
 from cadgen.topologies.circuit.sketch import CircuitSketch
@@ -35,8 +37,13 @@ _PIN_NAMES = ("OUTA", "-INA", "+INA", "V-", "+INB", "-INB", "OUTB", "V+")
 
 
 def audio_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """Return the target of an active filter. It has no return loss, since an op-amp's output is not matched."""
-    return replace(target_for(spec, kind, order), return_loss_db=None, matched=(), ladder=False)
+    """Return the target of an active filter, which is built from stages and not from a ladder."""
+    return replace(target_for(spec, kind, order), ladder=False)
+
+
+def audio_needs(spec: Spec, target: Target, implied: tuple[Reject, ...] = ()) -> Needs:
+    """Return the limits of an active filter. It has no return loss to keep, since an op-amp's output is not matched."""
+    return needs_in_band(spec, target, None, matched=(), implied=implied)
 
 
 def active_table(spec: Spec, *unread: str) -> Active:

@@ -23,8 +23,9 @@ from cadgen.shapes.circuit import Circuit
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import Band
 from cadgen.synthesis.prototypes import Prototype
-from cadgen.synthesis.target import Band, Kind, Target, target_for
+from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.elements import capacitor
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_series

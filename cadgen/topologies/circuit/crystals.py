@@ -14,6 +14,7 @@ from cadgen.spec import touchstone, units
 from cadgen.spec.circuit import MAX_CRYSTALS, Crystal
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.measured import read_touchstone
 
@@ -105,7 +106,7 @@ def crystal_parts(crystals: Sequence[Quartz], spec: Spec, target: Target) -> lis
     return [crystal_part(f"Y{number}", quartz, surface_mount, within) for number, quartz in enumerate(crystals, 1)]
 
 
-def assumption_warnings(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ...]:
+def assumption_warnings(crystals: Sequence[Quartz], spec: Spec) -> tuple[Notice, ...]:
     """Return warnings about what was assumed of crystals that were not measured."""
     table = spec.crystal or Crystal()
     if crystals[0].name:
@@ -121,7 +122,7 @@ def assumption_warnings(crystals: Sequence[Quartz], spec: Spec) -> tuple[str, ..
             f"This centre needs a series resonance of {units.show(crystals[0].frequency, units.FREQUENCY, 8)}. "
             "For crystals that you have, give crystal.frequency and leave center out."
         )
-    return tuple(found)
+    return tuple(Notice(NoticeCode.CRYSTAL_BATCH, text) for text in found)
 
 
 def crystal_facts(crystals: Sequence[Quartz]) -> tuple[tuple[str, object], ...]:

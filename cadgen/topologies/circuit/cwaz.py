@@ -14,7 +14,9 @@ from cadgen.shapes.circuit import Circuit
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.requirements import Reject
-from cadgen.synthesis.target import Band, Kind, Target, band_edges, target_for
+from cadgen.synthesis.levels import Band
+from cadgen.synthesis.needs import Needs, needs_in_band
+from cadgen.synthesis.target import Kind, Target, band_edges, required_return_loss, target_for
 from cadgen.topologies.circuit.elements import capacitor, implied_rejections, inductor, ladder_table
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_parallel
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -32,8 +34,8 @@ def _transmit_band(spec: Spec) -> Band:
 
 
 def cwaz_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """Return a target that passes the transmit band and rejects its second harmonic."""
-    table = ladder_table(spec, "harmonics")
+    """Return a target that passes the transmit band."""
+    ladder_table(spec, "harmonics")
     if spec.edges == "3 dB":
         raise SpecError("edges", "a cwaz is scaled from its band, not from a 3 dB edge", "remove it")
     if not (spec.cutoff or spec.center or spec.passband):
@@ -43,10 +45,16 @@ def cwaz_target(spec: Spec, kind: Kind, order: int) -> Target:
         key = "passband" if spec.passband else "bandwidth"
         raise SpecError(key, "the band is too wide for one zero to cover", "keep it under 14 %, or use lc-lowpass")
     plain = spec.model_copy(update={"cutoff": high, "center": None, "bandwidth": None, "passband": None})
-    second = Reject(2 * low, 2 * high, table.harmonics or DEFAULT_HARMONIC_REJECTION)
     target = target_for(plain, kind, order)
     band = ((low, high),) if low < high else target.passbands
-    return replace(target, passbands=band, matched=band, implied=implied_rejections(spec, second), ladder=False)
+    return replace(target, passbands=band, ladder=False)
+
+
+def cwaz_needs(spec: Spec, target: Target) -> Needs:
+    """Return the limits of the transmit band, with a rejection of its second harmonic."""
+    low, high = _transmit_band(spec)
+    second = Reject(2 * low, 2 * high, ladder_table(spec, "harmonics").harmonics or DEFAULT_HARMONIC_REJECTION)
+    return needs_in_band(spec, target, required_return_loss(spec), implied=implied_rejections(spec, second))
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -87,4 +95,5 @@ CWAZ = circuit_topology(
     example='passband = ["14 MHz", "14.35 MHz"]  # the band that you transmit in\npower = "10 W"\n',
     draw=draw,
     target=cwaz_target,
+    needs=cwaz_needs,
 )

@@ -24,6 +24,9 @@ from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis import ladders
+from cadgen.synthesis.limits import CheckKind, Limit
+from cadgen.synthesis.needs import Needs, needs_in_band
+from cadgen.synthesis.prototypes import HALF_POWER_DB
 from cadgen.synthesis.target import DEFAULT_RETURN_LOSS, Kind, Target, required_return_loss, target_for
 from cadgen.topologies.circuit.elements import capacitor, inductor, ladder_table
 from cadgen.topologies.circuit.ladder import LadderArm, draw_ladder
@@ -38,7 +41,7 @@ LOWER_ROW = -24
 
 
 def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """Return the target of the low-pass path. The input must stay matched well beyond the crossover frequency."""
+    """Return the target of the low-pass path, with half power at the crossover frequency."""
     ladder_table(spec, "dump", "harmonics")
     if spec.edges == "ripple":
         raise SpecError(
@@ -46,9 +49,26 @@ def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
         )
     ripple = spec.ripple or DEFAULT_RIPPLE
     target = target_for(spec.model_copy(update={"edges": "3 dB", "ripple": ripple}), kind, order)
+    return replace(target, ladder=False)
+
+
+def diplexer_needs(spec: Spec, target: Target) -> Needs:
+    """Return the limits of all three ports.
+
+    The input stays matched well beyond the crossover frequency. The high-pass path passes the mirror image of the
+    low-pass path's band: within `max_loss` if it leads to a connector, and in any case more than half of the power.
+    """
     return_loss = required_return_loss(spec.model_copy(update={"ripple": None})) or DEFAULT_RETURN_LOSS
-    matched = ((target.passbands[0][0], MATCHED_TO * target.high),)
-    return replace(target, return_loss_db=return_loss, matched=matched, ladder=False)
+    (bottom, edge), top = target.passbands[0], MATCHED_TO * target.high
+    most_loss = spec.max_loss if spec.max_loss and spec.ladder and spec.ladder.dump is False else HALF_POWER_DB
+    high_side = Limit(
+        kind=CheckKind.INSERTION_LOSS,
+        ports=(2, 0),
+        band=(target.high**2 / edge, top),
+        bound=most_loss,
+        title="insertion loss to port 3",
+    )
+    return needs_in_band(spec, target, return_loss, matched=((bottom, top),), matched_ports=(0,)).adding(high_side)
 
 
 @lru_cache(maxsize=64)
@@ -122,4 +142,5 @@ DIPLEXER = circuit_topology(
     example='cutoff = "5.45 MHz"  # the crossover\norder = 5\npower = "10 W"\n',
     draw=draw,
     target=diplexer_target,
+    needs=diplexer_needs,
 )

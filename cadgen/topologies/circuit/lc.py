@@ -22,7 +22,8 @@ from cadgen.shapes.circuit import Circuit, Need
 from cadgen.spec.circuit import MAX_STRANDS
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.target import Kind, Target, ripple_for, target_for
+from cadgen.synthesis.needs import Needs, needs_in_band
+from cadgen.synthesis.target import Kind, Target, required_return_loss, ripple_for, target_for
 from cadgen.topologies.circuit.elements import REACTANCES, capacitor, has_trimmers, inductor, is_narrow, ladder_table
 from cadgen.topologies.circuit.ladder import (
     Group,
@@ -44,7 +45,7 @@ Joined = Literal["series", "parallel"]
 
 
 def lc_target(spec: Spec, kind: Kind, order: int) -> Target:
-    """Return the ladder's target. Between unequal terminations it has no return loss to meet."""
+    """Return the ladder's target, or refuse keys that contradict each other."""
     table = ladder_table(spec, *_KEYS, *(("cascade", "tap") if kind == "bandpass" else ()))
     target = target_for(spec, kind, order, equal_ends=True)
     for key in ("stopband", "attenuation"):
@@ -59,7 +60,13 @@ def lc_target(spec: Spec, kind: Kind, order: int) -> Target:
         raise SpecError(
             "ladder.load", cause, "give ripple in place of the return loss, or use lc-coupled, which transforms"
         )
-    return replace(target, return_loss_db=None, ladder=False)
+    return replace(target, ladder=False)
+
+
+def lc_needs(spec: Spec, target: Target) -> Needs:
+    """Return the ladder's limits. Between unequal terminations it has no return loss to keep."""
+    equal = spec.ladder is None or spec.ladder.load in (None, spec.impedance)
+    return needs_in_band(spec, target, required_return_loss(spec) if equal else None)
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -244,6 +251,7 @@ _COMMON: dict[str, Any] = {
     "frequencies": (100.0, 1e9),
     "draw": draw,
     "target": lc_target,
+    "needs": lc_needs,
 }
 LOWPASS = circuit_topology(
     name="lc-lowpass",

@@ -23,7 +23,9 @@ from cadgen.spec import units
 from cadgen.spec.circuit import Packaged
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.target import Kind, Target, target_for
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.needs import Needs, needs_in_band
+from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
 from cadgen.topologies.circuit.ladder import draw_ladder
 from cadgen.topologies.circuit.matching import matching_arms
 from cadgen.topologies.circuit.measured import read_touchstone
@@ -52,14 +54,11 @@ def _packaged_table(spec: Spec) -> Packaged:
 def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     """Return the target of a bought filter.
 
-    The part sets the band, so its edges are not checked. The return loss is checked only if the spec asks for one.
+    The part sets the band, so its edges are not checked.
     """
     table = _packaged_table(spec)
     target = target_for(spec, kind, order, equal_ends=True)
-    asked = spec.return_loss or spec.swr
-    target = replace(
-        target, return_loss_db=target.return_loss_db if asked else None, ladder=False, half_power_edges=False
-    )
+    target = replace(target, ladder=False, half_power_edges=False)
     if not table.file:
         return target
     known = read_touchstone(Path(table.file)).frequency
@@ -72,7 +71,12 @@ def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     return replace(target, shown=(low, high))
 
 
-def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
+def packaged_needs(spec: Spec, target: Target) -> Needs:
+    """Return the limits of a bought filter. It has a return loss to keep only if the spec asks for one."""
+    return needs_in_band(spec, target, required_return_loss(spec) if spec.return_loss or spec.swr else None)
+
+
+def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[Notice, ...]]:
     """Read the part's S-parameters from a Touchstone file. Return them with any warnings."""
     data = read_touchstone(path)
     if data.ports != 2 or not (data.measured[:, 0].all() and data.phased[:, 0].all()):
@@ -82,11 +86,15 @@ def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[st
     s, warnings = data.s.copy(), []
     if not (data.measured[0, 1] and data.measured[1, 1]):
         s[:, 0, 1], s[:, 1, 1] = s[:, 1, 0], s[:, 0, 0]
-        warnings.append("The file has no S22 or S12, so the part is taken to be the same from both sides.")
+        warnings.append(
+            Notice(
+                NoticeCode.PART_DATA, "The file has no S22 or S12, so the part is taken to be the same from both sides."
+            )
+        )
     return _block(pins, float(data.impedances[0]), data.frequency, s), tuple(warnings)
 
 
-def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -> tuple[Block, tuple[str, ...]]:
+def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -> tuple[Block, tuple[Notice, ...]]:
     """Model the part as the prototype's response behind its data sheet's termination. Return it with a warning."""
     assert table.resistance
     target = target_for(spec, "bandpass", spec.order or 2, equal_ends=True)
@@ -99,7 +107,7 @@ def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -
     outer = (unit - s) + shunt * (unit + s)  # the admittance, times (1 + s)
     s = np.linalg.solve(unit + s + outer, unit + s - outer)
     warning = f"The plot shows a textbook {target.response} filter. The part's own skirts need its Touchstone file."
-    return _block(pins, table.resistance, frequency, s), (warning,)
+    return _block(pins, table.resistance, frequency, s), (Notice(NoticeCode.PART_DATA, warning),)
 
 
 def _block(pins: tuple[int, int], impedance: float, frequency: Reals, s: Complexes) -> Block:
@@ -144,7 +152,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     worst = max(np.abs(2 / (1 + ohms * _input_admittance(y, port, 1 / ohms)) - 1).max() for port in (0, 1))
     if table.resistance:
         loads = [1 / table.resistance - 1j * math.tau * center * (table.capacitance or 0.0)] * 2
-    elif worst <= 10 ** (-(target.return_loss_db or ADEQUATE_RETURN_LOSS) / 20):
+    elif worst <= 10 ** (-(packaged_needs(spec, target).return_loss_db or ADEQUATE_RETURN_LOSS) / 20):
         loads = [complex(1 / ohms)] * 2
     else:
         loads = best_loads(y, ohms)
@@ -177,7 +185,10 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     if spec.power:
         warnings = (
             *warnings,
-            "The power is checked only for the matching parts: see the filter's data sheet for its own limit.",
+            Notice(
+                NoticeCode.PART_DATA,
+                "The power is checked only for the matching parts: see the filter's data sheet for its own limit.",
+            ),
         )
     note = f"Check the pins against the part's data sheet: input {pins[0]}, output {pins[1]}, all others to ground."
     return sketch.circuit(valid_to=block.frequency[-1], notes=(note,), warnings=warnings)
@@ -195,4 +206,5 @@ PACKAGED = circuit_topology(
     'capacitance = "2 pF"\nloss = "1.5 dB"\n',
     draw=draw,
     target=packaged_target,
+    needs=packaged_needs,
 )

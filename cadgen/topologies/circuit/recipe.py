@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,9 @@ from cadgen.spec.catalogue import ChipSize, opamps
 from cadgen.spec.circuit import Active, Parts
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import decibels
+from cadgen.synthesis.limits import CheckKind, Limit
+from cadgen.synthesis.needs import S21, Needs, textbook_needs
 from cadgen.synthesis.target import Target, target_for
 from cadgen.topologies.base import Dimension, Dimensions, Topology, Values
 from cadgen.topologies.circuit.placement.line import lined_up
@@ -33,6 +36,7 @@ from cadgen.topologies.circuit.shielding import add_shield_walls
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
 Draw = Callable[[CircuitSketch, Spec, Target], Circuit]
+FLATNESS = 0.25  # dB by which a pass band may differ from the theory's, where nothing else pins it down
 PIN_RANGE = 100.0  # a pinned value may be so many times larger or smaller than the theory's value
 AIR_FROM = 20e6  # Hz: above this, air coils are the second choice after chip inductors
 TRACKS_FROM = 20e6  # Hz: from here up, the tracks are part of the analysis
@@ -166,7 +170,13 @@ class CircuitTopology(Topology):
         return _cached_recipe(self.draw, self.target, self.kind, _SpecIdentity(spec))
 
 
-def circuit_topology(*, draw: Draw, tables: tuple[str, ...] = ("ladder",), **keys: Any) -> CircuitTopology:
+def circuit_topology(
+    *,
+    draw: Draw,
+    tables: tuple[str, ...] = ("ladder",),
+    needs: Callable[[Spec, Target], Needs] = textbook_needs,
+    **keys: Any,
+) -> CircuitTopology:
     """Make a topology from a drawing function. `keys` are further fields of `Topology`."""
 
     def shape(values: Values, spec: Spec) -> Circuit:
@@ -178,6 +188,7 @@ def circuit_topology(*, draw: Draw, tables: tuple[str, ...] = ("ladder",), **key
     topology = CircuitTopology(
         **{"target": target_for, "housings": ("sheet", "milled", "none"), **keys},
         draw=draw,
+        needs=lambda spec, target: _add_flatness(needs(spec, target), Recipe(draw, spec, target)),
         family="circuit",
         tables=("parts", *tables),
         seed=seed,
@@ -187,6 +198,23 @@ def circuit_topology(*, draw: Draw, tables: tuple[str, ...] = ("ladder",), **key
         options_reject=True,
     )
     return topology
+
+
+def _add_flatness(needs: Needs, recipe: Recipe) -> Needs:
+    """Hold a pass band to the theory's where neither a return loss nor 3 dB edges pin it down."""
+    if needs.return_loss_db is not None or recipe.target.half_power_edges:
+        return needs
+    title, theory = "pass band, departure from the theory", partial(_theory_db, recipe)
+    return needs.adding(
+        *(
+            Limit(kind=CheckKind.FLATNESS, ports=S21, band=band, bound=FLATNESS, title=title, theory_db=theory)
+            for band in needs.passbands
+        )
+    )
+
+
+def _theory_db(recipe: Recipe, frequency: Reals) -> Reals:
+    return decibels(scattering(recipe.reference, frequency)[:, 1, 0])
 
 
 def driven(target: Target) -> Reals:

@@ -31,6 +31,7 @@ from cadgen.topologies.circuit.audio import (
     SUPPLY_ROW,
     ActiveSketch,
     active_table,
+    audio_needs,
     audio_target,
 )
 from cadgen.topologies.circuit.orders import first_order
@@ -214,4 +215,5 @@ SWITCHED = circuit_topology(
     example='cutoff = "3 kHz"  # or center and bandwidth\norder = 4\n\n[active]\nmode = "lowpass"\n',
     draw=draw,
     target=switched_target,
+    needs=audio_needs,
 )

@@ -15,12 +15,12 @@ from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.requirements import Reject
+from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, band_edges, required_return_loss
 from cadgen.topologies.circuit.elements import (
     LEAST_TUNING,
     capacitor,
     has_trimmers,
-    implied_rejections,
     inductor,
     ladder_table,
 )
@@ -94,12 +94,16 @@ def trap_target(spec: Spec, kind: Kind, order: int) -> Target:
         high=high,
         half_power_edges=False,
         ripple_db=3.0,
-        return_loss_db=required_return_loss(spec),
         passbands=bands,
-        matched=bands,
-        implied=() if spec.reject else implied_rejections(spec, Reject(center, center, LEAST_DEPTH)),
         ladder=False,
     )
+
+
+def trap_needs(spec: Spec, target: Target) -> Needs:
+    """Return the trap's limits. Without a rejection of the spec's own, the notch must have a least depth."""
+    center = _size_trap(spec)[0]
+    implied = () if spec.reject else (Reject(center, center, LEAST_DEPTH),)
+    return needs_in_band(spec, target, required_return_loss(spec), implied=implied)
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -129,4 +133,5 @@ WAVE_TRAP = circuit_topology(
     example='center = "1000 kHz"\n\n[ladder]\ntuning = ["540 kHz", "1600 kHz"]\nvariable = "300 pF"\n',
     draw=draw,
     target=trap_target,
+    needs=trap_needs,
 )

@@ -13,7 +13,8 @@ from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.target import Band, Target, target_for
+from cadgen.synthesis.levels import Band
+from cadgen.synthesis.target import Target, target_for
 from cadgen.topologies.base import Dimensions, Topology, Values
 
 Seed = Callable[[Spec, Target], Dimensions]

@@ -23,6 +23,8 @@ from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import GHZ, MHZ
 from cadgen.spec.model import Spec
 from cadgen.spec.requirements import Reject
+from cadgen.synthesis.limits import CheckKind
+from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
 from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
@@ -40,25 +42,33 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
     """Return the notch's target. `center` and `bandwidth` give the stop band, and `passband` the matched band."""
     plain = target_for(spec.model_copy(update={"edges": None, "reject": ()}), kind, order)
     band = spec.passband or (DEFAULT_PASSBAND[0] * plain.center, DEFAULT_PASSBAND[1] * plain.center)
-    stopped = (
-        ()
-        if any(each.low <= plain.high and each.high >= plain.low for each in spec.reject)
-        else (Reject(plain.low, plain.high, DEFAULT_REJECTION),)
+    target_for(
+        spec.model_copy(update={"passband": band, "reject": (*spec.reject, *_implied(spec, plain))}), kind, order
     )
-    target_for(spec.model_copy(update={"passband": band, "reject": (*spec.reject, *stopped)}), kind, order)
+    return replace(plain, passbands=(band,), ladder=False)
+
+
+def needs(spec: Spec, target: Target) -> Needs:
+    """Return the notch's limits. It has a return loss to keep only if the spec names one, or a pass band."""
     asked = spec.passband or any(getattr(spec, key) is not None for key in ("return_loss", "ripple", "swr"))
-    return_loss = required_return_loss(spec) if asked else None
-    return replace(plain, passbands=(band,), matched=(band,), return_loss_db=return_loss, implied=stopped, ladder=False)
+    return needs_in_band(spec, target, required_return_loss(spec) if asked else None, implied=_implied(spec, target))
 
 
-def _ideal_line_cost(rejects: tuple[Reject, ...], target: Target, candidates: Reals) -> Reals:
+def _implied(spec: Spec, target: Target) -> tuple[Reject, ...]:
+    """Return the usual rejection over the stop band, unless the spec has one of its own there."""
+    stated = any(each.low <= target.high and each.high >= target.low for each in spec.reject)
+    return () if stated else (Reject(target.low, target.high, DEFAULT_REJECTION),)
+
+
+def _ideal_line_cost(needs: Needs, target: Target, candidates: Reals) -> Reals:
     """Return, for each candidate, how far a network of ideal lines misses the return loss and the rejections.
 
     A candidate is a row of four impedances over the port's (end stub, inner stub, lead, line), two angles at the centre
     frequency (lead, line; radians) and two stub lengths in quarter waves (end, inner). A small extra term prefers slim
     stubs, a short board and a centred notch.
     """
-    frequency = np.concatenate([np.linspace(*target.matched[0], 7), *(np.linspace(r.low, r.high, 5) for r in rejects)])
+    rejects = needs.of_kind(CheckKind.REJECTION)
+    frequency = np.concatenate([np.linspace(*needs.matched[0], 7), *(np.linspace(*r.band, 5) for r in rejects)])
     ratio = frequency / target.center
     end_stub, inner_stub, lead, line, lead_angle, line_angle, end_tuning, inner_tuning = candidates.T[:, :, None]
     voltage = current = np.ones((len(candidates), len(frequency)), complex)  # from the matched load backwards
@@ -70,8 +80,8 @@ def _ideal_line_cost(rejects: tuple[Reject, ...], target: Target, candidates: Re
             stub, tuning = (end_stub, end_tuning) if n in (0, target.order - 1) else (inner_stub, inner_tuning)
             current = current + np.tanh((0.008 + 1j) * math.pi / 2 * ratio * tuning) / stub * voltage
     mismatch, through = np.abs((voltage - current) / (voltage + current))[:, :7], 2 / np.abs(voltage + current)[:, 7:]
-    limit = 10 ** (-((target.return_loss_db or 0.0) + 4) / 20)
-    leak = np.log(through) + np.repeat([r.by + 2 for r in rejects], 5) * math.log(10) / 20
+    limit = 10 ** (-((needs.return_loss_db or 0.0) + 4) / 20)
+    leak = np.log(through) + np.repeat([r.bound + 2 for r in rejects], 5) * math.log(10) / 20
     misses = (np.maximum(mismatch / limit - 1, 0) ** 2).sum(axis=1) + (np.maximum(leak, 0) ** 2).sum(axis=1)
     preference = (
         np.log(candidates[:, :4] / [1.4, 1.4, 1, 1]) ** 2
@@ -81,7 +91,7 @@ def _ideal_line_cost(rejects: tuple[Reject, ...], target: Target, candidates: Re
 
 
 @lru_cache(maxsize=32)  # every number of folds and every clearance asks for the same one
-def _search_ideal_lines(rejects: tuple[Reject, ...], target: Target, *bounds: tuple[float, ...]) -> tuple[float, ...]:
+def _search_ideal_lines(needs: Needs, target: Target, *bounds: tuple[float, ...]) -> tuple[float, ...]:
     """Return the candidate of least `_ideal_line_cost`, found by a seeded random search.
 
     Each round samples more closely around the best candidates so far. `bounds` are the logarithms of the lowest and of
@@ -91,7 +101,7 @@ def _search_ideal_lines(rejects: tuple[Reject, ...], target: Target, *bounds: tu
     random = np.random.default_rng(0)
     candidates = random.uniform(low, high, (CANDIDATES, len(low)))
     for turn in range(ROUNDS):
-        best = candidates[np.argsort(_ideal_line_cost(rejects, target, np.exp(candidates)), kind="stable")[:SURVIVORS]]
+        best = candidates[np.argsort(_ideal_line_cost(needs, target, np.exp(candidates)), kind="stable")[:SURVIVORS]]
         nudges = random.normal(size=(CANDIDATES // 4, len(low))) * (high - low) * 0.15 * 0.8**turn
         candidates = np.concatenate([best, np.clip(best[np.arange(len(nudges)) % SURVIVORS] + nudges, low, high)])
     return tuple(np.exp(candidates[0]).tolist())
@@ -107,7 +117,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     spread = (target.high - target.low) / target.center / 2
     low = np.log([*[least] * 4, apart / 2, apart, 1 - spread, 1 - spread])
     high = np.log([*[most] * 4, max(1.6, apart), max(2.9, 1.5 * apart), 1 + spread, 1 + spread])
-    best = _search_ideal_lines((*spec.reject, *target.implied), target, tuple(low), tuple(high))
+    best = _search_ideal_lines(needs(spec, target), target, tuple(low), tuple(high))
     *impedances, lead_angle, line_angle, end_tuning, inner_tuning = best
     end_stub, inner_stub, lead, line = (medium.width_of(port * each) for each in impedances)
     widths, stubs = [], []
@@ -157,5 +167,6 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     target=target,
+    needs=needs,
     options=fold_options(seed, shape),
 )

@@ -11,23 +11,25 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from cadgen.design.family import family_of
 from cadgen.design.result import Design
+from cadgen.design.threads import one_thread
 from cadgen.shapes.layout import Layout
 from cadgen.spec import touchstone
 from cadgen.spec.errors import SpecError
 from cadgen.spec.measurement import Measurement
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.workflows.compare import findings, wording
 from cadgen.workflows.compare.bench import make_fixture_model
 from cadgen.workflows.compare.diagnosis import Diagnosis, diagnose
-from cadgen.workflows.compare.measured import figures_and_checks, figures_in
+from cadgen.workflows.compare.measured import figures_in, judge_measurement
 from cadgen.workflows.compare.turns import turns
-from cadgen.workflows.design import one_thread
-from cadgen.workflows.documents import plain
+from cadgen.workflows.documents import plain_report
 from cadgen.workflows.folder import BuildFolder, read_folder
 from cadgen.workflows.named_files import require_toml, save_spec, save_toml
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.remade import remade
+from cadgen.workflows.stored import load_design
 
 SCHEMA = 1
 CURVE_POINTS = 401
@@ -77,7 +79,7 @@ def compare(
     folder.require_free(picture)
     measured = touchstone.read(source, trace)
     with one_thread():
-        design = remade(folder)
+        design = load_design(folder)
     setup = make_fixture_model(measured, design, str(source))
     diagnosis = diagnose(design, _copper_as_made(folder, design), setup, progress)
     with one_thread():
@@ -95,19 +97,21 @@ def compare(
         report["files"].append(laminate_file)
     if unwritten := [str(path) for path in (spec_file, laminate_file) if path and path not in report["files"]]:
         why = "the measurement does not determine the laminate" if _is_printed(design) else "this filter is not printed"
-        report["warnings"].append(f"Nothing was written to {' or '.join(unwritten)}: {why}.")
-    return Compared(report=plain(report), corrected=corrected)
+        report["warnings"].append(
+            Notice(NoticeCode.NOTHING_SAVED, f"Nothing was written to {' or '.join(unwritten)}: {why}.")
+        )
+    return Compared(report=plain_report(report), corrected=corrected)
 
 
 def _is_printed(design: Design) -> bool:
-    return isinstance(design.shape, Layout)
+    return family_of(design.spec.topology).printed
 
 
 def _copper_as_made(folder: BuildFolder, design: Design) -> Layout | None:
     """Return a printed filter's copper as it was made, with the user's edits in KiCad. Other filters give None."""
     if not _is_printed(design):
         return None
-    layout: Layout = design.shape
+    layout = design.layout
     if not folder.board_file.is_file() or folder.untouched(folder.board_file.relative_to(folder.path).as_posix()):
         return layout
     from cadgen.board.readback import read_layout
@@ -124,8 +128,7 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         diagnosis.explained,
     )
     setup = fitter.setup
-    figures, checks = figures_and_checks(design, whole)
-    checks = checks if setup.ports == (0, 1) else []
+    verdict = judge_measurement(design, whole, setup.ports)
     causes, entangled = findings.causes(diagnosis) if explained else ([], [])
     drawn = setup.errors(setup.embed(diagnosis.drawn(setup.frequency), 0 * estimate.fixture), phases=False)
     close = _curve_frequencies(diagnosis)
@@ -144,9 +147,10 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         },
         "model": "full-wave" if _is_printed(design) else "fast",
         "explained": explained,
-        "meets_spec": explained and all(check.ok for check in checks if check.got is not None),
-        "checks": checks,
-        "figures": figures if setup.ports == (0, 1) else None,
+        "meets_spec": explained and verdict.meets_spec,
+        "checks": verdict.checks,
+        "not_measured": verdict.not_measured,
+        "figures": verdict.figures,
         "predicted": figures_in(design, close, diagnosis.drawn(close)),
         "misfit": {
             "predicted": np.sqrt(np.mean(np.abs(drawn) ** 2)),
@@ -160,16 +164,24 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         "laminate": board if any(row["name"] == "er" and row["deviation"] is not None for row in causes) else None,
         "corrected": board and design.spec.updated(changes | {"refine": True}).to_dict(),
         "files": [],
-        "warnings": list(whole.warnings),
+        "warnings": [Notice(NoticeCode.MEASUREMENT, text) for text in whole.warnings],
     }
     own = tuple(setup.terminations[port] for port in setup.ports)
     if setup.measurement.impedances != own and not whole.phased.all():
         report["warnings"] += [
-            f"The file is referred to {setup.measurement.impedances[0]:g} ohm, and holds too little to refer it to the "
-            f"filter's {own[0]:g} ohm. The causes allow for that; its figures and checks do not."
+            Notice(
+                NoticeCode.MEASUREMENT,
+                f"The file is referred to {setup.measurement.impedances[0]:g} ohm, and holds too little to "
+                f"refer it to the filter's {own[0]:g} ohm. The causes allow for that; its figures and checks do not.",
+            )
         ]
     if whole.phased.any() and not setup.measurement.phased.any():
-        report["warnings"].append("The phases fit no such filter, so only the magnitudes count. Check the calibration.")
+        report["warnings"].append(
+            Notice(
+                NoticeCode.MEASUREMENT,
+                "The phases fit no such filter, so only the magnitudes count. Check the calibration.",
+            )
+        )
     return report | {"advice": list(wording.advice_sentences(diagnosis, report))}
 
 

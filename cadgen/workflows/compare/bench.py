@@ -15,13 +15,14 @@ import numpy as np
 
 from cadgen.design.goals import NEPER
 from cadgen.design.result import Design
-from cadgen.design.sampling import skirts, within
+from cadgen.design.sampling import skirt_band
+from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.constants import GHZ
 from cadgen.spec.errors import SpecError
 from cadgen.spec.measurement import Measurement, renormalised
 from cadgen.spec.units import hertz
-from cadgen.workflows.deviation import around, width_of
+from cadgen.synthesis.levels import in_bands
 
 POINTS = 121  # the most points that the fit works on
 MIN_POINTS = 8  # that a sweep must have on the band and its skirts
@@ -136,7 +137,7 @@ class FixtureModel:
 
 def reach_of(design: Design) -> float:
     """Return how far from its design frequency a response is searched for, as a fraction of that frequency."""
-    return min(MAX_SHIFT, 30 * width_of(design.target))
+    return min(MAX_SHIFT, 30 * relative_width(design.target))
 
 
 def make_fixture_model(measurement: Measurement, design: Design, name: str) -> FixtureModel:
@@ -148,14 +149,16 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
     whole, terminations = _as_two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
     if whole.phased.all() and set(terminations) == {CABLE_IMPEDANCE}:
         whole = whole.referred_to(CABLE_IMPEDANCE)
-    low, high = around(target, reach_of(design))
-    usable = np.flatnonzero(within(whole.frequency, [(low, min(high, max(design.valid_to, 1.1 * target.high)))]))
-    near, far = skirts(target)
-    close = within(whole.frequency[usable], [(near, far)])
+    low, high = shifted_skirt_band(target, reach_of(design))
+    usable = np.flatnonzero(in_bands(whole.frequency, [(low, min(high, max(design.valid_to, 1.1 * target.high)))]))
+    near, far = skirt_band(target)
+    close = in_bands(whole.frequency[usable], [(near, far)])
     if close.sum() < MIN_POINTS or not whole.frequency[0] < target.center < whole.frequency[-1]:
         first, last = (hertz(float(each)) for each in whole.frequency[[0, -1]])
         cause = f"it runs from {first} to {last}, with {close.sum()} points on this filter's band and skirts"
-        ends = (hertz(float(f"{each:.{2 - math.floor(math.log10(width_of(target) / 2))}g}")) for each in (low, high))
+        ends = (
+            hertz(float(f"{each:.{2 - math.floor(math.log10(relative_width(target) / 2))}g}")) for each in (low, high)
+        )
         raise SpecError(
             name, cause, "check that it is this filter's, or sweep from {} to {} in 201 points".format(*ends)
         )

@@ -9,14 +9,15 @@ import numpy as np
 
 from cadgen.design.result import Design
 from cadgen.design.sampling import Response
+from cadgen.design.threads import one_thread
+from cadgen.design.tolerance.deviation import DeviationModel, real_vector
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
 from cadgen.workflows.compare.bench import FixtureModel
 from cadgen.workflows.compare.fitting import Estimate, MeasurementFitter
 from cadgen.workflows.compare.search import board_causes, fit_from_many_starts, make_prior
 from cadgen.workflows.compare.surrogate import DeviationSurrogate, analysed_band
-from cadgen.workflows.design import one_thread
-from cadgen.workflows.deviation import Deviating, stacked
 from cadgen.workflows.progress import Progress
 
 SIGMAS_95 = 2.0  # the standard deviations in a 95 % interval
@@ -42,7 +43,7 @@ class Diagnosis:
     fitted: Response
 
     @property
-    def made(self) -> Deviating:
+    def made(self) -> DeviationModel:
         """The design, with the manufacturing errors that it can have."""
         return self.fitter.model.made
 
@@ -65,7 +66,7 @@ def diagnose(design: Design, copper: Layout | None, setup: FixtureModel, progres
 
     `copper` is the board as it was made, for a printed filter.
     """
-    made = Deviating(design)
+    made = DeviationModel(design)
     best_response = _BestResponse(made, copper, setup, progress)
     drawn = best_response.at(np.zeros(len(made.variations)))
     found = _fit_causes(made, setup, drawn, best_response, progress)
@@ -76,7 +77,7 @@ def diagnose(design: Design, copper: Layout | None, setup: FixtureModel, progres
 
 
 def _fit_causes(
-    made: Deviating, setup: FixtureModel, drawn: Response, best_response: _BestResponse, progress: Progress
+    made: DeviationModel, setup: FixtureModel, drawn: Response, best_response: _BestResponse, progress: Progress
 ) -> Diagnosis:
     """Search on the fast model, then alternate full-wave analyses and fits until the response settles."""
     model, copper = DeviationSurrogate(made, setup.frequency), best_response.copper
@@ -139,7 +140,7 @@ def _rival_starts(fitter: MeasurementFitter, estimate: Estimate, suspect: int) -
     made, now = fitter.model.made, fitter.errors(estimate)
     steps = np.diag(fitter.prior.spread / 500)
     effects = np.array(
-        [stacked(fitter.errors(replace(estimate, deviation=estimate.deviation + s)) - now) for s in steps]
+        [real_vector(fitter.errors(replace(estimate, deviation=estimate.deviation + s)) - now) for s in steps]
     )
     sizes = np.linalg.norm(effects, axis=1) + 1e-30
     likeness = effects @ effects[suspect] / sizes / sizes[suspect] * ~made.adjusters
@@ -175,7 +176,7 @@ def _drop_insignificant_causes(fitter: MeasurementFitter, estimate: Estimate) ->
 class _BestResponse:
     """The most accurate response for a deviation: full-wave for a printed filter, else the fast model's."""
 
-    def __init__(self, made: Deviating, copper: Layout | None, setup: FixtureModel, progress: Progress) -> None:
+    def __init__(self, made: DeviationModel, copper: Layout | None, setup: FixtureModel, progress: Progress) -> None:
         self._made, self.copper, self._progress = made, copper, progress
         self._band, self._count = analysed_band(setup.frequency), 0
 
@@ -188,4 +189,4 @@ class _BestResponse:
         self._count += 1
         self._progress(f"full-wave analysis {self._count}")
         layout, impedance = self._made.shape(deviation, self.copper), self._made.design.spec.impedance
-        return analyse(layout, self._band, impedance=impedance, estimate_error=False).at
+        return analyse(require_shape(layout, Layout), self._band, impedance=impedance, estimate_error=False).at

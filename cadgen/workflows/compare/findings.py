@@ -12,12 +12,13 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import chdtri
 
 from cadgen.design.goals import NEPER
+from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
 from cadgen.spec import units
 from cadgen.spec.constants import UM
 from cadgen.workflows.compare.bench import LOSS, SLOPE
 from cadgen.workflows.compare.diagnosis import SIGMAS_95, Diagnosis
 from cadgen.workflows.compare.fitting import Estimate
-from cadgen.workflows.compare.search import is_local
 
 MIN_CORRELATION = 0.7  # the correlation from which two causes do much the same
 MAX_POSTERIOR_SPREAD = 0.6  # of the prior's spread: the measurement says nothing of a cause that stays wider
@@ -42,7 +43,7 @@ def causes(diagnosis: Diagnosis) -> tuple[list[dict[str, Any]], list[list[str]]]
         state = CauseState.AS_DRAWN if errors[index] < MAX_POSTERIOR_SPREAD * spread[index] else CauseState.UNKNOWN
         if any(index in group for group in groups):
             state = CauseState.ENTANGLED
-        elif is_local(each) and not diagnosis.fitter.setup.tells_ends_apart:
+        elif each.local and not diagnosis.fitter.setup.tells_ends_apart:
             state = CauseState.UNKNOWN
         elif abs(deviation[index]) > SIGMAS_95 * errors[index]:
             state = CauseState.FOUND
@@ -112,7 +113,7 @@ def laminate(diagnosis: Diagnosis) -> dict[str, Any]:
     """Return the keys of `[board]` that together give a printed filter's measured response."""
     made = diagnosis.made
     kept = [each.name in ("er", "height", "tan_delta", "etch") for each in made.variations]
-    layout = made.shape(diagnosis.estimate.deviation * kept)
+    layout = require_shape(made.shape(diagnosis.estimate.deviation * kept), Layout)
     return {
         "substrate": made.design.spec.board.substrate,
         "er": round(max(layout.stackup.er, 1.0), 3),

@@ -14,11 +14,11 @@ from typing import Literal
 import numpy as np
 from scipy.optimize import least_squares
 
+from cadgen.design.tolerance.deviation import real_vector
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.compare.bench import FIXTURE_LIMITS, FIXTURE_SPREAD, FixtureModel
 from cadgen.workflows.compare.surrogate import DeviationSurrogate
-from cadgen.workflows.deviation import stacked
 
 Measure = Literal["magnitude", "ratio", "complex"]
 
@@ -163,7 +163,7 @@ class MeasurementFitter:
         except SpecError:  # the shape cannot be that far off
             embedded = np.full_like(setup.s, 10 * setup.level)
         if measure != "ratio":
-            return stacked(setup.errors(embedded, measure == "complex"))
+            return real_vector(setup.errors(embedded, measure == "complex"))
         # 1 / S21 and S11 / S21 are linear in each resonator's tuning, so these errors converge from far away.
         through = setup.s[:, 1, 0]
         ratio = (through / (embedded[:, 1, 0] + 1e-30))[:, None]
@@ -171,7 +171,7 @@ class MeasurementFitter:
             :, setup.measurement.phased.diagonal()
         ]
         trust = np.abs(through) / (np.abs(through) + 0.1 * np.abs(through).max())
-        return stacked(trust[:, None] * np.hstack([ratio - 1, reflected]))
+        return real_vector(trust[:, None] * np.hstack([ratio - 1, reflected]))
 
 
 def _prior_residuals(z: Reals) -> Reals:

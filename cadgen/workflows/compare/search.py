@@ -8,14 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cadgen.design.family import Variation
+from cadgen.design.tolerance.deviation import DeviationModel, real_vector, relative_width
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import UM
 from cadgen.workflows.compare.bench import FIXTURE_SPREAD, reach_of
 from cadgen.workflows.compare.fitting import DeviationPrior, Estimate, MeasurementFitter
 from cadgen.workflows.compare.surrogate import DeviationSurrogate
-from cadgen.workflows.deviation import Deviating, stacked, width_of
 from cadgen.workflows.progress import Progress
 
 BOARD_CAUSES = {"er": (0.04, 0.12), "etch": (30 * UM, 60 * UM), "tan_delta": (0.6, 4.0)}
@@ -26,14 +24,9 @@ GOOD_MISFIT = 0.012  # a misfit at which no other start is tried
 _FIRST_SCATTER = 0.1  # the scatter of the first fits
 
 
-def is_local(variation: Variation) -> bool:
-    """Return whether a variation is of one part or resonator, which has a twin at the filter's other end."""
-    return variation.name[-1].isdigit()
-
-
-def board_causes(made: Deviating) -> np.ndarray:
+def board_causes(made: DeviationModel) -> np.ndarray:
     """Return, for each variation, whether it is one of a printed filter's BOARD_CAUSES."""
-    printed = isinstance(made.design.shape, Layout)
+    printed = made.family.printed
     return np.array([printed and each.name in BOARD_CAUSES for each in made.variations], bool)
 
 
@@ -50,7 +43,7 @@ def make_prior(model: DeviationSurrogate) -> DeviationPrior:
             spread[index] = each.tolerance * np.clip(0.1 / (change + 1e-9), 1, 300)
             spread[index] = min(spread[index], 0.2 if each.unit == "%" else np.inf)
             limit[index] = 30 * spread[index]
-        elif not isinstance(made.design.shape, Layout) or is_local(each):
+        elif not made.family.printed or each.local:
             limit[index] = max(20 * each.tolerance, 0.5 * (each.unit == "%" and each.tolerance > 1e-3))  # a wrong part
     shares = np.array([each.unit == "%" for each in made.variations], bool)
     return DeviationPrior(spread, np.array([np.where(shares, np.maximum(-limit, -0.9), -limit), limit]))
@@ -76,7 +69,7 @@ def _starting_points(fitter: MeasurementFitter) -> Iterator[Estimate]:
     drawn = Estimate(0 * spread, np.zeros((2, len(FIXTURE_SPREAD))))
     moved = replace(drawn, deviation=_deviation_for_shift(fitter))
     yield fitter.fit(moved, "magnitude", _FIRST_SCATTER, steps=8)
-    if isinstance(made.design.shape, Layout) and not made.adjusters.any():
+    if made.family.printed and not made.adjusters.any():
         return
     random = np.random.default_rng(0)
     by_ratio = fitter.setup.measurement.phased[1, 0] and made.design.target.kind != "bandstop"
@@ -97,7 +90,7 @@ def _deviation_for_shift(fitter: MeasurementFitter) -> Reals:
     deviation, way = 0 * spread, _frequency_scaling_direction(model, spread)
     for _ in range(4):
         shift = _log_frequency_shift(fitter, deviation)
-        if abs(shift) < width_of(model.made.design.target) / 20:
+        if abs(shift) < relative_width(model.made.design.target) / 20:
             break
         deviation = np.clip(deviation + way * shift, *(0.98 * fitter.prior.limits))
     return deviation
@@ -105,11 +98,11 @@ def _deviation_for_shift(fitter: MeasurementFitter) -> Reals:
 
 def _frequency_scaling_direction(model: DeviationSurrogate, spread: Reals) -> Reals:
     """Return the likeliest deviation that scales the response up in frequency, per unit of ln(frequency)."""
-    made, step = model.made, 1e-3 * width_of(model.made.design.target)
+    made, step = model.made, 1e-3 * relative_width(model.made.design.target)
     drawn = model.response(0 * spread)
-    wanted = stacked(made.response(0 * spread, model.frequency * model.stretch / (1 + step)) - drawn) / step
-    columns = [stacked(model.response(made.only(index, by / 500)) - drawn) * 500 for index, by in enumerate(spread)]
-    columns += [stacked(10j * drawn * (port[:, None] + port)) for port in np.eye(drawn.shape[-1])]
+    wanted = real_vector(made.response(0 * spread, model.frequency * model.stretch / (1 + step)) - drawn) / step
+    columns = [real_vector(model.response(made.only(index, by / 500)) - drawn) * 500 for index, by in enumerate(spread)]
+    columns += [real_vector(10j * drawn * (port[:, None] + port)) for port in np.eye(drawn.shape[-1])]
     slopes = np.array(columns)
     gram = slopes @ slopes.T
     stiffness = 0.01 * np.diag(gram)[: len(spread)].max()
@@ -121,11 +114,11 @@ def _log_frequency_shift(fitter: MeasurementFitter, deviation: Reals) -> float:
     model, setup = fitter.model, fitter.setup
     target, reach = model.made.design.target, reach_of(model.made.design)
     grid = np.linspace(setup.frequency[0], setup.frequency[-1], 101)
-    grid = np.unique(np.concatenate([grid, target.center * np.exp(width_of(target) * np.linspace(-1, 1, 21))]))
+    grid = np.unique(np.concatenate([grid, target.center * np.exp(relative_width(target) * np.linspace(-1, 1, 21))]))
     fixture = np.zeros((2, len(FIXTURE_SPREAD)))
     levels = np.abs(setup.embed(model.made.response(deviation, grid * model.stretch), fixture, grid))
     levels, measured = levels[:, setup.measurement.measured].T, np.abs(setup.s[:, setup.measurement.measured]).T
-    shifts = np.linspace(-reach, reach, 2 * round(min(max(20 * reach / width_of(target), 30), 400)) + 1)
+    shifts = np.linspace(-reach, reach, 2 * round(min(max(20 * reach / relative_width(target), 30), 400)) + 1)
 
     def misfit(shift: float) -> float:
         moved = np.array([np.interp(setup.frequency / math.exp(shift), grid, level) for level in levels])

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.sampling import Response
+from cadgen.design.tolerance.deviation import DeviationModel, relative_width
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.workflows.deviation import Deviating, width_of
 
 _MAX_STRETCH = 0.05  # the fast model's error in frequency is less than this
 
@@ -23,7 +23,7 @@ _MAX_STRETCH = 0.05  # the fast model's error in frequency is less than this
 class DeviationSurrogate:
     """The corrected fast model at the fitted frequencies."""
 
-    made: Deviating
+    made: DeviationModel
     frequency: Reals
     stretch: float = 1.0  # the fast model's features lie this many times too high
     remainder: Any = 0.0  # what is left of its error then
@@ -44,7 +44,7 @@ class DeviationSurrogate:
         """
         fast = np.abs(self.made.response(deviation, self.frequency))
         best, reach = 1.0, _MAX_STRETCH
-        for count in (2 * round(min(8 * _MAX_STRETCH / width_of(self.made.design.target), 100)) + 9, 11, 11):
+        for count in (2 * round(min(8 * _MAX_STRETCH / relative_width(self.made.design.target), 100)) + 9, 11, 11):
             stretches = np.clip(best + reach * np.linspace(-1, 1, count), 1 - _MAX_STRETCH, 1 + _MAX_STRETCH)
             misfits = [((np.abs(truth(self.frequency / each)) - fast) ** 2).sum() for each in stretches]
             best, reach = float(stretches[np.argmin(misfits)]), 2 * reach / (count - 1)

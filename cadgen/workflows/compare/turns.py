@@ -6,18 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from cadgen.design.tolerance.tuning import Tuner, tuner_of
 from cadgen.shapes.arrays import Reals
 from cadgen.workflows.compare.diagnosis import SIGMAS_95, Diagnosis
-from cadgen.workflows.tuning import Tuner, tuner_of
 
 _NEGLIGIBLE = 0.003  # rms in S: an adjuster that gains less than this over the others is left alone
-_OPPOSITES = {
-    "turn it in": "turn it out",
-    "towards more": "towards less",
-    "add capacitance": "take capacitance away",
-    "squeeze its turns together": "spread its turns apart",
-    "towards its": "away from its",
-}
 
 
 def turns(diagnosis: Diagnosis) -> list[dict[str, Any]]:
@@ -31,7 +24,7 @@ def turns(diagnosis: Diagnosis) -> list[dict[str, Any]]:
     return [
         {
             "adjuster": each.adjuster,
-            "action": "" if not needed else each.raise_by if move > 0 else opposite(each.raise_by),
+            "action": "" if not needed else each.raise_by if move > 0 else each.lower_by,
             "move": move,
             "uncertainty": error if needed else None,
             "unit": each.unit,
@@ -39,14 +32,6 @@ def turns(diagnosis: Diagnosis) -> list[dict[str, Any]]:
         for each, needed, move, error in zip(made.variations, chosen, moves.tolist(), errors.tolist(), strict=True)
         if each.adjuster
     ]
-
-
-def opposite(action: str) -> str:
-    """Return the instruction that undoes `action`."""
-    for one, other in _OPPOSITES.items():
-        if one in action:
-            return action.replace(one, other)
-    return f"do the opposite of this: {action}"
 
 
 def _linear_moves(tuner: Tuner, diagnosis: Diagnosis, chosen: np.ndarray) -> tuple[Reals, Reals]:
@@ -70,8 +55,8 @@ def _choose_adjusters(tuner: Tuner, diagnosis: Diagnosis) -> np.ndarray:
         if sureness.min() > 1:
             break
         chosen[np.argmin(sureness)] = False
-    enough = tuner.left(diagnosis.estimate.deviation, chosen) + _NEGLIGIBLE
+    enough = tuner.residual_error(diagnosis.estimate.deviation, chosen) + _NEGLIGIBLE
     for index in np.flatnonzero(chosen)[::-1]:
         chosen[index] = False
-        chosen[index] = tuner.left(diagnosis.estimate.deviation, chosen) > enough
+        chosen[index] = tuner.residual_error(diagnosis.estimate.deviation, chosen) > enough
     return chosen

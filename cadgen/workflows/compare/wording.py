@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from cadgen.design.tolerance.deviation import format_amount
 from cadgen.workflows.compare.diagnosis import MAX_MISFIT, MAX_NOISE, Diagnosis
 from cadgen.workflows.compare.findings import CauseState
-from cadgen.workflows.compare.search import is_local
-from cadgen.workflows.deviation import amount
 
 NOTICEABLE_MISFIT = 0.02  # rms, between the prediction and the measurement
 
 
 def format_deviation(unit: str, deviation: float) -> str:
     """Format a deviation with its sign and unit."""
-    return f"{'+' if deviation > 0 else ''}{amount(unit, deviation)}"
+    return f"{'+' if deviation > 0 else ''}{format_amount(unit, deviation)}"
 
 
 def advice_sentences(diagnosis: Diagnosis, report: Mapping[str, Any]) -> Iterator[str]:
@@ -30,7 +29,8 @@ def advice_sentences(diagnosis: Diagnosis, report: Mapping[str, Any]) -> Iterato
     found = [cause for cause in report["causes"] if cause["state"] == CauseState.FOUND]
     for cause in found:
         beyond = ", which is outside its tolerance" if _is_out_of_tolerance(cause) else ""
-        by = f"{format_deviation(cause['unit'], cause['deviation'])} (± {amount(cause['unit'], cause['uncertainty'])})"
+        unit = cause["unit"]
+        by = f"{format_deviation(unit, cause['deviation'])} (± {format_amount(unit, cause['uncertainty'])})"
         yield f"{cause['about'][0].upper()}{cause['about'][1:]} is off by {by}{beyond}."
     for group in report["entangled"]:
         names = [name if name.isupper() else about[name] for name in group]
@@ -40,7 +40,7 @@ def advice_sentences(diagnosis: Diagnosis, report: Mapping[str, Any]) -> Iterato
         yield "The laminate as found is one of several that give this filter; it may be less true of another design."
     if report["corrected"] and not report["laminate"]:
         yield "This filter does not determine εr, so the correction holds for it alone and is not a laminate preset."
-    local = {each.name for each in made.variations if is_local(each)}
+    local = {each.name for each in made.variations if each.local}
     turns = [each for each in report["tuning"] if each["action"]]
     if turns:
         if wrong := [cause["name"] for cause in found if cause["name"] in local and _is_out_of_tolerance(cause)]:

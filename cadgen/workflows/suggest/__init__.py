@@ -10,14 +10,16 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from cadgen.design.family import family_of
 from cadgen.design.result import Design
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.target import target_for
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import topologies
-from cadgen.workflows.documents import plain
+from cadgen.workflows.documents import plain_report
 from cadgen.workflows.named_files import require_plot, save_plot
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.suggest.candidates import PASSED_OVER, USUAL_ORDER, Candidate, candidates, refusal_of
@@ -60,7 +62,9 @@ def suggest(
     refused = {each.name: refusal for each in everything if (refusal := refusal_of(job, each))}
     # Metalwork can take longest, so it starts first.
     names = [
-        each.name for each in sorted(everything, key=lambda each: each.family != "metal") if each.name not in refused
+        each.name
+        for each in sorted(everything, key=lambda each: not family_of(each).slow_to_fit)
+        if each.name not in refused
     ]
     with workers(jobs, most=len(names)) as pool:
         progress("trying topologies", 0, len(names))
@@ -78,7 +82,11 @@ def suggest(
             {key: getattr(each, key) for key in ("topology", "substrate", "verdict", "reason")} for each in others
         ],
         "files": [],
-        "warnings": [f"No rejection is asked for, so they are compared at order {USUAL_ORDER}."] if unordered else [],
+        "warnings": [
+            Notice(NoticeCode.ORDER_ASSUMED, f"No rejection is asked for, so they are compared at order {USUAL_ORDER}.")
+        ]
+        if unordered
+        else [],
     }
     if plot_file is not None:
         from cadgen.report.suggest_plot import suggest_png
@@ -86,7 +94,7 @@ def suggest(
         progress("drawing")
         save_plot(plot_file, suggest_png([each.design for each in ranked if each.design], KINDS[job.kind]))
         report["files"] = [plot_file]
-    return Suggested(report=plain(report), designs=[each.design for each in ranked if each.design])
+    return Suggested(report=plain_report(report), designs=[each.design for each in ranked if each.design])
 
 
 def _require_sense(job: Job, topology: Topology) -> None:
@@ -132,5 +140,6 @@ def _suggestion(rank: int, candidate: Candidate, ranked: Sequence[Candidate]) ->
         "size_mm": [round(side / MM, 1) for side in candidate.size],
         "best_for": [what for what, best in least.items() if best is candidate],
         "warnings": candidate.design.warnings,
+        "warning_codes": [warning.code for warning in candidate.design.warnings],
         "command": command_for(candidate.spec),
     }

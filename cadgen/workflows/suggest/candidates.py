@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from cadgen.design.checks import REJECTION, shortfall
+from cadgen.design.defaults import resolve_defaults
+from cadgen.design.family import family_of
 from cadgen.design.microstrip.room import board_size
-from cadgen.design.posing import posed, resolved
+from cadgen.design.problem import make_problem
 from cadgen.design.result import Design
-from cadgen.design.sampling import decibels
+from cadgen.design.threads import one_thread
+from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
 from cadgen.spec import presets, units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import fast_design, one_thread
+from cadgen.workflows.design import fast_design
 from cadgen.workflows.suggest.job import Job, size_text
 from cadgen.workflows.sweep.task import FAULT, MEETS, MISSES, REFUSED, fault_text, misses
 
@@ -49,7 +53,7 @@ class Candidate:
 
 def candidates(job: Job, name: str) -> list[Candidate]:
     """One for each laminate, or one in all where the laminate is given or does not make the filter."""
-    if find_topology(name).family != "microstrip" or job.laminate_is_given:
+    if not family_of(name).printed or job.laminate_is_given:
         return [_designed(job, name, None)]
     found: dict[str | None, Candidate] = {each: _sized_up(job, name, each) for each in presets.substrates()}
     estimates = [each for each in found.values() if each.verdict == PASSED_OVER]
@@ -98,7 +102,7 @@ def refusal_of(job: Job, topology: Topology) -> Candidate | None:
         if spec.center and not lowest <= spec.center <= highest:  # before a crystal filter finds the band too wide
             reason = f"center: {units.hertz(spec.center)} is outside the range of {topology.name}"
             return Candidate(topology=topology.name, verdict=REFUSED, reason=reason)
-        resolved(spec, topology)
+        resolve_defaults(spec, topology)
     except SpecError as error:
         return Candidate(topology=topology.name, verdict=REFUSED, reason=f"{error.key}: {error.cause}")
     return None
@@ -109,7 +113,7 @@ def _sized_up(job: Job, name: str, substrate: str) -> Candidate:
     topology, known = find_topology(name), Candidate(topology=name, substrate=substrate, verdict=PASSED_OVER)
     try:
         with one_thread():
-            spec = resolved(job.spec(name, {"board.substrate": substrate}), topology)
+            spec = resolve_defaults(job.spec(name, {"board.substrate": substrate}), topology)
             spec = spec.model_copy(update={"order": spec.order or _first_order(spec, topology)})
             target = topology.target(spec, topology.kind, spec.order or 0)
             layout = _first_shape(spec, topology)
@@ -127,12 +131,12 @@ def _sized_up(job: Job, name: str, substrate: str) -> Candidate:
     return known
 
 
-def _first_shape(spec: Spec, topology: Topology) -> Any:
+def _first_shape(spec: Spec, topology: Topology) -> Layout:
     target, refusals = topology.target(spec, topology.kind, spec.order or 0), []
     for option in topology.options(spec, target):
         try:
-            problem = posed(option, topology, target)
-            return problem.shape({name: each.value for name, each in problem.dimensions.items()})
+            problem = make_problem(option, topology, target)
+            return require_shape(problem.shape(problem.start), Layout)
         except SpecError as refusal:
             refusals.append(refusal)
     raise refusals[0]
@@ -192,28 +196,10 @@ def _fitting(job: Job, topology: Topology, changes: Mapping[str, Any], order: in
 
 
 def _lowest(spec: Spec, topology: Topology, start: int | None) -> tuple[Spec, Design]:
-    """The spec with its order, so that its command gives this very design."""
-    best = None
-    for order in _orders(spec, topology, start):
-        made = fast_design(spec.model_copy(update={"order": order}))
-        if best is not None and not made.meets_spec and _lack(made) > 0.9 * _lack(best):
-            break
-        best = made
-        if not any(not c.ok and c.got is not None and c.name.startswith(REJECTION) for c in made.checks):
-            break
-    assert best is not None
-    return spec.model_copy(update={"order": best.spec.order}), best
-
-
-def _orders(spec: Spec, topology: Topology, start: int | None) -> Iterator[int | None]:
+    """Return a spec with the lowest order from `start` on that meets it, and the design that this spec gives."""
     if spec.order is None and not spec.reject:
-        yield _first_order(spec, topology)
-    elif spec.order is not None or topology.family != "microstrip" or (topology.kind != "bandpass" and not start):
-        yield spec.order
-    else:
-        first = start or _first_order(resolved(spec, topology), topology)
-        yield from (order for order in topology.orders if order >= first)
-
-
-def _lack(made: Design) -> float:
-    return sum(map(shortfall, made.checks))
+        spec = spec.model_copy(update={"order": _first_order(spec, topology)})
+    elif spec.order is None and start is None and family_of(topology).printed and topology.kind == "bandpass":
+        start = _first_order(resolve_defaults(spec, topology), topology)
+    design = fast_design(spec, start)
+    return spec.model_copy(update={"order": design.spec.order}), design

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import math
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from cadgen.spec import files, units
+from cadgen.spec.command_line import inline_toml, join_command
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.model import Requirements, Spec
@@ -96,13 +95,13 @@ def command_for(spec: Spec) -> str:
     keys = spec.model_dump(exclude_none=True, exclude_defaults=True, by_alias=True)
     if "substrate" in spec.board.model_fields_set:
         keys["board"] = {"substrate": spec.board.substrate} | keys.get("board", {})
-    return shlex.join(["cadgen", "build", keys.pop("topology"), *_flags(keys)])
+    return join_command(["cadgen", "build", keys.pop("topology"), *_flags(keys)])
 
 
 def _flags(keys: Mapping[str, Any], table: str = "") -> Iterator[str]:
     def word(value: Any) -> str:
         if isinstance(value, list | dict):
-            return _inline(value)
+            return inline_toml(value, single_quotes=True)
         text = str(value).lower() if isinstance(value, bool) else str(value)
         return text.replace(" ", "") if text[:1].isdigit() and text.count(" ") == 1 and key != "name" else text
 
@@ -116,12 +115,3 @@ def _flags(keys: Mapping[str, Any], table: str = "") -> Iterator[str]:
             yield from (f"--{key.replace('_', '-')}", ":".join(map(word, value)) if key == "passband" else word(value))
         else:
             yield from ("--set", f"{table}{key}={word(value)}")
-
-
-def _inline(value: Any) -> str:
-    """As TOML on one line."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key} = {_inline(entry)}" for key, entry in value.items()) + "}"
-    return (
-        "[" + ", ".join(map(_inline, value)) + "]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
-    )

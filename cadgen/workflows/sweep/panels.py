@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cadgen.design.family import family_of
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import read_folder
-from cadgen.workflows.remade import remade
+from cadgen.workflows.stored import load_design
 
 FOLDER = "panel"
 MAX_BOARDS = 100
@@ -26,7 +26,7 @@ def require_panel_compatible(specs: Iterable[Spec]) -> None:
         first = first or spec
         if count > MAX_BOARDS:
             raise SpecError("panel", f"it takes at most {MAX_BOARDS} boards", "take fewer values")
-        if find_topology(spec.topology).family == "metal":
+        if not family_of(spec.topology).fits_a_panel:
             raise SpecError("panel", f"{spec.topology} is metalwork, and has no board", "use --build instead")
         for key in _SHARED:
             if getattr(spec.board, key) != getattr(first.board, key):
@@ -40,16 +40,15 @@ def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tu
     from cadgen.board.ordering import ordering_notes
     from cadgen.board.panel import NOTE, panel
     from cadgen.board.picture import picture
-    from cadgen.shapes.layout import Layout
 
     boards, numbers, limits, printed = [], [], set(), False
     for row in rows:
-        if row["folder"] and (described := describe(made := remade(read_folder(folder / row["folder"])))):
+        if row["folder"] and (described := describe(made := load_design(read_folder(folder / row["folder"])))):
             values = ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in row["values"].items())
             boards.append((described[0], f"{row['folder']}: {values}"))
             numbers.append(row["number"])
             limits.add(made.spec.board.max_size)
-            printed |= isinstance(made.shape, Layout)
+            printed |= family_of(made.spec.topology).printed
     if not boards:
         raise SpecError("panel", "none of the designs has a board", "see the reasons in sweep.csv")
     pcb = panel(boards)

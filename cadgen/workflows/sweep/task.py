@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from cadgen.design.result import Design, Figures
-from cadgen.design.sampling import decibels
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import decibels
 from cadgen.workflows.design import design
 from cadgen.workflows.documents import plain
 from cadgen.workflows.manifest import MANIFEST

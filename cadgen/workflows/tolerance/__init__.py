@@ -13,15 +13,17 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.result import Design
+from cadgen.design.threads import one_thread
+from cadgen.design.tolerance.deviation import centre_or_cutoff, shifted_skirt_band
+from cadgen.design.tolerance.trial import Sample, Trial, farthest_shift, trial_of
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.workflows.design import fast_design, one_thread, require_spec
-from cadgen.workflows.deviation import around, place_of
-from cadgen.workflows.documents import plain
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.workflows.design import fast_design, require_spec
+from cadgen.workflows.documents import plain_report
 from cadgen.workflows.named_files import require_plot, require_toml, save_plot, save_spec
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.tolerance import spread, verdict
-from cadgen.workflows.tolerance.trial import Sample, Trial, farthest_shift, trial_of
 from cadgen.workflows.workers import Workers, require_jobs, workers
 
 SCHEMA = 1
@@ -110,7 +112,7 @@ def tolerance(
         progress("drawing")
         save_plot(plot_file, _plot(asked, runs, shift, report))
         report["files"].append(plot_file)
-    return Toleranced(report=plain(report), centered=better)
+    return Toleranced(report=plain_report(report), centered=better)
 
 
 def _require_input(spec: Spec, samples: int, seed: int, jobs: int | None, nothing_to_save: bool) -> None:
@@ -132,10 +134,19 @@ def _run(trial: Trial, count: int, seed: int, pool: Workers, progress: Progress,
     return _Run(trial, trial.sample(np.zeros(variations)), [sample for batch in done for sample in batch])
 
 
-def _warnings(asked: Design, run: _Run) -> list[str]:
+def _warnings(asked: Design, run: _Run) -> list[Notice]:
     sampled = {check.name: check.ok for check in run.drawn.checks}
     hidden = [check.name for check in asked.checks if not check.ok and sampled.get(check.name, True)]
-    return [f"The yield leaves out what the design misses as drawn: {'; '.join(hidden)}."] if hidden else []
+    return (
+        [
+            Notice(
+                NoticeCode.YIELD_INCOMPLETE,
+                f"The yield leaves out what the design misses as drawn: {'; '.join(hidden)}.",
+            )
+        ]
+        if hidden
+        else []
+    )
 
 
 def _plot(asked: Design, runs: Sequence[_Run], shift: float, report: Mapping[str, Any]) -> bytes:
@@ -148,9 +159,9 @@ def _plot(asked: Design, runs: Sequence[_Run], shift: float, report: Mapping[str
             frequency=run.trial.frequency,
             drawn=run.drawn.levels,
             levels=np.array([each.levels for each in run.samples]),
-            places=np.array([place_of(each.figures) for each in run.samples]),
+            places=np.array([centre_or_cutoff(each.figures) for each in run.samples]),
             passes=np.array([each.passes for each in run.samples]),
         )
         for run, label, summary in zip(runs, (asked.name, "centred"), (report, report["centered"]), strict=False)
     ]
-    return tolerance_png(clouds, mask_of(asked), around(asked.target, shift), report["causes"])
+    return tolerance_png(clouds, mask_of(asked), shifted_skirt_band(asked.target, shift), report["causes"])

@@ -10,13 +10,13 @@ import numpy as np
 from scipy.stats import qmc
 
 from cadgen.design.result import Design
+from cadgen.design.tolerance.deviation import relative_width
+from cadgen.design.tolerance.trial import soft_yield, trial_of
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.workflows.design import fast_design
-from cadgen.workflows.deviation import width_of
 from cadgen.workflows.progress import Progress
-from cadgen.workflows.tolerance.trial import soft_yield, trial_of
 from cadgen.workflows.workers import Workers
 
 SAMPLES = 32  # for each candidate, and the same ones for all
@@ -37,13 +37,13 @@ class _Search:
 
     def moved(self, move: Move) -> Spec:
         target, (down, up, match, order) = self.asked.target, move
-        digits = 4 - math.floor(math.log10(width_of(target)))
+        digits = 4 - math.floor(math.log10(relative_width(target)))
         low, high = (float(f"{edge:.{digits}g}") for edge in (target.low / (1 + down), target.high * (1 + up)))
         band = {"center": math.sqrt(low * high), "bandwidth": high - low}
         band = {"lowpass": {"cutoff": high}, "highpass": {"cutoff": low}}.get(target.kind, band)
         changes = {key: units.show(value, units.FREQUENCY, digits) for key, value in band.items()}
-        if match and target.return_loss_db is not None:
-            changes["return_loss"] = f"{min(target.return_loss_db + match, MOST_MATCH):.1f} dB"
+        if match and (return_loss := self.asked.needs.return_loss_db) is not None:
+            changes["return_loss"] = f"{min(return_loss + match, MOST_MATCH):.1f} dB"
         # The limit on loss holds in the band that was asked for, and not out to the new edges.
         return self.spec.updated({**changes, "order": target.order + order, "max_loss": None})
 
@@ -63,10 +63,10 @@ class _Search:
 def centered(spec: Spec, asked: Design, shift: float, seed: int, pool: Workers, progress: Progress) -> Spec | None:
     """By a pattern search from a band as much wider as the response can move. None if nothing beats `asked`."""
     target = asked.target
-    width = width_of(target)
+    width = relative_width(target)
     search = _Search(spec, asked, 2 * shift + width / 10, seed)
     outward = 0.0 if target.half_power_edges else 0.7 * shift + width / 25
-    matched = target.return_loss_db is not None
+    matched = asked.needs.return_loss_db is not None
     merits: dict[Move | None, float] = {}
 
     def best_of(moves: Sequence[Move | None], round_: int) -> Move | None:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 from cadgen.design.result import Figures
-from cadgen.workflows.deviation import place_of
-from cadgen.workflows.tolerance.trial import Sample, Trial
+from cadgen.design.tolerance.deviation import centre_or_cutoff
+from cadgen.design.tolerance.trial import Sample, Trial
 
 CONFIDENCE = 0.95
 _TAIL = (1 - CONFIDENCE) / 2
@@ -80,7 +80,9 @@ def effect(trial: Trial, index: int) -> dict[str, Any]:
         "tolerance": variation.tolerance,
         "unit": variation.unit,
         "share": float(np.trapezoid((change**2).sum(axis=1), trial.frequency)),
-        "shift": (place_of(ends[1].figures) - place_of(ends[0].figures)) / 2 / place_of(drawn.figures),
+        "shift": (centre_or_cutoff(ends[1].figures) - centre_or_cutoff(ends[0].figures))
+        / 2
+        / centre_or_cutoff(drawn.figures),
         "worst_loss_db": max(each.figures.worst_loss_db or 0.0 for each in ends),
         "return_loss_db": min(matches, default=None),
         "meets_spec": all(each.passes for each in ends),

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cadgen.design.result import Design
+from cadgen.design.tolerance.deviation import centre_or_cutoff, format_amount
+from cadgen.design.tolerance.trial import Sample
 from cadgen.spec import presets, units
-from cadgen.workflows.deviation import amount, place_of
-from cadgen.workflows.tolerance.trial import Sample
 
 GOOD_YIELD = 0.9
 LOTTERY = 0.1  # the share of copies whose band is off by half of its width or more
@@ -17,10 +17,10 @@ LOTTERY = 0.1  # the share of copies whose band is off by half of its width or m
 
 def astray(asked: Design, drawn: Sample, samples: Sequence[Sample]) -> float | None:
     """The share of samples whose band no longer holds the frequency that is its centre. None without a band."""
-    half, place = (asked.target.high - asked.target.low) / 2, place_of(drawn.figures)
+    half, place = (asked.target.high - asked.target.low) / 2, centre_or_cutoff(drawn.figures)
     if not half or math.isnan(place):
         return None
-    return sum(not abs(place_of(each.figures) - place) <= half for each in samples) / len(samples)
+    return sum(not abs(centre_or_cutoff(each.figures) - place) <= half for each in samples) / len(samples)
 
 
 def percent(share: float) -> str:
@@ -41,7 +41,7 @@ def sentences(asked: Design, report: Mapping[str, Any], lost: float | None, cent
     if causes and causes[0]["share"]:
         first = causes[0]
         yield (
-            f"What matters most is {first['about']}, ± {amount(first['unit'], first['tolerance'])}: "
+            f"What matters most is {first['about']}, ± {format_amount(first['unit'], first['tolerance'])}: "
             f"it makes {percent(first['share'])} of the spread."
         )
         if share < GOOD_YIELD and first["name"] == "er":
@@ -67,5 +67,5 @@ def _about_laminates(asked: Design) -> Iterator[str]:
     bracket = ":".join(f"{own.er * (1 + side * own.er_tolerance):.3g}" for side in (-0.8, 0.8))
     if steadier:
         near = min(steadier, key=lambda each: abs(math.log(each.height / own.height)) + abs(math.log(each.er / own.er)))
-        yield f"--substrate {near.name} holds εr to ± {amount('%', near.er_tolerance)}."
+        yield f"--substrate {near.name} holds εr to ± {format_amount('%', near.er_tolerance)}."
     yield f"`cadgen sweep SPEC --vary board.er={bracket}:5 --panel` puts five guesses at εr into one order."

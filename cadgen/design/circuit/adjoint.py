@@ -1,4 +1,8 @@
-"""A circuit solved over and over with other values, with the slopes of its response."""
+"""Nodal analysis of one circuit for many sets of values, with the derivatives of its response.
+
+The derivatives come from the adjoint network: with Y the terminated nodal matrix and B the ports' drive, S = 2 Bᵀ Y⁻¹ B
+- 1 and dS = -2 (Y⁻ᵀ B)ᵀ dY (Y⁻¹ B), so all of them cost one or two solves.
+"""
 
 from __future__ import annotations
 
@@ -19,12 +23,21 @@ NUDGE = 1e-6
 _TWO_PIN = np.array([ACROSS.ravel(), np.eye(2).ravel()], dtype=complex)
 
 
-class Bench:
-    """Each element has the parasitics of the parts that were last mounted for it, whatever value is tried."""
+class AdjointSolver:
+    """Solves a circuit at fixed frequencies for any values of its elements.
+
+    Each element has the parasitics of the parts that were last mounted for it, whatever value is tried.
+    """
 
     def __init__(self, recipe: Recipe, values: Values, frequency: Reals, exact: bool = False) -> None:
-        """Unless it is `exact`, an element's parts share their pads, and a track to it alone counts as its lead."""
-        circuit, self._leads = (recipe.circuit(values).wired(), {}) if exact else _with_leads(recipe.circuit(values))
+        """Set the nodal matrix up.
+
+        Unless `exact`, an element's parts share their pads, and a trace to it alone counts as its lead, which saves
+        nodes.
+        """
+        circuit, self._leads = (
+            (recipe.circuit(values).wired(), {}) if exact else _absorb_traces_into_leads(recipe.circuit(values))
+        )
         self._recipe, self._nodes = recipe, Nodes(circuit, frequency)
         self._fixed = self._nodes.terminated(part for part in circuit.parts if not part.element)
         self._mounted: dict[tuple[str, float], tuple[Part, ...]] = {}
@@ -47,6 +60,7 @@ class Bench:
         self.mount(values)
 
     def mount(self, values: Values) -> None:
+        """Choose real parts for these values, and keep their parasitics for the solves that follow."""
         for name, value in values.items():
             if (name, value) not in self._mounted:
                 self._mounted[name, value] = self._recipe.parts(name, value)
@@ -55,11 +69,12 @@ class Bench:
                 self._known.pop(name, None)
 
     def response(self, values: Values) -> Complexes:
+        """Return the S-parameters [frequency, port, port] for these values."""
         drive = self._nodes.drive
         return np.asarray(2 * drive.T @ np.linalg.solve(self._matrix(values), drive[None]) - np.eye(drive.shape[1]))
 
     def slopes(self, values: Values, names: Iterable[str]) -> tuple[Complexes, dict[str, Complexes]]:
-        """The response, and its derivative by the logarithm of each value, from the adjoint network."""
+        """Return the response, and its derivative by the logarithm of each named value."""
         drive, matrix = self._nodes.drive, self._matrix(values)
         forward: Complexes = np.linalg.solve(matrix, drive[None])
         adjoint: Complexes = forward if self._reciprocal else np.linalg.solve(matrix.swapaxes(1, 2), drive[None])
@@ -67,24 +82,29 @@ class Bench:
         slopes: dict[str, Complexes] = {}
         for name in names:
             pins = self._pins[name]
-            change = (self._own(name, values[name] * (1 + NUDGE)) - self._admittance(name, values[name])) / NUDGE
+            change = (
+                self._compute_admittance(name, values[name] * (1 + NUDGE)) - self._cached_admittance(name, values[name])
+            ) / NUDGE
             slopes[name] = -2 * (backward @ pins.T) @ change @ (pins @ forward)
         return np.asarray(2 * drive.T @ forward - np.eye(drive.shape[1]), dtype=complex), slopes
 
     def _matrix(self, values: Values) -> Complexes:
+        """Return the terminated nodal matrix [frequency, node, node] for these values."""
         count = len(self._fixed)
-        columns = [self._admittance(name, values[name]).reshape(count, -1) for name in self._pins]
+        columns = [self._cached_admittance(name, values[name]).reshape(count, -1) for name in self._pins]
         own = np.concatenate([np.zeros((count, 0)), *columns], axis=1)
         matrix = self._fixed.copy()
         matrix.reshape(count, -1)[:, self._touched] += own @ self._stamps
         return matrix
 
-    def _admittance(self, name: str, value: float) -> Complexes:
+    def _cached_admittance(self, name: str, value: float) -> Complexes:
+        """Return an element's admittance matrix, from a cache of the last value tried."""
         if name not in self._known or self._known[name][0] != value:
-            self._known[name] = value, self._own(name, value)
+            self._known[name] = value, self._compute_admittance(name, value)
         return self._known[name][1]
 
-    def _own(self, name: str, value: float) -> Complexes:
+    def _compute_admittance(self, name: str, value: float) -> Complexes:
+        """Compute the admittance matrix [frequency, pin, pin] of an element's mounted parts, scaled to this value."""
         parts = self._parts[name]
         scale, frequency = value / joint_value(parts), self._nodes.frequency
         size = len(self._pins[name])
@@ -104,8 +124,10 @@ class Bench:
         )
 
 
-def _with_leads(circuit: Circuit) -> tuple[Circuit, dict[str, float]]:
-    """With fewer nodes, and by element the inductance of the tracks that are shorted for that."""
+def _absorb_traces_into_leads(circuit: Circuit) -> tuple[Circuit, dict[str, float]]:
+    """Return the circuit with each trace that leads to one element shorted, and by element the inductance that was
+    taken out.
+    """
     wired = circuit.wired()
     mains = [part for part in wired.parts if part.element in ("", part.ref)]
     met = Counter([*(net for part in mains for net in part.nets), *(port.net for port in wired.ports)])

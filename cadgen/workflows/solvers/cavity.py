@@ -14,23 +14,25 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.design.metal.fitting import TUNERS, fitted, retuned
-from cadgen.design.pipeline import evaluated, plotted, problem_of
-from cadgen.design.posing import posed
+from cadgen.design.evaluation import evaluate, problem_of, resample_for_plot
+from cadgen.design.metal.fitting import fit_metalwork, set_tuners
 from cadgen.design.problem import Problem
 from cadgen.design.result import Design, Section
+from cadgen.design.threads import one_thread
 from cadgen.fullwave.cavity import Solution, pieces, require_ngsolve, require_size, solve
 from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, unknowns
 from cadgen.models.metal import network
 from cadgen.models.metal.tuning import Tuning, tuning_of
 from cadgen.shapes.cavity import Cavity, Correction
+from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.topologies.base import Values
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import one_thread
 from cadgen.workflows.folder import BuildFolder
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.verified import Verified, frequencies_of, judge_build
+from cadgen.workflows.stored import load_problem
+from cadgen.workflows.verified import Verified, record_verification
 
 ROUNDS = 4
 SETTLED = (0.004, 0.015, 0.015)  # how far a new analysis may move a resonance, a coupling and an external Q
@@ -38,15 +40,20 @@ Solver = Callable[[Cavity, float], Solution]
 
 
 @dataclass(frozen=True)
-class Measured:
+class CavityAnalysis:
+    """What 3D analysis found, as ratios to the fast model's figures."""
+
     correction: Correction
     unknowns: int  # of the largest piece
 
 
-def measure(
+def analyse_cavity(
     cavity: Cavity, impedance: float, fineness: float = 1.0, progress: Progress = silent, solver: Solver = solve
-) -> Measured:
-    """3D analysis over the fast model, piece by piece. A resonator in two pieces takes the mean."""
+) -> CavityAnalysis:
+    """Analyse the cavity piece by piece, and return its figures over the fast model's.
+
+    A resonator in two pieces takes the mean.
+    """
     parts, count = pieces(cavity), len(cavity.resonators)
     small = 2 * max(unknowns(part.cavity, fineness) for part in parts) <= MOST_UNKNOWNS
     side_by_side = 2 if small and (os.cpu_count() or 1) > 1 and os.environ.get("OMP_NUM_THREADS") != "1" else 1
@@ -70,50 +77,55 @@ def measure(
         couplings=tuple(couplings),
         external_q=tuple(external_q),
     )
-    return Measured(correction, largest)
+    return CavityAnalysis(correction, largest)
 
 
-def corrected(problem: Problem, values: Values, correction: Correction) -> Problem:
-    """The problem from these values on, with shapes that carry the correction.
+def apply_correction(problem: Problem, values: Values, correction: Correction) -> Problem:
+    """Return the problem that starts from these values, with shapes that carry the correction.
 
     Where the two halves of a filter share their tuners' settings they are alike, and only the mesh tells them apart.
     """
     plain, count = find_topology(problem.spec.topology), len(correction.frequencies)
-    if not any(f"{tuner}{count}" in values for tuner in TUNERS):
+    if not any(each.is_tuner and each.resonator == count for each in problem.dimensions.values()):
         halves = vars(correction).items()
         correction = Correction(**{key: tuple((np.add(each, each[::-1]) / 2).tolist()) for key, each in halves})
 
     def shape(values: Values, spec: Spec) -> Cavity:
-        cavity: Cavity = plain.shape(values, spec)
-        return replace(cavity, correction=correction)
+        return replace(require_shape(plain.shape(values, spec), Cavity), correction=correction)
 
-    dimensions = {name: replace(each, value=values[name]) for name, each in problem.dimensions.items()}
-    return replace(problem, topology=replace(plain, shape=shape), dimensions=dimensions)
+    return replace(problem.starting_at(values), topology=replace(plain, shape=shape))
 
 
 def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) -> Design:
-    """Corrects the metal until a new analysis of it agrees with the last."""
-    require_size(fast.shape)
+    """Correct the metal until a new analysis of it agrees with the last."""
+    require_size(fast.cavity)
     require_ngsolve()
     problem, values, impedance = problem_of(fast), fast.values, fast.spec.impedance
     corrections: list[Correction] = []
     while True:
-        wanted = network.tuning(problem.shape(values), impedance)
-        corrections.append(measure(problem.shape(values), impedance, 1.0, progress, solver).correction)
-        problem = corrected(problem, values, corrections[-1])
-        found = network.tuning(problem.shape(values), impedance)
+        wanted = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
+        corrections.append(
+            analyse_cavity(require_shape(problem.shape(values), Cavity), impedance, 1.0, progress, solver).correction
+        )
+        problem = apply_correction(problem, values, corrections[-1])
+        found = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
         left = [max((abs(ratio - 1) for ratio in each), default=0.0) for each in vars(found.over(wanted)).values()]
         settled = len(corrections) > 1 and all(np.less(left, SETTLED))
         if settled or len(corrections) == ROUNDS:
             break
         progress("correcting the dimensions")
         with one_thread():
-            values = fitted(problem)
+            values = fit_metalwork(problem)
     with one_thread():
-        made = evaluated(problem, retuned(problem, values, wanted), model="full-wave")
+        made = evaluate(problem, set_tuners(problem, values, wanted), model="full-wave")
     warnings = made.warnings
     if not settled:
-        warnings += (f"After {ROUNDS} 3D analyses the couplings still moved by up to {100 * max(left[1:]):.1f} %.",)
+        warnings += (
+            Notice(
+                NoticeCode.NOT_CONVERGED,
+                f"After {ROUNDS} 3D analyses the couplings still moved by up to {100 * max(left[1:]):.1f} %.",
+            ),
+        )
     section = Section(
         title="3D refinement",
         paragraphs=(
@@ -124,26 +136,26 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
         rows=tuple(
             (name, f"{aim:.5g}", f"{got:.5g}", f"{100 * (got / aim - 1):+.2f} %", f"{100 * (first - 1):+.2f} %")
             for (name, aim, got), first in zip(
-                _compared(wanted, found), sum(vars(corrections[0]).values(), ()), strict=True
+                _figure_pairs(wanted, found), sum(vars(corrections[0]).values(), ()), strict=True
             )
         ),
     )
-    return plotted(problem, replace(made, warnings=warnings, sections=(*made.sections, section)))
+    return resample_for_plot(problem, replace(made, warnings=warnings, sections=(*made.sections, section)))
 
 
 def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = silent, solver: Solver = solve) -> Verified:
-    spec, topology, cavity = folder.spec, find_topology(folder.spec.topology), folder.shape()
+    """Analyse a build's metal in 3D, set its tuners for what is found, and judge the response that results."""
+    spec, cavity = folder.spec, require_shape(folder.shape(), Cavity)
     require_size(cavity, fineness)
     require_ngsolve()
-    measured = measure(cavity, spec.impedance, fineness, progress, solver)
+    measured = analyse_cavity(cavity, spec.impedance, fineness, progress, solver)
     progress("tuning")
     with one_thread():
-        target = topology.target(spec, topology.kind, folder.report["order"])
-        problem = corrected(posed(spec, topology, target), folder.values, measured.correction)
-        predicted = _predicted(folder.report["resonator"])
-        values = retuned(problem, folder.values, predicted)
-        tuned = evaluated(problem, values, model="full-wave")
-    found = network.tuning(problem.shape(folder.values), spec.impedance)
+        problem = apply_correction(load_problem(folder), folder.values, measured.correction)
+        predicted = _stored_tuning(folder.report["resonator"])
+        values = set_tuners(problem, folder.values, predicted)
+        tuned = evaluate(problem, values, model="full-wave")
+    found = network.tuning(require_shape(problem.shape(folder.values), Cavity), spec.impedance)
     about = {
         "method": "3D finite elements (NGSolve), with the tuners set anew",
         "unknowns": measured.unknowns,
@@ -151,35 +163,35 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
         "frequency_error": None,
         "magnitude_error": None,
         "resonators": [
-            {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _compared(predicted, found)
+            {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found)
         ],
         "tuners": {name: value for name, value in values.items() if value != folder.values[name]},
     }
-    warnings = [
-        f"Once tuned, the {check.name} is only {check.got:.1f} %."
-        for check in tuned.checks
-        if check.name.startswith("tuning range") and not check.ok
-    ]
+    warnings = []
     air = "housing/air.step"
     if os.path.lexists(folder.path / air) and not folder.untouched(air):
-        warnings.append(f"{air} was edited. The analysis is of the shape as built, without those edits.")
-    frequency = frequencies_of(folder)
-    return judge_build(
+        warnings.append(
+            Notice(
+                NoticeCode.EDITED_FILE, f"{air} was edited. The analysis is of the shape as built, without those edits."
+            )
+        )
+    return record_verification(
         folder,
-        frequency[frequency <= max(tuned.valid_to, target.high) * (1 + 1e-6)],
-        lambda at: problem.response(values, at),
+        resample_for_plot(problem, tuned),
         solver=about,
         advice="" if spec.refine else "build it again with --refine",
         warnings=warnings,
     )
 
 
-def _predicted(facts: dict[str, Any]) -> Tuning:
+def _stored_tuning(facts: dict[str, Any]) -> Tuning:
+    """Return the resonances, couplings and external Qs that a build's report holds."""
     frequencies, couplings, external_q = (np.array(facts[key]) for key in ("frequencies_hz", "couplings", "external_q"))
     return Tuning(frequencies=frequencies, couplings=couplings, external_q=external_q)
 
 
-def _compared(first: Tuning, second: Tuning) -> Iterator[tuple[str, float, float]]:
+def _figure_pairs(first: Tuning, second: Tuning) -> Iterator[tuple[str, float, float]]:
+    """Yield the name of each resonance, coupling and external Q, with its value in both sets."""
     for index, (one, other) in enumerate(zip(first.frequencies, second.frequencies, strict=True), start=1):
         yield f"resonance {index} (MHz)", one / 1e6, other / 1e6
     for index, (one, other) in enumerate(zip(first.couplings, second.couplings, strict=True), start=1):

@@ -1,4 +1,4 @@
-"""A quick stand-in for a helical filter's field model, on which a fit can take its many steps."""
+"""A quick surrogate for a helical filter's field model, on which a fit can take its many steps."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from cadgen.design.problem import Problem
 from cadgen.models.metal import network
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Correction
+from cadgen.shapes.shape import require_shape
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.base import Values
@@ -23,33 +24,42 @@ ROUNDS = 8
 Step = Callable[[Problem, Values], Values]
 
 
-class StandIn:
-    """One field solution, with its resonances, couplings and external Qs taken as powers of the dimensions."""
+class Surrogate:
+    """One field solution, with its resonances, couplings and external Qs taken as powers of the dimensions.
+
+    Each figure y follows y = y0 ∏ (x / x0)^a, with the exponents a from finite differences. It is trusted within a
+    factor of STRIDE of the dimensions x0.
+    """
 
     def __init__(self) -> None:
         self._slopes: dict[str, tuple[Values, Reals]] = {}
 
-    def through(self, problem: Problem, values: Values, step: Step, within: float) -> Values:
-        """Takes the step on stand-ins, each made where the last step ended, until one proves right.
+    def run(self, problem: Problem, values: Values, step: Step, within: float) -> Values:
+        """Run the fitting `step` on surrogates, each made where the last step ended, until the field model confirms
+        one.
 
-        `within` is how right: a share of the bandwidth for resonances, and of themselves for the rest.
+        `within` is how closely: a share of the bandwidth for resonances, and of themselves for the rest.
         """
-        if problem.shape(values).rods:  # their own model is quick enough
+        if require_shape(problem.shape(values), Cavity).rods:  # their own model is quick enough
             return step(problem, values)
         scale = np.ones(2 * problem.target.order + 1)
         scale[: problem.target.order] = problem.target.fractional_bandwidth
         for _ in range(ROUNDS):
-            quick = self._at(problem, values)
+            quick = self._linearise_at(problem, values)
             before, values = values, step(quick, values)
             strode = max(abs(np.log(values[name] / before[name])) for name in values) > 0.9 * np.log(STRIDE)
-            if not strode and np.abs((_figures(quick, values) - _figures(problem, values)) / scale).max() < within:
+            if (
+                not strode
+                and np.abs((_log_figures(quick, values) - _log_figures(problem, values)) / scale).max() < within
+            ):
                 break
         return values
 
-    def _at(self, problem: Problem, origin: Values) -> Problem:
-        cavity, count = problem.shape(origin), problem.target.order
+    def _linearise_at(self, problem: Problem, origin: Values) -> Problem:
+        """Return the problem with a surrogate made at `origin` in place of its field model."""
+        cavity, count = require_shape(problem.shape(origin), Cavity), problem.target.order
         names = [name for name, each in problem.dimensions.items() if each.free]
-        slopes = np.array([self._slope(problem, origin, name) for name in names]).reshape(-1, 2 * count + 1)
+        slopes = np.array([self._exponents(problem, origin, name) for name in names]).reshape(-1, 2 * count + 1)
         given = np.concatenate(list(vars(cavity.correction).values())) if cavity.correction else 1.0
 
         def shape(values: Values, spec: Spec) -> Cavity:
@@ -64,19 +74,25 @@ class StandIn:
         }
         return replace(problem, topology=replace(problem.topology, shape=shape), dimensions=near)
 
-    def _slope(self, problem: Problem, values: Values, name: str) -> Reals:
+    def _exponents(self, problem: Problem, values: Values, name: str) -> Reals:
+        """Return the exponents of all figures for one dimension. They are kept until that dimension has moved far."""
         if name not in self._slopes or abs(np.log(values[name] / self._slopes[name][0][name])) > STALE:
             slope = np.zeros(2 * problem.target.order + 1)
             for nudge in (-NUDGE, NUDGE):
                 try:
-                    moved = _figures(problem, {**values, name: values[name] * np.exp(nudge)})
+                    moved = _log_figures(problem, {**values, name: values[name] * np.exp(nudge)})
                 except SpecError:
                     continue
-                slope = (moved - _figures(problem, values)) / nudge
+                slope = (moved - _log_figures(problem, values)) / nudge
                 break
             self._slopes[name] = values, slope
         return self._slopes[name][1]
 
 
-def _figures(problem: Problem, values: Values) -> Reals:
-    return np.log(np.concatenate(list(vars(network.tuning(problem.shape(values), problem.spec.impedance)).values())))
+def _log_figures(problem: Problem, values: Values) -> Reals:
+    """Return the logarithms of the resonances, couplings and external Qs."""
+    return np.log(
+        np.concatenate(
+            list(vars(network.tuning(require_shape(problem.shape(values), Cavity), problem.spec.impedance)).values())
+        )
+    )

@@ -1,0 +1,121 @@
+"""A design as it comes out of the workshop: each of its variations off by some amount."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cadgen.design.family import Family, Variation, family_of
+from cadgen.design.figures import response_figures
+from cadgen.design.result import Design, Figures
+from cadgen.design.sampling import skirt_band
+from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.shape import Shape
+from cadgen.spec import units
+from cadgen.spec.constants import MM
+from cadgen.synthesis.levels import Band, in_bands
+from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.target import Target
+from cadgen.topologies.registry import find_topology
+
+
+@dataclass(frozen=True)
+class DeviationModel:
+    """A design whose response can be computed for any deviation from its drawing.
+
+    A deviation is an array with one entry for each of `variations`, in that one's unit.
+    """
+
+    design: Design
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DeviationModel, (self.design,)  # without what is cached, which holds functions
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.design.spec.topology)
+
+    @cached_property
+    def variations(self) -> tuple[Variation, ...]:
+        return self.family.variations(self.design)
+
+    @cached_property
+    def tolerances(self) -> Reals:
+        return np.array([each.tolerance for each in self.variations])
+
+    @cached_property
+    def adjusters(self) -> np.ndarray:
+        """Return for each variation whether the builder tunes it."""
+        return np.array([bool(each.adjuster) for each in self.variations], bool)
+
+    def shape(self, deviation: Reals, drawn: Shape | None = None) -> Shape:
+        """Return the shape with this deviation. `drawn` replaces the design's own shape, as an edited board does."""
+        shape = self.design.shape if drawn is None else drawn
+        for variation, by in zip(self.variations, deviation.tolist(), strict=True):
+            shape = variation.apply(shape, by) if by else shape
+        return shape
+
+    def response(self, deviation: Reals, frequency: Reals) -> Complexes:
+        """Return the S-parameters [frequency, port, port] of the filter with this deviation."""
+        spec = self.design.spec
+        return find_topology(spec.topology).response(self.shape(deviation), frequency, spec)
+
+    def only(self, index: int, by: float) -> Reals:
+        """Return the deviation in which one variation is off and all others are as drawn."""
+        return by * np.eye(len(self.variations))[index]
+
+
+def format_amount(variation: Variation | str, deviation: float, digits: int = 2) -> str:
+    """Format a deviation in the unit of a variation, or in a named unit: such as "4.1 %" or "25 um"."""
+    unit = variation if isinstance(variation, str) else variation.unit
+    if unit == "%":
+        return f"{units.show(100 * deviation, units.NUMBER, digits)} %"
+    fine = unit == "m" and abs(deviation) < 0.1 * MM
+    return units.show(deviation, units.FOIL if fine else units.BY_SI_UNIT[unit], digits)
+
+
+def relative_width(target: Target) -> float:
+    """Return the share of the frequency over which the response turns: a band's width, or a skirt's."""
+    return min((target.high - target.low) / target.center or 2 / target.order, 1.0)
+
+
+def shifted_skirt_band(target: Target, shift: float) -> Band:
+    """Return the band that holds the pass band and its skirts, even if they are moved by the share `shift`."""
+    low, high = skirt_band(target)
+    return low / (1 + shift), high * (1 + shift)
+
+
+def needs_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Needs:
+    """Return the needs with their band moved to where the response has its peak or notch, if that lies outside it."""
+    near = np.flatnonzero(in_bands(frequency, [shifted_skirt_band(target, 0.15)]))
+    if needs.kind not in ("bandpass", "bandstop") or s.shape[-1] > 2 or not near.size:
+        return needs
+    level = np.abs(s[near, 1, 0])
+    top = float(frequency[near[np.argmax(level) if needs.kind == "bandpass" else np.argmin(level)]])
+    if needs.low <= top <= needs.high:
+        return needs
+    low, high = (edge * top / needs.center for edge in (needs.low, needs.high))
+    return replace(needs, low=low, high=high, passbands=((low, high),) if needs.kind == "bandpass" else needs.passbands)
+
+
+def figures_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Figures:
+    """Return the figures, with the edges and the least loss of the band wherever it lies."""
+    figures, moved = response_figures(frequency, s, needs), needs_as_found(frequency, s, needs, target)
+    if moved is needs:
+        return figures
+    found = response_figures(frequency, s, moved)
+    return replace(found, worst_loss_db=figures.worst_loss_db, return_loss_db=figures.return_loss_db)
+
+
+def centre_or_cutoff(figures: Figures) -> float:
+    """Return the centre or the cutoff in Hz, or NaN if the response has none."""
+    return figures.center_hz or figures.high_3db_hz or figures.low_3db_hz or math.nan
+
+
+def real_vector(values: Complexes) -> Reals:
+    """Return complex values as one real vector, real parts first."""
+    return np.concatenate([values.real.ravel(), values.imag.ravel()])

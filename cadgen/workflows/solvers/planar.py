@@ -1,0 +1,137 @@
+"""`verify` and `--refine` for printed filters, by the planar method of moments."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cadgen.design.evaluation import distance_from_spec, evaluate, problem_of, resample_for_plot
+from cadgen.design.fit import CENTRED, fit, fit_to_limits, round_values
+from cadgen.design.microstrip.room import require_room
+from cadgen.design.microstrip.trust import refined_section
+from cadgen.design.result import Design
+from cadgen.design.sampling import plot_band, plot_frequencies
+from cadgen.design.space_mapping import map_to_analysis
+from cadgen.design.threads import one_thread
+from cadgen.fullwave.planar import Analysis, analyse
+from cadgen.shapes.arrays import Reals
+from cadgen.shapes.layout import Layout
+from cadgen.shapes.shape import require_shape
+from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.needs import Needs
+from cadgen.workflows.folder import BuildFolder
+from cadgen.workflows.progress import Progress, silent
+from cadgen.workflows.stored import load_problem
+from cadgen.workflows.verified import FINENESS, Verified, record_verification
+
+ROUNDS = 7
+FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
+DOUBTFUL_SHIFT, DOUBTFUL_S = 0.01, 0.1  # a convergence error above either is a warning
+
+
+def refine(fast: Design, progress: Progress = silent) -> Design:
+    """Return the best design that a few analyses find by space mapping, with the full-wave response as its own."""
+    problem, impedance = problem_of(fast), fast.spec.impedance
+    valid_to = _analysed_range(fast.needs, fast.valid_to)
+    band = plot_band(fast.target, fast.needs, valid_to)
+    values, analysis = fast.values, None
+    tried: list[tuple[Design, Analysis]] = []
+    for count in range(ROUNDS):
+        progress(f"full-wave analysis {count + 1}", count, ROUNDS)
+        layout = require_shape(problem.shape(values), Layout)
+        analysis = analyse(layout, np.array(band), impedance=impedance, estimate_error=False, mesh_like=analysis)
+        with one_thread():
+            design = evaluate(problem, values, analysis.at, "full-wave", valid_to)
+            tried.append((design, analysis))
+            if design.meets_spec and (count >= FULL_FITS or _centre_error(design) < 1.5 * CENTRED):
+                break
+            mapped, fitted_to = map_to_analysis(problem, values, analysis.at, band), min(design.valid_to, fast.valid_to)
+            if count < FULL_FITS:
+                values = fit(mapped, fitted_to)
+            else:
+                values = round_values(mapped.dimensions, fit_to_limits(mapped, values, fitted_to))
+        if any(values == each.values for each, _ in tried):
+            break
+    best, analysis = min(tried, key=lambda each: (distance_from_spec(each[0]), _centre_error(each[0])))
+    require_room(problem, best.layout)
+    progress("checking the mesh", ROUNDS, ROUNDS)
+    error = analyse(best.layout, np.array(band), impedance=impedance, mesh_like=analysis).error
+    warnings = best.warnings
+    if not best.meets_spec:
+        text = f"{len(tried)} full-wave analyses found no dimensions that meet the spec; these come nearest."
+        warnings += (Notice(NoticeCode.NOT_CONVERGED, text),)
+    section = refined_section(best, fast, tried[0][0], len(tried), str(error))
+    return resample_for_plot(problem, replace(best, warnings=warnings, sections=(*best.sections, section)), analysis.at)
+
+
+def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = silent) -> Verified:
+    """Analyse the copper of a build's board file as it is now, with any edits, and judge it by the build's limits."""
+    from cadgen.board.readback import read_layout
+
+    progress("reading the board")
+    problem = load_problem(folder)
+    layout = read_layout(folder.board_file, require_shape(problem.shape(folder.values), Layout))
+    valid_to = _analysed_range(problem.needs, folder.report["mask"]["valid_to_hz"] or np.inf)
+    frequency = plot_frequencies(problem.target, problem.needs, folder.spec.points, valid_to)
+    analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress)
+    warnings = mesh_warnings(analysis, fineness)
+    advice = "" if folder.spec.refine else "build it again with --refine"
+    if not folder.untouched(folder.board_file.relative_to(folder.path).as_posix()):
+        text = "The board was edited. The Gerber files do not follow it: plot them again from KiCad."
+        warnings.append(Notice(NoticeCode.EDITED_FILE, text))
+        advice = "undo the edits, or build it again with --refine --force"
+    progress("drawing")
+    with one_thread():
+        design = evaluate(
+            problem, folder.values, lambda at: analysis.at(at.clip(*frequency[[0, -1]])), "full-wave", valid_to
+        )
+    design = replace(design, frequency=frequency, s=analysis.at(frequency))
+    return record_verification(folder, design, solver=solver_facts(analysis), advice=advice, warnings=warnings)
+
+
+def analyse_with_progress(
+    layout: Layout, frequency: Reals, impedance: float, fineness: float, progress: Progress
+) -> Analysis:
+    """Analyse a layout with an estimate of the mesh's error, and report each stage in per cent."""
+
+    def tell(stage: str, done: float) -> None:
+        progress(stage, round(100 * done), 100)
+
+    return analyse(layout, frequency, impedance=impedance, fineness=fineness, progress=tell)
+
+
+def solver_facts(analysis: Analysis) -> Mapping[str, Any]:
+    """Return the `solver` entry of the report."""
+    assert analysis.error is not None
+    return {
+        "method": "planar method of moments",
+        "unknowns": analysis.unknowns,
+        "extrapolated": analysis.extrapolated,
+        "frequency_error": analysis.error.shift,
+        "magnitude_error": analysis.error.s,
+    }
+
+
+def mesh_warnings(analysis: Analysis, fineness: float) -> list[Notice]:
+    """Return a warning if the mesh is too coarse for the result to be trusted."""
+    error = analysis.error
+    if error is None or (error.shift <= DOUBTFUL_SHIFT and error.s <= DOUBTFUL_S):
+        return []
+    finer = f" Try --fineness {min(1.5 * fineness, FINENESS[1]):g}." if fineness < FINENESS[1] else ""
+    text = f"The mesh is coarse for this copper: the result may be off by {error}.{finer}"
+    return [Notice(NoticeCode.COARSE_MESH, text)]
+
+
+def _analysed_range(needs: Needs, fast_valid_to: float) -> float:
+    """Return the highest frequency to analyse: as far as the fast model holds, and on to the highest limit."""
+    return max([fast_valid_to, *(limit.highest_frequency for limit in needs.limits)])
+
+
+def _centre_error(design: Design) -> float:
+    """Return how far the centre is off, as a share. A low-pass has one to keep only if its cutoff is the 3 dB point."""
+    figures, target = design.figures, design.target
+    center = figures.high_3db_hz if target.kind == "lowpass" and target.half_power_edges else figures.center_hz
+    return abs(center / target.center - 1) if center else 0.0
