@@ -10,7 +10,7 @@ from itertools import count, pairwise
 import numpy as np
 from shapely import LineString, Point
 
-from cadgen.board.pcb import Line, Pcb
+from cadgen.board.pcb import Pcb, PcbLine
 from cadgen.design.result import Design
 from cadgen.models import wheeler
 from cadgen.models.circuit.analysis import scattering
@@ -22,7 +22,7 @@ from cadgen.synthesis.levels import decibels, in_bands
 TOUCH = 0.45  # mm: ends that are nearer than this are joined
 
 
-def departure(design: Design, pcb: Pcb) -> tuple[float, float, float]:
+def routing_effect(design: Design, pcb: Pcb) -> tuple[float, float, float]:
     """Return three figures of the pass band, in dB: the largest change of S21 by routing, and the worst return loss as
     predicted and as routed.
     """
@@ -81,7 +81,7 @@ def with_routed_traces(design: Design, pcb: Pcb) -> Circuit:
 
 
 def _split_trace(
-    track: Line, stops: set[tuple[float, float]]
+    track: PcbLine, stops: set[tuple[float, float]]
 ) -> Iterator[tuple[tuple[float, float], tuple[float, float]]]:
     """Split a trace at the points of `stops` that lie on it, and yield the two ends of each piece."""
     middle = LineString(track.points)

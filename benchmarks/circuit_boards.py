@@ -17,8 +17,8 @@ from itertools import islice
 from pathlib import Path
 
 import cadgen
-from benchmarks.as_routed import departure
-from cadgen.board.export import board_files, describe, write_files
+from benchmarks.as_routed import routing_effect
+from cadgen.board.export import board_files, describe_board, write_files
 from cadgen.board.kicad.reading import read_board
 from cadgen.board.kicad.rule_checks import find_kicad, run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
@@ -134,14 +134,16 @@ def count_sound_boards(designs: Iterable[Design]) -> tuple[int, int]:
     kicad, faulty, total = find_kicad(), 0, 0
     for design in designs:
         start = time.process_time()
-        pcb, schematic = describe(design)
+        pcb, schematic = describe_board(design)
         seconds = time.process_time() - start
         with tempfile.TemporaryDirectory() as folder:
             write_files(board_files(pcb, schematic, design.stem), Path(folder))
             found = find_faults(design, Path(folder, "kicad", f"{design.stem}.kicad_pcb"), kicad)
         tracks = ""
         if not design.shape.rails:
-            tracks = "  as routed: S21 {:.2f} dB off, return loss {:.1f} -> {:.1f} dB".format(*departure(design, pcb))
+            tracks = "  as routed: S21 {:.2f} dB off, return loss {:.1f} -> {:.1f} dB".format(
+                *routing_effect(design, pcb)
+            )
         what = f"{design.name:26} {units.show(design.target.center, units.FREQUENCY, 3):>9}"
         size = f"{len(design.shape.parts):2} parts {1e3 * design.size[0]:4.0f} x {1e3 * design.size[1]:3.0f} mm"
         print(f"{total:2} {what} {size} {seconds:4.1f} s {len(found)} faults{tracks}", *found, sep="\n    ", flush=True)

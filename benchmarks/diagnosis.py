@@ -20,13 +20,13 @@ import numpy as np
 
 import cadgen
 from benchmarks.machine import processor
-from benchmarks.simulated_bench import as_made, bare_folder, on_the_bench, saved
+from benchmarks.simulated_bench import add_bench_errors, save_touchstone, simulate_faulty_filter, write_bare_folder
 from cadgen.design.result import Design
 from cadgen.design.sampling import band_points, skirt_band
 from cadgen.design.tolerance.deviation import DeviationModel, centre_or_cutoff
 from cadgen.fullwave.planar import analyse
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.compare import Compared
+from cadgen.workflows.compare import Comparison
 from cadgen.workflows.compare.measured import figures_in
 from tools.pages import publish, signed, table
 
@@ -40,15 +40,17 @@ def design_example(topology: str) -> Design:
     return cadgen.design(cadgen.Spec(**tomllib.loads(find_topology(topology).example) | {"topology": topology}))
 
 
-def diagnose(design: Design, faults: dict[str, float], seed: int = 1, nanovna: bool = False) -> Compared:
+def diagnose(design: Design, faults: dict[str, float], seed: int = 1, nanovna: bool = False) -> Comparison:
     """Simulate a measurement of the design with these faults, and run `compare` on it.
 
     A NanoVNA measures only S11 and S21.
     """
-    frequency, s = as_made(design, faults)
-    s = on_the_bench(frequency, s, reflection=0.03, seed=seed) * (np.array([[1, 0], [1, 0]]) if nanovna else 1)
+    frequency, s = simulate_faulty_filter(design, faults)
+    s = add_bench_errors(frequency, s, reflection=0.03, seed=seed) * (np.array([[1, 0], [1, 0]]) if nanovna else 1)
     with tempfile.TemporaryDirectory() as scratch:
-        return cadgen.compare(bare_folder(design, Path(scratch, "build")), saved(Path(scratch, "m.s2p"), frequency, s))
+        return cadgen.compare(
+            write_bare_folder(design, Path(scratch, "build")), save_touchstone(Path(scratch, "m.s2p"), frequency, s)
+        )
 
 
 def _full_wave_frequency(design: Design, er: float, etch: float) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 import cadgen
 from benchmarks.sample import label, specs
 from cadgen.design.figures import response_figures
-from cadgen.design.microstrip.trust import thickness
+from cadgen.design.microstrip.trust import electrical_thickness
 from cadgen.design.result import Design, Figures
 from cadgen.design.sampling import skirt_band
 from cadgen.fullwave.planar import analyse
@@ -78,7 +78,7 @@ def main(*sample: int) -> None:
         off = errors(design)
         found[keys["topology"]].append((100 * off.center, 100 * off.width, off.loss_db))
         print(
-            f"{label(keys):70} h {thickness(design):.3f}  centre {100 * off.center:+.2f} %  "
+            f"{label(keys):70} h {electrical_thickness(design):.3f}  centre {100 * off.center:+.2f} %  "
             f"width {100 * off.width:+5.1f} %  loss {off.loss_db:+.2f} dB",
             flush=True,
         )

@@ -26,14 +26,14 @@ from OCP.BRepBndLib import BRepBndLib
 import cadgen
 from cadgen.design.result import Design
 from cadgen.housing import step
-from cadgen.housing.metal.air import air, unwired_air
-from cadgen.housing.metal.coils import cut_wire, kinds, printed
+from cadgen.housing.metal.air import air_before_wires, air_solid
+from cadgen.housing.metal.coils import cut_wire, group_helices, printable_meshes
 from cadgen.housing.metal.export import metal_kit
 from cadgen.housing.metal.feeds import feed_wire
 from cadgen.housing.parts import Kit
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.cavity_wire import Wire
+from cadgen.shapes.cavity_wire import WirePath
 from cadgen.shapes.plane import mm
 from cadgen.spec.errors import SpecError
 from tools.pages import publish, table
@@ -132,14 +132,14 @@ def buried_helices(kit: Kit, cavity: Cavity) -> Iterator[str]:
 
     The groove follows the wire and is wider, so it should remove about half the wire's volume.
     """
-    for numbers, (helix, _) in kinds(cavity).items():
+    for numbers, (helix, _) in group_helices(cavity).items():
         if former := helix.former:
             plain = math.pi / 4 * (mm(former.outer) ** 2 - mm(former.inner) ** 2) * mm(former.height)
             if not 0.45 < (plain - kit.part(f"former-{numbers}").solid.Volume(1e-5)) / _wire_volume(helix.wire) < 0.65:
                 yield f"helix-{numbers} lies in its former"
 
 
-def _wire_volume(wire: Wire) -> float:
+def _wire_volume(wire: WirePath) -> float:
     """Return the wire's length times its cross-section, in mm³."""
     return math.pi / 4 * mm(wire.diameter) ** 2 * mm(wire.length)
 
@@ -149,7 +149,7 @@ def intrusions(kit: Kit, cavity: Cavity) -> Iterator[str]:
 
     Formers, trimmers and the inside of a bend belong there.
     """
-    inside = unwired_air(cavity)
+    inside = air_before_wires(cavity)
     for part in kit.parts:
         if part.triangles is None and part.role != "trimmer":
             bends = sum(math.dist(*bend) for bend in part.flat.bends) if part.flat else 0.0
@@ -169,7 +169,7 @@ def wire_errors(kit: Kit, cavity: Cavity) -> Iterator[float]:
     """Yield the relative error of each wire's volume as read back from STEP, against its length times its
     cross-section.
     """
-    wires = {f"helix-{numbers}": cut_wire(cavity, helix) for numbers, (helix, _) in kinds(cavity).items()}
+    wires = {f"helix-{numbers}": cut_wire(cavity, helix) for numbers, (helix, _) in group_helices(cavity).items()}
     wires |= {
         f"{feed.kind}-{end}": feed_wire(cavity, feed) for end, feed in zip(("in", "out"), cavity.feeds, strict=True)
     }
@@ -199,11 +199,11 @@ def lacks_a_wire(cavity: Cavity, inside: cq.Shape) -> bool:
 def faults(design: Design) -> tuple[list[str], float]:
     """Return what is wrong with the design's solids, and the largest relative error of a wire's volume."""
     cavity, kit = design.shape, metal_kit(design)
-    inside, worst = air(cavity), max(map(abs, wire_errors(kit, cavity)))
+    inside, worst = air_solid(cavity), max(map(abs, wire_errors(kit, cavity)))
     found = [f"{part.name} is not one valid solid" for part in kit.parts if not is_sound(part.solid)]
     found += ["air.step is not one valid solid"] * (not is_sound(read_back(inside)))
     found += ["a wire is missing from air.step"] * lacks_a_wire(cavity, inside)
-    found += [f"{name}.stl is open" for name, triangles in printed(cavity).items() if not is_closed(triangles)]
+    found += [f"{name}.stl is open" for name, triangles in printable_meshes(cavity).items() if not is_closed(triangles)]
     found += [f"a wire's volume is off by {worst:.1%}"] * (worst > 0.01)
     return [*found, *overlaps(kit), *buried_helices(kit, cavity), *intrusions(kit, cavity)], worst
 

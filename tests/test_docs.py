@@ -9,7 +9,7 @@ import pytest
 import typer
 
 import cadgen
-from cadgen.cli.main import app_for
+from cadgen.cli.main import make_app
 from cadgen.topologies.registry import topologies
 from tools import reference
 from tools.pages import DOCS, PICTURES, ROOT, code_blocks, read_block, write_block
@@ -104,7 +104,7 @@ def test_the_quick_commands_run_and_the_others_have_valid_arguments(cli, checkou
             ran = cli(name, *arguments)
             assert ran.status == 0, ran.out + ran.err
         else:
-            typer.main.get_command(app_for(name)).commands[name].make_context(name, arguments)
+            typer.main.get_command(make_app(name)).commands[name].make_context(name, arguments)
 
 
 def test_the_tutorial_builds_checks_and_compares(cli, checkout, kicad):

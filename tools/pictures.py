@@ -23,7 +23,7 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageOps
 
 import cadgen
-from benchmarks.simulated_bench import as_made, on_the_bench, saved
+from benchmarks.simulated_bench import add_bench_errors, save_touchstone, simulate_faulty_filter
 from cadgen.board.export import write_board
 from cadgen.housing.export import write_housing
 from cadgen.report.plot import plain_style, png_of
@@ -115,8 +115,8 @@ def draw_tutorial(scratch: Path) -> None:
     save("tutorial-response", response, (900, 900))
     save("tutorial-build", side_by_side(hardware), (1000, 480))
     save("tutorial-drawing", render_pdf(built.path / "housing" / "drawing.pdf", dpi=90, page=2), (1000, 1000), 16)
-    frequency, s = as_made(built.design, TUTORIAL_ERRORS)
-    cadgen.compare(built.path, saved(scratch / "measured.s2p", frequency, on_the_bench(frequency, s)))
+    frequency, s = simulate_faulty_filter(built.design, TUTORIAL_ERRORS)
+    cadgen.compare(built.path, save_touchstone(scratch / "measured.s2p", frequency, add_bench_errors(frequency, s)))
     save("tutorial-measured", Image.open(built.path / "adsb.measured.png"), (900, 900))
 
 

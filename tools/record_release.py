@@ -19,7 +19,7 @@ import typer
 from pydantic import BaseModel
 
 import cadgen
-from cadgen.cli.main import COMMANDS, app_for
+from cadgen.cli.main import COMMANDS, make_app
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.layout import Layout
 from cadgen.spec import presets
@@ -46,7 +46,7 @@ def public_names() -> set[str]:
             for place, (argument, kind) in enumerate(inspect.signature(found).parameters.items()):
                 names.add(f"python {name}({argument})" + ("" if kind.kind is kind.KEYWORD_ONLY else f" at {place}"))
     for name in COMMANDS:
-        root: Any = typer.main.get_command(app_for(name))
+        root: Any = typer.main.get_command(make_app(name))
         names.update(f"flag {flag}" for flag in _flags(root.commands[name], name))
     names.update(f"topology {each.name}" for each in topologies())
     for table in (presets.substrates, presets.fabs, presets.finishes, connectors):
@@ -74,7 +74,7 @@ def measures(shape: Any) -> dict[str, Any]:
             "feeds": in_mm([(*feed.wire.start, *feed.wire.end, feed.wire.length) for feed in shape.feeds]),
         }
     totals: dict[str, float] = {}
-    for part in (part for part in shape.wired().parts if part.element):
+    for part in (part for part in shape.with_tracks_as_parts().parts if part.element):
         totals[part.element] = totals.get(part.element, 0.0) + part.value
     return {"elements": {name: [shape.part(name).kind, float(f"{value:.6g}")] for name, value in totals.items()}}
 

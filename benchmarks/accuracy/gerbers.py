@@ -14,7 +14,7 @@ from gerbonara import ExcellonFile, GerberFile, graphic_primitives
 from gerbonara.utils import MM as IN_MM
 from shapely import affinity
 
-from cadgen.shapes.layout import Layout, Via
+from cadgen.shapes.layout import GroundVia, Layout
 from cadgen.spec.constants import MM
 
 FRINGE = 0.02 * MM  # the top ground may reach this far into the window
@@ -36,7 +36,7 @@ def exported_layout(folder: Path, stem: str, like: Layout) -> Layout:
     pieces = [piece for piece in shapely.get_parts(copper) if piece.intersects(window.buffer(-FRINGE))]
     if any(piece.interiors for piece in pieces):
         raise ValueError(f"the copper of {folder} has a hole")
-    vias = [Via(x=hole.x * MM, y=hole.y * MM, drill=hole.tool.diameter * MM) for hole in holes]
+    vias = [GroundVia(x=hole.x * MM, y=hole.y * MM, drill=hole.tool.diameter * MM) for hole in holes]
     return replace(
         like,
         copper=tuple(tuple(piece.exterior.coords[:-1]) for piece in pieces),

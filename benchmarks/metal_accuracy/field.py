@@ -17,7 +17,7 @@ from benchmarks.metal_accuracy.cases import HELICES, REFINED, RODS, SPURIOUS, TH
 from cadgen import Spec
 from cadgen.fullwave.cavity import Solution, solve
 from cadgen.models.metal import network
-from cadgen.shapes.cavity import Cavity, Correction
+from cadgen.shapes.cavity import Cavity, FieldCorrection
 from cadgen.workflows.solvers.cavity import analyse_cavity, refine
 from tools.pages import bold_if, signed
 
@@ -50,7 +50,7 @@ def worst_cell(errors: Collection[float], target: float = math.inf) -> str:
     return bold_if(abs(percent) > target, signed(percent, 1)) if len(errors) else ""
 
 
-def error_cells(correction: Correction, targets: Targets) -> list[str]:
+def error_cells(correction: FieldCorrection, targets: Targets) -> list[str]:
     """Format the fast model's errors of resonance, coupling and external Q, given the factors that correct it to 3D
     analysis.
     """
@@ -63,12 +63,12 @@ def best_mesh(name: str) -> tuple[float, int]:
     return (0.7, 3) if name in RODS else (1.0, 3 if name in THIRD_ORDER else 2)
 
 
-def correction_from_3d(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2) -> Correction:
+def correction_from_3d(folder: Path, shape: Cavity, fineness: float = 1.0, order: int = 2) -> FieldCorrection:
     """Return the factors that correct the fast model of `shape` to 3D analysis on this mesh."""
     return analyse_cavity(shape, 50.0, fineness, solver=partial(solve_cached, folder, order=order)).correction
 
 
-def difference_cells(first: Correction, second: Correction, targets: Targets = NO_TARGETS) -> list[str]:
+def difference_cells(first: FieldCorrection, second: FieldCorrection, targets: Targets = NO_TARGETS) -> list[str]:
     """Format how far the first correction differs from the second in resonance, coupling and external Q."""
     figures = zip(vars(first).values(), vars(second).values(), targets, strict=True)
     return [worst_cell(np.divide(ours, theirs) - 1, target) for ours, theirs, target in figures]

@@ -81,7 +81,7 @@ FILTERS = {
 }
 
 
-def modelled(built: BuiltFilter) -> tuple[float | None, float | None, float]:
+def model_figures(built: BuiltFilter) -> tuple[float | None, float | None, float]:
     """Return what the model gives for the built filter: the width from its spacings (MHz), its middle capacitor (pF),
     and its least loss with ideal joints (dB).
     """
@@ -118,7 +118,7 @@ def rows() -> Iterator[list[str]]:
         return f"{theirs:g}, " + bold_if(abs(percent) > TABLE_PRECISION, f"{ours:.3g} ({signed(percent, 0)} %)")
 
     for name, built in FILTERS.items():
-        width, capacitor, loss = modelled(built)
+        width, capacitor, loss = model_figures(built)
         losses = ["", ""]
         if built.loss:
             ratio = built.loss / loss

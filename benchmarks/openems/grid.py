@@ -11,7 +11,7 @@ import shapely
 
 from benchmarks.openems.inset import edge_inset
 from benchmarks.openems.lines import CellSizes, Edge, Reals, axis_lines, height_lines
-from cadgen.shapes.layout import Layout, Port, Via
+from cadgen.shapes.layout import GroundVia, Layout, Port
 
 Bounds = tuple[float, float, float, float]  # least x and y, greatest x and y
 OPEN_ROOM = 14  # substrate heights from the copper to an absorbing boundary
@@ -170,7 +170,7 @@ def _slanted_spans(rings: list[Reals], axis: int, cell: float) -> Iterator[tuple
                 yield min(a[axis], b[axis]), max(a[axis], b[axis])
 
 
-def _post_edges(via: Via, axis: int) -> list[Edge]:
+def _post_edges(via: GroundVia, axis: int) -> list[Edge]:
     """Return the two edges across `axis` of the square post that stands in for a round via."""
     centre, half_side = (via.x, via.y)[axis], via.drill / 4 / SQUARE_RADIUS
     weight = 30 * via.drill  # a via's size counts for far more than a copper edge of its length

@@ -9,7 +9,7 @@ from typing import Literal
 from shapely import Geometry, LineString, Polygon
 
 from cadgen.board.geometry import ARC_STEPS, polygons, union
-from cadgen.board.pcb import Fill, FootprintPad, Line, Pcb
+from cadgen.board.pcb import Fill, FootprintPad, Pcb, PcbLine
 from cadgen.shapes.plane import Point
 
 EDGE_WIDTH = 0.05
@@ -34,14 +34,14 @@ class Drill:
     via: bool = False
 
 
-Mark = Flash | Line | Fill
+Mark = Flash | PcbLine | Fill
 
 
 def layer_marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
     """Yield every flash, line and filled area on a layer, in the board's coordinates."""
     if layer == "Edge.Cuts":
         for ring in (pcb.outline.exterior, *pcb.outline.interiors):
-            yield Line(layer, tuple(ring.coords), EDGE_WIDTH)
+            yield PcbLine(layer, tuple(ring.coords), EDGE_WIDTH)
     yield from (Fill(layer, pour.area) for pour in pcb.pours if pour.layer == layer)
     yield from (fill for fill in pcb.fills if fill.layer == layer)
     yield from (line for line in pcb.lines if line.layer == layer)
@@ -50,7 +50,7 @@ def layer_marks(pcb: Pcb, layer: str) -> Iterator[Mark]:
         yield from (Fill(layer, component.area_on_board(fill.area)) for fill in footprint.fills if fill.layer == layer)
         for line in footprint.lines:
             if line.layer == layer:
-                yield Line(layer, tuple(map(component.point, line.points)), line.width)
+                yield PcbLine(layer, tuple(map(component.point, line.points)), line.width)
     for pad, _ in pcb.pads():
         if pad.lies_on(layer) and (pad.plated or not layer.endswith(".Cu")):
             yield Fill(layer, pad.outline) if pad.outline else Flash(pad, "ComponentPad" if pad.drill else "SMDPad")
@@ -67,7 +67,7 @@ def drills(pcb: Pcb) -> list[Drill]:
 
 def area_of(mark: Mark) -> Geometry:
     """Return the area that a flash, a line or a fill covers."""
-    if isinstance(mark, Line):
+    if isinstance(mark, PcbLine):
         return LineString(mark.points).buffer(mark.width / 2, quad_segs=ARC_STEPS)
     return mark.pad.area if isinstance(mark, Flash) else mark.area
 

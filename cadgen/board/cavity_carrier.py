@@ -20,7 +20,7 @@ from cadgen.board.schematic import STEP, NetLabel, Schematic, SymbolInstance
 from cadgen.design.metal.carrier import pad_for
 from cadgen.design.result import Design
 from cadgen.shapes.cavity_walls import grounded_ends
-from cadgen.shapes.cavity_wire import Spot, Wire
+from cadgen.shapes.cavity_wire import Point3D, WirePath
 
 PAD_GAP = 0.3  # mm from a feed's pad to the ground pour
 
@@ -48,7 +48,7 @@ def _filter_component(design: Design, about: str) -> Component:
     plan, length, half = design.board, mm(cavity.box.length), mm(cavity.box.width) / 2
     assert plan is not None
 
-    def wire_pad(number: str, spot: Spot, wire: Wire) -> FootprintPad:
+    def wire_pad(number: str, spot: Point3D, wire: WirePath) -> FootprintPad:
         """Return the through-hole pad that takes a wire's end."""
         drill, size = map(mm, pad_for(design.spec, wire.diameter))
         return FootprintPad(

@@ -11,7 +11,7 @@ from cadgen.board.gerber import fab_files, make_zip
 from cadgen.board.kicad.project import project_files
 from cadgen.board.ordering import board_bom_line, ordering_notes, part_bom_lines, placement_csv
 from cadgen.board.pcb import Pcb
-from cadgen.board.picture import picture
+from cadgen.board.picture import render_board
 from cadgen.board.planar import describe_planar
 from cadgen.board.schematic import Schematic
 from cadgen.design.exported import Exported, Picture
@@ -28,7 +28,7 @@ BUILDERS: Mapping[type, Callable[[Design], tuple[Pcb, Schematic] | None]] = {
 """The function that describes the board, for each type of shape."""
 
 
-def describe(design: Design) -> tuple[Pcb, Schematic] | None:
+def describe_board(design: Design) -> tuple[Pcb, Schematic] | None:
     """Return the design's board and schematic, or None if it has no board."""
     return BUILDERS[type(design.shape)](design)
 
@@ -38,7 +38,7 @@ def write_board(design: Design, folder: Path) -> Exported:
 
     Return what the board adds to the report and to the bill of materials.
     """
-    described = describe(design)
+    described = describe_board(design)
     if described is None:
         return Exported()
     pcb, schematic = described
@@ -46,7 +46,7 @@ def write_board(design: Design, folder: Path) -> Exported:
     archive = archive_name(design.stem)
     return Exported(
         bom=(board_bom_line(pcb, archive), *part_bom_lines(schematic)),
-        pictures=(Picture(title="The board from above", png=picture(pcb)),),
+        pictures=(Picture(title="The board from above", png=render_board(pcb)),),
         sections=(ordering_notes(pcb, archive, printed=isinstance(design.shape, Layout)),),
     )
 

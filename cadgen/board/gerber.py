@@ -18,7 +18,7 @@ from gerber_writer import Circle, DataLayer, Path, Rectangle
 import cadgen
 from cadgen.board.artwork import Drill, Flash, Mark, drills, layer_marks
 from cadgen.board.geometry import contours, mm
-from cadgen.board.pcb import Line, Pcb
+from cadgen.board.pcb import Pcb, PcbLine
 from cadgen.board.stack import finish_name, stack_layers
 from cadgen.shapes.plane import Point
 
@@ -96,7 +96,7 @@ def _gerber_text(drawn: Iterable[Mark], function: str) -> str:
             kind = mark.function.replace("SMDPad", "SMDPad,CuDef") if copper else ""
             master = Circle(width, kind) if mark.pad.shape == "circle" else Rectangle(width, height, kind)
             layer.add_pad(master, _snap_to_grid(mark.pad.at))
-        elif isinstance(mark, Line):
+        elif isinstance(mark, PcbLine):
             layer.add_traces_path(_gerber_path(mark.points), round(mark.width, 6), role)
         else:
             for contour in contours(mark.area):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cadgen.board.kicad.sexp import Node, child, children, loads, point_of
-from cadgen.board.pcb import PARTS_LIBRARY, Footprint, FootprintPad, Line
+from cadgen.board.pcb import PARTS_LIBRARY, Footprint, FootprintPad, PcbLine
 
 
 def library_folder() -> Path:
@@ -45,6 +45,6 @@ def _read_pad(node: Node) -> FootprintPad:
     )
 
 
-def _read_line(node: Node) -> Line:
+def _read_line(node: Node) -> PcbLine:
     ends = point_of(child(node, "start")), point_of(child(node, "end"))
-    return Line(child(node, "layer")[0], ends, float(child(node, "stroke", "width")[0]))
+    return PcbLine(child(node, "layer")[0], ends, float(child(node, "stroke", "width")[0]))

@@ -46,7 +46,7 @@ _MOUSE_BITES = Footprint(
 )
 
 
-def panel(boards: Sequence[tuple[Pcb, str]]) -> Pcb:
+def panelize(boards: Sequence[tuple[Pcb, str]]) -> Pcb:
     """Return a panel of the boards, in rows from the top left, each with its caption below it.
 
     The panel is made on the first board's laminate.

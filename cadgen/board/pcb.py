@@ -57,7 +57,7 @@ class Fill:
 
 
 @dataclass(frozen=True)
-class Line:
+class PcbLine:
     """A polyline on one layer: a track or a drawn line."""
 
     layer: str
@@ -66,10 +66,10 @@ class Line:
     net: str = ""  # a line on a net is a track
 
 
-def outline_lines(layer: str, area: Geometry, width: float) -> tuple[Line, ...]:
+def outline_lines(layer: str, area: Geometry, width: float) -> tuple[PcbLine, ...]:
     """Return lines along every edge of an area."""
     rings = (ring for piece in polygons(area) for ring in (piece.exterior, *piece.interiors))
-    return tuple(Line(layer, tuple(ring.coords), width) for ring in rings)
+    return tuple(PcbLine(layer, tuple(ring.coords), width) for ring in rings)
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class Footprint:
     library: str = PARTS_LIBRARY
     pads: tuple[FootprintPad, ...] = ()
     fills: tuple[Fill, ...] = ()
-    lines: tuple[Line, ...] = ()
+    lines: tuple[PcbLine, ...] = ()
     keep_outs: tuple[KeepOut, ...] = ()
     notes: tuple[tuple[Point, str], ...] = ()  # for whoever edits the board; they are not printed on it
     ties: tuple[tuple[str, ...], ...] = ()  # groups of pads whose nets the footprint's copper joins
@@ -160,7 +160,7 @@ class Pcb:
     outline: Polygon  # its holes are cut-outs
     components: tuple[Component, ...] = ()
     fills: tuple[Fill, ...] = ()
-    lines: tuple[Line, ...] = ()
+    lines: tuple[PcbLine, ...] = ()
     vias: tuple[PcbVia, ...] = ()
     pours: tuple[Pour, ...] = ()
     keep_outs: tuple[KeepOut, ...] = ()

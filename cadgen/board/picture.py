@@ -23,7 +23,7 @@ FINISHES = {"enig": "#d4af47", "osp": "#c9804f"}
 SILVERY = "#9aa0a8"
 
 
-def picture(pcb: Pcb, side: str = "F") -> bytes:
+def render_board(pcb: Pcb, side: str = "F") -> bytes:
     """Return a PNG of the top ("F"), or of the underside ("B") as it looks when the board is turned over."""
     x0, y0, x1, y1 = pcb.outline.buffer(MARGIN).bounds
     scale = LONG_SIDE / max(x1 - x0, y1 - y0)

@@ -19,7 +19,7 @@ from cadgen.board.frame import fence_setback
 from cadgen.board.geometry import corners, mm_box, mm_point, polygons, split_at_holes, union
 from cadgen.board.kicad.reading import BoardFile, CopperItem, read_board
 from cadgen.board.pcb import TOP
-from cadgen.shapes.layout import Chip, Layout, Port, Via
+from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec import units
 from cadgen.spec.constants import MM
@@ -54,7 +54,7 @@ def read_layout(board_file: str | os.PathLike[str], like: Layout) -> Layout:
         copper=tuple(tuple(map(_to_metres, corners(piece.exterior))) for piece in split_at_holes(copper)),
         window=_bounds_in_metres(window),
         ports=tuple(_find_port(port, drawn, window, key) for port in like.ports),
-        vias=tuple(Via(x=x * MM, y=y * MM, drill=drill * MM) for (x, y), drill in holes),
+        vias=tuple(GroundVia(x=x * MM, y=y * MM, drill=drill * MM) for (x, y), drill in holes),
         chips=tuple(_read_chips(board, like, window, key)),
         traces=(),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from cadgen.board.geometry import mm
 from cadgen.board.pcb import BOTTOM, TOP
-from cadgen.shapes.stackup import Mask
+from cadgen.shapes.stackup import SolderMask
 from cadgen.spec.board import Board
 from cadgen.spec.constants import UM
 from cadgen.spec.presets import read_presets, substrates
@@ -59,7 +59,7 @@ def laminate_name(board: Board) -> str:
 
 def stack_layers(board: Board) -> list[StackLayer]:
     """Return the board's layers from top to bottom."""
-    laminate, material, mask = board.laminate, laminate_name(board), Mask()
+    laminate, material, mask = board.laminate, laminate_name(board), SolderMask()
 
     def dielectric(number: int, kind: str, thickness: float) -> StackLayer:
         return StackLayer(f"dielectric {number}", kind, mm(thickness), material, laminate.er, laminate.tan_delta)

@@ -30,7 +30,7 @@ _TABLE_FLAGS = {"substrate": "board.substrate"}  # keys inside a table that have
 
 
 @dataclass(frozen=True)
-class Given:
+class SpecArguments:
     """The SPEC argument and the flags before validation, for a command that does not work on exactly one spec."""
 
     keys: dict[str, Any]  # the spec file's keys, or only the topology, or nothing
@@ -52,8 +52,8 @@ def takes_spec(command: Command) -> Command:
 
     def run_with_flags(source: str | None, settings: list[str] | None, **values: Any) -> int:
         typed = {key: value for name, key in keys.items() if (value := values.pop(name)) not in (None, [])}
-        given = Given(_read_spec_argument(source), dict(map(setting, settings or ())) | typed)
-        return command(given if first.annotation is Given else given.spec(), **values)
+        given = SpecArguments(_read_spec_argument(source), dict(map(parse_setting, settings or ())) | typed)
+        return command(given if first.annotation is SpecArguments else given.spec(), **values)
 
     def keyword_parameter(name: str, annotation: Any) -> inspect.Parameter:
         return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
@@ -88,7 +88,7 @@ def _flag_annotation(name: str, key: str) -> Any:
     return Annotated[str | None, typer.Option(f"--{dashed}", metavar="VALUE", help=text.replace("`", ""))]
 
 
-def setting(text: str) -> tuple[str, Any]:
+def parse_setting(text: str) -> tuple[str, Any]:
     """Parse KEY=VALUE into the key and its value, or None if the value is empty, which unsets the key.
 
     The value stays text, unless it is quoted, a TOML list or a TOML table.

@@ -63,7 +63,7 @@ def _root(
     """
 
 
-def app_for(wanted: str) -> typer.Typer:
+def make_app(wanted: str) -> typer.Typer:
     """Return a typer app with only the subcommand `wanted`, or with a stub of each one if `wanted` is an option."""
     app = typer.Typer(
         add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
@@ -87,7 +87,7 @@ def _dispatch(arguments: list[str]) -> int:
     """Run the subcommand and return its exit status. Errors of usage, files and memory are raised as SpecError."""
     if arguments[0] == "--json" and arguments[1:]:
         arguments = [*arguments[1:], "--json"]
-    command = typer.main.get_command(app_for(arguments[0]))
+    command = typer.main.get_command(make_app(arguments[0]))
     try:
         with command.make_context("cadgen", join_split_values(arguments)) as context:
             return command.invoke(context) or output.DONE

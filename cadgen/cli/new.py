@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from cadgen.cli import output
-from cadgen.workflows.catalogue import starter
+from cadgen.workflows.catalogue import starter_spec
 
 
 def command(
@@ -13,7 +13,7 @@ def command(
     as_json: output.Json = False,
 ) -> int:
     """Print a commented spec to start from: cadgen new hairpin > my-filter.toml"""
-    text = starter(topology)
+    text = starter_spec(topology)
     if as_json:
         output.print_json({"toml": text})
     else:

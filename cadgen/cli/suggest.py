@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cadgen.cli import output
-from cadgen.cli.flags import Given, takes_spec
+from cadgen.cli.flags import SpecArguments, takes_spec
 from cadgen.cli.options import Jobs, Plot
 from cadgen.spec.overrides import apply_changes
 from cadgen.workflows.suggest import suggest
@@ -20,7 +20,7 @@ _LEAST_GROUP = 3  # so many laminates that are ruled out for one reason share a 
 
 @takes_spec
 def command(
-    given: Given,
+    given: SpecArguments,
     kind: Annotated[str | None, typer.Option("--kind", metavar="KIND", help=_KIND_HELP)] = None,
     max_size: Annotated[str | None, typer.Option("--max-size", metavar="SIZE", help=_SIZE_HELP)] = None,
     plot: Plot = None,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cadgen.cli import output
-from cadgen.cli.flags import Given, setting, takes_spec
+from cadgen.cli.flags import SpecArguments, parse_setting, takes_spec
 from cadgen.cli.options import Jobs
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.sweep import TABLE, sweep
@@ -25,7 +25,7 @@ _VERDICT_PHRASES = {
 
 @takes_spec
 def command(
-    given: Given,
+    given: SpecArguments,
     vary: Annotated[list[str] | None, typer.Option("--vary", metavar="KEY=VALUES", help=_VARY_HELP)] = None,
     directory: Annotated[
         Path | None,
@@ -43,7 +43,7 @@ def command(
     """Design a grid of variants, and write sweep.csv and sweep.png. Run it again to go on after an interruption."""
     axes = _parse_axes(vary or [])
     if "topology" in axes:
-        given = Given(given.keys, given.changes | {"topology": values_of("topology", axes["topology"])[0]})
+        given = SpecArguments(given.keys, given.changes | {"topology": values_of("topology", axes["topology"])[0]})
     with output.progress() as tell:
         swept = sweep(
             given.spec(), axes, directory, build=build, panel=panel, jobs=jobs, scheduler=scheduler, force=force,
@@ -81,7 +81,7 @@ def _parse_axes(texts: list[str]) -> dict[str, Any]:
     axes: dict[str, Any] = {}
     for text in texts:
         try:
-            key, values = setting(text)
+            key, values = parse_setting(text)
         except SpecError:
             raise SpecError("--vary", f"{text[:60]!r} is not KEY=VALUES", "write it like --vary order=3,5") from None
         key = {"substrate": "board.substrate"}.get(key, key.replace("-", "_"))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cadgen.shapes.plan import BoardPlan, Placed
+from cadgen.shapes.plan import BoardPlan, PartEnvelope
 from cadgen.shapes.plane import Rect
 from cadgen.spec.connectors import connector_for, connectors
 from cadgen.spec.constants import C0, MM
@@ -60,7 +60,7 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
     return spec.updated({"housing.style": style, "housing.material": material, "board.connector": connector})
 
 
-def require_headroom(lid: float | None, parts: Sequence[Placed]) -> None:
+def require_headroom(lid: float | None, parts: Sequence[PartEnvelope]) -> None:
     """Refuse a lid that is too low for the tallest part."""
     tallest = max(parts, key=lambda part: part.height, default=None)
     if lid is not None and tallest and tallest.height + HEADROOM > lid + 1e-9:

@@ -78,7 +78,7 @@ class PrototypeError:
         return self.target.frequency(self.omega)
 
     @cached_property
-    def _wanted(self) -> tuple[Complexes, Reals]:
+    def _prototype_and_weights(self) -> tuple[Complexes, Reals]:
         """Return the prototype's S11 / S21, and the weight of each sample."""
         s = with_match_reserve(self.target).prototype.s(self.omega)
         wanted = s[:, 0, 0] / s[:, 1, 0]
@@ -89,7 +89,7 @@ class PrototypeError:
 
         Samples that were far out in the response at the `start` of a fit count for less, or they would rule the fit.
         """
-        wanted, weight = self._wanted
+        wanted, weight = self._prototype_and_weights
         if start is not None:
             weight = np.minimum(weight, FAR_OUT * np.abs(start[:, 1, 0] / start[:, 0, 0]))
         got, wanted = weight * s[:, 0, 0] / s[:, 1, 0], weight * wanted

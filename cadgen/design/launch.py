@@ -12,7 +12,7 @@ import numpy as np
 from cadgen.design.enclosure import TUNNEL_HEIGHT
 from cadgen.models.cross_section import solve
 from cadgen.shapes.layout import Port
-from cadgen.shapes.plan import BoardPlan, Launch, Station
+from cadgen.shapes.plan import BoardPlan, Launch, LaunchSection
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.connectors import Connector, connector_for
 from cadgen.spec.constants import C0, ETA0, MM
@@ -97,11 +97,11 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
     taper = _round_to_grid(min(max(abs(port.width - width), 0.5 * MM), 2 * MM))
     step = _round_to_grid(min(max(abs(pad_width - width) / 2, 0.2 * MM), 1 * MM))
     stations = (
-        Station(0.0, port.width, max(gap, _round_to_grid(min(stackup.height, 1 * MM)))),
-        Station(taper, width, gap),
-        Station(length - pad_length - step, width, gap),
-        Station(length - pad_length, pad_width, pad_gap),
-        Station(length, pad_width, pad_gap),
+        LaunchSection(0.0, port.width, max(gap, _round_to_grid(min(stackup.height, 1 * MM)))),
+        LaunchSection(taper, width, gap),
+        LaunchSection(length - pad_length - step, width, gap),
+        LaunchSection(length - pad_length, pad_width, pad_gap),
+        LaunchSection(length, pad_width, pad_gap),
     )
     opening = max(station.width + 2 * station.gap for station in stations) + 2 * TUNNEL_PLAY
     return Launch(

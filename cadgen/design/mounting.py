@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from cadgen.design.enclosure import RELIEF_WIDTH, housing_size, leakage_db, require_headroom, resolve_housing
 from cadgen.design.launch import launch_return_loss, size_launch
 from cadgen.shapes.layout import Port
-from cadgen.shapes.plan import BoardPlan, Hole, Placed
+from cadgen.shapes.plan import BoardPlan, Hole, PartEnvelope
 from cadgen.shapes.plane import Point, Rect
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.connectors import connector_for
@@ -44,7 +44,7 @@ def plan_board(
     stackup: Stackup,
     top_frequency: float,
     partitions: tuple[Rect, ...] = (),
-    parts: tuple[Placed, ...] = (),
+    parts: tuple[PartEnvelope, ...] = (),
 ) -> BoardPlan:
     """Return the board around a filter's window, for a resolved spec.
 

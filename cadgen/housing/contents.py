@@ -13,7 +13,7 @@ from cadgen.housing.jacks import jack_part
 from cadgen.housing.parts import MechanicalPart, Paint
 from cadgen.housing.solids import box, cylinder, pocket_solid, subtract
 from cadgen.shapes.layout import Layout
-from cadgen.shapes.plan import BoardPlan, Launch, Placed
+from cadgen.shapes.plan import BoardPlan, Launch, PartEnvelope
 from cadgen.shapes.plane import Outline, Rect, mm, mm_rect
 from cadgen.spec.connectors import Connector, connector_for
 from cadgen.spec.model import Spec
@@ -32,7 +32,7 @@ class Contents:
 
     spec: Spec
     plan: BoardPlan
-    placed: tuple[Placed, ...] = ()
+    placed: tuple[PartEnvelope, ...] = ()
     copper: tuple[Outline, ...] = ()
 
     @staticmethod
@@ -41,7 +41,7 @@ class Contents:
         if not isinstance(layout := design.shape, Layout):
             return Contents(design.spec, plan, plan.parts)
         chips = (
-            Placed(ref=chip.ref, body=chip.body, height=chip.body_height, trimmed=chip.trim is not None)
+            PartEnvelope(ref=chip.ref, body=chip.body, height=chip.body_height, trimmed=chip.trim is not None)
             for chip in layout.chips
         )
         by_ref = {part.ref: part for part in (*plan.parts, *chips)}
@@ -54,11 +54,11 @@ class Contents:
         return connector_for(self.spec.board.connector or "none", self.plan.thickness)
 
     @property
-    def trimmers(self) -> list[Placed]:
+    def trimmers(self) -> list[PartEnvelope]:
         return [part for part in self.placed if part.trimmed]
 
     @property
-    def parts_under_holes(self) -> list[Placed]:
+    def parts_under_holes(self) -> list[PartEnvelope]:
         """The parts that need a hole in the lid above them, for a trimming tool or for wires."""
         return [part for part in self.placed if part.trimmed or part.cabled]
 

@@ -113,7 +113,7 @@ def solve(
     )
 
 
-def single(stackup: Stackup, width: float) -> tuple[float, float]:
+def static_line_constants(stackup: Stackup, width: float) -> tuple[float, float]:
     """Return the static impedance (ohm) and effective permittivity of one strip of this width (m)."""
     section = solve(stackup, ((0.0, width),))
     loaded, air = float(section.capacitance[0, 0]), float(section.air_capacitance[0, 0])
@@ -126,7 +126,7 @@ def width_for(stackup: Stackup, impedance: float) -> float:
     low, high = NARROWEST * stackup.height, WIDEST * stackup.height
     width, slope, last = 2 * stackup.height, -0.6, None
     for _ in range(40):  # the secant rule on log Z against log W, which is nearly straight
-        got = single(stackup, width)[0]
+        got = static_line_constants(stackup, width)[0]
         miss = math.log(got / impedance)
         if (width == low and miss < 0) or (width == high and miss > 0):
             way_out = f"use {math.floor(got)} ohm or less" if miss < 0 else f"use {math.ceil(got)} ohm or more"

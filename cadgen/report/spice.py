@@ -8,14 +8,14 @@ from dataclasses import replace
 from itertools import combinations
 
 from cadgen.design.result import Design
-from cadgen.shapes.circuit import GROUND, Amplifiers, Block, Integrators, Motional, Part, Windings
+from cadgen.shapes.circuit import GROUND, Amplifiers, Integrators, Motional, Part, SParameterBlock, Windings
 
 _ELEMENT_LETTERS = {"resistor": "R", "capacitor": "C", "inductor": "L"}
 
 
 def netlist(design: Design) -> str:
     """Return a netlist for ngspice's AC analysis. The source is scaled so that the voltage at port 2 equals S21."""
-    circuit = design.circuit.wired()
+    circuit = design.circuit.with_tracks_as_parts()
     source, *loads = circuit.ports
     lines = [f"cadgen {design.spec.topology}: {design.stem}", "", "* The filter: pins in the schematic's order"]
     parts = [part for part in circuit.parts if not part.terminates]
@@ -64,7 +64,7 @@ def _subcircuit_lines(part: Part) -> Iterator[str]:
             yield from _amplifier_lines(reference, inverting, high, device.amplifier, device.amplifier.gain_bandwidth)
             yield from _amplifier_lines(high, summing, band, integrator, device.unity)
             yield from _amplifier_lines(band, reference, low, integrator, device.unity)
-    elif isinstance(device, Block):
+    elif isinstance(device, SParameterBlock):
         yield from _s_parameter_lines(device)
     elif part.kind in ("ic", "header"):
         yield "* carries no signal"
@@ -119,7 +119,7 @@ def _amplifier_lines(plus: int, minus: int, out: int, amplifier: Amplifiers, uni
     yield f"Rout{out} drive{out} {out} {_format_number(amplifier.output_resistance)}"
 
 
-def _s_parameter_lines(block: Block) -> Iterator[str]:
+def _s_parameter_lines(block: SParameterBlock) -> Iterator[str]:
     """Yield a two-port that is given by a table of S-parameters, as controlled sources.
 
     Each port is a source of twice its outgoing wave b behind the reference impedance, so the incoming wave is a = V -

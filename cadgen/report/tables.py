@@ -48,14 +48,14 @@ def checks(report: Report) -> Section:
             "ok" if check["ok"] else "MISSED",
             check["name"],
             f"{check['relation']} {_format_amount(report, check['required'], check['unit'])}",
-            _predicted(report, check),
+            _format_prediction(report, check),
         )
         for check in report["checks"]
     )
     return Section(title="Checks", header=("", "Check", "Required", "Predicted"), rows=rows)
 
 
-def _predicted(report: Report, check: Report) -> str:
+def _format_prediction(report: Report, check: Report) -> str:
     """Format the figure that a check found."""
     if check["got"] is None:
         return "cannot be predicted"

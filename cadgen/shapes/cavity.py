@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,7 @@ class Box:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Screw:
+class TuningScrew:
     """A tuning screw on a resonator's axis, in the wall that faces the open end. It has a lock nut outside."""
 
     diameter: float  # a metric thread; it is modelled as a plain cylinder this wide
@@ -93,7 +93,7 @@ class Rod:
     hanging: bool = False  # it is grounded on the lid, and its screw comes through the floor
     bore: float = 0.0  # the diameter of a flat-bottomed hole in the open end, which the screw enters
     bore_depth: float = 0.0
-    tuner: Screw | Trimmer
+    tuner: TuningScrew | Trimmer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,20 +115,20 @@ class Helix:
     coil: Coil  # from the grounded end up
     diameter: float  # the wire's diameter
     former: Former | None = None  # None if the coil is wound on a mandrel and supports itself
-    tuner: Screw | Trimmer
+    tuner: TuningScrew | Trimmer
 
     @property
     def x(self) -> float:
         return self.coil.x
 
     @property
-    def wire(self) -> Wire:
+    def wire(self) -> WirePath:
         """The whole wire, from the floor to the open end."""
         x, y, z = self.coil.start
-        return Wire(self.diameter, (Straight((x, y, 0.0), (x, y, z)), self.coil))
+        return WirePath(self.diameter, (Straight((x, y, 0.0), (x, y, z)), self.coil))
 
     @property
-    def uncut(self) -> float:
+    def cut_length(self) -> float:
         """The length to cut, rounded up to a centimetre: 2 % extra, plus tails to hold and to pass the floor."""
         return 0.01 * math.ceil((1.02 * self.wire.length + 0.06) / 0.01)
 
@@ -153,14 +153,14 @@ class Feed:
     """
 
     kind: Literal["tap", "loop", "probe"]
-    wire: Wire
+    wire: WirePath
     connector: str  # a key of `panel_connectors()`; a carrier board has its own jacks
     pin: float  # the diameters of the pin and of its bore
     bore: float
     tap: float = 0.0  # its position from the grounded end: metres along a rod, or turns of a helix
 
     @property
-    def inward(self) -> Spot:
+    def inward(self) -> Point3D:
         """The unit vector along which the wire enters the box."""
         first = self.wire.pieces[0]
         x, y, z = ((end - start) / first.length for start, end in zip(first.start, first.end, strict=True))
@@ -168,7 +168,7 @@ class Feed:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Correction:
+class FieldCorrection:
     """The results of a field analysis, as factors on the fast model's values."""
 
     frequencies: tuple[float, ...]  # of each resonator
@@ -188,14 +188,14 @@ class Cavity:
     feeds: tuple[Feed, ...]  # input, output
     frequency: float  # the centre frequency that it is tuned to (Hz)
     joints: float = 1.0  # the fraction of the ideal Q that real joints and surfaces leave; infinite for no loss
-    correction: Correction | None = None
+    correction: FieldCorrection | None = None
 
     @property
     def resonators(self) -> tuple[Rod | Helix, ...]:
         return self.rods or self.helices
 
     @property
-    def size(self) -> Spot:
+    def size(self) -> Point3D:
         """The inside of the box plus its walls, along x, y and z.
 
         `overall_size` adds screws and overhanging plates.
@@ -207,7 +207,7 @@ class Cavity:
         """Return the resonator that a feed couples to."""
         return self.resonators[0 if feed.wire.start[0] < self.box.length / 2 else -1]
 
-    def tip(self, resonator: Rod | Helix) -> Spot:
+    def tip(self, resonator: Rod | Helix) -> Point3D:
         """Return the centre of a resonator's open end."""
         if isinstance(resonator, Helix):
             return resonator.coil.end

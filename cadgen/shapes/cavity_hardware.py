@@ -10,9 +10,9 @@ from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Literal
 
-from cadgen.shapes.cavity import Cavity, Feed, Helix, Metal, Rod, Screw
+from cadgen.shapes.cavity import Cavity, Feed, Helix, Metal, Rod, TuningScrew
 from cadgen.shapes.cavity_walls import tuner_hole
-from cadgen.shapes.cavity_wire import Spot
+from cadgen.shapes.cavity_wire import Point3D
 from cadgen.shapes.fasteners import THREADS, CapScrew, nut_height
 from cadgen.shapes.plane import Point, Rect, mm
 from cadgen.spec.connectors import panel_connectors
@@ -46,9 +46,9 @@ class BoxMeasures:
     def of(cavity: Cavity) -> BoxMeasures:
         return BoxMeasures(**{field.name: mm(getattr(cavity.box, field.name)) for field in fields(BoxMeasures)})
 
-    def outside(self, side: Side) -> tuple[float, Spot, float]:
+    def outside(self, side: Side) -> tuple[float, Point3D, float]:
         """Return the coordinate of a wall's outer face, the unit vector into the box, and the wall's thickness."""
-        faces: dict[Side, tuple[float, Spot, float]] = {
+        faces: dict[Side, tuple[float, Point3D, float]] = {
             "floor": (-self.floor, (0, 0, 1), self.floor),
             "lid": (self.height + self.lid, (0, 0, -1), self.lid),
             "end-in": (-self.end, (1, 0, 0), self.end),
@@ -114,12 +114,12 @@ class TuningScrewMount:
     protrusion: float  # how far the screw stands out of the wall, as tuned
 
 
-def tuning_screw_mount(cavity: Cavity, screw: Screw, wall: float) -> TuningScrewMount:
+def tuning_screw_mount(cavity: Cavity, screw: TuningScrew, wall: float) -> TuningScrewMount:
     """Return the mount of a tuning screw in a wall this thick. Every screw is cut for the longest travel of any."""
     diameter = mm(screw.diameter)
     thin = cavity.box.style in ("sheet", "pcb", "carrier") or wall < LEAST_THREADS * mm(screw.pitch)
     fixed = nut_height(diameter) if thin else 0.0
-    travel = max(mm(each.tuner.deepest) for each in cavity.resonators if isinstance(each.tuner, Screw))
+    travel = max(mm(each.tuner.deepest) for each in cavity.resonators if isinstance(each.tuner, TuningScrew))
     length = math.ceil(travel + wall + fixed + nut_height(diameter, thin=True) + diameter / 2 + 1)
     return TuningScrewMount(
         soldered=thin and takes_solder(cavity.box.metal),
@@ -132,7 +132,7 @@ def tuning_screw_mount(cavity: Cavity, screw: Screw, wall: float) -> TuningScrew
 def tuner_hole_width(cavity: Cavity, resonator: Rod | Helix, wall: float) -> float:
     """Return the width of a tuner's hole in a wall this thick, over the thread if it is tapped."""
     tuner = resonator.tuner
-    if isinstance(tuner, Screw) and not tuning_screw_mount(cavity, tuner, wall).soldered:
+    if isinstance(tuner, TuningScrew) and not tuning_screw_mount(cavity, tuner, wall).soldered:
         return mm(tuner.diameter)
     return mm(tuner_hole(resonator))
 

@@ -8,7 +8,7 @@ from cadgen.shapes.arrays import Reals
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Modes:
+class CavityModes:
     """The lowest resonances of a lossless cavity with open-circuited connectors, one for each resonator.
 
     Near these resonances the impedance matrix of the feeds at the angular frequency w is

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cadgen.shapes.cavity import Cavity, Screw
+from cadgen.shapes.cavity import Cavity, TuningScrew
 from cadgen.shapes.cavity_frames import (
     corner_screw_spots,
     cover_screw,
@@ -29,17 +29,17 @@ from cadgen.shapes.cavity_hardware import (
     tuning_screw_mount,
 )
 from cadgen.shapes.cavity_walls import flat_walls, tuner_hole
-from cadgen.shapes.cavity_wire import Spot
+from cadgen.shapes.cavity_wire import Point3D
 from cadgen.shapes.fasteners import ACROSS_FLATS, across_corners, filed_nut_diameter
 from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
-Extremes = Iterator[Spot]
+Extremes = Iterator[Point3D]
 """Points (mm) that span the bounding box of some parts. A coordinate that does not matter is 0, which is inside it."""
 
 
-def overall_size(cavity: Cavity, board: BoardPlan | None = None) -> Spot:
+def overall_size(cavity: Cavity, board: BoardPlan | None = None) -> Point3D:
     """Return the size (m) along x, y and z of the assembled filter, with its tuning screws as tuned.
 
     The size includes end plates, screw heads, nuts, studs and wire ends, and the carrier `board` if there is one. It
@@ -47,7 +47,7 @@ def overall_size(cavity: Cavity, board: BoardPlan | None = None) -> Spot:
     """
     dims = BoxMeasures.of(cavity)
     half = dims.width / 2 + dims.side
-    points: list[Spot] = [(-dims.end, -half, -dims.floor), (dims.length + dims.end, half, dims.height + dims.lid)]
+    points: list[Point3D] = [(-dims.end, -half, -dims.floor), (dims.length + dims.end, half, dims.height + dims.lid)]
     points += [*_tuner_extremes(cavity), *_ground_joint_extremes(cavity)]
     if board:
         outline = board.outline.moved(-board.window.x0, -board.window.center[1])
@@ -62,7 +62,7 @@ def _tuner_extremes(cavity: Cavity) -> Extremes:
     """Yield the outer end of each tuning screw or trimmer, as wide as its nut or its head."""
     for resonator in cavity.resonators:
         face, inward, wall = BoxMeasures.of(cavity).outside(tuner_side(resonator))
-        if isinstance(screw := resonator.tuner, Screw):
+        if isinstance(screw := resonator.tuner, TuningScrew):
             height, diameter = tuning_screw_mount(cavity, screw, wall).protrusion, mm(screw.diameter)
             filed = filed_nut_diameter(diameter, nut_room(cavity))
             along, across = filed or ACROSS_FLATS[diameter], filed or across_corners(diameter)

@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from cadgen.shapes.cavity import Aperture, Cavity, Feed, Helix, Rod, Screw
-from cadgen.shapes.cavity_wire import Spot, Wire
+from cadgen.shapes.cavity import Aperture, Cavity, Feed, Helix, Rod, TuningScrew
+from cadgen.shapes.cavity_wire import Point3D, WirePath
 from cadgen.shapes.plane import Rect
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.constants import MM
@@ -44,10 +44,12 @@ def drill_for(diameter: float) -> float:
 def tuner_hole(resonator: Rod | Helix) -> float:
     """Return the diameter of the clearance hole for a resonator's tuning screw or trimmer."""
     tuner = resonator.tuner
-    return drill_for(tuner.diameter + 0.2 * MM if isinstance(tuner, Screw) else max(tuner.diameter, PILOT - 0.1 * MM))
+    return drill_for(
+        tuner.diameter + 0.2 * MM if isinstance(tuner, TuningScrew) else max(tuner.diameter, PILOT - 0.1 * MM)
+    )
 
 
-def grounded_ends(cavity: Cavity) -> list[tuple[Spot, Wire]]:
+def grounded_ends(cavity: Cavity) -> list[tuple[Point3D, WirePath]]:
     """Return each point where a helix or a coupling loop meets the floor, with its wire."""
     ends = [(helix.wire.start, helix.wire) for helix in cavity.helices]
     return ends + [(feed.wire.end, feed.wire) for feed in cavity.feeds if feed.kind == "loop"]

@@ -9,15 +9,15 @@ import numpy as np
 
 from cadgen.shapes.arrays import Reals
 
-Spot = tuple[float, float, float]
+Point3D = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
 class Straight:
     """A straight piece of a wire's centre line."""
 
-    start: Spot
-    end: Spot
+    start: Point3D
+    end: Point3D
 
     @property
     def length(self) -> float:
@@ -51,14 +51,14 @@ class Coil:
         return math.hypot(math.tau * self.radius * self.turns, self.rise)
 
     @property
-    def start(self) -> Spot:
+    def start(self) -> Point3D:
         return self.at(0.0)
 
     @property
-    def end(self) -> Spot:
+    def end(self) -> Point3D:
         return self.at(1.0)
 
-    def at(self, share: float) -> Spot:
+    def at(self, share: float) -> Point3D:
         """Return the point at the fraction `share` of the length."""
         angle = self.angle + math.tau * self.turns * share
         return self.x + self.radius * math.cos(angle), self.radius * math.sin(angle), self.z + self.rise * share
@@ -71,7 +71,7 @@ class Coil:
 
 
 @dataclass(frozen=True)
-class Wire:
+class WirePath:
     """A round wire along a chain of pieces. Each piece starts where the one before it ends, at a sharp bend."""
 
     diameter: float
@@ -82,17 +82,17 @@ class Wire:
         return sum(piece.length for piece in self.pieces)
 
     @property
-    def start(self) -> Spot:
+    def start(self) -> Point3D:
         return self.pieces[0].start
 
     @property
-    def end(self) -> Spot:
+    def end(self) -> Point3D:
         return self.pieces[-1].end
 
-    def moved(self, dx: float) -> Wire:
+    def moved(self, dx: float) -> WirePath:
         """Return the wire shifted along x, rounded to a picometre so that equal wires in different cells stay equal."""
 
-        def spot(at: Spot) -> Spot:
+        def spot(at: Point3D) -> Point3D:
             return round(at[0] + dx, 12), at[1], at[2]
 
         pieces = (
@@ -101,4 +101,4 @@ class Wire:
             else replace(each, x=round(each.x + dx, 12))
             for each in self.pieces
         )
-        return Wire(self.diameter, tuple(pieces))
+        return WirePath(self.diameter, tuple(pieces))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cadgen.shapes.circuit_drawing import Drawing, Spot
+from cadgen.shapes.circuit_drawing import Drawing, GridPoint
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec import units
 from cadgen.spec.notices import Notice
@@ -75,7 +75,7 @@ class Integrators:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Block:
+class SParameterBlock:
     """A bought two-port between two pins and ground, given by S-parameters that are interpolated linearly."""
 
     pins: tuple[int, int]
@@ -84,7 +84,7 @@ class Block:
     s: tuple[tuple[complex, complex, complex, complex], ...]  # S11, S21, S12, S22
 
 
-Device = Windings | Motional | Amplifiers | Integrators | Block
+Device = Windings | Motional | Amplifiers | Integrators | SParameterBlock
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,7 +151,7 @@ class Part:
         return replace(self, parasitics=replace(self.parasitics, series_r=0.0, parallel_r=math.inf))
 
 
-def joint_value(parts: Sequence[Part]) -> float:
+def parallel_value(parts: Sequence[Part]) -> float:
     """Return the combined value of parallel resistors or parallel capacitors, or the value of a single part."""
     if len(parts) > 1 and parts[0].kind == "resistor":
         return 1 / sum(1 / part.value for part in parts)
@@ -159,7 +159,7 @@ def joint_value(parts: Sequence[Part]) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Need:
+class IdealElement:
     """An element of the ideal circuit, for which part selection must find one or two real parts."""
 
     name: str
@@ -185,14 +185,14 @@ class Terminal:
     name: str  # "IN", "OUT", "LOW", "HIGH"; also its net's name unless it shares the net with an earlier port
     net: str
     impedance: float
-    spot: Spot
+    spot: GridPoint
     side: Literal["left", "right"]
     connector: bool = True  # False: a resistor on the board terminates it
     node: str = ""  # in a circuit with tracks: where on its net it lies
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stage:
+class PlacementStage:
     """A group of parts that are placed together on the board. The stages of one row follow from left to right."""
 
     kind: Literal["series", "shunt", "block", "supply"]  # an arm of a ladder, any other stage, or off the signal path
@@ -208,11 +208,11 @@ class Circuit:
 
     parts: tuple[Part, ...]
     ports: tuple[Terminal, ...]
-    stages: tuple[Stage, ...]  # every part is in exactly one
+    stages: tuple[PlacementStage, ...]  # every part is in exactly one
     drawing: Drawing
     tracks: tuple[Part, ...] = ()  # the routed tracks between nodes; if none, each pin gets a TRACK of length
     turns: tuple[tuple[str, int], ...] = ()  # parts that must keep an angle on the board, with that angle
-    needs: tuple[Need, ...] = ()
+    needs: tuple[IdealElement, ...] = ()
     rails: tuple[tuple[str, float], ...] = ()  # supply nets and their voltages; to the signal they are ground
     traps: tuple[float, ...] = ()  # frequencies at which a transmission zero must stay
     valid_to: float = math.inf
@@ -231,7 +231,7 @@ class Circuit:
         """Return the circuit with `changed` in place of the part that has the same reference."""
         return replace(self, parts=tuple(changed if part.ref == changed.ref else part for part in self.parts))
 
-    def wired(self) -> Circuit:
+    def with_tracks_as_parts(self) -> Circuit:
         """Return the circuit as it is analysed: its tracks become parts, and the nodes between them become nets."""
         if not self.tracks:
             return self

@@ -8,7 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
-Spot = tuple[int, int]
+GridPoint = tuple[int, int]
 SPAN = 4  # steps between the pins of a two-pin symbol
 
 Glyph = Literal[
@@ -27,12 +27,12 @@ Glyph = Literal[
 
 
 @dataclass(frozen=True, kw_only=True)
-class Symbol:
+class CircuitSymbol:
     """The symbol of a part, or of one unit of it, placed on the schematic's grid."""
 
     ref: str
     glyph: Glyph
-    pins: tuple[tuple[int, Spot], ...]  # pin number, and where its wire joins
+    pins: tuple[tuple[int, GridPoint], ...]  # pin number, and where its wire joins
     unit: int = 1  # of a part that is drawn in several pieces
 
 
@@ -43,8 +43,8 @@ class Drawing:
     There is room for text above a horizontal symbol and to the right of a vertical one.
     """
 
-    symbols: tuple[Symbol, ...]
-    wires: tuple[tuple[Spot, Spot], ...]  # level or upright, and joined only at their ends
-    junctions: tuple[Spot, ...]  # where three or more wires and pins meet
-    grounds: tuple[Spot, ...]  # a ground sign hangs below each
-    labels: tuple[tuple[Spot, str], ...]  # a net that goes on elsewhere: a supply rail, the reference, a clock
+    symbols: tuple[CircuitSymbol, ...]
+    wires: tuple[tuple[GridPoint, GridPoint], ...]  # level or upright, and joined only at their ends
+    junctions: tuple[GridPoint, ...]  # where three or more wires and pins meet
+    grounds: tuple[GridPoint, ...]  # a ground sign hangs below each
+    labels: tuple[tuple[GridPoint, str], ...]  # a net that goes on elsewhere: a supply rail, the reference, a clock

@@ -12,7 +12,7 @@ COURTYARD = 0.25e-3
 
 
 @dataclass(frozen=True)
-class Pad:
+class PackagePad:
     """One pad of a footprint, with its centre at (x, y)."""
 
     x: float
@@ -30,7 +30,7 @@ class Package:
     """
 
     name: str  # letters, digits and . _ - only; equal names mean equal packages
-    pads: tuple[Pad, ...]
+    pads: tuple[PackagePad, ...]
     body: Rect
     height: float
     axis: Literal["x", "y", "z"] | None = None  # a coil's magnetic axis; a toroid's passes through its hole

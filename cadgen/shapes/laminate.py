@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cadgen.shapes.stackup import Mask, Plating, Stackup
+from cadgen.shapes.stackup import Plating, SolderMask, Stackup
 from cadgen.spec import presets
 from cadgen.spec.board import Board
 
@@ -20,6 +20,6 @@ def stackup_of(board: Board, lid: float | None) -> Stackup:
             Plating(thickness=thickness, conductivity=conductivity, permeability=permeability)
             for thickness, conductivity, permeability in presets.finishes()[board.finish].layers
         ),
-        mask=Mask() if board.mask else None,
+        mask=SolderMask() if board.mask else None,
         lid=lid,
     )

@@ -22,7 +22,7 @@ class Port:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Via:
+class GroundVia:
     """A plated hole from the top copper to the ground plane."""
 
     x: float
@@ -47,7 +47,7 @@ class Chip:
 
 
 @dataclass(frozen=True)
-class Trace:
+class MicrostripTrace:
     """A straight strip along x or y, between two points of its centre line."""
 
     start: Point
@@ -67,9 +67,11 @@ class Layout:
     copper: tuple[Outline, ...]
     ports: tuple[Port, ...]
     window: Rect | None = None
-    vias: tuple[Via, ...] = ()
+    vias: tuple[GroundVia, ...] = ()
     chips: tuple[Chip, ...] = ()
-    traces: tuple[Trace, ...] = ()  # the centre lines that `copper` was drawn from; the fast model reads these
+    traces: tuple[
+        MicrostripTrace, ...
+    ] = ()  # the centre lines that `copper` was drawn from; the fast model reads these
     over_etch: float = 0.0  # how far each edge of the made copper lies inside the drawn one
 
     def lossless(self) -> Layout:

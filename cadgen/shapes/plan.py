@@ -21,7 +21,7 @@ class Hole:
 
 
 @dataclass(frozen=True)
-class Station:
+class LaunchSection:
     """A cross-section of a launch. The copper's edges run straight from one cross-section to the next."""
 
     distance: float  # from the port, outward
@@ -44,7 +44,7 @@ class Launch:
     taper: float  # the length over which the port's width becomes `line_width`, from the port outward
     tunnel_width: float  # the opening in the wall above the line
     tunnel_height: float
-    stations: tuple[Station, ...] = ()  # the whole line, from the port to the board's edge
+    stations: tuple[LaunchSection, ...] = ()  # the whole line, from the port to the board's edge
     pad_length: float = 0.0  # from the board's edge; the pad has the last station's width and gap
     pad_cleared: bool = False  # four layers: the first inner layer is cleared under the pad
 
@@ -90,7 +90,7 @@ INNER_SETBACK = 0.3e-3  # how far a cleared inner layer stays behind the top gro
 
 
 @dataclass(frozen=True, kw_only=True)
-class Placed:
+class PartEnvelope:
     """A part on top of the board, with as much detail as the housing needs."""
 
     ref: str
@@ -118,6 +118,6 @@ class BoardPlan:
     label: Rect  # free for silkscreen, clear of the filter and of the wall
     partitions: tuple[Rect, ...] = ()  # walls between sections; a gap in a row of them is a low doorway
     bare_bottom: bool = False  # the board lies on metal, so its underside has neither mask nor silkscreen
-    parts: tuple[Placed, ...] = ()  # a circuit's parts; those of a microstrip layout are its chips
+    parts: tuple[PartEnvelope, ...] = ()  # a circuit's parts; those of a microstrip layout are its chips
     feeds: tuple[float, ...] = ()  # for a circuit: how far each launch's line continues into the window
     track_widths: tuple[tuple[str, float], ...] = ()  # for a circuit: the track width of each net

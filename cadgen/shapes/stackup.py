@@ -9,7 +9,7 @@ COPPER_CONDUCTIVITY = 5.8e7  # S/m, annealed copper (IACS)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mask:
+class SolderMask:
     """Solder mask: a coat of even thickness over copper and laminate."""
 
     thickness: float = 20e-6
@@ -38,7 +38,7 @@ class Stackup:
     resistive: bool = True  # False keeps only the inductance inside the copper; the fast model alone reads it
     roughness: float = 0.0  # rms, of the copper's faces towards the laminate
     finish: tuple[Plating, ...] = ()  # outermost first, on the top and sides of bare copper
-    mask: Mask | None = None  # the solder mask over the filter itself, if any
+    mask: SolderMask | None = None  # the solder mask over the filter itself, if any
     lid: float | None = None  # air above the laminate; None is an open board
 
     def lossless(self) -> Stackup:

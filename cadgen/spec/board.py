@@ -8,7 +8,7 @@ from typing import Annotated
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
 from cadgen.spec.constants import MM, UM
-from cadgen.spec.fields import Switch, Table, choice, key, measured, pair
+from cadgen.spec.fields import Switch, Table, bounded_quantity, choice, key, pair
 from cadgen.spec.units import FOIL, FRACTION, LENGTH, NUMBER
 
 LAMINATE_KEYS = ("er", "er_tolerance", "height", "tan_delta", "copper")
@@ -35,22 +35,22 @@ class Board(Table):
         "fr4-1.6",
         accepts="one of `cadgen list substrates`, or a TOML file whose `[board]` table describes your laminate",
     )
-    er: Annotated[float, measured(NUMBER, 1.0, 20.0)] | None = key(
+    er: Annotated[float, bounded_quantity(NUMBER, 1.0, 20.0)] | None = key(
         "The relative permittivity to design with.", unset=_PRESET, example=4.3
     )
-    er_tolerance: Annotated[float, measured(FRACTION, 0.0, 0.3)] | None = key(
+    er_tolerance: Annotated[float, bounded_quantity(FRACTION, 0.0, 0.3)] | None = key(
         "The spread of the permittivity, plus or minus.", unset=_PRESET, example="2 %"
     )
-    height: Annotated[float, measured(LENGTH, 0.05 * MM, 6.5 * MM)] | None = key(
+    height: Annotated[float, bounded_quantity(LENGTH, 0.05 * MM, 6.5 * MM)] | None = key(
         "The thickness of the dielectric alone, down to the ground plane: 1.53 mm in a 1.6 mm board.", unset=_PRESET
     )
-    tan_delta: Annotated[float, measured(NUMBER, 0.0, 0.1)] | None = key(
+    tan_delta: Annotated[float, bounded_quantity(NUMBER, 0.0, 0.1)] | None = key(
         "The loss tangent of the dielectric.", unset=_PRESET
     )
-    copper: Annotated[float, measured(FOIL, 0.0, 140 * UM)] | None = key(
+    copper: Annotated[float, bounded_quantity(FOIL, 0.0, 140 * UM)] | None = key(
         "The thickness of the copper, as a length or in ounces.", unset=_PRESET, example="1 oz"
     )
-    over_etch: Annotated[float, measured(FOIL, -60 * UM, 60 * UM)] = key(
+    over_etch: Annotated[float, bounded_quantity(FOIL, -60 * UM, 60 * UM)] = key(
         "How far each copper edge ends up inside its artwork.", 0.0
     )
     mask: Switch = key("Whether solder mask covers the resonators. The model includes it.", False)
@@ -66,9 +66,9 @@ class Board(Table):
         "gives pads for a soldered cable.",
         unset="`sma-edge`",
     )
-    max_size: Annotated[tuple[float, float], pair(measured(LENGTH, 5 * MM, 1.0), '["100 mm", "100 mm"]')] | None = key(
-        "The largest length and width of the board.", unset="the fab's limit", example=["100 mm", "100 mm"]
-    )
+    max_size: (
+        Annotated[tuple[float, float], pair(bounded_quantity(LENGTH, 5 * MM, 1.0), '["100 mm", "100 mm"]')] | None
+    ) = key("The largest length and width of the board.", unset="the fab's limit", example=["100 mm", "100 mm"])
 
     @property
     def laminate(self) -> presets.Substrate:
@@ -104,7 +104,7 @@ class Housing(Table):
         "`carrier`.",
         unset="`aluminium` if milled or air-line, `tinplate` for a can on a board, else `copper`",
     )
-    lid: Annotated[float, measured(LENGTH, 1 * MM, 100 * MM)] | None = key(
+    lid: Annotated[float, bounded_quantity(LENGTH, 1 * MM, 100 * MM)] | None = key(
         "The height of the air between the board and the lid. The model includes it.",
         unset="chosen for the filter; over parts, 2 mm above the tallest, and 0.7 of its diameter from an air coil",
         example="8 mm",

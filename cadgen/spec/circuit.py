@@ -16,10 +16,10 @@ from cadgen.spec.fields import (
     Refusal,
     Switch,
     Table,
-    Typed,
+    ValueType,
+    bounded_quantity,
     choice,
     key,
-    measured,
     pair,
     whole_number,
 )
@@ -31,10 +31,10 @@ MAX_CRYSTALS = 200
 MAX_TEXT = 80
 FILTER_PACKAGES = ("smd-3030", "smd-3838", "smd-3838-8", "hc49-3")
 
-Tolerance = Annotated[float, measured(FRACTION, 0.0, 0.3)]
-MotionalCapacitance = Annotated[float, measured(CAPACITANCE, 1e-17, 1e-12)]
-HolderCapacitance = Annotated[float, measured(CAPACITANCE, 1e-13, 1e-10)]
-CrystalResistance = Annotated[float, measured(RESISTANCE, 0.01, 1e5)]
+Tolerance = Annotated[float, bounded_quantity(FRACTION, 0.0, 0.3)]
+MotionalCapacitance = Annotated[float, bounded_quantity(CAPACITANCE, 1e-17, 1e-12)]
+HolderCapacitance = Annotated[float, bounded_quantity(CAPACITANCE, 1e-13, 1e-10)]
+CrystalResistance = Annotated[float, bounded_quantity(RESISTANCE, 0.01, 1e5)]
 
 
 def _read_text(value: object) -> str:
@@ -73,13 +73,13 @@ def _paths_schema() -> Schema:
 
 _CHIP_NAME = choice(catalogue.chip_sizes)
 _CHIP = replace(_CHIP_NAME, read=_read_chip, schema=_chip_schema)
-_LABEL = Typed(
+_LABEL = ValueType(
     _read_label,
     accepts=lambda: f"one line of up to {MAX_TEXT} characters",
     schema=lambda: {"type": ["string", "integer"], "minLength": 1, "maxLength": MAX_TEXT},
 )
-_PATH = Typed(_read_text, accepts=lambda: "a path from the spec's folder")
-_PATHS = Typed(_read_paths, list, lambda: f"1 to {MAX_CRYSTALS} paths from the spec's folder", _paths_schema)
+_PATH = ValueType(_read_text, accepts=lambda: "a path from the spec's folder")
+_PATHS = ValueType(_read_paths, list, lambda: f"1 to {MAX_CRYSTALS} paths from the spec's folder", _paths_schema)
 
 
 class Parts(Table):
@@ -111,10 +111,10 @@ class Parts(Table):
         "Whether each resonator has a trimmer capacitor.",
         unset="`true` in `wave-trap`, and in `lc-coupled` under 10 % of bandwidth",
     )
-    coil_q: Annotated[float, measured(NUMBER, 2.0, 1e6)] | None = key(
+    coil_q: Annotated[float, bounded_quantity(NUMBER, 2.0, 1e6)] | None = key(
         "The Q of every inductor.", unset="from each part's loss model"
     )
-    capacitor_q: Annotated[float, measured(NUMBER, 10.0, 1e6)] | None = key(
+    capacitor_q: Annotated[float, bounded_quantity(NUMBER, 10.0, 1e6)] | None = key(
         "The Q of every capacitor.", unset="from each part's loss model"
     )
     capacitor_tolerance: Tolerance = key(
@@ -131,7 +131,7 @@ class Parts(Table):
     )
 
 
-class Ladder(Table):
+class LadderOptions(Table):
     """Choices for the LC filters. A plain ladder is `lc-lowpass`, `lc-highpass`, `lc-bandpass` or `lc-bandstop`."""
 
     first: Annotated[str, choice(("shunt", "series"))] | None = key(
@@ -146,7 +146,7 @@ class Ladder(Table):
         "Where the stop band of an elliptic ladder (orders 3 to 11) starts.",
         unset="the transmission zeros are placed for the rejections, or for 50 dB",
     )
-    attenuation: Annotated[float, measured(DECIBELS, 15.0, 120.0)] | None = key(
+    attenuation: Annotated[float, bounded_quantity(DECIBELS, 15.0, 120.0)] | None = key(
         "The depth of an elliptic ladder's stop band, instead of `stopband`."
     )
     cascade: Switch | None = key(
@@ -163,7 +163,7 @@ class Ladder(Table):
         "an air coil.",
         unset="`capacitor`",
     )
-    coil: Annotated[float, measured(INDUCTANCE, 1e-9, 10.0)] | None = key(
+    coil: Annotated[float, bounded_quantity(INDUCTANCE, 1e-9, 10.0)] | None = key(
         "The inductance of the resonators of `lc-coupled` and `wave-trap`.", unset="chosen for the frequency"
     )
     trap: Switch | None = key(
@@ -174,7 +174,7 @@ class Ladder(Table):
     dump: Switch | None = key(
         "Whether the high side of a `diplexer` ends in a resistor. If not, it gets a connector.", unset="`true`"
     )
-    harmonics: Annotated[float, measured(DECIBELS, 0.0, 80.0)] | None = key(
+    harmonics: Annotated[float, bounded_quantity(DECIBELS, 0.0, 80.0)] | None = key(
         "For `cwaz`, the rejection of the second harmonic. For a `diplexer`, how far all harmonics lie below the "
         "carrier, which sizes the dump resistor (`dump_watts` in the report).",
         unset="50 dB for `cwaz`, 10 dB for a `diplexer`",
@@ -182,12 +182,12 @@ class Ladder(Table):
     tuning: Annotated[tuple[float, float], pair(FREQUENCY_RANGE, '["540 kHz", "1600 kHz"]')] | None = key(
         "The range over which a `wave-trap` must tune.", example=["540 kHz", "1600 kHz"]
     )
-    variable: Annotated[float, measured(CAPACITANCE, 10e-12, 1e-9)] | None = key(
+    variable: Annotated[float, bounded_quantity(CAPACITANCE, 10e-12, 1e-9)] | None = key(
         "The greatest value of the variable capacitor that tunes a `wave-trap`.", unset="`300 pF`"
     )
 
     @model_validator(mode="after")
-    def _refuse_contradictions(self) -> Ladder:
+    def _refuse_contradictions(self) -> LadderOptions:
         if self.stopband is not None and self.attenuation is not None:
             raise Refusal("at a given order it follows from stopband", "keep one of them", "attenuation")
         if self.tuning and self.tuning[0] >= self.tuning[1]:
@@ -216,11 +216,11 @@ class Crystal(Table):
     motional_capacitance: MotionalCapacitance | None = key(
         "The capacitance of the motional arm.", unset="`18 fF`, with a warning"
     )
-    motional_inductance: Annotated[float, measured(INDUCTANCE, 1e-5, 1e4)] | None = key(
+    motional_inductance: Annotated[float, bounded_quantity(INDUCTANCE, 1e-5, 1e4)] | None = key(
         "The inductance of the motional arm, instead of `motional_capacitance`."
     )
     resistance: CrystalResistance | None = key("The resistance of the motional arm, instead of `q`.")
-    q: Annotated[float, measured(NUMBER, 100.0, 1e7)] | None = key("The crystal's unloaded Q.", unset="`80000`")
+    q: Annotated[float, bounded_quantity(NUMBER, 100.0, 1e7)] | None = key("The crystal's unloaded Q.", unset="`80000`")
     holder_capacitance: HolderCapacitance | None = key(
         "The parallel capacitance of the holder.", unset="`4 pF`, or as measured"
     )
@@ -267,10 +267,10 @@ class Packaged(Table):
         "Without `file`: the resistance of the parallel termination that the data sheet asks for. A textbook "
         "response of `order` then stands in for the part."
     )
-    capacitance: Annotated[float, measured(CAPACITANCE, -1e-9, 1e-9)] | None = key(
+    capacitance: Annotated[float, bounded_quantity(CAPACITANCE, -1e-9, 1e-9)] | None = key(
         "Without `file`: the capacitance of that parallel termination."
     )
-    loss: Annotated[float, measured(DECIBELS, 0.0, 40.0)] | None = key(
+    loss: Annotated[float, bounded_quantity(DECIBELS, 0.0, 40.0)] | None = key(
         "Without `file`: the part's insertion loss.", unset="`2 dB`"
     )
 
@@ -280,11 +280,11 @@ class Active(Table):
 
     opamp: Annotated[str, choice(catalogue.opamps)] | None = key("The op-amp.", unset="chosen for the supply")
     gain_bandwidth: Frequency | None = key("The op-amp's gain-bandwidth product.", unset="the op-amp's own")
-    supply: Annotated[float, measured(VOLTAGE, 1.8, 36.0)] | None = key(
+    supply: Annotated[float, bounded_quantity(VOLTAGE, 1.8, 36.0)] | None = key(
         "The single supply voltage. The MF10 of `switched-capacitor` needs 9 to 14 V.", unset="`12 V`"
     )
-    gain: Annotated[float, measured(DECIBELS, 0.0, 40.0)] = key("The voltage gain of the input stage.", 0.0)
-    capacitor: Annotated[float, measured(CAPACITANCE, 100e-12, 2.2e-6)] | None = key(
+    gain: Annotated[float, bounded_quantity(DECIBELS, 0.0, 40.0)] = key("The voltage gain of the input stage.", 0.0)
+    capacitor: Annotated[float, bounded_quantity(CAPACITANCE, 100e-12, 2.2e-6)] | None = key(
         "The smaller capacitor of each stage.", unset="chosen for resistors near 10 kohm"
     )
     mode: Annotated[str, choice(("lowpass", "highpass", "bandpass"))] | None = key(
@@ -296,7 +296,7 @@ class CircuitTables(Table):
     """The tables that only the topologies built from parts read."""
 
     parts: Parts | None = None
-    ladder: Ladder | None = None
+    ladder: LadderOptions | None = None
     crystal: Crystal | None = None
     packaged: Packaged | None = None
     active: Active | None = None

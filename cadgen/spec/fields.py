@@ -33,7 +33,7 @@ class Refusal(ValueError):
 
 
 @dataclass(frozen=True)
-class Typed:
+class ValueType:
     """The type of a key's value: how it is read from what a user typed, written back, and described.
 
     `accepts` and `schema` are functions, so that lists of presets are read only when they are needed.
@@ -58,7 +58,7 @@ class Typed:
         return self.schema()
 
 
-def measured(quantity: Quantity, low: float, high: float) -> Typed:
+def bounded_quantity(quantity: Quantity, low: float, high: float) -> ValueType:
     """Return the type of a value with a unit, which must lie from `low` to `high` (SI units)."""
 
     def read(value: object) -> float:
@@ -67,7 +67,7 @@ def measured(quantity: Quantity, low: float, high: float) -> Typed:
             raise SpecError("", f"{value} is out of range", f"give {units.format_range(low, high, quantity)}")
         return number
 
-    return Typed(
+    return ValueType(
         read,
         write=lambda value: units.exact(value, quantity) if quantity.shown else value,
         accepts=lambda: units.format_range(low, high, quantity),
@@ -75,7 +75,7 @@ def measured(quantity: Quantity, low: float, high: float) -> Typed:
     )
 
 
-def whole_number(low: int, high: int) -> Typed:
+def whole_number(low: int, high: int) -> ValueType:
     """Return the type of an integer from `low` to `high`."""
 
     def read(value: object) -> int:
@@ -84,14 +84,14 @@ def whole_number(low: int, high: int) -> Typed:
             raise SpecError("", f"{value} is not a whole number from {low} to {high}", "give one in that range")
         return int(number)
 
-    return Typed(
+    return ValueType(
         read,
         accepts=lambda: f"{low} to {high}",
         schema=lambda: json_schema.quantity_schema(units.NUMBER, low, high, number_type="integer"),
     )
 
 
-def choice(names: Iterable[str] | Callable[[], Iterable[str]], **aliases: str) -> Typed:
+def choice(names: Iterable[str] | Callable[[], Iterable[str]], **aliases: str) -> ValueType:
     """Return the type of one of `names`, typed in any case and spacing. `aliases` map other words to a name."""
 
     def known_names() -> list[str]:
@@ -107,14 +107,14 @@ def choice(names: Iterable[str] | Callable[[], Iterable[str]], **aliases: str) -
             raise SpecError("", f"{str(value)[:60]!r} is not known", offer(str(value), known))
         return found
 
-    return Typed(
+    return ValueType(
         read,
         accepts=lambda: ", ".join(f"`{name}`" for name in known_names()),
         schema=lambda: json_schema.choice_schema(known_names(), aliases),
     )
 
 
-def pair(item: Typed, example: str) -> Typed:
+def pair(item: ValueType, example: str) -> ValueType:
     """Return the type of two `item` values, given as a list or as text with a colon or an x between them."""
 
     def read(value: object) -> tuple[Any, Any]:
@@ -128,7 +128,7 @@ def pair(item: Typed, example: str) -> Typed:
         as_text = {"type": "string", "pattern": "^[^:x×]+[:x×][^:x×]+$"}
         return {"anyOf": [{"type": "array", "items": item.schema(), "minItems": 2, "maxItems": 2}, as_text]}
 
-    return Typed(
+    return ValueType(
         read,
         write=lambda values: [item.write(value) for value in values],
         accepts=lambda: f"two values of {item.accepts()}",
@@ -146,14 +146,14 @@ def _read_switch(value: object) -> bool:
     return _SWITCH_WORDS[text]
 
 
-_SWITCH = Typed(
+_SWITCH = ValueType(
     _read_switch,
     accepts=lambda: "`true`, `false`",
     schema=lambda: {"anyOf": [{"type": "boolean"}, json_schema.spellings_schema(_SWITCH_WORDS)]},
 )
-FREQUENCY_RANGE = measured(units.FREQUENCY, 1.0, 100e9)
+FREQUENCY_RANGE = bounded_quantity(units.FREQUENCY, 1.0, 100e9)
 Frequency = Annotated[float, FREQUENCY_RANGE]
-Impedance = Annotated[float, measured(units.RESISTANCE, 1.0, 1e6)]
+Impedance = Annotated[float, bounded_quantity(units.RESISTANCE, 1.0, 1e6)]
 Switch = Annotated[bool, _SWITCH]
 
 
@@ -192,7 +192,9 @@ class KeyHelp:
 
 def _describe_field(field: FieldInfo) -> KeyHelp:
     inside_optional = (each for kind in get_args(field.annotation) for each in getattr(kind, "__metadata__", ()))
-    value_type = next((each for each in (*field.metadata, *inside_optional) if isinstance(each, Typed)), Typed(str))
+    value_type = next(
+        (each for each in (*field.metadata, *inside_optional) if isinstance(each, ValueType)), ValueType(str)
+    )
     notes = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     has_default = not field.is_required() and not field.default_factory and field.default not in (None, ())
     return KeyHelp(

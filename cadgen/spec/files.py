@@ -70,7 +70,7 @@ def read_keys(path: Path) -> dict[str, Any]:
     if str(version) != str(FORMAT):
         raise SpecError("format", f"this cadgen reads format {FORMAT}, not {str(version)[:60]}", "upgrade cadgen")
     keys.setdefault("name", path.stem[:MAX_NAME])
-    return with_files(keys, lambda name: str(path.parent / name))
+    return map_paths(keys, lambda name: str(path.parent / name))
 
 
 def from_keys(keys: Mapping[str, Any], changes: Mapping[str, Any] | None = None) -> Spec:
@@ -92,15 +92,15 @@ def _is_laminate_file(substrate: object) -> bool:
     return isinstance(substrate, str) and substrate.lower().endswith(".toml")
 
 
-def with_files(value: Any, move: Callable[[str], str], key: str = "") -> Any:
+def map_paths(value: Any, move: Callable[[str], str], key: str = "") -> Any:
     """Return a copy of a spec's keys with each path replaced by `move(path)`.
 
     Paths stand in `file`, `files`, and a `substrate` that names a laminate file.
     """
     if isinstance(value, dict):
-        return {name: with_files(entry, move, name) for name, entry in value.items()}
+        return {name: map_paths(entry, move, name) for name, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [with_files(entry, move, key) for entry in value]
+        return [map_paths(entry, move, key) for entry in value]
     if isinstance(value, str) and (key in ("file", "files") or (key == "substrate" and _is_laminate_file(value))):
         return move(value)
     return value

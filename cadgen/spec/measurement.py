@@ -41,10 +41,10 @@ class Measurement:
         if not self.phased.all():
             cause = f"it is referred to {self.impedances[0]:g} ohm, and holds too little to refer it to {new[0]:g} ohm"
             raise SpecError("measurement", cause, "measure every S-parameter, with its phase")
-        return replace(self, s=renormalised(self.s, self.impedances, new), impedances=new)
+        return replace(self, s=renormalise(self.s, self.impedances, new), impedances=new)
 
 
-def renormalised(s: NDArray[np.complex128], old: Sequence[float], new: Sequence[float]) -> NDArray[np.complex128]:
+def renormalise(s: NDArray[np.complex128], old: Sequence[float], new: Sequence[float]) -> NDArray[np.complex128]:
     """Convert S-parameters from the real reference impedances `old` to `new` (ohm, one for each port).
 
     S' = A (S - R) (1 - R S)^-1 A^-1, with the diagonal R = (new - old) / (new + old) and A = 1 / sqrt(1 - R²).

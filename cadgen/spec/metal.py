@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Annotated
 
 from cadgen.spec.constants import MM
-from cadgen.spec.fields import Table, choice, key, measured
+from cadgen.spec.fields import Table, bounded_quantity, choice, key
 from cadgen.spec.metal_stock import formers
 from cadgen.spec.units import ANGLE, FRACTION, LENGTH, NUMBER
 
@@ -15,13 +15,13 @@ _FEED = choice(("tap", "loop", "probe"), capacitive="probe", tapped="tap")
 class Resonator(Table):
     """The resonators of the helical and air-line filters."""
 
-    size: Annotated[float, measured(LENGTH, 4 * MM, 600 * MM)] | None = key(
+    size: Annotated[float, bounded_quantity(LENGTH, 4 * MM, 600 * MM)] | None = key(
         "For a helical filter, the shield's inside diameter or side, from 8 mm. For an air-line filter, the distance "
         "between the ground planes, up to 0.2 wavelengths.",
         unset="helical: about six turns, in 14 to 80 mm; air-line: stock bar near 1/12 wavelength, 5 to 50 mm; "
         "larger if `max_loss` needs it",
     )
-    unloaded_q: Annotated[float, measured(NUMBER, 50.0, 20000.0)] | None = key(
+    unloaded_q: Annotated[float, bounded_quantity(NUMBER, 50.0, 20000.0)] | None = key(
         "The unloaded Q to size the resonators for, instead of `size`. A helical filter takes the nomograph's size, "
         "rounded to a millimetre or a stock tube. An air-line filter takes the smallest stock bar that gives this Q "
         "with real joints."
@@ -32,7 +32,7 @@ class Resonator(Table):
     shape: Annotated[str, choice(("rod", "strip"))] | None = key(
         "The cross-section of an air-line filter's resonators.", unset="`rod`"
     )
-    length: Annotated[float, measured(ANGLE, 15.0, 80.0)] | None = key(
+    length: Annotated[float, bounded_quantity(ANGLE, 15.0, 80.0)] | None = key(
         "The electrical length of a combline's resonators.",
         unset="60 deg, or longer if a screw cannot load that; about 30 deg with trimmers",
     )
@@ -59,7 +59,7 @@ class Resonator(Table):
         "How the output couples to its resonator.", unset="chosen as for `feed`"
     )
     connector: Annotated[str, choice(("sma", "n", "bnc"))] | None = key("The jacks in the walls.", unset="`sma`")
-    joints: Annotated[float, measured(FRACTION, 0.2, 1.0)] | None = key(
+    joints: Annotated[float, bounded_quantity(FRACTION, 0.2, 1.0)] | None = key(
         "The share of the ideal unloaded Q that real joints leave.", unset="`70 %`"
     )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Annotated
 
 from cadgen.spec.constants import MM
-from cadgen.spec.fields import Table, choice, key, measured, whole_number
+from cadgen.spec.fields import Table, bounded_quantity, choice, key, whole_number
 from cadgen.spec.units import ANGLE, LENGTH
 
 
@@ -27,10 +27,10 @@ class Microstrip(Table):
         "gives fingers of one length, and a hole in the lid over each trimmer.",
         unset="`fixed`",
     )
-    finger: Annotated[float, measured(ANGLE, 30.0, 70.0)] | None = key(
+    finger: Annotated[float, bounded_quantity(ANGLE, 30.0, 70.0)] | None = key(
         "The electrical length of a combline's fingers.", unset="about 45 deg"
     )
-    clearance: Annotated[float, measured(LENGTH, 0.5 * MM, 50 * MM)] | None = key(
+    clearance: Annotated[float, bounded_quantity(LENGTH, 0.5 * MM, 50 * MM)] | None = key(
         "The distance from the filter's copper to the wall.",
         unset="three times the laminate's height, or less where that raises a box resonance",
     )

@@ -19,10 +19,10 @@ from cadgen.spec.fields import (
     Refusal,
     Switch,
     Table,
-    Typed,
+    ValueType,
+    bounded_quantity,
     choice,
     key,
-    measured,
     pair,
     spec_error,
     whole_number,
@@ -51,7 +51,7 @@ def _read_name(value: object) -> str:
     return name
 
 
-_NAME = Typed(
+_NAME = ValueType(
     _read_name,
     accepts=lambda: f"one line of up to {MAX_NAME} characters",
     schema=lambda: {"type": ["string", "integer"], "minLength": 1, "maxLength": MAX_NAME},
@@ -65,7 +65,7 @@ class Requirements(Table):
         "The filter's name. Its files take a form of it that is safe as a file name.",
         unset="the spec file's stem, or the topology",
     )
-    topology: Annotated[str, Typed(normalise_topology)] = key(
+    topology: Annotated[str, ValueType(normalise_topology)] = key(
         "The type of filter.",
         ...,
         accepts="one of `cadgen list topologies`, which also gives each one's orders, frequencies and bandwidths",
@@ -93,20 +93,20 @@ class Requirements(Table):
         "Whether the cutoff or the band's edges are the ends of the ripple band, or the 3 dB points.",
         unset="`ripple`; Butterworth and Bessel edges are always the 3 dB points",
     )
-    return_loss: Annotated[float, measured(units.DECIBELS, 3.0, 50.0)] | None = key(
+    return_loss: Annotated[float, bounded_quantity(units.DECIBELS, 3.0, 50.0)] | None = key(
         "The least return loss in the pass band.", unset="`20 dB`; none for Butterworth and Bessel"
     )
-    ripple: Annotated[float, measured(units.DECIBELS, 0.00005, 3.0)] | None = key(
+    ripple: Annotated[float, bounded_quantity(units.DECIBELS, 0.00005, 3.0)] | None = key(
         "The pass-band ripple, instead of `return_loss`.", example="0.1 dB"
     )
-    swr: Annotated[float, measured(units.NUMBER, 1.007, 5.8)] | None = key(
+    swr: Annotated[float, bounded_quantity(units.NUMBER, 1.007, 5.8)] | None = key(
         "The highest standing-wave ratio in the pass band, instead of `return_loss`.", example=1.2
     )
     impedance: Impedance = key("The impedance of the ports.", 50.0)
-    power: Annotated[float, measured(units.POWER, 1e-15, 1e5)] | None = key(
+    power: Annotated[float, bounded_quantity(units.POWER, 1e-15, 1e5)] | None = key(
         "The input power, for the checks of voltage and heating.", example="10 W"
     )
-    max_loss: Annotated[float, measured(units.DECIBELS, 0.001, 60.0)] | None = key(
+    max_loss: Annotated[float, bounded_quantity(units.DECIBELS, 0.001, 60.0)] | None = key(
         "The highest insertion loss in the pass band.", example="3 dB"
     )
     reject: Annotated[tuple[Reject, ...], REJECTS] = key(

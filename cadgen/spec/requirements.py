@@ -10,7 +10,7 @@ from typing import Any
 
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError, offer
-from cadgen.spec.fields import FREQUENCY_RANGE, Typed, measured
+from cadgen.spec.fields import FREQUENCY_RANGE, ValueType, bounded_quantity
 from cadgen.spec.json_schema import Schema, quantity_schema
 
 MAX_REJECTS = 20
@@ -70,7 +70,7 @@ class Reject:
 
 
 _REJECT_FORMS = 'write { at = "900 MHz", by = "25 dB" } or { from = ..., to = ..., by = ... }; as a flag, 900MHz:25dB'
-_DEPTH = measured(units.DECIBELS, 0.1, 200.0)
+_DEPTH = bounded_quantity(units.DECIBELS, 0.1, 200.0)
 
 
 def _reject_table(text: str) -> dict[str, str]:
@@ -126,13 +126,13 @@ def _rejects_schema() -> Schema:
     return {"anyOf": [{"type": "array", "items": entry, "maxItems": MAX_REJECTS}, entry]}
 
 
-BANDWIDTH = Typed(
+BANDWIDTH = ValueType(
     _read_bandwidth,
     write=str,
     accepts=lambda: "a frequency, or a percentage of the centre",
     schema=lambda: {"anyOf": [FREQUENCY_RANGE.schema(), quantity_schema(units.FRACTION, math.ulp(0.0))]},
 )
-PINS = Typed(
+PINS = ValueType(
     _read_pins,
     write=lambda pins: {name: str(amount) for name, amount in pins.items()},
     accepts=lambda: 'a line for each dimension, with its unit, such as `gap_1 = "0.4 mm"` or `C1 = "330 pF"`',
@@ -141,7 +141,7 @@ PINS = Typed(
         "additionalProperties": {"anyOf": [quantity_schema(kind) for kind in units.BY_SI_UNIT.values()]},
     },
 )
-REJECTS = Typed(
+REJECTS = ValueType(
     _read_rejects,
     write=lambda rejects: [_write_reject(reject) for reject in rejects],
     accepts=lambda: f"up to {MAX_REJECTS} of `{{ at, by }}` or `{{ from, to, by }}`, with `by` of {_DEPTH.accepts()}",

@@ -21,13 +21,13 @@ _S = Polynomial([0.0, 1.0])
 
 
 @dataclass(frozen=True)
-class Ladder:
+class LadderValues:
     """The element values of a ladder fed from 1 ohm, shunt capacitor first, with its band edge at 1 rad/s."""
 
     g: tuple[float, ...]
     across: tuple[float, ...] = ()  # the capacitor across each arm's coil; 0 where there is none
 
-    def scaled(self, by: float) -> Ladder:
+    def scale_frequency(self, by: float) -> LadderValues:
         """Return the ladder with every frequency divided by `by`."""
         return replace(self, g=tuple(g * by for g in self.g), across=tuple(c * by for c in self.across))
 
@@ -116,7 +116,7 @@ def elliptic(order: int, ripple_db: float, selectivity: float) -> tuple[Characte
 
 
 @lru_cache(maxsize=1024)
-def ladder_for(function: Characteristic, load: float = 1.0) -> Ladder | None:
+def ladder_for(function: Characteristic, load: float = 1.0) -> LadderValues | None:
     """Synthesise the ladder of a characteristic function into `load` ohms. Return None if an element would be negative.
 
     An even order needs a load of 1 or less, because its shunt capacitor faces the higher resistance.
@@ -128,7 +128,7 @@ def ladder_for(function: Characteristic, load: float = 1.0) -> Ladder | None:
     return _extract_elements(e, f, function.poles, load)
 
 
-def bessel_for(order: int, load: float) -> Ladder | None:
+def bessel_for(order: int, load: float) -> LadderValues | None:
     """Synthesise a Bessel ladder into `load` ohms, 3 dB down at 1 rad/s.
 
     Return None if an element would be negative.
@@ -150,7 +150,7 @@ def natural_modes(response: str, order: int, ripple_db: float) -> Complexes:
     return np.asarray(-math.sinh(spread) * np.cos(angles) + 1j * math.cosh(spread) * np.sin(angles))
 
 
-def singly_terminated(modes: Complexes) -> tuple[float, ...]:
+def singly_terminated_values(modes: Complexes) -> tuple[float, ...]:
     """Return g1..gN of the ladder with these poles, from a voltage source into 1 ohm, series inductor first."""
     e = _monic(modes).coef
     upper, lower = (Polynomial(np.where(np.arange(len(e)) % 2 == (len(e) - skip) % 2, e, 0)).trim() for skip in (1, 0))
@@ -200,7 +200,7 @@ def _divide_out(polynomial: Polynomial, factor: Polynomial) -> Polynomial:
     return Polynomial(np.polydiv(_coefficients(polynomial), _coefficients(factor))[0])
 
 
-def _extract_elements(e: Polynomial, f: Polynomial, poles: tuple[float, ...], load: float) -> Ladder | None:
+def _extract_elements(e: Polynomial, f: Polynomial, poles: tuple[float, ...], load: float) -> LadderValues | None:
     """Extract the ladder whose S11 is f / e, with transmission zeros at `poles`.
 
     Return None if an element is negative.
@@ -222,4 +222,4 @@ def _extract_elements(e: Polynomial, f: Polynomial, poles: tuple[float, ...], lo
     for degree in range(order - len(g), 0, -1):
         g.append(float(upper.coef[degree] / lower.coef[degree - 1]))
         upper, lower = lower, (upper - g[-1] * _S * lower).cutdeg(max(degree - 2, 0))
-    return Ladder(tuple(g), tuple(across + [0.0] * (order - len(across)))) if min(g) > 0 else None
+    return LadderValues(tuple(g), tuple(across + [0.0] * (order - len(across)))) if min(g) > 0 else None

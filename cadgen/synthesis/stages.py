@@ -12,7 +12,7 @@ from cadgen.synthesis.target import Target
 
 
 @dataclass(frozen=True)
-class Stage:
+class PoleStage:
     """The natural frequency and Q of one stage: a real pole, or a pair of complex poles."""
 
     frequency: float  # Hz
@@ -23,7 +23,7 @@ class Stage:
         return math.hypot(1, (self.q or 0.0) * (center / self.frequency - self.frequency / center))
 
 
-def stages_for(target: Target) -> tuple[Stage, ...]:
+def stages_for(target: Target) -> tuple[PoleStage, ...]:
     """Return the target's stages by rising Q, so that no early stage clips on a signal that a later one would stop."""
     poles = ladders.natural_modes(target.response, target.order, target.ripple_db)
     if target.response == "chebyshev" and target.half_power_edges:
@@ -33,7 +33,7 @@ def stages_for(target: Target) -> tuple[Stage, ...]:
         found = []
         for each in half:
             if abs(each.imag) < 1e-9:
-                found.append(Stage(target.center, float(-0.5 / each.real)))
+                found.append(PoleStage(target.center, float(-0.5 / each.real)))
             else:
                 found += [_stage(each + side * np.sqrt(each**2 - 1), target.center) for side in (-1, 1)]
     else:
@@ -43,6 +43,6 @@ def stages_for(target: Target) -> tuple[Stage, ...]:
     return tuple(sorted(found, key=lambda stage: (round(stage.q or 0.0, 6), stage.frequency)))
 
 
-def _stage(pole: complex, scale: float) -> Stage:
+def _stage(pole: complex, scale: float) -> PoleStage:
     """Return the stage of a normalised pole p: its frequency is |p| times `scale`, and its Q is |p| / (-2 Re p)."""
-    return Stage(float(abs(pole) * scale), None if abs(pole.imag) < 1e-9 else float(abs(pole) / (-2 * pole.real)))
+    return PoleStage(float(abs(pole) * scale), None if abs(pole.imag) < 1e-9 else float(abs(pole) / (-2 * pole.real)))

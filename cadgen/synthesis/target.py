@@ -148,11 +148,11 @@ def target_for(spec: Spec, kind: Kind, order: int, equal_ends: bool = False, rip
     )
     _check_rejects(spec, target)
     if target.half_power_edges and not (kind == "bandstop" and spec.passband):
-        return _with_inner_band(target, ripple_share)
+        return _narrow_to_inner_band(target, ripple_share)
     return target
 
 
-def _with_inner_band(target: Target, ripple_share: float) -> Target:
+def _narrow_to_inner_band(target: Target, ripple_share: float) -> Target:
     """Narrow the pass band of a target that is given by its 3 dB edges, where the match and the loss cannot hold.
 
     The inner band is `ripple_share` of the ripple band of an equal-ripple response, and the middle half of any other.

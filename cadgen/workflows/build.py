@@ -22,7 +22,7 @@ from cadgen.topologies.registry import find_topology
 from cadgen.workflows.design import fast_design, refine_if_asked, report_of
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
 from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
-from cadgen.workflows.inputs import with_inputs
+from cadgen.workflows.inputs import collect_inputs
 from cadgen.workflows.install import install, require_folder, require_free
 from cadgen.workflows.line_check import line_check
 from cadgen.workflows.manifest import read_manifest
@@ -123,7 +123,7 @@ def _contents(design: Design, progress: Progress) -> tuple[dict[str, Any], dict[
     progress("writing the report")
     bom = [line for each in exported for line in each.bom]
     report = report_of(design)
-    report["spec"], inputs = with_inputs(report["spec"])
+    report["spec"], inputs = collect_inputs(report["spec"])
     report["build"] = plain(
         {
             "version": cadgen.__version__,

@@ -14,8 +14,8 @@ from pydantic import AfterValidator, FailFast, model_validator
 
 from cadgen.design.figures import response_figures
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.layout import Direction, Layout, Port, Via
-from cadgen.shapes.stackup import Mask, Stackup
+from cadgen.shapes.layout import Direction, GroundVia, Layout, Port
+from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
@@ -84,7 +84,7 @@ class _CaseBoard(JsonObject):
             height=self.height_mm * MM,
             copper=self.copper_mm * MM,
             tan_delta=self.tan_delta,
-            mask=Mask() if self.mask else None,
+            mask=SolderMask() if self.mask else None,
             lid=None if self.lid_mm is None else self.lid_mm * MM,
         )
 
@@ -148,7 +148,7 @@ class _CaseFile(JsonObject):
                 Port(x=port.x_mm * MM, y=port.y_mm * MM, width=port.width_mm * MM, direction=port.direction)
                 for port in self.ports
             ),
-            vias=tuple(Via(x=via.x_mm * MM, y=via.y_mm * MM, drill=via.drill_mm * MM) for via in self.vias),
+            vias=tuple(GroundVia(x=via.x_mm * MM, y=via.y_mm * MM, drill=via.drill_mm * MM) for via in self.vias),
         )
 
 

@@ -120,7 +120,7 @@ def _optional_key_lines(dotted: str, value: Any = None, accepts: str = "") -> li
     return ["", *_comment_lines(f"{summary}: {accepts or about.accepts}."), line]
 
 
-def starter(name: str) -> str:
+def starter_spec(name: str) -> str:
     """Return a spec for this topology that builds as it stands. The common keys that it lacks are comments."""
     topology = find_topology(normalise_topology(name))
     example = textwrap.dedent(topology.example).strip()

@@ -133,7 +133,7 @@ def _stored_spec(report: Mapping[str, Any], source: Path) -> Spec:
     if not isinstance(report.get("spec"), dict):
         raise SpecError(f"spec in {source}", "it is missing, or is not an object", _RESTORE)
     try:
-        spec = Spec(**files.with_files(report["spec"], lambda name: str(source.parent / name)))
+        spec = Spec(**files.map_paths(report["spec"], lambda name: str(source.parent / name)))
         find_topology(spec.topology)
     except SpecError as error:
         raise SpecError(f"spec in {source}", f"{error.key}: {error.cause}", _RESTORE) from None

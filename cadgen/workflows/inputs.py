@@ -12,7 +12,7 @@ INPUTS = "inputs"
 MAX_BYTES = 100_000_000
 
 
-def with_inputs(keys: dict[str, Any]) -> tuple[dict[str, Any], dict[str, bytes]]:
+def collect_inputs(keys: dict[str, Any]) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Return the spec's keys with each file renamed to a copy under `inputs/`, and the contents of those copies."""
     contents: dict[str, bytes] = {}
     homes: dict[Path, str] = {}
@@ -29,4 +29,4 @@ def with_inputs(keys: dict[str, Any]) -> tuple[dict[str, Any], dict[str, bytes]]
                 contents[homes[source] + ("" if file == source else f"/{file.name}")] = file.read_bytes()
         return homes[source]
 
-    return files.with_files(keys, copy), contents
+    return files.map_paths(keys, copy), contents

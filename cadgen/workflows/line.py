@@ -22,32 +22,32 @@ from cadgen.spec import files, units
 from cadgen.spec.board import Board
 from cadgen.spec.constants import C0, MM, UM
 from cadgen.spec.errors import SpecError
-from cadgen.spec.fields import FREQUENCY_RANGE, Typed, choice, measured
+from cadgen.spec.fields import FREQUENCY_RANGE, ValueType, bounded_quantity, choice
 
 Flags = Mapping[str, Any]  # None: not given
 Result = dict[str, Any]
 
 DB_PER_NEPER = 20 / math.log(10)
 _FINEST_GAP, _WIDEST_GAP = 0.005, 20.0  # substrate heights
-_SIZE = measured(units.LENGTH, 5 * UM, 1.0)
-_OHMS = measured(units.RESISTANCE, 1.0, 1000.0)
-_READERS: dict[str, Typed] = {
+_SIZE = bounded_quantity(units.LENGTH, 5 * UM, 1.0)
+_OHMS = bounded_quantity(units.RESISTANCE, 1.0, 1000.0)
+_READERS: dict[str, ValueType] = {
     **dict.fromkeys(("width", "gap", "inner", "outer"), _SIZE),
     **dict.fromkeys(("impedance", "even", "odd"), _OHMS),
-    "spacing": measured(units.LENGTH, 0.05 * MM, 1.0),
-    "lid": measured(units.LENGTH, 0.5 * MM, 1.0),
-    "length": measured(units.LENGTH, 1 * UM, 1e4),
-    "angle": measured(units.ANGLE, 1e-3, 36000.0),
+    "spacing": bounded_quantity(units.LENGTH, 0.05 * MM, 1.0),
+    "lid": bounded_quantity(units.LENGTH, 0.5 * MM, 1.0),
+    "length": bounded_quantity(units.LENGTH, 1 * UM, 1e4),
+    "angle": bounded_quantity(units.ANGLE, 1e-3, 36000.0),
     "frequency": FREQUENCY_RANGE,
-    "reactance": measured(units.RESISTANCE, -1e6, 1e6),
-    "er": measured(units.NUMBER, 1.0, 100.0),
-    "tan_delta": measured(units.NUMBER, 0.0, 0.1),
-    "copper": measured(units.FOIL, 0.0, 0.1),
-    "velocity_factor": measured(units.NUMBER, 0.1, 1.0),
-    "size": measured(units.LENGTH, 1 * MM, 3.0),
-    "unloaded_q": measured(units.NUMBER, 10.0, 1e5),
-    "loaded_q": measured(units.NUMBER, 1.0, 1e5),
-    "turns": measured(units.NUMBER, nomograph.MIN_TURNS, 1000.0),
+    "reactance": bounded_quantity(units.RESISTANCE, -1e6, 1e6),
+    "er": bounded_quantity(units.NUMBER, 1.0, 100.0),
+    "tan_delta": bounded_quantity(units.NUMBER, 0.0, 0.1),
+    "copper": bounded_quantity(units.FOIL, 0.0, 0.1),
+    "velocity_factor": bounded_quantity(units.NUMBER, 0.1, 1.0),
+    "size": bounded_quantity(units.LENGTH, 1 * MM, 3.0),
+    "unloaded_q": bounded_quantity(units.NUMBER, 10.0, 1e5),
+    "loaded_q": bounded_quantity(units.NUMBER, 1.0, 1e5),
+    "turns": bounded_quantity(units.NUMBER, nomograph.MIN_TURNS, 1000.0),
     "shield": choice(("round", "square")),
     "end": choice(("open", "short"), shorted="short"),
 }

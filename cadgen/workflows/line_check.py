@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cadgen.design.result import Design
-from cadgen.models.witness import compare_with_scikit_rf
+from cadgen.models.skrf_check import compare_with_scikit_rf
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import MM
 

@@ -53,7 +53,7 @@ def save_toml(path: Path, comments: Sequence[str], text: str) -> None:
 
 def save_spec(path: Path, comments: Sequence[str], spec: Spec) -> None:
     """Save a spec, with the paths of the files that it names made relative to its new place."""
-    keys = files.with_files(spec.to_dict(), lambda name: _path_from(path.parent, name))
+    keys = files.map_paths(spec.to_dict(), lambda name: _path_from(path.parent, name))
     save_toml(path, comments, files.dumps(Spec(**keys)))
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from cadgen.design.mounting import plan_board, resolve_housing
 from cadgen.design.result import Design, Figures
-from cadgen.shapes.layout import Chip, Layout, Port, Via
+from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
 from cadgen.shapes.plane import Rect
-from cadgen.shapes.stackup import Mask, Stackup
+from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import textbook_needs
 from cadgen.synthesis.target import target_for
@@ -24,7 +24,7 @@ def rect(x, y, across, up):
 
 
 def via(x, y):
-    return Via(x=(LEFT + x) * MM, y=(BOTTOM + y) * MM, drill=0.4 * MM)
+    return GroundVia(x=(LEFT + x) * MM, y=(BOTTOM + y) * MM, drill=0.4 * MM)
 
 
 def floating(gap=0.5):
@@ -76,7 +76,7 @@ def drawn(parts, **keys):
         er=laminate.er,
         height=laminate.height,
         copper=laminate.copper,
-        mask=Mask() if spec.board.mask else None,
+        mask=SolderMask() if spec.board.mask else None,
         lid=None if spec.housing.style == "none" else 6 * MM,
     )
     feeds = rect(0, 6, 6, FEED), rect(18, 15, 6, FEED)

@@ -6,13 +6,13 @@ from itertools import islice
 import pytest
 from shapely import box
 
-from benchmarks.as_routed import departure
+from benchmarks.as_routed import routing_effect
 from benchmarks.circuit_boards import export_netlist, find_faults, netlist_differences, random_designs
 from cadgen.board.artwork import area_of, layer_area
 from cadgen.board.circuit.captions import add_captions
-from cadgen.board.export import board_files, describe
+from cadgen.board.export import board_files, describe_board
 from cadgen.board.geometry import mm, mm_box, union
-from cadgen.board.pcb import BOTTOM, GROUND, Line, Pcb
+from cadgen.board.pcb import BOTTOM, GROUND, Pcb, PcbLine
 from cadgen.report.spice import netlist
 from cadgen.spec.board import Board
 from tests.circuits.specs import KINDS
@@ -53,7 +53,7 @@ def test_the_schematic_is_the_spice_netlist_and_a_difference_is_found(example, w
 @pytest.mark.parametrize("kind", ["chips", "air taps", "coupled", "cwaz", "ladder"])
 def test_the_routed_tracks_give_the_predicted_response(kind, designed):
     design = designed(**KINDS[kind])
-    assert departure(design, describe(design)[0])[0] < 0.1
+    assert routing_effect(design, describe_board(design)[0])[0] < 0.1
 
 
 def test_the_lists_hold_every_part_where_it_lies(designed, written):
@@ -72,7 +72,7 @@ def test_the_lists_hold_every_part_where_it_lies(designed, written):
 
 def test_the_same_design_gives_the_same_bytes(designed):
     design = designed(**KINDS["tapped"])
-    assert board_files(*describe(design), "a") == board_files(*describe(design), "a")
+    assert board_files(*describe_board(design), "a") == board_files(*describe_board(design), "a")
 
 
 @pytest.mark.parametrize("style", ["sheet", "milled"])
@@ -84,7 +84,7 @@ def test_the_housing_closes_over_the_parts_and_touches_only_ground(keys, style, 
     from tests.housing.solid_checks import broken, overlaps
 
     design = designed(**keys, housing={"style": style})
-    plan, (pcb, _) = design.board, describe(design)
+    plan, (pcb, _) = design.board, describe_board(design)
     kit = board_kit(Contents.of(design, plan))
     assert (broken(kit), overlaps(kit)) == ([], [])
     assert any("supply wires" in step for step in kit.steps) == bool(design.shape.rails)
@@ -103,7 +103,7 @@ def test_the_housing_closes_over_the_parts_and_touches_only_ground(keys, style, 
 
 @pytest.mark.parametrize("blocked", [False, True])
 def test_a_caption_avoids_a_track_unless_it_has_no_other_place(blocked):
-    track = Line("F.Cu", ((0, 11.8), (20, 11.8)), 0.5, "A")
+    track = PcbLine("F.Cu", ((0, 11.8), (20, 11.8)), 0.5, "A")
     pcb = Pcb(board=Board(), outline=box(0, 0, 20, 20), lines=(track,))
     room = box(0, 11, 20, 12.5) if blocked else pcb.outline
     _, (caption,) = add_captions(pcb, [("C1", box(8, 9, 12, 11))], room)

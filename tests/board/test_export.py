@@ -15,7 +15,7 @@ from PIL import Image
 from shapely import box
 
 from cadgen.board.cavity_walls import write_walls
-from cadgen.board.export import describe
+from cadgen.board.export import describe_board
 from cadgen.board.geometry import mm, mm_box
 from cadgen.board.gerber import fab_files
 from cadgen.board.gerber_reading import gerber_area
@@ -97,7 +97,7 @@ def test_the_picture_shows_copper_where_the_filter_is(written):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_fence_is_closed_but_for_the_launches(name):
     design = sample(name)
-    pcb, _ = describe(design)
+    pcb, _ = describe_board(design)
     x0, y0, x1, y1 = mm_box(design.board.window).bounds
     ring = [via.at for via in pcb.vias if x0 - 0.8 < via.at[0] < x1 + 0.8 and y0 - 0.8 < via.at[1] < y1 + 0.8]
     sides = [[x for x, y in ring if y < y0], [x for x, y in ring if y > y1]]
@@ -110,7 +110,9 @@ def test_the_fence_is_closed_but_for_the_launches(name):
 
 def test_the_stock_footprints_are_used_and_shipped():
     used = {
-        part.footprint.name.removesuffix("_J1") for name in SAMPLES for part in describe(sample(name))[0].components
+        part.footprint.name.removesuffix("_J1")
+        for name in SAMPLES
+        for part in describe_board(sample(name))[0].components
     }
     assert {path.stem for path in library_folder().iterdir()} < used
     assert library_folder().parent == ROOT / "footprints"

@@ -9,7 +9,7 @@ from cadgen.board.export import board_files, write_files
 from cadgen.board.geometry import contours, split_at_holes, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.kicad.rule_checks import run_drc
-from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, Line, Pcb, outline_lines
+from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, Pcb, PcbLine, outline_lines
 from cadgen.board.pinches import pinch_points
 from cadgen.board.schematic import Schematic
 from cadgen.board.symbols import ground_symbols
@@ -31,7 +31,7 @@ def routed():
         attributes=("through_hole", "board_only"),
     )
     part = Component(ref="X1", value="", footprint=footprint, at=(20, -20), nets={"1": "A", "2": "A", "3": GROUND})
-    loop = Line(TOP, ((20, -20), (20, -17), (30, -17), (30, -20), (20, -20)), 1.0, "A")
+    loop = PcbLine(TOP, ((20, -20), (20, -17), (30, -17), (30, -20), (20, -20)), 1.0, "A")
     pcb = Pcb(board=Board(), outline=box(10, -35, 40, -10) - box(12, -33, 16, -29), components=(part,), lines=(loop,))
     return pour_ground(add_stitching_vias(pcb, grid_points(pcb.outline.buffer(-1), 5)), 0.4)
 

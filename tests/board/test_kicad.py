@@ -7,12 +7,12 @@ from dataclasses import replace
 import pytest
 from shapely import box
 
-from cadgen.board.export import board_files, describe, write_files
+from cadgen.board.export import board_files, describe_board, write_files
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.kicad.reading import read_board
 from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
-from cadgen.board.pcb import TOP, Line, Pcb
+from cadgen.board.pcb import TOP, Pcb, PcbLine
 from cadgen.workflows.check import check_etching
 from tests.board.drawn_designs import drawn, floating, sample
 
@@ -67,7 +67,7 @@ def test_an_awkward_name_stays_text(name, written, kicad):
 
 @pytest.mark.parametrize("name", ["floating", "joined", "fingers"])
 def test_the_footprint_can_be_turned_and_dropped_into_another_board(name, kicad, tmp_path):
-    own, schematic = describe(sample(name))
+    own, schematic = describe_board(sample(name))
     parts = {part.ref: part for part in own.components}
     dropped = replace(parts["FL1"], at=(100, -100), angle=90)
     ports = {net: pad.at for pad, net in dropped.pads() if pad.number in ("1", "2")}
@@ -75,7 +75,7 @@ def test_the_footprint_can_be_turned_and_dropped_into_another_board(name, kicad,
         replace(parts["J1"], at=(ports["IN"][0], -130), angle=90),
         replace(parts["J2"], at=(ports["OUT"][0], -70), angle=270),
     )
-    tracks = [Line(TOP, (ports[jack.nets["1"]], jack.point((1.2, 0))), 1.2, jack.nets["1"]) for jack in jacks]
+    tracks = [PcbLine(TOP, (ports[jack.nets["1"]], jack.point((1.2, 0))), 1.2, jack.nets["1"]) for jack in jacks]
     pcb = Pcb(board=own.board, outline=box(75, -130, 125, -70), components=(dropped, *jacks), lines=tuple(tracks))
     pcb = pour_ground(
         add_stitching_vias(pcb, grid_points(pcb.outline.buffer(-2), 4), avoid=[box(87, -113, 113, -87)]), 0.4

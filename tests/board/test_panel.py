@@ -4,17 +4,17 @@ import pytest
 from shapely import Point, Polygon, affinity
 
 from cadgen.board.artwork import drills, layer_area
-from cadgen.board.export import describe
+from cadgen.board.export import describe_board
 from cadgen.board.geometry import polygons, union
-from cadgen.board.panel import SLOT, panel
+from cadgen.board.panel import SLOT, panelize
 from cadgen.spec.errors import SpecError
 from tests.board.drawn_designs import SAMPLES, sample
 
 
 @pytest.fixture(scope="module", params=SAMPLES)
 def made(request):
-    board = describe(sample(request.param))[0]
-    return board, panel([(board, f"{number}: a caption") for number in range(3)])
+    board = describe_board(sample(request.param))[0]
+    return board, panelize([(board, f"{number}: a caption") for number in range(3)])
 
 
 def bites(whole):
@@ -54,4 +54,4 @@ def test_the_tabs_holes_keep_clear_of_copper_and_connectors(made):
 
 def test_a_panel_larger_than_the_fab_makes_is_refused(made):
     with pytest.raises(SpecError, match="take fewer values"):
-        panel([(made[0], "")] * 400)
+        panelize([(made[0], "")] * 400)

@@ -8,7 +8,7 @@ import pytest
 
 import cadgen
 from cadgen.models.circuit.analysis import scattering
-from cadgen.models.circuit.quartz import fitted
+from cadgen.models.circuit.quartz import fit_crystal
 from cadgen.report.touchstone import touchstone_text
 from cadgen.spec.errors import SpecError
 from tests.circuits.specs import CRYSTAL, KINDS
@@ -42,7 +42,7 @@ def batch(tmp_path):
 def test_a_noisy_sweep_gives_the_crystals_parameters(through):
     z = impedance()
     wave = 100 / (z + 100) if through else (z - 50) / (z + 50)
-    quartz = fitted(SWEEP, wave + noise(1), 50.0, through=through, name="x")
+    quartz = fit_crystal(SWEEP, wave + noise(1), 50.0, through=through, name="x")
     assert quartz.frequency == pytest.approx(10e6, abs=1)
     assert quartz.capacitance == pytest.approx(18e-15, rel=0.003)
     assert (quartz.resistance, quartz.holder) == pytest.approx((8, 3.5e-12), rel=0.02)
@@ -54,7 +54,7 @@ def test_our_own_fixture_measures_the_crystal_that_is_put_in_it(designed, ohms):
     link = circuit.part("Y1")
     link = type(link)(ref="Y1", kind="resistor", value=1e-3, nets=link.nets)
     wave = scattering(circuit, SWEEP)[:, 1, 0] / scattering(circuit.with_part(link), SWEEP)[:, 1, 0]
-    quartz = fitted(SWEEP, wave, ohms, through=True, name="x")
+    quartz = fit_crystal(SWEEP, wave, ohms, through=True, name="x")
     assert (quartz.capacitance, quartz.resistance, quartz.holder) == pytest.approx((18e-15, 8, 3.5e-12), rel=0.03)
 
 

@@ -16,7 +16,7 @@ from cadgen.models.circuit.analysis import scattering, stresses
 from cadgen.models.circuit.solenoid import air_coil
 from cadgen.models.circuit.wire import COPPER, MagnetWire
 from cadgen.report.spice import netlist
-from cadgen.shapes.circuit import GROUND, Need
+from cadgen.shapes.circuit import GROUND, IdealElement
 from cadgen.spec.catalogue import cores
 from cadgen.spec.constants import MU0
 from cadgen.spec.errors import SpecError
@@ -36,7 +36,7 @@ def nagaoka(diameter, length, turns):
 
 @pytest.mark.parametrize("value", [15e-9, 47e-9, 130e-9, 600e-9, 3e-6])
 def test_an_air_coil_as_described_has_its_inductance(value):
-    part = air_coil(Need(name="L1", kind="inductor", ideal=value, about="", frequency=50e6), value)
+    part = air_coil(IdealElement(name="L1", kind="inductor", ideal=value, about="", frequency=50e6), value)
     winding = part.winding
     diameter = (float(winding.form.split()[1]) + float(winding.wire.split()[0]) * 1.07) * 1e-3
     assert nagaoka(diameter, winding.length, winding.turns) == pytest.approx(value, rel=0.02)

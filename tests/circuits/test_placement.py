@@ -10,14 +10,14 @@ from shapely import box
 from cadgen.design.circuit.placement import strongest_coupling
 from cadgen.spec.constants import MM, MU0
 from cadgen.spec.errors import SpecError
-from cadgen.topologies.circuit.placement.site import Site, coils, stray_coupling
+from cadgen.topologies.circuit.placement.placed_part import PlacedPart, coils, stray_coupling
 from tests.circuits.specs import KINDS
 
 AIR_COILS = {"topology": "lc-lowpass", "cutoff": "150 MHz", "order": 7, "parts": {"coils": "air"}}
 
 
 def sites_of(design):
-    return [Site(design.shape.part(part.ref), *part.body.center, part.angle) for part in design.board.parts]
+    return [PlacedPart(design.shape.part(part.ref), *part.body.center, part.angle) for part in design.board.parts]
 
 
 def area(rect):
@@ -34,7 +34,7 @@ def test_each_part_has_its_own_room_inside_the_housing(kind, designed):
         assert area(plan.window).contains(area(site.body.grown(air)))
         assert not any(area(wall).intersects(area(site.body.grown(air))) for wall in plan.partitions)
         assert plan.lid is None or plan.lid >= site.package.height + air
-    assert not any(area(a.yard).intersects(area(b.yard)) for a, b in combinations(sites, 2))
+    assert not any(area(a.courtyard).intersects(area(b.courtyard)) for a, b in combinations(sites, 2))
     for a, b in combinations(coils(sites), 2):
         assert area(a.body).distance(area(b.body)) >= max(a.package.keep_away, b.package.keep_away)
 
@@ -64,13 +64,13 @@ def test_neighbouring_air_coils_stand_at_right_angles_and_hardly_couple(designed
     assert np.dot(first.axis, second.axis) == np.dot(second.axis, third.axis) == 0
     assert max(neumann(a, b) for a, b in combinations((first, second, third), 2)) < 0.002
     assert strongest_coupling(design.shape, design.board)[0] <= 0.002
-    assert neumann(first, Site(second.part, second.x, second.y, first.angle)) > 0.004  # in line, they would
+    assert neumann(first, PlacedPart(second.part, second.x, second.y, first.angle)) > 0.004  # in line, they would
 
 
 @pytest.mark.parametrize("x, y, angle", [(30, 0, 0), (0, 30, 0), (20, 20, 90)])
 def test_the_estimate_of_the_coupling_errs_on_the_safe_side_of_neumanns_integral(x, y, angle, designed):
     coil = coils(sites_of(designed(**AIR_COILS)))[0].part
-    a, b = Site(coil), Site(coil, x * MM, y * MM, angle)
+    a, b = PlacedPart(coil), PlacedPart(coil, x * MM, y * MM, angle)
     assert 1 < stray_coupling(a, b) / neumann(a, b) < 2
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from cadgen.cli import output
-from cadgen.cli.flags import setting
+from cadgen.cli.flags import parse_setting
 from cadgen.spec.command_line import inline_toml, join_command
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -90,7 +90,7 @@ def test_a_printed_command_uses_only_the_quotes_that_every_shell_knows():
     assert join_command(words) == (
         """--bandwidth 8% --name "Tom's 2 m & up" --set "board.max_size=['50 mm', '60 mm']" "C:\\rf\\a.s2p" "3,5\""""
     )
-    assert setting(words[5]) == ("board.max_size", ["50 mm", "60 mm"])
+    assert parse_setting(words[5]) == ("board.max_size", ["50 mm", "60 mm"])
     assert join_command(['$5 "x"'], windows=True) == '"`$5 ""x"""'
 
 

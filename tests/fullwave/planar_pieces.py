@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cadgen.shapes.layout import Layout, Port, Via
+from cadgen.shapes.layout import GroundVia, Layout, Port
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
 
@@ -55,7 +55,7 @@ def interdigital(stackup, order=9, gap=1.3, drill=0.4):
         x, low = 6 + index * (2 + gap), 4.6 if index % 2 else 4.0
         copper.append(rect(x, low, x + 2, low + 18))
         y = low + 17.5 if index % 2 else low + 0.5
-        vias += [Via(x=(x + offset) * MM, y=y * MM, drill=drill * MM) for offset in (0.5, 1.5)]
+        vias += [GroundVia(x=(x + offset) * MM, y=y * MM, drill=drill * MM) for offset in (0.5, 1.5)]
     copper += [rect(0, 7, 6, 8.6), rect(x + 2, 7, x + 8, 8.6)]
     return between_walls(stackup, rect(0, 0, x + 8, 26.6), copper, 7.8, 1.6, vias=tuple(vias))
 

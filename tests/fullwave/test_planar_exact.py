@@ -10,8 +10,8 @@ from skrf.media import MLine
 
 from cadgen.fullwave.planar import analyse
 from cadgen.models import cross_section
-from cadgen.shapes.layout import Chip, Layout, Port, Via
-from cadgen.shapes.stackup import Mask, Stackup
+from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
+from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.constants import C0, MU0
 from tests.fullwave.planar_pieces import (
     IDEAL,
@@ -84,7 +84,7 @@ def test_a_strip_midway_between_two_planes_has_cohns_exact_impedance():
     assert errors[2] < errors[0] and errors[1] < 0.005 and errors[2] < 0.002
 
 
-@pytest.mark.parametrize("mask", [None, Mask()])
+@pytest.mark.parametrize("mask", [None, SolderMask()])
 @pytest.mark.parametrize(("width", "gap"), [(1.2, 0.8), (1.2, 0.2), (0.4, 0.15)])
 def test_thick_coupled_lines_have_the_modes_of_their_cross_section(width, gap, mask):
     stackup = replace(REAL, mask=mask).lossless()
@@ -132,7 +132,7 @@ def test_no_power_is_made_and_without_loss_none_is_lost(piece):
 
 def test_an_uneven_filter_is_reciprocal_and_the_same_from_either_end_and_turned_on_its_side():
     layout = line(
-        REAL, extra=[rect(4, 0, 5, 8), rect(11, -4, 15, 0)], vias=(Via(x=4.5 * MM, y=7.4 * MM, drill=0.4 * MM),)
+        REAL, extra=[rect(4, 0, 5, 8), rect(11, -4, 15, 0)], vias=(GroundVia(x=4.5 * MM, y=7.4 * MM, drill=0.4 * MM),)
     )
     s = quick(layout).s
     assert np.abs(s[:, 0, 0] - s[:, 1, 1]).max() > 0.3

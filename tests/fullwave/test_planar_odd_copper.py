@@ -9,8 +9,8 @@ import shapely
 from threadpoolctl import threadpool_limits
 
 from cadgen.fullwave.planar import analyse, resources
-from cadgen.shapes.layout import Via
-from cadgen.shapes.stackup import Mask, Stackup
+from cadgen.shapes.layout import GroundVia
+from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.errors import SpecError
 from tests.fullwave.planar_pieces import IDEAL, MM, REAL, hairpin, line, rect, turned_resonator
 
@@ -35,7 +35,7 @@ def random_copper(seed):
         copper=random.choice([0, 17e-6, 35e-6, 70e-6]),
         tan_delta=random.choice([0, 0.02]),
         conductivity=random.choice([5.8e7, math.inf]),
-        mask=Mask() if random.random() < 0.3 else None,
+        mask=SolderMask() if random.random() < 0.3 else None,
         lid=random.choice([None, 8 * h * MM]),
     )
     extra, vias = [], []
@@ -52,7 +52,7 @@ def random_copper(seed):
                 tuple((a * MM, b * MM) for a, b in ((x, y), (x + across, y + up / 3), (x + across / 2, y + up)))
             )
         if random.random() < 0.4:
-            vias.append(Via(x=middle[0], y=middle[1], drill=random.uniform(0.3, 1) * min(across, up) * MM))
+            vias.append(GroundVia(x=middle[0], y=middle[1], drill=random.uniform(0.3, 1) * min(across, up) * MM))
     layout = line(stackup, 18 * h, h * random.uniform(0.5, 3), 8 * h, extra, vias=tuple(vias))
     top = np.exp(random.uniform(-5, 0)) * 8e9 / h / math.sqrt(stackup.er)
     return layout if random.random() < 0.7 else replace(layout, window=None), np.linspace(0, top, 21)
@@ -66,7 +66,7 @@ def test_random_copper_is_solved_and_is_passive(seed):
 
 def test_a_via_under_a_line_passes_what_openems_says():
     """openEMS has a square post of 0.4 mm, which acts as a round one of 0.472 mm."""
-    layout = line(IDEAL, vias=(Via(x=10 * MM, y=0.0, drill=0.472 * MM),))
+    layout = line(IDEAL, vias=(GroundVia(x=10 * MM, y=0.0, drill=0.472 * MM),))
     passed = [abs(analyse(layout, [2.4e9], fineness=f, estimate_error=False).s[0, 1, 0]) for f in (1, 2)]
     assert 20 * np.log10(passed) == pytest.approx(-19.5, abs=0.2)
 

@@ -26,7 +26,7 @@ def changed(folder, change):
 def test_an_open_stub_stops_where_it_is_a_quarter_wave(cli, tmp_path):
     ran = cli("verify", STUB, "--json", "--s2p", tmp_path / "stub.s2p")
     assert ran.status == 0 and "100/100" in ran.err
-    _, permittivity = cross_section.single(read_case(STUB).layout.stackup, 1e-3)
+    _, permittivity = cross_section.static_line_constants(read_case(STUB).layout.stackup, 1e-3)
     notch = ran.json["figures"]["notch_hz"]
     assert notch == pytest.approx(C0 / (4 * 18.2e-3 * math.sqrt(permittivity)), rel=0.02)
     assert 0 < ran.json["solver"]["magnitude_error"] < 0.02

@@ -6,7 +6,7 @@ from cadgen.design.mounting import plan_board, resolve_housing
 from cadgen.design.result import Design, Figures
 from cadgen.models.cross_section import width_for
 from cadgen.shapes.layout import Chip, Layout, Port
-from cadgen.shapes.plan import Placed
+from cadgen.shapes.plan import PartEnvelope
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.constants import MM
@@ -85,9 +85,9 @@ def circuit(style, connector="sma-edge"):
     """Three ports and four compartments, with a tall wired coil in a corner, and a trimmer."""
     walls = (rect(19, 0, 21, 7), rect(19, 11, 21, 40), rect(21, 19, 60, 21), rect(39, 0, 41, 7), rect(39, 11, 41, 19))
     parts = (
-        Placed(ref="L1", body=rect(1, 25, 15, 39), height=16 * MM, wired=True),
-        Placed(ref="C1", body=rect(27, 6, 33, 12), height=5 * MM, trimmed=True),
-        Placed(ref="C2", body=rect(40, 28, 42, 29.2), height=1 * MM),
+        PartEnvelope(ref="L1", body=rect(1, 25, 15, 39), height=16 * MM, wired=True),
+        PartEnvelope(ref="C1", body=rect(27, 6, 33, 12), height=5 * MM, trimmed=True),
+        PartEnvelope(ref="C2", body=rect(40, 28, 42, 29.2), height=1 * MM),
     )
     feeds = (("+x", 9), ("-x", 9), ("-x", 30))
     return housed(

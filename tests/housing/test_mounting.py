@@ -13,7 +13,7 @@ from scipy.special import ellipk
 from cadgen.design.enclosure import RELIEF_WIDTH, longest_seam
 from cadgen.design.launch import Coplanar
 from cadgen.design.mounting import border, launch_return_loss, leakage_db, resolve_housing
-from cadgen.shapes.plan import Placed
+from cadgen.shapes.plan import PartEnvelope
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.connectors import connector_for
 from cadgen.spec.constants import C0, ETA0, GHZ, MM
@@ -165,7 +165,7 @@ def test_a_housing_that_cannot_be_made_is_refused_with_a_way_out_that_works(give
 
 
 def test_a_lid_lower_than_a_part_is_refused():
-    parts = (Placed(ref="L1", body=rect(20, 3, 24, 7), height=7.2 * MM),)
+    parts = (PartEnvelope(ref="L1", body=rect(20, 3, 24, 7), height=7.2 * MM),)
     with pytest.raises(SpecError, match=r"housing\.lid: .* L1.* give 8 mm or more"):
         housed(lid=6, parts=parts)
     assert housed(lid=8, parts=parts).board.parts == parts

@@ -132,7 +132,7 @@ def test_a_given_box_is_kept(designed):
 def test_a_correction_multiplies_the_figures_of_the_network_itself(designed):
     shape = designed(**RODS).shape
     found = network.tuning(shape, 50.0)
-    weaker = replace(shape, correction=replace(found.over(found), external_q=(1.5, 1.0)))
+    weaker = replace(shape, correction=replace(found.correction_from(found), external_q=(1.5, 1.0)))
     first, second = (reflected_delay(each.lossless(), 50.0, range(1)) for each in (shape, weaker))
     assert second / first == pytest.approx(1.5, rel=0.03)
 
@@ -140,7 +140,7 @@ def test_a_correction_multiplies_the_figures_of_the_network_itself(designed):
 @pytest.mark.parametrize("name", [name for name, built in measured.FILTERS.items() if built.pins and built.loss])
 def test_a_measured_loss_lies_between_the_ideal_one_and_three_times_it(name):
     built = measured.FILTERS[name]
-    assert 1 < built.loss / measured.modelled(built)[2] < 3
+    assert 1 < built.loss / measured.model_figures(built)[2] < 3
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -194,7 +194,9 @@ def test_what_cannot_be_made_is_refused_and_the_way_out_works(keys, fault, key, 
 
 def test_a_probe_with_its_connector_open_still_lowers_its_rod(designed):
     shape = designed(**WAYS["probes"]).shape
-    bare, probed = (np.diag(rod_loops(each).normal().elastance)[:3] for each in (replace(shape, feeds=()), shape))
+    bare, probed = (
+        np.diag(rod_loops(each).to_normal_modes().elastance)[:3] for each in (replace(shape, feeds=()), shape)
+    )
     assert np.sqrt(probed / bare).min() < 0.995
 
 

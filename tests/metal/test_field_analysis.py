@@ -47,7 +47,7 @@ def test_a_mesh_that_tells_equal_halves_apart_does_not_spoil_the_refinement(desi
     require("ngsolve")
 
     def lopsided(cavity, fineness):
-        modes = modes_of(rod_loops(replace(cavity, rods=(cavity.rods[0], shorter(cavity.rods[1])))).normal())
+        modes = modes_of(rod_loops(replace(cavity, rods=(cavity.rods[0], shorter(cavity.rods[1])))).to_normal_modes())
         return Solution(modes=modes, ideal_q=None, unknowns=0)
 
     def shorter(rod):

@@ -10,10 +10,10 @@ from cadgen.models.metal.open_end import open_end
 from cadgen.models.metal.rods import lone_factor
 from cadgen.models.metal.row import Bar, ConductorRow, resistance_factors, row_field
 from cadgen.models.metal.wires import Segments, fields, wall_factors
-from cadgen.shapes.cavity import Rod, Screw
+from cadgen.shapes.cavity import Rod, TuningScrew
 from cadgen.spec.constants import EPS0, MM
 
-FLUSH = Screw(diameter=3 * MM, pitch=0.5 * MM, depth=0.0, deepest=0.0)
+FLUSH = TuningScrew(diameter=3 * MM, pitch=0.5 * MM, depth=0.0, deepest=0.0)
 
 
 def rod(width, thickness=None, tuner=FLUSH, **more):
@@ -49,7 +49,7 @@ def test_the_open_end_of_a_wide_thin_strip_adds_the_length_of_the_conformal_map(
 
 def test_a_screw_in_a_bore_adds_the_capacitance_of_a_coaxial_line():
     def capacitance(depth):
-        tuner = Screw(diameter=4 * MM, pitch=0.7 * MM, depth=depth, deepest=1.0)
+        tuner = TuningScrew(diameter=4 * MM, pitch=0.7 * MM, depth=depth, deepest=1.0)
         return open_end(rod(8 * MM, tuner=tuner, bore=6 * MM, bore_depth=30 * MM), 20 * MM, 0.11, 0.19).capacitance
 
     per_length = (capacitance(26 * MM) - capacitance(18 * MM)) / (8 * MM)

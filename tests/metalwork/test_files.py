@@ -12,7 +12,7 @@ from shapely import Point
 
 from cadgen.board.artwork import drills, layer_area
 from cadgen.board.cavity_walls import wall_board
-from cadgen.board.export import describe
+from cadgen.board.export import describe_board
 from cadgen.housing.export import write_housing
 from cadgen.housing.metal.export import metal_kit
 from cadgen.housing.metal.templates import Template, template_pages, templates, tiles_of
@@ -68,7 +68,7 @@ def test_the_carrier_passes_kicads_checks(carrier, kicad):
 
 def test_the_carrier_has_a_hole_under_every_wire(carrier):
     design = carrier.design
-    window, holes = design.board.window, [hole for hole in drills(describe(design)[0]) if not hole.via]
+    window, holes = design.board.window, [hole for hole in drills(describe_board(design)[0]) if not hole.via]
     for wire in (*(helix.wire for helix in design.shape.helices), *(feed.wire for feed in design.shape.feeds)):
         at = 1e3 * (window.x0 + wire.start[0]), 1e3 * (window.center[1] + wire.start[1])
         hole = min(holes, key=lambda hole: math.dist(hole.at, at))

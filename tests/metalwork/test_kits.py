@@ -11,7 +11,7 @@ import pytest
 
 import cadgen
 from benchmarks.metalwork import faults, intrusions, is_sound, overlaps, sample
-from cadgen.housing.metal.air import air
+from cadgen.housing.metal.air import air_solid
 from cadgen.housing.metal.export import metal_kit
 from cadgen.housing.metal.hardware import clearance_hole, hole_row, set_screw
 from cadgen.housing.metal.soldered import sheet_kit
@@ -174,7 +174,7 @@ def test_the_air_of_a_rod_filter_has_the_volume_that_arithmetic_gives(design_of)
     for feed in cavity.feeds:
         volume += (disc(feed.bore) - disc(feed.pin)) * box.end
         volume -= disc(feed.wire.diameter) * (feed.wire.length - cavity.rods[0].width / 2)
-    assert air(cavity).Volume() == pytest.approx(volume * 1e9, abs=3)  # mm³: the taps end on curved faces
+    assert air_solid(cavity).Volume() == pytest.approx(volume * 1e9, abs=3)  # mm³: the taps end on curved faces
 
 
 def test_nothing_is_soldered_to_aluminium(design_of):

@@ -10,10 +10,10 @@ from benchmarks.metalwork import is_closed, is_sound, read_back
 from cadgen.housing.metal.coils import former_solid
 from cadgen.housing.metal.mandrel import grooved_mesh, stl_bytes
 from cadgen.housing.metal.wire import WireCutError, wire_solid
-from cadgen.shapes.cavity import Former, Helix, Screw
-from cadgen.shapes.cavity_wire import Coil, Wire
+from cadgen.shapes.cavity import Former, Helix, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, WirePath
 
-SCREW = Screw(diameter=3e-3, pitch=0.5e-3, depth=1e-3, deepest=2e-3)
+SCREW = TuningScrew(diameter=3e-3, pitch=0.5e-3, depth=1e-3, deepest=2e-3)
 SMALL = Helix(coil=Coil(x=0, radius=8e-3, z=5e-3, angle=0, turns=6.3, rise=25e-3), diameter=2e-3, tuner=SCREW)
 LONG = Helix(coil=Coil(x=0.05, radius=26.5e-3, z=0.024, angle=1, turns=70.4, rise=0.08), diameter=0.56e-3, tuner=SCREW)
 FORMED = replace(SMALL, former=Former(material="ptfe", outer=16e-3, inner=12e-3, height=31.4e-3, er=2, tan_delta=0))
@@ -30,7 +30,9 @@ def test_a_helix_read_back_from_step_has_its_length_times_its_section(helix):
 @pytest.mark.parametrize(("turns", "rise"), [(2.3, 5e-3), (-1.4, -4e-3), (-1.4, 4e-3), (0.8, 0.0), (-0.3, 0.0)])
 def test_a_coil_ends_where_its_formula_does(turns, rise):
     coil = Coil(x=0.02, radius=8e-3, z=6e-3, angle=2, turns=turns, rise=rise)
-    ends = [face.Center().toTuple() for face in wire_solid(Wire(1e-3, (coil,))).Faces() if face.geomType() == "PLANE"]
+    ends = [
+        face.Center().toTuple() for face in wire_solid(WirePath(1e-3, (coil,))).Faces() if face.geomType() == "PLANE"
+    ]
     assert np.array(sorted(ends)) == pytest.approx(1e3 * np.array(sorted((coil.start, coil.end))), abs=1e-3)
 
 

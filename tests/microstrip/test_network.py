@@ -12,9 +12,9 @@ from skrf.media import MLine
 from benchmarks.fast_model import errors
 from cadgen.fullwave.planar import analyse
 from cadgen.models.cross_section import solve
-from cadgen.models.microstrip import joints, s_parameters
+from cadgen.models.microstrip import discontinuities, s_parameters
 from cadgen.models.microstrip.box import resonances
-from cadgen.shapes.layout import Layout, Port, Trace
+from cadgen.shapes.layout import Layout, MicrostripTrace, Port
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.constants import C0, GHZ, MM, MU0
@@ -25,7 +25,7 @@ AIR = Stackup(er=1.0, height=1 * MM, copper=0.0, conductivity=math.inf)
 BOARD = Stackup(er=3.5, height=0.8 * MM, copper=35e-6, tan_delta=0.004, lid=5 * MM)
 
 
-def wired(stackup, traces, *ports):
+def with_tracks_as_parts(stackup, traces, *ports):
     return Layout(
         stackup=stackup,
         copper=(),
@@ -37,7 +37,9 @@ def wired(stackup, traces, *ports):
 def test_a_mismatched_line_agrees_with_scikit_rf():
     stackup = Stackup(er=3.66, height=0.762 * MM, copper=0.0, tan_delta=0.01, conductivity=math.inf)
     frequency = np.linspace(0.5, 6, 12) * GHZ
-    ours = s_parameters(wired(stackup, [Trace((0, 0), (0.04, 0), 0.6 * MM)], (0, 0), (0.04, 0)), frequency, 50)
+    ours = s_parameters(
+        with_tracks_as_parts(stackup, [MicrostripTrace((0, 0), (0.04, 0), 0.6 * MM)], (0, 0), (0.04, 0)), frequency, 50
+    )
     media = MLine(
         skrf.Frequency.from_f(frequency, unit="Hz"),
         w=0.6 * MM,
@@ -55,10 +57,12 @@ def test_two_strips_in_air_are_the_textbook_coupler():
     length, pitch = 0.075, 3.4 * MM
     pair = solve(AIR, ((0, 3 * MM), (pitch, pitch + 3 * MM))).capacitance
     even, odd = (1 / (C0 * (pair[0, 0] + sign * pair[0, 1])) for sign in (1, -1))
-    traces = [Trace((0, y), (length, y), 3 * MM) for y in (0, pitch)]
+    traces = [MicrostripTrace((0, y), (length, y), 3 * MM) for y in (0, pitch)]
     frequency = np.array([0.3, 1.0, 1.6]) * GHZ
     s = s_parameters(
-        wired(AIR, traces, (0, 0), (length, 0), (0, pitch), (length, pitch)), frequency, (even * odd) ** 0.5
+        with_tracks_as_parts(AIR, traces, (0, 0), (length, 0), (0, pitch), (length, pitch)),
+        frequency,
+        (even * odd) ** 0.5,
     )
     c, tan = (even - odd) / (even + odd), np.tan(math.tau * frequency * length / C0)
     assert s[:, 2, 0] == pytest.approx(1j * c * tan / (math.sqrt(1 - c**2) + 1j * tan), abs=2e-3)
@@ -69,14 +73,16 @@ def test_two_strips_in_air_are_the_textbook_coupler():
 def test_a_bend_has_the_published_inductance(u):
     """Garg and Bahl's fit to Thomson and Gopinath, in nH per metre of height, between the corner's edges."""
     published = 100e-9 * (4 * math.sqrt(u) - 4.21)
-    assert 2 * MU0 * joints._interpolate_table("bend", u)[0] == pytest.approx(published, abs=15e-9)
+    assert 2 * MU0 * discontinuities._interpolate_table("bend", u)[0] == pytest.approx(published, abs=15e-9)
 
 
 @pytest.mark.parametrize(
     ("name", "point"), [("bend", (1.1,)), ("step", (5.0, 9.0)), ("via", (1.7, 1.8)), ("tee", (1.8, 1.6, 2.8))]
 )
 def test_the_tables_give_what_a_new_solution_between_their_entries_does(name, point):
-    assert joints._interpolate_table(name, *point) == pytest.approx(getattr(joint_tables, name)(*point), abs=0.012)
+    assert discontinuities._interpolate_table(name, *point) == pytest.approx(
+        getattr(joint_tables, name)(*point), abs=0.012
+    )
 
 
 def test_an_empty_box_resonates_as_a_rectangular_cavity_does():
@@ -130,13 +136,18 @@ def test_distant_resonators_are_not_tied_through_the_lid(designed):
 
 def hairpins(stackup, lengths=(30 * MM, 31 * MM, 30.4 * MM)):
     """Three unequal hairpins between taps, in a box."""
-    traces = [Trace((0, 12 * MM), (5 * MM, 12 * MM), 1.6 * MM), Trace((22 * MM, 13 * MM), (27 * MM, 13 * MM), 1.6 * MM)]
+    traces = [
+        MicrostripTrace((0, 12 * MM), (5 * MM, 12 * MM), 1.6 * MM),
+        MicrostripTrace((22 * MM, 13 * MM), (27 * MM, 13 * MM), 1.6 * MM),
+    ]
     for index, length in enumerate(lengths):
         left, right = (5 + 6.5 * index) * MM, (9 + 6.5 * index) * MM
         tip, bend = (20 * MM + side * (-1) ** index * length / 2 for side in (1, -1))
         corners = [(left, tip), (left, bend), (right, bend), (right, tip)]
-        traces += [Trace(start, end, 1.5 * MM) for start, end in pairwise(corners)]
-    return replace(wired(stackup, traces, (0, 12 * MM), (27 * MM, 13 * MM)), window=Rect(0, 0, 27 * MM, 40 * MM))
+        traces += [MicrostripTrace(start, end, 1.5 * MM) for start, end in pairwise(corners)]
+    return replace(
+        with_tracks_as_parts(stackup, traces, (0, 12 * MM), (27 * MM, 13 * MM)), window=Rect(0, 0, 27 * MM, 40 * MM)
+    )
 
 
 def test_a_very_tall_lid_acts_as_no_lid():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from cadgen.models.copper import skin_depth, surface_impedances
-from cadgen.shapes.stackup import Mask, Plating, Stackup
+from cadgen.shapes.stackup import Plating, SolderMask, Stackup
 from cadgen.spec.constants import GHZ, MM, UM
 
 SMOOTH = Stackup(er=4.4, height=1 * MM, copper=35 * UM)
@@ -39,4 +39,4 @@ def test_a_thick_finish_takes_over_a_thin_one_does_not_and_a_mask_leaves_none():
     bare = resistances(SMOOTH, 1 * GHZ)[1]
     assert resistances(thick, 1 * GHZ) == pytest.approx([bare, bare * math.sqrt(9 * 4)], rel=1e-4)
     assert resistances(thin, 1 * GHZ)[1] == pytest.approx(bare, rel=1e-3)
-    assert resistances(replace(thick, mask=Mask()), 1 * GHZ)[1] == bare
+    assert resistances(replace(thick, mask=SolderMask()), 1 * GHZ)[1] == bare

@@ -8,9 +8,9 @@ import pytest
 from scipy.special import ellipk
 
 from cadgen.models import wheeler
-from cadgen.models.cross_section import single, solve, width_for
-from cadgen.models.witness import compare_with_scikit_rf
-from cadgen.shapes.stackup import Mask, Stackup
+from cadgen.models.cross_section import solve, static_line_constants, width_for
+from cadgen.models.skrf_check import compare_with_scikit_rf
+from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.constants import C0, EPS0, ETA0, GHZ, MM, UM
 from cadgen.spec.errors import SpecError
 from tests.models.finite_elements import capacitance
@@ -89,7 +89,7 @@ def test_the_error_at_a_hairline_gap_falls_as_the_cube_of_the_panels_size():
     assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx(3, abs=0.3)
 
 
-@pytest.mark.parametrize("mask", [None, Mask(thickness=25 * UM, er=3.8)])
+@pytest.mark.parametrize("mask", [None, SolderMask(thickness=25 * UM, er=3.8)])
 def test_thick_uneven_strips_in_a_box_match_finite_elements(mask):
     expected = capacitance(UNEVEN, (0, 10), er=4.4, mask=mask and (0.025, 3.8), **BOX)
     assert solved(replace(FR4, mask=mask), UNEVEN).capacitance / EPS0 == pytest.approx(expected, rel=0.003)
@@ -99,7 +99,9 @@ def test_the_masks_own_effect_and_the_dielectric_losses_match_finite_elements():
     def fine(er, mask_er):
         return capacitance(UNEVEN[:2], (0, 10), er=er, mask=(0.025, mask_er), **BOX) * EPS0
 
-    bare, coated = (solved(replace(FR4, mask=mask), UNEVEN[:2]) for mask in (None, Mask(thickness=25 * UM, er=3.8)))
+    bare, coated = (
+        solved(replace(FR4, mask=mask), UNEVEN[:2]) for mask in (None, SolderMask(thickness=25 * UM, er=3.8))
+    )
     assert coated.capacitance - bare.capacitance == pytest.approx(fine(4.4, 3.8) - fine(4.4, 1.0), rel=0.05, abs=0)
     assert coated.substrate_share == pytest.approx((fine(4.444, 3.8) - fine(4.356, 3.8)) / 0.02, rel=0.01, abs=0)
     assert coated.mask_share == pytest.approx((fine(4.4, 3.838) - fine(4.4, 3.762)) / 0.02, rel=0.05, abs=0)
@@ -127,10 +129,10 @@ def test_the_impedance_offered_for_an_impossible_strip_works(impedance):
     with pytest.raises(SpecError) as refusal:
         width_for(FR4, impedance)
     offered = float(refusal.value.way_out.split()[1])
-    assert single(FR4, width_for(FR4, offered))[0] == pytest.approx(offered, rel=1e-4)
+    assert static_line_constants(FR4, width_for(FR4, offered))[0] == pytest.approx(offered, rel=1e-4)
 
 
-@pytest.mark.parametrize("mask", [None, Mask()], ids=["bare", "masked"])
+@pytest.mark.parametrize("mask", [None, SolderMask()], ids=["bare", "masked"])
 @pytest.mark.parametrize("subset", [(0, 1, 3), (1, 2), (3,)])
 def test_a_subset_of_a_row_is_solved_as_if_the_other_strips_were_not_there(subset, mask):
     stackup = Stackup(er=4.2, height=1e-3, copper=35e-6, lid=6e-3, mask=mask)

@@ -10,9 +10,9 @@ from jsonschema import Draft202012Validator
 from cadgen import Spec, SpecError
 from cadgen.cli import flags
 from cadgen.spec import files, units
-from cadgen.spec.fields import key, measured
+from cadgen.spec.fields import bounded_quantity, key
 from cadgen.topologies.registry import topologies
-from cadgen.workflows.catalogue import spec_schema, starter
+from cadgen.workflows.catalogue import spec_schema, starter_spec
 from tools.spec_reference import markdown
 
 DESIGNS = sorted((Path(__file__).resolve().parents[2] / "designs").glob("*.toml"))
@@ -54,7 +54,7 @@ def test_every_design_is_valid_as_typed_and_as_written_back():
 
 def test_every_starter_spec_is_valid_with_its_optional_keys_turned_on(validator):
     for topology in topologies():
-        text = starter(topology.name)
+        text = starter_spec(topology.name)
         for name in ("response", "order", "max_loss", "style"):
             text = text.replace(f"\n# {name} = ", f"\n{name} = ")
         keys = tomllib.loads(text)
@@ -107,11 +107,13 @@ def test_every_key_has_help_and_its_default_and_example_can_be_typed(validator):
 
 def test_one_new_field_brings_its_flag_with_range_and_default(cli, monkeypatch):
     class Extended(Spec):
-        on_air: Annotated[float, measured(units.FRACTION, 0.01, 1.0)] = key("The share of time on the air.", 1.0)
+        on_air: Annotated[float, bounded_quantity(units.FRACTION, 0.01, 1.0)] = key(
+            "The share of time on the air.", 1.0
+        )
 
     monkeypatch.setattr(flags, "Spec", Extended)
 
-    def command(given: flags.Given):
+    def command(given: flags.SpecArguments):
         return given.changes
 
     with_flags = flags.takes_spec(command)

@@ -8,7 +8,13 @@ import pytest
 import skrf
 
 import cadgen
-from benchmarks.simulated_bench import DELAYS, as_made, bare_folder, on_the_bench, saved
+from benchmarks.simulated_bench import (
+    DELAYS,
+    add_bench_errors,
+    save_touchstone,
+    simulate_faulty_filter,
+    write_bare_folder,
+)
 from cadgen.design.figures import response_figures
 from cadgen.design.sampling import skirt_band
 from cadgen.design.tolerance.deviation import DeviationModel
@@ -38,7 +44,7 @@ def built(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def faulty(built):
-    return as_made(built.design, FAULTS)
+    return simulate_faulty_filter(built.design, FAULTS)
 
 
 @pytest.fixture
@@ -46,15 +52,15 @@ def compared(tmp_path, monkeypatch):
     monkeypatch.setattr(compare_plot, "compare_png", lambda *traces: b"")
 
     def of(design, frequency, s, impedance=50.0):
-        file = saved(tmp_path / f"measured.s{s.shape[-1]}p", frequency, s, impedance)
-        return cadgen.compare(bare_folder(design, tmp_path / "build"), file).report
+        file = save_touchstone(tmp_path / f"measured.s{s.shape[-1]}p", frequency, s, impedance)
+        return cadgen.compare(write_bare_folder(design, tmp_path / "build"), file).report
 
     return of
 
 
 def test_the_laminate_is_found_and_the_second_board_is_centred(cli, built, faulty, tmp_path):
     frequency, s = faulty
-    file = saved(tmp_path / "measured.s2p", frequency, on_the_bench(frequency, s, reflection=0.03))
+    file = save_touchstone(tmp_path / "measured.s2p", frequency, add_bench_errors(frequency, s, reflection=0.03))
     files = ("--spec", tmp_path / "second.toml", "--laminate", tmp_path / "stock.toml")
     ran = cli("compare", built.path, file, *files, "--json")
     report, true_er = ran.json, 1.04 * built.design.shape.stackup.er
@@ -75,10 +81,10 @@ def test_the_laminate_is_found_and_the_second_board_is_centred(cli, built, fault
 
 
 def test_the_fast_models_error_is_not_blamed_on_the_laminate(cli, built, tmp_path, monkeypatch):
-    frequency, s = as_made(built.design, {})
+    frequency, s = simulate_faulty_filter(built.design, {})
     response = DeviationModel.response
     monkeypatch.setattr(DeviationModel, "response", lambda made, deviation, at: response(made, deviation, 1.015 * at))
-    ran = cli("compare", built.path, saved(tmp_path / "m.s2p", frequency, on_the_bench(frequency, s)))
+    ran = cli("compare", built.path, save_touchstone(tmp_path / "m.s2p", frequency, add_bench_errors(frequency, s)))
     assert "measures as predicted" in ran.out
     er = float(next(line.split()[1] for line in ran.out.splitlines() if line.startswith("  er ")))
     assert er == pytest.approx(built.design.shape.stackup.er, rel=0.005)
@@ -86,7 +92,7 @@ def test_the_fast_models_error_is_not_blamed_on_the_laminate(cli, built, tmp_pat
 
 @pytest.mark.parametrize("kind", ["one source", "one port", "magnitudes", "75 ohm", "wild phases"])
 def test_any_kind_of_measurement_tells_the_permittivity(built, faulty, compared, kind):
-    frequency, s = faulty[0], on_the_bench(*faulty)
+    frequency, s = faulty[0], add_bench_errors(*faulty)
     s *= np.exp(2j * np.pi * 80e-12 * frequency[:, None, None] * (1 - np.eye(2)))  # calibrated through an adapter
     network = skrf.Network(frequency=skrf.Frequency.from_f(frequency, unit="Hz"), s=s, z0=50)
     network.renormalize(75)
@@ -106,8 +112,8 @@ def test_any_kind_of_measurement_tells_the_permittivity(built, faulty, compared,
 
 def test_causes_that_do_the_same_are_not_told_apart(built, compared):
     """Thinner laminate and wider gaps both weaken every coupling."""
-    frequency, s = as_made(built.design, {"height": -0.04, "etch": 14e-6})
-    report = compared(built.design, frequency, np.abs(on_the_bench(frequency, s)) + 0j)
+    frequency, s = simulate_faulty_filter(built.design, {"height": -0.04, "etch": 14e-6})
+    report = compared(built.design, frequency, np.abs(add_bench_errors(frequency, s)) + 0j)
     assert report["entangled"] == [["height", "etch"]]
     assert causes(report)["etch"]["deviation"] is None
     assert any("cannot tell apart" in line for line in report["advice"])
@@ -122,28 +128,35 @@ def test_a_measurement_of_something_else_gets_no_answer(cli, built, faulty, desi
     if isinstance(other, dict):
         made = DeviationModel(designed(**HAIRPIN | other))
         s = made.response(0 * made.tolerances, frequency)
-    s = on_the_bench(frequency, s, noise=0.5 if other == "noise" else 0.003)
-    ran = cli("compare", built.path, saved(tmp_path / "m.s2p", frequency, s), "--spec", tmp_path / "new.toml", "--json")
+    s = add_bench_errors(frequency, s, noise=0.5 if other == "noise" else 0.003)
+    ran = cli(
+        "compare",
+        built.path,
+        save_touchstone(tmp_path / "m.s2p", frequency, s),
+        "--spec",
+        tmp_path / "new.toml",
+        "--json",
+    )
     assert ran.status == 1 and not ran.json["explained"]
     assert not (ran.json["causes"] or ran.json["laminate"] or (tmp_path / "new.toml").exists())
 
 
 def test_a_sweep_that_misses_the_band_is_told_where_to_sweep(cli, built, faulty, tmp_path):
-    ran = cli("compare", built.path, saved(tmp_path / "m.s2p", faulty[0] / 10, faulty[1]))
+    ran = cli("compare", built.path, save_touchstone(tmp_path / "m.s2p", faulty[0] / 10, faulty[1]))
     assert ran.status == 2 and "sweep from 1." in ran.err
 
 
 def test_a_file_of_the_users_is_not_overwritten(cli, built, faulty, tmp_path):
     (tmp_path / "mine.toml").write_text("order = 3\n")
-    ran = cli("compare", built.path, saved(tmp_path / "m.s2p", *faulty), "--spec", tmp_path / "mine.toml")
+    ran = cli("compare", built.path, save_touchstone(tmp_path / "m.s2p", *faulty), "--spec", tmp_path / "mine.toml")
     assert ran.status == 2 and (tmp_path / "mine.toml").read_text() == "order = 3\n"
 
 
 def test_following_the_advice_tunes_a_cavity(designed, compared):
     design = designed(example("cavity-interdigital"))
     made, faults = DeviationModel(design), {"screw_1": 0.5e-3, "screw_2": -0.4e-3}
-    frequency, s = as_made(design, faults)
-    s = on_the_bench(frequency, s)
+    frequency, s = simulate_faulty_filter(design, faults)
+    s = add_bench_errors(frequency, s)
     turns = compared(design, frequency, s * ONE_SOURCE)["tuning"]
     assert [each["action"] for each in turns] == ["turn it out", "turn it in", ""]
     deviation, band = np.array([faults.get(each.name, 0.0) for each in made.variations]), design.needs.matched[0]
@@ -155,8 +168,8 @@ def test_following_the_advice_tunes_a_cavity(designed, compared):
 def test_transmission_alone_names_no_coil_since_it_is_the_same_both_ways(designed, compared):
     design = designed(example("lc-coupled"))
     coil = next(each for each in DeviationModel(design).variations if each.adjuster.startswith("coil"))
-    frequency, s = as_made(design, {coil.name: 0.04})
-    s = on_the_bench(frequency, s)
+    frequency, s = simulate_faulty_filter(design, {coil.name: 0.04})
+    s = add_bench_errors(frequency, s)
     assert [each["adjuster"] for each in compared(design, frequency, s)["tuning"] if each["action"]] == [coil.adjuster]
     report = compared(design, frequency, s * np.array([[0, 0], [1, 0]]))
     assert report["explained"] and not report["tuning"] and "Save S11 too" in report["advice"][-1]
@@ -164,10 +177,10 @@ def test_transmission_alone_names_no_coil_since_it_is_the_same_both_ways(designe
 
 def test_a_wrong_part_is_named(designed, compared):
     design = designed(topology="lc-lowpass", cutoff="30 MHz", order=5)
-    frequency, s = as_made(design, {"C1": 0.22})
+    frequency, s = simulate_faulty_filter(design, {"C1": 0.22})
     found = [
         cause
-        for cause in compared(design, frequency, on_the_bench(frequency, s))["causes"]
+        for cause in compared(design, frequency, add_bench_errors(frequency, s))["causes"]
         if cause["state"] == "found"
     ]
     assert [(cause["name"], cause["deviation"]) for cause in found] == [("C1", pytest.approx(0.22, abs=0.02))]
@@ -187,15 +200,17 @@ def test_every_way_to_adjust_has_its_opposite(designed):
 
 def test_a_wrong_resistor_is_not_blamed_on_the_capacitor_that_would_do_the_same(designed, compared):
     design = designed(example("active-lowpass"))
-    frequency, s = as_made(design, {"R3": 0.22})
-    report = compared(design, frequency, on_the_bench(frequency, s), design.port_impedances or design.spec.impedance)
+    frequency, s = simulate_faulty_filter(design, {"R3": 0.22})
+    report = compared(
+        design, frequency, add_bench_errors(frequency, s), design.port_impedances or design.spec.impedance
+    )
     found = [cause["name"] for cause in report["causes"] if cause["state"] == "found"]
     assert found == ["R3"] or (not found and "R3" in report["entangled"][0])
 
 
 def test_trace_says_what_a_one_port_file_holds(cli, designed, tmp_path):
     design = designed(topology="lc-lowpass", cutoff="30 MHz", order=3)
-    frequency, s = as_made(design, {})
-    file = saved(tmp_path / "through.s1p", frequency, on_the_bench(frequency, s)[:, 1:, :1])
-    report = cli("compare", bare_folder(design, tmp_path / "build"), file, "--trace", "S21", "--json").json
+    frequency, s = simulate_faulty_filter(design, {})
+    file = save_touchstone(tmp_path / "through.s1p", frequency, add_bench_errors(frequency, s)[:, 1:, :1])
+    report = cli("compare", write_bare_folder(design, tmp_path / "build"), file, "--trace", "S21", "--json").json
     assert report["explained"] and report["measurement"]["parameters"] == ["S21"]

@@ -18,7 +18,7 @@ import pytest
 from cadgen import Spec, SpecError, load
 from cadgen.workflows import named_files
 from cadgen.workflows.folder import read_folder
-from cadgen.workflows.inputs import with_inputs
+from cadgen.workflows.inputs import collect_inputs
 from cadgen.workflows.install import install, require_folder
 from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import MANIFEST, digest
@@ -147,7 +147,9 @@ def test_the_files_that_a_spec_names_are_copied_even_where_their_names_clash(tmp
     for name in ("a/x.s2p", "b/x.s2p", "b/notes.txt"):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(name)
-    keys, contents = with_inputs({"crystal": {"files": [str(tmp_path / name) for name in ("a/x.s2p", "b/x.s2p", "b")]}})
+    keys, contents = collect_inputs(
+        {"crystal": {"files": [str(tmp_path / name) for name in ("a/x.s2p", "b/x.s2p", "b")]}}
+    )
     assert keys == {"crystal": {"files": ["inputs/x.s2p", "inputs/2/x.s2p", "inputs/b"]}}
     assert contents == {"inputs/x.s2p": b"a/x.s2p", "inputs/2/x.s2p": b"b/x.s2p", "inputs/b/x.s2p": b"b/x.s2p"}
 

@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import cadgen
-from cadgen.cli.flags import setting
+from cadgen.cli.flags import parse_setting
 from cadgen.spec import presets
 from cadgen.topologies.registry import topologies
 from cadgen.workflows.suggest.candidates import candidates
@@ -55,7 +55,7 @@ def test_a_command_carries_any_key_through_the_shell():
     spec = cadgen.Spec(**keys, board={"mask": True, "max_size": "50mmx60mm"})
     _, _, topology, *words = shlex.split(command_for(spec))
     pairs = zip(words[::2], words[1::2], strict=True)
-    changes = dict(setting(value) if flag == "--set" else (flag[2:], value) for flag, value in pairs)
+    changes = dict(parse_setting(value) if flag == "--set" else (flag[2:], value) for flag, value in pairs)
     assert cadgen.Spec(topology=topology).updated(changes) == spec
 
 

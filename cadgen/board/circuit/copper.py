@@ -12,7 +12,7 @@ from shapely import Point as Dot
 from cadgen.board.artwork import area_of
 from cadgen.board.geometry import mm
 from cadgen.board.ground import SPOKE_GAP, via_size
-from cadgen.board.pcb import BOTTOM, GROUND, TOP, Line, Pcb, PcbVia
+from cadgen.board.pcb import BOTTOM, GROUND, TOP, Pcb, PcbLine, PcbVia
 from cadgen.shapes.plane import Point
 
 LAYERS = TOP, BOTTOM
@@ -37,7 +37,7 @@ class RoutedCopper:
         self.regions, self.clearance = regions, clearance
         self.drill, self.via_diameter = via_size(pcb.board)
         self._between_vias = max(0.0, mm(pcb.board.rules.hole_to_hole) - self.via_diameter + self.drill) + 0.02
-        self.lines: list[Line] = []
+        self.lines: list[PcbLine] = []
         self.vias: list[PcbVia] = []
         self.obstacles = [Obstacle(fill.area, fill.net, (fill.layer,)) for fill in pcb.fills if fill.layer in LAYERS]
         self.obstacles += [
@@ -49,7 +49,7 @@ class RoutedCopper:
         for region in regions.values():
             shapely.prepare(region)
 
-    def add_track(self, line: Line) -> None:
+    def add_track(self, line: PcbLine) -> None:
         self.lines.append(line)
         self.obstacles.append(Obstacle(area_of(line), line.net, (line.layer,)))
 
@@ -70,7 +70,7 @@ class RoutedCopper:
             if gap is not None:
                 yield index, gap + self.via_diameter / 2
 
-    def has_room_for_track(self, line: Line) -> bool:
+    def has_room_for_track(self, line: PcbLine) -> bool:
         """Return whether a track stays in its region and keeps its clearance from other nets."""
         middle = LineString(line.points)
         inside = self.regions[line.layer].covers(middle)

@@ -10,11 +10,11 @@ from shapely import Point as Dot
 
 from cadgen.board.geometry import mm, mm_box, mm_point, union
 from cadgen.board.kicad.schematic import UNCONNECTED
-from cadgen.board.pcb import Component, Footprint, FootprintPad, Line, outline_lines
+from cadgen.board.pcb import Component, Footprint, FootprintPad, PcbLine, outline_lines
 from cadgen.shapes.circuit import Circuit, Part
 from cadgen.shapes.circuit_package import Package
-from cadgen.shapes.circuit_package import Pad as Land
-from cadgen.shapes.plan import Placed
+from cadgen.shapes.circuit_package import PackagePad as Land
+from cadgen.shapes.plan import PartEnvelope
 from cadgen.spec.presets import Fab
 
 SILK = "F.SilkS"
@@ -22,7 +22,7 @@ SILK_GAP = 0.2  # from a pad
 SHORTEST_STROKE = 0.4
 
 
-def place_part(circuit: Circuit, placed: Placed, fab: Fab) -> Component:
+def place_part(circuit: Circuit, placed: PartEnvelope, fab: Fab) -> Component:
     """Return a part's footprint where the board's plan puts it, with a net on every pad."""
     part = circuit.part(placed.ref)
     assert part.package is not None
@@ -81,7 +81,7 @@ def _unconnected_net(circuit: Circuit, part: Part, pin: int) -> str:
     return f"{UNCONNECTED}({part.ref}{letter}-{name.replace('/', '{slash}')}-Pad{pin})"
 
 
-def _silkscreen_lines(package: Package, pads: tuple[FootprintPad, ...], width: float) -> Iterator[Line]:
+def _silkscreen_lines(package: Package, pads: tuple[FootprintPad, ...], width: float) -> Iterator[PcbLine]:
     """Yield the silkscreen: the body's outline and its identifying marks, cut back from the pads."""
     body = mm_box(package.body)
     small = min(mm(package.body.width), mm(package.body.height)) < 2.1
@@ -93,7 +93,7 @@ def _silkscreen_lines(package: Package, pads: tuple[FootprintPad, ...], width: f
     left: Geometry = shapely.line_merge(strokes - covered) if not strokes.within(covered) else LineString()
     for stroke in sorted(shapely.get_parts(left), key=lambda stroke: stroke.bounds):
         if stroke.length >= SHORTEST_STROKE:
-            yield Line(SILK, tuple((round(x, 4), round(y, 4)) for x, y in stroke.coords), width)
+            yield PcbLine(SILK, tuple((round(x, 4), round(y, 4)) for x, y in stroke.coords), width)
 
 
 def _identifying_marks(

@@ -14,10 +14,10 @@ from cadgen.board.circuit.routing import RoutingRules, route_tracks
 from cadgen.board.frame import add_via_fence, compartments, make_frame
 from cadgen.board.geometry import mm, mm_box, mm_point, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
-from cadgen.board.pcb import BOTTOM, TOP, Component, Fill, FootprintPad, KeepOut, Line, Pcb
+from cadgen.board.pcb import BOTTOM, TOP, Component, Fill, FootprintPad, KeepOut, Pcb, PcbLine
 from cadgen.design.result import Design
 from cadgen.shapes.circuit import Circuit
-from cadgen.shapes.plan import BoardPlan, Launch, Placed
+from cadgen.shapes.plan import BoardPlan, Launch, PartEnvelope
 from cadgen.spec.constants import MM
 
 CLEARANCE, POUR_CLEARANCE = 0.25, 0.5
@@ -107,7 +107,7 @@ def _pin_names(circuit: Circuit, parts: Sequence[Component]) -> Iterator[tuple[s
             yield from ((pad.number, pad.area) for pad, _ in placed.pads())
 
 
-def _crystal_ground_pads(pcb: Pcb, cans: Sequence[Placed], room: Geometry, clearance: float) -> Iterator[Fill]:
+def _crystal_ground_pads(pcb: Pcb, cans: Sequence[PartEnvelope], room: Geometry, clearance: float) -> Iterator[Fill]:
     """Yield a mask opening on the ground beside each crystal, to which its can is soldered."""
     room -= union(area_of(line) for line in pcb.lines if line.layer == TOP).buffer(clearance + 0.1)
     for can in cans:
@@ -134,5 +134,5 @@ def _add_feed_track(pcb: Pcb, launch: Launch, net: str, length: float, width: fl
     if length > 0.5:
         wide = LineString([mm_point(launch.point(0)), end]).buffer(mm(launch.port.width) / 2, cap_style="flat")
         fills.append(Fill(TOP, wide, net))
-    track = Line(TOP, (start, end), width, net)
+    track = PcbLine(TOP, (start, end), width, net)
     return pcb.plus(lines=[track], fills=fills), FootprintPad(number="", at=end, size=(width, width))

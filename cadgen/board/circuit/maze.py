@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from cadgen.board.circuit.copper import LAYERS, RoutedCopper
-from cadgen.board.pcb import BOTTOM, TOP, Line
+from cadgen.board.pcb import BOTTOM, TOP, PcbLine
 from cadgen.shapes.plane import Point
 
 PITCH = 0.3175
@@ -45,7 +45,7 @@ class Maze:
 
     def find_tracks(
         self, net: str, width: float, start: dict[str, Geometry], goal: dict[str, Geometry]
-    ) -> list[Line] | None:
+    ) -> list[PcbLine] | None:
         """Return tracks from inside one area to inside another, or None if there is no path.
 
         Both areas are given by layer. A via is needed wherever one track meets the next.
@@ -62,7 +62,7 @@ class Maze:
         if path is None:
             return None
         runs = [(LAYERS[layer], _corners(list(nodes))) for layer, nodes in groupby(path, key=lambda node: node[0])]
-        return [Line(layer, tuple(map(self._point, nodes)), width, net) for layer, nodes in runs]
+        return [PcbLine(layer, tuple(map(self._point, nodes)), width, net) for layer, nodes in runs]
 
     def _point(self, node: Node) -> Point:
         return round(float(self._xs[node[1]]), 6), round(float(self._ys[node[2]]), 6)

@@ -17,7 +17,7 @@ from shapely import Point as Dot
 from cadgen.board.circuit.copper import LAYERS, VIA_TO_PAD, RoutedCopper
 from cadgen.board.circuit.maze import PITCH, Maze
 from cadgen.board.geometry import mm, union
-from cadgen.board.pcb import GROUND, TOP, Component, FootprintPad, Line, Pcb
+from cadgen.board.pcb import GROUND, TOP, Component, FootprintPad, Pcb, PcbLine
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 
@@ -89,7 +89,7 @@ class _Router:
                 continue
             width = min(*pad.size, self.copper.via_diameter)
             for at in _via_candidates(pad, part.at, self.copper.via_diameter / 2 + VIA_TO_PAD + 0.05):
-                track = Line(TOP, (pad.at, at), width, GROUND)
+                track = PcbLine(TOP, (pad.at, at), width, GROUND)
                 if self.copper.has_room_for_via(at, GROUND) and self.copper.has_room_for_track(track):
                     self.copper.add_track(track)
                     self.copper.add_via(at, GROUND)
@@ -100,7 +100,7 @@ class _Router:
     def route_net(self, net: str, pads: list[FootprintPad]) -> None:
         """Connect the pads of a net. The nearest unconnected pad is always joined next."""
         joined, waiting = pads[:1], pads[1:]
-        tracks: list[Line] = []
+        tracks: list[PcbLine] = []
         while waiting:
             pad = min(waiting, key=lambda pad: min(math.dist(pad.at, other.at) for other in joined))
             found = self._route_pad(net, pad, joined, tracks)
@@ -114,7 +114,7 @@ class _Router:
             joined.append(pad)
         self._bridge_near_misses(net, pads, tracks)
 
-    def _bridge_near_misses(self, net: str, pads: list[FootprintPad], tracks: list[Line]) -> None:
+    def _bridge_near_misses(self, net: str, pads: list[FootprintPad], tracks: list[PcbLine]) -> None:
         """Bridge each place where a track barely touches or barely misses other copper of its own net.
 
         The neck or the gap there would be too fine to etch.
@@ -134,10 +134,12 @@ class _Router:
                     and thickness / 3 < link.length < (line.width + thickness) / 2 + self.copper.clearance
                 ):
                     points = tuple((round(x, 6), round(y, 6)) for x, y in link.coords)
-                    if self.copper.has_room_for_track(bridge := Line(line.layer, points, width, net)):
+                    if self.copper.has_room_for_track(bridge := PcbLine(line.layer, points, width, net)):
                         self.copper.add_track(bridge)
 
-    def _route_pad(self, net: str, pad: FootprintPad, joined: list[FootprintPad], tracks: list[Line]) -> list[Line]:
+    def _route_pad(
+        self, net: str, pad: FootprintPad, joined: list[FootprintPad], tracks: list[PcbLine]
+    ) -> list[PcbLine]:
         """Return tracks from a pad to the connected part of its net. They are narrowed if there is no room."""
         wanted = self.rules.widths[net]
         wanted = wanted if pad.drill else min(wanted, max(pad.size), 1.25 * min(pad.size))
@@ -160,8 +162,8 @@ class _Router:
         raise _UnroutableError(net)
 
     def _direct_track(
-        self, net: str, width: float, pad: FootprintPad, joined: list[FootprintPad], tracks: list[Line]
-    ) -> Line | None:
+        self, net: str, width: float, pad: FootprintPad, joined: list[FootprintPad], tracks: list[PcbLine]
+    ) -> PcbLine | None:
         """Return the cheapest top-layer track that is straight or has one bend, or None if none fits."""
         ends = sorted((other.at for other in joined), key=lambda at: math.dist(at, pad.at))[:PADS_TRIED]
         for line in tracks:
@@ -172,7 +174,7 @@ class _Router:
             ]
         longest = 1.5 * min(math.dist(pad.at, end) for end in ends) + 2
         paths = [path for end in ends for path in _direct_paths(pad.at, end) if LineString(path).length <= longest]
-        lines = (Line(TOP, path, width, net) for path in sorted(paths, key=self._path_cost))
+        lines = (PcbLine(TOP, path, width, net) for path in sorted(paths, key=self._path_cost))
         return next(filter(self.copper.has_room_for_track, lines), None)
 
     def _path_cost(self, path: tuple[Point, ...]) -> float:

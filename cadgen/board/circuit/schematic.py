@@ -25,7 +25,7 @@ from cadgen.board.schematic import (
 from cadgen.design.result import Design
 from cadgen.shapes import circuit_drawing
 from cadgen.shapes.circuit import Circuit, Part
-from cadgen.shapes.circuit_drawing import Spot
+from cadgen.shapes.circuit_drawing import GridPoint
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.names import file_stem
 
@@ -89,7 +89,7 @@ def draw_schematic(design: Design, components: Mapping[str, Component]) -> Schem
     return split_four_way_junctions(replace(schematic, instances=(*schematic.instances, *signs), notes=notes))
 
 
-def _grid_to_mm(spot: Spot) -> Point:
+def _grid_to_mm(spot: GridPoint) -> Point:
     """Convert a position on the drawing's grid to millimetres."""
     return round(spot[0] * STEP, 4), round(spot[1] * STEP, 4)
 
@@ -125,7 +125,7 @@ def _place_symbols(circuit: Circuit, components: Mapping[str, Component]) -> Ite
         )
 
 
-def _place_two_pin(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.Symbol) -> SymbolInstance:
+def _place_two_pin(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.CircuitSymbol) -> SymbolInstance:
     """Place a standard two-pin symbol between its pins in the drawing."""
     (x1, y1), (x2, y2) = (spot for _, spot in sorted(drawn.pins))
     x, y = (x1 + x2) * STEP / 2, (y1 + y2) * STEP / 2
@@ -136,7 +136,7 @@ def _place_two_pin(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.Sym
     return replace(instance, caption=(x + 1.1 * STEP, y + 0.4 * STEP), align="left")
 
 
-def _pin_offsets(drawn: circuit_drawing.Symbol) -> dict[int, Point]:
+def _pin_offsets(drawn: circuit_drawing.CircuitSymbol) -> dict[int, Point]:
     """Return the positions of a unit's pins relative to its first pin, by pin number."""
     x0, y0 = drawn.pins[0][1]
     return {number: _grid_to_mm((x - x0, y - y0)) for number, (x, y) in drawn.pins}
@@ -156,7 +156,7 @@ def _make_symbol(part: Part, glyph: str, units: tuple[SymbolUnit, ...], taken: s
     )
 
 
-def _place_unit(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.Symbol) -> SymbolInstance:
+def _place_unit(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.CircuitSymbol) -> SymbolInstance:
     """Place one unit of a symbol that was drawn to fit its pins, with its caption beside it."""
     instance = SymbolInstance(
         ref=part.ref, value=part.text, symbol=symbol, at=_grid_to_mm(drawn.pins[0][1]), unit=drawn.unit
@@ -172,7 +172,7 @@ def _place_unit(part: Part, symbol: LibrarySymbol, drawn: circuit_drawing.Symbol
     return replace(instance, caption=(x, body.y1 + (2.6 if drawn.glyph == "transformer" else 1.4) * STEP))
 
 
-def _nets_by_position(circuit: Circuit) -> dict[Spot, str]:
+def _nets_by_position(circuit: Circuit) -> dict[GridPoint, str]:
     """Return the net at each pin and at each end of a wire."""
     nets = {spot: circuit.part(one.ref).nets[pin - 1] for one in circuit.drawing.symbols for pin, spot in one.pins}
     for _ in circuit.drawing.wires:
@@ -185,7 +185,7 @@ def _nets_by_position(circuit: Circuit) -> dict[Spot, str]:
     return nets
 
 
-def _net_labels(circuit: Circuit, nets: Mapping[Spot, str]) -> Iterator[NetLabel]:
+def _net_labels(circuit: Circuit, nets: Mapping[GridPoint, str]) -> Iterator[NetLabel]:
     """Yield labels that give every net the name that it has in the SPICE netlist."""
     drawing, named = circuit.drawing, {GROUND, SUPPLY, ""}
     for spot, net in drawing.labels:

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from cadgen.board.schematic import STEP, Schematic
 from cadgen.shapes.circuit import Circuit
-from cadgen.shapes.circuit_drawing import Drawing, Spot
+from cadgen.shapes.circuit_drawing import Drawing, GridPoint
 from cadgen.shapes.plane import Point
 
 WIDEST_GAP = 10  # steps between two rows: more than any symbol is tall
@@ -33,7 +33,7 @@ def tidy_drawing(circuit: Circuit) -> Circuit:
     for above, below in pairwise(rows):
         new_y[below] = new_y[above] - min(above - below, WIDEST_GAP)
 
-    def move(spot: Spot) -> Spot:
+    def move(spot: GridPoint) -> GridPoint:
         return spot[0], new_y[spot[1]]
 
     return replace(

@@ -9,7 +9,7 @@ from shapely import affinity
 
 from cadgen.board.geometry import contours, corners
 from cadgen.board.kicad.sexp import Node, Word, escape_markup, points, stable_uuid, stroke, words, xy
-from cadgen.board.pcb import Component, Fill, Footprint, FootprintPad, KeepOut, Line
+from cadgen.board.pcb import Component, Fill, Footprint, FootprintPad, KeepOut, PcbLine
 from cadgen.shapes.plane import Point
 
 VERSION = 20241229
@@ -76,7 +76,7 @@ def fill_nodes(name: str, fill: Fill) -> Iterator[Node]:
         yield [name, points(contour), stroke(0), ["fill", True], ["layer", fill.layer]]
 
 
-def line_nodes(name: str, line: Line) -> Iterator[Node]:
+def line_nodes(name: str, line: PcbLine) -> Iterator[Node]:
     """Yield each segment of a line. `name` is "gr_line" on the board and "fp_line" in a footprint."""
     for start, end in pairwise(line.points):
         yield [name, xy("start", start), xy("end", end), stroke(line.width), ["layer", line.layer]]

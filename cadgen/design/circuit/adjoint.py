@@ -15,7 +15,7 @@ import numpy as np
 from cadgen.models.circuit.admittance import ACROSS, admittance, impedance
 from cadgen.models.circuit.analysis import Nodes
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.circuit import Circuit, Part, joint_value
+from cadgen.shapes.circuit import Circuit, Part, parallel_value
 from cadgen.topologies.base import Values
 from cadgen.topologies.circuit.recipe import Recipe
 
@@ -36,10 +36,12 @@ class AdjointSolver:
         nodes.
         """
         circuit, self._leads = (
-            (recipe.circuit(values).wired(), {}) if exact else _absorb_traces_into_leads(recipe.circuit(values))
+            (recipe.circuit(values).with_tracks_as_parts(), {})
+            if exact
+            else _absorb_traces_into_leads(recipe.circuit(values))
         )
         self._recipe, self._nodes = recipe, Nodes(circuit, frequency)
-        self._fixed = self._nodes.terminated(part for part in circuit.parts if not part.element)
+        self._fixed = self._nodes.terminated_matrix(part for part in circuit.parts if not part.element)
         self._mounted: dict[tuple[str, float], tuple[Part, ...]] = {}
         self._parts: dict[str, tuple[Part, ...]] = {}
         self._known: dict[str, tuple[float, Complexes]] = {}
@@ -106,7 +108,7 @@ class AdjointSolver:
     def _compute_admittance(self, name: str, value: float) -> Complexes:
         """Compute the admittance matrix [frequency, pin, pin] of an element's mounted parts, scaled to this value."""
         parts = self._parts[name]
-        scale, frequency = value / joint_value(parts), self._nodes.frequency
+        scale, frequency = value / parallel_value(parts), self._nodes.frequency
         size = len(self._pins[name])
         if size > len(parts[0].nets):  # its parts have pads of their own; any that are new share the last
             whole = np.zeros((len(frequency), size, size), dtype=complex)
@@ -128,7 +130,7 @@ def _absorb_traces_into_leads(circuit: Circuit) -> tuple[Circuit, dict[str, floa
     """Return the circuit with each trace that leads to one element shorted, and by element the inductance that was
     taken out.
     """
-    wired = circuit.wired()
+    wired = circuit.with_tracks_as_parts()
     mains = [part for part in wired.parts if part.element in ("", part.ref)]
     met = Counter([*(net for part in mains for net in part.nets), *(port.net for port in wired.ports)])
     owners = {net: part.ref for part in mains if part.element and not part.device for net in part.nets}

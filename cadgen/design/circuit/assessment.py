@@ -15,7 +15,7 @@ from cadgen.shapes.plan import BoardPlan
 from cadgen.spec import units
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS
-from cadgen.topologies.circuit.elements import REACTANCES
+from cadgen.topologies.circuit.elements import PRACTICAL_REACTANCES
 from cadgen.topologies.circuit.shielding import isolation
 from cadgen.topologies.registry import find_topology
 
@@ -81,7 +81,11 @@ def _inductor_warnings(design: Design) -> Iterator[Notice]:
     coils = [part for part in circuit.parts if part.kind == "inductor" and part.element]
     if design.spec.topology in ("lc-bandpass", "lc-bandstop"):
         scale = math.tau * target.center * 50 / design.spec.impedance
-        if odd := [part.ref for part in coils if not 0.99 * REACTANCES[0] <= scale * part.ideal <= REACTANCES[1]]:
+        if odd := [
+            part.ref
+            for part in coils
+            if not 0.99 * PRACTICAL_REACTANCES[0] <= scale * part.ideal <= PRACTICAL_REACTANCES[1]
+        ]:
             better = (
                 "lc-coupled suits so narrow a band better" if target.kind == "bandpass" else "a wider band would help"
             )

@@ -22,7 +22,7 @@ from cadgen.design.least_squares import least_squares
 from cadgen.design.problem import Problem
 from cadgen.models.circuit import series
 from cadgen.models.circuit.coils import coil_range
-from cadgen.models.circuit.supply import is_one_part, stock
+from cadgen.models.circuit.part_selection import available_values, is_one_part
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.errors import SpecError
 from cadgen.topologies.base import Dimension, Values
@@ -114,7 +114,8 @@ def _nearest_stock_value(recipe: Recipe, name: str, value: float) -> float:
     if series.is_stock("E24", value) and recipe.needs[name].kind == "capacitor":
         return value
     return min(
-        stock(recipe.needs[name], recipe.options, False, value) or [value], key=lambda x: abs(math.log(x / value))
+        available_values(recipe.needs[name], recipe.options, False, value) or [value],
+        key=lambda x: abs(math.log(x / value)),
     )
 
 
@@ -153,7 +154,7 @@ class _ValueSearch:
     def stock_values(self, name: str, values: Values, fine: bool) -> tuple[float, ...]:
         """Return the values that an element can have near its present one. There are none if it can be set to any."""
         near = float(f"{values[name]:.2g}")
-        return stock(self.recipe.needs[name], self.recipe.options, fine, near) if name in self.twins else ()
+        return available_values(self.recipe.needs[name], self.recipe.options, fine, near) if name in self.twins else ()
 
     def keeps_limits(self, values: Values) -> bool:
         """Return whether the circuit keeps its limits with real parts of these values."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cadgen.design.result import Section
-from cadgen.shapes.circuit import Circuit, Part, joint_value
+from cadgen.shapes.circuit import Circuit, Part, parallel_value
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 
@@ -41,7 +41,7 @@ def components(circuit: Circuit, frequency: float) -> list[dict[str, Any]]:
         first = parts[0]
         entry: dict[str, Any] = {
             "ref": first.ref,
-            "value": float(f"{joint_value(parts):.12g}"),
+            "value": float(f"{parallel_value(parts):.12g}"),
             "ideal": first.ideal or first.value,
             "unit": first.unit,
             "parts": [{"ref": part.ref, "value": part.value, "description": part.description} for part in parts],

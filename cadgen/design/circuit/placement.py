@@ -12,16 +12,16 @@ from cadgen.models import wheeler
 from cadgen.shapes.circuit import GROUND, TRACK_WIDTH, Circuit
 from cadgen.shapes.laminate import stackup_of
 from cadgen.shapes.layout import Port
-from cadgen.shapes.plan import BoardPlan, Placed
+from cadgen.shapes.plan import BoardPlan, PartEnvelope
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target
-from cadgen.topologies.circuit.placement.active import gathered
-from cadgen.topologies.circuit.placement.line import WALL, Row, feed_ends, from_wall, lined_up
-from cadgen.topologies.circuit.placement.site import Site, coils, moved, stray_coupling
+from cadgen.topologies.circuit.placement.active import place_active_circuit
+from cadgen.topologies.circuit.placement.line import WALL_THICKNESS, PartRow, feed_ends, place_in_row, wall_clearance
+from cadgen.topologies.circuit.placement.placed_part import PlacedPart, coils, move_parts, stray_coupling
 from cadgen.topologies.circuit.placement.tracks import track_width
 
 CORNER = (40 * MM, -40 * MM)  # the window's top left
@@ -40,11 +40,11 @@ def plan_circuit_board(spec: Spec, circuit: Circuit, target: Target) -> BoardPla
 
     Its launches follow the order of the ports that have a connector.
     """
-    row = Row(sites=gathered(circuit)) if circuit.rails else lined_up(circuit, target)
+    row = PartRow(sites=place_active_circuit(circuit)) if circuit.rails else place_in_row(circuit, target)
     ends = [] if circuit.rails else feed_ends(row)
     window = _window(row, ends)
     dx, line = CORNER[0] - window.x0, CORNER[1] - window.y1
-    window, sites = _round_rect(window.moved(dx, line)), moved(row.sites, dx, line)
+    window, sites = _round_rect(window.moved(dx, line)), move_parts(row.sites, dx, line)
     stackup = stackup_of(spec.board, _lid_height(spec, sites))
     if not COAX[0] <= spec.impedance <= COAX[1]:
         spec = spec.model_copy(update={"impedance": 50.0})
@@ -76,7 +76,7 @@ def strongest_coupling(circuit: Circuit, board: BoardPlan) -> tuple[float, str, 
     """Return the estimated coupling factor of the two inductors in one compartment that couple most, and their
     references.
     """
-    sites = [Site(circuit.part(part.ref), *part.body.center, part.angle) for part in board.parts]
+    sites = [PlacedPart(circuit.part(part.ref), *part.body.center, part.angle) for part in board.parts]
     pairs = (
         (stray_coupling(a, b), a.part.ref, b.part.ref)
         for a, b in combinations(coils(sites), 2)
@@ -96,11 +96,11 @@ def lid_warnings(circuit: Circuit, board: BoardPlan) -> Iterator[Notice]:
         )
 
 
-def _window(row: Row, ends: list[Point]) -> Rect:
+def _window(row: PartRow, ends: list[Point]) -> Rect:
     """Return the area that holds all parts, with their distance from the walls, and the feeds' ends."""
     corners = [(x + side * SHORTEST_FEED, y) for x, y in ends for side in (-1, 1)]
     for site in row.sites:
-        along, across, yard = from_wall(site), max(from_wall(site), SIDE_ROOM), site.yard
+        along, across, yard = wall_clearance(site), max(wall_clearance(site), SIDE_ROOM), site.courtyard
         corners += [(yard.x0 - along, yard.y0 - across), (yard.x1 + along, yard.y1 + across)]
     needed = Rect.around(corners)
     needed = Rect.around([*needed.corners, *LEAST_WINDOW.moved(needed.center[0], 0.0).corners])
@@ -119,7 +119,7 @@ def _trace_width(circuit: Circuit, net: str, copper: float) -> float:
     return track_width(circuit, net, copper)
 
 
-def _lid_height(spec: Spec, sites: tuple[Site, ...]) -> float | None:
+def _lid_height(spec: Spec, sites: tuple[PlacedPart, ...]) -> float | None:
     """Return the height of the lid above the board, or None without a housing."""
     if spec.housing.style == "none":
         return None
@@ -129,13 +129,13 @@ def _lid_height(spec: Spec, sites: tuple[Site, ...]) -> float | None:
 
 def _wall_pieces(x: float, line: float, window: Rect) -> Iterator[Rect]:
     """Yield the two pieces of a shield wall at `x`, with an opening where the signal line passes."""
-    yield _round_rect(Rect(x, window.y0, x + WALL, line - DOOR / 2))
-    yield _round_rect(Rect(x, line + DOOR / 2, x + WALL, window.y1))
+    yield _round_rect(Rect(x, window.y0, x + WALL_THICKNESS, line - DOOR / 2))
+    yield _round_rect(Rect(x, line + DOOR / 2, x + WALL_THICKNESS, window.y1))
 
 
-def _part_envelope(site: Site) -> Placed:
+def _part_envelope(site: PlacedPart) -> PartEnvelope:
     """Return a placed part as the housing needs to know it."""
-    return Placed(
+    return PartEnvelope(
         ref=site.part.ref,
         body=_round_rect(site.body),
         height=site.package.height,

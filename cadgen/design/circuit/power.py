@@ -9,7 +9,7 @@ from cadgen.design.result import Check, Design, Section
 from cadgen.models.circuit.analysis import stresses
 from cadgen.models.circuit.wire import WARMEST, temperature_rise
 from cadgen.synthesis.limits import CheckKind
-from cadgen.topologies.circuit.recipe import driven
+from cadgen.topologies.circuit.recipe import drive_frequencies
 
 _ADVICE = "lower the power, or leave the choice of parts open"
 _LIMITS = {  # name: unit, and a way out
@@ -26,7 +26,7 @@ def power_verdict(design: Design) -> tuple[tuple[Check, ...], tuple[Section, ...
     circuit = design.circuit
     if design.spec.power is None:
         return (), ()
-    loads = stresses(circuit, driven(design.target), design.spec.power)
+    loads = stresses(circuit, drive_frequencies(design.target), design.spec.power)
     needs = {need.name: need for need in circuit.needs}
     worst: dict[str, tuple[float, str, float, float]] = {}
     rows = []

@@ -15,7 +15,7 @@ from cadgen.topologies.metal import choices
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
     """Fill in the defaults of `[resonator]` and `[housing]`, and a carrier board's connector."""
-    return resolve_carrier_connector(choices.resolve(spec, helical=topology.name == "helical"))
+    return resolve_carrier_connector(choices.resolve_defaults(spec, helical=topology.name == "helical"))
 
 
 def _assess(design: Design) -> Design:

@@ -12,7 +12,7 @@ from cadgen.design.checks import at_most
 from cadgen.design.result import Check, Design, Section
 from cadgen.design.sampling import band_points
 from cadgen.models.metal import network
-from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
+from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer, TuningScrew
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.spec.notices import Notice, NoticeCode
@@ -57,7 +57,7 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
                         "the next resonator",
                     )
                 )
-        if isinstance(tuner, Screw):
+        if isinstance(tuner, TuningScrew):
             ahead, aside = free - tuner.depth, max(resonator.bore - tuner.diameter, 0.0) / 2
             gaps.append((min(math.hypot(max(ahead, 0.0), aside), ahead + resonator.bore_depth), 1.0, "its screw"))
     else:
@@ -66,7 +66,7 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
             (box.width / 2 - coil.radius - radius, 1.0, "the shield"),
             (coil.pitch - 2 * radius, math.pi / 2 / coil.turns, "the next turn"),
         ]
-        if isinstance(tuner, Screw):
+        if isinstance(tuner, TuningScrew):
             ahead = max(box.height - tuner.depth - coil.end[2], 0.0)
             gaps.append((math.hypot(ahead, coil.radius - tuner.diameter / 2) - radius, 1.0, "its screw"))
     for feed in cavity.feeds:
@@ -86,7 +86,7 @@ def stress(design: Design) -> GapStress:
     """Return the voltages and the heat for 1 W, and find the gap with the strongest field."""
     cavity, impedance, target = design.cavity, design.spec.impedance, design.target
     band = band_points((target.low, target.high), 8 * target.order + 1)
-    s, volts = network.network(cavity, impedance).solved(band, impedance, cavity.joints)
+    s, volts = network.network(cavity, impedance).solve_ports(band, impedance, cavity.joints)
     peaks = np.abs(volts).max(axis=0)
     field, index, gap, beyond = max(
         (float(peaks[index] * share / max(gap, 1e-6)), index, gap, beyond)
@@ -101,8 +101,8 @@ def rate_trimmers(design: Design, found: GapStress) -> Cavity:
     """Return the cavity with its trimmers rated for the spec's power."""
     volts = RATING_MARGIN * max(found.volts) * math.sqrt(design.spec.power or 0.0)
 
-    def rate(tuner: Screw | Trimmer) -> Screw | Trimmer:
-        if isinstance(tuner, Screw) or volts <= tuner.rating:
+    def rate(tuner: TuningScrew | Trimmer) -> TuningScrew | Trimmer:
+        if isinstance(tuner, TuningScrew) or volts <= tuner.rating:
             return tuner
         return replace(tuner, rating=50.0 * math.ceil(volts / 50))
 

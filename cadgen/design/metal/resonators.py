@@ -10,28 +10,28 @@ import numpy as np
 from cadgen.design.result import Design, Section
 from cadgen.design.sampling import band_points
 from cadgen.models.metal import network
-from cadgen.models.metal.expansion import warmed
+from cadgen.models.metal.expansion import expand_thermally
 from cadgen.models.metal.nomograph import Nomograph
 from cadgen.models.metal.rods import lone_factor
 from cadgen.shapes.cavity import Metal
 from cadgen.spec.constants import ETA0, MM
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.levels import decibels
-from cadgen.topologies.metal.helix_seed import asked_size, chart
+from cadgen.topologies.metal.helix_seed import nomograph_for, requested_size
 
 WARMING = 50.0  # K, for the derivative
 
 
 def _nomograph(design: Design) -> Nomograph:
     """Return the nomograph's figures for a helical design's shield."""
-    return chart(design.spec, asked_size(design.spec) or design.cavity.box.width)
+    return nomograph_for(design.spec, requested_size(design.spec) or design.cavity.box.width)
 
 
 def facts(design: Design) -> dict[str, Any]:
     """Return the entries on Q, loss, drift and coupling for `resonator` in report.json."""
     cavity, impedance = design.cavity, design.spec.impedance
     ideal, found = replace(cavity, joints=1.0), network.tuning(cavity, impedance)
-    warm = network.tuning(warmed(cavity, WARMING), impedance).frequencies
+    warm = network.tuning(expand_thermally(cavity, WARMING), impedance).frequencies
     band = band_points(design.needs.passbands[0], 41)
     return {
         "unloaded_q": float(network.unloaded_q(cavity, impedance).mean()),

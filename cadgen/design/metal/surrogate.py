@@ -10,7 +10,7 @@ import numpy as np
 from cadgen.design.problem import Problem
 from cadgen.models.metal import network
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Cavity, Correction
+from cadgen.shapes.cavity import Cavity, FieldCorrection
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -66,7 +66,9 @@ class Surrogate:
             problem.shape(values)  # it refuses what cannot be drawn
             ratios = (given * np.exp(np.log([values[name] / origin[name] for name in names]) @ slopes)).tolist()
             parts = tuple(ratios[:count]), tuple(ratios[count:-2]), tuple(ratios[-2:])
-            return replace(cavity, correction=Correction(frequencies=parts[0], couplings=parts[1], external_q=parts[2]))
+            return replace(
+                cavity, correction=FieldCorrection(frequencies=parts[0], couplings=parts[1], external_q=parts[2])
+            )
 
         near = {
             name: replace(each, low=max(each.low, origin[name] / STRIDE), high=min(each.high, origin[name] * STRIDE))

@@ -15,7 +15,7 @@ from cadgen.design.checks import at_least
 from cadgen.design.result import Check, Design, Section
 from cadgen.models.metal import network
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Cavity, Screw, Trimmer
+from cadgen.shapes.cavity import Cavity, Trimmer, TuningScrew
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.synthesis.limits import CheckKind
@@ -41,8 +41,8 @@ class TuningRanges:
 def _turn_tuners_to_end(cavity: Cavity, most: bool) -> Cavity:
     """Return the cavity with every tuner at one end of its travel: that of the `most` capacitance, or of the least."""
 
-    def turn(tuner: Screw | Trimmer) -> Screw | Trimmer:
-        if isinstance(tuner, Screw):
+    def turn(tuner: TuningScrew | Trimmer) -> TuningScrew | Trimmer:
+        if isinstance(tuner, TuningScrew):
             return replace(tuner, depth=tuner.deepest if most else 0.0)
         return replace(tuner, capacitance=tuner.most if most else tuner.least)
 
@@ -62,7 +62,7 @@ def reflected_delay(cavity: Cavity, impedance: float, live: range, port: int = 0
     for index in set(range(loops.resonators)) - set(live):
         elastance[index, index] *= _SHORTED
     around = cavity.frequency * np.array([1 - _STEP, 1 + _STEP])
-    below, above = replace(loops, elastance=elastance).solved(around, impedance, cavity.joints)[0][:, port, port]
+    below, above = replace(loops, elastance=elastance).solve_ports(around, impedance, cavity.joints)[0][:, port, port]
     return float(-np.angle(above / below) / (math.tau * np.diff(around)[0]))
 
 
@@ -81,7 +81,7 @@ def ranges(design: Design) -> TuningRanges:
 def checks(design: Design, found: TuningRanges) -> list[Check]:
     """Return the checks that the tuners reach further, both ways, than the model can be wrong."""
     room = ROOM[design.model][bool(design.cavity.helices)]
-    screwed = isinstance(design.cavity.resonators[0].tuner, Screw)
+    screwed = isinstance(design.cavity.resonators[0].tuner, TuningScrew)
     advice = 'use resonator.tuning = "trimmer", or a larger resonator.size' if screwed else "change resonator.size"
     if design.spec.dimensions:
         advice = f"unpin {', '.join(design.spec.dimensions)}; or {advice}"
@@ -113,9 +113,9 @@ def facts(found: TuningRanges) -> dict[str, Any]:
     }
 
 
-def _describe_setting(tuner: Screw | Trimmer) -> str:
+def _describe_setting(tuner: TuningScrew | Trimmer) -> str:
     """Describe where a tuner stands within its travel."""
-    if isinstance(tuner, Screw):
+    if isinstance(tuner, TuningScrew):
         return f"{tuner.thread}, {tuner.depth / MM:.2f} mm in, of {tuner.deepest / MM:.1f}"
     return f"{tuner.capacitance * 1e12:.3g} pF, of {tuner.least * 1e12:g} to {tuner.most * 1e12:g}"
 

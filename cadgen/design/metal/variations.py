@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from cadgen.design.family import Variation
 from cadgen.design.result import Design
-from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
-from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 from cadgen.spec.constants import MM
 
 MILLED, BY_HAND = 0.03 * MM, 0.1 * MM  # nominal tolerances of a length or a position
@@ -49,7 +49,7 @@ def _lengthen_rod(index: int) -> Apply:
     def apply(cavity: Cavity, by: float) -> Cavity:
         rod = cavity.rods[index]
         tuner = rod.tuner
-        if isinstance(tuner, Screw):
+        if isinstance(tuner, TuningScrew):
             tuner = replace(tuner, deepest=tuner.deepest - by, depth=min(tuner.depth, tuner.deepest - by))
         return change_resonator(cavity, index, length=rod.length + by, tuner=tuner)
 
@@ -107,13 +107,13 @@ def _move_feed(number: int) -> Apply:
             pieces = (*pieces[:-1], Straight(pieces[-1].start, fed.coil.at(tap / fed.coil.turns)))
         else:
             pieces = tuple(_raise_piece(piece, by if feed.kind == "loop" else -by) for piece in pieces)
-        feeds[number] = replace(feed, tap=tap, wire=Wire(feed.wire.diameter, pieces))
+        feeds[number] = replace(feed, tap=tap, wire=WirePath(feed.wire.diameter, pieces))
         return replace(cavity, feeds=tuple(feeds))
 
     return apply
 
 
-def _shift_point(spot: Spot, x: float = 0.0, z: float = 0.0) -> Spot:
+def _shift_point(spot: Point3D, x: float = 0.0, z: float = 0.0) -> Point3D:
     return spot[0] + x, spot[1], spot[2] + z
 
 
@@ -170,15 +170,15 @@ def variations(design: Design) -> tuple[Variation, ...]:
         tuner = resonator.tuner
         kind, how, back = (
             ("screw", "turn it in", "turn it out")
-            if isinstance(tuner, Screw)
+            if isinstance(tuner, TuningScrew)
             else ("trimmer", "add capacitance", "take capacitance away")
         )
         found.append(
             Variation(
                 name=f"{kind}_{index + 1}",
                 about=f"the setting of {kind} {index + 1}",
-                tolerance=SCREW_SETTING * tuner.pitch if isinstance(tuner, Screw) else TRIMMER_SETTING,
-                unit="m" if isinstance(tuner, Screw) else "%",
+                tolerance=SCREW_SETTING * tuner.pitch if isinstance(tuner, TuningScrew) else TRIMMER_SETTING,
+                unit="m" if isinstance(tuner, TuningScrew) else "%",
                 apply=_turn_tuner(index),
                 adjuster=f"{kind} {index + 1}",
                 raise_by=how,

@@ -46,7 +46,7 @@ def sections(design: Design) -> list[Section]:
             _bearing(helix.coil.angle),
             _bearing(helix.coil.angle + math.tau * helix.coil.turns),
             _mm(helix.wire.length, 1),
-            _mm(helix.uncut, 0),
+            _mm(helix.cut_length, 0),
         )
         for number, helix in enumerate(cavity.helices, start=1)
     )

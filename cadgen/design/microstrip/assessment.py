@@ -15,9 +15,9 @@ from cadgen.design.mounting import housing_size, launch_return_loss, plan_board
 from cadgen.design.result import Check, Design, Section
 from cadgen.models import wheeler
 from cadgen.models.dispersion import frequency_limit
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.shapes.layout import Layout
-from cadgen.shapes.plan import BoardPlan, Placed
+from cadgen.shapes.plan import BoardPlan, PartEnvelope
 from cadgen.spec.constants import C0, GHZ, MM
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz, millimetres
@@ -37,7 +37,7 @@ def assess(design: Design) -> Design:
     """Add a printed filter's board, its size, its checks of box resonance and power, and the report's sections."""
     spec, layout = design.spec, design.layout
     top = max(high for _, high in required_bands(spec, design.target))
-    parts = tuple(Placed(ref=c.ref, body=c.body, height=c.body_height) for c in layout.chips)
+    parts = tuple(PartEnvelope(ref=c.ref, body=c.body, height=c.body_height) for c in layout.chips)
     require_headroom(layout.stackup.lid, parts)
     assert layout.window is not None
     plan = plan_board(spec, window=layout.window, ports=layout.ports, stackup=layout.stackup, top_frequency=top)
@@ -88,11 +88,17 @@ def _permittivity_shift(design: Design) -> float:
     layout, laminate = design.layout, design.spec.board.laminate
     longest = max(layout.traces, key=lambda trace: math.dist(trace.start, trace.end))
     higher = replace(layout.stackup, er=laminate.er * (1 + laminate.er_tolerance))
-    shift = math.sqrt(joints.strip(higher, longest.width).eeff / joints.strip(layout.stackup, longest.width).eeff) - 1
+    shift = (
+        math.sqrt(
+            discontinuities.strip(higher, longest.width).eeff
+            / discontinuities.strip(layout.stackup, longest.width).eeff
+        )
+        - 1
+    )
     if not layout.chips:
         return shift
     angle = math.dist(longest.start, longest.end) * math.tau * design.target.center
-    angle *= math.sqrt(joints.strip(layout.stackup, longest.width).eeff) / C0
+    angle *= math.sqrt(discontinuities.strip(layout.stackup, longest.width).eeff) / C0
     return (
         shift * (angle - math.sin(2 * angle) / 2) / (angle + math.sin(2 * angle) / 2)
     )  # the line's share of the energy
@@ -160,7 +166,7 @@ def _lines_section(design: Design) -> Section:
     """
     stackup, rows = design.layout.stackup, []
     for width in sorted({round(trace.width / MM, 3) * MM for trace in design.layout.traces}):
-        solved = joints.strip(stackup, width)
+        solved = discontinuities.strip(stackup, width)
         closed = wheeler.impedance(stackup, width), wheeler.effective_permittivity(stackup, width)
         rows.append(
             (

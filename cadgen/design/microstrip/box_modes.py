@@ -14,7 +14,7 @@ from cadgen.models.microstrip.box import resonances
 from cadgen.shapes.layout import Layout
 from cadgen.spec.units import hertz
 from cadgen.synthesis.limits import CheckKind
-from cadgen.topologies.microstrip.choices import GUARD, required_bands
+from cadgen.topologies.microstrip.choices import RESONANCE_GUARD, required_bands
 
 CHECK = "box resonance, distance from the required bands"
 FARTHEST = 12.0  # the stop band's end is looked for up to this multiple of the centre or cutoff
@@ -34,7 +34,7 @@ def assess_box(design: Design, top: float) -> Design:
     found = box_resonances(design.layout, 1.5 * top)
     if not found:
         return _find_stop_band_end(design, design.valid_to, None)
-    analysed, below = design.spec.refine or design.model == "full-wave", found[0] / (1 + GUARD)
+    analysed, below = design.spec.refine or design.model == "full-wave", found[0] / (1 + RESONANCE_GUARD)
     valid_to = min(design.valid_to, max(below, 1.05 * top if analysed else 0.0))
     design = replace(design, valid_to=valid_to, checks=(*design.checks, _distance_check(design, found, analysed)))
     return _find_stop_band_end(design, valid_to, found[0] if valid_to >= below else None)
@@ -43,7 +43,7 @@ def assess_box(design: Design, top: float) -> Design:
 def box_advice(design: Design, frequency: float) -> str:
     """Return a way out if it is the box that keeps the fast model from reaching this frequency."""
     found = box_resonances(design.layout, 1.5 * frequency)
-    if not found or frequency <= found[0] / (1 + GUARD):
+    if not found or frequency <= found[0] / (1 + RESONANCE_GUARD):
         return ""
     return f"the box resonates from {hertz(found[0])} up, where the fast model does not hold; build with --refine"
 
@@ -54,11 +54,12 @@ def _distance_check(design: Design, found: list[float], analysed: bool) -> Check
     if not analysed:
         bands = [(0.0, max(high for _, high in bands))]
     distance, nearest = min((max(low / each - 1, each / high - 1, 0.0), each) for each in found for low, high in bands)
+    highest = found[0] / (1 + RESONANCE_GUARD)
     advice = (
-        f"the box resonates at {hertz(nearest)}: require nothing above {hertz(0.99 * found[0] / (1 + GUARD))}, "
+        f"the box resonates at {hertz(nearest)}: require nothing above {hertz(0.99 * highest)}, "
         "or use a thinner laminate or a narrower topology"
     )
-    return at_least(CheckKind.BOX_RESONANCE, CHECK, 100 * GUARD, 100 * distance, "%", advice)
+    return at_least(CheckKind.BOX_RESONANCE, CHECK, 100 * RESONANCE_GUARD, 100 * distance, "%", advice)
 
 
 def _find_stop_band_end(design: Design, valid_to: float, resonance: float | None) -> Design:
@@ -76,6 +77,7 @@ def _find_stop_band_end(design: Design, valid_to: float, resonance: float | None
     return replace(
         design,
         figures=replace(
-            design.figures, reentry_hz=reentry if not reentry or reentry <= valid_to * (1 + 2 * GUARD) else None
+            design.figures,
+            reentry_hz=reentry if not reentry or reentry <= valid_to * (1 + 2 * RESONANCE_GUARD) else None,
         ),
     )

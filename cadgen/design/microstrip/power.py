@@ -10,7 +10,7 @@ import numpy as np
 
 from cadgen.design.checks import at_most
 from cadgen.design.result import Check, Design
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.spec.catalogue import chip_sizes
 from cadgen.spec.constants import MM
 from cadgen.synthesis.levels import in_bands
@@ -37,7 +37,9 @@ def power_checks(design: Design) -> Iterator[Check]:
     lost = power * float((1 - np.abs(s[:, 0, 0]) ** 2 - np.abs(s[:, 1, 0]) ** 2).max())
     delay = float(-np.min(np.diff(np.unwrap(np.angle(s[:, 1, 0]))) / np.maximum(math.tau * np.diff(frequency), 1e-3)))
     lengths = [(math.dist(trace.start, trace.end), trace.width) for trace in layout.traces]
-    capacitance = sum(length * joints.strip(layout.stackup, width).capacitance for length, width in lengths) / 2
+    capacitance = (
+        sum(length * discontinuities.strip(layout.stackup, width).capacitance for length, width in lengths) / 2
+    )
     capacitance += sum(chip.capacitance for chip in layout.chips)
     volts = math.sqrt(2 * max(power * spec.impedance, 2 * power * delay / capacitance))
     gaps = [each.value for each in design.dimensions.values() if each.role is Role.GAP]
@@ -48,7 +50,9 @@ def power_checks(design: Design) -> Iterator[Check]:
 
     # Heat leaves a strip for the ground plane as its flux does in air: the conductance is k C / epsilon.
     in_air = replace(layout.stackup, er=1.0, lid=None, mask=None)
-    spread = sum(length * joints.strip(in_air, width).capacitance / 8.854e-12 * 0.7 for length, width in lengths)
+    spread = sum(
+        length * discontinuities.strip(in_air, width).capacitance / 8.854e-12 * 0.7 for length, width in lengths
+    )
     rise = CROWDING * lost / (spec.board.laminate.thermal_conductivity * spread)
     advice = f"use {0.95 * power * HOTTEST_RISE / max(rise, 1e-9):.2g} W or less, or a laminate of lower loss"
     yield at_most(CheckKind.POWER, "temperature rise", HOTTEST_RISE, rise, "K", advice)

@@ -17,7 +17,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.base import Topology
 from cadgen.topologies.microstrip import TOPOLOGIES
-from cadgen.topologies.microstrip.spine import GROWTH, fits
+from cadgen.topologies.microstrip.through_line import SEED_GROWTH, fits_within
 
 LUMPED = {"lowpass": "lc-lowpass", "bandpass": "lc-coupled or helical", "bandstop": "lc-bandstop or wave-trap"}
 
@@ -36,7 +36,7 @@ def require_room(problem: Problem, layout: Layout, slack: float = 1.0) -> None:
     """
     spec, most = problem.spec, problem.spec.board.rules.max_side
     limit = tuple(min(side, most) for side in spec.board.max_size or (most, most))
-    if fits(board_size(spec, layout, 1 / slack), (limit[0], limit[1])):
+    if fits_within(board_size(spec, layout, 1 / slack), (limit[0], limit[1])):
         return
     size = board_size(spec, layout)
     sides = " x ".join(f"{math.ceil(side / MM)}" for side in size)
@@ -82,4 +82,4 @@ def _would_fit(spec: Spec, topology: Topology, limit: tuple[float, float]) -> bo
         layout = require_shape(problem.shape(problem.start), Layout)
     except SpecError:
         return False
-    return fits(board_size(spec, layout, GROWTH), limit)
+    return fits_within(board_size(spec, layout, SEED_GROWTH), limit)

@@ -11,7 +11,7 @@ THICK = 0.035  # the laminate's height in its own wavelengths, from which on the
 USUAL, WITH_CHIPS, IF_THICK = (0.01, 0.08), (0.02, 0.1), (0.025, 0.15)  # errors of the centre or cutoff, and the width
 
 
-def thickness(design: Design) -> float:
+def electrical_thickness(design: Design) -> float:
     """Return the laminate's height in wavelengths within it, at the centre frequency."""
     stackup = design.layout.stackup
     return float(stackup.height * stackup.er**0.5 * design.target.center / C0)
@@ -19,7 +19,7 @@ def thickness(design: Design) -> float:
 
 def fast_section(design: Design) -> Section:
     """Return the report's section on how far the fast model can be trusted for this design."""
-    target, thick = design.target, thickness(design) > THICK
+    target, thick = design.target, electrical_thickness(design) > THICK
     shift, width = IF_THICK if thick else WITH_CHIPS if design.layout.chips else USUAL
     band = (target.high - target.low) / target.center
     found = f"Against full-wave analysis it puts the {'centre' if band else 'cutoff'} within about {100 * shift:g} %"

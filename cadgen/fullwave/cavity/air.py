@@ -15,8 +15,8 @@ import numpy as np
 from netgen import occ
 
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod, Screw, Trimmer
-from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod, Trimmer, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 from cadgen.spec.constants import EPS0, MM
 
 Solid = Any
@@ -27,7 +27,7 @@ RIM_CELLS = 30  # cells along an aperture's rim, in a length of one shield side
 PORT_LINE_LENGTH = 0.3  # in diameters of the feed's bore
 
 
-def port_centre(feed: Feed) -> Spot:
+def port_centre(feed: Feed) -> Point3D:
     """Return the centre of a feed's port, at the end of its short coaxial line."""
     x, y, z = (
         start - PORT_LINE_LENGTH * feed.bore * way for start, way in zip(feed.wire.start, feed.inward, strict=True)
@@ -70,7 +70,7 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
             space = _subtract_wire(space, _helix_wire(resonator), "resonator", attempt, resonator.wire.length)
             if isinstance(resonator.tuner, Trimmer):
                 space -= _name_faces(_trimmer_seat(resonator), "resonator")
-        if isinstance(resonator.tuner, Screw) and resonator.tuner.depth > 0.02 * resonator.tuner.diameter:
+        if isinstance(resonator.tuner, TuningScrew) and resonator.tuner.depth > 0.02 * resonator.tuner.diameter:
             space -= _screw_solid(cavity, resonator, fineness)
     for feed in cavity.feeds:
         wire, fed = _feed_wire(cavity, feed), cavity.fed_by(feed)
@@ -93,11 +93,11 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
     return occ.Glue([space, *posts]) if posts else space
 
 
-def _xyz(point: Any) -> Spot:
+def _xyz(point: Any) -> Point3D:
     return point.x, point.y, point.z
 
 
-def _point(spot: Spot | Reals) -> Any:
+def _point(spot: Point3D | Reals) -> Any:
     """Convert a position in metres to the mesher's point in millimetres."""
     return occ.Pnt(*(each / MM for each in spot))
 
@@ -108,13 +108,13 @@ def _name_faces(solid: Solid, name: str) -> Solid:
     return solid
 
 
-def _point_along_feed(feed: Feed, by: float) -> Spot:
+def _point_along_feed(feed: Feed, by: float) -> Point3D:
     """Return the point `by` (m) into the cavity from where the feed enters it."""
     x, y, z = (start + by * way for start, way in zip(feed.wire.start, feed.inward, strict=True))
     return x, y, z
 
 
-def _cylinder(start: Spot, end: Spot, diameter: float) -> Solid:
+def _cylinder(start: Point3D, end: Point3D, diameter: float) -> Solid:
     way = occ.Dir(*np.subtract(end, start))
     return occ.Cylinder(_point(start), way, r=diameter / 2 / MM, h=math.dist(start, end) / MM)
 
@@ -194,10 +194,10 @@ def _screw_solid(cavity: Cavity, resonator: Rod | Helix, fineness: float) -> Sol
     return _refine_edges_at(_name_faces(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
 
 
-def _helix_wire(helix: Helix) -> Wire:
+def _helix_wire(helix: Helix) -> WirePath:
     """Return a helix's wire, extended into the floor."""
     x, y, z = helix.coil.start
-    return Wire(helix.diameter, (Straight((x, y, -1 * MM), (x, y, z)), helix.coil))
+    return WirePath(helix.diameter, (Straight((x, y, -1 * MM), (x, y, z)), helix.coil))
 
 
 def _trimmer_seat(helix: Helix) -> Solid:
@@ -208,7 +208,7 @@ def _trimmer_seat(helix: Helix) -> Solid:
     )
 
 
-def _feed_wire(cavity: Cavity, feed: Feed) -> Wire:
+def _feed_wire(cavity: Cavity, feed: Feed) -> WirePath:
     """Return a feed's wire, with its ends extended into the metal so that the solids overlap."""
     (first, *rest), diameter, fed = feed.wire.pieces, feed.wire.diameter, cavity.fed_by(feed)
     pieces = [Straight(_point_along_feed(feed, -2 * PORT_LINE_LENGTH * feed.bore), first.end), *rest]
@@ -216,10 +216,10 @@ def _feed_wire(cavity: Cavity, feed: Feed) -> Wire:
         pieces[-1] = Straight(pieces[-1].start, (*pieces[-1].end[:2], -1 * MM))
     if feed.kind == "tap" and isinstance(fed, Helix):
         diameter = min(diameter, 0.9 * fed.diameter)
-    return Wire(diameter, tuple(pieces))
+    return WirePath(diameter, tuple(pieces))
 
 
-def _subtract_wire(space: Solid, wire: Wire, name: str, attempt: int, length: float) -> Solid:
+def _subtract_wire(space: Solid, wire: WirePath, name: str, attempt: int, length: float) -> Solid:
     """Subtract a wire from `space`, and give the new faces this `name`.
 
     A Boolean cut can go wrong without an error, so it is tried with slightly different pieces until it exposes about

@@ -29,7 +29,7 @@ from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, wire_mesh_density
 from cadgen.fullwave.cavity.solver import Solution
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer
-from cadgen.shapes.cavity_modes import Modes
+from cadgen.shapes.cavity_modes import CavityModes
 from cadgen.spec.constants import C0, EPS0, MM, MU0
 from cadgen.spec.errors import SpecError
 from cadgen.spec.metal_stock import conductivity
@@ -100,7 +100,7 @@ def analyse(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
     reactance = SHIFT * omega * (MU0 * MM * rest.T @ apply(inverse, rest) + mutual @ mutual.T)
     currents = apply(system, fields) - apply(mass, fields) * offsets
     qualities = _unloaded_qs(cavity, space, currents, np.sqrt(squares), halves)
-    modes = Modes(
+    modes = CavityModes(
         squares=squares,
         marks=marks.T @ fields,
         mutual=mutual,

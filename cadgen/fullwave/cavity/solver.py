@@ -14,7 +14,7 @@ from importlib.util import find_spec
 
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.cavity_modes import Modes
+from cadgen.shapes.cavity_modes import CavityModes
 from cadgen.spec.errors import SpecError
 
 TIMEOUT_SECONDS = 1800  # seconds for one piece
@@ -25,7 +25,7 @@ INSTALL = "install it with: pip install ngsolve"
 class Solution:
     """The modes of a cavity, with their unloaded Q and the size of the problem."""
 
-    modes: Modes
+    modes: CavityModes
     ideal_q: Reals  # of each mode, from the currents on the metal
     unknowns: int
 

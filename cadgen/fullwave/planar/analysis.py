@@ -89,7 +89,7 @@ def analyse(
     def solve_coarser(steps: int) -> Response:
         """Return the response on a mesh whose cells are MESH_RATIO ** `steps` times as large."""
         report("checking on a coarser mesh", 0.7 + 0.1 * steps)
-        coarse_mesh = make_mesh(layout, shielded.copper, shielded.box, sizes.scaled(MESH_RATIO**steps))
+        coarse_mesh = make_mesh(layout, shielded.copper, shielded.box, sizes.scaled_by(MESH_RATIO**steps))
         return _solve_mesh(layout, shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
 
     share = 0.75 if estimate_error or extrapolate else 1.0
@@ -139,7 +139,7 @@ def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, 
     largest = wavelength / max(24 * band[1], 48 * math.sqrt(band[0] * band[1]))
     edge = min(edge, largest / 3)
     stair = min(max(edge, min(stackup.height / 5, feature_sizes.gap)), largest)
-    return CellSizes(edge=edge, largest=largest, stair=stair, via=1 / 3, copper=stackup.copper).scaled(1 / fineness)
+    return CellSizes(edge=edge, largest=largest, stair=stair, via=1 / 3, copper=stackup.copper).scaled_by(1 / fineness)
 
 
 def _solve_mesh(

@@ -22,7 +22,7 @@ from cadgen.fullwave.planar.grading import MeshLine
 from cadgen.fullwave.planar.outline import Edges, chip_gap, clip_to_box, offset_edges, span
 from cadgen.fullwave.planar.resources import require_memory
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.layout import Chip, Layout, Via
+from cadgen.shapes.layout import Chip, GroundVia, Layout
 from cadgen.shapes.plane import Rect
 from cadgen.spec.errors import SpecError
 
@@ -56,7 +56,7 @@ class CellSizes:
         """How far outside the true edges the cells end, so that the calibration has only a little to take back."""
         return EDGE_SHIFT * self.edge + THICK_SHIFT * min(self.copper, 2 * self.edge)
 
-    def scaled(self, by: float) -> CellSizes:
+    def scaled_by(self, by: float) -> CellSizes:
         """Return these sizes multiplied by `by`, without the cell counts of an earlier mesh."""
         lengths = {name: getattr(self, name) * by for name in ("edge", "largest", "stair", "via")}
         return CellSizes(**lengths, copper=self.copper)
@@ -290,7 +290,7 @@ def _stable_cell_counts(lines: Sequence[MeshLine], sizes: CellSizes, piece: int,
     return tuple(old if abs(old - new) <= 1 + new // 8 else new for old, new in zip(earlier, fresh, strict=True))
 
 
-def _square_barrel(via: Via) -> Rect:
+def _square_barrel(via: GroundVia) -> Rect:
     """Return the square that stands for a via's round barrel."""
     return Rect(via.x, via.y, via.x, via.y).grown(VIA_SIDE * via.drill / 2)
 

@@ -14,7 +14,7 @@ from cadgen.housing.metal.hardware import offset_point
 from cadgen.housing.metal.rods import plain_rod, rod_location, tuning_bore
 from cadgen.housing.metal.wire import extend_wire, mm_point, subtract_wire
 from cadgen.housing.solids import cut_features, cylinder, fuse, pocket_solid, subtract
-from cadgen.shapes.cavity import Cavity, Screw
+from cadgen.shapes.cavity import Cavity, TuningScrew
 from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures
 from cadgen.shapes.plane import Rect, mm
 
@@ -40,9 +40,9 @@ def cavity_pockets(cavity: Cavity) -> list[Pocket]:
     return pockets
 
 
-def air(cavity: Cavity) -> cq.Shape:
+def air_solid(cavity: Cavity) -> cq.Shape:
     """Return the air inside the filter, with resonators, tuning screws and feed wires cut out."""
-    solid = unwired_air(cavity)
+    solid = air_before_wires(cavity)
     for helix in cavity.helices:
         solid = subtract_wire(solid, helix.wire, helix.coil.at(0.4))
     for feed in cavity.feeds:
@@ -53,7 +53,7 @@ def air(cavity: Cavity) -> cq.Shape:
     return solid
 
 
-def unwired_air(cavity: Cavity) -> cq.Shape:
+def air_before_wires(cavity: Cavity) -> cq.Shape:
     """Return the air inside the filter with rods, screws and pins cut out, but not yet the helices and feed wires."""
     dims = BoxMeasures.of(cavity)
     spaces = [_pocket_volume(pocket, dims) for pocket in cavity_pockets(cavity)]
@@ -67,7 +67,7 @@ def unwired_air(cavity: Cavity) -> cq.Shape:
         plain.append(cylinder(mm(feed.pin), offset_point(start, into, -wall), into, wall))
     for resonator in cavity.resonators:
         axis = cavity.tuner_axis(resonator)
-        if isinstance(resonator.tuner, Screw) and axis.length:
+        if isinstance(resonator.tuner, TuningScrew) and axis.length:
             way = UP if axis.end[2] > axis.start[2] else DOWN
             plain.append(cylinder(mm(resonator.tuner.diameter), mm_point(axis.start), way, mm(axis.length)))
     return subtract(fuse(*spaces), plain)

@@ -20,18 +20,18 @@ from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity, Helix
 from cadgen.shapes.cavity_hardware import BoxMeasures, lead_depth, leads_are_soldered
 from cadgen.shapes.cavity_walls import drill_for, grounded_ends
-from cadgen.shapes.cavity_wire import Wire
+from cadgen.shapes.cavity_wire import WirePath
 from cadgen.shapes.fasteners import largest_thread
 from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
 
-def kinds(cavity: Cavity) -> dict[str, tuple[Helix, tuple[cq.Location, ...]]]:
+def group_helices(cavity: Cavity) -> dict[str, tuple[Helix, tuple[cq.Location, ...]]]:
     """Group the helices that are equal, under keys that list their numbers, such as "1-3".
 
     Each value is the helix moved to the origin with its start on +x, and the places of its copies.
     """
-    alike: dict[Wire, list[int]] = {}
+    alike: dict[WirePath, list[int]] = {}
     for number, helix in enumerate(cavity.helices, 1):
         alike.setdefault(_at_origin(helix).wire, []).append(number)
     found = {}
@@ -47,14 +47,14 @@ def _at_origin(helix: Helix) -> Helix:
     return replace(helix, coil=replace(helix.coil, x=0.0, angle=0.0))
 
 
-def cut_wire(cavity: Cavity, helix: Helix) -> Wire:
+def cut_wire(cavity: Cavity, helix: Helix) -> WirePath:
     """Return a helix's wire as it is cut, with its lead long enough to pass through the floor."""
     return extend_wire(helix.wire, lead_depth(cavity))
 
 
-def printed(cavity: Cavity) -> dict[str, Reals]:
+def printable_meshes(cavity: Cavity) -> dict[str, Reals]:
     """Return the triangles of each former or mandrel to be printed, by its name."""
-    return {_tool_name(numbers, helix): grooved_mesh(helix) for numbers, (helix, _) in kinds(cavity).items()}
+    return {_tool_name(numbers, helix): grooved_mesh(helix) for numbers, (helix, _) in group_helices(cavity).items()}
 
 
 def _tool_name(numbers: str, helix: Helix) -> str:
@@ -64,7 +64,7 @@ def _tool_name(numbers: str, helix: Helix) -> str:
 def helix_fittings(cavity: Cavity) -> Fittings:
     """Return the helices with their winding sheets, and their formers or mandrels."""
     fittings, metal = Fittings(), cavity.metal
-    for numbers, (helix, places) in kinds(cavity).items():
+    for numbers, (helix, places) in group_helices(cavity).items():
         wire, name, tool = cut_wire(cavity, helix), f"helix-{numbers}", _tool_name(numbers, helix)
         form = "bare wire" if mm(helix.diameter) <= 5 else "soft tube"
         stock = f"{'silver-plated ' * metal.silvered}{metal.name}, Ø{mm(helix.diameter):g} {form}"

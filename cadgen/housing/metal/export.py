@@ -12,10 +12,10 @@ from cadgen.housing import render, step
 from cadgen.housing.drawing.paper import write_pdf
 from cadgen.housing.kit import write_kit
 from cadgen.housing.metal import milled
-from cadgen.housing.metal.air import air
+from cadgen.housing.metal.air import air_solid
 from cadgen.housing.metal.cans import cans_kit
 from cadgen.housing.metal.carrier import carrier_kit
-from cadgen.housing.metal.coils import printed
+from cadgen.housing.metal.coils import printable_meshes
 from cadgen.housing.metal.layout import cut_list, layout_pages
 from cadgen.housing.metal.mandrel import stl_bytes
 from cadgen.housing.metal.plates import plates_kit
@@ -56,11 +56,11 @@ def write_metalwork(design: Design, folder: Path) -> Exported:
     )
     sections = (cut_list(kit), *exported.sections)
     try:
-        step.write_solid(air(cavity), folder / "air.step")
+        step.write_solid(air_solid(cavity), folder / "air.step")
     except WireCutError:
         sections += (_NO_AIR,)
     write_pdf(template_pages(kit), design.name, folder / "templates.pdf")
-    for name, triangles in printed(cavity).items():
+    for name, triangles in printable_meshes(cavity).items():
         (folder / f"{name}.stl").write_bytes(stl_bytes(triangles))
     pictures = tuple(replace(picture, title="The metalwork, with its front cut away") for picture in exported.pictures)
     return replace(exported, pictures=pictures, sections=sections)

@@ -10,13 +10,13 @@ from cadgen.housing.metal.wire import extend_wire, wire_solid, wire_triangles
 from cadgen.housing.parts import MechanicalPart
 from cadgen.shapes.cavity import Cavity, Feed, Rod
 from cadgen.shapes.cavity_hardware import lead_depth
-from cadgen.shapes.cavity_wire import Wire
+from cadgen.shapes.cavity_wire import WirePath
 from cadgen.shapes.plane import mm
 
 SOLDER_GAP = 0.02  # the gap from a tap's end to the wire that it is soldered to
 
 
-def feed_wire(cavity: Cavity, feed: Feed) -> Wire:
+def feed_wire(cavity: Cavity, feed: Feed) -> WirePath:
     """Return a feed's wire as it is cut: a tap ends at its resonator's surface, and a loop passes through the floor."""
     start = lead_depth(cavity) if cavity.box.style == "carrier" else 0.0
     resonator = cavity.fed_by(feed)

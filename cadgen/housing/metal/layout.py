@@ -16,7 +16,7 @@ from cadgen.housing.metal.fittings import size_text
 from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, wire_lines
 from cadgen.housing.metal.wire import mm_point
 from cadgen.housing.parts import Kit
-from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw
+from cadgen.shapes.cavity import Cavity, Helix, Rod, TuningScrew
 from cadgen.shapes.cavity_hardware import BoxMeasures
 from cadgen.shapes.plane import Point, Rect, mm
 
@@ -106,7 +106,7 @@ def _position_tables(cavity: Cavity) -> list[TextRow]:
         tuner = each.tuner
         tuned = (
             f"{tuner.thread}, {mm(tuner.depth):.2f} deep"
-            if isinstance(tuner, Screw)
+            if isinstance(tuner, TuningScrew)
             else f"{tuner.capacitance * 1e12:.3g} pF"
         )
         if isinstance(each, Rod):

@@ -10,14 +10,14 @@ import shapely
 from cadgen.housing.drawing.marks import PlacedView, fitting_scale
 from cadgen.housing.drawing.paper import VIEW_AREA, Page
 from cadgen.housing.metal.wire import centre_line
-from cadgen.shapes.cavity_wire import Straight, Wire
+from cadgen.shapes.cavity_wire import Straight, WirePath
 from cadgen.shapes.plane import Point, Rect, mm
 
 MARGIN = 22.0  # the margin round each view, for its dimensions
 ABOVE, FRONT = 1, 2  # the axis that runs up the paper
 
 
-def wire_lines(wire: Wire, up: int) -> Iterator[list[Point]]:
+def wire_lines(wire: WirePath, up: int) -> Iterator[list[Point]]:
     """Yield the outline of each straight piece and each half turn, in the view whose vertical axis is `up`.
 
     Seen from the front, the near half turns hide the far ones.

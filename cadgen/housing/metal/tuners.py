@@ -8,7 +8,7 @@ from cadgen.housing.metal.fittings import Fittings
 from cadgen.housing.metal.hardware import Seat, nut_fittings, offset_point, seat_locations
 from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.solids import box, revolve, subtract
-from cadgen.shapes.cavity import Cavity, Helix, Rod, Screw, Trimmer
+from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer, TuningScrew
 from cadgen.shapes.cavity_hardware import (
     TRIMMER_COLLAR,
     TRIMMER_HEAD,
@@ -29,7 +29,7 @@ def tuner_fittings(cavity: Cavity) -> Fittings:
         side = tuner_side(resonator)
         (face, into, wall), (x, y, _) = dims.outside(side), cavity.tuner_axis(resonator).start
         seat = (mm(x), mm(y), face), into
-        fit = _screw_fittings if isinstance(resonator.tuner, Screw) else _trimmer_fittings
+        fit = _screw_fittings if isinstance(resonator.tuner, TuningScrew) else _trimmer_fittings
         fittings += fit(cavity, resonator, number, side, seat, wall)
     return fittings
 
@@ -42,7 +42,7 @@ def _screw_fittings(
     Within a tapped wall the screw is drawn at the tap drill's size, so that the solids do not overlap.
     """
     screw, (at, into) = resonator.tuner, seat
-    assert isinstance(screw, Screw)
+    assert isinstance(screw, TuningScrew)
     diameter, pitch, depth = mm(screw.diameter), mm(screw.pitch), mm(screw.depth)
     mount = tuning_screw_mount(cavity, screw, wall)
     soldered, fixed, length = mount.soldered, mount.fixed_nut, mount.length

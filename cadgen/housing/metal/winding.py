@@ -12,12 +12,12 @@ from cadgen.housing.features import format_mm
 from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, bounding_rect, wire_lines
 from cadgen.housing.metal.wire import mm_point
 from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod
-from cadgen.shapes.cavity_wire import Coil, Straight, Wire
+from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
 from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
 
-def _sketch_wire(name: str, stock: str, wire: Wire) -> TwoViewSketch:
+def _sketch_wire(name: str, stock: str, wire: WirePath) -> TwoViewSketch:
     """Return a page with the wire drawn from above and from the front."""
     lines = {up: list(wire_lines(wire, up)) for up in (ABOVE, FRONT)}
     sketch = TwoViewSketch(name, stock, bounding_rect(lines[ABOVE]), bounding_rect(lines[FRONT]))
@@ -32,7 +32,7 @@ def _turns_text(turns: float) -> str:
     return f"{abs(turns):.2f} ({whole} + {degrees}°)"
 
 
-def winding_pages(name: str, stock: str, helix: Helix, wire: Wire, tool: str) -> list[Page]:
+def winding_pages(name: str, stock: str, helix: Helix, wire: WirePath, tool: str) -> list[Page]:
     """Return the winding sheet of a helix that stands at the origin.
 
     `wire` includes the lead through the floor, and `tool` is the name of the former or mandrel.
@@ -58,7 +58,7 @@ def winding_pages(name: str, stock: str, helix: Helix, wire: Wire, tool: str) ->
         ("floor to first turn's centre", format_mm(base)),
         ("lead, from that centre", format_mm(mm(wire.pieces[0].length))),
         ("finished wire", f"{mm(wire.length):.1f}"),
-        ("wire to cut", f"{mm(helix.uncut):.0f}"),
+        ("wire to cut", f"{mm(helix.cut_length):.0f}"),
     ]
     notes = ["Stretch the wire slightly to straighten it, and polish it. Remove any enamel where it is soldered."]
     if helix.former:
@@ -77,7 +77,7 @@ def winding_pages(name: str, stock: str, helix: Helix, wire: Wire, tool: str) ->
     return fill_text_column(sketch.page, table("Winding", ("", "mm"), facts) + numbered_list("Notes", notes))
 
 
-def feed_pages(name: str, stock: str, cavity: Cavity, feed: Feed, wire: Wire) -> list[Page]:
+def feed_pages(name: str, stock: str, cavity: Cavity, feed: Feed, wire: WirePath) -> list[Page]:
     """Return the bending sheet of a feed wire, with its corner points and where it meets its resonator."""
     sketch, resonator = _sketch_wire(name, stock, wire), cavity.fed_by(feed)
     corners = [mm_point(wire.start), *(mm_point(piece.end) for piece in wire.pieces)]
@@ -124,7 +124,7 @@ def _describe_piece(piece: Straight | Coil) -> str:
     )
 
 
-def _probe_gap(resonator: Rod | Helix, probe: Wire) -> float:
+def _probe_gap(resonator: Rod | Helix, probe: WirePath) -> float:
     """Return the smallest air gap (mm) between a probe and its resonator."""
     if isinstance(resonator, Rod):
         return (abs(resonator.x - probe.end[0]) - (resonator.width + probe.diameter) / 2) / MM

@@ -13,7 +13,7 @@ from cadgen.housing.features import Vector
 from cadgen.housing.metal.loft import CIRCLE, loft_rings
 from cadgen.housing.solids import cylinder
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
 
@@ -24,7 +24,7 @@ class WireCutError(ArithmeticError):
     """The CAD kernel failed to cut a wire out of a solid."""
 
 
-def mm_point(spot: Spot) -> Vector:
+def mm_point(spot: Point3D) -> Vector:
     """Convert a point from metres to millimetres."""
     return mm(spot[0]), mm(spot[1]), mm(spot[2])
 
@@ -35,7 +35,7 @@ def unit_tangent(piece: Straight | Coil, share: float) -> Reals:
     return np.round((after - before) / np.linalg.norm(after - before), 9)
 
 
-def extend_wire(wire: Wire, start: float = 0.0, end: float = 0.0) -> Wire:
+def extend_wire(wire: WirePath, start: float = 0.0, end: float = 0.0) -> WirePath:
     """Return a wire extended by `start` and `end` millimetres at its two ends.
 
     A negative length shortens it, by no more than the piece at that end.
@@ -43,7 +43,7 @@ def extend_wire(wire: Wire, start: float = 0.0, end: float = 0.0) -> Wire:
     pieces = list(wire.pieces)
     pieces[0] = _sub_piece(pieces[0], -start * MM / pieces[0].length, 1.0)
     pieces[-1] = _sub_piece(pieces[-1], 0.0, 1 + end * MM / pieces[-1].length)
-    return Wire(wire.diameter, tuple(pieces))
+    return WirePath(wire.diameter, tuple(pieces))
 
 
 def _sub_piece(piece: Straight | Coil, first: float, last: float) -> Straight | Coil:
@@ -55,7 +55,7 @@ def _sub_piece(piece: Straight | Coil, first: float, last: float) -> Straight | 
     return replace(piece, z=z, angle=angle, turns=piece.turns * (last - first), rise=piece.rise * (last - first))
 
 
-def wire_solid(wire: Wire) -> cq.Shape:
+def wire_solid(wire: WirePath) -> cq.Shape:
     """Return a wire as a solid. Its bends are mitred, so its volume is its length times its cross-section."""
     first, diameter = wire.pieces[0], mm(wire.diameter)
     if len(wire.pieces) == 1 and isinstance(first, Straight):
@@ -63,7 +63,7 @@ def wire_solid(wire: Wire) -> cq.Shape:
     return loft_rings(_ring_spans(wire))
 
 
-def subtract_wire(stock: cq.Shape, wire: Wire, witness: Spot) -> cq.Shape:
+def subtract_wire(stock: cq.Shape, wire: WirePath, witness: Point3D) -> cq.Shape:
     """Cut a wire out of `stock`. `witness` is a point (m) inside both, by which the cut is checked.
 
     Where faces graze each other, the CAD kernel may leave the stock uncut. Slightly different wires are then tried.
@@ -76,7 +76,7 @@ def subtract_wire(stock: cq.Shape, wire: Wire, witness: Spot) -> cq.Shape:
     raise WireCutError("the CAD kernel could not cut a wire out of a solid")
 
 
-def _ring_spans(wire: Wire) -> list[Reals]:
+def _ring_spans(wire: WirePath) -> list[Reals]:
     """Return rings round the wire for `loft_rings`: a span for each straight piece and each whole or part turn."""
     pieces, radius = wire.pieces, mm(wire.diameter) / 2
     bends = [(unit_tangent(before, 1.0), unit_tangent(after, 0.0)) for before, after in pairwise(pieces)]
@@ -130,7 +130,7 @@ def centre_line(piece: Straight | Coil, steps: int = 36) -> Reals:
     return piece.points(np.linspace(0, 1, count + 1)) / MM
 
 
-def wire_triangles(wire: Wire, sides: int = 10) -> Reals:
+def wire_triangles(wire: WirePath, sides: int = 10) -> Reals:
     """Return a wire's surface as triangles, computed directly: the CAD kernel takes many seconds to mesh a coil."""
     radius, angles, tubes = mm(wire.diameter) / 2, np.linspace(0, math.tau, sides + 1), []
     for piece in wire.pieces:

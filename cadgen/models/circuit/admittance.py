@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.circuit import Amplifiers, Block, Integrators, Motional, Part, Windings
+from cadgen.shapes.circuit import Amplifiers, Integrators, Motional, Part, SParameterBlock, Windings
 
 LEAST_RESISTANCE = 1e-9  # keeps a lossless resonance finite
 ACROSS = np.array([[1.0, -1.0], [-1.0, 1.0]])
@@ -26,7 +26,7 @@ def admittance(part: Part, frequency: Reals) -> Complexes:
             _add_source(y, out, {plus: 1, minus: -1}, _open_loop_gain(device, s), device.output_resistance)
     elif isinstance(device, Integrators):
         _add_integrators(y, device, s)
-    elif isinstance(device, Block):
+    elif isinstance(device, SParameterBlock):
         pins = np.array(device.pins) - 1
         y[:, pins[:, None], pins] = block_admittance(device, frequency)
     elif part.kind in ("resistor", "capacitor", "inductor", "crystal"):
@@ -98,7 +98,7 @@ def _add_integrators(y: Complexes, device: Integrators, s: Complexes) -> None:
         _add_source(y, low, {band: 1, reference: -1}, integrate, device.output_resistance)
 
 
-def block_admittance(block: Block, frequency: Reals) -> Complexes:
+def block_admittance(block: SParameterBlock, frequency: Reals) -> Complexes:
     """Return the admittance matrix [frequency, 2, 2] of a two-port, from its linearly interpolated S-parameters."""
     columns = [np.interp(frequency, block.frequency, column) for column in np.array(block.s).T]
     s = np.stack(columns, axis=-1).reshape(-1, 2, 2).transpose(0, 2, 1)

@@ -44,16 +44,16 @@ class Nodes:
                         y[:, row, column] += own[:, pin, other]
         return y
 
-    def terminated(self, parts: Iterable[Part]) -> Complexes:
+    def terminated_matrix(self, parts: Iterable[Part]) -> Complexes:
         """Return `matrix` with the ports' terminations added."""
         return self.matrix(parts) + self.drive @ self.drive.T + LEAK * np.eye(len(self.index))
 
 
 def scattering(circuit: Circuit, frequency: Reals) -> Complexes:
     """Return the S-parameters [frequency, port, port], each port referred to its own termination."""
-    circuit = circuit.wired()
+    circuit = circuit.with_tracks_as_parts()
     nodes = Nodes(circuit, frequency)
-    voltages = np.linalg.solve(nodes.terminated(circuit.parts), nodes.drive[None])
+    voltages = np.linalg.solve(nodes.terminated_matrix(circuit.parts), nodes.drive[None])
     return np.asarray(2 * nodes.drive.T @ voltages - np.eye(len(nodes.ports)))
 
 
@@ -71,10 +71,10 @@ def stresses(circuit: Circuit, frequency: Reals, power: float) -> dict[str, Part
     """Return the stress on each resistor, capacitor, inductor and crystal, with `power` (W) available at the first
     port.
     """
-    circuit = circuit.wired()
+    circuit = circuit.with_tracks_as_parts()
     nodes = Nodes(circuit, frequency)
     omega = math.tau * nodes.frequency
-    solved = np.linalg.solve(nodes.terminated(circuit.parts), nodes.drive[None, :, :1])[:, :, 0]
+    solved = np.linalg.solve(nodes.terminated_matrix(circuit.parts), nodes.drive[None, :, :1])[:, :, 0]
     voltages = np.column_stack([2 * math.sqrt(power) * solved, np.zeros(len(omega))])  # rms; the last is ground
     found = {}
     for part in circuit.parts:

@@ -10,8 +10,8 @@ import math
 from dataclasses import dataclass, replace
 
 from cadgen.models.circuit import packages, series
-from cadgen.shapes.circuit import Need, Parasitics, Part, Rating
-from cadgen.shapes.circuit_package import Package, Pad
+from cadgen.shapes.circuit import IdealElement, Parasitics, Part, Rating
+from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.spec import units
 from cadgen.spec.catalogue import ChipSize, chip_sizes
 from cadgen.spec.circuit import Parts
@@ -53,12 +53,12 @@ def sizes_from(options: Parts) -> list[ChipSize]:
     return sizes[list(chip_sizes()).index(options.chip or "0805") :]
 
 
-def _voltage_rating(need: Need) -> float:
+def _voltage_rating(need: IdealElement) -> float:
     """Return the lowest standard voltage rating with enough margin, or else the highest that there is."""
     return next((rating for rating in RATINGS if rating >= VOLTAGE_MARGIN * need.volts), RATINGS[-1])
 
 
-def _choose_style(need: Need, value: float, options: Parts) -> _Style:
+def _choose_style(need: IdealElement, value: float, options: Parts) -> _Style:
     """Choose the smallest class of capacitor that has this value and stands the voltage and the current."""
     volts = _voltage_rating(need)
     if options.mounting == "smd":
@@ -82,7 +82,7 @@ def _choose_style(need: Need, value: float, options: Parts) -> _Style:
     return _Style(f"{name}, {pitch:g} mm pitch", package, volts, loss, metal, LEAD_INDUCTANCE * pitch * MM, watts)
 
 
-def capacitor(need: Need, value: float, options: Parts) -> Part:
+def capacitor(need: IdealElement, value: float, options: Parts) -> Part:
     """Return one fixed capacitor of this value (F)."""
     style = _choose_style(need, value, options)
     reactance = 1 / (math.tau * need.frequency * value)
@@ -112,7 +112,7 @@ def trimmer_for(ideal: float) -> tuple[float, float]:
     return next((ends for ends in TRIMMERS if ends[1] - ends[0] >= 2 * TRIM_REACH * ideal), TRIMMERS[-1])
 
 
-def trimmer(need: Need, value: float, ends: tuple[float, float], options: Parts) -> Part:
+def trimmer(need: IdealElement, value: float, ends: tuple[float, float], options: Parts) -> Part:
     """Return a trimmer with the range `ends`, set to `value` (F)."""
     span = f"{ends[0] * 1e12:g} to {ends[1] * 1e12:g} pF"
     if VOLTAGE_MARGIN * need.volts > 100 or ends[1] > TRIMMERS[-1][1]:
@@ -120,7 +120,7 @@ def trimmer(need: Need, value: float, ends: tuple[float, float], options: Parts)
         package = packages.leaded_package("C_Variable", 15 * MM, (22 * MM, 22 * MM, 20 * MM), 1.2 * MM)
     elif options.mounting == "smd":
         name, volts, q, inductance = "ceramic trimmer, 4.5 x 3.2 mm", 100.0, 500.0, 1e-9
-        pads = tuple(Pad(side * 2 * MM, 0.0, 1.6 * MM, 1.4 * MM) for side in (-1, 1))
+        pads = tuple(PackagePad(side * 2 * MM, 0.0, 1.6 * MM, 1.4 * MM) for side in (-1, 1))
         package = Package(
             name="C_Trimmer_4.5x3.2", pads=pads, body=packages.centred_rect(4.5 * MM, 3.2 * MM), height=2 * MM
         )
@@ -142,7 +142,7 @@ def trimmer(need: Need, value: float, ends: tuple[float, float], options: Parts)
     )
 
 
-def capacitors(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
+def capacitors(need: IdealElement, value: float, options: Parts) -> tuple[Part, ...]:
     """Return the parts that make `value`: one capacitor, two in parallel, or a trimmer with fixed ones beside it."""
     stock = series_for(value, options)
     if need.span:
@@ -159,7 +159,7 @@ def capacitors(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
     return _fixed_capacitors(need, value, options)
 
 
-def _fixed_capacitors(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
+def _fixed_capacitors(need: IdealElement, value: float, options: Parts) -> tuple[Part, ...]:
     """Return one standard capacitor or two in parallel that make `value`, or else one to be selected with a meter."""
     if series.is_stock("E24", value):
         return (capacitor(need, value, options),)
@@ -174,7 +174,7 @@ def electrolytic(ref: str, value: float, volts: float, options: Parts) -> Part:
     """Return an electrolytic capacitor that is rated for at least 1.5 times `volts`."""
     rating = next(rating for rating in (16.0, 25.0, 35.0, 50.0, 63.0) if rating >= 1.5 * volts)
     if options.mounting == "smd":
-        pads = tuple(Pad(side * 2.7 * MM, 0.0, 3.2 * MM, 1.6 * MM) for side in (-1, 1))
+        pads = tuple(PackagePad(side * 2.7 * MM, 0.0, 3.2 * MM, 1.6 * MM) for side in (-1, 1))
         body = packages.centred_rect(6.6 * MM, 6.6 * MM)
         package = Package(name="CP_6.3_SMD", pads=pads, body=body, height=7.7 * MM, polarized=True)
     else:
@@ -191,7 +191,7 @@ def electrolytic(ref: str, value: float, volts: float, options: Parts) -> Part:
     )
 
 
-def resistor(need: Need, value: float, options: Parts) -> Part:
+def resistor(need: IdealElement, value: float, options: Parts) -> Part:
     """Return a resistor that is rated for twice the power that it dissipates."""
     watts = 2 * need.amps**2 * value
     size = next((size for size in sizes_from(options) if size.watts >= watts), None)

@@ -11,7 +11,7 @@ from cadgen.models.circuit.capacitors import sizes_from
 from cadgen.models.circuit.cores import FEWEST_TURNS, SQUEEZE, core_for, turns_for, wind_on_core
 from cadgen.models.circuit.solenoid import air_coil
 from cadgen.models.circuit.wire import loss_resistors
-from cadgen.shapes.circuit import Need, Part, Rating
+from cadgen.shapes.circuit import IdealElement, Part, Rating
 from cadgen.spec import units
 from cadgen.spec.catalogue import ChipSize, Core, chip_sizes, cores
 from cadgen.spec.circuit import Parts
@@ -26,7 +26,7 @@ BEST_CHIP_Q = 1.8  # over that of the table
 Form = ChipSize | Core | None  # None: air
 
 
-def coil(need: Need, value: float, options: Parts) -> Part:
+def coil(need: IdealElement, value: float, options: Parts) -> Part:
     """Return the inductor of this value in the form that suits it, with any Q and tolerance that the spec sets."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
@@ -44,7 +44,7 @@ def coil(need: Need, value: float, options: Parts) -> Part:
     return replace(part, tolerance=tolerance if options.coil_tolerance is None else options.coil_tolerance)
 
 
-def coil_values(need: Need, options: Parts, fine: bool) -> tuple[float, ...]:
+def coil_values(need: IdealElement, options: Parts, fine: bool) -> tuple[float, ...]:
     """Return the values that this inductor can have, or none if it can be set to any. `fine` allows E24 chips."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
@@ -59,7 +59,7 @@ def coil_values(need: Need, options: Parts, fine: bool) -> tuple[float, ...]:
     )
 
 
-def coil_range(need: Need, options: Parts) -> tuple[float, float]:
+def coil_range(need: IdealElement, options: Parts) -> tuple[float, float]:
     """Return the values between which a fit may move an inductor.
 
     One of few turns keeps them, and is only squeezed.
@@ -73,7 +73,7 @@ def coil_range(need: Need, options: Parts) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=256)
-def form_for(need: Need, options: Parts) -> Form:
+def form_for(need: IdealElement, options: Parts) -> Form:
     """Choose the chip size or the core for an inductor. None means an air coil."""
     if options.core:
         return cores()[options.core]
@@ -95,7 +95,7 @@ def form_for(need: Need, options: Parts) -> Form:
     return core
 
 
-def _chip_size(need: Need, options: Parts) -> ChipSize | None:
+def _chip_size(need: IdealElement, options: Parts) -> ChipSize | None:
     """Return the smallest allowed chip size that is made in this value and carries the current, if there is one."""
     smaller = list(chip_sizes().values())[::-1] if need.ideal < 3e-9 else []
     for size in (*sizes_from(options), *smaller):
@@ -109,7 +109,7 @@ def _chip_amps(size: ChipSize, value: float) -> float:
     return float(size.amps * min(2.0, (100e-9 / value) ** 0.3))
 
 
-def _chip_inductor(need: Need, value: float, size: ChipSize) -> Part:
+def _chip_inductor(need: IdealElement, value: float, size: ChipSize) -> Part:
     """Return a wire-wound chip inductor with a typical Q.
 
     Up to 1.2 uH it is wound on ceramic, and Q = Q_table sqrt(f / 100 MHz) (L / 100 nH)^0.15, up to BEST_CHIP_Q times
@@ -134,7 +134,7 @@ def _chip_inductor(need: Need, value: float, size: ChipSize) -> Part:
     )
 
 
-def _refusal(need: Need, value: float, options: Parts) -> SpecError:
+def _refusal(need: IdealElement, value: float, options: Parts) -> SpecError:
     """Return the error for an inductor that cannot be made, naming the spec key that is most to blame."""
     what = f"{need.name} ({units.show(value, units.INDUCTANCE, 3)}{', tapped' if need.taps else ''})"
     if options.core:

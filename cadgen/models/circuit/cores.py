@@ -15,7 +15,7 @@ import numpy as np
 
 from cadgen.models.circuit import packages
 from cadgen.models.circuit.wire import WARMEST, WIRES, MagnetWire, describe_taps, loss_resistors, temperature_rise
-from cadgen.shapes.circuit import Need, Part, Rating, Winding, Windings
+from cadgen.shapes.circuit import IdealElement, Part, Rating, Winding, Windings
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec.catalogue import Core, core_materials, cores
 from cadgen.spec.constants import MM
@@ -48,7 +48,7 @@ def wire_for(core: Core, passes: int, amps: float) -> MagnetWire | None:
     return None
 
 
-def wind_on_core(need: Need, value: float, core: Core, passes: int | None = None) -> Part | None:
+def wind_on_core(need: IdealElement, value: float, core: Core, passes: int | None = None) -> Part | None:
     """Return an inductor on this core, with the whole turns that come nearest to `value`; or None if they do not fit.
 
     `passes` is the number of wires through the core, if there are other windings too.
@@ -102,7 +102,7 @@ def wind_on_core(need: Need, value: float, core: Core, passes: int | None = None
     )
 
 
-def core_for(need: Need, pot: bool) -> Core | None:
+def core_for(need: IdealElement, pot: bool) -> Core | None:
     """Choose the smallest core, of the best material for the frequency, that takes the turns and stays cool.
 
     If all run hot, return the coolest; the checks will then say so.
@@ -145,7 +145,7 @@ def transformer(ref: str, frequency: float, resistance: float) -> Part:
     turns = min(max(turns_for(core, wanted), 4), 16)
     value = core.al * turns**2
     part = wind_on_core(
-        Need(name=ref, kind="inductor", ideal=value, about="", frequency=frequency), value, core, 3 * turns
+        IdealElement(name=ref, kind="inductor", ideal=value, about="", frequency=frequency), value, core, 3 * turns
     )
     assert part
     assert part.winding
@@ -177,7 +177,7 @@ def tight_sections(taps: tuple[float, ...], leakage: float) -> Windings:
     )
 
 
-def _tapped_windings(need: Need, value: float, strand_length: float) -> Windings:
+def _tapped_windings(need: IdealElement, value: float, strand_length: float) -> Windings:
     """Return the sections of a tapped multifilar winding.
 
     Each strand's leakage is half of a twisted pair's inductance.
@@ -185,7 +185,7 @@ def _tapped_windings(need: Need, value: float, strand_length: float) -> Windings
     return tight_sections(need.taps, min(0.5, max(1e-3, need.strands * TWISTED_PAIR * strand_length / 2 / value)))
 
 
-def _unloaded_q(part: Part, need: Need) -> float:
+def _unloaded_q(part: Part, need: IdealElement) -> float:
     """Return an inductor's unloaded Q at its working frequency."""
     reactance = math.tau * need.frequency * part.value
     return 1 / (part.parasitics.series_r / reactance + reactance / part.parasitics.parallel_r)

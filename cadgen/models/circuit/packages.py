@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from cadgen.shapes.circuit_package import Package, Pad
+from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.shapes.plane import Rect
 from cadgen.spec.catalogue import ChipSize
 from cadgen.spec.constants import MM
@@ -24,15 +24,15 @@ def round_up(length: float, step: float = 0.1 * MM) -> float:
     return round(math.ceil(length / step - 1e-6) * step, 9)
 
 
-def hole(x: float, y: float, lead: float = 0.5 * MM) -> Pad:
+def hole(x: float, y: float, lead: float = 0.5 * MM) -> PackagePad:
     """Return a through-hole pad at (x, y) for a lead of this diameter."""
     drill = max(0.8 * MM, round_up(lead + 0.3 * MM))
-    return Pad(x, y, drill + 2 * RING, drill + 2 * RING, drill)
+    return PackagePad(x, y, drill + 2 * RING, drill + 2 * RING, drill)
 
 
 def chip(prefix: str, size: ChipSize, **more: Any) -> Package:
     """Return the package of a two-pad chip. `more` holds further fields of the Package."""
-    pads = tuple(Pad(side * size.pitch / 2, 0.0, *size.pad) for side in (-1, 1))
+    pads = tuple(PackagePad(side * size.pitch / 2, 0.0, *size.pad) for side in (-1, 1))
     body = centred_rect(size.length, size.width)
     return Package(name=f"{prefix}_{size.name}", pads=pads, body=body, height=size.width, **more)
 
@@ -46,14 +46,16 @@ def leaded_package(
     return Package(name=name, pads=pads, body=centred_rect(*body[:2]), height=body[2], **more)
 
 
-def two_rows(name: str, pins: int, pitch: float, across: float, pad: Pad, body: tuple[float, float, float]) -> Package:
+def two_rows(
+    name: str, pins: int, pitch: float, across: float, pad: PackagePad, body: tuple[float, float, float]
+) -> Package:
     """Return a package with two rows of pads `across` apart.
 
     Pin 1 is at the top left, and the rest follow anticlockwise.
     """
     heights = [((pins / 2 - 1) / 2 - k) * pitch for k in range(pins // 2)]
     spots = [(-across / 2, y) for y in heights] + [(across / 2, y) for y in reversed(heights)]
-    pads = tuple(Pad(x, y, pad.width, pad.height, pad.drill) for x, y in spots)
+    pads = tuple(PackagePad(x, y, pad.width, pad.height, pad.drill) for x, y in spots)
     return Package(name=name, pads=pads, body=centred_rect(*body[:2]), height=body[2], polarized=True)
 
 
@@ -63,7 +65,7 @@ def dual_inline(pins: int, through_hole: bool) -> Package:
         return two_rows(f"DIP-{pins}", pins, PITCH, 3 * PITCH, hole(0, 0), (6.4 * MM, pins / 2 * PITCH, 5 * MM))
     name, across, width = (f"SOIC-{pins}", 5.4, 3.9) if pins <= 16 else (f"SOIC-{pins}W", 9.4, 7.5)
     body = (width * MM, pins / 4 * PITCH, 2.65 * MM)
-    return two_rows(name, pins, PITCH / 2, across * MM, Pad(0, 0, 1.7 * MM, 0.6 * MM), body)
+    return two_rows(name, pins, PITCH / 2, across * MM, PackagePad(0, 0, 1.7 * MM, 0.6 * MM), body)
 
 
 def header(pins: int) -> Package:
@@ -81,11 +83,11 @@ def bought_filter(name: str) -> tuple[Package, tuple[int, int]]:
         body = centred_rect(11.1 * MM, 4.7 * MM)
         return Package(name="Filter_HC49_3pin", pads=pads, body=body, height=13.5 * MM, polarized=True), (1, 3)
     if name == "smd-3030":
-        pad, size = Pad(0, 0, 1.1 * MM, 0.6 * MM), (3 * MM, 3 * MM, 1.4 * MM)
+        pad, size = PackagePad(0, 0, 1.1 * MM, 0.6 * MM), (3 * MM, 3 * MM, 1.4 * MM)
         return two_rows("Filter_3x3_6pad", 6, 1.2 * MM, 2.9 * MM, pad, size), (2, 5)
-    pad, size = Pad(0, 0, 1.2 * MM, 0.8 * MM), (3.8 * MM, 3.8 * MM, 1.5 * MM)
+    pad, size = PackagePad(0, 0, 1.2 * MM, 0.8 * MM), (3.8 * MM, 3.8 * MM, 1.5 * MM)
     six = two_rows("Filter_3.8x3.8_6pad", 6, 1.27 * MM, 2.8 * MM, pad, size)
     if name == "smd-3838":
         return six, (2, 5)
-    below, above = (Pad(0.0, side * 1.4 * MM, 0.8 * MM, 1.2 * MM) for side in (-1, 1))
+    below, above = (PackagePad(0.0, side * 1.4 * MM, 0.8 * MM, 1.2 * MM) for side in (-1, 1))
     return replace(six, name="Filter_3.8x3.8_8pad", pads=(*six.pads[:3], below, *six.pads[3:], above)), (2, 6)

@@ -14,7 +14,7 @@ import numpy as np
 from cadgen.models.circuit import packages
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.circuit import Motional, Parasitics, Part, Rating
-from cadgen.shapes.circuit_package import Package, Pad
+from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.spec.constants import MM
 
 DRIVE = 1e-3  # W: the usual most for an HC-49
@@ -51,7 +51,7 @@ class Quartz:
         return np.asarray(arm / (1 + arm * s * self.holder))
 
 
-def fitted(frequency: Reals, wave: Complexes, impedance: float, *, through: bool, name: str) -> Quartz | None:
+def fit_crystal(frequency: Reals, wave: Complexes, impedance: float, *, through: bool, name: str) -> Quartz | None:
     """Fit the model to S21 of a crystal in series between two ports (`through`), or to S11 of one across a port.
 
     Return None if the data show no crystal. Near the resonance either parameter is a ratio of two linear functions of
@@ -92,7 +92,7 @@ def fitted(frequency: Reals, wave: Complexes, impedance: float, *, through: bool
 def crystal_part(ref: str, quartz: Quartz, surface_mount: bool, within: float) -> Part:
     """Return the part for a crystal. One that is not measured yet must be picked to lie `within` so many hertz."""
     if surface_mount:
-        pads = tuple(Pad(side * 4.25 * MM, 0.0, 4.5 * MM, 2 * MM) for side in (-1, 1))
+        pads = tuple(PackagePad(side * 4.25 * MM, 0.0, 4.5 * MM, 2 * MM) for side in (-1, 1))
         package = Package(
             name="Crystal_HC49-SD", pads=pads, body=packages.centred_rect(11.4 * MM, 4.8 * MM), height=4.3 * MM
         )

@@ -16,7 +16,7 @@ import numpy as np
 
 from cadgen.models.circuit import packages
 from cadgen.models.circuit.wire import WARMEST, MagnetWire, describe_taps, loss_resistors, temperature_rise
-from cadgen.shapes.circuit import Need, Part, Rating, Winding, Windings
+from cadgen.shapes.circuit import IdealElement, Part, Rating, Winding, Windings
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec.constants import INCH, MM
 
@@ -48,7 +48,7 @@ def self_capacitance(diameter: float, length: float) -> float:
     return 1e-10 * diameter * (0.1126 * shape + 0.08 + 0.27 / math.sqrt(shape))
 
 
-def air_coil(need: Need, value: float) -> Part | None:
+def air_coil(need: IdealElement, value: float) -> Part | None:
     """Return the air coil of the thinnest handy wire that stays cool, or None if no former makes this inductance."""
     gauges = (20, 18, 16, 14, 12) if value > 25e-9 else (22, 20, 18, 16, 14, 12)
     coils = (coil for gauge in gauges if (coil := _wind_with_wire(need, value, MagnetWire(gauge))))
@@ -73,7 +73,7 @@ def _best_shape(value: float, wire: MagnetWire) -> tuple[float, int] | None:
     return min(shapes)[1:] if shapes else None
 
 
-def _wind_with_wire(need: Need, value: float, wire: MagnetWire) -> Part | None:
+def _wind_with_wire(need: IdealElement, value: float, wire: MagnetWire) -> Part | None:
     """Return the air coil of this wire, or None if no shape suits it.
 
     Values that are near each other share a former and turns and differ in length, so that a fit sees no steps.

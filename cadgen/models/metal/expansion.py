@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cadgen.shapes.cavity import Cavity, Screw, Trimmer
-from cadgen.shapes.cavity_wire import Coil, Straight, Wire
+from cadgen.shapes.cavity import Cavity, Trimmer, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
 from cadgen.spec.metal_stock import expansion
 
 
-def warmed(cavity: Cavity, kelvin: float) -> Cavity:
+def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
     """Return the cavity after a rise of `kelvin` in temperature.
 
     The box, the resonators and the brass screws each grow by their own metal's coefficient. Feeds go with the box.
@@ -21,8 +21,12 @@ def warmed(cavity: Cavity, kelvin: float) -> Cavity:
     def expand_coil(old: Coil, by: float) -> Coil:
         return replace(old, x=old.x * walls, radius=old.radius * by, z=old.z * by, rise=old.rise * by)
 
-    def expand_tuner(old: Screw | Trimmer) -> Screw | Trimmer:
-        return replace(old, depth=old.depth * brass, diameter=old.diameter * brass) if isinstance(old, Screw) else old
+    def expand_tuner(old: TuningScrew | Trimmer) -> TuningScrew | Trimmer:
+        return (
+            replace(old, depth=old.depth * brass, diameter=old.diameter * brass)
+            if isinstance(old, TuningScrew)
+            else old
+        )
 
     def expand_piece(old: Straight | Coil) -> Straight | Coil:
         if isinstance(old, Coil):
@@ -56,7 +60,7 @@ def warmed(cavity: Cavity, kelvin: float) -> Cavity:
             for each in cavity.apertures
         ),
         feeds=tuple(
-            replace(feed, wire=Wire(feed.wire.diameter * walls, tuple(map(expand_piece, feed.wire.pieces))))
+            replace(feed, wire=WirePath(feed.wire.diameter * walls, tuple(map(expand_piece, feed.wire.pieces))))
             for feed in cavity.feeds
         ),
     )

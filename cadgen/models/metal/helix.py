@@ -22,8 +22,8 @@ from numpy.polynomial import legendre
 from cadgen.models.metal.loops import Loops, surface_resistance
 from cadgen.models.metal.wires import Segments, fields, wall_factors
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Box, Feed, Former, Helix, Screw
-from cadgen.shapes.cavity_wire import Coil, Straight, Wire
+from cadgen.shapes.cavity import Box, Feed, Former, Helix, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
 from cadgen.spec.constants import EPS0, MU0
 from cadgen.spec.metal_stock import conductivity
 
@@ -107,7 +107,7 @@ def cell_field(cell: Cell) -> CellField:
         elastance -= np.einsum("asx,s,bsx->ab", across, math.tau * (wires.radius**2 * wires.length)[probe], across)
 
     inductance, elastance = MU0 * (inductance + inductance.T) / 2, (elastance + elastance.T) / 2 / EPS0
-    if not isinstance(helix.tuner, Screw):
+    if not isinstance(helix.tuner, TuningScrew):
         through = np.outer(layout.through, layout.through) / helix.tuner.capacitance
         elastance, leakage = elastance + through, leakage + through / helix.tuner.q
     for number, feed in enumerate(cell.feeds):
@@ -169,7 +169,7 @@ def _add_end_cap(coil: Coil, diameter: float) -> Coil:
     return replace(coil, turns=coil.turns * longer, rise=coil.rise * longer)
 
 
-def _polyline(wire: Wire, side: float) -> Reals:
+def _polyline(wire: WirePath, side: float) -> Reals:
     """Return the corners of the straight segments that stand for a wire. Every turn has them at the same angles."""
     corners = [np.array([wire.start])]
     for piece in wire.pieces:
@@ -213,14 +213,14 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
     The loops through the connectors come last.
     """
     helix, side, tuner = cell.helix, side_of(cell.box), cell.helix.tuner
-    screwed = isinstance(tuner, Screw)
+    screwed = isinstance(tuner, TuningScrew)
     first_feed = HELIX_LOOPS + (SCREW_LOOPS + SCREW_RINGS if screwed else 1)
     size = first_feed + (FEED_LOOPS + 1) * len(cell.feeds)
     coil = _add_end_cap(helix.coil, helix.diameter)
-    corners = _polyline(Wire(helix.diameter, (helix.wire.pieces[0], coil)), side)
+    corners = _polyline(WirePath(helix.diameter, (helix.wire.pieces[0], coil)), side)
     shares, current, through = _length_fractions(corners), np.zeros((len(corners), size)), np.zeros(size)
     current[:, :HELIX_LOOPS] = _polynomials(shares, HELIX_LOOPS) * (1 - shares[:, None])
-    if isinstance(tuner, Screw):
+    if isinstance(tuner, TuningScrew):
         others = [(part, conductivity("brass")) for part in _screw_segments(tuner, cell.box.height, size)]
     else:
         current[:, HELIX_LOOPS] = through[HELIX_LOOPS] = 1.0
@@ -231,7 +231,7 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
         *first, last = feed.wire.pieces
         if isinstance(last, Coil):
             last = _add_end_cap(last, feed.wire.diameter)
-        path = _polyline(Wire(feed.wire.diameter, (*first, last)), side)
+        path = _polyline(WirePath(feed.wire.diameter, (*first, last)), side)
         along, flow = _length_fractions(path), np.zeros((len(path), size))
         own = [*range(first_feed + number * FEED_LOOPS, first_feed + (number + 1) * FEED_LOOPS)]
         own.append(size - len(cell.feeds) + number)
@@ -255,7 +255,7 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
     )
 
 
-def _screw_segments(screw: Screw, height: float, size: int) -> list[Segments]:
+def _screw_segments(screw: TuningScrew, height: float, size: int) -> list[Segments]:
     """Model a screw as a cage of wires with the same capacitance, closed by spokes, and rings for its eddy currents."""
     radius = screw.diameter / 2
     depth, parts = max(screw.depth, radius / 2), []

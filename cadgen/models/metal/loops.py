@@ -54,7 +54,7 @@ class Loops:
             frequency=self.frequency,
         )
 
-    def normal(self) -> Loops:
+    def to_normal_modes(self) -> Loops:
         """Return the network in its normal modes with open connectors, lowest first and scaled to 1 H each.
 
         The feeds then couple to the modes by inductance alone.
@@ -70,7 +70,7 @@ class Loops:
         currents[inner:, len(kept) :] = np.eye(self.feeds)
         return self.change_basis(currents)
 
-    def solved(self, frequency: Reals, impedance: float, joints: float) -> tuple[Complexes, Complexes]:
+    def solve_ports(self, frequency: Reals, impedance: float, joints: float) -> tuple[Complexes, Complexes]:
         """Return S [frequency, feed, feed], and the open ends' peak volts [frequency, resonator] for 1 W into the first
         feed.
 

@@ -26,7 +26,7 @@ HIGHER = 1.4  # times the centre: no pass band reaches so far
 
 def response(cavity: Cavity, frequency: Reals, impedance: float) -> Complexes:
     """Return the S-parameters [frequency, feed, feed]."""
-    return network(cavity, impedance).solved(frequency, impedance, cavity.joints)[0]
+    return network(cavity, impedance).solve_ports(frequency, impedance, cavity.joints)[0]
 
 
 def network(cavity: Cavity, impedance: float) -> Loops:
@@ -76,7 +76,7 @@ def higher_resonances(cavity: Cavity, impedance: float) -> Reals:
 def _normal_mode_loops(cavity: Cavity) -> Loops:
     """Return the cavity's loops in their normal modes."""
     try:
-        return (rod_loops(cavity) if cavity.rods else _helix_loops(cavity)).normal()
+        return (rod_loops(cavity) if cavity.rods else _helix_loops(cavity)).to_normal_modes()
     except np.linalg.LinAlgError:
         cause = "the conductors stand too close together for the model"
         raise SpecError("dimensions", cause, "unpin them, or ask for a narrower band") from None

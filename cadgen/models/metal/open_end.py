@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Rod, Screw
+from cadgen.shapes.cavity import Rod, TuningScrew
 from cadgen.spec.constants import EPS0
 
 CELLS = 10  # between two edges of metal
@@ -40,7 +40,7 @@ def open_end(rod: Rod, spacing: float, height: float, factor: float) -> OpenEnd:
     that gives it that inductance. A strip is a slice of an endless plate between two half rods; its screw adds what it
     would to a rod of the strip's equivalent radius.
     """
-    gap, screw = height - rod.length, rod.tuner if isinstance(rod.tuner, Screw) else None
+    gap, screw = height - rod.length, rod.tuner if isinstance(rod.tuner, TuningScrew) else None
     tuner = (screw.diameter / 2, screw.depth) if screw and screw.depth > 0 else (0.0, 0.0)
     if rod.round:
         radius = rod.width / 2

@@ -25,7 +25,7 @@ from cadgen.models.metal.loops import Loops, surface_resistance
 from cadgen.models.metal.open_end import OpenEnd, open_end
 from cadgen.models.metal.row import Bar, ConductorRow, RowField, resistance_factors, row_field
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Cavity, Feed, Rod, Screw
+from cadgen.shapes.cavity import Cavity, Feed, Rod, TuningScrew
 from cadgen.spec.constants import C0, EPS0, MU0
 from cadgen.spec.metal_stock import conductivity
 
@@ -143,7 +143,7 @@ def _tip_load(cavity: Cavity, rod: Rod) -> _Tip:
     """Return the load on one rod's tip, with its screw or trimmer."""
     box, tuner = cavity.box, rod.tuner
     end, gap = open_end(rod, box.width, box.height, lone_factor(rod, box.width)), box.height - rod.length
-    if isinstance(tuner, Screw):
+    if isinstance(tuner, TuningScrew):
         capacitance, share, reach, leakage = end.capacitance, end.screw / end.capacitance, min(end.screw_at, gap), 0.0
         length, metal = end.screw_at, conductivity("brass")
     else:

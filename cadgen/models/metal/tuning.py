@@ -16,8 +16,8 @@ import numpy as np
 
 from cadgen.models.metal.loops import Loops
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Correction
-from cadgen.shapes.cavity_modes import Modes
+from cadgen.shapes.cavity import FieldCorrection
+from cadgen.shapes.cavity_modes import CavityModes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,16 +28,16 @@ class Tuning:
     couplings: Reals  # between neighbours, without sign
     external_q: Reals  # of each feed
 
-    def over(self, other: Tuning) -> Correction:
+    def correction_from(self, other: Tuning) -> FieldCorrection:
         """Return the ratios of these figures to `other`'s, as the correction that turns `other` into this tuning."""
-        return Correction(
+        return FieldCorrection(
             frequencies=tuple((self.frequencies / other.frequencies).tolist()),
             couplings=tuple((self.couplings / other.couplings).tolist()),
             external_q=tuple((self.external_q / other.external_q).tolist()),
         )
 
 
-def modes_of(normal: Loops) -> Modes:
+def modes_of(normal: Loops) -> CavityModes:
     """Return the pass band's modes of a network in normal modes.
 
     The higher modes are folded into the feeds' reactance.
@@ -46,7 +46,7 @@ def modes_of(normal: Loops) -> Modes:
     omega = math.tau * normal.frequency
     reactance = omega * normal.inductance - normal.elastance / omega
     own, across = np.diag(reactance), reactance[inner:, low:inner]
-    return Modes(
+    return CavityModes(
         squares=np.diag(normal.elastance)[:low],
         marks=normal.tips[:, :low],
         mutual=normal.inductance[inner:, :low],
@@ -60,7 +60,7 @@ def localising_rotation(marks: Reals) -> Reals:
     return left @ right
 
 
-def tuning_of(modes: Modes, frequency: float, impedance: float) -> Tuning:
+def tuning_of(modes: CavityModes, frequency: float, impedance: float) -> Tuning:
     """Return the tuning of these modes at `frequency` (Hz), with the feeds terminated in `impedance` (ohm)."""
     turn = localising_rotation(modes.marks)
     return _terminated_tuning(
@@ -68,7 +68,7 @@ def tuning_of(modes: Modes, frequency: float, impedance: float) -> Tuning:
     )
 
 
-def localise_modes(normal: Loops, impedance: float, correction: Correction | None = None) -> Loops:
+def localise_modes(normal: Loops, impedance: float, correction: FieldCorrection | None = None) -> Loops:
     """Rotate a network in normal modes so that each of its first loops lies in one resonator, and apply the correction.
 
     The correction's factors multiply the frequencies, couplings and external Qs.

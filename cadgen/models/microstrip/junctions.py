@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.models.microstrip.corners import charge_mutuals, end_mutuals, with_screening_lid
 from cadgen.models.microstrip.graph import STEP, Graph, GridPoint, Run, RunEnd
 from cadgen.models.microstrip.sections import SectionedLines
@@ -50,7 +50,7 @@ def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines
         nodes = [lines.ends[arm.run][arm.sign < 0] for arm in meeting]
         node[place] = nodes[0]
         if len(meeting) > 1:
-            excess = joints.equivalent_circuit(stackup, meeting)
+            excess = discontinuities.equivalent_circuit(stackup, meeting)
             joint_capacitance[place] = excess.capacitance
             for each in nodes:
                 capacitance[each] += excess.capacitance / len(nodes)
@@ -67,8 +67,8 @@ def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines
     inductance = np.diag(own) + mutuals
     for run, chosen, beside in _patches(graph, arms):
         length = run.end - run.start
-        inductance[np.ix_(chosen, chosen)] += joints.short_patch(stackup, run.width, length, beside)
-        lost = 1 - joints.patch_fringe(stackup, run.width, length)
+        inductance[np.ix_(chosen, chosen)] += discontinuities.short_patch(stackup, run.width, length, beside)
+        lost = 1 - discontinuities.patch_fringe(stackup, run.width, length)
         for index in chosen:
             capacitance[ends[index]] -= lost * joint_capacitance[arms[index][0]]
     return JunctionBranches(node, capacitance, incidence, leaving.T @ inductance @ leaving, charges.T @ leaving)

@@ -18,7 +18,7 @@ from functools import lru_cache
 import numpy as np
 
 from cadgen.models.copper import surface_impedances
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.models.microstrip.graph import STEP, Graph, GridPoint, Run, RunEnd, graph_of, grid_point
 from cadgen.models.microstrip.junctions import JunctionBranches, junction_branches
 from cadgen.models.microstrip.nodal import NodalEquations
@@ -49,7 +49,9 @@ def _extend_open_ends(layout: Layout, graph: Graph) -> list[Run]:
     more = {place: math.dist(*pair) * STEP / 2 for pair in graph.bridged for place in pair}
     for place in graph.open_ends:
         (arm,) = graph.joints[place]
-        more[place] = min(joints.open_end(layout.stackup, arm.width), _room_ahead(graph, arm)) - layout.over_etch
+        more[place] = (
+            min(discontinuities.open_end(layout.stackup, arm.width), _room_ahead(graph, arm)) - layout.over_etch
+        )
     for place, length in more.items():
         (arm,) = graph.joints[place]
         run = runs[arm.run]
@@ -72,8 +74,8 @@ def _chip_gap_parasitics(layout: Layout, chip: Chip, gap: float, width: float) -
     A part's own inductance is what it has over a bar between its pads. That bar is narrower than the strip, and of the
     strip's charge only the fringe of its ends is there.
     """
-    bar, finger = (joints.strip(layout.stackup, each) for each in (min(chip.pads[0].width, width), width))
-    fringe = joints.open_end(layout.stackup, width) * math.tanh(gap / layout.stackup.height / 2)
+    bar, finger = (discontinuities.strip(layout.stackup, each) for each in (min(chip.pads[0].width, width), width))
+    fringe = discontinuities.open_end(layout.stackup, width) * math.tanh(gap / layout.stackup.height / 2)
     return (bar.inductance - finger.inductance) * gap, finger.capacitance * (min(fringe, gap / 2) - gap / 2)
 
 
@@ -96,7 +98,7 @@ def _nodal_equations(
         barrel = surface_impedances(stackup, frequency)[0] * stackup.height / math.pi * stackup.resistive
         for via in layout.vias:
             place = grid_point((via.x, via.y))
-            inductance = joints.via_inductance(stackup, via.drill, graph.joints[place][0].width)
+            inductance = discontinuities.via_inductance(stackup, via.drill, graph.joints[place][0].width)
             connect(1 / (p * inductance + barrel / via.drill), place)
     for chip, pads in zip(layout.chips, graph.bridged, strict=True):
         series, shunt = _chip_gap_parasitics(layout, chip, math.dist(*pads) * STEP, graph.joints[pads[0]][0].width)

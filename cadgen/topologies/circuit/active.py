@@ -35,7 +35,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.requirements import Reject
 from cadgen.synthesis.needs import Needs
-from cadgen.synthesis.stages import Stage, stages_for
+from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.audio import (
     HOUSINGS,
@@ -61,7 +61,9 @@ def _choose_capacitance(audio: ActiveSketch, wanted: float) -> float:
     return audio.table.capacitor or series.nearest("E6", min(max(wanted, CAPACITORS[0]), CAPACITORS[1]))
 
 
-def check_stage_q(stages: Sequence[Stage], target: Target) -> tuple[tuple[Notice, ...], tuple[tuple[str, object], ...]]:
+def check_stage_q(
+    stages: Sequence[PoleStage], target: Target
+) -> tuple[tuple[Notice, ...], tuple[tuple[str, object], ...]]:
     """Refuse stages whose Q is too high to build. Return the warnings and the facts about them for the report."""
     highest = max(stage.q or 0.0 for stage in stages)
     if highest > HIGHEST_Q:
@@ -92,7 +94,7 @@ def draw_cascade(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(warnings=warnings, facts=facts)
 
 
-def _draw_first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
+def _draw_first_order(audio: ActiveSketch, stage: PoleStage, title: str) -> None:
     """Draw an RC section and the follower after it."""
     omega = math.tau * stage.frequency
     farads = _choose_capacitance(audio, 1 / (omega * PREFERRED_RESISTANCE))
@@ -104,7 +106,7 @@ def _draw_first_order(audio: ActiveSketch, stage: Stage, title: str) -> None:
     audio.draw_buffer()
 
 
-def _draw_sallen_key(audio: ActiveSketch, stage: Stage, title: str) -> None:
+def _draw_sallen_key(audio: ActiveSketch, stage: PoleStage, title: str) -> None:
     """Draw a unity-gain Sallen-Key stage: a low-pass with unequal capacitors, or a high-pass with equal ones."""
     omega, q = math.tau * stage.frequency, stage.q or 0.0
     if audio.target.kind == "lowpass":
@@ -123,7 +125,7 @@ def _draw_sallen_key(audio: ActiveSketch, stage: Stage, title: str) -> None:
     audio.draw_feedback(feedback, (middle, 0), (audio.draw_buffer(), 0), 9)
 
 
-def _draw_multiple_feedback(audio: ActiveSketch, stage: Stage, gain: float, title: str) -> None:
+def _draw_multiple_feedback(audio: ActiveSketch, stage: PoleStage, gain: float, title: str) -> None:
     """Draw a multiple-feedback band-pass stage with equal capacitors, and with this gain at its resonance."""
     omega, q = math.tau * stage.frequency, stage.q or 0.0
     farads = _choose_capacitance(audio, 1 / (omega * 2 * PREFERRED_RESISTANCE))

@@ -13,8 +13,8 @@ from typing import Any
 
 from cadgen.models.circuit import packages, series
 from cadgen.models.circuit.capacitors import capacitor, electrolytic, resistor
-from cadgen.shapes.circuit import Amplifiers, Circuit, Need, Part
-from cadgen.shapes.circuit_drawing import Spot
+from cadgen.shapes.circuit import Amplifiers, Circuit, IdealElement, Part
+from cadgen.shapes.circuit_drawing import GridPoint
 from cadgen.spec import units
 from cadgen.spec.catalogue import OpAmp, opamps
 from cadgen.spec.circuit import Active, Parts
@@ -85,22 +85,26 @@ class ActiveSketch:
         self._opamps: list[Part] = []
         self._units = 0
 
-    def resistor(self, ohms: float, about: str, free: bool = True) -> Need:
+    def resistor(self, ohms: float, about: str, free: bool = True) -> IdealElement:
         """Return the next resistor that shapes the response, as an element for which a part is still to be chosen."""
         name = f"R{self.sketch.number('R')}"
-        return Need(name=name, kind="resistor", ideal=ohms, about=about, frequency=self.target.center, free=free)
+        return IdealElement(
+            name=name, kind="resistor", ideal=ohms, about=about, frequency=self.target.center, free=free
+        )
 
-    def capacitor(self, farads: float, about: str) -> Need:
+    def capacitor(self, farads: float, about: str) -> IdealElement:
         """Return the next capacitor that shapes the response. It is one stock part, and the fit leaves it alone."""
         name, center = f"C{self.sketch.number('C')}", self.target.center
-        return Need(name=name, kind="capacitor", ideal=farads, about=about, frequency=center, free=False, single=True)
+        return IdealElement(
+            name=name, kind="capacitor", ideal=farads, about=about, frequency=center, free=False, single=True
+        )
 
     def fixed_part(self, letter: str, value: float, **more: Any) -> Part:
         """Return a resistor ("R") or capacitor ("C") of fixed value that does not shape the response."""
         ref = f"{letter}{self.sketch.number(letter)}"
         if letter == "C" and value >= 1e-6:
             return replace(electrolytic(ref, value, self.volts, self.options), **more)
-        need = Need(name=ref, kind="resistor", ideal=value, about="", frequency=self.target.center)
+        need = IdealElement(name=ref, kind="resistor", ideal=value, about="", frequency=self.target.center)
         part = (resistor if letter == "R" else capacitor)(need, value, self.options)
         return replace(part, ideal=value, **more)
 
@@ -134,7 +138,7 @@ class ActiveSketch:
         self.x = end + 2
         return end + 1
 
-    def draw_shunt(self, network: Network, top: Spot, net: str | None) -> int:
+    def draw_shunt(self, network: Network, top: GridPoint, net: str | None) -> int:
         """Draw a network from `top` down to a named net, or to ground.
 
         Return the first x that is clear of its labels.
@@ -148,7 +152,7 @@ class ActiveSketch:
             self.sketch.ground((top[0], bottom - 1))
         return right
 
-    def draw_feedback(self, network: Network, start: Spot, end: Spot, height: int) -> int:
+    def draw_feedback(self, network: Network, start: GridPoint, end: GridPoint, height: int) -> int:
         """Draw a feedback network over the top of a stage, and return the next height that is free."""
         left = max(start[0] + 1, (start[0] + end[0]) // 2 - 3)
         right, top = draw_horizontal(self.sketch, network, (left, height))
@@ -161,7 +165,7 @@ class ActiveSketch:
         self.sketch.wire((self.x, 0), (max(x, self.x), 0))
         self.x = max(x, self.x)
 
-    def draw_opamp(self, plus: Spot, minus: Spot) -> Spot:
+    def draw_opamp(self, plus: GridPoint, minus: GridPoint) -> GridPoint:
         """Draw the next free op-amp with its inputs at these spots. Return its output, level with the upper input."""
         if self._units % 2 == 0:
             opamp = self.opamp
@@ -177,7 +181,7 @@ class ActiveSketch:
         self._units += 1
         return x + 8, y
 
-    def draw_follower(self, start: Spot) -> Spot:
+    def draw_follower(self, start: GridPoint) -> GridPoint:
         """Draw a voltage follower that is fed from `start`, and return the spot of its output."""
         x, y = start[0] + 2, start[1]
         self.sketch.wire(start, (x, y))

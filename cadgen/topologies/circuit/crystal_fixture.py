@@ -12,7 +12,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from cadgen.shapes.circuit import Circuit, Need
+from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, target_for
@@ -59,7 +59,9 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
 
     def resistor_arm(place: str, ohms: float) -> LadderArm:
         name = f"R{sketch.number('R')}"
-        need = Need(name=name, kind="resistor", ideal=ohms, about="attenuator", frequency=target.center, free=False)
+        need = IdealElement(
+            name=name, kind="resistor", ideal=ohms, about="attenuator", frequency=target.center, free=False
+        )
         return LadderArm("series" if place == "series" else "shunt", need, "attenuator")
 
     (crystal,) = batch.crystal_parts(

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from cadgen.models.circuit.quartz import Quartz, crystal_part, fitted
+from cadgen.models.circuit.quartz import Quartz, crystal_part, fit_crystal
 from cadgen.shapes.circuit import Part
 from cadgen.spec import touchstone, units
 from cadgen.spec.circuit import MAX_CRYSTALS, Crystal
@@ -161,7 +161,7 @@ def _read_crystal(path: Path, table: Crystal) -> Quartz:
         raise SpecError(str(path), "it has no phase of the transmission", "save S21 as real and imaginary parts")
     impedance = table.fixture or float(data.impedances[0])
     name = "".join(letter for letter in path.stem if letter.isprintable()) or "?"
-    quartz = fitted(data.frequency, data.s[:, row, 0], impedance, through=bool(row), name=name)
+    quartz = fit_crystal(data.frequency, data.s[:, row, 0], impedance, through=bool(row), name=name)
     if quartz is None:
         way_out = "calibrate with a link in the socket, and sweep some 30 kHz about the peak with 200 points or more"
         raise SpecError(str(path), "it does not show a crystal's series resonance", way_out)

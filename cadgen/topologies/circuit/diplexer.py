@@ -19,7 +19,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cadgen.shapes.circuit import Circuit, Need
+from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -77,7 +77,7 @@ def crossover_ladder(response: str, order: int, ripple_db: float) -> tuple[float
 
     Chebyshev halves are not quite complementary, so their cutoffs are moved apart as far as gives the best match.
     """
-    g = np.array(ladders.singly_terminated(ladders.natural_modes(response, order, ripple_db)))
+    g = np.array(ladders.singly_terminated_values(ladders.natural_modes(response, order, ripple_db)))
     if response == "chebyshev":
         g *= ladders.chebyshev(order, ripple_db).half_power
     stretches = np.linspace(0.97, 1.05, 161)[:, None]
@@ -115,7 +115,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         return sketch.circuit()
     below = DEFAULT_HARMONICS if table.harmonics is None else table.harmonics
     watts = (spec.power or 0.0) * 10 ** (-below / 10)
-    need = Need(
+    need = IdealElement(
         name="R1", kind="resistor", ideal=ohms, about="dump", frequency=center, free=False, amps=math.sqrt(watts / ohms)
     )
     (dump,) = sketch.parts(need)

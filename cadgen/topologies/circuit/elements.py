@@ -4,31 +4,31 @@ from __future__ import annotations
 
 from typing import Any
 
-from cadgen.shapes.circuit import Need
-from cadgen.spec.circuit import Ladder, Parts
+from cadgen.shapes.circuit import IdealElement
+from cadgen.spec.circuit import LadderOptions, Parts
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.requirements import Reject
 from cadgen.synthesis.target import Target
 
-REACTANCES = (5.0, 500.0)  # ohms: outside, a part is swamped by its leads or by stray capacitance
+PRACTICAL_REACTANCES = (5.0, 500.0)  # ohms: outside, a part is swamped by its leads or by stray capacitance
 LEAST_TUNING = 8e-12  # F: with less, stray capacitance does the tuning
 TRIMMED_BELOW = 0.1  # a fractional bandwidth under this cannot be hit with fixed parts
 
 
-def capacitor(number: int, value: float, frequency: float, about: str, **more: Any) -> Need:
+def capacitor(number: int, value: float, frequency: float, about: str, **more: Any) -> IdealElement:
     """Return the element C`number` of this ideal value (F), whose part is chosen for use at `frequency`."""
-    return Need(name=f"C{number}", kind="capacitor", ideal=value, about=about, frequency=frequency, **more)
+    return IdealElement(name=f"C{number}", kind="capacitor", ideal=value, about=about, frequency=frequency, **more)
 
 
-def inductor(number: int, value: float, frequency: float, about: str, **more: Any) -> Need:
+def inductor(number: int, value: float, frequency: float, about: str, **more: Any) -> IdealElement:
     """Return the element L`number` of this ideal value (H), whose part is chosen for use at `frequency`."""
-    return Need(name=f"L{number}", kind="inductor", ideal=value, about=about, frequency=frequency, **more)
+    return IdealElement(name=f"L{number}", kind="inductor", ideal=value, about=about, frequency=frequency, **more)
 
 
-def ladder_table(spec: Spec, *keys: str) -> Ladder:
+def ladder_table(spec: Spec, *keys: str) -> LadderOptions:
     """Return the spec's [ladder] table, and refuse any key that it sets other than `keys`."""
-    table = spec.ladder or Ladder()
+    table = spec.ladder or LadderOptions()
     for key, value in table:
         if value is not None and key not in keys:
             raise SpecError(f"ladder.{key}", f"{spec.topology} does not read it", "remove it, or change the topology")

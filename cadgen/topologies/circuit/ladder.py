@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from cadgen.shapes.circuit import Need, Part
-from cadgen.shapes.circuit_drawing import SPAN, Spot
+from cadgen.shapes.circuit import IdealElement, Part
+from cadgen.shapes.circuit_drawing import SPAN, GridPoint
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
 GAP = 2  # steps of wire between symbols
@@ -15,22 +15,22 @@ HORIZONTAL_PITCH, VERTICAL_PITCH = 5, 6  # between parallel branches: room for t
 
 
 @dataclass(frozen=True)
-class Group:
+class ElementGroup:
     """Elements, parts or further groups that are joined in series or in parallel."""
 
     joined: Literal["series", "parallel"]
     members: tuple[Network, ...]
 
 
-Network = Need | Part | Group
+Network = IdealElement | Part | ElementGroup
 
 
-def in_series(*members: Network) -> Group:
-    return Group("series", members)
+def in_series(*members: Network) -> ElementGroup:
+    return ElementGroup("series", members)
 
 
-def in_parallel(*members: Network) -> Group:
-    return Group("parallel", members)
+def in_parallel(*members: Network) -> ElementGroup:
+    return ElementGroup("parallel", members)
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class TappedResonator:
     `left` and `right` are shares of the turns: each is one of `coil.taps`, or 1 for the top.
     """
 
-    coil: Need
-    capacitor: Need
+    coil: IdealElement
+    capacitor: IdealElement
     left: float
     right: float
     title: str = ""
@@ -64,7 +64,9 @@ def draw_two_port(
     sketch.port("OUT", (draw_ladder(sketch, arms, (0, 0)), 0), load)
 
 
-def draw_ladder(sketch: CircuitSketch, arms: Iterable[LadderArm | TappedResonator], start: Spot, row: int = 0) -> int:
+def draw_ladder(
+    sketch: CircuitSketch, arms: Iterable[LadderArm | TappedResonator], start: GridPoint, row: int = 0
+) -> int:
     """Draw the arms to the right of `start`, and return the x at which the line ends."""
     x, y = start
     for arm in arms:
@@ -85,7 +87,7 @@ def draw_ladder(sketch: CircuitSketch, arms: Iterable[LadderArm | TappedResonato
     return x + GAP
 
 
-def draw_horizontal(sketch: CircuitSketch, network: Network, start: Spot) -> Spot:
+def draw_horizontal(sketch: CircuitSketch, network: Network, start: GridPoint) -> GridPoint:
     """Draw a network to the right of `start`. Return the x of its end and the y of its highest branch."""
     length, lanes = _draw_network(
         sketch, _substitute_parts(sketch, network), _lane_coordinates(start, (1, 0), (0, HORIZONTAL_PITCH)), 0, 0
@@ -93,7 +95,7 @@ def draw_horizontal(sketch: CircuitSketch, network: Network, start: Spot) -> Spo
     return start[0] + length, start[1] + (lanes - 1) * HORIZONTAL_PITCH
 
 
-def draw_vertical(sketch: CircuitSketch, network: Network, start: Spot) -> Spot:
+def draw_vertical(sketch: CircuitSketch, network: Network, start: GridPoint) -> GridPoint:
     """Draw a network downward from `start`. Return the first x that is clear of its labels, and the y of its end."""
     length, lanes = _draw_network(
         sketch, _substitute_parts(sketch, network), _lane_coordinates(start, (0, -1), (VERTICAL_PITCH, 0)), 0, 0
@@ -105,20 +107,20 @@ def _substitute_parts(sketch: CircuitSketch, network: Network) -> Network:
     """Replace each ideal element by its parts, and merge any group that lies inside a group of its own kind."""
     if isinstance(network, Part):
         return network
-    if isinstance(network, Need):
+    if isinstance(network, IdealElement):
         network = in_parallel(*sketch.parts(network))
     members: list[Network] = []
     for member in (_substitute_parts(sketch, each) for each in network.members):
-        members += member.members if isinstance(member, Group) and member.joined == network.joined else [member]
-    return members[0] if len(members) == 1 else Group(network.joined, tuple(members))
+        members += member.members if isinstance(member, ElementGroup) and member.joined == network.joined else [member]
+    return members[0] if len(members) == 1 else ElementGroup(network.joined, tuple(members))
 
 
-def _lane_coordinates(origin: Spot, along: Spot, across: Spot) -> Callable[[int, int], Spot]:
+def _lane_coordinates(origin: GridPoint, along: GridPoint, across: GridPoint) -> Callable[[int, int], GridPoint]:
     """Return a function that converts (steps along the network, lane) to a spot on the schematic."""
     return lambda a, b: (origin[0] + a * along[0] + b * across[0], origin[1] + a * along[1] + b * across[1])
 
 
-def _draw_to_ground(sketch: CircuitSketch, network: Network, top: Spot) -> int:
+def _draw_to_ground(sketch: CircuitSketch, network: Network, top: GridPoint) -> int:
     """Draw a network from `top` down to ground, and return the first x that is clear of its labels."""
     x, y = top
     sketch.wire(top, (x, y - GAP))
@@ -129,7 +131,7 @@ def _draw_to_ground(sketch: CircuitSketch, network: Network, top: Spot) -> int:
 
 
 def _draw_network(
-    sketch: CircuitSketch, network: Network, at: Callable[[int, int], Spot], start: int, lane: int
+    sketch: CircuitSketch, network: Network, at: Callable[[int, int], GridPoint], start: int, lane: int
 ) -> tuple[int, int]:
     """Draw a network with each parallel branch in a lane of its own.
 
@@ -138,7 +140,7 @@ def _draw_network(
     if isinstance(network, Part):
         sketch.between(network, at(start, lane), at(start + SPAN, lane))
         return start + SPAN, 1
-    assert isinstance(network, Group)
+    assert isinstance(network, ElementGroup)
     if network.joined == "series":
         end, lanes = _draw_network(sketch, network.members[0], at, start, lane)
         for member in network.members[1:]:

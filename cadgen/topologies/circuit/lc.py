@@ -18,15 +18,22 @@ from itertools import count
 from typing import Any, Literal
 
 from cadgen.models.circuit.capacitors import LARGEST_TRIMMED
-from cadgen.shapes.circuit import Circuit, Need
+from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec.circuit import MAX_STRANDS
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, ripple_for, target_for
-from cadgen.topologies.circuit.elements import REACTANCES, capacitor, has_trimmers, inductor, is_narrow, ladder_table
+from cadgen.topologies.circuit.elements import (
+    PRACTICAL_REACTANCES,
+    capacitor,
+    has_trimmers,
+    inductor,
+    is_narrow,
+    ladder_table,
+)
 from cadgen.topologies.circuit.ladder import (
-    Group,
+    ElementGroup,
     LadderArm,
     Network,
     TappedResonator,
@@ -98,7 +105,7 @@ def _reverse_series_arm(arm: LadderArm | TappedResonator) -> LadderArm | TappedR
     if (
         isinstance(arm, LadderArm)
         and arm.place == "series"
-        and isinstance(arm.network, Group)
+        and isinstance(arm.network, ElementGroup)
         and arm.network.joined == "series"
     ):
         return replace(arm, network=in_series(*arm.network.members[::-1]))
@@ -158,21 +165,21 @@ def _transform_element(spec: Spec, target: Target, g: float, capacitive: bool, n
 
 def _resonator(
     joined: Joined, number: int, reactance: float, omega: float, about: str, spec: Spec, target: Target
-) -> Group:
+) -> ElementGroup:
     """Return an inductor and a capacitor that each have this reactance (ohm) at `omega` (rad/s)."""
     farads = 1 / (omega * reactance)
     trimmed = has_trimmers(spec, False) and farads <= LARGEST_TRIMMED
     coil = inductor(number, reactance / omega, target.center, about, tuned=is_narrow(target))
-    return Group(joined, (coil, capacitor(number, farads, target.center, about, tuned=trimmed)))
+    return ElementGroup(joined, (coil, capacitor(number, farads, target.center, about, tuned=trimmed)))
 
 
-def _split_into_traps(network: Group, numbers: tuple[int, int], spec: Spec, target: Target) -> Group:
+def _split_into_traps(network: ElementGroup, numbers: tuple[int, int], spec: Spec, target: Target) -> ElementGroup:
     """Replace a series and a parallel resonator by the equivalent two resonators of one kind.
 
     Each of the new ones makes one transmission zero, and can be tuned alone.
     """
     members = {
-        member.joined: _inductor_and_capacitor(member) for member in network.members if isinstance(member, Group)
+        member.joined: _inductor_and_capacitor(member) for member in network.members if isinstance(member, ElementGroup)
     }
     omega = math.tau * target.center
     series, parallel = (members[joined][0].ideal * omega for joined in ("series", "parallel"))
@@ -187,11 +194,11 @@ def _split_into_traps(network: Group, numbers: tuple[int, int], spec: Spec, targ
     return in_series(*traps) if network.joined == "parallel" else in_parallel(*traps)
 
 
-def _inductor_and_capacitor(network: Network) -> tuple[Need, Need]:
-    assert isinstance(network, Group)
+def _inductor_and_capacitor(network: Network) -> tuple[IdealElement, IdealElement]:
+    assert isinstance(network, ElementGroup)
     coil, cap = network.members
-    assert isinstance(coil, Need)
-    assert isinstance(cap, Need)
+    assert isinstance(coil, IdealElement)
+    assert isinstance(cap, IdealElement)
     return coil, cap
 
 
@@ -221,7 +228,9 @@ def _tap_shunt_resonators(arms: list[LadderArm], spec: Spec, target: Target) -> 
         raise SpecError("ladder.tap", "only all-pole filters on cores are tapped", "remove it")
     shunts = [_inductor_and_capacitor(arm.network)[0].ideal for arm in arms if arm.place == "shunt"] if stranded else []
     least = math.tau * target.center * min(shunts, default=math.inf)
-    strands = asked or (min(math.ceil(math.sqrt(REACTANCES[0] / least)), MAX_STRANDS) if target.center < 50e6 else 1)
+    strands = asked or (
+        min(math.ceil(math.sqrt(PRACTICAL_REACTANCES[0] / least)), MAX_STRANDS) if target.center < 50e6 else 1
+    )
     if strands <= 1:
         return [*arms]
     outer = inner = 1
@@ -230,7 +239,7 @@ def _tap_shunt_resonators(arms: list[LadderArm], spec: Spec, target: Target) -> 
         * target.center
         * max((_inductor_and_capacitor(a.network)[0].ideal for a in arms if a.place == "series"), default=0)
     )
-    if not asked and series > REACTANCES[1] and arms[0].place == arms[-1].place == "shunt":
+    if not asked and series > PRACTICAL_REACTANCES[1] and arms[0].place == arms[-1].place == "shunt":
         outer, strands = 2, min(2 * strands, MAX_STRANDS)  # the ports on a higher tap lower the impedance inside
     tapped: list[LadderArm | TappedResonator] = []
     for index, arm in enumerate(arms):

@@ -8,21 +8,21 @@ from collections.abc import Callable
 import numpy as np
 
 from cadgen.spec import units
-from cadgen.spec.circuit import Ladder as LadderTable
+from cadgen.spec.circuit import LadderOptions as LadderTable
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis import ladders
-from cadgen.synthesis.ladders import Characteristic, Ladder
+from cadgen.synthesis.ladders import Characteristic, LadderValues
 from cadgen.synthesis.target import Target
 
 DEFAULT_ATTENUATION = 50.0  # dB, of an elliptic stop band that the spec says nothing about
 _SELECTIVITIES = 1 + np.geomspace(0.005, 30.0, 50)
 
 
-def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
+def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> LadderValues:
     """Return the element values of the low-pass ladder. `load` is the load's resistance over the source's."""
     if target.response != "elliptic" and load == 1:
-        return Ladder(target.prototype.g, (0.0,) * target.order).scaled(target.edge_omega)
+        return LadderValues(target.prototype.g, (0.0,) * target.order).scale_frequency(target.edge_omega)
     highest = ladders.HIGHEST_ORDER if load == 1 else ladders.HIGHEST_UNEQUAL
     if target.order > highest:
         cause = "an elliptic ladder, or one between unequal terminations, is not made so long"
@@ -38,7 +38,7 @@ def lowpass_prototype(spec: Spec, target: Target, load: float = 1.0) -> Ladder:
         key = "ladder.stopband" if spec.ladder and spec.ladder.stopband else "ladder.attenuation"
         way_out = "leave it out, lower the order, or allow more ripple"
         raise SpecError(key, "so steep and shallow a stop band needs a negative capacitor", way_out)
-    return found.scaled(edge)
+    return found.scale_frequency(edge)
 
 
 def characteristic(spec: Spec, target: Target) -> Characteristic:

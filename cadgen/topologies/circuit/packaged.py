@@ -18,7 +18,7 @@ import numpy as np
 from cadgen.models.circuit import packages
 from cadgen.models.circuit.admittance import block_admittance
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.circuit import Block, Circuit, Part
+from cadgen.shapes.circuit import Circuit, Part, SParameterBlock
 from cadgen.spec import units
 from cadgen.spec.circuit import Packaged
 from cadgen.spec.errors import SpecError
@@ -76,7 +76,7 @@ def packaged_needs(spec: Spec, target: Target) -> Needs:
     return needs_in_band(spec, target, required_return_loss(spec) if spec.return_loss or spec.swr else None)
 
 
-def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[Notice, ...]]:
+def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[SParameterBlock, tuple[Notice, ...]]:
     """Read the part's S-parameters from a Touchstone file. Return them with any warnings."""
     data = read_touchstone(path)
     if data.ports != 2 or not (data.measured[:, 0].all() and data.phased[:, 0].all()):
@@ -94,7 +94,9 @@ def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[Block, tuple[No
     return _block(pins, float(data.impedances[0]), data.frequency, s), tuple(warnings)
 
 
-def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -> tuple[Block, tuple[Notice, ...]]:
+def _block_from_data_sheet(
+    spec: Spec, table: Packaged, pins: tuple[int, int]
+) -> tuple[SParameterBlock, tuple[Notice, ...]]:
     """Model the part as the prototype's response behind its data sheet's termination. Return it with a warning."""
     assert table.resistance
     target = target_for(spec, "bandpass", spec.order or 2, equal_ends=True)
@@ -110,9 +112,9 @@ def _block_from_data_sheet(spec: Spec, table: Packaged, pins: tuple[int, int]) -
     return _block(pins, table.resistance, frequency, s), (Notice(NoticeCode.PART_DATA, warning),)
 
 
-def _block(pins: tuple[int, int], impedance: float, frequency: Reals, s: Complexes) -> Block:
+def _block(pins: tuple[int, int], impedance: float, frequency: Reals, s: Complexes) -> SParameterBlock:
     rows = tuple((s11, s21, s12, s22) for (s11, s12), (s21, s22) in s.tolist())
-    return Block(pins=pins, impedance=impedance, frequency=tuple(frequency.tolist()), s=rows)
+    return SParameterBlock(pins=pins, impedance=impedance, frequency=tuple(frequency.tolist()), s=rows)
 
 
 def _input_admittance(y: Complexes, port: int, termination: complex) -> Complexes:

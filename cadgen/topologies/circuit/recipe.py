@@ -16,9 +16,9 @@ import numpy as np
 
 from cadgen.models.circuit.analysis import scattering, stresses
 from cadgen.models.circuit.coils import form_for
-from cadgen.models.circuit.supply import ideal_part, mounted, parts_for
+from cadgen.models.circuit.part_selection import add_mounting_parasitics, ideal_part, parts_for
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.circuit import TRACK, UNITS, Amplifiers, Circuit, Integrators, Need, Parasitics, Part
+from cadgen.shapes.circuit import TRACK, UNITS, Amplifiers, Circuit, IdealElement, Integrators, Parasitics, Part
 from cadgen.shapes.laminate import stackup_of
 from cadgen.spec.catalogue import ChipSize, opamps
 from cadgen.spec.circuit import Active, Parts
@@ -29,8 +29,8 @@ from cadgen.synthesis.limits import CheckKind, Limit
 from cadgen.synthesis.needs import S21, Needs, textbook_needs
 from cadgen.synthesis.target import Target, target_for
 from cadgen.topologies.base import Dimension, Dimensions, Topology, Values
-from cadgen.topologies.circuit.placement.line import lined_up
-from cadgen.topologies.circuit.placement.site import coils
+from cadgen.topologies.circuit.placement.line import place_in_row
+from cadgen.topologies.circuit.placement.placed_part import coils
 from cadgen.topologies.circuit.placement.tracks import add_trace_parasitics
 from cadgen.topologies.circuit.shielding import add_shield_walls
 from cadgen.topologies.circuit.sketch import CircuitSketch
@@ -71,13 +71,13 @@ class Recipe:
         return self.draw(CircuitSketch(lambda need: (ideal_part(need),)), self.spec, self.target)
 
     @cached_property
-    def needs(self) -> dict[str, Need]:
+    def needs(self) -> dict[str, IdealElement]:
         """Each element by name, with any pinned value, and its voltage and current at the spec's power."""
         pins = {name: pin.value for name, pin in self.spec.dimensions.items()}
         needs = {need.name: replace(need, ideal=pins.get(need.name, need.ideal)) for need in self.ideal.needs}
         if self.spec.power is None:
             return needs
-        loads = stresses(self.ideal, driven(self.target), self.spec.power)
+        loads = stresses(self.ideal, drive_frequencies(self.target), self.spec.power)
         return {
             name: replace(need, volts=loads[name].volts, amps=max(need.amps, loads[name].amps))
             for name, need in needs.items()
@@ -99,7 +99,7 @@ class Recipe:
         if not self.has_tracks:
             return circuit
         circuit = replace(circuit, turns=self._coil_angles)
-        return add_trace_parasitics(circuit, lined_up(circuit, self.target), stackup_of(self.spec.board, None))
+        return add_trace_parasitics(circuit, place_in_row(circuit, self.target), stackup_of(self.spec.board, None))
 
     def dimensions(self) -> Dimensions:
         """Return one dimension for each element, at the theory's value."""
@@ -133,7 +133,7 @@ class Recipe:
             )
         except SpecError:
             return ()
-        return tuple((site.part.ref, site.angle) for site in coils(lined_up(circuit, self.target).sites))
+        return tuple((site.part.ref, site.angle) for site in coils(place_in_row(circuit, self.target).sites))
 
     def _select_parts(self, name: str, value: float) -> tuple[Part, ...]:
         """Return the parts that give the element `name` this value, each marked with the theory's value."""
@@ -142,7 +142,7 @@ class Recipe:
 
     def _add_mounting(self, part: Part) -> Part:
         """Add the parasitics of the part's mounting, and of a nominal track unless the real tracks are analysed."""
-        return mounted(part, self.options, self.spec.board, 0.0 if self.has_tracks else TRACK)
+        return add_mounting_parasitics(part, self.options, self.spec.board, 0.0 if self.has_tracks else TRACK)
 
     def _reference_part(self, part: Part) -> Part:
         """Return a part as `reference` has it: with its pinned value, an inductor's loss or an ideal amplifier."""
@@ -217,7 +217,7 @@ def _theory_db(recipe: Recipe, frequency: Reals) -> Reals:
     return decibels(scattering(recipe.reference, frequency)[:, 1, 0])
 
 
-def driven(target: Target) -> Reals:
+def drive_frequencies(target: Target) -> Reals:
     """Return the frequencies at which the spec's power may be applied: points across the pass bands."""
     return np.concatenate([np.linspace(low, high, 41) for low, high in target.passbands])
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import count, pairwise
 from typing import Any, Literal
 
-from cadgen.shapes.circuit import GROUND, Circuit, Need, Part, Stage, Terminal
-from cadgen.shapes.circuit_drawing import Drawing, Glyph, Spot, Symbol
+from cadgen.shapes.circuit import GROUND, Circuit, IdealElement, Part, PlacementStage, Terminal
+from cadgen.shapes.circuit_drawing import CircuitSymbol, Drawing, Glyph, GridPoint
 
-PartSelection = Callable[[Need], tuple[Part, ...]]
+PartSelection = Callable[[IdealElement], tuple[Part, ...]]
 
 
 class CircuitSketch:
@@ -22,14 +22,14 @@ class CircuitSketch:
 
     def __init__(self, part_selection: PartSelection) -> None:
         self._part_selection = part_selection
-        self._needs: list[Need] = []
+        self._needs: list[IdealElement] = []
         self._parts: dict[str, Part] = {}
-        self._symbols: list[Symbol] = []
-        self._wires: list[tuple[Spot, Spot]] = []
-        self._grounds: list[Spot] = []
-        self._labels: list[tuple[Spot, str]] = []
+        self._symbols: list[CircuitSymbol] = []
+        self._wires: list[tuple[GridPoint, GridPoint]] = []
+        self._grounds: list[GridPoint] = []
+        self._labels: list[tuple[GridPoint, str]] = []
         self._ports: list[Terminal] = []
-        self._stages: list[Stage] = []
+        self._stages: list[PlacementStage] = []
         self._counts: Counter[str] = Counter()
 
     def number(self, letter: str) -> int:
@@ -37,41 +37,41 @@ class CircuitSketch:
         self._counts[letter] += 1
         return self._counts[letter]
 
-    def parts(self, need: Need) -> tuple[Part, ...]:
+    def parts(self, need: IdealElement) -> tuple[Part, ...]:
         """Record an ideal element, and return the parts that stand for it."""
         self._needs.append(need)
         return self._part_selection(need)
 
     def stage(self, kind: Literal["series", "shunt", "block", "supply"], title: str = "", row: int = 0) -> None:
         """Begin a stage: the parts that are drawn from here on are placed together on the board."""
-        self._stages.append(Stage(kind=kind, refs=(), title=title, row=row))
+        self._stages.append(PlacementStage(kind=kind, refs=(), title=title, row=row))
 
-    def put(self, part: Part, glyph: Glyph, pins: Mapping[int, Spot], unit: int = 1) -> None:
+    def put(self, part: Part, glyph: Glyph, pins: Mapping[int, GridPoint], unit: int = 1) -> None:
         """Draw one unit of a part, with each pin number at its spot."""
         if part.ref not in self._parts:
             self._parts[part.ref] = part
             self._stages[-1] = replace(self._stages[-1], refs=(*self._stages[-1].refs, part.ref))
-        self._symbols.append(Symbol(ref=part.ref, glyph=glyph, pins=tuple(pins.items()), unit=unit))
+        self._symbols.append(CircuitSymbol(ref=part.ref, glyph=glyph, pins=tuple(pins.items()), unit=unit))
 
-    def between(self, part: Part, first: Spot, second: Spot) -> None:
+    def between(self, part: Part, first: GridPoint, second: GridPoint) -> None:
         """Draw a two-pin part between two spots, with the symbol of its kind."""
         glyphs: dict[str, Glyph] = {"resistor": "resistor", "inductor": "inductor", "crystal": "crystal"}
         polarized = part.package is not None and part.package.polarized
         glyph = glyphs.get(part.kind, "trimmer" if part.trim else "polarized" if polarized else "capacitor")
         self.put(part, glyph, {1: first, 2: second})
 
-    def wire(self, *spots: Spot) -> None:
+    def wire(self, *spots: GridPoint) -> None:
         """Draw a wire through spots that follow each other along x or y."""
         self._wires += [(start, end) for start, end in pairwise(spots) if start != end]
 
-    def ground(self, spot: Spot) -> None:
+    def ground(self, spot: GridPoint) -> None:
         self._grounds.append(spot)
 
-    def label(self, spot: Spot, net: str) -> None:
+    def label(self, spot: GridPoint, net: str) -> None:
         """Name the net at this spot. Spots with the same label are connected."""
         self._labels.append((spot, net))
 
-    def port(self, name: str, spot: Spot, impedance: float, connector: bool = True) -> None:
+    def port(self, name: str, spot: GridPoint, impedance: float, connector: bool = True) -> None:
         """Add a port. The first is the input, on the left."""
         side: Literal["left", "right"] = "right" if self._ports else "left"
         self._ports.append(
@@ -106,14 +106,14 @@ class CircuitSketch:
             **more,
         )
 
-    def _name_nets(self, wires: tuple[tuple[Spot, Spot], ...], pins: list[Spot]) -> dict[Spot, str]:
+    def _name_nets(self, wires: tuple[tuple[GridPoint, GridPoint], ...], pins: list[GridPoint]) -> dict[GridPoint, str]:
         """Return the net at each spot: the name of a ground, label or port that is wired to it, or else N1, N2, ..."""
-        neighbours: dict[Spot, list[Spot]] = {}
+        neighbours: dict[GridPoint, list[GridPoint]] = {}
         for start, end in wires:
             neighbours.setdefault(start, []).append(end)
             neighbours.setdefault(end, []).append(start)
         given = [(spot, GROUND) for spot in self._grounds] + self._labels + [(p.spot, p.name) for p in self._ports]
-        names: dict[Spot, str] = {}
+        names: dict[GridPoint, str] = {}
         numbers = count(1)
         for first, name in given + [(spot, "") for spot in pins]:
             if first in names:
@@ -126,10 +126,12 @@ class CircuitSketch:
         return names
 
 
-def _split_wires(wires: list[tuple[Spot, Spot]], stops: set[Spot]) -> tuple[tuple[Spot, Spot], ...]:
+def _split_wires(
+    wires: list[tuple[GridPoint, GridPoint]], stops: set[GridPoint]
+) -> tuple[tuple[GridPoint, GridPoint], ...]:
     """Split the wires wherever a pin or another wire's end lies on them. Wires that merely cross stay apart."""
     stops = stops | {end for wire in wires for end in wire}
-    pieces: list[tuple[Spot, Spot]] = []
+    pieces: list[tuple[GridPoint, GridPoint]] = []
     for (x0, y0), (x1, y1) in map(sorted, wires):
         assert x0 == x1 or y0 == y1
         pieces += pairwise((x, y) for x in range(x0, x1 + 1) for y in range(y0, y1 + 1) if (x, y) in stops)

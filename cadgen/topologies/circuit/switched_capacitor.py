@@ -17,11 +17,11 @@ from dataclasses import replace
 from cadgen.models.circuit import series
 from cadgen.models.circuit.capacitors import TRIMMERS, trimmer
 from cadgen.shapes.circuit import Amplifiers, Circuit, Integrators, Part
-from cadgen.shapes.circuit_drawing import Spot
+from cadgen.shapes.circuit_drawing import GridPoint
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.stages import Stage, stages_for
+from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Kind, Target
 from cadgen.topologies.circuit.active import check_stage_q
 from cadgen.topologies.circuit.audio import (
@@ -104,7 +104,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(x, notes, valid_to=clock / 4, facts=(*facts, ("clock_hz", clock)))
 
 
-def _draw_section(audio: ActiveSketch, chip: Part, unit: int, stage: Stage, title: str) -> None:
+def _draw_section(audio: ActiveSketch, chip: Part, unit: int, stage: PoleStage, title: str) -> None:
     """Draw one second-order section in half `unit` of the chip, with its input and three feedback resistors."""
     sketch, target, q = audio.sketch, audio.target, stage.q or 0.0
     _, inverting, summing, *outputs = SECTIONS[unit]
@@ -185,7 +185,7 @@ def _draw_clock(audio: ActiveSketch, clock: float) -> tuple[int, str]:
 
 
 def _draw_supply_pins(
-    sketch: CircuitSketch, chip: Part, unit: int, corner: Spot, named: dict[int, str], grounded: tuple[int, ...]
+    sketch: CircuitSketch, chip: Part, unit: int, corner: GridPoint, named: dict[int, str], grounded: tuple[int, ...]
 ) -> int:
     """Draw the pins that only go to the supplies, the clock or ground. Return the x to their right."""
     x, y = corner

@@ -34,7 +34,7 @@ def center_frequency(spec: Spec) -> float:
     return float((low * high) ** 0.5)
 
 
-def resolve(spec: Spec, helical: bool) -> Spec:
+def resolve_defaults(spec: Spec, helical: bool) -> Spec:
     """Return the spec with the defaults of [resonator] and [housing] filled in.
 
     Refuse keys that contradict each other.

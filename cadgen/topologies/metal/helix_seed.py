@@ -9,7 +9,7 @@ import numpy as np
 
 from cadgen.models.metal import network
 from cadgen.models.metal.nomograph import Nomograph, nomograph, require_turns, size_for_q, size_for_turns
-from cadgen.shapes.cavity import Cavity, Screw
+from cadgen.shapes.cavity import Cavity, TuningScrew
 from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -42,13 +42,13 @@ TUNING_RANGE = 0.07  # the share of the frequency by which the screw should tune
 TRIMMED_SHARE = 0.95  # a trimmer's first guess is this share of 1 / (w Z0 tan 60 degrees)
 
 
-def chart(spec: Spec, size: float) -> Nomograph:
+def nomograph_for(spec: Spec, size: float) -> Nomograph:
     """Return the nomograph's resonator for a shield of this inside size (m)."""
     wanted = resonator_table(spec)
     return nomograph(center_frequency(spec), size, square=wanted.shield == "square", trimmed=wanted.tuning == "trimmer")
 
 
-def asked_size(spec: Spec) -> float | None:
+def requested_size(spec: Spec) -> float | None:
     """Return the shield size that the spec sets, directly or by its unloaded Q, before it is rounded to stock."""
     wanted = resonator_table(spec)
     if wanted.unloaded_q:
@@ -60,7 +60,7 @@ def choose_former(spec: Spec, target: Target) -> Spec:
     """Return the spec with a former chosen if it names none. A long coil of thin wire cannot stand by itself."""
     if resonator_table(spec).former is not None:
         return spec
-    former = "none" if chart(spec, _shield_size(spec, target)).turns <= SELF_SUPPORTING_TURNS else "polystyrene"
+    former = "none" if nomograph_for(spec, _shield_size(spec, target)).turns <= SELF_SUPPORTING_TURNS else "polystyrene"
     return spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
 
 
@@ -71,14 +71,14 @@ def _shield_size(spec: Spec, target: Target) -> float:
     largest = min(size_for_turns(target.center, 3.0, square=square, trimmed=trimmed), LARGEST)
     largest = min(largest, LARGEST_ON_CARRIER) if carrier else largest
     sizes = [step * MM for step in range(8, 601)] if square else list(stock.paired_sizes("tube"))
-    if asked := asked_size(spec):
+    if asked := requested_size(spec):
         key = "resonator.unloaded_q" if wanted.unloaded_q else "resonator.size" if wanted.size else "dimensions.size"
-        require_turns(chart(spec, asked), key)
+        require_turns(nomograph_for(spec, asked), key)
         _require_buildable(spec, asked, key, largest)
         if not wanted.unloaded_q:
             return asked
         return min(stock.at_least(sizes, asked * (0.999 if square else 0.97)), stock.at_most(sizes, largest))
-    sizes = [size for size in sizes if size <= largest and chart(spec, size).turns <= MAX_TURNS]
+    sizes = [size for size in sizes if size <= largest and nomograph_for(spec, size).turns <= MAX_TURNS]
     if not sizes:
         raise SpecError("housing.style", "no shield of this kind suits this frequency", 'use "sheet"')
     usual = size_for_turns(target.center, DEFAULT_TURNS, square=square, trimmed=trimmed)
@@ -95,19 +95,19 @@ def _shield_size(spec: Spec, target: Target) -> float:
 
 def _require_buildable(spec: Spec, size: float, key: str, largest: float) -> None:
     """Refuse, under `key`, a shield that is too large, too small or would need too many turns."""
-    smallest = max(SMALLEST, size * chart(spec, size).turns / MAX_TURNS)
+    smallest = max(SMALLEST, size * nomograph_for(spec, size).turns / MAX_TURNS)
     if not smallest <= size <= largest * (1 + 1e-9):
         ends = [math.ceil(smallest / MM), math.floor(largest / MM)]
         way_out = "use {} to {} mm".format(*ends)
         if resonator_table(spec).unloaded_q:
-            way_out = "use {:.0f} to {:.0f}".format(*(chart(spec, end * MM).unloaded_q for end in ends))
+            way_out = "use {:.0f} to {:.0f}".format(*(nomograph_for(spec, end * MM).unloaded_q for end in ends))
         cause = f"a {spec.housing.style} shield of {millimetres(size)} cannot be made for this frequency"
         raise SpecError(key, cause, way_out if ends[0] <= ends[1] else 'use housing.style = "sheet"')
 
 
 def _coil_dimensions(spec: Spec, size: float) -> dict[str, Dimension]:
     """Return the dimensions that the fit leaves alone: the shield, the coil's outline, the wire and the thread."""
-    found = chart(spec, size)
+    found = nomograph_for(spec, size)
     height = fixed_dimension(
         spec, "shield_height", snap_length(found.shield_length, 0.5 * MM), size, 2.4 * size, "inside"
     )
@@ -145,7 +145,7 @@ def _coil_dimensions(spec: Spec, size: float) -> dict[str, Dimension]:
 
 def _tune_single_helix(spec: Spec, size: float) -> tuple[dict[str, Dimension], Cavity]:
     """Return the fixed dimensions, and one helix that resonates at the centre with its tuner in mid-range."""
-    found, center = chart(spec, size), center_frequency(spec)
+    found, center = nomograph_for(spec, size), center_frequency(spec)
     if resonator_table(spec).former is None:
         former = "none" if found.turns <= SELF_SUPPORTING_TURNS else "polystyrene"
         spec = spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
@@ -184,7 +184,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             helix.coil.turns, 2.0, most, about, unit="", grid=0.01, role=Role.RESONATOR_LENGTH, resonator=number
         )
     for number in range(1, (count // 2 if mirrored else count) + 1):
-        if isinstance(helix.tuner, Screw):
+        if isinstance(helix.tuner, TuningScrew):
             dimensions[f"screw_{number}"] = parts.screw_dimension(helix.tuner.depth, helix.tuner.deepest, number)
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(helix.tuner.capacitance, number)
@@ -244,7 +244,7 @@ def _feed_dimensions(
             ),
         }
     # The handbook's tap: R / Z0 = (pi / 4) / (Qe sin^2), on a line of 90 degrees.
-    sine = math.sqrt(math.pi / 4 * spec.impedance / chart(spec, size).impedance / external_q)
+    sine = math.sqrt(math.pi / 4 * spec.impedance / nomograph_for(spec, size).impedance / external_q)
     tap = turns * math.asin(min(sine, 0.7)) / (math.pi / 2)
     if kind == "tap":
         about, floor = f"turns from the cold end to {which} tap", "the lowest that a tap can sit"

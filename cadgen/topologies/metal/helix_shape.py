@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Aperture, Box, Cavity, Feed, Former, Helix, Screw, Trimmer
-from cadgen.shapes.cavity_wire import Coil, Spot, Straight, Wire
+from cadgen.shapes.cavity import Aperture, Box, Cavity, Feed, Former, Helix, Trimmer, TuningScrew
+from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -117,7 +117,7 @@ def _build_helix(values: Values, spec: Spec, box: Box, number: int, x: float, po
         height = base + length + 0.7 * values["wire"]  # the groove ends below its rim
         er, tan_delta = stock.formers()[material]
         former = Former(material=material, outer=2 * radius, inner=inner, height=height, er=er, tan_delta=tan_delta)
-    tuner: Screw | Trimmer
+    tuner: TuningScrew | Trimmer
     if resonator_table(spec).tuning == "trimmer":
         capacitance = values[parts.mirrored_name(values, "trimmer", number, count)]
         tuner = parts.select_trimmer(spec, capacitance, min(0.9 * values["wire"], 3 * MM))
@@ -137,7 +137,7 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
     pin, bore = parts.pin_and_bore(spec, diameter if box.style == "carrier" else None)
     connector = resonator_table(spec).connector or ""
 
-    def lead_to(spot: Spot) -> tuple[Straight, ...]:
+    def lead_to(spot: Point3D) -> tuple[Straight, ...]:
         """Return the straight wire from the connector to `spot`."""
         if box.style == "carrier":
             x, y = coil.x + RISER * box.width * math.cos(port.angle), RISER * box.width * math.sin(port.angle)
@@ -155,10 +155,10 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
         arc = Coil(x=coil.x, radius=radius, z=z, angle=port.angle, turns=0.5 + values["tap_step"], rise=0.0)
         joint = coil.at(along / coil.turns)
         bend = (*arc.end[:2], joint[2])
-        wire = Wire(diameter, (*lead_to(arc.start), arc, Straight(arc.end, bend), Straight(bend, joint)))
+        wire = WirePath(diameter, (*lead_to(arc.start), arc, Straight(arc.end, bend), Straight(bend, joint)))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=along)
     if port.kind == "tap":
-        wire = Wire(diameter, lead_to(coil.at(along / coil.turns)))
+        wire = WirePath(diameter, lead_to(coil.at(along / coil.turns)))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=along)
     if port.kind == "probe":
         # The probe follows the last turn's pitch. A single helix cannot be turned to suit it, so there it is level.
@@ -166,12 +166,12 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
         z = coil.end[2] - pitch * (along + PROBE_SETBACK) + beside + parts.feed_value(values, "probe_gap", port.output)
         arc = Coil(x=coil.x, radius=coil.radius, z=z, angle=port.angle, turns=along, rise=pitch * along)
         return Feed(
-            kind="probe", wire=Wire(diameter, (*lead_to(arc.start), arc)), connector=connector, pin=pin, bore=bore
+            kind="probe", wire=WirePath(diameter, (*lead_to(arc.start), arc)), connector=connector, pin=pin, bore=bore
         )
     radius = coil.radius + (beside + clearance(box.width)) * (1 if helix.former else -1)
     z, rise = loop_top(values, diameter), -LOOP_PITCH * diameter * along
     link = Coil(x=coil.x, radius=radius, z=z, angle=port.angle, turns=-along, rise=rise)
-    wire = Wire(diameter, (*lead_to(link.start), link, Straight(link.end, (*link.end[:2], 0.0))))
+    wire = WirePath(diameter, (*lead_to(link.start), link, Straight(link.end, (*link.end[:2], 0.0))))
     return Feed(kind="loop", wire=wire, connector=connector, pin=pin, bore=bore)
 
 

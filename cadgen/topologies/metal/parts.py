@@ -9,7 +9,7 @@ import numpy as np
 
 from cadgen.models.metal import network
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.cavity import Cavity, Metal, Screw, Trimmer
+from cadgen.shapes.cavity import Cavity, Metal, Trimmer, TuningScrew
 from cadgen.spec import metal_stock as stock
 from cadgen.spec import units
 from cadgen.spec.connectors import panel_connectors
@@ -112,13 +112,13 @@ def pin_and_bore(spec: Spec, pin: float | None = None) -> tuple[float, float]:
     return pin, snap_length(pin * math.exp(math.tau * min(spec.impedance, 100.0) / ETA0))
 
 
-def make_screw(diameter: float, depth: float, deepest: float, name: str) -> Screw:
+def make_screw(diameter: float, depth: float, deepest: float, name: str) -> TuningScrew:
     """Return a tuning screw with its metric pitch. Refuse a depth beyond `deepest`, under the dimension's `name`."""
     if depth > deepest + 1e-9:
         way_out = f"use {units.millimetres(max(deepest, 0.0))} or less, or unpin the lengths round it"
         raise SpecError(f"dimensions.{name}", "the screw would come too near its resonator", way_out)
     threads = stock.paired_sizes("thread")
-    return Screw(diameter=diameter, pitch=threads[stock.nearest(threads, diameter)], depth=depth, deepest=deepest)
+    return TuningScrew(diameter=diameter, pitch=threads[stock.nearest(threads, diameter)], depth=depth, deepest=deepest)
 
 
 def thread_dimension(spec: Spec, widest: float, limit: float) -> Dimension:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from cadgen.models.metal import network
 from cadgen.models.metal.open_end import open_end
 from cadgen.models.metal.rods import lone_factor
-from cadgen.shapes.cavity import Cavity, Rod, Screw
+from cadgen.shapes.cavity import Cavity, Rod, TuningScrew
 from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import C0, ETA0, MM
 from cadgen.spec.errors import SpecError
@@ -192,7 +192,7 @@ def _load_to_resonance(
     width, height = dimensions["box_width"].value, dimensions["box_height"].value
     across, thickness = cross_section({name: each.value for name, each in dimensions.items()})
     longest = max(height - (gap if trimmed else 0.15 * width), height / 2)
-    retracted = Screw(diameter=thickness, pitch=0.0, depth=0.0, deepest=0.0)
+    retracted = TuningScrew(diameter=thickness, pitch=0.0, depth=0.0, deepest=0.0)
     rod = Rod(x=0.0, length=longest, width=across, thickness=thickness, round=wanted.shape == "rod", tuner=retracted)
     factor = lone_factor(rod, width)
 
@@ -313,7 +313,7 @@ def _row_dimensions(spec: Spec, target: Target, dimensions: dict[str, Dimension]
         dimensions[f"length_{number}"] = Dimension(
             rod.length, shortest, longest, about, free=free, grid=grid, role=Role.RESONATOR_LENGTH, resonator=number
         )
-        if isinstance(rod.tuner, Screw):
+        if isinstance(rod.tuner, TuningScrew):
             depth = rod.tuner.depth + rod.length - pinned_value(spec, f"length_{number}", rod.length)
             most = line.height + rod.bore_depth
             dimensions[f"screw_{number}"] = parts.screw_dimension(max(depth, 0.1 * MM), most, number)

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from itertools import accumulate
 
-from cadgen.shapes.cavity import Box, Cavity, Feed, Rod, Screw, Trimmer
-from cadgen.shapes.cavity_wire import Straight, Wire
+from cadgen.shapes.cavity import Box, Cavity, Feed, Rod, Trimmer, TuningScrew
+from cadgen.shapes.cavity_wire import Straight, WirePath
 from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -85,7 +85,7 @@ def shape(values: Values, spec: Spec) -> Cavity:
     )
 
 
-def _build_tuner(values: Values, spec: Spec, number: int, gap: float) -> Screw | Trimmer:
+def _build_tuner(values: Values, spec: Spec, number: int, gap: float) -> TuningScrew | Trimmer:
     """Return the screw or trimmer of resonator `number`, whose open end is `gap` from the far wall."""
     count = spec.order or 1
     if resonator_table(spec).tuning == "trimmer":
@@ -116,7 +116,7 @@ def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool)
         tap = parts.feed_value(values, "tap", output)
         if tap > rod.length - diameter:
             raise SpecError("dimensions.tap", "it lies beyond the resonator's end", "lower it, or narrow the band")
-        wire = Wire(diameter, (Straight((wall, 0.0, z(tap)), (rod.x, 0.0, z(tap))),))
+        wire = WirePath(diameter, (Straight((wall, 0.0, z(tap)), (rod.x, 0.0, z(tap))),))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=tap)
     gap, length = (parts.feed_value(values, name, output) for name in ("probe_gap", "probe"))
     x, top = rod.x - inward * (rod.width / 2 + gap + diameter / 2), rod.length - max(diameter, box.width / 4)
@@ -124,5 +124,5 @@ def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool)
     if inward * (x - wall) < diameter + LEAST_GAP or top - length < box.corner_radius + diameter:
         raise SpecError("dimensions.probe_gap", "the probe would touch the box", "lessen it, or shorten the probe")
     bend = (x, 0.0, z(top))
-    wire = Wire(diameter, (Straight((wall, 0.0, z(top)), bend), Straight(bend, (x, 0.0, z(top - length)))))
+    wire = WirePath(diameter, (Straight((wall, 0.0, z(top)), bend), Straight(bend, (x, 0.0, z(top - length)))))
     return Feed(kind="probe", wire=wire, connector=connector, pin=pin, bore=bore)

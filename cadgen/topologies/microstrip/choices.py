@@ -22,7 +22,7 @@ Shape = Callable[[Values, Spec], Layout]
 
 RIPPLE_SHARE = 0.9  # lines cut off less steeply than the prototype, so the matched band between 3 dB edges is narrower
 CLEARANCES = (1.0, 0.7, 0.5)  # multiples of the usual wall clearance, tried in turn to avoid a box resonance
-GUARD = 0.04  # the least relative distance of a box resonance from a required band; a seed keeps twice that
+RESONANCE_GUARD = 0.04  # the least relative distance of a box resonance from a required band; a seed keeps twice that
 
 
 def response(layout: Layout, frequency: Reals, spec: Spec) -> Complexes:
@@ -107,7 +107,7 @@ def _choose_clearance(seed: Seed, shape: Shape, spec: Spec, target: Target) -> S
     clearances = [given] if given else [round(max(usual * share, 1 * MM), 4) for share in CLEARANCES]
     tries = [spec.updated({"microstrip.clearance": f"{each / MM:.10g} mm"}) for each in clearances]
     values = {name: each.value for name, each in seed(tries[0], target).items()}
-    top = (1 + 2 * GUARD) * max(high for _, high in required_bands(spec, target))
+    top = (1 + 2 * RESONANCE_GUARD) * max(high for _, high in required_bands(spec, target))
     for each in tries:
         layout = shape(values, each)
         assert layout.window is not None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -40,7 +40,10 @@ def drill_dimension(medium: MicrostripMedium, width: float) -> Dimension:
 
 def via_equivalent_length(medium: MicrostripMedium, width: float, size: float) -> float:
     """Return the length of finger that has the same inductance as a via of diameter `size`."""
-    return joints.via_inductance(medium.stackup, size, width) / joints.strip(medium.stackup, width).inductance
+    return (
+        discontinuities.via_inductance(medium.stackup, size, width)
+        / discontinuities.strip(medium.stackup, width).inductance
+    )
 
 
 def draw_grounded_finger(sketch: LayoutSketch, values: Values, via: Point, tip: float, width: float) -> None:

@@ -10,7 +10,7 @@ from functools import cached_property
 from cadgen.models import wheeler
 from cadgen.models.cross_section import solve, width_for
 from cadgen.models.dispersion import dispersed_eeff
-from cadgen.models.microstrip import joints
+from cadgen.models.microstrip import discontinuities
 from cadgen.shapes.laminate import stackup_of
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec import presets
@@ -35,7 +35,7 @@ def feed_width(spec: Spec) -> float:
     """Return the drawn width of the line that has the ports' impedance once it is etched."""
     stackup, finest = stackup_of(spec.board, None), spec.board.rules.min_trace
     etch, widest = 2 * spec.board.over_etch, min(WIDEST_FEED * stackup.height, WIDEST)
-    highest, lowest = (joints.strip(stackup, width).impedance for width in (finest + 5 * UM - etch, widest))
+    highest, lowest = (discontinuities.strip(stackup, width).impedance for width in (finest + 5 * UM - etch, widest))
     if spec.impedance > highest:
         cause = f"its feed line would be finer than the {millimetres(finest)} that {spec.board.fab} etches"
         raise SpecError("impedance", cause, f"use {math.floor(highest)} ohm or less, or a thicker laminate")
@@ -94,13 +94,13 @@ class MicrostripMedium:
 
     def radian_length(self, width: float, frequency: float | None = None) -> float:
         """Return the length of a line of this width that is one radian long, with dispersion."""
-        frequency, static = frequency or self.frequency, joints.strip(self.stackup, width).eeff
+        frequency, static = frequency or self.frequency, discontinuities.strip(self.stackup, width).eeff
         eeff = float(dispersed_eeff(self.stackup.er, self.height, width, static, frequency))
         return C0 / (math.tau * frequency * math.sqrt(eeff))
 
     def open_end(self, width: float) -> float:
         """Return the length that the fringing field adds to the open end of a line of this width."""
-        return joints.open_end(self.stackup, width)
+        return discontinuities.open_end(self.stackup, width)
 
     def couplings(self, width: float, gap: float) -> tuple[float, float]:
         """Return the magnetic (L12 / L11) and the electric (-C12 / C11) coupling of two equal strips, as etched."""

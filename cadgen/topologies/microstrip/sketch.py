@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from cadgen.shapes.laminate import stackup_of
-from cadgen.shapes.layout import Chip, Layout, Port, Trace, Via
+from cadgen.shapes.layout import Chip, GroundVia, Layout, MicrostripTrace, Port
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
@@ -21,9 +21,9 @@ class LayoutSketch:
     """Collects a layout's traces, copper, vias and capacitors while a topology draws it. Lengths are in m."""
 
     spec: Spec
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[MicrostripTrace] = field(default_factory=list)
     rects: list[Rect] = field(default_factory=list)
-    vias: list[Via] = field(default_factory=list)
+    vias: list[GroundVia] = field(default_factory=list)
     chips: list[Chip] = field(default_factory=list)
 
     def draw_strip(self, width: float, *points: Point) -> None:
@@ -35,12 +35,12 @@ class LayoutSketch:
             rect = Rect(wide.x0, line.y0, wide.x1, line.y1) if upright else Rect(line.x0, wide.y0, line.x1, wide.y1)
             corners = [start] * (index > 0) + [end] * (index < len(points) - 2)
             squares = [point for x, y in corners for point in Rect(x, y, x, y).grown(half).corners]
-            self.traces.append(Trace(start, end, width))
+            self.traces.append(MicrostripTrace(start, end, width))
             self.rects.append(Rect.around([*rect.corners, *squares]))
 
     def draw_via(self, at: Point, drill: float, pad: Rect) -> None:
         """Draw a via to ground at the end of a trace, with the copper `pad` that it needs around it."""
-        self.vias.append(Via(x=at[0], y=at[1], drill=drill))
+        self.vias.append(GroundVia(x=at[0], y=at[1], drill=drill))
         self.rects.append(pad)
 
     def finish_layout(self, left: Point, right: Point) -> Layout:
@@ -74,7 +74,8 @@ class LayoutSketch:
                 for chip in self.chips
             ),
             traces=tuple(
-                Trace(shift_point(*trace.start), shift_point(*trace.end), trace.width) for trace in self.traces
+                MicrostripTrace(shift_point(*trace.start), shift_point(*trace.end), trace.width)
+                for trace in self.traces
             ),
             over_etch=self.spec.board.over_etch,
         )

@@ -21,7 +21,7 @@ from cadgen.topologies.microstrip.choices import microstrip_topology
 from cadgen.topologies.microstrip.medium import GRID, MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
-from cadgen.topologies.microstrip.spine import ThroughLine, fold_count, fold_options
+from cadgen.topologies.microstrip.through_line import ThroughLine, fold_count, fold_options
 
 WIDE_IMPEDANCE = 0.25  # the wide lines' impedance, as a share of the ports'
 WIDE_IMPEDANCE_FOLDED = 0.1  # the same on a board with several folds

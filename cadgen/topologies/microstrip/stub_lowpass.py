@@ -24,7 +24,7 @@ from cadgen.topologies.microstrip.choices import microstrip_topology
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
 from cadgen.topologies.microstrip.rows import is_symmetric, number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
-from cadgen.topologies.microstrip.spine import ThroughLine, fold_count, fold_options
+from cadgen.topologies.microstrip.through_line import ThroughLine, fold_count, fold_options
 
 DEFAULT_ZEROS = (2.0, 3.0)  # where the stubs' zeros lie if the spec has no rejection, as multiples of the cutoff
 NEAREST_ZERO, FARTHEST_ZERO = 1.25, 5.0

@@ -31,7 +31,7 @@ from cadgen.topologies.microstrip.choices import microstrip_topology
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
-from cadgen.topologies.microstrip.spine import ThroughLine, fold_options
+from cadgen.topologies.microstrip.through_line import ThroughLine, fold_options
 
 DEFAULT_REJECTION = 20.0  # dB across the stop band, unless a rejection within it says otherwise
 DEFAULT_PASSBAND = (0.02, 0.1)  # the pass band that is reported when none is given, as shares of the centre
@@ -43,7 +43,9 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
     plain = target_for(spec.model_copy(update={"edges": None, "reject": ()}), kind, order)
     band = spec.passband or (DEFAULT_PASSBAND[0] * plain.center, DEFAULT_PASSBAND[1] * plain.center)
     target_for(
-        spec.model_copy(update={"passband": band, "reject": (*spec.reject, *_implied(spec, plain))}), kind, order
+        spec.model_copy(update={"passband": band, "reject": (*spec.reject, *_implied_rejections(spec, plain))}),
+        kind,
+        order,
     )
     return replace(plain, passbands=(band,), ladder=False)
 
@@ -51,10 +53,12 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
 def needs(spec: Spec, target: Target) -> Needs:
     """Return the notch's limits. It has a return loss to keep only if the spec names one, or a pass band."""
     asked = spec.passband or any(getattr(spec, key) is not None for key in ("return_loss", "ripple", "swr"))
-    return needs_in_band(spec, target, required_return_loss(spec) if asked else None, implied=_implied(spec, target))
+    return needs_in_band(
+        spec, target, required_return_loss(spec) if asked else None, implied=_implied_rejections(spec, target)
+    )
 
 
-def _implied(spec: Spec, target: Target) -> tuple[Reject, ...]:
+def _implied_rejections(spec: Spec, target: Target) -> tuple[Reject, ...]:
     """Return the usual rejection over the stop band, unless the spec has one of its own there."""
     stated = any(each.low <= target.high and each.high >= target.low for each in spec.reject)
     return () if stated else (Reject(target.low, target.high, DEFAULT_REJECTION),)

@@ -21,8 +21,8 @@ from cadgen.spec.measurement import Measurement
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.workflows.compare import findings, wording
-from cadgen.workflows.compare.bench import make_fixture_model
 from cadgen.workflows.compare.diagnosis import Diagnosis, diagnose
+from cadgen.workflows.compare.fixture import make_fixture_model
 from cadgen.workflows.compare.measured import figures_in, judge_measurement
 from cadgen.workflows.compare.turns import turns
 from cadgen.workflows.documents import plain_report
@@ -38,7 +38,7 @@ PathLike = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Compared:
+class Comparison:
     """The result of `compare`."""
 
     report: Mapping[str, Any]  # what `cadgen compare --json` prints
@@ -63,7 +63,7 @@ def compare(
     laminate: PathLike | None = None,
     trace: str | None = None,
     progress: Progress = silent,
-) -> Compared:
+) -> Comparison:
     """Fit manufacturing errors to a Touchstone or CSV file, and add NAME.measured.png to the build folder.
 
     `trace` says what the file holds where the file does not, as in "S21". The corrected spec is written to the file
@@ -100,7 +100,7 @@ def compare(
         report["warnings"].append(
             Notice(NoticeCode.NOTHING_SAVED, f"Nothing was written to {' or '.join(unwritten)}: {why}.")
         )
-    return Compared(report=plain_report(report), corrected=corrected)
+    return Comparison(report=plain_report(report), corrected=corrected)
 
 
 def _is_printed(design: Design) -> bool:

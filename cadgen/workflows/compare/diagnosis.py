@@ -14,8 +14,8 @@ from cadgen.design.tolerance.deviation import DeviationModel, real_vector
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
-from cadgen.workflows.compare.bench import FixtureModel
 from cadgen.workflows.compare.fitting import Estimate, MeasurementFitter
+from cadgen.workflows.compare.fixture import FixtureModel
 from cadgen.workflows.compare.search import board_causes, fit_from_many_starts, make_prior
 from cadgen.workflows.compare.surrogate import DeviationSurrogate, analysed_band
 from cadgen.workflows.progress import Progress

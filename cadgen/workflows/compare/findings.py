@@ -16,9 +16,9 @@ from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
 from cadgen.spec import units
 from cadgen.spec.constants import UM
-from cadgen.workflows.compare.bench import LOSS, SLOPE
 from cadgen.workflows.compare.diagnosis import SIGMAS_95, Diagnosis
 from cadgen.workflows.compare.fitting import Estimate
+from cadgen.workflows.compare.fixture import LOSS, SLOPE
 
 MIN_CORRELATION = 0.7  # the correlation from which two causes do much the same
 MAX_POSTERIOR_SPREAD = 0.6  # of the prior's spread: the measurement says nothing of a cause that stays wider

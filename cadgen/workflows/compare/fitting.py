@@ -17,7 +17,7 @@ from scipy.optimize import least_squares
 from cadgen.design.tolerance.deviation import real_vector
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.errors import SpecError
-from cadgen.workflows.compare.bench import FIXTURE_LIMITS, FIXTURE_SPREAD, FixtureModel
+from cadgen.workflows.compare.fixture import FIXTURE_LIMITS, FIXTURE_SPREAD, FixtureModel
 from cadgen.workflows.compare.surrogate import DeviationSurrogate
 
 Measure = Literal["magnitude", "ratio", "complex"]

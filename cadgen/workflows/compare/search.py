@@ -11,8 +11,8 @@ import numpy as np
 from cadgen.design.tolerance.deviation import DeviationModel, real_vector, relative_width
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.constants import UM
-from cadgen.workflows.compare.bench import FIXTURE_SPREAD, reach_of
 from cadgen.workflows.compare.fitting import DeviationPrior, Estimate, MeasurementFitter
+from cadgen.workflows.compare.fixture import FIXTURE_SPREAD, search_range
 from cadgen.workflows.compare.surrogate import DeviationSurrogate
 from cadgen.workflows.progress import Progress
 
@@ -112,7 +112,7 @@ def _frequency_scaling_direction(model: DeviationSurrogate, spread: Reals) -> Re
 def _log_frequency_shift(fitter: MeasurementFitter, deviation: Reals) -> float:
     """Return the logarithm of the frequency ratio that best lays the model's magnitudes over the measured ones."""
     model, setup = fitter.model, fitter.setup
-    target, reach = model.made.design.target, reach_of(model.made.design)
+    target, reach = model.made.design.target, search_range(model.made.design)
     grid = np.linspace(setup.frequency[0], setup.frequency[-1], 101)
     grid = np.unique(np.concatenate([grid, target.center * np.exp(relative_width(target) * np.linspace(-1, 1, 21))]))
     fixture = np.zeros((2, len(FIXTURE_SPREAD)))

@@ -23,7 +23,7 @@ from cadgen.fullwave.cavity import Solution, pieces, require_ngsolve, require_si
 from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, unknowns
 from cadgen.models.metal import network
 from cadgen.models.metal.tuning import Tuning, tuning_of
-from cadgen.shapes.cavity import Cavity, Correction
+from cadgen.shapes.cavity import Cavity, FieldCorrection
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
@@ -43,7 +43,7 @@ Solver = Callable[[Cavity, float], Solution]
 class CavityAnalysis:
     """What 3D analysis found, as ratios to the fast model's figures."""
 
-    correction: Correction
+    correction: FieldCorrection
     unknowns: int  # of the largest piece
 
 
@@ -65,14 +65,16 @@ def analyse_cavity(
         solutions = pool.map(lambda part: solver(part.cavity, fineness), parts)
         for done, (part, solution) in enumerate(zip(parts, solutions, strict=True), start=1):
             progress("3D analysis", done, len(parts))
-            found = tuning_of(solution.modes, cavity.frequency, impedance).over(network.tuning(part.cavity, impedance))
+            found = tuning_of(solution.modes, cavity.frequency, impedance).correction_from(
+                network.tuning(part.cavity, impedance)
+            )
             for index, ratio in enumerate(found.frequencies, start=part.first):
                 frequencies[index].append(ratio)
             for index, ratio in zip(part.feeds, found.external_q, strict=True):
                 external_q[index] = ratio
             couplings += found.couplings
             largest = max(largest, solution.unknowns)
-    correction = Correction(
+    correction = FieldCorrection(
         frequencies=tuple(sum(each) / len(each) for each in frequencies),
         couplings=tuple(couplings),
         external_q=tuple(external_q),
@@ -80,7 +82,7 @@ def analyse_cavity(
     return CavityAnalysis(correction, largest)
 
 
-def apply_correction(problem: Problem, values: Values, correction: Correction) -> Problem:
+def apply_correction(problem: Problem, values: Values, correction: FieldCorrection) -> Problem:
     """Return the problem that starts from these values, with shapes that carry the correction.
 
     Where the two halves of a filter share their tuners' settings they are alike, and only the mesh tells them apart.
@@ -88,7 +90,7 @@ def apply_correction(problem: Problem, values: Values, correction: Correction) -
     plain, count = find_topology(problem.spec.topology), len(correction.frequencies)
     if not any(each.is_tuner and each.resonator == count for each in problem.dimensions.values()):
         halves = vars(correction).items()
-        correction = Correction(**{key: tuple((np.add(each, each[::-1]) / 2).tolist()) for key, each in halves})
+        correction = FieldCorrection(**{key: tuple((np.add(each, each[::-1]) / 2).tolist()) for key, each in halves})
 
     def shape(values: Values, spec: Spec) -> Cavity:
         return replace(require_shape(plain.shape(values, spec), Cavity), correction=correction)
@@ -101,7 +103,7 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
     require_size(fast.cavity)
     require_ngsolve()
     problem, values, impedance = problem_of(fast), fast.values, fast.spec.impedance
-    corrections: list[Correction] = []
+    corrections: list[FieldCorrection] = []
     while True:
         wanted = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
         corrections.append(
@@ -109,7 +111,10 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
         )
         problem = apply_correction(problem, values, corrections[-1])
         found = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
-        left = [max((abs(ratio - 1) for ratio in each), default=0.0) for each in vars(found.over(wanted)).values()]
+        left = [
+            max((abs(ratio - 1) for ratio in each), default=0.0)
+            for each in vars(found.correction_from(wanted)).values()
+        ]
         settled = len(corrections) > 1 and all(np.less(left, SETTLED))
         if settled or len(corrections) == ROUNDS:
             break

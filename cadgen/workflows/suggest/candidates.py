@@ -25,7 +25,7 @@ from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.design import fast_design
 from cadgen.workflows.suggest.job import Job, size_text
-from cadgen.workflows.sweep.task import FAULT, MEETS, MISSES, REFUSED, fault_text, misses
+from cadgen.workflows.sweep.task import FAULT, MEETS, MISSES, REFUSED, describe_misses, fault_text
 
 PASSED_OVER = "passed over"
 USUAL_ORDER = 3  # where no rejection sets one
@@ -169,7 +169,7 @@ def _designed(job: Job, name: str, substrate: str | None, order: int | None = No
     if made.s.shape[-1] > 2:
         return replace(known, reason="it has three ports")
     size = tuple(sorted(made.size, reverse=True))
-    reasons = [misses(made), f"too large: {size_text(size)}" * (job.excess(size) > 1)]
+    reasons = [describe_misses(made), f"too large: {size_text(size)}" * (job.excess(size) > 1)]
     reason = "; ".join(filter(None, reasons))
     verdict = MISSES if reason else MEETS
     return replace(

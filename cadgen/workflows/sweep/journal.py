@@ -9,7 +9,7 @@ from pathlib import Path
 import cadgen
 from cadgen.spec.model import Spec
 from cadgen.workflows.documents import unwritable
-from cadgen.workflows.inputs import with_inputs
+from cadgen.workflows.inputs import collect_inputs
 from cadgen.workflows.manifest import digest, digest_of, read_manifest
 from cadgen.workflows.sweep.task import FAULT, SweepOutcome
 
@@ -18,7 +18,7 @@ JOURNAL = ".cadgen-sweep.jsonl"
 
 def journal_key(spec: Spec) -> str:
     """Return a digest of what a design depends on: its spec without the name, its input files and the version."""
-    keys, inputs = with_inputs(spec.to_dict() | {"name": None})
+    keys, inputs = collect_inputs(spec.to_dict() | {"name": None})
     return digest(json.dumps([cadgen.__version__, keys, [digest(each) for each in inputs.values()]]).encode())[:24]
 
 

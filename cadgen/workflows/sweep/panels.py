@@ -36,14 +36,14 @@ def require_panel_compatible(specs: Iterable[Spec]) -> None:
 
 def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Put the board of every design that was built on a panel. Return the report's entry for it, and its files."""
-    from cadgen.board.export import archive_name, board_files, describe
+    from cadgen.board.export import archive_name, board_files, describe_board
     from cadgen.board.ordering import ordering_notes
-    from cadgen.board.panel import NOTE, panel
-    from cadgen.board.picture import picture
+    from cadgen.board.panel import NOTE, panelize
+    from cadgen.board.picture import render_board
 
     boards, numbers, limits, printed = [], [], set(), False
     for row in rows:
-        if row["folder"] and (described := describe(made := load_design(read_folder(folder / row["folder"])))):
+        if row["folder"] and (described := describe_board(made := load_design(read_folder(folder / row["folder"])))):
             values = ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in row["values"].items())
             boards.append((described[0], f"{row['folder']}: {values}"))
             numbers.append(row["number"])
@@ -51,14 +51,17 @@ def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tu
             printed |= family_of(made.spec.topology).printed
     if not boards:
         raise SpecError("panel", "none of the designs has a board", "see the reasons in sweep.csv")
-    pcb = panel(boards)
+    pcb = panelize(boards)
     x0, y0, x1, y1 = pcb.outline.bounds
     for limit in sorted(filter(None, limits)):
         _require_size_within((x1 - x0, y1 - y0), limit)
     notes = ordering_notes(pcb, archive_name(stem), printed=printed)
     table = [*notes.rows, ("Different designs", str(len(boards))), ("Delivery", "as a panel, by the customer")]
     lines = [*(f"{item}: {order}" for item, order in table if item != "Dielectric"), "", *notes.paragraphs, NOTE, ""]
-    contents = board_files(pcb, None, stem) | {"panel.png": picture(pcb), "ordering.txt": "\n".join(lines).encode()}
+    contents = board_files(pcb, None, stem) | {
+        "panel.png": render_board(pcb),
+        "ordering.txt": "\n".join(lines).encode(),
+    }
     about = {"boards": numbers, "size_mm": [round(x1 - x0, 2), round(y1 - y0, 2)]}
     return about, {f"{FOLDER}/{name}": content for name, content in contents.items()}
 

@@ -67,7 +67,7 @@ def run_task(task: SweepTask) -> SweepOutcome:
     curve = [made.frequency[::step], decibels(made.s[::step, 1, 0]).round(2)] if task.curve else None
     return SweepOutcome(
         verdict=MEETS if made.meets_spec else MISSES,
-        reason=misses(made),
+        reason=describe_misses(made),
         figures={
             name: _round_significant(value, 4 if name.endswith("_db") else 9) for name, value in plain(figures).items()
         },
@@ -83,7 +83,7 @@ def fault_text(fault: Exception) -> str:
     return f"a fault of cadgen's, which `cadgen design` shows: {type(fault).__name__}: {fault}"
 
 
-def misses(made: Design) -> str:
+def describe_misses(made: Design) -> str:
     """Describe each missed check, with the value that was reached and the one that was required."""
 
     def amount(value: float, unit: str) -> str:

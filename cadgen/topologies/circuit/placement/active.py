@@ -6,10 +6,16 @@ import math
 
 from cadgen.shapes.circuit import GROUND, Circuit, Part
 from cadgen.topologies.circuit.placement.blocks import CAPTION, LANE, Surroundings, place_parts
-from cadgen.topologies.circuit.placement.site import PlacedParts, Site, bounding_box, ceil_to_grid, moved
+from cadgen.topologies.circuit.placement.placed_part import (
+    PlacedPart,
+    PlacedParts,
+    bounding_box,
+    ceil_to_grid,
+    move_parts,
+)
 
 
-def gathered(circuit: Circuit) -> PlacedParts:
+def place_active_circuit(circuit: Circuit) -> PlacedParts:
     """Return every part of an active circuit at its place on the board."""
     drawn = {net for _, net in circuit.drawing.labels}
     feeding = {net for stage in circuit.stages if stage.kind == "supply" for net in _nets(circuit, stage.refs)}
@@ -20,9 +26,9 @@ def gathered(circuit: Circuit) -> PlacedParts:
     sites: PlacedParts = ()
     for index, (chip, *parts) in enumerate(groups, 1):
         pulls = {net: -1 if at < index else 1 for at, own in enumerate(nets) if at != index for net in own - supplies}
-        cluster = place_parts(parts, (Site(chip),), Surroundings(supplies=supplies, pulls=pulls))
+        cluster = place_parts(parts, (PlacedPart(chip),), Surroundings(supplies=supplies, pulls=pulls))
         start = bounding_box(sites).x1 + CAPTION + LANE if sites else 0.0
-        sites += moved(cluster, ceil_to_grid(start - bounding_box(cluster).x0))
+        sites += move_parts(cluster, ceil_to_grid(start - bounding_box(cluster).x0))
     done = {site.part.ref for site in sites}
     return place_parts([part for part in circuit.parts if part.ref not in done], sites, Surroundings(supplies=supplies))
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 from cadgen.shapes.circuit import GROUND, TRACK, Part
 from cadgen.spec.constants import MM
-from cadgen.topologies.circuit.placement.site import (
+from cadgen.topologies.circuit.placement.placed_part import (
+    PlacedPart,
     PlacedParts,
-    Site,
     bounding_box,
     coils,
     is_open_coil,
     mirror_parts,
-    moved,
+    move_parts,
     pads_on,
     rotate_parts,
     shift_to_clear,
@@ -90,10 +90,10 @@ def shunt_arm_layouts(branch: Branch, most_coupling: float) -> Iterator[PlacedPa
     assert branch.end == GROUND
     for sites in _branch_layouts(branch, most_coupling):
         x, y = min(pads_on(sites, branch.start))
-        sites = moved(sites, -x, -y)
+        sites = move_parts(sites, -x, -y)
         in_the_way = [site for site in sites if site.angle % 180 or branch.start not in site.part.nets]
         if in_the_way:
-            sites = moved(sites, max(0.0, BESIDE_LINE - bounding_box(in_the_way).x0))
+            sites = move_parts(sites, max(0.0, BESIDE_LINE - bounding_box(in_the_way).x0))
         for angle in (270, 90):
             yield rotate_parts(sites, angle)
             if any(site.y for site in sites):
@@ -118,7 +118,7 @@ def _lay_out_branch(branch: Branch, across: list[bool], most_coupling: float) ->
         (part,) = branch.parts
         turn = is_open_coil(part) and across[-1]
         across.append(across[-1] != (is_open_coil(part) and part.winding is not None))
-        return (Site(part, angle=180 * (part.nets[0] != branch.start) + 90 * turn),)
+        return (PlacedPart(part, angle=180 * (part.nets[0] != branch.start) + 90 * turn),)
     chain = branch.in_series()
     first, *others = chain if len(chain) > 1 else branch.in_parallel()
     sites = _lay_out_branch(first, across, most_coupling)
@@ -126,10 +126,10 @@ def _lay_out_branch(branch: Branch, across: list[bool], most_coupling: float) ->
         new = _lay_out_branch(piece, across, most_coupling)
         if len(chain) > 1:
             least = max(pads_on(sites, piece.start))[0] + TRACK - min(pads_on(new, piece.start))[0]
-            sites += moved(new, shift_to_clear(new, sites, least, most_coupling))
+            sites += move_parts(new, shift_to_clear(new, sites, least, most_coupling))
         else:
-            new = moved(new, bounding_box(sites).center[0] - bounding_box(new).center[0])
+            new = move_parts(new, bounding_box(sites).center[0] - bounding_box(new).center[0])
             side = 90 if index % 2 else 270
             shift = shift_to_clear(rotate_parts(new, side), rotate_parts(sites, side), 0.0, most_coupling)
-            sites += moved(new, 0.0, math.copysign(shift, side - 180))
+            sites += move_parts(new, 0.0, math.copysign(shift, side - 180))
     return sites

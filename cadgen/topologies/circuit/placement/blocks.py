@@ -11,13 +11,13 @@ from cadgen.shapes.arrays import Reals
 from cadgen.shapes.circuit import GROUND, TRACK_WIDTH, Part
 from cadgen.shapes.plane import Rect
 from cadgen.spec.constants import MM
-from cadgen.topologies.circuit.placement.site import (
+from cadgen.topologies.circuit.placement.placed_part import (
+    PlacedPart,
     PlacedParts,
-    Site,
     bounding_box,
     courtyard_gap,
     is_open_coil,
-    moved,
+    move_parts,
     pads_on,
 )
 
@@ -48,7 +48,8 @@ def block_layouts(parts: Sequence[Part], start: str, end: str, angles: Mapping[s
     """
     main_part = max(parts, key=lambda part: len(part.nets))
     turns = sorted(
-        (Site(main_part, angle=angle) for angle in (0, 90, 180, 270)), key=lambda site: _detour_length(site, start, end)
+        (PlacedPart(main_part, angle=angle) for angle in (0, 90, 180, 270)),
+        key=lambda site: _detour_length(site, start, end),
     )
     turns = [site for site in turns if angles.get(main_part.ref, site.angle) == site.angle]
     for site in turns if is_open_coil(main_part) else turns[:1]:
@@ -57,10 +58,10 @@ def block_layouts(parts: Sequence[Part], start: str, end: str, angles: Mapping[s
         level = sum(y for _, (_, y) in ends) / max(len(ends), 1)
         lanes = (Rect.around(((x, y), (side * FAR, level))).grown(TRACK_WIDTH / 2) for side, (x, y) in ends)
         near = Surroundings(pulls={start: -1, end: 1} if start != end else {}, reserved=tuple(lanes))
-        yield moved(place_parts([part for part in parts if part is not main_part], anchor, near), 0.0, -level)
+        yield move_parts(place_parts([part for part in parts if part is not main_part], anchor, near), 0.0, -level)
 
 
-def _detour_length(site: Site, start: str, end: str) -> float:
+def _detour_length(site: PlacedPart, start: str, end: str) -> float:
     """Return how far the line must run between the part's own pads to reach those of the nets `start` and `end`."""
     length = 0.0
     for side, net in ((-1, start), (1, end)):
@@ -87,9 +88,9 @@ def place_parts(parts: Sequence[Part], fixed: PlacedParts, near: Surroundings) -
     return tuple(sites)
 
 
-def labelled_courtyard(site: Site) -> Rect:
+def labelled_courtyard(site: PlacedPart) -> Rect:
     """Return the part's courtyard with the strip for its reference: above it, or to the left of an upright part."""
-    courtyard, half = site.yard, LETTER * len(site.part.ref) / 2
+    courtyard, half = site.courtyard, LETTER * len(site.part.ref) / 2
     x, y = courtyard.center
     if site.angle % 180:
         return Rect(courtyard.x0 - CAPTION, min(courtyard.y0, y - half), courtyard.x1, max(courtyard.y1, y + half))
@@ -103,10 +104,12 @@ def _track_weight(part: Part, net: str, near: Surroundings) -> float:
     return DECOUPLING_TRACK if part.near else SUPPLY_TRACK if net in near.supplies else 1.0
 
 
-def _best_place(part: Part, others: Sequence[Site], near: Surroundings) -> Site:
+def _best_place(part: Part, others: Sequence[PlacedPart], near: Surroundings) -> PlacedPart:
     """Return the part at the free grid point and angle of least cost, which weighs track length and board size."""
-    bounds, alone = bounding_box(others), Site(part)
-    reach = bounds.grown(max(alone.yard.width, alone.yard.height) + alone.package.keep_away + 2 * CAPTION + 2 * LANE)
+    bounds, alone = bounding_box(others), PlacedPart(part)
+    reach = bounds.grown(
+        max(alone.courtyard.width, alone.courtyard.height) + alone.package.keep_away + 2 * CAPTION + 2 * LANE
+    )
     xs = PITCH * np.arange(round(reach.x0 / PITCH), round(reach.x1 / PITCH) + 1)
     ys = PITCH * np.arange(round(reach.y0 / PITCH), round(reach.y1 / PITCH) + 1)
     taken = [labelled_courtyard(other).grown(max(LANE, courtyard_gap(alone, other))) for other in others] + list(
@@ -116,7 +119,7 @@ def _best_place(part: Part, others: Sequence[Site], near: Surroundings) -> Site:
     targets = {net: pads_on(partners, net) for net in part.nets}
     found = []
     for angle in (0, 90, 180, 270):
-        site = Site(part, angle=angle)
+        site = PlacedPart(part, angle=angle)
         own = labelled_courtyard(site)
         along = _growth_cost(xs + own.x0, xs + own.x1, bounds.x0, bounds.x1) + SPREAD * abs(xs - bounds.center[0])
         across = _growth_cost(ys + own.y0, ys + own.y1, bounds.y0, bounds.y1) + SPREAD * abs(ys)
@@ -133,7 +136,7 @@ def _best_place(part: Part, others: Sequence[Site], near: Surroundings) -> Site:
         column, row = np.unravel_index(np.argmin(cost.round(8)), cost.shape)
         found.append((round(float(cost[column, row]), 8), angle, float(xs[column]), float(ys[row])))
     _, angle, x, y = min(found)
-    return Site(part, x, y, angle)
+    return PlacedPart(part, x, y, angle)
 
 
 def _growth_cost(low: Reals, high: Reals, start: float, end: float) -> Reals:

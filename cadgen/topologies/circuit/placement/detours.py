@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH
 from cadgen.shapes.plane import Point
 from cadgen.spec.constants import MM
-from cadgen.topologies.circuit.placement.site import PlacedParts, bounding_box, coils, pads_on
+from cadgen.topologies.circuit.placement.placed_part import PlacedParts, bounding_box, coils, pads_on
 
 PAD_CLEARANCE = TRACK_WIDTH / 2 + 0.25 * MM  # from a track's middle to another net's pad
 

@@ -10,19 +10,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cadgen.shapes.circuit import GROUND, TRACK, Circuit, Part, Stage
+from cadgen.shapes.circuit import GROUND, TRACK, Circuit, Part, PlacementStage
 from cadgen.shapes.plane import Point
 from cadgen.spec.constants import MM
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.placement.arms import Branch, series_arm_layouts, shunt_arm_layouts
 from cadgen.topologies.circuit.placement.blocks import block_layouts
 from cadgen.topologies.circuit.placement.detours import count_blocking_pads
-from cadgen.topologies.circuit.placement.site import (
+from cadgen.topologies.circuit.placement.placed_part import (
+    PlacedPart,
     PlacedParts,
-    Site,
     bounding_box,
     ceil_to_grid,
-    moved,
+    move_parts,
     pads_on,
     shift_to_clear,
 )
@@ -30,7 +30,7 @@ from cadgen.topologies.circuit.placement.site import (
 MOST_COUPLING = 0.002  # the greatest stray coupling coefficient between two coils
 COUPLING_PER_BANDWIDTH = 0.1  # or this share of the fractional bandwidth, which is about the intended coupling
 BYPASS_COUPLING = 0.0005  # or this between matching coils, whose coupling bypasses the crystals or the bought filter
-WALL = 2 * MM
+WALL_THICKNESS = 2 * MM
 WALL_CLEARANCE = 1 * MM
 FEED_ROOM = 2 * MM  # on each side of the line from a port at the top
 BEFORE_PART = 0.5 * MM
@@ -53,7 +53,7 @@ Step = _PlacementPiece | Literal["wall", "feed"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Row:
+class PartRow:
     """The parts, walls and top port that have been placed along the line so far."""
 
     sites: PlacedParts = ()
@@ -71,7 +71,7 @@ class Row:
         return round(self.last_pad_x + self.extra_track + BOARD_COST * (bounds.x1 + bounds.height), 8)
 
 
-def from_wall(site: Site) -> float:
+def wall_clearance(site: PlacedPart) -> float:
     """Return the clearance that the part's courtyard needs from a metal wall."""
     return max(WALL_CLEARANCE, site.package.keep_away)
 
@@ -86,9 +86,9 @@ def allowed_coupling(circuit: Circuit, target: Target) -> float:
     )
 
 
-def lined_up(circuit: Circuit, target: Target) -> Row:
+def place_in_row(circuit: Circuit, target: Target) -> PartRow:
     """Return the placement of least cost that a beam search over the layouts of each piece finds."""
-    rows, most_coupling = [Row()], allowed_coupling(circuit, target)
+    rows, most_coupling = [PartRow()], allowed_coupling(circuit, target)
     turns = dict(circuit.turns)
     for step in _placement_steps(circuit, most_coupling):
         if isinstance(step, _PlacementPiece):
@@ -108,9 +108,11 @@ def _has_angles(layout: PlacedParts, turns: dict[str, int]) -> bool:
     return all(turns.get(site.part.ref, site.angle) == site.angle for site in layout)
 
 
-def feed_ends(row: Row) -> list[Point]:
+def feed_ends(row: PartRow) -> list[Point]:
     """Return, for each port, the point where its matched line stops and a plain track goes on."""
-    courtyards = [site.yard for site in row.sites if site.yard.y0 < FEED_ROOM and site.yard.y1 > -FEED_ROOM]
+    courtyards = [
+        site.courtyard for site in row.sites if site.courtyard.y0 < FEED_ROOM and site.courtyard.y1 > -FEED_ROOM
+    ]
     xs = [x for site in row.sites for net, (x, _) in site.pads if net != GROUND]
     leads = (at for site in row.sites if site.package.through_hole for at in pads_on([site], GROUND))
     xs += [x + side * BESIDE_LEAD for x, y in leads if abs(y) < TRACK + BESIDE_LEAD for side in (-1, 1)]
@@ -129,7 +131,9 @@ def _placement_steps(circuit: Circuit, most_coupling: float) -> Iterator[Step]:
     yield from _row_steps(circuit, [stage for stage in circuit.stages if not stage.row], first, second, most_coupling)
 
 
-def _row_steps(circuit: Circuit, stages: Sequence[Stage], net: str, last: str, most_coupling: float) -> Iterator[Step]:
+def _row_steps(
+    circuit: Circuit, stages: Sequence[PlacementStage], net: str, last: str, most_coupling: float
+) -> Iterator[Step]:
     """Yield the pieces and walls of stages that lead from `net` to the net `last`."""
     groups = [tuple(map(circuit.part, stage.refs)) for stage in stages]
     for index, (stage, parts) in enumerate(zip(stages, groups, strict=True)):
@@ -160,7 +164,9 @@ def _stage_pieces(
         )
 
 
-def _append_piece(row: Row, layout: PlacedParts, detours: float, piece: _PlacementPiece, most_coupling: float) -> Row:
+def _append_piece(
+    row: PartRow, layout: PlacedParts, detours: float, piece: _PlacementPiece, most_coupling: float
+) -> PartRow:
     """Return the row with this layout added, as far left as its clearances and the stray coupling allow."""
     bounds = bounding_box(layout)
     entries = pads_on(layout, piece.start) or [(bounds.x0, 0.0)]
@@ -169,9 +175,11 @@ def _append_piece(row: Row, layout: PlacedParts, detours: float, piece: _Placeme
     pitch = row.track_after + own
     least = max(row.last_pad_x + max(pitch - abs(y), 0.0) - x for x, y in entries)
     if row.walls:
-        least = max(least, *(row.walls[-1] + WALL + from_wall(site) - site.yard.x0 for site in layout))
+        least = max(
+            least, *(row.walls[-1] + WALL_THICKNESS + wall_clearance(site) - site.courtyard.x0 for site in layout)
+        )
     if row.feed is not None:
-        above = (site.yard.x0 for site in layout if site.yard.y1 > 0)
+        above = (site.courtyard.x0 for site in layout if site.courtyard.y1 > 0)
         least = max(least, row.feed + FEED_ROOM - min(above, default=math.inf))
     shift = shift_to_clear(layout, row.sites[row.first_in_compartment :], least, most_coupling)
     extra_track = sum(min(abs(y) for _, y in pads) for pads in ([entries, exits] if own else [entries]))
@@ -179,22 +187,27 @@ def _append_piece(row: Row, layout: PlacedParts, detours: float, piece: _Placeme
     backwards = max(min(entries)[0] - max(exits)[0], 0.0)
     return replace(
         row,
-        sites=row.sites + moved(layout, shift),
+        sites=row.sites + move_parts(layout, shift),
         last_pad_x=max(entries + exits)[0] + shift,
         track_after=own,
         extra_track=row.extra_track + detours + extra_track + buried / 2 + 3 * backwards,
     )
 
 
-def _append_wall(row: Row) -> Row:
+def _append_wall(row: PartRow) -> PartRow:
     """Return the row with a shield wall after its last part."""
-    x = ceil_to_grid(max(site.yard.x1 + from_wall(site) for site in row.sites))
+    x = ceil_to_grid(max(site.courtyard.x1 + wall_clearance(site) for site in row.sites))
     return replace(row, walls=(*row.walls, x), first_in_compartment=len(row.sites))
 
 
-def _append_feed(row: Row) -> Row:
+def _append_feed(row: PartRow) -> PartRow:
     """Return the row with a diplexer's common port coming down after its last part."""
     x = ceil_to_grid(
-        max([row.last_pad_x + row.track_after, *(site.yard.x1 + FEED_ROOM for site in row.sites if site.yard.y1 > 0)])
+        max(
+            [
+                row.last_pad_x + row.track_after,
+                *(site.courtyard.x1 + FEED_ROOM for site in row.sites if site.courtyard.y1 > 0),
+            ]
+        )
     )
     return replace(row, feed=x, last_pad_x=x, track_after=0.0)

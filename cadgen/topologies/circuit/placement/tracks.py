@@ -14,7 +14,7 @@ from cadgen.shapes.circuit import GROUND, TRACK_WIDTH, Circuit, Parasitics, Part
 from cadgen.shapes.plane import Point
 from cadgen.shapes.stackup import Stackup
 from cadgen.spec.constants import C0, MM
-from cadgen.topologies.circuit.placement.line import Row, feed_ends
+from cadgen.topologies.circuit.placement.line import PartRow, feed_ends
 
 SHORTEST = 0.1 * MM
 TRACK_AMPS = 2.4  # amperes that warm a 1 mm track of 35 um copper by 10 K, by the formula of IPC-2221
@@ -40,7 +40,7 @@ def track_width(circuit: Circuit, net: str, copper: float) -> float:
     return float(min(max(TRACK_WIDTH, needed), WIDEST_TRACK))
 
 
-def add_trace_parasitics(circuit: Circuit, row: Row, stackup: Stackup) -> Circuit:
+def add_trace_parasitics(circuit: Circuit, row: PartRow, stackup: Stackup) -> Circuit:
     """Return the circuit with each piece of track between the row's pads added as a pi section.
 
     A microstrip of impedance Z and delay T, by Wheeler's formulas, becomes a series inductance Z T with a capacitance T

@@ -10,7 +10,7 @@ from cadgen.models.circuit import series
 from cadgen.models.circuit.capacitors import capacitors, resistor, series_for
 from cadgen.models.circuit.coils import coil, coil_values
 from cadgen.models.circuit.cores import tight_sections
-from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH, Need, Parasitics, Part
+from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH, IdealElement, Parasitics, Part
 from cadgen.shapes.laminate import stackup_of
 from cadgen.spec.board import Board
 from cadgen.spec.circuit import Parts
@@ -20,13 +20,13 @@ VIA = 0.4 * MM
 PAD_FRINGE = 1.0  # a pad's field reaches so many board thicknesses past its edges, on both sides together
 
 
-def ideal_part(need: Need) -> Part:
+def ideal_part(need: IdealElement) -> Part:
     """Return the element as a lossless part of exactly its ideal value."""
     device = tight_sections(need.taps, 1e-7) if need.taps else None
     return Part(ref=need.name, kind=need.kind, value=need.ideal, ideal=need.ideal, element=need.name, device=device)
 
 
-def parts_for(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
+def parts_for(need: IdealElement, value: float, options: Parts) -> tuple[Part, ...]:
     """Return the one part, or the few in parallel, that make `value`. The partners of C3 are named C103 and C203."""
     if need.kind == "capacitor":
         parts = capacitors(need, value, options)
@@ -43,7 +43,7 @@ def parts_for(need: Need, value: float, options: Parts) -> tuple[Part, ...]:
     )
 
 
-def stock(need: Need, options: Parts, fine: bool, near: float) -> tuple[float, ...]:
+def available_values(need: IdealElement, options: Parts, fine: bool, near: float) -> tuple[float, ...]:
     """Return the values about `near` that can be bought or wound, rising; or none if any value can be set.
 
     `fine` allows pairs of parts.
@@ -64,12 +64,12 @@ def stock(need: Need, options: Parts, fine: bool, near: float) -> tuple[float, .
     return tuple(sorted({*singles, *series.pairs(name, near / 1.15, near * 1.15)}))
 
 
-def is_one_part(need: Need, options: Parts, value: float) -> bool:
+def is_one_part(need: IdealElement, options: Parts, value: float) -> bool:
     """Tell whether one part, and not a pair, makes this available value."""
     return need.kind == "inductor" or series.is_stock("E24" if need.kind == "capacitor" else options.resistors, value)
 
 
-def mounted(part: Part, options: Parts, board: Board, track: float = TRACK) -> Part:
+def add_mounting_parasitics(part: Part, options: Parts, board: Board, track: float = TRACK) -> Part:
     """Add the parasitics of mounting to a part: its pads, and its via to ground or `track` (m) of trace at each pin.
 
     A pad is a parallel-plate capacitor with a fringe, a via has L = mu0 h / (2 pi) ln(4 h / diameter), and a trace is a

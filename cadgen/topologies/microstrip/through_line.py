@@ -15,7 +15,7 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 MOST_FOLDS = 8
 BORDER = (17 * MM, 14.3 * MM)  # the most that a board is wider and higher than its window
-GROWTH = 1.04  # the factor by which the fit may lengthen a seed
+SEED_GROWTH = 1.04  # the factor by which the fit may lengthen a seed
 
 
 def fold_count(spec: Spec) -> int:
@@ -85,7 +85,7 @@ class ThroughLine:
         self.stub_right_edge = self.x + turns * pitch + width / 2
 
 
-def fits(size: tuple[float, float], limit: tuple[float, float]) -> bool:
+def fits_within(size: tuple[float, float], limit: tuple[float, float]) -> bool:
     """Return whether a rectangle of this size fits within `limit`, either way round."""
     return all(side <= most + 1e-9 for side, most in zip(sorted(size), sorted(limit), strict=True))
 
@@ -112,7 +112,7 @@ def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Ta
                     raise
                 continue
             assert window is not None
-            size = sorted((GROWTH * window.width + BORDER[0], GROWTH * window.height + BORDER[1]))
+            size = sorted((SEED_GROWTH * window.width + BORDER[0], SEED_GROWTH * window.height + BORDER[1]))
             drafts.append((max(side / most for side, most in zip(size, sorted(limit), strict=True)), option))
             if drafts[-1][0] <= 1:
                 yield option

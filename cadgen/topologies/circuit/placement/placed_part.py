@@ -26,7 +26,7 @@ def rotate_point(point: Point, angle: int) -> Point:
 
 
 @dataclass(frozen=True)
-class Site:
+class PlacedPart:
     """A part with its position and angle on the board."""
 
     part: Part
@@ -40,7 +40,7 @@ class Site:
         return self.part.package
 
     @cached_property
-    def yard(self) -> Rect:
+    def courtyard(self) -> Rect:
         """The part's courtyard, in board coordinates."""
         return self._board_rect(self.package.courtyard)
 
@@ -70,30 +70,32 @@ class Site:
         return Rect(min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1))
 
 
-PlacedParts = tuple[Site, ...]
+PlacedParts = tuple[PlacedPart, ...]
 
 
-def moved(sites: Iterable[Site], dx: float, dy: float = 0.0) -> PlacedParts:
-    return tuple(Site(site.part, site.x + dx, site.y + dy, site.angle) for site in sites)
+def move_parts(sites: Iterable[PlacedPart], dx: float, dy: float = 0.0) -> PlacedParts:
+    return tuple(PlacedPart(site.part, site.x + dx, site.y + dy, site.angle) for site in sites)
 
 
-def rotate_parts(sites: Iterable[Site], angle: int) -> PlacedParts:
+def rotate_parts(sites: Iterable[PlacedPart], angle: int) -> PlacedParts:
     """Rotate the parts together about the origin, anticlockwise by a multiple of 90 degrees."""
-    return tuple(Site(site.part, *rotate_point((site.x, site.y), angle), (site.angle + angle) % 360) for site in sites)
+    return tuple(
+        PlacedPart(site.part, *rotate_point((site.x, site.y), angle), (site.angle + angle) % 360) for site in sites
+    )
 
 
-def mirror_parts(sites: Iterable[Site]) -> PlacedParts:
+def mirror_parts(sites: Iterable[PlacedPart]) -> PlacedParts:
     """Mirror the parts about y = 0. This is right only for parts with two pins."""
     return tuple(replace(site, y=-site.y, angle=-site.angle % 360) for site in sites)
 
 
-def bounding_box(sites: Iterable[Site]) -> Rect:
+def bounding_box(sites: Iterable[PlacedPart]) -> Rect:
     """Return the bounding box of the parts' courtyards."""
-    rects = [site.yard for site in sites]
+    rects = [site.courtyard for site in sites]
     return Rect(min(r.x0 for r in rects), min(r.y0 for r in rects), max(r.x1 for r in rects), max(r.y1 for r in rects))
 
 
-def pads_on(sites: Iterable[Site], net: str) -> list[Point]:
+def pads_on(sites: Iterable[PlacedPart], net: str) -> list[Point]:
     """Return the centres of the parts' pads on this net."""
     return [at for site in sites for own, at in site.pads if own == net]
 
@@ -103,13 +105,13 @@ def ceil_to_grid(length: float) -> float:
     return round(math.ceil(length / GRID - 1e-6) * GRID, 9)
 
 
-def courtyard_gap(a: Site, b: Site) -> float:
+def courtyard_gap(a: PlacedPart, b: PlacedPart) -> float:
     """Return the distance that must stay free between the courtyards of two parts."""
     wanted = max(a.package.keep_away, b.package.keep_away)
     return max(LEAST_COURTYARD_GAP, wanted if a.package.axis and b.package.axis else min(wanted / 2, BESIDE_COIL))
 
 
-def stray_coupling(a: Site, b: Site, dx: float = 0.0) -> float:
+def stray_coupling(a: PlacedPart, b: PlacedPart, dx: float = 0.0) -> float:
     """Return the magnetic coupling coefficient of two coils, after the first has moved `dx` to the right."""
     apart = a.x + dx - b.x, a.y - b.y, (a.package.height - b.package.height) / 2
     return coupling((field_volume(a.part), field_volume(b.part)), (a.axis, b.axis), apart)
@@ -120,19 +122,21 @@ def is_open_coil(part: Part) -> bool:
     return part.kind == "inductor" and not part.rating.turn_area
 
 
-def coils(sites: Iterable[Site]) -> list[Site]:
+def coils(sites: Iterable[PlacedPart]) -> list[PlacedPart]:
     """Return the parts that have a magnetic axis."""
     return [site for site in sites if site.package.axis]
 
 
-def shift_to_clear(moving: Sequence[Site], fixed: Sequence[Site], least: float, most_coupling: float) -> float:
+def shift_to_clear(
+    moving: Sequence[PlacedPart], fixed: Sequence[PlacedPart], least: float, most_coupling: float
+) -> float:
     """Return how far to the right, `least` or more, `moving` must go to clear `fixed` and not couple with its coils."""
     shift = least
     for new in moving:
         for old in fixed:
             gap = courtyard_gap(new, old)
-            if new.yard.y0 < old.yard.y1 + gap and old.yard.y0 < new.yard.y1 + gap:
-                shift = max(shift, old.yard.x1 + gap - new.yard.x0)
+            if new.courtyard.y0 < old.courtyard.y1 + gap and old.courtyard.y0 < new.courtyard.y1 + gap:
+                shift = max(shift, old.courtyard.x1 + gap - new.courtyard.x0)
     shift = ceil_to_grid(shift)
     pairs = [(new, old) for new in coils(moving) for old in coils(fixed)[::-1]]
     while any(stray_coupling(new, old, shift) > most_coupling for new, old in pairs):

@@ -20,7 +20,7 @@ from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.constants import GHZ
 from cadgen.spec.errors import SpecError
-from cadgen.spec.measurement import Measurement, renormalised
+from cadgen.spec.measurement import Measurement, renormalise
 from cadgen.spec.units import hertz
 from cadgen.synthesis.levels import in_bands
 
@@ -76,7 +76,7 @@ class FixtureModel:
         """Return the two-port that the analyser would show for the response `s` behind `fixture`, [port, parameter]."""
         s = s[:, self.ports][:, :, self.ports]
         if (own := tuple(self.terminations[port] for port in self.ports)) != self.measurement.impedances:
-            s = renormalised(np.asarray(s, complex), own, self.measurement.impedances)
+            s = renormalise(np.asarray(s, complex), own, self.measurement.impedances)
         reflection = fixture[:, REAL] + 1j * fixture[:, IMAGINARY]
         through = np.sqrt(1 - np.abs(reflection) ** 2)
         s = np.outer(through, through) * (s @ np.linalg.inv(np.eye(2) - reflection[:, None] * s))
@@ -135,7 +135,7 @@ class FixtureModel:
         return replace(self, measurement=replace(self.measurement, phased=np.zeros((2, 2), bool)))
 
 
-def reach_of(design: Design) -> float:
+def search_range(design: Design) -> float:
     """Return how far from its design frequency a response is searched for, as a fraction of that frequency."""
     return min(MAX_SHIFT, 30 * relative_width(design.target))
 
@@ -149,7 +149,7 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
     whole, terminations = _as_two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
     if whole.phased.all() and set(terminations) == {CABLE_IMPEDANCE}:
         whole = whole.referred_to(CABLE_IMPEDANCE)
-    low, high = shifted_skirt_band(target, reach_of(design))
+    low, high = shifted_skirt_band(target, search_range(design))
     usable = np.flatnonzero(in_bands(whole.frequency, [(low, min(high, max(design.valid_to, 1.1 * target.high)))]))
     near, far = skirt_band(target)
     close = in_bands(whole.frequency[usable], [(near, far)])

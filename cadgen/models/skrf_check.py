@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass, replace
 
-from cadgen.models.cross_section import single
+from cadgen.models.cross_section import static_line_constants
 from cadgen.models.dispersion import dispersed_eeff, dispersed_impedance
 from cadgen.shapes.stackup import Stackup
 
@@ -34,7 +34,7 @@ def compare_with_scikit_rf(stackup: Stackup, width: float, frequency: float) -> 
     from skrf import Frequency
     from skrf.media import MLine
 
-    static_impedance, static_eeff = single(replace(stackup, lid=None, mask=None), width)
+    static_impedance, static_eeff = static_line_constants(replace(stackup, lid=None, mask=None), width)
     line = (stackup.er, stackup.height, width, static_eeff)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # about its loss model, which is not read here

@@ -26,7 +26,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.models.cross_section import single
+from cadgen.models.cross_section import static_line_constants
 from cadgen.models.microstrip.graph import RunEnd
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.stackup import Stackup
@@ -62,7 +62,7 @@ class EquivalentCircuit:
 
 @lru_cache(maxsize=1024)
 def strip(stackup: Stackup, width: float) -> StripConstants:
-    return StripConstants(*single(stackup, width))
+    return StripConstants(*static_line_constants(stackup, width))
 
 
 @lru_cache(maxsize=256)
