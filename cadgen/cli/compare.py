@@ -8,8 +8,8 @@ import typer
 
 from cadgen.cli import output
 from cadgen.cli.verify import LABELS
-from cadgen.design.tolerance.deviation import format_amount
 from cadgen.spec import units
+from cadgen.spec.units import format_amount
 from cadgen.workflows.compare import compare
 from cadgen.workflows.compare.findings import CauseState
 from cadgen.workflows.compare.wording import format_deviation

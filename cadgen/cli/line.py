@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from cadgen.cli import output
-from cadgen.design.threads import one_thread
 from cadgen.spec import units
 from cadgen.workflows import line
+from cadgen.workflows.design import one_thread
 
 app = typer.Typer(help="Calculate one transmission line: give its size for its impedance, or the other way round.")
 

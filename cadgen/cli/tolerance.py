@@ -10,8 +10,8 @@ from cadgen.cli import output
 from cadgen.cli.flags import takes_spec
 from cadgen.cli.options import Jobs, Plot
 from cadgen.cli.verify import LABELS, format_figure
-from cadgen.design.tolerance.deviation import format_amount
 from cadgen.spec.model import Spec
+from cadgen.spec.units import format_amount
 from cadgen.workflows.tolerance import tolerance
 from cadgen.workflows.tolerance.verdict import percent
 

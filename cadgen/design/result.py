@@ -16,7 +16,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.names import file_stem
 from cadgen.spec.notices import Notice
 from cadgen.synthesis.levels import Band
-from cadgen.synthesis.limits import CheckKind
+from cadgen.synthesis.limits import CheckKind as CheckKind
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, Values

@@ -6,8 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from cadgen.design.result import Design
-from cadgen.synthesis.limits import CheckKind
+from cadgen.design.result import CheckKind, Design
 
 
 @dataclass(frozen=True, kw_only=True)

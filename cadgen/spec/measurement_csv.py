@@ -19,7 +19,7 @@ from cadgen.spec.measurement_numbers import (
     parse_number,
     require_number,
 )
-from cadgen.spec.measurement_table import Table
+from cadgen.spec.measurement_table import MeasuredTable
 from cadgen.spec.measurement_titles import (
     PHASES,
     ColumnMeaning,
@@ -43,7 +43,7 @@ _EXAMPLE = "name the columns like this: Frequency (MHz), S11 (dB), S21 (dB), S21
 class _Column:
     """A column of a table, with the index of the column that holds its frequencies."""
 
-    table: Table
+    table: MeasuredTable
     index: int
     axis: int
     meaning: ColumnMeaning
@@ -53,7 +53,7 @@ class _Column:
         return self.table.titles[self.index][:60]
 
 
-def read_tables(tables: Sequence[Table], name: str, stated: Sequence[ColumnMeaning]) -> Measurement:
+def read_tables(tables: Sequence[MeasuredTable], name: str, stated: Sequence[ColumnMeaning]) -> Measurement:
     """Read every trace of a CSV file. `stated` is what `--trace` says about them."""
     columns = [column for table in tables for column in _list_columns(table)]
     columns, warnings = _apply_trace_option(columns, stated, name)
@@ -79,24 +79,24 @@ def read_tables(tables: Sequence[Table], name: str, stated: Sequence[ColumnMeani
     return make_measurement(name, lines, frequency, s, impedances, [*warnings, *port_warnings])
 
 
-def _cells_of(table: Table, index: int) -> list[str]:
+def _cells_of(table: MeasuredTable, index: int) -> list[str]:
     return [cells[index] if index < len(cells) else "" for _, cells in table.rows]
 
 
-def _read_numbers(table: Table, index: int, name: str) -> NDArray[np.float64]:
+def _read_numbers(table: MeasuredTable, index: int, name: str) -> NDArray[np.float64]:
     sample = [cell for _, cells in table.rows[:200] for cell in cells if re.fullmatch(r"[-+\d.,' eE]+", cell)]
     mark, cells = decimal_mark(sample), _cells_of(table, index)
     return np.array([require_number(cell, mark, name, row[0]) for cell, row in zip(cells, table.rows, strict=True)])
 
 
-def _reference_impedance(table: Table) -> float:
+def _reference_impedance(table: MeasuredTable) -> float:
     """Return the impedance (ohm) that the preamble gives. Most tables give none, and are taken to be at 50 ohm."""
     word = re.split(r"(?i)\s|ohm|Ω", table.settings.get("impedance", ""))[0]
     ohms = parse_number(word, decimal_mark([word]))
     return ohms if ohms and 0 < ohms < np.inf else DEFAULT_IMPEDANCE
 
 
-def _list_columns(table: Table) -> Iterator[_Column]:
+def _list_columns(table: MeasuredTable) -> Iterator[_Column]:
     """Yield the columns that hold values. The preamble supplies the parameter and format that a title leaves out.
 
     A column that names no parameter is skipped if it holds only text or zeros, as the second column of an ENA does.

@@ -26,7 +26,7 @@ _SETTINGS = {  # what a line of the preamble may say about the table below it
 
 
 @dataclass
-class Table:
+class MeasuredTable:
     """One run of rows under one line of titles."""
 
     line: int  # of the titles
@@ -36,7 +36,7 @@ class Table:
     rows: list[Row] = field(default_factory=list)
 
 
-def find_tables(text: str, name: str, needs_titles: bool) -> list[Table]:
+def find_tables(text: str, name: str, needs_titles: bool) -> list[MeasuredTable]:
     """Return the tables of a CSV file, or an empty list if the text is Touchstone or holds no table.
 
     Unless `needs_titles`, bare rows of numbers count as a table too, with the frequency first.
@@ -56,11 +56,13 @@ def find_tables(text: str, name: str, needs_titles: bool) -> list[Table]:
         line, cells = next(_nonempty_rows(head, delimiter), (1, []))
         if sum(map(_is_number, cells)) > 1:
             titles = ["Frequency", *(f"column {number}" for number in range(2, len(cells) + 1))]
-            return _split_tables(lines, delimiter, name, Table(line, titles, 0, {}))
+            return _split_tables(lines, delimiter, name, MeasuredTable(line, titles, 0, {}))
     return []
 
 
-def _split_tables(lines: Sequence[str], delimiter: str, name: str, untitled: Table | None = None) -> list[Table]:
+def _split_tables(
+    lines: Sequence[str], delimiter: str, name: str, untitled: MeasuredTable | None = None
+) -> list[MeasuredTable]:
     """Sort the rows into tables. Text may stand above, between and below them, and titles may repeat on each page."""
     tables = [untitled] if untitled else []
     above: list[Row] = []  # the lines since the last row of data
@@ -109,7 +111,7 @@ def _is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+−]?[.,]?\d[-+\d.,' eE]*", cell))
 
 
-def _start_table(above: Sequence[Row], row: Row, lines: Sequence[str], delimiter: str) -> Table | None:
+def _start_table(above: Sequence[Row], row: Row, lines: Sequence[str], delimiter: str) -> MeasuredTable | None:
     """Return an empty table if `row` is the first data under a line of titles among the lines `above` it.
 
     The titles are the nearest line that names a frequency, or failing that a unit of frequency. A line of units may
@@ -138,7 +140,7 @@ def _start_table(above: Sequence[Row], row: Row, lines: Sequence[str], delimiter
     for number, units in above[len(above) - gap :]:
         if not _COMMENT.match(lines[number - 1]) and sum(map(bool, units)) > 1:
             titles = [f"{title} {unit}".strip() for title, unit in zip_longest(titles, units, fillvalue="")]
-    return Table(line, titles, axis, _read_settings([lines[number - 1] for number, _ in above], delimiter))
+    return MeasuredTable(line, titles, axis, _read_settings([lines[number - 1] for number, _ in above], delimiter))
 
 
 def _read_settings(preamble: Sequence[str], delimiter: str) -> dict[str, str]:
@@ -152,7 +154,7 @@ def _read_settings(preamble: Sequence[str], delimiter: str) -> dict[str, str]:
     return settings
 
 
-def _continues(table: Table, new: Table, cells: Sequence[str]) -> bool:
+def _continues(table: MeasuredTable, new: MeasuredTable, cells: Sequence[str]) -> bool:
     """Return whether `new`, whose first row is `cells`, is only the next page of `table`."""
     is_alike = new.titles == table.titles and new.settings in ({}, table.settings)
     return is_alike and cells[new.axis] != table.rows[0][1][table.axis]

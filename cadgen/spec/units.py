@@ -179,3 +179,11 @@ def hertz(frequency: float) -> str:
 def millimetres(length: float) -> str:
     """Format a length (m) in millimetres, to four digits."""
     return show(length, LENGTH)
+
+
+def format_amount(unit: str, amount: float, digits: int = 2) -> str:
+    """Format a tolerance or an error, such as "4.1 %" or "25 um". `unit` is "%" for a share, or a key of BY_SI_UNIT."""
+    if unit == "%":
+        return f"{show(100 * amount, NUMBER, digits)} %"
+    is_fine = unit == "m" and abs(amount) < 1e-4
+    return show(amount, FOIL if is_fine else BY_SI_UNIT[unit], digits)

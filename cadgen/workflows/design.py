@@ -8,7 +8,7 @@ from typing import Any
 from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
-from cadgen.design.threads import one_thread
+from cadgen.design.threads import one_thread as one_thread
 from cadgen.report import tables as tables
 from cadgen.report.document import report_json
 from cadgen.report.touchstone import SIGNATURE, touchstone_of

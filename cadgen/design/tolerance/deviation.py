@@ -15,8 +15,6 @@ from cadgen.design.result import Design, Figures
 from cadgen.design.sampling import skirt_band
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.shape import Shape
-from cadgen.spec import units
-from cadgen.spec.constants import MM
 from cadgen.synthesis.levels import Band, in_bands
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.target import Target
@@ -67,15 +65,6 @@ class DeviationModel:
     def only(self, index: int, by: float) -> Reals:
         """Return the deviation in which one variation is off and all others are as drawn."""
         return by * np.eye(len(self.variations))[index]
-
-
-def format_amount(variation: Variation | str, deviation: float, digits: int = 2) -> str:
-    """Format a deviation in the unit of a variation, or in a named unit: such as "4.1 %" or "25 um"."""
-    unit = variation if isinstance(variation, str) else variation.unit
-    if unit == "%":
-        return f"{units.show(100 * deviation, units.NUMBER, digits)} %"
-    fine = unit == "m" and abs(deviation) < 0.1 * MM
-    return units.show(deviation, units.FOIL if fine else units.BY_SI_UNIT[unit], digits)
 
 
 def relative_width(target: Target) -> float:

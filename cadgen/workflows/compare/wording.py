@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.design.tolerance.deviation import format_amount
+from cadgen.spec.units import format_amount
 from cadgen.workflows.compare.diagnosis import MAX_MISFIT, MAX_NOISE, Diagnosis
 from cadgen.workflows.compare.findings import CauseState
 

@@ -7,9 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from cadgen.design.result import Design
-from cadgen.design.tolerance.deviation import centre_or_cutoff, format_amount
+from cadgen.design.tolerance.deviation import centre_or_cutoff
 from cadgen.design.tolerance.trial import Sample
 from cadgen.spec import presets, units
+from cadgen.spec.units import format_amount
 
 GOOD_YIELD = 0.9
 LOTTERY = 0.1  # the share of copies whose band is off by half of its width or more
