@@ -20,7 +20,7 @@ def command(
     """Print the dimensions, parts and predicted response. No CAD files are made, so the answer comes at once."""
     if s2p:
         require_own_touchstone(s2p)
-    if spec.refine:
+    if spec.refine or spec.must_pass:
         with output.progress() as tell:
             result = design(spec, progress=tell)
     else:

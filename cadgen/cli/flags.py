@@ -38,8 +38,10 @@ class SpecArguments:
 
     def spec(self) -> Spec:
         """Return the validated spec, with the flags applied."""
-        if "topology" not in self.keys | self.changes and not self.keys:
-            raise SpecError("SPEC", "it is missing", "name a spec file, or one of `cadgen list topologies`")
+        if not self.keys and not self.changes.keys() & {"topology", "must_pass"}:
+            raise SpecError(
+                "SPEC", "it is missing", "name a spec file or one of `cadgen list topologies`, or give --must-pass"
+            )
         return files.from_keys(self.keys, self.changes)
 
 

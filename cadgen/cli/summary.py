@@ -16,6 +16,8 @@ def show(report: Mapping[str, Any], *, as_json: bool, in_full: bool) -> int:
     else:
         name = "" if report["name"] == report["topology"] else f"{report['name']}: "
         output.say(name + tables.description(report), "bold")
+        for line in report["choice"] or ():
+            output.say(f"  {line}")
         for section in tables.summary(report) if in_full else [tables.checks(report), tables.figures(report)]:
             if section.rows:
                 output.table(section.title, section.header, section.rows)

@@ -6,6 +6,7 @@ from cadgen.design.family import family_of
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Requirements, Spec
+from cadgen.synthesis.stated_needs import port_count
 from cadgen.synthesis.target import Target, required_return_loss
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import topologies
@@ -18,6 +19,9 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
     for table in Spec.model_fields.keys() - Requirements.model_fields.keys() - {*_COMMON_TABLES, *topology.tables}:
         if getattr(spec, table) is not None:
             raise SpecError(table, f"{topology.name} does not read this table", "remove it, or change the topology")
+    if port_count(spec) > topology.ports:
+        key = "isolation" if spec.isolation else "reject.port"
+        raise SpecError(key, f"{topology.name} has no third port", 'remove it, or use topology = "diplexer"')
     response = spec.response or topology.responses[0]
     if response not in topology.responses:
         way_out = "use one of " + ", ".join(topology.responses)
@@ -32,6 +36,8 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
     spec = spec.updated({"name": spec.name or topology.name, "response": response})
     target = topology.target(spec, topology.kind, spec.order or orders[0])
     _require_range(spec, topology, target)
+    if spec.must_pass:
+        return family_of(topology).resolve(spec, topology)
     needs = topology.needs(spec, target)
     spec = spec.model_copy(update={"reject": (*spec.reject, *needs.implied)})
     if needs.return_loss_db == required_return_loss(spec) and spec.ripple is None and spec.swr is None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, Literal
 
 import numpy as np
 
+from cadgen.design.construction import Construction
 from cadgen.design.problem import Problem
 from cadgen.design.result import Check, Design
 from cadgen.shapes.arrays import Reals
@@ -50,6 +51,8 @@ class Family:
     """Adds the board plan, the size, and the family's own checks, warnings and sections of the report."""
     variations: Callable[[Design], tuple[Variation, ...]]
     """Gives the ways in which a design comes out of the workshop differently."""
+    constructions: Callable[[Spec, Topology, float], Iterable[Construction]]
+    """Gives the ways to make a topology at a frequency in Hz, among which a need's search chooses."""
     spurious_frequencies: Callable[[Problem, Any, float], Reals] = lambda problem, shape, valid_to: np.zeros(0)
     """Gives frequencies on spurious pass bands that are too narrow for an even sweep to find."""
     leakage_db: Callable[[Design, float], float] = lambda design, frequency: math.inf

@@ -57,7 +57,7 @@ def fit_to_prototype(problem: Problem, values: Values) -> Values:
 
 def fit_to_limits(problem: Problem, values: Values, valid_to: float) -> Values:
     """Make the least change that keeps every limit. If they cannot all be kept, the pass band goes before the rest."""
-    target, needs = problem.target, problem.needs
+    target, needs = problem.target, problem.goals
     if needs.of_kind(*ORDER_SETS):
         rest = LimitError(target, needs.without(CheckKind.RETURN_LOSS), valid_to)
         worst = rest.excesses(problem.response(values, rest.frequency)).max(initial=0.0)
@@ -101,7 +101,7 @@ def _reduce_limit_error(
 
 def _balance_notch(problem: Problem, values: Values) -> Values:
     """Make a notch equally deep on both sides of its centre, as far as the limits allow."""
-    target, error = problem.target, LimitError(problem.target, problem.needs)
+    target, error = problem.target, LimitError(problem.target, problem.goals)
     reach = max(target.fractional_bandwidth / 2, BESIDE)
     frequency = np.append(error.frequency, target.center * np.exp([-reach, reach]))
 
@@ -182,9 +182,9 @@ def _predistort_for_loss(problem: Problem, values: Values, aim: Target) -> Targe
         return aim
     frequency = np.linspace(*skirt_band(target), 41)
     frequency = np.unique(np.concatenate([frequency, band_points((0.98 * target.low, 1.02 * target.high), 9)]))
-    lossy = response_figures(frequency, problem.response(values, frequency), problem.needs)
+    lossy = response_figures(frequency, problem.response(values, frequency), problem.goals)
     if not target.half_power_edges:
-        ideal = response_figures(frequency, problem.response(values, frequency, lossless=True), problem.needs)
+        ideal = response_figures(frequency, problem.response(values, frequency, lossless=True), problem.goals)
         if not (lossy.center_hz and ideal.center_hz):
             return aim
         shift, lean = np.clip(ideal.center_hz / lossy.center_hz, 0.97, 1.03), ideal.center_hz / target.center - 1

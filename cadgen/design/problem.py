@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from cadgen.design.drawn_goals import fit_goals
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.shape import Shape
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.stated_needs import stated_needs
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Dimensions, Topology, Values
 
@@ -25,9 +28,14 @@ class Problem:
     spec: Spec  # resolved, with one order and one of the topology's options
     topology: Topology
     target: Target
-    needs: Needs
+    needs: Needs  # what the verdict is on
     dimensions: Dimensions  # the seed, with the spec's pins in place and not free
     correction: CorrectedModel | None = None  # replaces the fast model once field analysis has corrected it
+
+    @cached_property
+    def goals(self) -> Needs:
+        """Return the limits that a fit aims at. They are the needs, unless it is drawn with room to spare."""
+        return fit_goals(self.spec, self.topology, self.target, self.needs) if self.spec.must_pass else self.needs
 
     @property
     def start(self) -> Values:
@@ -59,7 +67,7 @@ def make_problem(spec: Spec, topology: Topology, target: Target | None = None) -
         if name not in dimensions:
             raise SpecError(f"dimensions.{name}", "this filter has no such dimension", offer(name, dimensions))
         dimensions[name] = _pin_dimension(spec, name, dimensions[name])
-    needs = topology.needs(spec, target)
+    needs = stated_needs(spec, target.kind, topology.matched_ports) if spec.must_pass else topology.needs(spec, target)
     return Problem(spec=spec, topology=topology, target=target, needs=needs, dimensions=dimensions)
 
 

@@ -39,6 +39,7 @@ class Check:
     kind: CheckKind
     parameter: str | None = None  # for a limit on the response: the S-parameter that fares worst
     band_hz: Band | None = None  # and its band
+    changes: Mapping[str, Any] | None = None  # to the spec, by dotted keys: the advice as data, once it has been tried
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,16 @@ class Figures:
     worst_loss_db: float | None = None
     return_loss_db: float | None = None  # the worst in the pass band
     reentry_hz: float | None = None  # where the stop band ends
+
+
+@dataclass(frozen=True, kw_only=True)
+class Yield:
+    """The share of built filters that keep every limit, from 0 to 1, with its 95 % confidence interval."""
+
+    share: float
+    low: float
+    high: float
+    samples: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +96,8 @@ class Design:
     board: BoardPlan | None = None
     size: tuple[float, float, float] = (0.0, 0.0, 0.0)  # over the housing and its screws, without connectors
     port_impedances: tuple[float, ...] = ()  # where they are not all `spec.impedance`
+    yield_: Yield | None = None  # once it has been assessed
+    choice: tuple[str, ...] = ()  # for a need: what was chosen, why, and what came second
     facts: Mapping[str, Any] = field(default_factory=dict)  # more of report.json: "components", "resonator", ...
 
     @property

@@ -42,7 +42,7 @@ def _extract_parameters(fast: Problem, values: Values, analysis: Response) -> Va
     """Return the dimensions at which the fast model's response is most like the analysed one."""
     is_notch = fast.target.kind == "bandstop"
     frequency = (
-        LimitError(fast.target, fast.needs.without(*STOP_BAND_KINDS)) if is_notch else PrototypeError(fast.target)
+        LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS)) if is_notch else PrototypeError(fast.target)
     ).frequency
 
     def compared_quantity(s: Complexes) -> Complexes:

@@ -23,6 +23,8 @@ def report_json(design: Design) -> dict[str, Any]:
         "model": design.model,
         "meets_spec": design.meets_spec,
         "checks": [asdict(check) | {"advice": "" if check.ok else check.advice} for check in design.checks],
+        "yield": design.yield_ and asdict(design.yield_),
+        "choice": design.choice or None,
         "figures": asdict(design.figures),
         "prototype": design.prototype,
         "dimensions_mm": {name: _mm(each.value) for name, each in dimensions if each.unit == "m"} or None,

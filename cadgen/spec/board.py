@@ -1,4 +1,4 @@
-"""The spec's `[board]` and `[housing]` tables."""
+"""The spec's `[board]` table."""
 
 from __future__ import annotations
 
@@ -6,16 +6,13 @@ from dataclasses import replace
 from typing import Annotated
 
 from cadgen.spec import presets
-from cadgen.spec.connectors import connectors
 from cadgen.spec.constants import MM, UM
-from cadgen.spec.fields import Switch, Table, bounded_quantity, choice, key, pair
+from cadgen.spec.fields import Switch, bounded_quantity, choice, key
+from cadgen.spec.housing import BoardMounting
 from cadgen.spec.units import FOIL, FRACTION, LENGTH, NUMBER
 
 LAMINATE_KEYS = ("er", "er_tolerance", "height", "tan_delta", "copper")
 """The keys of `[board]` that override the substrate preset."""
-
-HOUSING_STYLES = ("milled", "sheet", "pcb", "tube", "plates", "carrier", "none")
-HOUSING_MATERIALS = ("aluminium", "brass", "copper", "tinplate")
 
 
 _PRESET = "the substrate's"
@@ -27,7 +24,7 @@ _SUBSTRATE = replace(
 )
 
 
-class Board(Table):
+class Board(BoardMounting):
     """The laminate, the fab and the connectors of the circuit board."""
 
     substrate: Annotated[str, _SUBSTRATE] = key(
@@ -61,14 +58,6 @@ class Board(Table):
         "The board maker, which sets the finest trace, gap and drill, and the tolerances: see `cadgen list fabs`.",
         "jlcpcb",
     )
-    connector: Annotated[str, choice(connectors)] | None = key(
-        "The connector at each port: see `cadgen list connectors`. `sma-flange` needs a milled housing, and `none` "
-        "gives pads for a soldered cable.",
-        unset="`sma-edge`",
-    )
-    max_size: (
-        Annotated[tuple[float, float], pair(bounded_quantity(LENGTH, 5 * MM, 1.0), '["100 mm", "100 mm"]')] | None
-    ) = key("The largest length and width of the board.", unset="the fab's limit", example=["100 mm", "100 mm"])
 
     @property
     def laminate(self) -> presets.Substrate:
@@ -87,25 +76,3 @@ class Board(Table):
         laminate = self.laminate
         inner = laminate.height + laminate.core + 2 * laminate.inner_copper if laminate.core else 0.0
         return laminate.height + inner + 2 * laminate.copper
-
-
-class Housing(Table):
-    """The box around a board, or the metalwork that is itself the filter."""
-
-    style: Annotated[str, choice(HOUSING_STYLES)] | None = key(
-        "How the housing is made. A board takes `milled`, `sheet` or `none`, and an air-line filter `milled`, `plates` "
-        "or `tube`. A square helical filter takes `sheet`, `milled`, `pcb` or `carrier` (a can on a board, for shields "
-        "up to 30 mm), and a round one `tube`.",
-        unset="`milled` for microstrip and air-line filters, `none` for audio filters, `tube` for round helical ones, "
-        "else `sheet`",
-    )
-    material: Annotated[str, choice(HOUSING_MATERIALS, aluminum="aluminium")] | None = key(
-        "The metal of the housing. What gets soldered cannot be aluminium, and `tinplate` is only for `sheet` and "
-        "`carrier`.",
-        unset="`aluminium` if milled or air-line, `tinplate` for a can on a board, else `copper`",
-    )
-    lid: Annotated[float, bounded_quantity(LENGTH, 1 * MM, 100 * MM)] | None = key(
-        "The height of the air between the board and the lid. The model includes it.",
-        unset="chosen for the filter; over parts, 2 mm above the tallest, and 0.7 of its diameter from an air coil",
-        example="8 mm",
-    )

@@ -146,7 +146,7 @@ def _read_switch(value: object) -> bool:
     return _SWITCH_WORDS[text]
 
 
-_SWITCH = ValueType(
+SWITCH = ValueType(
     _read_switch,
     accepts=lambda: "`true`, `false`",
     schema=lambda: {"anyOf": [{"type": "boolean"}, json_schema.spellings_schema(_SWITCH_WORDS)]},
@@ -154,7 +154,7 @@ _SWITCH = ValueType(
 FREQUENCY_RANGE = bounded_quantity(units.FREQUENCY, 1.0, 100e9)
 Frequency = Annotated[float, FREQUENCY_RANGE]
 Impedance = Annotated[float, bounded_quantity(units.RESISTANCE, 1.0, 1e6)]
-Switch = Annotated[bool, _SWITCH]
+Switch = Annotated[bool, SWITCH]
 
 
 def key(meaning: str, default: Any = None, *, unset: str = "", example: Any = None, accepts: str = "") -> Any:
@@ -196,7 +196,7 @@ def _describe_field(field: FieldInfo) -> KeyHelp:
         (each for each in (*field.metadata, *inside_optional) if isinstance(each, ValueType)), ValueType(str)
     )
     notes = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
-    has_default = not field.is_required() and not field.default_factory and field.default not in (None, ())
+    has_default = not field.is_required() and not field.default_factory and field.default not in (None, (), "")
     return KeyHelp(
         meaning=field.description or "",
         accepts=str(notes.get("x-accepts") or value_type.accepts()),

@@ -32,6 +32,17 @@ class NoticeCode(StrEnum):
     NOT_MEASURED = auto()
     ORDER_ASSUMED = auto()
     YIELD_INCOMPLETE = auto()
+    LOW_YIELD = auto()
+    THICK_LAMINATE = auto()
+    NOT_SOLD = auto()
+    NOT_ORDERABLE = auto()
+    PART_RATING = auto()
+    CALIBRATION = auto()
+    CONNECTOR_RATING = auto()
+    HOUSING_FIT = auto()
+    TUNING = auto()
+    AS_ROUTED = auto()
+    MISSING_GLYPHS = auto()
 
 
 class Notice(str):

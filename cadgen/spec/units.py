@@ -52,6 +52,7 @@ CAPACITANCE = Quantity("capacitance", _with_prefixes("F", "fpnum"), ("pF", "nF",
 INDUCTANCE = Quantity("inductance", _with_prefixes("H", "pnum"), ("nH", "uH", "mH", "H"), "100 nH")
 VOLTAGE = Quantity("voltage", _with_prefixes("V", "mk"), ("V",), "12 V")
 TIME = Quantity("time", _with_prefixes("s", "pnum"), ("ps", "ns", "us", "ms", "s"), "120 ps")
+TEMPERATURE = Quantity("temperature", {"C": "1", "°C": "1", "degC": "1"}, ("C",), "60 C")  # kept in degrees Celsius
 ANGLE = Quantity("angle", {"deg": "1", "°": "1"}, ("deg",), "45 deg")  # kept in degrees
 FRACTION = Quantity("percentage", {"%": "1e-2"}, ("%",), "8 %")
 NUMBER = Quantity("plain number", {}, (), "4.4", bare_from=_ALWAYS)

@@ -32,6 +32,8 @@ class CheckKind(StrEnum):
     BOX_RESONANCE = auto()
     TUNING_RANGE = auto()
     POWER = auto()
+    YIELD = auto()
+    PART_DATA = auto()  # whether a bought or measured part is what the design takes it for
 
 
 EDGE_KINDS = (CheckKind.LOWER_EDGE, CheckKind.UPPER_EDGE)
@@ -55,6 +57,7 @@ class Limit:
     reference: tuple[Band, ...] = ()  # the pass bands that a 3 dB edge or a relative rejection counts from
     notch: Band | None = None  # for a 3 dB edge of a band-stop filter: where the notch lies
     theory_db: Callable[[Reals], Reals] | None = None  # for flatness: the level to follow, at any frequencies
+    origin: tuple[str, int, str] | None = None  # the spec's list, the entry and the key that set the bound
 
     @property
     def parameter(self) -> str:

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from cadgen.spec.bands import Reject
+from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.levels import Band
 from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS, CheckKind, Limit
 from cadgen.synthesis.target import Kind, Target, required_return_loss
@@ -104,14 +105,33 @@ def needs_in_band(
             Limit(kind=CheckKind.INSERTION_LOSS, ports=S21, band=band, bound=spec.max_loss, title="insertion loss")
             for band in target.passbands
         ]
-    return needs.adding(*limits, *rejection_limits((*spec.reject, *implied)))
+    return needs.adding(*limits, *stop_band_limits(spec, (*spec.reject, *implied), (target.passbands, ())))
 
 
-def rejection_limits(rejects: Iterable[Reject]) -> Iterator[Limit]:
-    """Yield a limit for each rejection of a spec."""
-    for each in rejects:
-        band = each.low, each.high
-        yield Limit(kind=CheckKind.REJECTION, ports=S21, band=band, bound=each.by, title=f"rejection {each}")
+def stop_band_limits(spec: Spec, rejects: Iterable[Reject], passbands: tuple[tuple[Band, ...], ...]) -> Iterator[Limit]:
+    """Yield a limit for each rejection and each band of isolation. `passbands` are those to port 2 and to port 3."""
+    for index, each in enumerate(rejects):
+        if each.relative and not passbands[each.port - 2]:
+            cause = f"no band passes to port {each.port} that the rejection {each} could count from"
+            raise SpecError("reject.relative", cause, "remove it, or give must_pass for that port")
+        yield Limit(
+            kind=CheckKind.REJECTION,
+            ports=(each.port - 1, 0),
+            band=(each.low, each.high),
+            bound=each.by,
+            title=f"{'relative ' * each.relative}rejection {each}{' to port 3' * (each.port == 3)}",
+            reference=passbands[each.port - 2] if each.relative else (),
+            origin=("reject", index, "by"),
+        )
+    for index, band in enumerate(spec.isolation):
+        yield Limit(
+            kind=CheckKind.ISOLATION,
+            ports=(2, 1),
+            band=(band.low, band.high),
+            bound=band.by,
+            title=f"isolation {band}",
+            origin=("isolation", index, "by"),
+        )
 
 
 def edge_tolerance(low: float, high: float) -> float:

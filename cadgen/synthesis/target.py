@@ -84,15 +84,20 @@ def ripple_for(return_loss_db: float) -> float:
     return -10 * math.log10(1 - 10 ** (-return_loss_db / 10))
 
 
-def required_return_loss(spec: Spec) -> float | None:
-    """Return the return loss in dB that the spec asks for, by any of its three keys or by default, or None."""
+def stated_return_loss(spec: Spec) -> float | None:
+    """Return the return loss in dB that the spec states by any of its three keys, or None."""
     if spec.ripple is not None:
         return ripple_for(spec.ripple)
     if spec.swr is not None:
         return -20 * math.log10((spec.swr - 1) / (spec.swr + 1))
-    if spec.return_loss is None and (spec.response or "chebyshev") in EQUAL_RIPPLE:
-        return DEFAULT_RETURN_LOSS
     return spec.return_loss
+
+
+def required_return_loss(spec: Spec) -> float | None:
+    """Return the return loss in dB that the prototype is drawn to, or None for a response that has no ripple to set."""
+    if (spec.response or "chebyshev") in EQUAL_RIPPLE:
+        return spec.drawn_return_loss or stated_return_loss(spec) or DEFAULT_RETURN_LOSS
+    return None if spec.must_pass else stated_return_loss(spec)
 
 
 def band_edges(spec: Spec, kind: Kind) -> Band:
@@ -173,7 +178,7 @@ def _check_rejects(spec: Spec, target: Target) -> None:
     """Refuse a rejection that lies in the pass band."""
     passbands = {"lowpass": ((0.0, target.high),), "highpass": ((target.low, math.inf),)}
     for low, high in passbands.get(target.kind, target.passbands):
-        for reject in spec.reject:
+        for reject in (each for each in spec.reject if each.port == 2):
             if reject.low < high and reject.high > low and not (reject.low == reject.high in (low, high)):
                 raise SpecError(
                     "reject", f"the rejection {reject} lies in the pass band", "move it out, or change the pass band"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from operator import methodcaller
-from typing import Any
+from typing import Any, Literal
 
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.shape import Shape
@@ -60,6 +60,16 @@ class Dimension:
 Dimensions = Mapping[str, Dimension]
 
 
+@dataclass(frozen=True, kw_only=True)
+class PlanningFacts:
+    """What is known of a topology before any fit, by which it is ruled out or planned for a need."""
+
+    drawn_to: Literal["prototype", "pass band", "stop band"] = "prototype"  # what its `center` and `bandwidth` describe
+    automatic: bool = True  # whether it may be chosen for a spec that names no topology
+    resonator_wavelengths: float = 0.0  # the length of line that each order takes; 0 for lumped parts and helices
+    spurious: tuple[float, ...] = ()  # its spurious pass bands, as multiples of the centre
+
+
 def _as_given(spec: Spec, target: Target) -> Iterable[Spec]:
     """Offer the spec itself as the only option, for a topology that leaves no choice open."""
     return (spec,)
@@ -85,6 +95,9 @@ class Topology:
     frequencies: tuple[float, float]  # of the centre or cutoff; a spec outside is refused
     bandwidths: tuple[float, float] | None = None  # fractional; a spec outside is refused
     example: str  # the keys of a starter spec, as commented TOML
+    ports: int = 2
+    matched_ports: tuple[int, ...] = (0, 1)  # those at which a need's return loss holds, counted from 0
+    planning: PlanningFacts = PlanningFacts()
     seed: Callable[[Spec, Target], Dimensions]
     shape: Callable[[Values, Spec], Shape]
     response: Callable[[Any, Reals, Spec], Complexes]

@@ -19,7 +19,7 @@ from cadgen.spec import files
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import fast_design, refine_if_asked, report_of
+from cadgen.workflows.design import fast_design, finish_design, report_of
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
 from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
 from cadgen.workflows.inputs import collect_inputs
@@ -49,7 +49,7 @@ def build(
     A missed check is no error: see `design.meets_spec`. Without `force`, a file that was edited or did not come from
     cadgen is never overwritten.
     """
-    design = fast_design(spec)
+    design = fast_design(spec, progress=progress)
     folder = _folder(design, directory)
     if spec.refine:  # that takes minutes, so first refuse whatever can be foreseen
         require_folder(folder)
@@ -57,7 +57,7 @@ def build(
         if not force:
             require_free(folder, read_manifest(folder).built.keys() - {SPEC_FILE})
     keep = [SPEC_FILE] if _is_source(folder, spec) else []
-    return _write(refine_if_asked(design, progress), folder, force, keep, progress)
+    return _write(finish_design(design, progress), folder, force, keep, progress)
 
 
 def write_design(

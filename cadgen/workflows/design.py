@@ -9,11 +9,13 @@ from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
 from cadgen.design.threads import one_thread as one_thread
+from cadgen.design.tolerance.yields import assess_yield
 from cadgen.report import tables as tables
 from cadgen.report.document import report_json
 from cadgen.report.touchstone import SIGNATURE, touchstone_of
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.topologies.registry import topologies
 from cadgen.workflows.documents import plain, save
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.solvers import field_solver_for
@@ -25,12 +27,20 @@ def require_spec(spec: object) -> None:
         raise SpecError("spec", f"it is a {type(spec).__name__}", "pass cadgen.load(path) or cadgen.Spec(...)")
 
 
-def fast_design(spec: Spec, from_order: int | None = None) -> Design:
-    """Return the design on the fast model, whatever `refine` says. A search over orders starts at `from_order`."""
+def fast_design(spec: Spec, from_order: int | None = None, progress: Progress = silent) -> Design:
+    """Return the design on the fast model, whatever `refine` says. A search over orders starts at `from_order`.
+
+    Only the design for a need has its yield by then.
+    """
     require_spec(spec)
-    family_of(spec.topology)  # loads the family's libraries, for `one_thread` to limit
+    for topology in [spec.topology] if spec.topology else topologies():
+        family_of(topology)  # loads the family's libraries, for `one_thread` to limit
     with one_thread():
-        return search_orders(spec, from_order)
+        if not (spec.must_pass or spec.min_yield):
+            return search_orders(spec, from_order)
+        from cadgen.design.selection.answer import design_for_needs
+
+        return design_for_needs(spec, progress)
 
 
 def refine_if_asked(fast: Design, progress: Progress) -> Design:
@@ -43,9 +53,16 @@ def refine_if_asked(fast: Design, progress: Progress) -> Design:
     return solver.refine(fast, progress)
 
 
+def finish_design(fast: Design, progress: Progress) -> Design:
+    """Return a design on the fast model as `design` and `build` report it: refined if asked, and with its yield."""
+    design = refine_if_asked(fast, progress)
+    with one_thread():
+        return design if design.yield_ else assess_yield(design)
+
+
 def design(spec: Spec, *, progress: Progress = silent) -> Design:
     """Return the dimensions that meet `spec`, with their predicted response and the checks. Nothing is written."""
-    return refine_if_asked(fast_design(spec), progress)
+    return finish_design(fast_design(spec, progress=progress), progress)
 
 
 def report_of(result: Design) -> dict[str, Any]:

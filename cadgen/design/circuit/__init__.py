@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cadgen.design.circuit.assessment import advice, assess, leakage_db
 from cadgen.design.circuit.choice import choose_values
+from cadgen.design.circuit.constructions import constructions
 from cadgen.design.circuit.variations import variations
 from cadgen.design.family import Family
 from cadgen.design.mounting import resolve_housing
@@ -41,6 +42,7 @@ FAMILY = Family(
     valid_to=valid_to,
     assess=assess,
     variations=variations,
+    constructions=constructions,
     leakage_db=leakage_db,
     advice=advice,
     extra_files=("spice netlist",),

@@ -89,8 +89,8 @@ def _best_free_fit(problem: Problem, recipe: Recipe, seed: Values) -> tuple[_Val
     """
     tried: list[tuple[float, _ValueSearch, Values]] = []
     is_notch = recipe.target.kind == "bandstop" and recipe.ideal.traps  # its rejection is all that it is for
-    may_yield = problem.needs.of_kind(*ORDER_SETS) and not is_notch
-    for needs in (problem.needs, problem.needs.without(*ORDER_SETS))[: 2 if may_yield else 1]:
+    may_yield = problem.goals.of_kind(*ORDER_SETS) and not is_notch
+    for needs in (problem.goals, problem.goals.without(*ORDER_SETS))[: 2 if may_yield else 1]:
         error = CircuitError(recipe, needs, recipe.ideal.valid_to)
         tried = []
         for symmetric in (True, False):

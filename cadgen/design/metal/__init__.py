@@ -5,6 +5,7 @@ from __future__ import annotations
 from cadgen.design.family import Family
 from cadgen.design.metal.assessment import assess, spurious_frequencies, valid_to
 from cadgen.design.metal.carrier import add_carrier_board, resolve_carrier_connector
+from cadgen.design.metal.constructions import constructions
 from cadgen.design.metal.fitting import fit_metalwork
 from cadgen.design.metal.variations import variations
 from cadgen.design.result import Design
@@ -28,6 +29,7 @@ FAMILY = Family(
     valid_to=valid_to,
     assess=_assess,
     variations=variations,
+    constructions=constructions,
     spurious_frequencies=spurious_frequencies,
     field_solver="cavity",
     fits_a_panel=False,

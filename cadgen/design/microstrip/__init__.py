@@ -5,6 +5,7 @@ from __future__ import annotations
 from cadgen.design.family import Family
 from cadgen.design.fit import fit
 from cadgen.design.microstrip.assessment import advice, assess, leakage_db, valid_to
+from cadgen.design.microstrip.constructions import constructions
 from cadgen.design.microstrip.room import require_room
 from cadgen.design.microstrip.variations import variations
 from cadgen.design.mounting import resolve_housing
@@ -52,6 +53,7 @@ FAMILY = Family(
     valid_to=valid_to,
     assess=assess,
     variations=variations,
+    constructions=constructions,
     leakage_db=leakage_db,
     advice=advice,
     field_solver="planar",

@@ -30,10 +30,10 @@ from typing import Any
 from cadgen.models.circuit import series
 from cadgen.shapes.circuit import Circuit
 from cadgen.spec import units
+from cadgen.spec.bands import Reject
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Target
@@ -195,7 +195,12 @@ def draw_notch(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     return audio.finish(notes=(note,), traps=(target.center,), facts=(("feedback", feedback),))
 
 
-_COMMON: dict[str, Any] = {"frequencies": (10.0, 200e3), "tables": ("active",), "housings": HOUSINGS}
+_COMMON: dict[str, Any] = {
+    "frequencies": (10.0, 200e3),
+    "tables": ("active",),
+    "housings": HOUSINGS,
+    "matched_ports": (),
+}
 _CASCADE: dict[str, Any] = {
     "responses": ("butterworth", "chebyshev", "bessel"),
     "draw": draw_cascade,

@@ -16,11 +16,11 @@ from cadgen.models.circuit.capacitors import capacitor, electrolytic, resistor
 from cadgen.shapes.circuit import Amplifiers, Circuit, IdealElement, Part
 from cadgen.shapes.circuit_drawing import GridPoint
 from cadgen.spec import units
+from cadgen.spec.bands import Reject
 from cadgen.spec.catalogue import OpAmp, opamps
 from cadgen.spec.circuit import Active, Parts
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit.ladder import Network, draw_horizontal, draw_vertical

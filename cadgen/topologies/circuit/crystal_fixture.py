@@ -16,6 +16,7 @@ from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, target_for
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -95,4 +96,5 @@ FIXTURE = circuit_topology(
     example='center = "10 MHz"  # only for the plot\n\n[housing]\nstyle = "none"\n',
     draw=draw,
     target=fixture_target,
+    planning=PlanningFacts(drawn_to="pass band", automatic=False),
 )

@@ -23,6 +23,7 @@ from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Kind, Target, target_for
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.elements import capacitor
 from cadgen.topologies.circuit.ladder import draw_ladder
@@ -144,4 +145,5 @@ LATTICE = circuit_topology(
     'motional_capacitance = "18 fF"\nresistance = "10 ohm"\nholder_capacitance = "3.5 pF"\n',
     draw=draw,
     target=lattice_target,
+    planning=PlanningFacts(automatic=False),
 )

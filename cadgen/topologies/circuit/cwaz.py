@@ -11,12 +11,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cadgen.shapes.circuit import Circuit
+from cadgen.spec.bands import Reject
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.levels import Band
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, band_edges, required_return_loss, target_for
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit.elements import capacitor, implied_rejections, inductor, ladder_table
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_parallel
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -96,4 +97,5 @@ CWAZ = circuit_topology(
     draw=draw,
     target=cwaz_target,
     needs=cwaz_needs,
+    planning=PlanningFacts(drawn_to="pass band", automatic=False),
 )

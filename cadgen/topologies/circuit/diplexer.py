@@ -143,4 +143,6 @@ DIPLEXER = circuit_topology(
     draw=draw,
     target=diplexer_target,
     needs=diplexer_needs,
+    ports=3,
+    matched_ports=(0,),
 )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from cadgen.shapes.circuit import IdealElement
-from cadgen.spec.circuit import LadderOptions, Parts
+from cadgen.spec.bands import Reject
+from cadgen.spec.circuit import Parts
 from cadgen.spec.errors import SpecError
+from cadgen.spec.ladder import LadderOptions
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.target import Target
 
 PRACTICAL_REACTANCES = (5.0, 500.0)  # ohms: outside, a part is swamped by its leads or by stray capacitance

@@ -19,8 +19,8 @@ from typing import Any, Literal
 
 from cadgen.models.circuit.capacitors import LARGEST_TRIMMED
 from cadgen.shapes.circuit import Circuit, IdealElement
-from cadgen.spec.circuit import MAX_STRANDS
 from cadgen.spec.errors import SpecError
+from cadgen.spec.ladder import MAX_STRANDS
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, ripple_for, target_for

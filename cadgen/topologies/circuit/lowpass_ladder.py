@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from cadgen.spec import units
-from cadgen.spec.circuit import LadderOptions as LadderTable
 from cadgen.spec.errors import SpecError
+from cadgen.spec.ladder import LadderOptions as LadderTable
 from cadgen.spec.model import Spec
 from cadgen.synthesis import ladders
 from cadgen.synthesis.ladders import Characteristic, LadderValues

@@ -26,6 +26,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit.ladder import draw_ladder
 from cadgen.topologies.circuit.matching import matching_arms
 from cadgen.topologies.circuit.measured import read_touchstone
@@ -209,4 +210,5 @@ PACKAGED = circuit_topology(
     draw=draw,
     target=packaged_target,
     needs=packaged_needs,
+    planning=PlanningFacts(drawn_to="pass band", automatic=False),
 )

@@ -23,6 +23,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Kind, Target
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit.active import check_stage_q
 from cadgen.topologies.circuit.audio import (
     HOUSINGS,
@@ -216,4 +217,6 @@ SWITCHED = circuit_topology(
     draw=draw,
     target=switched_target,
     needs=audio_needs,
+    matched_ports=(),
+    planning=PlanningFacts(automatic=False),
 )

@@ -12,9 +12,9 @@ import math
 
 from cadgen.shapes.circuit import Circuit
 from cadgen.spec import units
+from cadgen.spec.bands import Reject
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, band_edges, required_return_loss
 from cadgen.topologies.circuit.elements import (

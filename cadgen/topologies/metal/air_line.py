@@ -24,7 +24,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from cadgen.spec.constants import GHZ, MHZ
-from cadgen.topologies.base import Topology
+from cadgen.topologies.base import PlanningFacts, Topology
 from cadgen.topologies.metal import parts, rod_seed, rod_shape
 from cadgen.topologies.metal.choices import feed_options
 
@@ -56,6 +56,7 @@ style = "plates"     # milled, plates or tube
     shape=rod_shape.shape,
     response=parts.response,
     options=feed_options,
+    planning=PlanningFacts(resonator_wavelengths=0.25, spurious=(3, 5)),
 )
 
 COMBLINE = replace(
@@ -77,4 +78,5 @@ size = "20 mm"      # between the ground planes
 [housing]
 style = "milled"    # milled, plates or tube
 """,
+    planning=PlanningFacts(resonator_wavelengths=0.17, spurious=(4,)),
 )

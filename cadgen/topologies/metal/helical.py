@@ -23,7 +23,7 @@ from collections.abc import Iterable
 from cadgen.spec.constants import MHZ
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Topology
+from cadgen.topologies.base import PlanningFacts, Topology
 from cadgen.topologies.metal import helix_seed, helix_shape, parts
 from cadgen.topologies.metal.choices import feed_options
 
@@ -61,4 +61,5 @@ style = "sheet"     # sheet, milled, pcb or carrier; tube for a round shield
     shape=helix_shape.shape,
     response=parts.response,
     options=_options,
+    planning=PlanningFacts(spurious=(2.8, 4.5)),
 )

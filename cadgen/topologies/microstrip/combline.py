@@ -25,7 +25,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target, band_edges
-from cadgen.topologies.base import Dimension, Dimensions, Role, Values
+from cadgen.topologies.base import Dimension, Dimensions, PlanningFacts, Role, Values
 from cadgen.topologies.microstrip import coupled, fingers, loading
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
@@ -165,4 +165,5 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     options=options(seed, shape, feed=("tap", "neck"), tuning=(), finger=()),
+    planning=PlanningFacts(resonator_wavelengths=0.14, spurious=(4.5,)),
 )

@@ -23,7 +23,7 @@ from cadgen.spec.constants import GHZ, MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimensions, Values
+from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import coupled
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
@@ -115,4 +115,5 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     options=options(seed, shape, feed=("tap", "line", "neck")),
+    planning=PlanningFacts(resonator_wavelengths=0.5, spurious=(2, 3, 4)),
 )

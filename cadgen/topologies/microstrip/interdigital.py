@@ -19,7 +19,7 @@ from cadgen.spec.constants import GHZ
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimensions, Values
+from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import coupled, fingers
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
@@ -84,4 +84,5 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     options=options(seed, shape, feed=("tap", "neck")),
+    planning=PlanningFacts(resonator_wavelengths=0.25, spurious=(3, 5)),
 )

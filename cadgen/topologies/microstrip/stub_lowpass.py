@@ -19,7 +19,7 @@ from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import GHZ, MHZ, MM
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimensions, Values
+from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
 from cadgen.topologies.microstrip.rows import is_symmetric, number_dimensions, numbered_values
@@ -114,4 +114,5 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     options=fold_options(seed, shape),
+    planning=PlanningFacts(resonator_wavelengths=0.2),
 )

@@ -20,13 +20,13 @@ import numpy as np
 
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
+from cadgen.spec.bands import Reject
 from cadgen.spec.constants import GHZ, MHZ
 from cadgen.spec.model import Spec
-from cadgen.spec.requirements import Reject
 from cadgen.synthesis.limits import CheckKind
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
-from cadgen.topologies.base import Dimensions, Values
+from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
 from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
@@ -173,4 +173,5 @@ TOPOLOGY = microstrip_topology(
     target=target,
     needs=needs,
     options=fold_options(seed, shape),
+    planning=PlanningFacts(drawn_to="stop band", resonator_wavelengths=0.7),
 )

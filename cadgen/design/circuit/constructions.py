@@ -1,0 +1,75 @@
+"""The kinds of part that a circuit could be made of, each with closed-form estimates of its Q, spread and size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from cadgen.design.construction import Construction
+from cadgen.spec.circuit import Parts
+from cadgen.spec.constants import MM
+from cadgen.spec.model import Spec
+from cadgen.synthesis.planning import Imperfections
+from cadgen.topologies.base import Topology
+from cadgen.topologies.circuit.elements import TRIMMED_BELOW
+
+CHIPS_FROM = 50e6  # Hz
+CHIP_POWER = 3.0  # W: at more, inductors are wound
+INDUCTORS = {  # nominal: the Q, the tolerance of the value, and the side of the board that one resonator takes
+    "chip": (55.0, 0.03, 5 * MM),
+    "air": (130.0, 0.02, 12 * MM),
+    "toroid": (170.0, 0.02, 16 * MM),
+    "pot": (100.0, 0.02, 26 * MM),
+}
+CRYSTAL_Q, ACTIVE_Q = 1e5, 1e4
+BORDER = 20 * MM
+
+
+def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Construction]:
+    """Yield the usual parts for this frequency and, where those are chip inductors, also wound ones of higher Q."""
+    parts = spec.parts or Parts()
+    if "crystal" in topology.tables:
+        yield _without_inductors(
+            Imperfections(unloaded_q=CRYSTAL_Q, drift=1e-5, detuning=5e-6, scatter=0.02), "crystal"
+        )
+    elif "ladder" not in topology.tables:
+        yield _without_inductors(Imperfections(unloaded_q=ACTIVE_Q, drift=0.005, detuning=0.01, scatter=0.02), "chip")
+    elif parts.coils or parts.core or center < CHIPS_FROM:
+        yield _with_inductors(topology, parts, parts.coils or ("toroid" if center > 100e3 else "pot"), {})
+    else:
+        if (spec.power or 0.0) <= CHIP_POWER:
+            yield _with_inductors(topology, parts, "chip", {})
+        yield _with_inductors(topology, parts, "air", {"parts.coils": "air"})
+
+
+def _without_inductors(imperfections: Imperfections, main_part: str) -> Construction:
+    return Construction(
+        changes={},
+        label="",
+        imperfections=imperfections,
+        size=lambda order: (order * 12 * MM + BORDER, 15 * MM + BORDER, 15 * MM),
+        parts=lambda order: {main_part: order} | {"chip": 4 * order + 2},
+    )
+
+
+def _with_inductors(topology: Topology, parts: Parts, kind: str, changes: dict[str, Any]) -> Construction:
+    unloaded_q, tolerance, side = INDUCTORS[kind]
+    error = math.hypot(parts.coil_tolerance or tolerance, parts.capacitor_tolerance)
+    resonant = topology.kind in ("bandpass", "bandstop")
+    share = 1.0 if resonant or topology.ports > 2 else 0.5  # inductors for each order
+    return Construction(
+        changes=changes,
+        label="with air-cored inductors" if changes else "",
+        imperfections=Imperfections(
+            unloaded_q=parts.coil_q or unloaded_q,
+            drift=0.005,
+            detuning=error / 2,
+            scatter=error,
+            tuned_below=TRIMMED_BELOW,
+        ),
+        size=lambda order: (share * order * 1.3 * side + BORDER, side + BORDER, side + 3 * MM),
+        parts=lambda order: (
+            {"chip": 4 * share * order} if kind == "chip" else {"chip": 3 * share * order, "wound_coil": share * order}
+        ),
+    )

@@ -1,0 +1,58 @@
+"""What the fit of a filter with `must_pass` aims at: more than is needed, so that built ones keep the needs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import Band
+from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind
+from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.target import Target
+from cadgen.topologies.base import Topology
+
+DRIFT = 0.025  # of the frequency: each stop band of a low- or high-pass is widened by this on both sides
+NOTCH_DRIFT = 0.01  # and each pass band of a band-stop
+REJECTION_RESERVE = 1.5  # dB
+FAR_SIDE = 1.15  # a low- or high-pass is matched by this factor beyond the far end of the bands that must pass
+
+
+def fit_goals(spec: Spec, topology: Topology, target: Target, needs: Needs) -> Needs:
+    """Return the limits for a fit to the band and the return loss that the spec records as chosen.
+
+    A band-pass aims at its prototype alone, since the order and the band have set its rejections. Other kinds have
+    zeros or lengths to place, so they aim at the needs' rejections too, and at a match only where a signal passes.
+    """
+    drawn = topology.needs(spec.model_copy(update={"max_loss": None}), target).without(*STOP_BAND_KINDS)
+    if target.kind == "bandpass":
+        return drawn
+    signals = needs.signal_bands
+    if target.kind == "bandstop" or topology.ports > 2:
+        matched = tuple(_widen(band, NOTCH_DRIFT) for band in signals)
+    elif target.kind == "lowpass":
+        matched = ((min(signals[0][0] / FAR_SIDE, 0.7 * drawn.passbands[-1][1]), drawn.passbands[-1][1]),)
+    else:
+        matched = ((drawn.passbands[0][0], max(max(top for _, top in signals) * FAR_SIDE, 1.4 * drawn.low)),)
+    return_loss = spec.drawn_return_loss or needs.return_loss_db or 0.0
+    matches = {limit.ports: replace(limit, bound=return_loss) for limit in needs.of_kind(CheckKind.RETURN_LOSS)}
+    stops = [
+        replace(limit, band=_stop_band(limit.band, topology, target), bound=limit.bound + REJECTION_RESERVE)
+        for limit in needs.of_kind(*STOP_BAND_KINDS)
+    ]
+    goals = drawn.without(CheckKind.RETURN_LOSS, CheckKind.INSERTION_LOSS)
+    passbands = needs.passbands if topology.ports > 2 else drawn.passbands if goals.limits else matched
+    goals = replace(goals, passbands=passbands, matched=matched if matches else ())
+    return goals.adding(*(replace(limit, band=band) for limit in matches.values() for band in matched), *stops)
+
+
+def _stop_band(band: Band, topology: Topology, target: Target) -> Band:
+    """Return a stop band with room for drift. A notch that is drawn to its stop band has that room in its edges."""
+    if target.kind != "bandstop":
+        return _widen(band, DRIFT)
+    if topology.planning.drawn_to == "stop band":
+        return min(band[0], target.low), max(band[1], target.high)
+    return band
+
+
+def _widen(band: Band, share: float) -> Band:
+    return band[0] * (1 - share), band[1] * (1 + share)

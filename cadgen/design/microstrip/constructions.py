@@ -1,0 +1,60 @@
+"""The laminates that a printed filter could be made on, each with closed-form estimates of its Q, drift and size."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from cadgen.design.construction import Construction
+from cadgen.design.microstrip.trust import THICK
+from cadgen.spec import presets
+from cadgen.spec.constants import C0, MM
+from cadgen.spec.model import Spec
+from cadgen.synthesis.planning import Imperfections
+from cadgen.topologies.base import Topology
+
+FILLING = 0.72  # the share of a 50 ohm microstrip's capacitance that its laminate would have at a permittivity of 1
+CONDUCTOR_Q = 0.7  # times the laminate's height in skin depths, for a 50 ohm line of rough copper
+SKIN_DEPTH_AT_1_HZ = 0.066  # m, of copper
+MODEL_ERROR = 0.004  # of the frequency: what the fast model typically adds to the laminate's drift
+STRIP_PITCH = 6.0  # heights of laminate: the width of board that a strip takes, with its gaps and clearance
+BORDER, HEIGHT = 16 * MM, 8 * MM  # of the board around the filter, and of board and can together
+
+
+def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Construction]:
+    """Yield the spec's own laminate if it names one, and else each preset that is thin enough for the frequency."""
+    housing = {} if spec.housing.model_fields_set or spec.board.connector else {"housing.style": "sheet"}
+    if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"}:
+        yield _construction(spec, topology, center, housing)
+        return
+    for name, laminate in presets.substrates().items():
+        if laminate.height * math.sqrt(laminate.er) * center / C0 < THICK:
+            board = spec.board.model_copy(update={"substrate": name})
+            on_it = spec.model_copy(update={"board": board})
+            yield _construction(on_it, topology, center, housing | {"board.substrate": name})
+
+
+def _construction(spec: Spec, topology: Topology, center: float, changes: dict[str, str]) -> Construction:
+    laminate = spec.board.laminate
+    effective = 1 + FILLING * (laminate.er - 1)
+    in_laminate = FILLING * laminate.er / effective  # the share of the electric energy
+    conductor_q = CONDUCTOR_Q * laminate.height * math.sqrt(center) / SKIN_DEPTH_AT_1_HZ
+    strip = topology.planning.resonator_wavelengths * C0 / center / math.sqrt(effective)
+    etching = spec.board.rules.etch_tolerance / laminate.height
+
+    def size(order: int) -> tuple[float, float, float]:
+        side = math.sqrt(order * strip * STRIP_PITCH * laminate.height)
+        return side + BORDER, side + BORDER, HEIGHT
+
+    return Construction(
+        changes=changes,
+        label=f"on {spec.board.substrate}",
+        imperfections=Imperfections(
+            unloaded_q=1 / (in_laminate * laminate.tan_delta + 1 / conductor_q),
+            drift=math.hypot(in_laminate * laminate.er_tolerance / 2, MODEL_ERROR),
+            detuning=0.001,
+            scatter=math.hypot(laminate.height_tolerance / 2, etching),
+        ),
+        size=size,
+        sturdier={"housing.style": "milled"} if "housing.style" in changes else {},
+    )

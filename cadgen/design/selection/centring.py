@@ -1,0 +1,147 @@
+"""Design centring: one contender drawn to the band, ripple and order at which enough built filters keep the limits.
+
+The planner proposes on the prototype. Each proposal is designed and sampled on the physical model, and the difference
+corrects the planner for the next, as in space mapping.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cadgen.design.evaluation import distance_from_spec
+from cadgen.design.family import family_of
+from cadgen.design.orders import search_orders
+from cadgen.design.result import Design
+from cadgen.design.selection.contenders import Contender
+from cadgen.design.tolerance.yields import sample_room
+from cadgen.shapes.arrays import Reals
+from cadgen.spec.errors import SpecError
+from cadgen.synthesis.limits import STOP_BAND_KINDS
+from cadgen.synthesis.planning import Plan, room_units
+from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
+
+ATTEMPTS = 4  # true designs of one contender
+SAMPLES, SEED = 400, 1  # of each; the yield that is reported comes from another seed
+GUARD = 0.35  # the share of the allowed failures that the search leaves unused, against the luck of its own samples
+OPTIMISM = 0.75  # of the required yield: so much on the uncorrected prototype is worth a true design
+NARROWER = 0.7  # of a band that could not be made
+NOT_PREDICTED = -100.0  # the room, in its own units, of a limit that lies beyond the model
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One true design of a contender, with the room that its samples have."""
+
+    contender: Contender
+    design: Design
+    room: Reals  # [sample, limit]; NaN where a limit cannot be predicted
+
+    @property
+    def share(self) -> float:
+        """Return the share of the samples that keep every limit."""
+        return float((self.room >= 0).all(axis=1).mean())
+
+    @property
+    def succeeds(self) -> bool:
+        return self.design.meets_spec and self.share >= _search_yield(self.contender)
+
+    @property
+    def merit(self) -> float:
+        """Return a figure near the yield that also ranks designs of which no sample passes, or that miss a check."""
+        least = np.nan_to_num(self.room / room_units(self.design.needs), nan=NOT_PREDICTED).min(axis=1)
+        unbuildable = any(not check.ok and check.parameter is None for check in self.design.checks)
+        soft = float(np.mean(0.5 + np.arctan(2 * least) / math.pi))
+        return self.share + soft - unbuildable * (1 + distance_from_spec(self.design))
+
+    @property
+    def demerit(self) -> float:
+        """Return the figure by which `prefer` ranks the design. Lower is better."""
+        design = self.design
+        return self.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0, design.size)
+
+
+def first_plan(contender: Contender) -> Plan | None:
+    """Return the plan of the lowest order that looks able to reach the yield, or else the plan that comes nearest."""
+    return _lowest_plan(contender, contender.orders, OPTIMISM * _search_yield(contender))
+
+
+def is_promising(contender: Contender, plan: Plan) -> bool:
+    """Return whether a first plan is worth a true design."""
+    return plan.expected_yield >= OPTIMISM * _search_yield(contender)
+
+
+def centre(contender: Contender, plan: Plan) -> Attempt:
+    """Return the first design that reaches the yield, starting from this plan, or else the best that was seen."""
+    attempts: list[Attempt] = []
+    refusals: list[SpecError] = []
+    tried = set()
+    while len(attempts) < ATTEMPTS and len(refusals) < ATTEMPTS:
+        tried.add(_identity(plan))
+        try:
+            design = search_orders(contender.spec_for(plan))
+        except SpecError as refusal:
+            refusals.append(refusal)
+            contender = contender.narrowed(NARROWER * (plan.high - plan.low) / math.sqrt(plan.low * plan.high))
+        else:
+            attempts.append(attempt := Attempt(contender, design, sample_room(design, SAMPLES, SEED)))
+            if attempt.succeeds:
+                return attempt
+            if _is_capped_by_leakage(design) and contender.construction.sturdier:
+                contender = _make_sturdier(contender)
+                continue
+            if _is_hopeless(attempt):
+                break
+            contender = replace(contender, planner=contender.planner.calibrated(plan, attempt.room))
+        orders = [order for order in contender.orders if order >= plan.order]
+        plans = (_lowest_plan(contender, orders[skip:], _search_yield(contender)) for skip in (0, 1))
+        following = next((each for each in plans if each and _identity(each) not in tried), None)
+        if following is None or (len(attempts) > 1 and not is_promising(contender, following)):
+            break
+        plan = following
+    if not attempts:
+        raise refusals[0]
+    return max(attempts, key=lambda each: each.merit)
+
+
+def _search_yield(contender: Contender) -> float:
+    required = required_yield(contender.spec) or DEFAULT_YIELD
+    return min(required + GUARD * (1 - required), required + 0.05)
+
+
+def _lowest_plan(contender: Contender, orders: list[int], enough: float) -> Plan | None:
+    """Return the first plan that expects `enough` yield, or the best once higher orders have stopped helping."""
+    best, in_vain = None, 0
+    for plan in filter(None, map(contender.plan, orders)):
+        if plan.expected_yield >= enough:
+            return plan
+        best, in_vain = (plan, 0) if best is None or plan.merit > 1.02 * best.merit else (best, in_vain + 1)
+        if in_vain == 2:
+            break
+    return best
+
+
+def _identity(plan: Plan) -> tuple[float, ...]:
+    """Return a plan's choices, rounded so far that plans which would give the same filter are equal."""
+    step = 0.02 * ((plan.high - plan.low) or 0.25 * plan.high)
+    scale = 10 ** math.floor(math.log10(step))
+    return plan.order, plan.return_loss_db, round(plan.low / scale / 3), round(plan.high / scale / 3)
+
+
+def _is_capped_by_leakage(design: Design) -> bool:
+    """Return whether a rejection is deeper than what the path around the filter leaves."""
+    leakage_db = family_of(design.spec.topology).leakage_db
+    return any(leakage_db(design, each.band[1]) < each.bound for each in design.needs.of_kind(*STOP_BAND_KINDS))
+
+
+def _is_hopeless(attempt: Attempt) -> bool:
+    """Return whether something is missed that no other band or order mends."""
+    return bool(np.isnan(attempt.room).any()) or _is_capped_by_leakage(attempt.design)
+
+
+def _make_sturdier(contender: Contender) -> Contender:
+    construction = contender.construction
+    spec = contender.spec.updated(construction.sturdier)
+    return replace(contender, spec=spec, construction=replace(construction, sturdier={}))

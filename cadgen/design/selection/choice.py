@@ -1,0 +1,194 @@
+"""The search among all contenders for the one that meets a need and that `prefer` ranks first.
+
+It is a best-first search. A contender starts with the rank that its lowest order would have. Whichever ranks first
+is planned, then designed, and ranked again each time. The first that stays on top once designed is the choice, so
+costly ones are never planned and poor ones are never fitted.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
+from itertools import count
+
+from cadgen.design.selection.centring import Attempt, centre, first_plan, is_promising
+from cadgen.design.selection.contenders import Contender, contenders
+from cadgen.design.tolerance.yields import assess_yield
+from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Spec
+from cadgen.synthesis.planning import Plan
+from cadgen.topologies.base import Topology
+
+MOST_FAILURES, MOST_OF_A_TOPOLOGY = 7, 3  # contenders that are designed in vain before the search gives up
+LAST_RESORTS = 2  # that are designed although their plans promise nothing, to find the nearest need
+NEARLY_AS_GOOD = 0.15  # of demerit: estimates are no better than this, so a finished design wins over such a lead
+BETTER = 1.25  # a construction is worth a try after another has failed if its Q or its drift is better by this factor
+
+
+class Exclusion(StrEnum):
+    """Why a topology or a contender is not the choice."""
+
+    UNSUITED = auto()  # its kind, range, spurious bands or keys rule it out
+    UNPROMISING = auto()  # its prototype falls short
+    REFUSED = auto()  # its design cannot be made
+    MISSED = auto()  # its design falls short
+    OUTRANKED = auto()  # it might do, but another ranks higher
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Excluded:
+    """A topology or a contender that is not the choice, with as much as was found out about it."""
+
+    topology: str
+    cause: Exclusion
+    contender: Contender | None = None
+    plan: Plan | None = None
+    attempt: Attempt | None = None
+    refusal: SpecError | None = None
+
+
+@dataclass(eq=False)
+class Selection:
+    """What a search found."""
+
+    chosen: Attempt | None = None
+    others: list[Excluded] = field(default_factory=list)  # those that are outranked come in the order of their rank
+
+    @property
+    def nearest(self) -> Attempt | None:
+        """Return the choice, or else the design that came nearest to the need."""
+        missed = (each.attempt for each in self.others if each.attempt)
+        return self.chosen or max(missed, key=lambda attempt: attempt.merit, default=None)
+
+    def of_cause(self, *causes: Exclusion) -> list[Excluded]:
+        return [each for each in self.others if each.cause in causes]
+
+
+def select(spec: Spec, topologies: Iterable[Topology], tell: Callable[[str], None] = lambda _: None) -> Selection:
+    """Search these topologies for the design that meets a spec with `must_pass`, and that `prefer` ranks first."""
+    found, queue = Selection(), _Queue()
+    for topology in topologies:
+        try:
+            for contender in contenders(spec, topology):
+                queue.push(contender.demerit(contender.orders[0]), contender, None)
+        except SpecError as refusal:
+            found.others.append(Excluded(topology=topology.name, cause=Exclusion.UNSUITED, refusal=refusal))
+    while queue and not found.chosen:
+        contender, state = queue.pop()
+        if isinstance(state, Attempt):
+            found.chosen = state
+        elif state is None:
+            _plan(contender, queue, found)
+        elif _is_worth_designing(contender, found):
+            tell(f"trying {contender.label}")
+            if attempt := _design(contender, state, found):
+                queue.push(attempt.demerit - NEARLY_AS_GOOD, contender, attempt)
+        else:
+            found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=state))
+    if found.chosen:
+        _find_runner_up(found.chosen.contender, queue, found)
+    elif not found.of_cause(Exclusion.MISSED):
+        _try_last_resorts(found, tell)
+    return found
+
+
+class _Queue:
+    """Contenders by their rank, each with how far it has got: nowhere, to a plan, or to a design."""
+
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, int, Contender, Plan | Attempt | None]] = []
+        self._arrivals = count()
+
+    def __bool__(self) -> bool:
+        return bool(self._heap)
+
+    def push(self, demerit: float, contender: Contender, state: Plan | Attempt | None) -> None:
+        heapq.heappush(self._heap, (demerit, next(self._arrivals), contender, state))
+
+    def pop(self) -> tuple[Contender, Plan | Attempt | None]:
+        return heapq.heappop(self._heap)[2:]
+
+
+def _excluded(
+    contender: Contender, cause: Exclusion, plan: Plan | None = None, attempt: Attempt | None = None
+) -> Excluded:
+    return Excluded(topology=contender.topology.name, cause=cause, contender=contender, plan=plan, attempt=attempt)
+
+
+def _plan(contender: Contender, queue: _Queue, found: Selection) -> None:
+    """Queue a contender again with its first plan, or exclude it if that promises too little."""
+    plan = first_plan(contender)
+    if plan and is_promising(contender, plan):
+        queue.push(contender.demerit(plan.order, plan.loss_db), contender, plan)
+    else:
+        found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=plan))
+
+
+def _design(contender: Contender, plan: Plan, found: Selection) -> Attempt | None:
+    """Return a contender's centred design if it meets the need on samples that the search has not seen."""
+    try:
+        attempt = centre(contender, plan)
+    except SpecError as refusal:
+        found.others.append(replace(_excluded(contender, Exclusion.REFUSED, plan=plan), refusal=refusal))
+        return None
+    if attempt.design.meets_spec and attempt.share > 0.5:
+        attempt = replace(attempt, design=assess_yield(attempt.design))
+        if attempt.design.meets_spec:
+            return attempt
+    found.others.append(_excluded(contender, Exclusion.MISSED, plan=plan, attempt=attempt))
+    return None
+
+
+def _is_worth_designing(contender: Contender, found: Selection) -> bool:
+    """Return whether the search has patience left, and this contender is better than those of its kind that failed."""
+    failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
+    alike = [each for each in failed if each.topology is contender.topology]
+    own = contender.construction.imperfections
+    return (
+        len(failed) < MOST_FAILURES
+        and len(alike) < MOST_OF_A_TOPOLOGY
+        and all(
+            each.spec.response != contender.spec.response
+            or own.unloaded_q > BETTER * other.unloaded_q
+            or BETTER * own.drift < other.drift
+            or _is_refused(each, found)
+            for each in alike
+            for other in [each.construction.imperfections]
+        )
+    )
+
+
+def _is_refused(contender: Contender, found: Selection) -> bool:
+    return any(each.contender is contender for each in found.of_cause(Exclusion.REFUSED))
+
+
+def _find_runner_up(chosen: Contender, queue: _Queue, found: Selection) -> None:
+    """Plan on until a promising contender of another topology ranks first, and record all that it outranks."""
+    passed = []
+    while queue:
+        contender, state = queue.pop()
+        if state is None and contender.topology is not chosen.topology:
+            _plan(contender, queue, found)
+        elif state is not None:
+            plan, attempt = (None, state) if isinstance(state, Attempt) else (state, None)
+            passed.append(_excluded(contender, Exclusion.OUTRANKED, plan=plan, attempt=attempt))
+            if contender.topology is not chosen.topology:
+                break
+    found.others += passed
+
+
+def _try_last_resorts(found: Selection, tell: Callable[[str], None]) -> None:
+    """Design the contenders whose plans came nearest, one a topology, so that there is a design to give advice from."""
+    hopeless = [(each.plan, each.contender) for each in found.of_cause(Exclusion.UNPROMISING)]
+    planned = sorted(((plan, each) for plan, each in hopeless if plan and each), key=lambda pair: -pair[0].merit)
+    designed: set[str] = set()
+    for plan, contender in planned:
+        if contender.topology.name in designed:
+            continue
+        tell(f"trying {contender.label}")
+        found.chosen = _design(contender, plan, found)
+        designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
+        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > MOST_FAILURES:
+            return

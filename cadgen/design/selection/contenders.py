@@ -1,0 +1,210 @@
+"""The ways in which a need could be met, and what rules the others out before any fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cadgen.design.construction import Construction, relative_cost
+from cadgen.design.family import family_of
+from cadgen.spec import units
+from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Requirements, Spec
+from cadgen.synthesis.limits import CheckKind
+from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.planning import RESERVES_DB, Choices, Plan, Planner
+from cadgen.synthesis.stated_needs import port_count, possible_kinds, stated_needs
+from cadgen.synthesis.target import EQUAL_RIPPLE
+from cadgen.topologies.base import Topology
+
+USED_RANGE = 0.85  # of a topology's widest band: fits at the very end of its range are poor
+SPURIOUS_REACH = 0.12  # how far from its nominal place a spurious pass band may lie, as a share
+SHALLOW = 15.0  # dB: a spurious pass band of lossy resonators may still give this
+NOMINAL_LOSS = 0.5  # dB, for ranking what has no plan yet
+PREFERENCES = {  # the weights of the logarithms of cost and of volume, and of the loss in dB
+    "cheap": (1.0, 0.15, 0.15),
+    "small": (0.2, 1.0, 0.15),
+    "low-loss": (0.15, 0.45, 1.0),  # so twice the volume must save more than 0.3 dB
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """One topology in one construction and with one response, for one spec."""
+
+    spec: Spec  # with these three filled in, but not yet a band or an order
+    topology: Topology
+    construction: Construction
+    planner: Planner
+
+    @property
+    def orders(self) -> list[int]:
+        return [self.spec.order] if self.spec.order else list(self.topology.orders)
+
+    @property
+    def label(self) -> str:
+        """Return a few words such as "hairpin on ro4350b-0.76"."""
+        response = "" if self.spec.response in ("chebyshev", self.topology.responses[0]) else self.spec.response
+        return " ".join(filter(None, (response, self.topology.name, self.construction.label)))
+
+    def cost(self, order: int, size: tuple[float, float, float] | None = None) -> float:
+        """Return the relative cost at this order, for the estimated size unless the true one is given."""
+        style = self.spec.housing.style or self.topology.housings[0]
+        return relative_cost(self.spec, style, self.construction, order, size or self.construction.size(order))
+
+    def demerit(
+        self, order: int, loss_db: float = NOMINAL_LOSS, size: tuple[float, float, float] | None = None
+    ) -> float:
+        """Return the figure by which `prefer` ranks this filter. Lower is better."""
+        size = size or self.construction.size(order)
+        return demerit(self.spec.prefer, self.cost(order, size), size, loss_db)
+
+    def plan(self, order: int) -> Plan | None:
+        """Return the band and ripple to draw a filter of this order to, or None if there is no room for one."""
+        if self.topology.planning.drawn_to == "prototype":
+            return self.planner.plan(order)
+        needs = self.planner.needs  # no prototype stands for this topology, so its band is the need's own
+        drift = self.construction.imperfections.drift * (needs.kind == "bandstop")
+        low, high = (needs.low, needs.high) if needs.kind == "bandstop" else needs.passbands[0]
+        return Plan(
+            order=order,
+            low=low * (1 - max(drift, 1e-3 * (low == high))),
+            high=high * (1 + max(drift, 1e-3 * (low == high))),
+            return_loss_db=self.spec.drawn_return_loss or (needs.return_loss_db or 0.0) + RESERVES_DB[1],
+            merit=1.0,
+            expected_yield=1.0,
+            loss_db=NOMINAL_LOSS,
+            room=np.zeros(len(needs.limits)),
+        )
+
+    def spec_for(self, plan: Plan) -> Spec:
+        """Return the spec with the choices of a plan recorded in it. What the spec pins stays as it is."""
+        spec, needs, center = self.spec, self.planner.needs, math.sqrt(plan.low * plan.high)
+        digits = 3 - math.floor(math.log10((plan.high - plan.low) / center or 0.5))
+        changes: dict[str, Any] = {"order": plan.order, "drawn_return_loss": f"{plan.return_loss_db:g} dB"}
+        if plan.low == plan.high:
+            changes["cutoff"] = None if spec.cutoff else units.show(center, units.FREQUENCY, digits)
+        elif not (spec.passband and needs.kind != "bandstop") and not spec.cutoff:
+            changes["center"] = None if spec.center else units.show(center, units.FREQUENCY, digits)
+            changes["bandwidth"] = None if spec.bandwidth else units.show(plan.high - plan.low, units.FREQUENCY, 3)
+        if self.topology.planning.drawn_to == "stop band" and not spec.passband:
+            low, high = needs.passbands[0]
+            changes["passband"] = [units.exact(edge, units.FREQUENCY) for edge in (low, max(high, 1.001 * low))]
+        return spec.updated({key: value for key, value in changes.items() if value is not None})
+
+    def narrowed(self, fractional_bandwidth: float) -> Contender:
+        """Return the contender with no band wider than this, for when a wider one cannot be made."""
+        choices = self.planner.choices
+        bandwidths = choices.bandwidths[0], max(fractional_bandwidth, choices.bandwidths[0])
+        return replace(self, planner=replace(self.planner, choices=replace(choices, bandwidths=bandwidths)))
+
+
+def demerit(prefer: str | None, cost: float, size: tuple[float, ...], loss_db: float) -> float:
+    """Weigh cost, volume and loss as `prefer` says. Lower is better, and each of the three always counts a little."""
+    by_cost, by_volume, by_loss = PREFERENCES[prefer or "cheap"]
+    return by_cost * math.log(cost) + by_volume * math.log(math.prod(size)) + by_loss * max(loss_db, 0.0)
+
+
+def contenders(spec: Spec, topology: Topology) -> list[Contender]:
+    """Return each construction and response in which a topology might meet a spec, or refuse with why it cannot."""
+    named, kind = spec.topology == topology.name, (spec.active and spec.active.mode) or topology.kind
+    _require_fit(spec, topology, named)
+    if kind not in possible_kinds(spec) and (not named or spec.reject):
+        kinds = " or ".join(each.replace("pass", "-pass").replace("stop", "-stop") for each in possible_kinds(spec))
+        raise SpecError("topology", f"these bands take a {kinds} filter, and {topology.name} is none", "leave it out")
+    if kind == "bandstop" and not spec.reject:
+        raise SpecError("reject", f"{topology.name} has nothing to stop", "add the band that it is to stop")
+    needs = stated_needs(spec, kind, topology.matched_ports)  # type: ignore[arg-type]
+    _require_range(needs, topology)
+    if not named:
+        _require_clear_of_spurious_bands(needs, topology)
+    found = []
+    for construction in family_of(topology).constructions(spec, topology, needs.center):
+        for response in _responses(spec, topology):
+            own = spec.updated({"topology": topology.name, "response": response, **construction.changes})
+            planner = Planner(needs, construction.imperfections, _choices(own, topology))
+            found.append(Contender(own, topology, construction, planner))
+    if not found:
+        raise SpecError("must_pass", f"no usual size of {topology.name} suits this frequency", "leave topology out")
+    return found
+
+
+def _require_fit(spec: Spec, topology: Topology, named: bool) -> None:
+    """Refuse a topology that cannot take the spec's ports, or that its other keys exclude."""
+    if topology.ports != port_count(spec):
+        cause = f"the bands speak of {port_count(spec)} ports, and {topology.name} has {topology.ports}"
+        raise SpecError("topology", cause, "leave it out")
+    if named:
+        return  # its own checks give better ways out
+    tables = Spec.model_fields.keys() - Requirements.model_fields.keys() - {"board", "housing", "dimensions"}
+    causes = {
+        "it is chosen only by name": not topology.planning.automatic,
+        "it does not read one of the spec's tables": any(getattr(spec, each) for each in tables - {*topology.tables}),
+        f"it has no {spec.housing.style} housing": spec.housing.style not in (None, *topology.housings),
+        f"it has no {spec.response} response": spec.response not in (None, *topology.responses),
+        f"it is not made with an order of {spec.order}": spec.order not in (None, *topology.orders),
+        "it has no field to refine": spec.refine and not family_of(topology).field_solver,
+        "it takes no power and keeps no return loss": not topology.matched_ports and _needs_passive(spec),
+        "it has no cutoff": bool(spec.cutoff) and topology.kind in ("bandpass", "bandstop"),
+        "it has no centre": bool(spec.center or spec.bandwidth) and topology.kind in ("lowpass", "highpass"),
+    }
+    for cause in (cause for cause, holds in causes.items() if holds):
+        raise SpecError("topology", cause, "name another")
+
+
+def _needs_passive(spec: Spec) -> bool:
+    return bool(spec.power or spec.return_loss or spec.swr or any(band.return_loss for band in spec.must_pass))
+
+
+def _require_range(needs: Needs, topology: Topology) -> None:
+    low, high = topology.frequencies
+    edge_may_lie = {"lowpass": (needs.high, 3 * needs.high), "highpass": (needs.low / 3, needs.low)}
+    bottom, top = edge_may_lie.get(needs.kind, (needs.center, needs.center))
+    if bottom > high or top < low:
+        cause = f"{units.hertz(needs.center)} is outside the range of {topology.name}"
+        raise SpecError(
+            "must_pass", cause, f"use {units.format_range(low, high, units.FREQUENCY)}, or leave topology out"
+        )
+    width = (needs.high - needs.low) / needs.center
+    if topology.bandwidths and width > topology.bandwidths[1]:
+        cause = f"a band of {100 * width:.3g} % is too wide for {topology.name}"
+        raise SpecError("must_pass", cause, "leave topology out")
+
+
+def _require_clear_of_spurious_bands(needs: Needs, topology: Topology) -> None:
+    for multiple in topology.planning.spurious:
+        low, high = multiple * needs.low * (1 - SPURIOUS_REACH), multiple * needs.high * (1 + SPURIOUS_REACH)
+        for limit in needs.of_kind(CheckKind.REJECTION):
+            if limit.bound > SHALLOW and limit.band[0] < high and limit.band[1] > low:
+                where = units.show(multiple * needs.center, units.FREQUENCY, 3)
+                cause = f"its spurious pass band near {where} lies in the {limit.title}"
+                raise SpecError("reject", cause, "follow it with a low-pass filter")
+
+
+def _responses(spec: Spec, topology: Topology) -> Iterator[str]:
+    """Yield the responses worth trying: equal ripple, and rounder ones only where the group delay has a limit."""
+    flat_delay = any(band.max_delay_ripple for band in spec.must_pass)
+    wanted = [each for each in topology.responses if each in EQUAL_RIPPLE or flat_delay] or topology.responses[:1]
+    yield from [spec.response] if spec.response else (each for each in wanted if spec.reject or each != "elliptic")
+
+
+def _choices(spec: Spec, topology: Topology) -> Choices:
+    """Return what the topology's ranges and the spec's pins leave to the planner."""
+    narrowest, widest = topology.bandwidths or (0.0, 2.0)
+    band = spec.passband if topology.kind == "bandpass" else None
+    is_share = spec.bandwidth is not None and spec.bandwidth.quantity is units.FRACTION
+    return Choices(
+        response=spec.response or topology.responses[0],
+        frequencies=(1.001 * topology.frequencies[0], 0.999 * topology.frequencies[1]),
+        bandwidths=(1.02 * narrowest, USED_RANGE * widest),
+        half_power_edges=spec.edges == "3 dB" or topology.ports > 2,
+        equal_ends="elliptic" in topology.responses,  # only a plain LC ladder, which cannot transform its terminations
+        center=math.sqrt(math.prod(band)) if band else spec.center or spec.cutoff,
+        width=band[1] - band[0] if band else spec.bandwidth.value if spec.bandwidth and not is_share else None,
+        fractional_width=spec.bandwidth.value if spec.bandwidth and is_share else None,
+        return_loss_db=spec.drawn_return_loss,
+    )

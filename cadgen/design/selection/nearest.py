@@ -1,0 +1,77 @@
+"""For a need that nothing meets: which limit costs most, and the nearest need that the best design would keep."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cadgen.design.selection.centring import Attempt
+from cadgen.spec import units
+from cadgen.spec.command_line import flag_value, join_command
+from cadgen.spec.model import Spec
+from cadgen.synthesis.limits import LOWER_BOUND_KINDS, Limit
+from cadgen.synthesis.planning import room_units
+from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
+
+LEAST_BOUND = 3.0  # dB: a rejection that must be eased to less is left out, and a return loss cannot be
+
+
+def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:
+    """Return the limit that most samples miss, and by the widest margin; and the share of samples that miss it."""
+    needs = attempt.design.needs
+    missing = 1 - (attempt.room >= 0).mean(axis=0)
+    lack = -np.nan_to_num(np.median(attempt.room, axis=0) / room_units(needs), nan=-math.inf)
+    index = max(range(len(missing)), key=lambda each: (missing[each], lack[each]))
+    return needs.limits[index], float(missing[index])
+
+
+def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] | None:
+    """Return the spec's lists of bands, with each bound that the design's samples miss eased to what they keep.
+
+    `spare` is the share of the allowed failures that is left unused. None means that no eased need would be valid.
+    """
+    limits, room = attempt.design.needs.limits, attempt.room
+    allowed = (1 - spare) * (1 - (required_yield(spec) or DEFAULT_YIELD))
+    failing = [index for index in range(len(limits)) if not (room[:, index] >= 0).all()]
+    keys = spec.to_dict()
+    lacks: dict[tuple[str, int, str], tuple[Limit, float]] = {}
+    for index in failing:
+        limit, lack = limits[index], -float(np.quantile(room[:, index], allowed / len(failing)))
+        if limit.origin and not lack <= lacks.get(limit.origin, (limit, 0.0))[1]:
+            lacks[limit.origin] = limit, lack
+    for (table, entry, key), (limit, lack) in lacks.items():
+        if limit.kind not in LOWER_BOUND_KINDS:
+            if math.isnan(lack):
+                return None
+            step = 10.0 ** (math.floor(math.log10(limit.bound + lack)) - 1)
+            quantity = units.TIME if limit.unit == "s" else units.DECIBELS
+            keys[table][entry][key] = units.show(math.ceil((limit.bound + lack) / step) * step, quantity)
+        elif limit.bound - lack >= LEAST_BOUND:
+            keys[table][entry][key] = f"{math.floor(limit.bound - lack)} dB"
+        elif table == "must_pass":
+            return None
+        else:
+            keys[table][entry] = None
+    return {table: [entry for entry in keys[table] if entry] for table, _, _ in lacks} or None
+
+
+def describe_changes(changes: dict[str, Any]) -> str:
+    """Return changes to a spec as the flags that make them."""
+    words = []
+    for key, value in changes.items():
+        if "." in key or value == []:
+            words += ["--set", f"{key}={flag_value(value)}"]
+        else:
+            values = map(_band_flag, value) if key in ("must_pass", "reject", "isolation") else [flag_value(value)]
+            words += [word for each in values for word in (f"--{key.replace('_', '-')}", each)]
+    return join_command(words)
+
+
+def _band_flag(entry: dict[str, Any]) -> str:
+    unnamed = ("at", "from", "to", "by", "max_loss")
+    named = (
+        f"{key}={'true' if value is True else flag_value(value)}" for key, value in entry.items() if key not in unnamed
+    )
+    return ":".join([*(flag_value(entry[key]) for key in unnamed if key in entry), *named])
