@@ -7,7 +7,7 @@ ideal elements, and adds their mounting, the shield walls and the tracks.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -175,9 +175,17 @@ def circuit_topology(
     draw: Draw,
     tables: tuple[str, ...] = ("ladder",),
     needs: Callable[[Spec, Target], Needs] = textbook_needs,
+    options: Callable[[Spec, Target], Iterable[Spec]] = lambda spec, _: (spec,),
     **keys: Any,
 ) -> CircuitTopology:
-    """Make a topology from a drawing function. `keys` are further fields of `Topology`."""
+    """Make a topology from a drawing function. `keys` are further fields of `Topology`.
+
+    `options` yields the topology's own variants of a spec, best first. Each is tried with every open choice of parts.
+    """
+
+    def all_options(spec: Spec, target: Target) -> Iterator[Spec]:
+        for variant in options(spec, target):
+            yield from _options(topology.recipe(variant))
 
     def shape(values: Values, spec: Spec) -> Circuit:
         return topology.recipe(spec).circuit(values)
@@ -194,7 +202,7 @@ def circuit_topology(
         seed=seed,
         shape=shape,
         response=_response,
-        options=lambda spec, _: _options(topology.recipe(spec)),
+        options=all_options,
         options_reject=True,
     )
     return topology
