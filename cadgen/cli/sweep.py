@@ -33,6 +33,7 @@ def command(
     ] = None,
     build: Annotated[bool, typer.Option("--build", help="Build each design, in a numbered folder.")] = False,
     panel: Annotated[bool, typer.Option("--panel", help="Build each design, and put the boards on one panel.")] = False,
+    with_yield: Annotated[bool, typer.Option("--yield", help="Estimate the yield of each design.")] = False,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
     force: Annotated[
@@ -46,8 +47,8 @@ def command(
         given = SpecArguments(given.keys, given.changes | {"topology": values_of("topology", axes["topology"])[0]})
     with output.progress() as tell:
         swept = sweep(
-            given.spec(), axes, directory, build=build, panel=panel, jobs=jobs, scheduler=scheduler, force=force,
-            progress=tell,
+            given.spec(), axes, directory, build=build, panel=panel, with_yield=with_yield, jobs=jobs,
+            scheduler=scheduler, force=force, progress=tell,
         )  # fmt: skip
     report = swept.report
     if as_json:
@@ -61,6 +62,7 @@ def command(
             "worst insertion loss",
             "return loss",
             "size (mm)",
+            *(["yield"] if "yield" in swept.rows[0] else []),
             "verdict",
         )
         output.table("", header, map(_design_row, swept.rows[:SHOWN]))
@@ -100,4 +102,8 @@ def _design_row(row: Mapping[str, Any]) -> list[Any]:
             "" if figures[name] is None else f"{figures[name]:.2f} dB" for name in ("worst_loss_db", "return_loss_db")
         )
         cells = [figures["order"], *levels, f"{figures['length_mm']:.1f} × {figures['width_mm']:.1f}"]
+    if "yield" in row:
+        cells.append(f"{100 * row['yield']['share']:.0f} %" if row["yield"] else "")
+    if "chosen" in row and "topology" not in values:
+        cells[0] = f"{cells[0]} ({row['chosen']['topology']})"
     return [row["number"], *values.values(), *cells, ": ".join(filter(None, (row["verdict"], row["reason"])))]

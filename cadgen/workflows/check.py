@@ -52,9 +52,13 @@ def check(directory: str | os.PathLike[str], progress: Progress = silent) -> Che
     folder = read_folder(directory)
     board = folder.board_file
     walls = [name for name in read_manifest(folder.path).built if name.startswith(f"{cavity_walls.FOLDER}/")]
+    if lost_manifest := folder.manifest_warnings():
+        walls = [
+            f"{cavity_walls.FOLDER}/{path.name}" for path in sorted(folder.path.glob(f"{cavity_walls.FOLDER}/*.zip"))
+        ]
     if not folder.report.get("board") and not board.parent.exists():
         if walls:
-            return CheckReport((BoardCheck("fab files", _check_wall_zips(folder, walls)),), ())
+            return CheckReport((BoardCheck("fab files", _check_wall_zips(folder, walls)),), tuple(lost_manifest))
         cause = f"a {folder.spec.topology} build has no KiCad project to check"
         raise SpecError(str(folder.path), cause, "`cadgen verify` analyses its metalwork")
     schematic, settings = board.with_suffix(".kicad_sch"), board.with_suffix(".kicad_pro")
@@ -81,7 +85,7 @@ def check(directory: str | os.PathLike[str], progress: Progress = silent) -> Che
     faults = {name: checker.check(folder.path / name, name) for name in doubtful}
     fab_files = [*chain(*faults.values()), *_check_wall_zips(folder, walls)]
     found = {"DRC": design_rules, "ERC": electrical, "geometry": geometry, "fab files": fab_files}
-    warnings = []
+    warnings: list[str] = [*lost_manifest]
     if board_edited and faults[archive] and folder.untouched(archive):
         warnings.append(
             f"{board.name} was changed after the build, but {archive} was not: "
@@ -108,7 +112,7 @@ def _check_wall_zips(folder: BuildFolder, names: list[str]) -> tuple[Violation, 
     for name in names:
         if not folder.untouched(name):
             changed = fab_violation("stale", f"{name} is not the file that this build wrote; build the filter again")
-            found += checker.check(folder.path / name, name) or [changed]
+            found += checker.check(folder.path / name, name) or ([changed] if folder.was_edited(name) else [])
     return tuple(found)
 
 

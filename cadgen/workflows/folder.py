@@ -14,6 +14,7 @@ from cadgen.spec import files
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.names import file_stem
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.workflows.documents import as_bytes, save
 from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import MANIFEST, digest, digest_of, read_manifest
@@ -62,11 +63,27 @@ class BuildFolder:
         """Return whether this file is still as cadgen wrote it."""
         return read_manifest(self.path).owns(self.path, name)
 
+    def was_edited(self, name: str) -> bool:
+        """Return whether this file is known to differ from what cadgen wrote. Without a manifest, none is."""
+        return bool(read_manifest(self.path).built) and not self.untouched(name)
+
+    def manifest_warnings(self) -> list[Notice]:
+        """Return a warning if the folder has lost its manifest, so that edits cannot be noticed."""
+        if read_manifest(self.path).built:
+            return []
+        text = (
+            f"The build's hidden file {MANIFEST} is missing or damaged, so cadgen cannot tell whether files were "
+            "edited. Copy it from the original folder, or build the folder's spec.toml into a new one."
+        )
+        return [Notice(NoticeCode.UNREADABLE_FILE, text)]
+
     def require_free(self, *names: str) -> None:
         """Refuse if any of these files exists and is not as cadgen wrote it. Call it before slow work."""
         for name in names:
             if os.path.lexists(self.path / name) and not self.untouched(name):
-                raise SpecError(str(self.path / name), "it was edited, or is not cadgen's", "rename or delete it")
+                unknown = f"without the build's {MANIFEST}, cadgen cannot tell whether it wrote this file"
+                cause = "it was edited, or is not cadgen's" if self.was_edited(name) else unknown
+                raise SpecError(str(self.path / name), cause, "rename or delete it")
 
     def add(self, name: str, content: str | bytes) -> Path:
         """Add a file derived from this build, whole or not at all. A build of another design removes it again."""
@@ -103,11 +120,6 @@ def read_folder(directory: str | os.PathLike[str]) -> BuildFolder:
         from cadgen.workflows.stored_report import require_sound_report
 
         require_sound_report(report, spec, source, _RESTORE)
-    if not manifest.built:
-        state = "damaged" if os.path.lexists(path / MANIFEST) else "missing"
-        cause = f"it is {state}, and without it cadgen cannot tell which files were edited"
-        way_out = "copy this hidden file from the original folder, or build the folder's spec.toml into a new one"
-        raise SpecError(str(path / MANIFEST), cause, way_out)
     values = {name: float(dimension["value"]) for name, dimension in report["dimensions"].items()}
     return BuildFolder(path=path, spec=spec, report=report, values=values, report_digest=found)
 

@@ -73,9 +73,24 @@ def test_a_damaged_report_is_refused_with_its_entry(folder, path, value, cause):
     assert path.split(".")[0] in str(refusal.value)
 
 
-@pytest.mark.parametrize("name", [MANIFEST, "report.json"])
+@pytest.mark.parametrize("content", [None, "{"])
+def test_a_folder_without_a_sound_manifest_opens_with_a_warning_and_calls_nothing_edited(folder, content):
+    whole = read_folder(folder)
+    assert not whole.manifest_warnings()
+    (folder / MANIFEST).unlink()
+    if content:
+        (folder / MANIFEST).write_text(content)
+    opened = read_folder(folder)
+    opened.add("result.s2p", "of this filter")
+    assert opened.values == whole.values and not opened.was_edited("report.json")
+    assert MANIFEST in opened.manifest_warnings()[0]
+    with pytest.raises(SpecError, match="cannot tell whether it wrote"):
+        opened.add("spec.toml", "")
+
+
 @pytest.mark.parametrize("state", ["missing", "damaged"])
-def test_a_file_that_is_lost_or_cut_short_is_named(cli, folder, name, state):
+def test_a_report_that_is_lost_or_cut_short_is_named(cli, folder, state):
+    name = "report.json"
     if state == "missing":
         (folder / name).unlink()
     else:

@@ -35,8 +35,8 @@ def reference(tmp_path_factory):
 @pytest.fixture
 def designs(monkeypatch):
     """The specs that get designed in this process."""
-    seen, design = [], task.design
-    monkeypatch.setattr(task, "design", lambda spec: seen.append(spec) or design(spec))
+    seen, design = [], task.fast_design
+    monkeypatch.setattr(task, "fast_design", lambda spec: seen.append(spec) or design(spec))
     return seen
 
 
@@ -79,7 +79,7 @@ def test_a_design_that_fails_is_a_row_and_stops_nothing(cli, tmp_path):
 
 def test_a_fault_is_a_row_too_and_gets_another_try(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(task, "design", lambda spec: 1 / 0)
+        patch.setattr(task, "fast_design", lambda spec: 1 / 0)
         assert "ZeroDivisionError" in cadgen.sweep(SPEC, {"order": [3]}, tmp_path).rows[0]["reason"]
     assert cadgen.sweep(SPEC, {"order": [3]}, tmp_path).meets_spec
 
@@ -173,7 +173,7 @@ def test_a_design_whose_journal_line_was_changed_is_done_again(tmp_path, change)
 
 @pytest.mark.parametrize("becomes", [SpecError("cadquery", "it does not load", "install it"), ImportError(), None])
 def test_ctrl_c_that_a_library_disguises_or_swallows_still_ends_the_sweep(cli, tmp_path, monkeypatch, becomes):
-    design, handler = task.design, signal.signal(signal.SIGINT, signal.default_int_handler)
+    design, handler = task.fast_design, signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def interrupted_at_the_second(spec):
         try:
@@ -184,7 +184,7 @@ def test_ctrl_c_that_a_library_disguises_or_swallows_still_ends_the_sweep(cli, t
                 raise becomes from None
         return design(spec)
 
-    monkeypatch.setattr(task, "design", interrupted_at_the_second)
+    monkeypatch.setattr(task, "fast_design", interrupted_at_the_second)
     ran = cli("sweep", "lc-lowpass", "--order", 3, "--vary", "cutoff=1MHz,2MHz,3MHz", "-o", tmp_path, "--jobs", 1)
     assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
     assert ran.status == 130
@@ -228,3 +228,24 @@ def test_a_panel_beyond_the_size_limit_is_not_made_and_the_size_offered_works(tm
     offered = json.loads(re.search(r"board\.max_size.*allow (\[.*\])", swept.report["warnings"][0])[1])
     swept = cadgen.sweep(SPEC.updated({"board.max_size": offered}), vary, tmp_path, panel=True, jobs=1)
     assert swept.report["panel"]["size_mm"] == pytest.approx([float(side[:-3]) - 0.5 for side in offered], abs=0.5)
+
+
+def test_the_yield_is_assessed_only_on_request_and_is_that_of_the_design(cli, tmp_path, designs, designed):
+    command = ("sweep", *FLAGS, "--set", "housing.style=none", "--vary", "order=3", "-o", tmp_path)
+    cli(*command)
+    plain = table(tmp_path)
+    assert "yield_percent" not in plain[0]
+    assert "yield" in cli(*command, "--yield").out
+    assert float(table(tmp_path)[0]["yield_percent"]) == pytest.approx(100 * designed(SPEC).yield_.share, abs=0.051)
+    cli(*command, "--yield")
+    cli(*command)
+    assert table(tmp_path) == plain and len(designs) == 2
+
+
+def test_a_need_without_a_topology_gives_rows_that_say_what_was_chosen_and_a_panel(tmp_path):
+    need = cadgen.Spec(must_pass=["1MHz:30MHz:1dB"], board={"substrate": "fr4-1.6"}, housing={"style": "none"})
+    swept = cadgen.sweep(need, {"reject": "150MHz:20dB,200MHz:20dB"}, tmp_path, panel=True, jobs=1)
+    assert swept.meets_spec and swept.report["panel"]["boards"] == [1, 2]
+    for row in table(tmp_path):
+        assert row["topology"] == cadgen.load(tmp_path / row["folder"] / "spec.toml").topology
+        assert float(row["yield_percent"]) >= 90

@@ -22,9 +22,19 @@ from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.sweep import panels
-from cadgen.workflows.sweep.grid import SweepPoint, Vary, as_numbers, axes_of, points_of
+from cadgen.workflows.sweep.grid import SweepPoint, Vary, as_numbers, axes_of, name_of, points_of
 from cadgen.workflows.sweep.journal import Journal, journal_key
-from cadgen.workflows.sweep.task import FAULT, FIGURES, MEETS, MISSES, REFUSED, SweepOutcome, SweepTask, run_task
+from cadgen.workflows.sweep.task import (
+    FAULT,
+    FIGURES,
+    MEETS,
+    MISSES,
+    REFUSED,
+    SweepOutcome,
+    SweepTask,
+    requires_yield,
+    run_task,
+)
 from cadgen.workflows.workers import workers
 
 SCHEMA = 1
@@ -58,6 +68,7 @@ def sweep(
     *,
     build: bool = False,
     panel: bool = False,
+    with_yield: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
@@ -66,17 +77,19 @@ def sweep(
     """Design every combination of the values in `vary`, such as {"center": "1GHz:2GHz:5", "order": [3, 5]}.
 
     The folder is output/NAME-sweep by default. Designs that an earlier sweep into it has done are not done again. A
-    design that misses its spec or is refused is a row like any other. `panel` implies `build`.
+    design that misses its spec or is refused is a row like any other. `panel` implies `build`. Each row has a yield if
+    `with_yield` is set, or if the spec or the grid has `must_pass` or `min_yield`.
     """
     require_spec(spec)
     axes = axes_of(vary)
-    folder = OUTPUT / f"{file_stem(spec.name or spec.topology)}-sweep" if directory is None else Path(directory)
+    with_yield = with_yield or requires_yield(spec) or not {"must_pass", "min_yield"}.isdisjoint(axes)
+    folder = OUTPUT / f"{file_stem(name_of(spec))}-sweep" if directory is None else Path(directory)
     require_folder(folder)
     with lock_folder(folder, SWEEP_LOCK, wait=0), propagate_interrupts():
         _require_sweep_folder(folder, force)
         return _run_sweep(
-            spec, axes, folder, build=build or panel, panel=panel, jobs=jobs, scheduler=scheduler, force=force,
-            progress=progress,
+            spec, axes, folder, build=build or panel, panel=panel, with_yield=with_yield, jobs=jobs,
+            scheduler=scheduler, force=force, progress=progress,
         )  # fmt: skip
 
 
@@ -87,17 +100,18 @@ def _run_sweep(
     *,
     build: bool,
     panel: bool,
+    with_yield: bool,
     jobs: int | None,
     scheduler: str | None,
     force: bool,
     progress: Progress,
 ) -> Swept:
     """Do the designs that the folder's journal lacks, then write the table, the plot and the panel."""
-    keys, name = spec.to_dict(), spec.name or spec.topology
+    keys, name = spec.to_dict(), name_of(spec)
     points = list(points_of(axes))
     journal, outcomes = Journal(folder), dict[int, SweepOutcome]()
     curves = {round(step * (len(points) - 1) / (CURVES - 1)) + 1 for step in range(CURVES)}
-    waiting = _pending_points(points, keys, journal, outcomes, build, curves)
+    waiting = _pending_points(points, keys, journal, outcomes, build, with_yield, curves)
     resumed = sum(outcome.verdict in (MEETS, MISSES) for outcome in outcomes.values())
     if panel:
         panels.require_panel_compatible(_valid_specs(points, keys))
@@ -105,7 +119,7 @@ def _run_sweep(
         _require_build_folders(folder, waiting, force)
 
     def tasks() -> Iterator[tuple[SweepPoint, SweepTask]]:
-        return ((point, SweepTask(point.spec(keys), build, point.number in curves)) for point in waiting)
+        return ((point, SweepTask(point.spec(keys), build, point.number in curves, with_yield)) for point in waiting)
 
     message, most = "building" if build else "designing", len(waiting) // (1 if build else DESIGNS_PER_PROCESS)
     with workers(jobs, most=most, scheduler=scheduler) as pool:
@@ -119,10 +133,12 @@ def _run_sweep(
                 progress(message, len(outcomes), len(points))
         except KeyboardInterrupt:
             if outcomes:
-                install(folder, {TABLE: _table_csv(axes, _report_rows(points, outcomes, build))}, force=force)
+                install(
+                    folder, {TABLE: _table_csv(axes, _report_rows(points, outcomes, build, with_yield))}, force=force
+                )
             raise
 
-    rows = _report_rows(points, outcomes, build)
+    rows = _report_rows(points, outcomes, build, with_yield)
     progress("drawing")
     curves_of = {number: outcomes[number].curve for number in sorted(curves)}
     contents = {TABLE: _table_csv(axes, rows), PLOT: _plot_png(name, axes, rows, curves_of)}
@@ -183,6 +199,7 @@ def _pending_points(
     journal: Journal,
     outcomes: dict[int, SweepOutcome],
     build: bool,
+    with_yield: bool,
     curves: set[int],
 ) -> list[SweepPoint]:
     """Return the points that still need work, and put the outcomes of the others in `outcomes`.
@@ -202,6 +219,7 @@ def _pending_points(
             known is None
             or known.verdict == REFUSED  # perhaps for lack of a tool, and a refusal is quick
             or (build and not journal.has_built(key, point.label))
+            or (with_yield and known.yield_ is None)
             or (point.number in curves and known.curve is None)
         ):
             waiting.append(point)
@@ -221,7 +239,7 @@ def _as_refusal(error: SpecError | OSError) -> SpecError:
 
 
 def _report_rows(
-    points: Sequence[SweepPoint], outcomes: Mapping[int, SweepOutcome], build: bool
+    points: Sequence[SweepPoint], outcomes: Mapping[int, SweepOutcome], build: bool, with_yield: bool
 ) -> list[dict[str, Any]]:
     """Return the report's row for each point that has an outcome."""
     return [
@@ -234,6 +252,8 @@ def _report_rows(
             "dimensions": outcome.dimensions or None,
             "warnings": outcome.warnings,
             "folder": point.label if build and outcome.figures else None,
+            **({"yield": outcome.yield_} if with_yield else {}),
+            **({"chosen": outcome.chosen} if outcome.chosen else {}),
         }
         for point in points
         if (outcome := outcomes.get(point.number))
@@ -244,19 +264,24 @@ def _table_csv(axes: Mapping[str, Sequence[Any]], rows: Sequence[Mapping[str, An
     """Return sweep.csv. Text that is not ASCII gets a byte-order mark, which spreadsheets need."""
     figures = [name for name in FIGURES if name not in axes]
     dimensions = list(dict.fromkeys(name for row in rows for name in row["dimensions"] or ()))
+    choices = list(dict.fromkeys(key for row in rows for key in row.get("chosen", ()) if key not in axes))
+    has_yield = "yield" in rows[0]
     lines = (
         [
             row["number"],
             *row["values"].values(),
             row["verdict"],
             row["reason"],
+            *(row.get("chosen", {}).get(key) for key in choices),
             *((row["figures"] or {}).get(name) for name in figures),
+            *([row["yield"] and round(100 * row["yield"]["share"], 1)] if has_yield else []),
             row["folder"],
             *((row["dimensions"] or {}).get(name) for name in dimensions),
         ]
         for row in rows
     )
-    header = ["number", *axes, "verdict", "reason", *figures, "folder", *(f"dimension.{name}" for name in dimensions)]
+    header = ["number", *axes, "verdict", "reason", *choices, *figures, *(["yield_percent"] if has_yield else [])]
+    header += ["folder", *(f"dimension.{name}" for name in dimensions)]
     text = csv_text(header, lines)
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 

@@ -16,6 +16,7 @@ from cadgen.spec.model import MAX_NAME, Spec
 
 MAX_DESIGNS = 100_000
 _FORMS = "write a range like center=1.2GHz:1.4GHz:5, or a list like order=3,5,7"
+_BAND_KEYS = ("reject", "must_pass", "isolation")  # their A:B:N is one band with its level, not a range
 _QUANTITIES = [each for each in vars(units).values() if isinstance(each, units.Quantity)]
 
 Vary = Mapping[str, str | Iterable[Any]]
@@ -32,7 +33,12 @@ class SweepPoint:
     def spec(self, keys: Mapping[str, Any]) -> Spec:
         """Return the spec at this point. Its name begins with the point's number, which so fits any silkscreen."""
         spec = files.from_keys(keys, self.changes)
-        return spec.model_copy(update={"name": f"{self.label}-{spec.name or spec.topology}"[:MAX_NAME].strip()})
+        return spec.model_copy(update={"name": f"{self.label}-{name_of(spec)}"[:MAX_NAME].strip()})
+
+
+def name_of(spec: Spec) -> str:
+    """Return a name for a spec, which may leave both its name and its topology open."""
+    return spec.name or spec.topology or "filter"
 
 
 def axes_of(vary: Vary) -> dict[str, list[Any]]:
@@ -56,7 +62,7 @@ def values_of(key: str, given: str | Iterable[Any]) -> list[Any]:
     """Return a key's values from a range A:B:N, from a list X,Y or X;Y, or from a Python iterable."""
     if isinstance(given, str):
         ends = re.fullmatch(r"([^:;]+):([^:;]+):\s*([-+.\d]+)\s*", given)
-        if ends and key != "reject":
+        if ends and key not in _BAND_KEYS:
             values: list[Any] = _expand_range(key, *ends.groups())
         else:
             values = [value.strip() for value in given.split(";" if ";" in given else ",") if value.strip()]

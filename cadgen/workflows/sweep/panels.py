@@ -26,7 +26,7 @@ def require_panel_compatible(specs: Iterable[Spec]) -> None:
         first = first or spec
         if count > MAX_BOARDS:
             raise SpecError("panel", f"it takes at most {MAX_BOARDS} boards", "take fewer values")
-        if not family_of(spec.topology).fits_a_panel:
+        if spec.topology and not family_of(spec.topology).fits_a_panel:
             raise SpecError("panel", f"{spec.topology} is metalwork, and has no board", "use --build instead")
         for key in _SHARED:
             if getattr(spec.board, key) != getattr(first.board, key):
@@ -41,16 +41,21 @@ def make_panel(folder: Path, rows: Sequence[Mapping[str, Any]], stem: str) -> tu
     from cadgen.board.panel import NOTE, panelize
     from cadgen.board.picture import render_board
 
-    boards, numbers, limits, printed = [], [], set(), False
+    boards, numbers, limits, materials, printed = [], [], set(), set(), False
     for row in rows:
-        if row["folder"] and (described := describe_board(made := load_design(read_folder(folder / row["folder"])))):
+        made = load_design(read_folder(folder / row["folder"])) if row["folder"] else None
+        if made and family_of(made.spec.topology).fits_a_panel and (described := describe_board(made)):
             values = ", ".join(f"{key.rpartition('.')[2]} {value}" for key, value in row["values"].items())
             boards.append((described[0], f"{row['folder']}: {values}"))
             numbers.append(row["number"])
             limits.add(made.spec.board.max_size)
+            materials.add(tuple(getattr(made.spec.board, key) for key in _SHARED))
             printed |= family_of(made.spec.topology).printed
     if not boards:
         raise SpecError("panel", "none of the designs has a board", "see the reasons in sweep.csv")
+    if len(materials) > 1:
+        cause = "the designs chose different boards: " + " and ".join(", ".join(each) for each in sorted(materials))
+        raise SpecError("board.substrate", cause, "name one substrate in the spec")
     pcb = panelize(boards)
     x0, y0, x1, y1 = pcb.outline.bounds
     for limit in sorted(filter(None, limits)):

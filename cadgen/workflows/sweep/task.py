@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import tempfile
 from dataclasses import asdict, dataclass, field, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from cadgen.design.result import Design, Figures
+from cadgen.design.threads import one_thread
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.levels import decibels
-from cadgen.workflows.design import design
+from cadgen.workflows.design import fast_design, refine_if_asked
 from cadgen.workflows.documents import plain
 from cadgen.workflows.manifest import MANIFEST
+from cadgen.workflows.progress import silent
 
 MEETS, MISSES, REFUSED, FAULT = "meets", "misses", "refused", "fault"
 FIGURES = ("order", *(each.name for each in fields(Figures)), "length_mm", "width_mm", "height_mm")
+CHOICES = ("topology", "board.substrate", "housing.style")  # what the search for a need may choose
 CURVE_POINTS = 400
 _COLUMN_UNITS = {"m": ("_mm", MM), "": ("", 1.0)}
 
@@ -30,6 +34,7 @@ class SweepTask:
     spec: Spec
     build: bool
     curve: bool  # whether its response gets plotted
+    with_yield: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,13 @@ class SweepOutcome:
     warnings: list[str] = field(default_factory=list)
     curve: list[list[float]] | None = None  # the frequencies, and S21 in dB
     files: dict[str, bytes] | None = None  # of its build folder
+    yield_: dict[str, float] | None = None  # as in report.json, if it was assessed
+    chosen: dict[str, str | None] | None = None  # for a need: the values of CHOICES
+
+
+def requires_yield(spec: Spec) -> bool:
+    """Return whether the yield is one of the spec's checks."""
+    return bool(spec.must_pass or spec.min_yield)
 
 
 def run_task(task: SweepTask) -> SweepOutcome:
@@ -51,8 +63,11 @@ def run_task(task: SweepTask) -> SweepOutcome:
     A refusal or a fault becomes its outcome, and stops no other design.
     """
     try:
-        made = design(task.spec)
-        files = _build_files(made) if task.build else None
+        made = refine_if_asked(fast_design(task.spec), silent)
+        assessed = _add_yield(made) if task.with_yield or task.build or requires_yield(task.spec) else made
+        if requires_yield(task.spec):  # otherwise a row is the same with and without its yield
+            made = assessed
+        files = _build_files(assessed) if task.build else None
     except SpecError as error:
         return SweepOutcome(REFUSED, str(error))
     except Exception as fault:
@@ -75,7 +90,17 @@ def run_task(task: SweepTask) -> SweepOutcome:
         warnings=list(made.warnings),
         curve=plain(curve),
         files=files,
+        yield_=plain(assessed.yield_),
+        chosen={key: attrgetter(key)(made.spec) for key in CHOICES} if task.spec.must_pass else None,
     )
+
+
+def _add_yield(made: Design) -> Design:
+    """Return the design with its yield, unless it has one."""
+    from cadgen.design.tolerance.yields import assess_yield
+
+    with one_thread():
+        return made if made.yield_ else assess_yield(made)
 
 
 def fault_text(fault: Exception) -> str:
