@@ -5,7 +5,7 @@ cutoff, each element sees y = x (j + 1/Q) in a low-pass and y = (j (x - 1/x) + 1
 and a band-stop see 1/y. Built filters are drawn at random: all frequencies drift together, each resonator is detuned
 by itself, and each element's value scatters. The plan is the band whose samples keep the limits with the most room.
 
-It knows no spurious band, no leakage and no tilt of the skirts. `Planner.calibrated` takes those from one true design.
+It knows no spurious band, no leakage and no parasitics. `Planner.calibrated` takes those from one true design.
 """
 
 from __future__ import annotations
@@ -56,6 +56,7 @@ class Choices:
     bandwidths: Band  # fractional
     half_power_edges: bool = False
     equal_ends: bool = False
+    tilt: float = 0.0  # each coupling goes with this power of the frequency
     center: float | None = None  # or the cutoff
     width: float | None = None
     fractional_width: float | None = None
@@ -172,6 +173,8 @@ class Planner:
             return _ladder_response(ladder, immittances)
 
         s = solve(self.needs.kind in ("highpass", "bandstop"))
+        if self.choices.tilt:
+            s[..., 1, 0] *= ratio ** (self.choices.tilt * (order + 1))
         if not self._is_diplexer:
             return s
         whole = np.full((*s.shape[:-2], 3, 3), DIPLEXER_REFLECTION, complex)

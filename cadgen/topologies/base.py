@@ -68,6 +68,8 @@ class PlanningFacts:
     automatic: bool = True  # whether it may be chosen for a spec that names no topology
     resonator_wavelengths: float = 0.0  # the length of line that each order takes; 0 for lumped parts and helices
     spurious: tuple[float, ...] = ()  # its spurious pass bands, as multiples of the centre
+    tilt: float = 0.0  # each coupling goes with this power of the frequency: 1 for a capacitor, -1 for an inductor
+    widest: float = math.inf  # the widest fractional band for which it is chosen without being named
 
 
 def _as_given(spec: Spec, target: Target) -> Iterable[Spec]:

@@ -23,6 +23,7 @@ INDUCTORS = {  # nominal: the Q, the tolerance of the value, and the side of the
     "pot": (100.0, 0.02, 26 * MM),
 }
 CRYSTAL_Q, ACTIVE_Q = 1e5, 1e4
+TUNED_SHARE = 0.5  # of an adjuster's cost, for each resonator: a narrow band is tuned, and a wide one is not
 BORDER = 20 * MM
 
 
@@ -69,7 +70,9 @@ def _with_inductors(topology: Topology, parts: Parts, kind: str, changes: dict[s
             tuned_below=TRIMMED_BELOW,
         ),
         size=lambda order: (share * order * 1.3 * side + BORDER, side + BORDER, side + 3 * MM),
-        parts=lambda order: (
-            {"chip": 4 * share * order} if kind == "chip" else {"chip": 3 * share * order, "wound_coil": share * order}
-        ),
+        parts=lambda order: {
+            "chip": (4 if kind == "chip" else 3) * share * order,
+            "wound_coil": 0 if kind == "chip" else share * order,
+            "adjuster": TUNED_SHARE * order * resonant,
+        },
     )

@@ -43,7 +43,8 @@ def _construction(spec: Spec, topology: Topology, center: float, changes: dict[s
     etching = spec.board.rules.etch_tolerance / laminate.height
 
     def size(order: int) -> tuple[float, float, float]:
-        side = math.sqrt(order * strip * STRIP_PITCH * laminate.height)
+        pitch = max(STRIP_PITCH * laminate.height, 0.0 if topology.kind == "bandpass" else strip / 3)
+        side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT
 
     return Construction(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ USED_RANGE = 0.85  # of a topology's widest band: fits at the very end of its ra
 SPURIOUS_REACH = 0.12  # how far from its nominal place a spurious pass band may lie, as a share
 SHALLOW = 15.0  # dB: a spurious pass band of lossy resonators may still give this
 NOMINAL_LOSS = 0.5  # dB, for ranking what has no plan yet
+UNUSUAL_KIND = {"bandpass": 0.25, "bandstop": 0.5}  # added to the demerit, and twice for a transmitter's filter
+NOTCH_DB_AN_ORDER = 22.0  # the most rejection that each stub of a notch gives over a band
 PREFERENCES = {  # the weights of the logarithms of cost and of volume, and of the loss in dB
     "cheap": (1.0, 0.15, 0.15),
     "small": (0.2, 1.0, 0.15),
@@ -43,7 +46,12 @@ class Contender:
 
     @property
     def orders(self) -> list[int]:
-        return [self.spec.order] if self.spec.order else list(self.topology.orders)
+        """Return the orders that are worth a plan, lowest first."""
+        orders = [self.spec.order] if self.spec.order else list(self.topology.orders)
+        if self.topology.planning.drawn_to != "stop band":
+            return orders
+        deepest = max(each.by for each in self.spec.reject)
+        return [order for order in orders if order * NOTCH_DB_AN_ORDER >= deepest] or orders[-1:]
 
     @property
     def label(self) -> str:
@@ -61,7 +69,15 @@ class Contender:
     ) -> float:
         """Return the figure by which `prefer` ranks this filter. Lower is better."""
         size = size or self.construction.size(order)
-        return demerit(self.spec.prefer, self.cost(order, size), size, loss_db)
+        return demerit(self.spec.prefer, self.cost(order, size), size, loss_db) + self._unusual_kind
+
+    @cached_property
+    def _unusual_kind(self) -> float:
+        """Return the demerit of a band filter where a low- or high-pass would do, which a builder expects first."""
+        kind = self.planner.needs.kind
+        return (
+            0.0 if kind == possible_kinds(self.spec)[0] else UNUSUAL_KIND.get(kind, 0.0) * (2 if self.spec.power else 1)
+        )
 
     def plan(self, order: int) -> Plan | None:
         """Return the band and ripple to draw a filter of this order to, or None if there is no room for one."""
@@ -119,7 +135,7 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     if kind == "bandstop" and not spec.reject:
         raise SpecError("reject", f"{topology.name} has nothing to stop", "add the band that it is to stop")
     needs = stated_needs(spec, kind, topology.matched_ports)  # type: ignore[arg-type]
-    _require_range(needs, topology)
+    _require_range(needs, topology, named)
     if not named:
         _require_clear_of_spurious_bands(needs, topology)
     found = []
@@ -160,7 +176,7 @@ def _needs_passive(spec: Spec) -> bool:
     return bool(spec.power or spec.return_loss or spec.swr or any(band.return_loss for band in spec.must_pass))
 
 
-def _require_range(needs: Needs, topology: Topology) -> None:
+def _require_range(needs: Needs, topology: Topology, named: bool) -> None:
     low, high = topology.frequencies
     edge_may_lie = {"lowpass": (needs.high, 3 * needs.high), "highpass": (needs.low / 3, needs.low)}
     bottom, top = edge_may_lie.get(needs.kind, (needs.center, needs.center))
@@ -170,7 +186,7 @@ def _require_range(needs: Needs, topology: Topology) -> None:
             "must_pass", cause, f"use {units.format_range(low, high, units.FREQUENCY)}, or leave topology out"
         )
     width = (needs.high - needs.low) / needs.center
-    if topology.bandwidths and width > topology.bandwidths[1]:
+    if width > min((topology.bandwidths or (0.0, math.inf))[1], math.inf if named else topology.planning.widest):
         cause = f"a band of {100 * width:.3g} % is too wide for {topology.name}"
         raise SpecError("must_pass", cause, "leave topology out")
 
@@ -188,8 +204,9 @@ def _require_clear_of_spurious_bands(needs: Needs, topology: Topology) -> None:
 def _responses(spec: Spec, topology: Topology) -> Iterator[str]:
     """Yield the responses worth trying: equal ripple, and rounder ones only where the group delay has a limit."""
     flat_delay = any(band.max_delay_ripple for band in spec.must_pass)
+    has_zeros = spec.reject and (spec.topology or topology.kind in ("lowpass", "highpass"))  # else too many parts
     wanted = [each for each in topology.responses if each in EQUAL_RIPPLE or flat_delay] or topology.responses[:1]
-    yield from [spec.response] if spec.response else (each for each in wanted if spec.reject or each != "elliptic")
+    yield from [spec.response] if spec.response else (each for each in wanted if has_zeros or each != "elliptic")
 
 
 def _choices(spec: Spec, topology: Topology) -> Choices:
@@ -203,6 +220,7 @@ def _choices(spec: Spec, topology: Topology) -> Choices:
         bandwidths=(1.02 * narrowest, USED_RANGE * widest),
         half_power_edges=spec.edges == "3 dB" or topology.ports > 2,
         equal_ends="elliptic" in topology.responses,  # only a plain LC ladder, which cannot transform its terminations
+        tilt=topology.planning.tilt,
         center=math.sqrt(math.prod(band)) if band else spec.center or spec.cutoff,
         width=band[1] - band[0] if band else spec.bandwidth.value if spec.bandwidth and not is_share else None,
         fractional_width=spec.bandwidth.value if spec.bandwidth and is_share else None,
