@@ -117,7 +117,7 @@ def refuse(error: SpecError, *, as_json: bool) -> None:
     with suppress(SpecError):  # the exit status must still tell, if the message cannot be written
         _write_line(sys.stderr, f"error: {error}", "red")
         if as_json:
-            print_json({"error": {"key": error.key, "cause": error.cause, "way_out": error.way_out}})
+            print_json({"error": {name: getattr(error, name) for name in ("key", "cause", "way_out", "changes")}})
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,21 +1,23 @@
 """`SpecError`, the only exception that is meant for users to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
+from typing import Any
 
 
 class SpecError(Exception):
     """The input is wrong, the filter cannot be built, or a needed tool is absent.
 
     `key` names what to change (a spec key, a flag, a file or a tool), `cause` says what is wrong with it, and
-    `way_out` says what to do instead.
+    `way_out` says what to do instead. `changes` is a way out as data, which `Spec.updated` takes, or None.
     """
 
-    def __init__(self, key: str, cause: str, way_out: str) -> None:
+    def __init__(self, key: str, cause: str, way_out: str, changes: Mapping[str, Any] | None = None) -> None:
         super().__init__(key, cause, way_out)
         self.key = key
         self.cause = cause
         self.way_out = way_out
+        self.changes = changes
 
     def __str__(self) -> str:
         return f"{self.key}: {self.cause}. Way out: {self.way_out}."

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
+from cadgen.design.spot_values import spot_values
 from cadgen.design.threads import one_thread as one_thread
 from cadgen.design.tolerance.yields import assess_yield
 from cadgen.report import tables as tables
@@ -60,9 +62,22 @@ def finish_design(fast: Design, progress: Progress) -> Design:
         return design if design.yield_ else assess_yield(design)
 
 
-def design(spec: Spec, *, progress: Progress = silent) -> Design:
-    """Return the dimensions that meet `spec`, with their predicted response and the checks. Nothing is written."""
-    return finish_design(fast_design(spec, progress=progress), progress)
+def advised_design(spec: Spec, progress: Progress = silent) -> Design:
+    """Return the design on the fast model, with a way out of each missed check."""
+    return fast_design(spec, progress=progress)
+
+
+def design(spec: Spec, *, progress: Progress = silent, advise: bool = True) -> Design:
+    """Return the dimensions that meet `spec`, with their predicted response and the checks. Nothing is written.
+
+    With `advise`, the way out of a refusal or a missed check is tried before it is given, which takes a few designs.
+    """
+    return finish_design(advised_design(spec, progress) if advise else fast_design(spec, progress=progress), progress)
+
+
+def spot_report(result: Design, frequencies: Iterable[float]) -> list[dict[str, Any]]:
+    """Return insertion loss, return loss and group delay at each frequency in Hz, in JSON's own types."""
+    return [plain(value) for frequency in frequencies for value in spot_values(result, frequency)]
 
 
 def report_of(result: Design) -> dict[str, Any]:
