@@ -37,8 +37,9 @@ def command(
     elif suggestions:
         output.say(f"{len(suggestions)} designs can do this {KINDS[report['kind']]}", "bold")
     if not as_json:
-        header = ("", "topology", "laminate", "order", "worst insertion loss", "size (mm)", "best for")
-        output.table("Ranked by insertion loss and size", header, map(_suggestion_row, suggestions))
+        header = ("", "topology", "laminate", "order", "worst insertion loss", "size (mm)", "cost", "yield", "best for")
+        ranking = f'prefer = "{report["ranked_by"]}"' if report["ranked_by"] else "insertion loss and size"
+        output.table(f"Ranked by {ranking}", header, map(_suggestion_row, suggestions))
         output.table("Ruled out", (), _ruled_out_rows(report["others"]))
         output.table("Warnings", (), _warning_rows(suggestions))
         if suggestions:
@@ -49,6 +50,8 @@ def command(
     if not suggestions:
         line = f"No topology can do this {KINDS[report['kind']]}. Ease what the reasons name, or use two in a row."
         output.note(line) if as_json else output.say(f"\n{line}", "bold red")
+        if (advice := report["advice"]) and not as_json:
+            output.say(f"{advice['text']}:\n  {advice['command']}")
     for warning in report["warnings"]:
         output.warn(warning)
     return output.status(report["meets_spec"])
@@ -64,6 +67,8 @@ def _suggestion_row(each: Mapping[str, Any]) -> tuple[Any, ...]:
         each["order"],
         loss,
         size,
+        f"{each['relative_cost']:.0f}",
+        "" if each["yield"] is None else f"{100 * each['yield']:.0f} %",
         ", ".join(each["best_for"]),
     )
 
@@ -71,7 +76,7 @@ def _suggestion_row(each: Mapping[str, Any]) -> tuple[Any, ...]:
 def _group_of(other: Mapping[str, Any]) -> tuple[bool, str]:
     """Return whether a candidate was passed over without a design, and else the kind of reason that rules it out."""
     passed_over = other["verdict"] == "passed over"
-    return passed_over, "" if passed_over else str(other["reason"].partition(":")[0])
+    return passed_over, "" if passed_over else other["cause"]
 
 
 def _ruled_out_rows(others: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str, str]]:
@@ -84,7 +89,7 @@ def _ruled_out_rows(others: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, 
         for (passed_over, _), group in groupby(sorted(own, key=_group_of), _group_of):
             first, *rest = group
             if passed_over:
-                reason = "not designed: by estimate, others have less loss or are smaller; --substrate tries one"
+                reason = "not designed: by estimate, others rank higher; --substrate tries one"
                 yield topology, f"{len(rest) + 1} more laminates" if rest else first["substrate"], reason
             elif len(rest) + 1 >= _LEAST_GROUP:
                 yield topology, f"{first['substrate']} and {len(rest)} more", first["reason"]

@@ -98,6 +98,7 @@ class Design:
     port_impedances: tuple[float, ...] = ()  # where they are not all `spec.impedance`
     yield_: Yield | None = None  # once it has been assessed
     choice: tuple[str, ...] = ()  # for a need: what was chosen, why, and what came second
+    open_spec: Spec | None = None  # for a need: the spec with its topology and construction, before a band was chosen
     facts: Mapping[str, Any] = field(default_factory=dict)  # more of report.json: "components", "resonator", ...
 
     @property

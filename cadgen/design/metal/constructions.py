@@ -25,7 +25,7 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
     """Yield the spec's own size of resonator if it gives one, and else each usual size that suits the frequency."""
     table, wavelength = spec.resonator or Resonator(), C0 / center
     length = topology.planning.resonator_wavelengths * wavelength  # a helix has none: its length follows its size
-    if table.size or table.unloaded_q or spec.dimensions:
+    if table.size or table.unloaded_q or spec.dimensions or not spec.must_pass:
         size = table.size or (table.unloaded_q or 1000.0) / (Q_PER_SIZE * math.sqrt(center))
         yield _construction(spec, center, size, length, {})
         return

@@ -24,7 +24,7 @@ BORDER, HEIGHT = 16 * MM, 8 * MM  # of the board around the filter, and of board
 def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Construction]:
     """Yield the spec's own laminate if it names one, and else each preset that is thin enough for the frequency."""
     housing = {} if spec.housing.model_fields_set or spec.board.connector else {"housing.style": "sheet"}
-    if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"}:
+    if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"} or not spec.must_pass:
         yield _construction(spec, topology, center, housing)
         return
     for name, laminate in presets.substrates().items():

@@ -36,7 +36,8 @@ def design_for_needs(spec: Spec, tell: Tell = lambda _: None) -> Design:
     if nearest is None:
         raise refusal_of(spec, selection)
     if selection.chosen:
-        return replace(nearest.design, choice=_reasons(spec, selection.chosen, selection))
+        reasons = _reasons(spec, selection.chosen, selection)
+        return replace(nearest.design, choice=reasons, open_spec=nearest.contender.spec)
     design = nearest.design if nearest.design.yield_ else assess_yield(nearest.design)
     return _advise(spec, replace(nearest, design=design), tell)
 

@@ -19,6 +19,7 @@ from cadgen.design.selection.contenders import Contender
 from cadgen.design.tolerance.yields import sample_room
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Spec
 from cadgen.synthesis.limits import STOP_BAND_KINDS
 from cadgen.synthesis.planning import Plan, room_units
 from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
@@ -36,6 +37,7 @@ class Attempt:
     """One true design of a contender, with the room that its samples have."""
 
     contender: Contender
+    spec: Spec  # with every choice recorded, so that it gives this very design
     design: Design
     room: Reals  # [sample, limit]; NaN where a limit cannot be predicted
 
@@ -81,12 +83,12 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
     while len(attempts) < ATTEMPTS and len(refusals) < ATTEMPTS:
         tried.add(_identity(plan))
         try:
-            design = search_orders(contender.spec_for(plan))
+            design = search_orders(spec := contender.spec_for(plan))
         except SpecError as refusal:
             refusals.append(refusal)
             contender = contender.narrowed(NARROWER * (plan.high - plan.low) / math.sqrt(plan.low * plan.high))
         else:
-            attempts.append(attempt := Attempt(contender, design, sample_room(design, SAMPLES, SEED)))
+            attempts.append(attempt := Attempt(contender, spec, design, sample_room(design, SAMPLES, SEED)))
             if attempt.succeeds:
                 return attempt
             if _is_capped_by_leakage(design) and contender.construction.sturdier:

@@ -66,8 +66,13 @@ class Selection:
         return [each for each in self.others if each.cause in causes]
 
 
-def select(spec: Spec, topologies: Iterable[Topology], tell: Callable[[str], None] = lambda _: None) -> Selection:
-    """Search these topologies for the design that meets a spec with `must_pass`, and that `prefer` ranks first."""
+def select(
+    spec: Spec, topologies: Iterable[Topology], tell: Callable[[str], None] = lambda _: None, last_resorts: bool = True
+) -> Selection:
+    """Search these topologies for the design that meets a spec with `must_pass`, and that `prefer` ranks first.
+
+    With `last_resorts`, something is designed even if nothing promises to meet the spec.
+    """
     found, queue = Selection(), _Queue()
     for topology in topologies:
         try:
@@ -89,7 +94,7 @@ def select(spec: Spec, topologies: Iterable[Topology], tell: Callable[[str], Non
             found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=state))
     if found.chosen:
         _find_runner_up(found.chosen.contender, queue, found)
-    elif not found.of_cause(Exclusion.MISSED):
+    elif last_resorts and not found.of_cause(Exclusion.MISSED):
         _try_last_resorts(found, tell)
     return found
 

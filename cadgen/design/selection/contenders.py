@@ -12,6 +12,7 @@ import numpy as np
 
 from cadgen.design.construction import Construction, relative_cost
 from cadgen.design.family import family_of
+from cadgen.design.result import Design
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Requirements, Spec
@@ -21,6 +22,7 @@ from cadgen.synthesis.planning import RESERVES_DB, Choices, Plan, Planner
 from cadgen.synthesis.stated_needs import port_count, possible_kinds, stated_needs
 from cadgen.synthesis.target import EQUAL_RIPPLE
 from cadgen.topologies.base import Topology
+from cadgen.topologies.registry import find_topology
 
 USED_RANGE = 0.85  # of a topology's widest band: fits at the very end of its range are poor
 SPURIOUS_REACH = 0.12  # how far from its nominal place a spurious pass band may lie, as a share
@@ -123,6 +125,13 @@ def demerit(prefer: str | None, cost: float, size: tuple[float, ...], loss_db: f
     """Weigh cost, volume and loss as `prefer` says. Lower is better, and each of the three always counts a little."""
     by_cost, by_volume, by_loss = PREFERENCES[prefer or "cheap"]
     return by_cost * math.log(cost) + by_volume * math.log(math.prod(size)) + by_loss * max(loss_db, 0.0)
+
+
+def design_cost(design: Design) -> float:
+    """Return the relative cost of a finished design."""
+    spec, topology = design.spec, find_topology(design.spec.topology)
+    construction = next(iter(family_of(topology).constructions(spec, topology, design.target.center)))
+    return relative_cost(spec, spec.housing.style or "none", construction, design.target.order, design.size)
 
 
 def contenders(spec: Spec, topology: Topology) -> list[Contender]:

@@ -64,12 +64,13 @@ def describe_changes(changes: dict[str, Any]) -> str:
         if "." in key or value == []:
             words += ["--set", f"{key}={flag_value(value)}"]
         else:
-            values = map(_band_flag, value) if key in ("must_pass", "reject", "isolation") else [flag_value(value)]
+            values = map(band_flag, value) if key in ("must_pass", "reject", "isolation") else [flag_value(value)]
             words += [word for each in values for word in (f"--{key.replace('_', '-')}", each)]
     return join_command(words)
 
 
-def _band_flag(entry: dict[str, Any]) -> str:
+def band_flag(entry: dict[str, Any]) -> str:
+    """Return one entry of a list of bands as its flag takes it, such as 430MHz:440MHz:1dB:port=3."""
     unnamed = ("at", "from", "to", "by", "max_loss")
     named = (
         f"{key}={'true' if value is True else flag_value(value)}" for key, value in entry.items() if key not in unnamed

@@ -12,15 +12,18 @@ from cadgen.design.evaluation import distance_from_spec, evaluate, problem_of, r
 from cadgen.design.fit import CENTRED, fit, fit_to_limits, round_values
 from cadgen.design.microstrip.room import require_room
 from cadgen.design.microstrip.trust import refined_section
+from cadgen.design.problem import Problem
 from cadgen.design.result import Design
 from cadgen.design.sampling import plot_band, plot_frequencies
 from cadgen.design.space_mapping import map_to_analysis
 from cadgen.design.threads import one_thread
+from cadgen.design.tolerance.yields import assess_yield
 from cadgen.fullwave.planar import Analysis, analyse
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.limits import LOWER_BOUND_KINDS, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.workflows.folder import BuildFolder
 from cadgen.workflows.progress import Progress, silent
@@ -29,10 +32,36 @@ from cadgen.workflows.verified import FINENESS, Verified, record_verification
 
 ROUNDS = 7
 FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
+ROOM_DB = 1.5  # that a filter for a need may lose of the room which it was drawn to have
 DOUBTFUL_SHIFT, DOUBTFUL_S = 0.01, 0.1  # a convergence error above either is a warning
 
 
 def refine(fast: Design, progress: Progress = silent) -> Design:
+    """Return the design with its dimensions corrected by full-wave analysis.
+
+    A filter for a need keeps the band that it was centred on. If its refined copper then misses the yield, and the
+    spec leaves the order open, the next order is tried as well.
+    """
+    refined = replace(_refine_dimensions(fast, progress), choice=fast.choice)
+    if fast.open_spec is None or fast.open_spec.order:
+        return refined
+    from cadgen.design.selection.answer import search
+
+    with one_thread():
+        refined = assess_yield(refined)
+        if refined.meets_spec or fast.target.order + 1 not in problem_of(fast).topology.orders:
+            return refined
+        higher = search(fast.open_spec.updated({"order": fast.target.order + 1}), progress).chosen
+    if higher is None:
+        return refined
+    other = _refine_dimensions(higher.design, progress)
+    with one_thread():
+        other = assess_yield(other)
+    line = f"Refined: order {fast.target.order} then missed the need, so the order is {other.target.order}."
+    return replace(other, choice=(*fast.choice, line)) if other.meets_spec else refined
+
+
+def _refine_dimensions(fast: Design, progress: Progress) -> Design:
     """Return the best design that a few analyses find by space mapping, with the full-wave response as its own."""
     problem, impedance = problem_of(fast), fast.spec.impedance
     valid_to = _analysed_range(fast.needs, fast.valid_to)
@@ -46,7 +75,8 @@ def refine(fast: Design, progress: Progress = silent) -> Design:
         with one_thread():
             design = evaluate(problem, values, analysis.at, "full-wave", valid_to)
             tried.append((design, analysis))
-            if design.meets_spec and (count >= FULL_FITS or _centre_error(design) < 1.5 * CENTRED):
+            is_centred = _centre_error(design) < 1.5 * CENTRED and _lost_room(problem, design, fast) < ROOM_DB
+            if design.meets_spec and (count >= FULL_FITS or is_centred):
                 break
             mapped, fitted_to = map_to_analysis(problem, values, analysis.at, band), min(design.valid_to, fast.valid_to)
             if count < FULL_FITS:
@@ -55,7 +85,11 @@ def refine(fast: Design, progress: Progress = silent) -> Design:
                 values = round_values(mapped.dimensions, fit_to_limits(mapped, values, fitted_to))
         if any(values == each.values for each, _ in tried):
             break
-    best, analysis = min(tried, key=lambda each: (distance_from_spec(each[0]), _centre_error(each[0])))
+
+    def rank(design: Design) -> tuple[float, float, float]:
+        return distance_from_spec(design), max(_lost_room(problem, design, fast), ROOM_DB), _centre_error(design)
+
+    best, analysis = min(tried, key=lambda each: rank(each[0]))
     require_room(problem, best.layout)
     progress("checking the mesh", ROUNDS, ROUNDS)
     error = analyse(best.layout, np.array(band), impedance=impedance, mesh_like=analysis).error
@@ -135,3 +169,13 @@ def _centre_error(design: Design) -> float:
     figures, target = design.figures, design.target
     center = figures.high_3db_hz if target.kind == "lowpass" and target.half_power_edges else figures.center_hz
     return abs(center / target.center - 1) if center else 0.0
+
+
+def _lost_room(problem: Problem, refined: Design, fast: Design) -> float:
+    """Return by how many dB more than the fast design a refined one misses what a need's filter was drawn to."""
+
+    def lack_db(design: Design) -> float:
+        found = margins(problem.goals.of_kind(*LOWER_BOUND_KINDS), design.frequency, design.s)
+        return -float(np.nanmin([0.0, *(each.least_room for each in found)]))
+
+    return lack_db(refined) - lack_db(fast) if fast.spec.must_pass else 0.0

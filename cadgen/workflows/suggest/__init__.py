@@ -1,4 +1,4 @@
-"""Which topologies and laminates can do a job, ranked by loss and size, and why the others cannot."""
+"""Which topologies and laminates can do a job, in the order of their rank, and why the others cannot."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from typing import Any
 
 from cadgen.design.family import family_of
 from cadgen.design.result import Design
+from cadgen.design.selection.answer import as_needs
+from cadgen.design.selection.contenders import demerit, design_cost
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -19,12 +21,14 @@ from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.target import target_for
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import topologies
+from cadgen.workflows.design import fast_design
 from cadgen.workflows.documents import plain_report
 from cadgen.workflows.named_files import require_plot, save_plot
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.suggest.candidates import PASSED_OVER, USUAL_ORDER, Candidate, candidates, refusal_of
+from cadgen.workflows.suggest.candidates import PASSED_OVER, USUAL_ORDER, Candidate, Cause, candidates, refusal_of
+from cadgen.workflows.suggest.for_needs import lacks_q, need_candidates
 from cadgen.workflows.suggest.job import KINDS, Job, command_for, job_of, size_text
-from cadgen.workflows.sweep.task import MEETS
+from cadgen.workflows.sweep.task import MEETS, MISSES
 from cadgen.workflows.workers import workers
 
 SCHEMA = 1
@@ -33,12 +37,14 @@ NO_FILTERS = ("crystal-fixture",)
 
 @dataclass(frozen=True, kw_only=True)
 class Suggested:
+    """The result of `suggest`."""
+
     report: Mapping[str, Any]  # what `cadgen suggest --json` prints
     designs: Sequence[Design]  # that meet the job, best first
 
     @property
     def meets_spec(self) -> bool:
-        """Whether any does."""
+        """Return whether any design meets the job."""
         return bool(self.designs)
 
 
@@ -51,42 +57,32 @@ def suggest(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> Suggested:
-    """Tries every topology on a spec, or on its keys without a topology: {"center": "1296 MHz", "bandwidth": "8 %"}.
+    """Try every topology on a spec, or on its keys without a topology: {"center": "1296 MHz", "bandwidth": "8 %"}.
 
     `kind` is needed only where the rejections do not tell it. `max_size` is of the housing, as in "60x40x20mm".
     """
     job, plot_file = job_of(spec, kind, max_size), None if plot is None else Path(plot)
     require_plot(plot_file)
-    everything = [each for each in topologies() if each.kind == job.kind and each.name not in NO_FILTERS]
-    _require_sense(job, everything[0])
-    refused = {each.name: refusal for each in everything if (refusal := refusal_of(job, each))}
-    # Metalwork can take longest, so it starts first.
-    names = [
-        each.name
-        for each in sorted(everything, key=lambda each: not family_of(each).slow_to_fit)
-        if each.name not in refused
-    ]
-    with workers(jobs, most=len(names)) as pool:
-        progress("trying topologies", 0, len(names))
-        tried = pool.map(partial(candidates, job), names, lambda done: progress("trying topologies", done, len(names)))
-    found = [*chain.from_iterable(tried), *refused.values()]
-    ranked = _ranked([each for each in found if each.verdict == MEETS])
-    others = [_explained(each) for each in found if each.verdict != MEETS]
-    unordered = not job.keys.get("reject") and not job.keys.get("order")
+    found = (_search_need if job.is_need else _search_textbook_band)(job, jobs, progress)
+    meeting = [each for each in found if each.verdict == MEETS]
+    ranked = meeting if job.is_need else _rank(job, meeting)
+    others = [_add_estimate(each) for each in found if each.verdict != MEETS]
+    assumed = Notice(
+        NoticeCode.ORDER_ASSUMED, f"No rejection is asked for, so they are compared at order {USUAL_ORDER}."
+    )
     report: dict[str, Any] = {
         "schema": SCHEMA,
         "kind": job.kind,
+        "ranked_by": job.keys.get("prefer") or ("cheap" if job.is_need else None),
         "meets_spec": bool(ranked),
         "suggestions": [_suggestion(rank, each, ranked) for rank, each in enumerate(ranked, 1)],
         "others": [
-            {key: getattr(each, key) for key in ("topology", "substrate", "verdict", "reason")} for each in others
+            {key: getattr(each, key) for key in ("topology", "substrate", "verdict", "cause", "reason")}
+            for each in others
         ],
+        "advice": None if ranked or job.max_size else _tried_way_out(job, progress),
         "files": [],
-        "warnings": [
-            Notice(NoticeCode.ORDER_ASSUMED, f"No rejection is asked for, so they are compared at order {USUAL_ORDER}.")
-        ]
-        if unordered
-        else [],
+        "warnings": [] if job.is_need or job.keys.get("reject") or job.keys.get("order") else [assumed],
     }
     if plot_file is not None:
         from cadgen.report.suggest_plot import suggest_png
@@ -97,8 +93,52 @@ def suggest(
     return Suggested(report=plain_report(report), designs=[each.design for each in ranked if each.design])
 
 
+def _search_need(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
+    """Return the candidates for a need. Those that meet it come in the order of their rank, `design`'s choice first."""
+    names = [each.name for each in _slowest_first([each for each in topologies() if each.name not in NO_FILTERS])]
+    with workers(jobs, most=len(names)) as pool:
+        tell = partial(_tell_tried, progress, len(names) + 1)
+        chosen, *tried = pool.map(partial(need_candidates, job), [None, *names], tell)
+    chosen = [each for each in chosen if each.verdict == MEETS]
+    found = [each for each in chain(*tried) if not any(_is_same(each, first) for first in chosen)]
+    meeting = sorted((each for each in found if each.verdict == MEETS), key=lambda each: each.demerit)
+    return [*chosen, *meeting, *(each for each in found if each.verdict != MEETS)]
+
+
+def _search_textbook_band(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
+    """Return the candidates for a job that gives its band, after ruling out at once whatever cannot work."""
+    everything = [each for each in topologies() if each.kind == job.kind and each.name not in NO_FILTERS]
+    _require_sense(job, everything[0])
+    ruled_out = {each.name: found for each in everything if (found := refusal_of(job, each) or _too_lossy(job, each))}
+    names = [each.name for each in _slowest_first(everything) if each.name not in ruled_out]
+    with workers(jobs, most=len(names)) as pool:
+        progress("trying topologies", 0, len(names))
+        tried = pool.map(partial(candidates, job), names, partial(_tell_tried, progress, len(names)))
+    return [*chain.from_iterable(tried), *ruled_out.values()]
+
+
+def _slowest_first(some: Sequence[Topology]) -> list[Topology]:
+    return sorted(some, key=lambda each: not family_of(each).slow_to_fit)
+
+
+def _tell_tried(progress: Progress, total: int, done: int) -> None:
+    progress("trying topologies", done, total)
+
+
+def _is_same(one: Candidate, other: Candidate) -> bool:
+    return (one.topology, one.substrate, one.verdict) == (other.topology, other.substrate, other.verdict)
+
+
+def _too_lossy(job: Job, topology: Topology) -> Candidate | None:
+    """Return a topology as ruled out if its resonators' Q is too low for the job."""
+    if not lacks_q(job.spec(topology.name), topology):
+        return None
+    reason = "too lossy: its resonators' Q cannot give this rejection within max_loss"
+    return Candidate(topology=topology.name, verdict=MISSES, cause=Cause.TOO_LOSSY, reason=reason)
+
+
 def _require_sense(job: Job, topology: Topology) -> None:
-    """What no topology could take is wrong input, such as a rejection inside the pass band."""
+    """Refuse what no topology could take, such as a rejection inside the pass band."""
     try:
         target_for(job.spec(topology.name), job.kind, topology.orders[0])
     except SpecError as error:
@@ -106,13 +146,38 @@ def _require_sense(job: Job, topology: Topology) -> None:
             raise
 
 
+def _tried_way_out(job: Job, progress: Progress) -> dict[str, str] | None:
+    """Return a command that works although the job cannot be done: its band as a need, or else the nearest need."""
+    progress("looking for a way out")
+    try:
+        need = job.as_need()
+        design = fast_design(as_needs(need))
+    except SpecError:
+        return None
+    if design.meets_spec and not job.is_need:
+        text = f"With the band as a need, and the filter's own band left to cadgen, {design.spec.topology} does it"
+        return {"text": text, "command": command_for(need)}
+    for check in design.checks:
+        if check.changes:
+            return {"text": "The nearest need that can be met", "command": command_for(need.updated(check.changes))}
+    return None
+
+
 def _beats(one: Candidate, other: Candidate) -> bool:
+    """Return whether one candidate is no worse than the other in both loss and size, and better in one of them."""
     own, others = ((each.loss or 0.0, each.bulk) for each in (one, other))
     return own != others and all(a <= b for a, b in zip(own, others, strict=True))
 
 
-def _ranked(meeting: Sequence[Candidate]) -> list[Candidate]:
-    """First those that no other beats in both loss and size, then the rest likewise; each such tier by loss."""
+def _rank(job: Job, meeting: Sequence[Candidate]) -> list[Candidate]:
+    """Rank by `prefer` if the job has it.
+
+    Otherwise those that no other beats in both loss and size come first, then the rest likewise; each tier by loss.
+    """
+    if prefer := job.spec("any").prefer:
+        designed = [(each, each.design) for each in meeting if each.design]
+        designed.sort(key=lambda pair: demerit(prefer, design_cost(pair[1]), pair[0].size, pair[0].loss or 0.0))
+        return [each for each, _ in designed]
     left, ranked = sorted(meeting, key=lambda each: each.loss or 0.0), []
     while left:
         beaten = [any(_beats(other, each) for other in left) for each in left]
@@ -121,25 +186,30 @@ def _ranked(meeting: Sequence[Candidate]) -> list[Candidate]:
     return ranked
 
 
-def _explained(candidate: Candidate) -> Candidate:
-    if candidate.verdict != PASSED_OVER:
+def _add_estimate(candidate: Candidate) -> Candidate:
+    """Give a laminate that was only sized up its estimated loss and size as the reason."""
+    if candidate.verdict != PASSED_OVER or candidate.reason:
         return candidate
     about = f"about {candidate.loss:.2g} dB at best on {size_text(candidate.size)}"
     return replace(candidate, reason=f"{about}; --substrate {candidate.substrate} designs it")
 
 
 def _suggestion(rank: int, candidate: Candidate, ranked: Sequence[Candidate]) -> dict[str, Any]:
-    assert candidate.design is not None and candidate.spec is not None
+    """Return one entry of `suggestions` in the report."""
+    design = candidate.design
+    assert design is not None and candidate.spec is not None
     least = {"least loss": min(ranked, key=lambda c: c.loss or 0.0), "smallest": min(ranked, key=lambda c: c.bulk)}
     return {
         "rank": rank,
         "topology": candidate.topology,
         "substrate": candidate.substrate,
         "order": candidate.spec.order,
-        "figures": candidate.design.figures,
+        "figures": design.figures,
         "size_mm": [round(side / MM, 1) for side in candidate.size],
+        "relative_cost": round(design_cost(design), 1),
+        "yield": design.yield_ and design.yield_.share,
         "best_for": [what for what, best in least.items() if best is candidate],
-        "warnings": candidate.design.warnings,
-        "warning_codes": [warning.code for warning in candidate.design.warnings],
+        "warnings": design.warnings,
+        "warning_codes": [warning.code for warning in design.warnings],
         "command": command_for(candidate.spec),
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum, auto
 from typing import Any
 
 import numpy as np
@@ -31,20 +32,37 @@ PASSED_OVER = "passed over"
 USUAL_ORDER = 3  # where no rejection sets one
 BEYOND_THEORY = 6.0  # dB of rejection that a real layout may have over its prototype, on one side
 SURELY_OVER = 1.25  # an estimate this many times its limit is not worth a design
-SHRINKS = 3
-CHEAP = "FR-4"
+SHRINKS = 3  # smaller sizes of resonator that are tried to keep `max_size`
+ATTENUATOR = 10.0  # dB of loss, from which on a filter is not suggested unless `max_loss` allows it
+CHEAP_LOSS = 0.008  # the loss tangent from which on a laminate is of the cheap kind
+
+
+class Cause(StrEnum):
+    """Why a candidate is not suggested. The values appear in JSON as `cause`."""
+
+    PASSED_OVER = auto()
+    REFUSED = auto()
+    TOO_LARGE = auto()
+    TOO_LOSSY = auto()
+    MISSES = auto()
+    MISSES_BY_ESTIMATE = auto()
+    FAULT = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Candidate:
+    """One topology on one laminate, with the verdict on it and as much as was found out on the way."""
+
     topology: str
     substrate: str | None = None  # None where the laminate does not make the filter
     verdict: str
+    cause: Cause | None = None  # None if it meets the job
     reason: str = ""
     loss: float | None = None  # the worst in the pass band; only an estimate of the least, if it was passed over
     size: tuple[float, ...] = ()
     spec: Spec | None = None  # that gives this design
     design: Design | None = None
+    demerit: float = 0.0  # for a need: the figure by which `prefer` ranks it
 
     @property
     def bulk(self) -> float:
@@ -52,17 +70,17 @@ class Candidate:
 
 
 def candidates(job: Job, name: str) -> list[Candidate]:
-    """One for each laminate, or one in all where the laminate is given or does not make the filter."""
+    """Return a candidate for each laminate, or one in all where the laminate is given or does not make the filter."""
     if not family_of(name).printed or job.laminate_is_given:
-        return [_designed(job, name, None)]
-    found: dict[str | None, Candidate] = {each: _sized_up(job, name, each) for each in presets.substrates()}
+        return [_design_candidate(job, name, None)]
+    found: dict[str | None, Candidate] = {each: _estimate(job, name, each) for each in presets.substrates()}
     estimates = [each for each in found.values() if each.verdict == PASSED_OVER]
     order = None
     for substrate in _most_promising(estimates):
-        made = found[substrate] = _designed(job, name, substrate, order)
+        made = found[substrate] = _design_candidate(job, name, substrate, order)
         order = order or (made.spec.order if made.spec and made.verdict == MEETS else None)
-    if other := _in_place_of_the_too_large(job, estimates, found):
-        found[other] = _designed(job, name, other, order)
+    if other := _smaller_laminate(job, estimates, found):
+        found[other] = _design_candidate(job, name, other, order)
     return list(found.values())
 
 
@@ -71,8 +89,8 @@ def _loss(candidate: Candidate) -> float:
 
 
 def _most_promising(estimates: Sequence[Candidate]) -> list[str | None]:
-    """The laminates of least loss, of least size, and of least loss among the cheap ones."""
-    cheap = [each for each in estimates if presets.substrates()[each.substrate or ""].laminate.startswith(CHEAP)]
+    """Return the laminates of least loss, of least size, and of least loss among the cheap ones."""
+    cheap = [each for each in estimates if presets.substrates()[each.substrate or ""].tan_delta >= CHEAP_LOSS]
     best = (
         min(estimates, key=_loss, default=None),
         min(estimates, key=lambda each: each.bulk, default=None),
@@ -81,10 +99,8 @@ def _most_promising(estimates: Sequence[Candidate]) -> list[str | None]:
     return list(dict.fromkeys(each.substrate for each in best if each))
 
 
-def _in_place_of_the_too_large(
-    job: Job, estimates: Sequence[Candidate], found: Mapping[str | None, Candidate]
-) -> str | None:
-    """If the laminate of least loss came out too large: the best that would fit, were its estimate as far off."""
+def _smaller_laminate(job: Job, estimates: Sequence[Candidate], found: Mapping[str | None, Candidate]) -> str | None:
+    """If the laminate of least loss came out too large, return the best that would fit were its estimate as far off."""
     first = min(estimates, key=_loss, default=None)
     if first is None or (excess := job.excess(found[first.substrate].size)) <= 1:
         return None
@@ -94,23 +110,33 @@ def _in_place_of_the_too_large(
 
 
 def refusal_of(job: Job, topology: Topology) -> Candidate | None:
-    """Whatever is wrong at first sight, such as a frequency out of its range."""
+    """Return a topology as ruled out if something is wrong at first sight, such as a frequency out of its range."""
     if "packaged" in topology.tables and "packaged" not in job.keys:
-        return Candidate(topology=topology.name, verdict=REFUSED, reason="it is a bought filter, and none is named")
+        return Candidate(
+            topology=topology.name,
+            verdict=REFUSED,
+            cause=Cause.REFUSED,
+            reason="it is a bought filter, and none is named",
+        )
     try:
         spec, (lowest, highest) = job.spec(topology.name), topology.frequencies
         if spec.center and not lowest <= spec.center <= highest:  # before a crystal filter finds the band too wide
             reason = f"center: {units.hertz(spec.center)} is outside the range of {topology.name}"
-            return Candidate(topology=topology.name, verdict=REFUSED, reason=reason)
+            return Candidate(topology=topology.name, verdict=REFUSED, cause=Cause.REFUSED, reason=reason)
         resolve_defaults(spec, topology)
     except SpecError as error:
-        return Candidate(topology=topology.name, verdict=REFUSED, reason=f"{error.key}: {error.cause}")
+        return Candidate(
+            topology=topology.name, verdict=REFUSED, cause=Cause.REFUSED, reason=f"{error.key}: {error.cause}"
+        )
     return None
 
 
-def _sized_up(job: Job, name: str, substrate: str) -> Candidate:
-    """From the closed-form seed, without any fit: the loss in the middle of the band, and the board's size."""
-    topology, known = find_topology(name), Candidate(topology=name, substrate=substrate, verdict=PASSED_OVER)
+def _estimate(job: Job, name: str, substrate: str) -> Candidate:
+    """Estimate the loss within the band and the board's size from the closed-form seed, without any fit."""
+    topology, known = (
+        find_topology(name),
+        Candidate(topology=name, substrate=substrate, verdict=PASSED_OVER, cause=Cause.PASSED_OVER),
+    )
     try:
         with one_thread():
             spec = resolve_defaults(job.spec(name, {"board.substrate": substrate}), topology)
@@ -120,18 +146,20 @@ def _sized_up(job: Job, name: str, substrate: str) -> Candidate:
             low, high = target.passbands[0]
             s = topology.response(layout, np.linspace(low, high, 7), spec)
     except SpecError as error:
-        return replace(known, verdict=REFUSED, reason=f"{error.key}: {error.cause}")
-    best = s[np.argmax(np.abs(s[:, 1, 0])) if target.kind == "bandpass" else -1]
+        return replace(known, verdict=REFUSED, cause=Cause.REFUSED, reason=f"{error.key}: {error.cause}")
+    # The edge of a seed that is not fitted may lie on its skirt, so a low-pass is read two thirds of the way up.
+    best = s[np.argmax(np.abs(s[:, 1, 0])) if target.kind == "bandpass" else -3]
     loss = -float(decibels(best[1, :1] / math.sqrt(max(1 - abs(best[0, 0]) ** 2, 1e-9)))[0])
     known = replace(known, loss=loss, size=tuple(sorted(board_size(spec, layout), reverse=True)))
     if job.excess(known.size) > SURELY_OVER:
-        return replace(known, verdict=MISSES, reason=f"too large: about {size_text(known.size)}")
+        return replace(known, verdict=MISSES, cause=Cause.TOO_LARGE, reason=f"too large: about {size_text(known.size)}")
     if spec.max_loss is not None and loss > SURELY_OVER * spec.max_loss:
-        return replace(known, verdict=MISSES, reason=f"too lossy: about {loss:.2g} dB at best")
+        return replace(known, verdict=MISSES, cause=Cause.TOO_LOSSY, reason=f"too lossy: about {loss:.2g} dB at best")
     return known
 
 
 def _first_shape(spec: Spec, topology: Topology) -> Layout:
+    """Return the seed's layout for the first of the topology's options that can be drawn."""
     target, refusals = topology.target(spec, topology.kind, spec.order or 0), []
     for option in topology.options(spec, target):
         try:
@@ -143,7 +171,7 @@ def _first_shape(spec: Spec, topology: Topology) -> Layout:
 
 
 def _first_order(spec: Spec, topology: Topology) -> int:
-    """Of a printed filter. A band-pass follows its prototype; the stubs of the others give zeros that it lacks."""
+    """Return the lowest order at which a printed filter's prototype nearly gives the rejections."""
     if not spec.reject:
         return min(topology.orders, key=lambda order: abs(order - USUAL_ORDER))
     edges = np.array([edge for reject in spec.reject for edge in (reject.low, reject.high)])
@@ -157,29 +185,46 @@ def _first_order(spec: Spec, topology: Topology) -> int:
     return topology.orders[-1]
 
 
-def _designed(job: Job, name: str, substrate: str | None, order: int | None = None) -> Candidate:
-    """`order` is where the search for one starts, if that is known from another laminate."""
-    topology, known = find_topology(name), Candidate(topology=name, substrate=substrate, verdict=REFUSED)
+def _design_candidate(job: Job, name: str, substrate: str | None, order: int | None = None) -> Candidate:
+    """Design one topology on one laminate. `order` is where the search starts, if that is known from another."""
+    topology, known = (
+        find_topology(name),
+        Candidate(topology=name, substrate=substrate, verdict=REFUSED, cause=Cause.REFUSED),
+    )
     try:
-        spec, made = _fitting(job, topology, {"board.substrate": substrate} if substrate else {}, order)
+        spec, made = _design_within_size(job, topology, {"board.substrate": substrate} if substrate else {}, order)
     except SpecError as error:
         return replace(known, reason=f"{error.key}: {error.cause}")
     except Exception as fault:  # the other topologies still have their answers
-        return replace(known, verdict=FAULT, reason=fault_text(fault))
+        return replace(known, verdict=FAULT, cause=Cause.FAULT, reason=fault_text(fault))
     if made.s.shape[-1] > 2:
         return replace(known, reason="it has three ports")
     size = tuple(sorted(made.size, reverse=True))
-    reasons = [describe_misses(made), f"too large: {size_text(size)}" * (job.excess(size) > 1)]
-    reason = "; ".join(filter(None, reasons))
-    verdict = MISSES if reason else MEETS
+    loss = made.figures.insertion_loss_db or 0.0
+    faults = {
+        Cause.MISSES: describe_misses(made),
+        Cause.TOO_LARGE: f"too large: {size_text(size)}" * (job.excess(size) > 1),
+        Cause.TOO_LOSSY: f"too lossy: {loss:.3g} dB; max_loss would allow it"
+        * (loss > ATTENUATOR and not spec.max_loss),
+    }
+    cause = next((cause for cause, text in faults.items() if text), None)
     return replace(
-        known, verdict=verdict, reason=reason, loss=made.figures.worst_loss_db, size=size, spec=spec, design=made
+        known,
+        verdict=MISSES if cause else MEETS,
+        cause=cause,
+        reason="; ".join(filter(None, faults.values())),
+        loss=made.figures.worst_loss_db,
+        size=size,
+        spec=spec,
+        design=made,
     )
 
 
-def _fitting(job: Job, topology: Topology, changes: Mapping[str, Any], order: int | None) -> tuple[Spec, Design]:
-    """Resonators of metal can be made smaller, at the price of more loss."""
-    spec, made = _lowest(job.spec(topology.name, changes), topology, order)
+def _design_within_size(
+    job: Job, topology: Topology, changes: Mapping[str, Any], order: int | None
+) -> tuple[Spec, Design]:
+    """Return a spec and its design, with metal resonators made smaller, at more loss, if the size needs that."""
+    spec, made = _design_lowest_order(job.spec(topology.name, changes), topology, order)
     for _ in range(SHRINKS if "resonator" not in job.keys else 0):
         size = made.spec.resonator and made.spec.resonator.size
         if not size or job.excess(made.size) <= 1:
@@ -195,7 +240,7 @@ def _fitting(job: Job, topology: Topology, changes: Mapping[str, Any], order: in
     return spec, made
 
 
-def _lowest(spec: Spec, topology: Topology, start: int | None) -> tuple[Spec, Design]:
+def _design_lowest_order(spec: Spec, topology: Topology, start: int | None) -> tuple[Spec, Design]:
     """Return a spec with the lowest order from `start` on that meets it, and the design that this spec gives."""
     if spec.order is None and not spec.reject:
         spec = spec.model_copy(update={"order": _first_order(spec, topology)})

@@ -7,12 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cadgen.design.selection.nearest import band_flag
 from cadgen.spec import files, units
 from cadgen.spec.command_line import inline_toml, join_command
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError, offer
 from cadgen.spec.model import Requirements, Spec
-from cadgen.synthesis.target import Kind, band_edges
+from cadgen.synthesis.stated_needs import possible_kinds, require_consistent
+from cadgen.synthesis.target import Kind, band_edges, target_for
 
 KINDS: dict[Kind, str] = {
     "lowpass": "low-pass",
@@ -25,24 +27,44 @@ _ONE_TOPOLOGY = ("topology", "dimensions", "refine")  # what a spec file holds t
 
 @dataclass(frozen=True)
 class Job:
+    """What `suggest` is asked: a spec's keys without a topology, the kind of filter, and a limit on its size."""
+
     keys: Mapping[str, Any]  # as they were given
     kind: Kind
     max_size: tuple[float, ...]  # the longest side first; it may have fewer than three
 
     def spec(self, topology: str, changes: Mapping[str, Any] | None = None) -> Spec:
+        """Return the job's spec for one topology, with further changes."""
         return files.from_keys({**self.keys, "topology": topology}, changes)
+
+    @property
+    def is_need(self) -> bool:
+        """Return whether the job says what must pass, and leaves the filter's own band open."""
+        return bool(self.keys.get("must_pass"))
+
+    def as_need(self) -> Spec:
+        """Return the job as a spec with `must_pass` and no topology. A textbook band becomes the band to pass."""
+        if self.is_need:
+            return self.spec("")
+        spec = self.spec("any")
+        bands = [
+            [units.show(edge, units.FREQUENCY, 7) for edge in band] for band in target_for(spec, self.kind, 3).passbands
+        ]
+        textbook = dict.fromkeys(("cutoff", "center", "bandwidth", "passband", "edges"))
+        return self.spec("", textbook | {"must_pass": [{"from": low, "to": high} for low, high in bands]})
 
     @property
     def laminate_is_given(self) -> bool:
         return any(key in self.keys.get("board", {}) for key in ("substrate", "er", "height", "tan_delta"))
 
     def excess(self, size: Sequence[float]) -> float:
-        """How many times too large, whichever way it is turned."""
+        """Return how many times too large a size is, whichever way it is turned."""
         sides = zip(sorted(size, reverse=True), self.max_size, strict=False)
         return max((side / most for side, most in sides), default=0.0)
 
 
 def job_of(given: Spec | Mapping[str, Any], kind: str | None, max_size: str | Sequence[str] | None) -> Job:
+    """Return the job that a spec or its keys describe, or refuse one that says too little."""
     if isinstance(given, Spec):
         given = given.model_dump(exclude_none=True, exclude_defaults=True, by_alias=True)
     if not isinstance(given, Mapping):
@@ -51,8 +73,11 @@ def job_of(given: Spec | Mapping[str, Any], kind: str | None, max_size: str | Se
         )
     keys = {key: value for key, value in given.items() if key not in _ONE_TOPOLOGY}
     spec = files.from_keys(keys | {"topology": "this filter"}).model_copy(update={"topology": "this filter"})
+    if spec.must_pass:
+        require_consistent(spec)
+        return Job(keys, possible_kinds(spec)[0], _sides(max_size))
     if spec.cutoff is None and spec.center is None and spec.passband is None:
-        way_out = "give --center and --bandwidth, or --passband, or --cutoff"
+        way_out = "give --must-pass, or --center and --bandwidth, or --passband, or --cutoff"
         raise SpecError("center", "nothing says what the filter is to pass", way_out)
     found = _kind_of(spec) if kind is None else kind.lower().replace("-", "").replace("notch", "bandstop")
     for known in KINDS:
@@ -63,7 +88,7 @@ def job_of(given: Spec | Mapping[str, Any], kind: str | None, max_size: str | Se
 
 
 def _kind_of(spec: Spec) -> str:
-    """From where the rejections lie."""
+    """Return the kind of filter, from where the rejections lie."""
     if spec.cutoff is not None:
         below = {reject.high <= spec.cutoff for reject in spec.reject}
         if len(below) != 1:
@@ -76,7 +101,7 @@ def _kind_of(spec: Spec) -> str:
 
 
 def _sides(max_size: str | Sequence[str] | None) -> tuple[float, ...]:
-    """From 50mm, 50mmx30mm or 50x30x15mm."""
+    """Parse 50mm, 50mmx30mm or 50x30x15mm into lengths in metres, the longest first."""
     if max_size is None:
         return ()
     words = max_size.lower().replace("×", "x").replace(":", "x").split("x") if isinstance(max_size, str) else max_size
@@ -92,13 +117,16 @@ def size_text(size: Sequence[float]) -> str:
 
 
 def command_for(spec: Spec) -> str:
+    """Return the command that builds this spec."""
     keys = spec.model_dump(exclude_none=True, exclude_defaults=True, by_alias=True)
     if "substrate" in spec.board.model_fields_set:
         keys["board"] = {"substrate": spec.board.substrate} | keys.get("board", {})
-    return join_command(["cadgen", "build", keys.pop("topology"), *_flags(keys)])
+    return join_command(["cadgen", "build", *filter(None, [keys.pop("topology", "")]), *_flags(keys)])
 
 
 def _flags(keys: Mapping[str, Any], table: str = "") -> Iterator[str]:
+    """Yield the words of the flags that set these keys."""
+
     def word(value: Any) -> str:
         if isinstance(value, list | dict):
             return inline_toml(value, single_quotes=True)
@@ -108,9 +136,8 @@ def _flags(keys: Mapping[str, Any], table: str = "") -> Iterator[str]:
     for key, value in keys.items():
         if isinstance(value, dict):
             yield from _flags(value, f"{table}{key}.")
-        elif (table, key) == ("", "reject"):
-            for reject in value:
-                yield from ("--reject", ":".join(map(word, reject.values())))
+        elif not table and key in ("must_pass", "reject", "isolation"):
+            yield from (word for band in value for word in (f"--{key.replace('_', '-')}", band_flag(band)))
         elif (not table and key in Requirements.model_fields) or (table, key) == ("board.", "substrate"):
             yield from (f"--{key.replace('_', '-')}", ":".join(map(word, value)) if key == "passband" else word(value))
         else:
