@@ -111,9 +111,9 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
     valid_to = _analysed_range(problem.needs, folder.report["mask"]["valid_to_hz"] or np.inf)
     frequency = plot_frequencies(problem.target, problem.needs, folder.spec.points, valid_to)
     analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress)
-    warnings = mesh_warnings(analysis, fineness)
+    warnings = [*mesh_warnings(analysis, fineness), *folder.manifest_warnings()]
     advice = "" if folder.spec.refine else "build it again with --refine"
-    if not folder.untouched(folder.board_file.relative_to(folder.path).as_posix()):
+    if folder.was_edited(folder.board_file.relative_to(folder.path).as_posix()):
         text = "The board was edited. The Gerber files do not follow it: plot them again from KiCad."
         warnings.append(Notice(NoticeCode.EDITED_FILE, text))
         advice = "undo the edits, or build it again with --refine --force"
