@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
@@ -19,14 +18,16 @@ from cadgen.spec import files
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import fast_design, finish_design, report_of
+from cadgen.workflows.design import fast_design, finish_design, report_of, require_spec
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
 from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
+from cadgen.workflows.housing_process import HousingProcess
 from cadgen.workflows.inputs import collect_inputs
 from cadgen.workflows.install import install, require_folder, require_free
 from cadgen.workflows.line_check import line_check
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
+from cadgen.workflows.written_files import run_writer
 
 OUTPUT = Path("output")
 SPEC_FILE = "spec.toml"
@@ -49,36 +50,53 @@ def build(
     A missed check is no error: see `design.meets_spec`. Without `force`, a file that was edited or did not come from
     cadgen is never overwritten.
     """
-    design = fast_design(spec, progress=progress)
-    folder = _folder(design, directory)
-    if spec.refine:  # that takes minutes, so first refuse whatever can be foreseen
-        require_folder(folder)
-        _require_tools(design)
-        if not force:
-            require_free(folder, read_manifest(folder).built.keys() - {SPEC_FILE})
-    keep = [SPEC_FILE] if _is_source(folder, spec) else []
-    return _write(finish_design(design, progress), folder, force, keep, progress)
+    require_spec(spec)
+    with HousingProcess() as housing:
+        if _will_have_housing(spec) and not spec.refine:
+            housing.start()
+        design = fast_design(spec, progress=progress)
+        folder = _folder(design, directory)
+        if spec.refine:  # that takes minutes, so first refuse whatever can be foreseen
+            require_folder(folder)
+            _require_tools(design)
+            if not force:
+                require_free(folder, read_manifest(folder).built.keys() - {SPEC_FILE})
+        keep = [SPEC_FILE] if _is_source(folder, spec) else []
+        elsewhere = _has_housing(design) and housing.start()
+        return _write(finish_design(design, progress), folder, force, keep, progress, housing if elsewhere else None)
 
 
 def write_design(
     design: Design, directory: str | os.PathLike[str] | None = None, *, force: bool = False, progress: Progress = silent
 ) -> Built:
     """Write the folder of a design that is already made."""
-    return _write(design, _folder(design, directory), force, [], progress)
+    return _write(design, _folder(design, directory), force, [], progress, None)
 
 
-def _write(design: Design, folder: Path, force: bool, keep: list[str], progress: Progress) -> Built:
+def _write(
+    design: Design, folder: Path, force: bool, keep: list[str], progress: Progress, housing: HousingProcess | None
+) -> Built:
     """Make every file of a design and put them into the folder, but for those in `keep`, which stay as they are."""
     require_folder(folder)
-    _require_tools(design)
+    if housing:
+        housing.submit(design)
+    else:
+        _require_tools(design)
     with one_thread():
-        report, contents = _contents(design, progress)
+        report, contents = _contents(design, progress, housing)
     install(folder, contents, force=force, keep=keep)
     return Built(path=folder, design=design, report=report)
 
 
 def _folder(design: Design, directory: str | os.PathLike[str] | None) -> Path:
     return OUTPUT / design.stem if directory is None else Path(directory)
+
+
+def _will_have_housing(spec: Spec) -> bool:
+    """Return whether it is likely, before the design, that it will have a housing. A need may choose to have none."""
+    if spec.housing.style or spec.must_pass:
+        return spec.housing.style not in (None, "none")
+    return find_topology(spec.topology).housings[0] != "none"
 
 
 def _has_housing(design: Design) -> bool:
@@ -107,18 +125,21 @@ def _writers(design: Design) -> Iterator[tuple[str, Writer]]:
         yield name, EXTRA_WRITERS[name]
 
 
-def _contents(design: Design, progress: Progress) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _contents(
+    design: Design, progress: Progress, housing: HousingProcess | None
+) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Return report.json, and every file of the build by its path in the folder."""
     from cadgen.report.page import page_html
     from cadgen.report.plot import response_png
 
-    exported = []
-    with tempfile.TemporaryDirectory(prefix="cadgen-") as scratch:
-        for what, write in _writers(design):
-            progress(f"writing the {what}")
-            exported.append(write(design, Path(scratch)))
-        written = sorted(path for path in Path(scratch).rglob("*") if path.is_file())
-        contents = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in written}
+    progress("drawing the response")
+    response, touchstone, lines = response_png(design), touchstone_of(design), line_check(design)
+    written = []
+    for what, write in _writers(design):  # after all else that is slow, since the housing may have to be waited for
+        progress(f"writing the {what}")
+        written.append((housing and what == "housing" and housing.result()) or run_writer(write, design))
+    exported = [each.exported for each in written]
+    contents = dict(sorted(file for each in written for file in each.contents.items()))
 
     progress("writing the report")
     bom = [line for each in exported for line in each.bom]
@@ -127,20 +148,19 @@ def _contents(design: Design, progress: Progress) -> tuple[dict[str, Any], dict[
     report["build"] = plain(
         {
             "version": cadgen.__version__,
-            "line_check": line_check(design),
+            "line_check": lines,
             "sections": [section for each in exported for section in each.sections],
             "bom": bom,
         }
     )
     spec_text = files.dumps(Spec(**report["spec"]))
-    response = response_png(design)
     pictures = [picture for each in exported for picture in each.pictures]
     documents: dict[str, str | bytes] = {
         SPEC_FILE: spec_text,
         "report.json": json_text(report),
         "report.html": page_html(report, response, pictures, spec_text),
         "response.png": response,
-        f"{design.stem}.s{report['ports']}p": touchstone_of(design),
+        f"{design.stem}.s{report['ports']}p": touchstone,
         # With a byte-order mark, without which a spreadsheet garbles µ and Ω.
         "bom.csv": _spreadsheet_bytes(csv_text([field.name for field in fields(BomLine)], map(astuple, bom))),
     }

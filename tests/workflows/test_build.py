@@ -154,6 +154,6 @@ def test_a_writer_that_fails_leaves_nothing(cli, tmp_path, monkeypatch):
     def refuse(design, folder):
         raise cadgen.SpecError("housing", "it cannot be made", "try another")
 
-    monkeypatch.setattr(import_module("cadgen.housing.export"), "write_housing", refuse)
+    monkeypatch.setattr(import_module("cadgen.board.export"), "write_board", refuse)
     assert cli("build", *HAIRPIN.split(), "-o", tmp_path / "a/b").status == 2
     assert tree(tmp_path) == {}
