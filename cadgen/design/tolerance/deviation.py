@@ -29,6 +29,7 @@ class DeviationModel:
     """
 
     design: Design
+    extra: tuple[Variation, ...] = ()  # variations that are no errors of making: the model's own error, and temperature
 
     def __reduce__(self) -> tuple[Any, ...]:
         return DeviationModel, (self.design,)  # without what is cached, which holds functions
@@ -39,7 +40,7 @@ class DeviationModel:
 
     @cached_property
     def variations(self) -> tuple[Variation, ...]:
-        return self.family.variations(self.design)
+        return (*self.family.variations(self.design), *self.extra)
 
     @cached_property
     def tolerances(self) -> Reals:

@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from cadgen.design.sampling import band_points
+from cadgen.design.tolerance.batch import BatchModel, BatchSolver
 from cadgen.design.tolerance.deviation import DeviationModel, real_vector, relative_width
 from cadgen.shapes.arrays import Complexes, Reals
 
 ROUNDS = 8
 SETTLED = 0.5  # a step of less than this share of how closely each adjuster gets set ends the tuning
 FINER = 2.0  # an adjuster that gets set this many times as closely is set later
-_PROBE = 0.02  # of a tolerance, for derivatives
+_PROBE, _BATCH_PROBE = 0.02, 1e-3  # of a tolerance, for derivatives; a batch model is smooth enough for a finer one
 _RELUCTANCE = 1e-4  # keeps adjusters that do nearly the same from being turned far against each other
 
 
@@ -23,7 +24,8 @@ class Tuner:
     """Sets a filter's adjusters by Gauss-Newton steps, with the Jacobian of the filter as drawn."""
 
     made: DeviationModel
-    frequency: Reals
+    solve: BatchSolver
+    travel: Reals  # [2, variation]: the least and the greatest setting of each adjuster
     drawn: Complexes
     slopes: Reals  # [S, stacked; variation]
 
@@ -35,7 +37,10 @@ class Tuner:
         columns = np.column_stack([self.slopes[:, chosen], self._phases])
         sizes = np.linalg.norm(columns, axis=0) + 1e-30
         unit = columns / sizes
-        return np.asarray(-np.linalg.solve(unit.T @ unit + _RELUCTANCE * np.eye(len(sizes)), unit.T) / sizes[:, None])
+        gram, identity = unit.T @ unit + _RELUCTANCE * np.eye(len(sizes)), np.eye(len(sizes))
+        inverse = np.linalg.inv(gram)
+        inverse = inverse @ (identity + _RELUCTANCE * inverse)  # a second pass takes out the bias of the first
+        return np.asarray(-inverse @ unit.T / sizes[:, None])
 
     def residual_error(self, deviation: Reals, chosen: np.ndarray) -> float:
         """Return the rms error in S that these adjusters leave, to first order."""
@@ -43,29 +48,36 @@ class Tuner:
         error = error + np.column_stack([self.slopes[:, chosen], self._phases]) @ (self.steps(chosen) @ error)
         return float(np.sqrt(2 * np.mean(error**2)))
 
-    def best(self, deviation: Reals, chosen: np.ndarray) -> Reals:
-        """Return the deviation with the chosen adjusters at their best settings."""
-        count, steps, result = int(chosen.sum()), self.steps(chosen), np.where(chosen, 0.0, deviation)
-        setting, least = steps @ self.slopes @ result, np.inf
+    def best(self, deviations: Reals, chosen: np.ndarray) -> Reals:
+        """Return the deviations [..., variation] with the chosen adjusters at their best settings within reach."""
+        count, steps = int(chosen.sum()), self.steps(chosen).T
+        result = np.atleast_2d(np.where(chosen, 0.0, deviations))
+        settings, least, busy = result @ self.slopes.T @ steps, np.full(len(result), np.inf), np.arange(len(result))
+        low, high = self.travel[:, chosen]
+        settings[:, :count] = settings[:, :count].clip(low, high)
         for _ in range(ROUNDS):
-            trial = result.copy()
-            trial[chosen], turns = setting[:count], np.exp(1j * setting[count:])
-            error = real_vector(self.made.response(trial, self.frequency) * np.outer(turns, turns) - self.drawn)
-            if error @ error >= least:
+            trial, turns = result[busy], np.exp(1j * settings[busy, None, count:])
+            trial[:, chosen] = settings[busy, :count]
+            errors = _real_rows(self.solve(trial) * turns[..., None] * turns[..., None, :] - self.drawn)
+            better = (errors**2).sum(axis=1) < least[busy]
+            busy, trial, errors = busy[better], trial[better], errors[better]
+            result[busy], least[busy] = trial, (errors**2).sum(axis=1)
+            settings[busy] += errors @ steps
+            settings[:, :count] = settings[:, :count].clip(low, high)
+            moves = np.abs(settings[busy, :count] - trial[:, chosen])
+            settled = (moves < SETTLED * self.made.tolerances[chosen]).all(axis=1)
+            result[np.ix_(busy[settled], chosen)] = settings[busy[settled], :count]
+            busy = busy[~settled]
+            if not busy.size:
                 break
-            step = steps @ error
-            result, least, setting = trial, float(error @ error), setting + step
-            if (np.abs(step[:count]) < SETTLED * self.made.tolerances[chosen]).all():
-                result[chosen] = setting[:count]
-                break
-        return result
+        return result.reshape(deviations.shape)
 
-    def tune(self, deviation: Reals) -> Reals:
-        """Return the deviation after tuning.
+    def tune(self, deviations: Reals) -> Reals:
+        """Return the deviations [..., variation] after tuning.
 
-        In the deviation that is given, an adjuster's entry says how far from its best it will be left.
+        In those that are given, an adjuster's entry says how far from its best it will be left.
         """
-        return np.asarray(self.best(deviation, self.made.adjusters) + self._slips @ deviation)
+        return np.asarray(self.best(deviations, self.made.adjusters) + deviations @ self._slips.T)
 
     @cached_property
     def _phases(self) -> Reals:
@@ -87,18 +99,37 @@ class Tuner:
 
 
 def tuner_of(made: DeviationModel) -> Tuner | None:
-    """Return the tuner of a filter, or None if it has nothing to tune."""
+    """Return the tuner of a filter on its full model, with no end to any travel, or None if it has nothing to tune."""
     if not made.adjusters.any():
         return None
+    frequency, travel = _tuning_frequencies(made), np.outer([-np.inf, np.inf], np.ones(len(made.variations)))
+    return _make_tuner(made, lambda rows: np.array([made.response(row, frequency) for row in rows]), travel, _PROBE)
+
+
+def batch_tuner(model: BatchModel) -> Tuner | None:
+    """Return the tuner of a filter on its batch model, or None if it has nothing to tune."""
+    if not model.made.adjusters.any():
+        return None
+    return _make_tuner(model.made, model.solver(_tuning_frequencies(model.made)), model.travel, _BATCH_PROBE)
+
+
+def _make_tuner(made: DeviationModel, solve: BatchSolver, travel: Reals, probe: float) -> Tuner:
+    probes = probe * np.where(made.tolerances > 0, made.tolerances, 1e-6)
+    responses = solve(np.vstack([0 * probes, np.diag(probes)]))
+    return Tuner(made, solve, travel, responses[0], _real_rows(responses[1:] - responses[0]).T / probes)
+
+
+def _tuning_frequencies(made: DeviationModel) -> Reals:
+    """Return the frequencies that the builder watches: the band with its edges, and all that must be matched."""
     target = made.design.target
     frequency = target.center * np.exp(0.8 * relative_width(target) * np.linspace(-1, 1, 3 * target.order + 6))
-    if target.kind != "bandpass":
-        frequency = np.unique(
-            np.concatenate([frequency, *(band_points(b, 2 * target.order + 2) for b in made.design.needs.matched)])
-        )
-    drawn = made.response(np.zeros(len(made.variations)), frequency)
-    probes = _PROBE * np.where(made.tolerances > 0, made.tolerances, 1e-6)
-    slopes = [
-        real_vector(made.response(made.only(index, by), frequency) - drawn) / by for index, by in enumerate(probes)
-    ]
-    return Tuner(made, frequency, drawn, np.array(slopes).T)
+    if target.kind == "bandpass":
+        return frequency
+    matched = (band_points(band, 2 * target.order + 2) for band in made.design.needs.matched)
+    return np.unique(np.concatenate([frequency, *matched]))
+
+
+def _real_rows(responses: Complexes) -> Reals:
+    """Return each of the responses [sample, ...] as `real_vector` does."""
+    rows = responses.reshape(len(responses), -1)
+    return np.hstack([rows.real, rows.imag])

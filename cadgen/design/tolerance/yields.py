@@ -2,42 +2,87 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from cadgen.design.checks import at_least
-from cadgen.design.evaluation import predicted_margins
 from cadgen.design.result import Design, Yield
-from cadgen.design.sampling import limit_frequencies
-from cadgen.design.tolerance.deviation import DeviationModel
-from cadgen.design.tolerance.tuning import tuner_of
+from cadgen.design.tolerance.monte_carlo import MonteCarlo, monte_carlo
 from cadgen.shapes.arrays import Reals
 from cadgen.synthesis.limits import CheckKind
 from cadgen.synthesis.stated_needs import required_yield
 
+SAMPLES, SEED = 1000, 0  # of the yield that is reported; a search must sample with another seed
+CONFIDENCE = 0.95
+AGREEMENT = 0.03  # the errors that true samples show may move the yield by this much without a second look
+MORE_CONFIRMATIONS = 5  # times as many true samples are taken if they move it further
+
 
 def sample_room(design: Design, count: int, seed: int) -> Reals:
     """Return the room [sample, limit] that built filters have on each of the design's limits. NaN is a miss."""
-    model = DeviationModel(design)
-    tuner = tuner_of(model)
-    frequency = limit_frequencies(design.target, design.needs, design.valid_to, per_pass_band=15, per_stop_band=9)
-    deviations = np.random.default_rng(seed).uniform(-1, 1, (min(count, 60), len(model.variations))) * model.tolerances
-    s = np.array([model.response(tuner.tune(each) if tuner else each, frequency) for each in deviations])
-    return np.column_stack([margin.least_room for margin in predicted_margins(design, frequency, s)])
+    sampler = monte_carlo(design)
+    return sampler.room(sampler.draw(count, seed))
 
 
 def assess_yield(design: Design) -> Design:
-    """Return the design with its yield, which is a check if its spec requires one."""
-    from scipy.special import betaincinv
+    """Return the design with its yield, which is a check if its spec requires one.
 
-    kept = (sample_room(design, 60, 0) >= 0).all(axis=1)
-    passed, count = int(kept.sum()), kept.size
-    low = float(betaincinv(passed, count - passed + 1, 0.025)) if passed else 0.0
-    high = float(betaincinv(passed + 1, count - passed, 0.975)) if passed < count else 1.0
-    found = Yield(share=passed / count, low=low, high=high, samples=count)
-    required = required_yield(design.spec)
-    checks = (
-        [at_least(CheckKind.YIELD, "yield", 100 * required, 100 * found.share, "%", "ease a limit")] if required else []
-    )
-    return replace(design, yield_=found, checks=(*design.checks, *checks))
+    A design that has its yield already, or that has no limit to keep, comes back as it is.
+    """
+    if design.yield_ or not design.needs.limits:
+        return design
+    sampler = monte_carlo(design)
+    deviations = sampler.draw(SAMPLES, SEED)
+    found = confirm_yield(sampler, deviations, sampler.room(deviations))
+    checks = design.checks
+    if required := required_yield(design.spec):
+        checks += (at_least(CheckKind.YIELD, "yield", 100 * required, 100 * found.share, "%", "ease a limit"),)
+    return replace(design, yield_=found, checks=checks)
+
+
+def confirm_yield(sampler: MonteCarlo, deviations: Reals, room: Reals) -> Yield:
+    """Return the yield of samples with this room [sample, limit], confirmed by solving a few with the full model.
+
+    The errors in room that those few show are dealt out over all samples. If that moves the yield by more than
+    AGREEMENT, more true samples are taken, the yield with their errors is the result, and its interval is widened to
+    hold the first figure too. The true samples are those nearest to a limit, where an error decides the verdict.
+    """
+    passed = _count_passes(room)
+    scale = np.std(room, axis=0) + 1e-30
+    nearest = np.argsort(np.abs((room / scale).min(axis=1, initial=np.inf)))
+    errors = np.zeros((0, room.shape[1]))
+    for count in (sampler.model.confirmations, MORE_CONFIRMATIONS * sampler.model.confirmations):
+        chosen = nearest[len(errors) : count]
+        if chosen.size:
+            errors = np.vstack([errors, np.nan_to_num(sampler.true_room(deviations[chosen]) - room[chosen])])
+        corrected = _count_passes(room + np.resize(errors, room.shape))
+        if abs(corrected - passed) <= max(AGREEMENT * len(room), 1):
+            return yield_of(passed, len(room))
+    first, second = yield_of(passed, len(room)), yield_of(corrected, len(room))
+    return replace(second, low=min(first.low, second.low), high=max(first.high, second.high))
+
+
+def yield_of(passed: int, count: int) -> Yield:
+    """Return the yield of so many samples, with Clopper and Pearson's exact interval."""
+    low, high = _least_share(passed, count), 1 - _least_share(count - passed, count)
+    return Yield(share=passed / count, low=low, high=high, samples=count)
+
+
+def _least_share(passed: int, count: int) -> float:
+    """Return the lower end of the interval, by bisection on the binomial tail. SciPy's takes too long to import."""
+    if not passed:
+        return 0.0
+    each = np.arange(1, count + 1)
+    log_ways, each = np.cumsum(np.log((count + 1 - each) / each))[passed - 1 :], each[passed - 1 :]
+    low, high = 0.0, 1.0
+    for _ in range(36):
+        share = (low + high) / 2
+        tail = np.exp(log_ways + each * math.log(share) + (count - each) * math.log1p(-share)).sum()
+        low, high = (share, high) if tail < (1 - CONFIDENCE) / 2 else (low, share)
+    return low
+
+
+def _count_passes(room: Reals) -> int:
+    return int((room >= 0).all(axis=1).sum())

@@ -1,0 +1,48 @@
+"""What each family gives the yield: the responses of many built filters in one call."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from cadgen.design.tolerance.deviation import DeviationModel, relative_width
+from cadgen.shapes.arrays import Complexes, Reals
+
+BatchSolver = Callable[[Reals], Complexes]
+"""For deviations [sample, variation], the S-parameters [sample, frequency, port, port] at fixed frequencies."""
+
+
+class BatchModel(ABC):
+    """A quick form of a design's model, which solves it for many deviations at once."""
+
+    confirmations: int
+    """How many samples are solved by the full model too, to confirm a yield."""
+
+    def __init__(self, made: DeviationModel) -> None:
+        self.made = made
+
+    @abstractmethod
+    def solver(self, frequency: Reals) -> BatchSolver:
+        """Return the function that gives the responses at these frequencies, in Hz."""
+
+    def true_response(self, deviation: Reals, frequency: Reals) -> Complexes:
+        """Return the response of one built filter by the full model, with none of this one's shortcuts."""
+        return self.made.response(deviation, frequency)
+
+    @cached_property
+    def travel(self) -> Reals:
+        """Return the least and the greatest deviation [2, variation] that each adjuster can be set to."""
+        return np.outer([-np.inf, np.inf], np.ones(len(self.made.variations)))
+
+    @property
+    def farthest_shift(self) -> float:
+        """Return how far from its place a built filter's response is looked for, as a share of its frequency."""
+        return min(0.1, relative_width(self.made.design.target) / 2)
+
+
+def trimmer_travel(made: DeviationModel, ranges: dict[str, tuple[float, float]]) -> Reals:
+    """Return `BatchModel.travel` from each adjustable part's least and greatest value, as multiples of its own."""
+    return np.array([ranges.get(each.name, (-np.inf, np.inf)) for each in made.variations]).reshape(-1, 2).T - 1

@@ -1,0 +1,110 @@
+"""Many built copies of helical or air-line metalwork at once, without a field solution for each.
+
+One field solution for each variation gives its effect on the logarithms of the resonances, the couplings, the external
+Qs and the unloaded Q. A sample's figures are the sum of these effects. They change the impedance matrix of the
+resonators and feeds in proportion, and that small network is then solved. The higher modes stay as drawn, so the
+spurious pass bands do not move.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from cadgen.design.result import Design
+from cadgen.design.tolerance.batch import BatchModel, BatchSolver
+from cadgen.design.tolerance.deviation import DeviationModel
+from cadgen.design.tolerance.metal_error import correct_figures, metal_model_errors
+from cadgen.models.metal import network
+from cadgen.models.metal.loops import Loops
+from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.shape import require_shape
+
+_NUDGE = 1e-4  # of the logarithm of a figure, for the matrix's derivative
+
+
+class MetalBatch(BatchModel):
+    """Metalwork as a network of coupled resonators, whose figures follow each variation linearly."""
+
+    confirmations = 2
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(DeviationModel(design, metal_model_errors(design)))
+        self._cavity, self._impedance = design.cavity, design.spec.impedance
+        self._order = len(self._cavity.resonators)
+        self._drawn = self._log_figures(self._cavity)
+        self._slopes = np.array(  # [variation, figure]
+            [
+                (self._log_figures(require_shape(each.apply(self._cavity, step), Cavity)) - self._drawn) / step
+                for each, step in zip(self.made.variations, self.made.tolerances.tolist(), strict=True)
+            ]
+        )
+        self._tuners = [index for index, each in enumerate(self.made.variations) if each.adjuster and each.local]
+
+    @cached_property
+    def travel(self) -> Reals:
+        """Return each tuner's travel as the deviations that, at its present slope, would reach the ends of its range."""
+        travel, facts = super().travel, self.made.design.facts["resonator"]
+        for resonator, (index, ends) in enumerate(zip(self._tuners, facts["tuning_range_hz"], strict=True)):
+            slope = self._slopes[index, resonator] or -1e-30
+            travel[:, index] = np.sort((np.log(ends) - self._drawn[resonator]) / slope)
+        return travel
+
+    def solver(self, frequency: Reals) -> BatchSolver:
+        order, loops = self._order, network.network(self._cavity, self._impedance)
+        kept = np.r_[:order, len(loops.inductance) - loops.feeds : len(loops.inductance)]
+        higher = np.setdiff1d(np.arange(len(loops.inductance)), kept)
+        whole = _impedance_matrix(loops, frequency, self._cavity.joints, np.r_[kept, higher])
+        count = len(kept)
+        own, across, modes = whole[:, :count, :count], whole[:, :count, count:], whole[:, count:, count:]
+        drawn = own - across / np.diagonal(modes, axis1=1, axis2=2)[:, None] @ across.swapaxes(1, 2)
+        drawn[:, order:, order:] += self._impedance * np.eye(loops.feeds)
+        slopes = np.array(
+            [(_impedance_matrix(each, frequency, joints, kept) - own) / _NUDGE for each, joints in self._nudged]
+        )
+        # The matrix is proportional to these powers of the frequencies, couplings, external Qs and unloaded Q.
+        powers = np.r_[np.full(order, 2.0), np.ones(order - 1), np.full(loops.feeds, -0.5), -1.0]
+
+        def solve(deviations: Reals) -> Complexes:
+            z = drawn + np.tensordot(np.expm1(powers * (deviations @ self._slopes)) / powers, slopes, 1)
+            currents = np.linalg.solve(z, np.eye(count)[None, None, :, order:])[..., order:, :]
+            return np.asarray(np.eye(loops.feeds) - 2 * self._impedance * currents)
+
+        return solve
+
+    def true_response(self, deviation: Reals, frequency: Reals) -> Complexes:
+        """Return the response from a field solution of this sample's metal.
+
+        A tuner is not linear over its travel, so each is given a last touch that puts its resonance where the tuning
+        meant it to be.
+        """
+        cavity = require_shape(self.made.shape(deviation), Cavity)
+        touch = (self._drawn + deviation @ self._slopes - self._log_figures(cavity))[: self._order]
+        return network.response(correct_figures(cavity, frequencies=np.exp(touch)), frequency, self._impedance)
+
+    @cached_property
+    def _nudged(self) -> list[tuple[Loops, float]]:
+        """Return the network and the joints' share of the Q with each figure in turn raised a little."""
+        found, order = [], self._order
+        for factors in np.exp(_NUDGE * np.eye(len(self._drawn))):
+            cavity = correct_figures(self._cavity, *np.split(factors[:-1], [order, 2 * order - 1]))
+            found.append((network.network(cavity, self._impedance), self._cavity.joints * factors[-1]))
+        return found
+
+    def _log_figures(self, cavity: Cavity) -> Reals:
+        """Return the logarithms of the resonances, the couplings, the external Qs and the joints' share of the Q."""
+        # The joints do not change the field, so its solution is found in the cache.
+        found = network.tuning(replace(cavity, joints=self._cavity.joints), self._impedance)
+        return np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints])
+
+
+def _impedance_matrix(loops: Loops, frequency: Reals, joints: float, chosen: np.ndarray) -> Complexes:
+    """Return the impedance matrix [frequency, loop, loop] of the chosen loops, in ohms."""
+    jw = 1j * math.tau * frequency
+    weights = np.column_stack([jw, 1 / jw, np.sqrt(frequency / loops.frequency) / joints, 1j / jw])
+    parts = np.stack([loops.inductance, loops.elastance, loops.resistance, loops.leakage])
+    return np.tensordot(weights, parts[:, chosen[:, None], chosen], 1)

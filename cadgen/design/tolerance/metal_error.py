@@ -1,0 +1,53 @@
+"""The measured errors of the model of metalwork, as further variations of a built filter.
+
+The figures come from the tables of docs/accuracy.md. Each is the half-width of the uniform distribution that has the
+same rms value as the errors there, rounded.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cadgen.design.family import Variation
+from cadgen.design.result import Design
+from cadgen.shapes.cavity import Cavity, FieldCorrection
+
+METAL = {  # of the resonances, the couplings and the external Qs, against 3D analysis with third-order elements
+    "rods": (0.013, 0.035, 0.08),
+    "helices": (0.033, 0.14, 0.055),
+    "refined": (0.005, 0.01, 0.013),
+}
+
+
+def metal_model_errors(design: Design) -> tuple[Variation, ...]:
+    """Return the errors in the resonances, the couplings and the external Qs. Each is the same for all of its kind."""
+    cavity = design.cavity
+    errors = METAL["refined" if design.model == "full-wave" else "helices" if cavity.helices else "rods"]
+    rows = (
+        ("model_frequency", "resonant frequency", lambda cavity, by: correct_figures(cavity, frequencies=1 + by)),
+        ("model_coupling", "coupling", lambda cavity, by: correct_figures(cavity, couplings=1 + by)),
+        ("model_external_q", "external Q", lambda cavity, by: correct_figures(cavity, external_q=1 + by)),
+    )
+    return tuple(
+        Variation(name=name, about=f"the model's error in {what}", tolerance=by, unit="%", apply=apply)
+        for (name, what, apply), by in zip(rows, errors, strict=True)
+    )
+
+
+def correct_figures(
+    cavity: Cavity, frequencies: ArrayLike = 1.0, couplings: ArrayLike = 1.0, external_q: ArrayLike = 1.0
+) -> Cavity:
+    """Return the cavity with its resonances, couplings and external Qs multiplied by these factors."""
+    count = len(cavity.resonators)
+    before = cavity.correction or FieldCorrection(
+        frequencies=(1.0,) * count, couplings=(1.0,) * (count - 1), external_q=(1.0,) * len(cavity.feeds)
+    )
+    correction = FieldCorrection(
+        frequencies=tuple(np.multiply(before.frequencies, frequencies).tolist()),
+        couplings=tuple(np.multiply(before.couplings, couplings).tolist()),
+        external_q=tuple(np.multiply(before.external_q, external_q).tolist()),
+    )
+    return replace(cavity, correction=correction)

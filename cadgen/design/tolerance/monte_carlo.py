@@ -1,0 +1,123 @@
+"""Monte Carlo samples of a design: each is off within every tolerance, is tuned, and is judged by the limits."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from cadgen.design.evaluation import predicted_margins
+from cadgen.design.result import Design
+from cadgen.design.sampling import limit_frequencies
+from cadgen.design.tolerance.batch import BatchModel, BatchSolver
+from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
+from cadgen.design.tolerance.tuning import batch_tuner
+from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.layout import Layout
+from cadgen.synthesis.levels import decibels, in_bands
+from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS
+
+BATCH = 200  # samples that are solved together: more no longer fit the processor's cache
+STOP_BAND_POINTS = 13
+CRITICAL_DB, CRITICAL_POINTS = 12.0, 30  # where a stop band has less room than this, it gets up to so many more points
+
+
+class MonteCarlo:
+    """Draws, tunes, solves and judges built copies of one design."""
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+        self.model = _batch_model(design)
+        self.variations = self.model.made.variations
+        self.tuner = batch_tuner(self.model)
+
+    def draw(self, count: int, seed: int) -> Reals:
+        """Return the deviations [sample, variation] of tuned filters, from a Latin hypercube over the tolerances."""
+        random, columns = np.random.default_rng(seed), len(self.variations)
+        strata = random.permuted(np.tile(np.arange(count)[:, None], columns), axis=0)
+        return self.build(2 * (strata + random.random((count, columns))) / count - 1)
+
+    def build(self, shares: Reals) -> Reals:
+        """Return the deviations of tuned filters that are off by these shares, from -1 to 1, of each tolerance."""
+        deviations = shares * self.model.made.tolerances
+        return np.concatenate([self.tuner.tune(each) for each in _batches(deviations)]) if self.tuner else deviations
+
+    def room(self, deviations: Reals) -> Reals:
+        """Return the least room [sample, limit] that each filter has on each limit. NaN is a miss."""
+        return np.concatenate([self._least_room(self._solve_at_limits(each)) for each in _batches(deviations)])
+
+    def true_room(self, deviations: Reals) -> Reals:
+        """Return what `room` does, but with each filter solved by the full model."""
+        return self._least_room(np.array([self.model.true_response(each, self.limit_frequency) for each in deviations]))
+
+    def responses(self, deviations: Reals, frequency: Reals) -> Iterator[Complexes]:
+        """Yield the S-parameters [sample, frequency, port, port] of the filters, one batch at a time."""
+        return map(self.model.solver(frequency), _batches(deviations))
+
+    @cached_property
+    def skirt_frequency(self) -> Reals:
+        """Return frequencies over the band and its skirts, wherever they land.
+
+        They are close enough to find a 3 dB edge by interpolation, to a few thousandths of the band's width.
+        """
+        design, target = self.design, self.design.target
+        low, high = shifted_skirt_band(target, self.model.farthest_shift)
+        high = min(high, max(design.valid_to, 1.1 * target.high))
+        steps = (high - low) / (target.center * relative_width(target)) * (10 if target.high > target.low else 8)
+        return np.linspace(low, high, int(np.clip(steps, 30, 300)))
+
+    @cached_property
+    def limit_frequency(self) -> Reals:
+        """Return the frequencies at which the samples are judged."""
+        design, target, needs = self.design, self.design.target, self.design.needs
+        parts = [
+            limit_frequencies(
+                target, needs, design.valid_to, per_pass_band=5 * target.order + 3, per_stop_band=STOP_BAND_POINTS
+            )
+        ]
+        for limit in needs.of_kind(*EDGE_KINDS):
+            parts += [self.skirt_frequency, np.linspace(*limit.band, 3)]
+        for limit in needs.of_kind(*STOP_BAND_KINDS):
+            level = decibels(design.s[:, limit.ports[0], limit.ports[1]])
+            peaks = np.r_[False, (level[1:-1] > level[:-2]) & (level[1:-1] > level[2:]), False]
+            critical = in_bands(design.frequency, [limit.band]) & (level > -limit.bound - CRITICAL_DB)
+            if (critical & peaks).any():
+                close = design.frequency[critical]
+                parts += [design.frequency[critical & peaks], close[:: len(close) // CRITICAL_POINTS + 1]]
+        frequency = np.unique(np.concatenate(parts))
+        return np.asarray(frequency[np.r_[True, np.diff(frequency) > 1e-13 * frequency[1:]]])
+
+    @cached_property
+    def _solve_at_limits(self) -> BatchSolver:
+        return self.model.solver(self.limit_frequency)
+
+    def _least_room(self, s: Complexes) -> Reals:
+        found = [margin.least_room for margin in predicted_margins(self.design, self.limit_frequency, s)]
+        return np.array(found).reshape(-1, len(s)).T
+
+
+@lru_cache(maxsize=6)
+def monte_carlo(design: Design) -> MonteCarlo:
+    """Return the sampler of a design. It is kept, since a search samples a design before its yield is assessed."""
+    return MonteCarlo(design)
+
+
+def _batch_model(design: Design) -> BatchModel:
+    """Return the batch model for a design's kind of shape. Only that family's physics is imported."""
+    if isinstance(design.shape, Layout):
+        from cadgen.design.tolerance.printed_batch import PrintedBatch
+
+        return PrintedBatch(design)
+    if isinstance(design.shape, Cavity):
+        from cadgen.design.tolerance.metal_batch import MetalBatch
+
+        return MetalBatch(design)
+    from cadgen.design.tolerance.circuit_batch import CircuitBatch
+
+    return CircuitBatch(design)
+
+
+def _batches(rows: Reals) -> list[Reals]:
+    return [rows[start : start + BATCH] for start in range(0, len(rows), BATCH)]

@@ -1,0 +1,255 @@
+"""A quadratic surrogate for the response of a printed filter over its tolerances.
+
+Most of what a tolerance does is to scale the frequency axis. Once that stretch is taken out, the entries of the
+transfer matrix, 1/S21, S11/S21 and S22/S21, are nearly polynomials in the tolerances. Near a transmission zero they
+have a pole, and there the S-parameters themselves are the smooth form. Each node of a frequency grid takes the form
+that bends less.
+
+The quadratic is sparse. Every variation is solved at one end of its range, those that matter at the other end too, and
+the pairs whose product matters at one corner. That takes about ten solutions of the fast model for a hairpin filter.
+
+A refined design keeps its own full-wave response as the constant term, and the fast model gives only the changes.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from cadgen.design.result import Design
+from cadgen.design.sampling import skirt_band
+from cadgen.design.tolerance.batch import BatchModel, BatchSolver, trimmer_travel
+from cadgen.design.tolerance.deviation import DeviationModel, relative_width
+from cadgen.design.tolerance.printed_error import SKIRT_FROM_DB, printed_model_errors
+from cadgen.design.tolerance.tuning import tuner_of
+from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.synthesis.levels import in_bands
+
+AXIS, CORNER = 0.85, 0.7  # of a tolerance: where one variation is solved alone, and where two are solved together
+LINEAR_BELOW = 0.06  # a variation that changes no S-parameter by more than this gets no square term
+PRODUCT_FROM = 0.004  # two variations get a product term if their changes in S, after the stretch, multiply to this
+COARSEST = 0.02  # of the frequency: the grid's step far from the band
+WIDTH_REACH = 3.0  # bandwidths from the centre, beyond which an error in width stops moving the response
+
+Term = tuple[int, ...]
+"""The coordinates that one term of the polynomial multiplies: none, one or two."""
+
+
+class PrintedBatch(BatchModel):
+    """A printed filter as a sparse quadratic in its tolerances, on a stretched frequency axis."""
+
+    confirmations = 3
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(DeviationModel(design, printed_model_errors(design)))
+        self._own = len(self.made.variations) - len(self.made.extra)  # the model's three errors follow these
+        laminate = design.spec.board.laminate  # no tolerance moves the logarithm of a frequency further than this:
+        self._reach = 0.04 + 0.6 * laminate.er_tolerance + 0.3 * laminate.height_tolerance
+        self._grid = _frequency_grid(design, self._reach)
+        self._near = in_bands(self._grid, [skirt_band(design.target)])
+        self._drawn = self.made.response(0 * self.made.tolerances, self._grid)
+        self._directions = self._tuned_directions()
+        self._to_coordinates = np.linalg.pinv(self._directions)
+        self._shifts = np.zeros(len(self._directions))  # of the logarithm of the frequency, for each coordinate
+        terms, points, responses = self._solve_sparse_quadratic()
+        self._offset, constant = self._full_wave_response() if design.model == "full-wave" else (0.0, self._drawn)
+        self._fast = _fit_polynomial(terms, points, responses, self._drawn)
+        self._polynomial = _fit_polynomial(terms, points, responses, constant)
+
+    @cached_property
+    def travel(self) -> Reals:
+        chips = ((chip.ref, chip.trim, chip.capacitance) for chip in self.made.design.layout.chips)
+        return trimmer_travel(self.made, {ref: (trim[0] / at, trim[1] / at) for ref, trim, at in chips if trim})
+
+    @property
+    def farthest_shift(self) -> float:
+        return float(np.abs(self._shifts).sum() + self.made.tolerances[self._own])
+
+    def solver(self, frequency: Reals) -> BatchSolver:
+        return lambda deviations: self._respond(self._polynomial, deviations, frequency)
+
+    def true_response(self, deviation: Reals, frequency: Reals) -> Complexes:
+        """Return the fast model's response to this deviation, plus a refined design's difference from that model."""
+        one = deviation[None]
+        s = self._tilt_skirts(self.made.response(deviation, self._model_frequency(one, frequency)[0])[None], one)
+        difference = self._respond(self._polynomial, one, frequency) - self._respond(self._fast, one, frequency)
+        return np.asarray((s + difference)[0])
+
+    def _respond(self, polynomial: _Polynomial, deviations: Reals, frequency: Reals) -> Complexes:
+        coordinates = deviations @ self._to_coordinates
+        at = self._model_frequency(deviations, frequency) * np.exp(-coordinates @ self._shifts)[:, None]
+        return self._tilt_skirts(polynomial.evaluate(coordinates, self._grid, at), deviations)
+
+    def _model_frequency(self, deviations: Reals, frequency: Reals) -> Reals:
+        """Return where [sample, frequency] the fast model shows what a filter with these model errors does."""
+        target, (shift, width) = self.made.design.target, deviations.T[self._own : self._own + 2, :, None]
+        offset = np.log(frequency / target.center) - shift - self._offset
+        reach = min(WIDTH_REACH * relative_width(target), 0.5)
+        return np.asarray(target.center * np.exp(offset - width * offset * np.exp(-((offset / reach) ** 4))))
+
+    def _tilt_skirts(self, s: Complexes, deviations: Reals) -> Complexes:
+        """Scale the decibels of attenuation beyond SKIRT_FROM_DB by the model's error on a skirt, in place."""
+        depth = np.clip(np.abs(s[..., 1:, 0]) * 10 ** (SKIRT_FROM_DB / 20), 1e-12, 1.0)
+        s[..., 1:, 0] *= depth ** deviations[:, self._own + 2, None, None]
+        s[..., 0, 1:] = s[..., 1:, 0]
+        return s
+
+    def _tuned_directions(self) -> Reals:
+        """Return the deviation [coordinate, variation] at which each coordinate of the polynomial is 1.
+
+        It is one variation at its tolerance, with any trimmers set against it to first order, so that the polynomial
+        spans the filters that tuning leads to.
+        """
+        made = self.made
+        changes_shape = [each.apply(made.design.shape, each.tolerance) != made.design.shape for each in made.variations]
+        directions = np.diag(made.tolerances)
+        if tuner := tuner_of(made):
+            settings = (tuner.steps(made.adjusters) @ tuner.slopes)[: made.adjusters.sum()] * made.tolerances
+            directions[np.ix_(~made.adjusters, made.adjusters)] = settings.T[~made.adjusters]
+        return directions[changes_shape]
+
+    def _solve_sparse_quadratic(self) -> tuple[list[Term], Reals, Complexes]:
+        """Find each coordinate's stretch, and return the terms that matter with as many points and their responses."""
+        axes = np.eye(len(self._directions))
+        terms: list[Term] = [()]
+        points, responses, changes = [np.zeros(len(axes))], [self._drawn], []
+
+        def add(term: Term, point: Reals) -> None:
+            terms.append(term)
+            points.append(point)
+            responses.append(self.made.response(point @ self._directions, self._grid * math.exp(point @ self._shifts)))
+
+        for index, axis in enumerate(axes):
+            moved = self.made.response(AXIS * axis @ self._directions, self._grid[self._near])
+            self._shifts[index] = self._best_stretch(moved) / AXIS
+            add((index,), AXIS * axis)
+            changes.append(np.abs(responses[-1] - self._drawn)[self._near].max())
+            if np.abs(moved - self._drawn[self._near]).max() > LINEAR_BELOW:
+                add((index, index), -AXIS * axis)
+        for first, second in combinations(range(len(axes)), 2):
+            if changes[first] * changes[second] > PRODUCT_FROM:
+                add((first, second), CORNER * (axes[first] + axes[second]))
+        return terms, np.array(points), np.array(responses)
+
+    def _best_stretch(self, s: Complexes) -> float:
+        """Return the logarithm of the stretch that lays the drawn response best over `s`, given on the skirts."""
+        frequency, width = self._grid[self._near], relative_width(self.made.design.target)
+        best, reach = 0.0, 0.7 * self._reach
+        for count in (2 * min(math.ceil(5 * reach / width), 60) + 9, 11, 11):
+            stretches = best + reach * np.linspace(-1, 1, count)
+            drawn = _interpolate(self._grid, self._drawn[:, :, 0], frequency * np.exp(-stretches)[:, None])
+            best = float(stretches[((np.abs(drawn) - np.abs(s[:, :, 0])) ** 2).sum(axis=(1, 2)).argmin()])
+            reach *= 2 / (count - 1)
+        return best
+
+    def _full_wave_response(self) -> tuple[float, Complexes]:
+        """Return the stretch from the fast model's response to the design's own, and the latter without it."""
+        design = self.made.design
+        offset = self._best_stretch(_interpolate(design.frequency, design.s, self._grid[self._near]))
+        return offset, _interpolate(design.frequency, design.s, self._grid * math.exp(offset))
+
+
+@dataclass(frozen=True, eq=False)
+class _Polynomial:
+    """A polynomial for the response at each node of the grid, in both of its forms."""
+
+    terms: list[Term]
+    coefficients: Complexes  # [term, form and node, entry]: the S-parameters at all nodes, then the transfer form
+    uses_transfer: np.ndarray  # for each node: whether the interpolation that starts there is in the transfer form
+    ports: int
+
+    def evaluate(self, coordinates: Reals, grid: Reals, at: Reals) -> Complexes:
+        """Return S [sample, frequency, port, port] for coordinates [sample, ...] at frequencies [sample, ...]."""
+        first, weights = _cubic_weights(grid, at)
+        transfer = self.uses_transfer[first]
+        first = first + len(grid) * transfer
+        used = np.zeros(2 * len(grid), bool)
+        used[first] = True
+        used = np.convolve(used, np.ones(4))[: len(used)] > 0
+        values = np.tensordot(_monomials(self.terms, coordinates), self.coefficients[:, used], 1)
+        rows = np.cumsum(used)[first] - 1 + values.shape[1] * np.arange(len(at))[:, None]
+        values = values.reshape(-1, values.shape[-1])
+        found = np.asarray(sum(weight[..., None] * values.take(rows + node, 0) for node, weight in enumerate(weights)))
+        found = np.where(transfer[..., None], _swap_form(found), found)
+        row, column = np.triu_indices(self.ports)
+        entry = np.zeros((self.ports, self.ports), int)
+        entry[row, column] = entry[column, row] = np.arange(len(row))
+        return found[..., entry]
+
+
+def _fit_polynomial(terms: list[Term], points: Reals, responses: Complexes, constant: Complexes) -> _Polynomial:
+    """Return the polynomial through the responses [point, node, port, port], with `constant` as its constant term."""
+    ports = constant.shape[-1]
+    row, column = np.triu_indices(ports)
+    direct, own = responses[..., row, column], constant[..., row, column]
+    inverse = np.linalg.inv(_monomials(terms, points))
+    forms, bends = [], []
+    for values, first in ((direct, own), (_swap_form(direct), _swap_form(own))):
+        coefficients = np.tensordot(inverse, values, 1)
+        bend = np.abs(coefficients[[len(term) == 2 for term in terms], :, 1]).sum(axis=0)
+        for curve in (values[0], first):
+            bend += np.pad(np.abs(np.diff(curve[:, 1], 2)), 1, "edge")
+        forms.append(np.concatenate([first[None], coefficients[1:]]))
+        bends.append(bend)
+    level = np.maximum(np.abs(direct[..., 1]).max(axis=0), np.abs(own[:, 1]))
+    direct_bend, transfer_bend, level = (
+        np.lib.stride_tricks.sliding_window_view(each, 4).max(axis=1) for each in (*bends, level)
+    )
+    # An error e in 1/S21 is one of e |S21|^2 in S21.
+    return _Polynomial(terms, np.concatenate(forms, axis=1), transfer_bend * level**2 < direct_bend, ports)
+
+
+def _swap_form(entries: Complexes) -> Complexes:
+    """Turn [..., (S11, S21, S22)] into [..., (S11/S21, 1/S21, S22/S21)]. The same step also leads back."""
+    inverse = 1 / entries[..., 1]
+    swapped = entries * inverse[..., None]
+    swapped[..., 1] = inverse
+    return swapped
+
+
+def _monomials(terms: list[Term], coordinates: Reals) -> Reals:
+    """Return the value [point, term] of each term at each point."""
+    return np.column_stack([coordinates[:, list(term)].prod(axis=1) for term in terms])
+
+
+def _cubic_weights(grid: Reals, at: Reals) -> tuple[np.ndarray, list[Reals]]:
+    """Return for each frequency the first of the four nodes around it, and their weights by Lagrange's formula."""
+    at = at.clip(grid[0], grid[-1])
+    first = (grid.searchsorted(at) - 2).clip(0, len(grid) - 4)
+    nodes = np.lib.stride_tricks.sliding_window_view(grid, 4)
+    scales = 1 / (nodes[:, :, None] - nodes[:, None] + np.eye(4)).prod(axis=2).T
+    a, b, c, d = (at - grid[first + node] for node in range(4))
+    products = (b * c * d, a * c * d, a * b * d, a * b * c)
+    return first, [product * scale[first] for product, scale in zip(products, scales, strict=True)]
+
+
+def _interpolate(grid: Reals, values: Complexes, at: Reals) -> Complexes:
+    """Interpolate values [node, ...] by cubics. Beyond the grid they stay as at its ends."""
+    first, weights = _cubic_weights(grid, at)
+    shape = at.shape + (1,) * (values.ndim - 1)
+    return np.asarray(sum(weight.reshape(shape) * values[first + node] for node, weight in enumerate(weights)))
+
+
+def _frequency_grid(design: Design, reach: float) -> Reals:
+    """Return nodes over the skirts and every limit, and past them by `reach` in the logarithm of the frequency.
+
+    They lie close within the band, and further apart away from it.
+    """
+    target, needs = design.target, design.needs
+    bands = [
+        skirt_band(target),
+        *needs.signal_bands,
+        *(band for band in needs.stop_bands if band[1] <= design.valid_to),
+    ]
+    bands = [(low * math.exp(-reach), high * math.exp(reach)) for low, high in bands]
+    finest = min(relative_width(target) / (3 * target.order + 4), COARSEST) if target.high > target.low else COARSEST
+    nodes, top = [min(low for low, _ in bands)], max(high for _, high in bands)
+    while nodes[-1] < top:
+        outside = max(math.log(target.low / nodes[-1]), math.log(nodes[-1] / target.high))
+        nodes.append(nodes[-1] + max(nodes[-1], target.low) * min(max(outside / 8, finest), COARSEST))
+    grid = np.array(nodes)
+    return grid[np.convolve(in_bands(grid, bands), np.ones(5), "same") > 0]
