@@ -72,7 +72,7 @@ def test_the_laminate_is_found_and_the_second_board_is_centred(cli, built, fault
 
     second = cadgen.design(cadgen.load(tmp_path / "second.toml"))
     layout = replace(second.shape, stackup=replace(built.design.shape.stackup, er=true_er), over_etch=25e-6)
-    close = np.linspace(*skirt_band(second.needs), 401)
+    close = np.linspace(*skirt_band(second.target), 401)
     figures = response_figures(close, analyse(layout, close, estimate_error=False).s, second.needs)
     assert figures.center_hz == pytest.approx(2440e6, rel=0.003)
 

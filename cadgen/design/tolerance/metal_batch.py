@@ -47,7 +47,7 @@ class MetalBatch(BatchModel):
 
     @cached_property
     def travel(self) -> Reals:
-        """Return each tuner's travel as the deviations that, at its present slope, would reach the ends of its range."""
+        """Return each tuner's travel as the deviations that would reach the ends of its range at its slope."""
         travel, facts = super().travel, self.made.design.facts["resonator"]
         for resonator, (index, ends) in enumerate(zip(self._tuners, facts["tuning_range_hz"], strict=True)):
             slope = self._slopes[index, resonator] or -1e-30

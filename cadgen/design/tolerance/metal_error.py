@@ -25,7 +25,8 @@ METAL = {  # of the resonances, the couplings and the external Qs, against 3D an
 def metal_model_errors(design: Design) -> tuple[Variation, ...]:
     """Return the errors in the resonances, the couplings and the external Qs. Each is the same for all of its kind."""
     cavity = design.cavity
-    errors = METAL["refined" if design.model == "full-wave" else "helices" if cavity.helices else "rods"]
+    refined = design.model == "full-wave" or design.spec.refine  # a search centres for the design that it will become
+    errors = METAL["refined" if refined else "helices" if cavity.helices else "rods"]
     rows = (
         ("model_frequency", "resonant frequency", lambda cavity, by: correct_figures(cavity, frequencies=1 + by)),
         ("model_coupling", "coupling", lambda cavity, by: correct_figures(cavity, couplings=1 + by)),

@@ -116,7 +116,8 @@ class PrintedBatch(BatchModel):
         """Find each coordinate's stretch, and return the terms that matter with as many points and their responses."""
         axes = np.eye(len(self._directions))
         terms: list[Term] = [()]
-        points, responses, changes = [np.zeros(len(axes))], [self._drawn], []
+        points: list[Reals] = [np.zeros(len(axes))]
+        responses, changes = [self._drawn], []
 
         def add(term: Term, point: Reals) -> None:
             terms.append(term)

@@ -31,7 +31,7 @@ FAST_LOWPASS = PrintedModelError(0.009, 0.0, 0.12)
 
 def printed_model_error(design: Design) -> PrintedModelError:
     """Return the error of the model that predicted a printed filter. Trimmers take up the error in frequency."""
-    if design.model == "full-wave":
+    if design.model == "full-wave" or design.spec.refine:  # a search centres for the design that it will become
         error = FULL_WAVE
     elif electrical_thickness(design) > THICK:
         error = replace(FAST, frequency=IF_THICK[0], width=IF_THICK[1])
