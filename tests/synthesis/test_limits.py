@@ -67,5 +67,5 @@ def test_many_responses_are_judged_in_one_call_as_each_is_alone():
     responses = np.array([first_order_lowpass(corner) for corner in (0.5e6, 1e6, 2e6)])
     limits = [limit(CheckKind.REJECTION, 3, 4, 8.0), limit(CheckKind.UPPER_EDGE, 0.9, 1.1, 1e6, reference=((0, 1e5),))]
     for index, together in enumerate(margins(limits, FREQUENCY, responses)):
-        alone = [margins(limits, FREQUENCY, s)[index].least_room for s in responses]
+        alone = [float(margins(limits, FREQUENCY, s)[index].least_room) for s in responses]
         assert together.least_room == pytest.approx(alone)

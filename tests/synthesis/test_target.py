@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cadgen import Spec
-from cadgen.synthesis.target import target_for
+from cadgen.synthesis.target import required_return_loss, target_for
 
 MHZ = 1e6
 BAND = {"center": "7.15 MHz", "bandwidth": "360 kHz"}
@@ -26,7 +26,9 @@ def test_the_handbooks_40_m_band_pass():
 @pytest.mark.parametrize("match", [{}, {"return_loss": "20 dB"}, {"ripple": "0.043648 dB"}, {"swr": 11 / 9}])
 def test_ripple_return_loss_and_swr_say_the_same(match):
     got = target("lowpass", cutoff="4 MHz", **match)
-    assert (got.return_loss_db, got.ripple_db) == pytest.approx((20, 0.043648), rel=1e-5)
+    assert (required_return_loss(Spec(topology="any", **match)), got.ripple_db) == pytest.approx(
+        (20, 0.043648), rel=1e-5
+    )
 
 
 def test_the_centre_is_the_geometric_mean():
@@ -46,4 +48,4 @@ def test_the_edges_are_where_the_spec_puts_them(kind, order, keys, decibels):
 
 
 def test_only_an_equal_ripple_response_must_match_by_default():
-    assert target("lowpass", cutoff="4 MHz", response="butterworth").return_loss_db is None
+    assert required_return_loss(Spec(topology="any", response="butterworth")) is None

@@ -95,7 +95,7 @@ def test_verify_misses_what_leakage_made_the_build_miss(tmp_path, solvers_agree_
         topology="hairpin",
         center="1 GHz",
         bandwidth="8 %",
-        order=4,
+        order=5,
         reject="600MHz:57dB",
         board={"substrate": "ro4350b-0.76"},
         housing={"style": "none"},
