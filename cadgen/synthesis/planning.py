@@ -235,7 +235,7 @@ class Planner:
         if needed is None:
             return UNMATCHED_RETURN_LOSSES[: None if self.choices.response in EQUAL_RIPPLE else 1]
         if self.choices.response not in EQUAL_RIPPLE or self._is_diplexer:
-            return (needed + RESERVES_DB[1],)
+            return (needed + RESERVES_DB[self._is_diplexer],)
         highest = min(max(HIGHEST_RETURN_LOSS, needed + RESERVES_DB[1]), 50.0)
         return tuple(sorted({min(round(needed + reserve, 1), highest) for reserve in RESERVES_DB}))
 
