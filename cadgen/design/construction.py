@@ -24,6 +24,7 @@ class Construction:
     imperfections: Imperfections
     size: Callable[[int], tuple[float, float, float]]  # for an order: length, width and height in metres
     parts: Callable[[int], Mapping[str, float]] = lambda order: {}  # for an order: the count of each extra
+    narrowest: float = 0.0  # the least fractional bandwidth at which its parts can be made
     has_board: bool = True
     sturdier: Mapping[str, Any] = field(default_factory=dict)  # the changes to try if leakage spoils a rejection
 

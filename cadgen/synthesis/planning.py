@@ -194,9 +194,8 @@ class Planner:
         mean = np.hypot(center, width / 2)
         low, high = mean - width / 2, mean + width / 2
         allowed = (center >= choices.frequencies[0]) & (center <= choices.frequencies[1])
-        if self.needs.kind == "bandpass":
-            for bottom, top in self.needs.stop_bands:
-                allowed &= (top < low) | (bottom > high)
+        for bottom, top in self.needs.stop_bands if self._is_band else ():
+            allowed &= (top < low) | (bottom > high) if self.needs.kind == "bandpass" else (low < bottom) & (top < high)
         return low[allowed], high[allowed]
 
     @cached_property

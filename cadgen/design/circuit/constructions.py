@@ -24,6 +24,8 @@ INDUCTORS = {  # nominal: the Q, the tolerance of the value, and the side of the
 }
 CRYSTAL_Q, ACTIVE_Q = 1e5, 1e4
 TUNED_SHARE = 0.5  # of an adjuster's cost, for each resonator: a narrow band is tuned, and a wide one is not
+SMALLEST_INDUCTANCE = 4e-9  # H: a plain ladder's shunt resonator has about 50 ohm times the bandwidth of reactance
+STRAYS_FROM = 40e9  # Hz: the frequency over this is how far uncertain leads and pads detune a resonator
 BORDER = 20 * MM
 
 
@@ -37,11 +39,11 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
     elif "ladder" not in topology.tables:
         yield _without_inductors(Imperfections(unloaded_q=ACTIVE_Q, drift=0.005, detuning=0.01, scatter=0.02), "chip")
     elif parts.coils or parts.core or center < CHIPS_FROM:
-        yield _with_inductors(topology, parts, parts.coils or ("toroid" if center > 100e3 else "pot"), {})
+        yield _with_inductors(topology, center, parts, parts.coils or ("toroid" if center > 100e3 else "pot"), {})
     else:
         if (spec.power or 0.0) <= CHIP_POWER:
-            yield _with_inductors(topology, parts, "chip", {})
-        yield _with_inductors(topology, parts, "air", {"parts.coils": "air"})
+            yield _with_inductors(topology, center, parts, "chip", {})
+        yield _with_inductors(topology, center, parts, "air", {"parts.coils": "air"})
 
 
 def _without_inductors(imperfections: Imperfections, main_part: str) -> Construction:
@@ -54,7 +56,9 @@ def _without_inductors(imperfections: Imperfections, main_part: str) -> Construc
     )
 
 
-def _with_inductors(topology: Topology, parts: Parts, kind: str, changes: dict[str, Any]) -> Construction:
+def _with_inductors(
+    topology: Topology, center: float, parts: Parts, kind: str, changes: dict[str, Any]
+) -> Construction:
     unloaded_q, tolerance, side = INDUCTORS[kind]
     error = math.hypot(parts.coil_tolerance or tolerance, parts.capacitor_tolerance)
     resonant = topology.kind in ("bandpass", "bandstop")
@@ -65,10 +69,11 @@ def _with_inductors(topology: Topology, parts: Parts, kind: str, changes: dict[s
         imperfections=Imperfections(
             unloaded_q=parts.coil_q or unloaded_q,
             drift=0.005,
-            detuning=error / 2,
+            detuning=error / 2 + center / STRAYS_FROM,
             scatter=error,
             tuned_below=TRIMMED_BELOW,
         ),
+        narrowest=0.0 if topology.planning.tilt else SMALLEST_INDUCTANCE * math.tau * center / 50,
         size=lambda order: (share * order * 1.3 * side + BORDER, side + BORDER, side + 3 * MM),
         parts=lambda order: {
             "chip": (4 if kind == "chip" else 3) * share * order,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cadgen.design.construction import Construction
 from cadgen.design.microstrip.trust import THICK
@@ -17,6 +18,7 @@ FILLING = 0.72  # the share of a 50 ohm microstrip's capacitance that its lamina
 CONDUCTOR_Q = 0.7  # times the laminate's height in skin depths, for a 50 ohm line of rough copper
 SKIN_DEPTH_AT_1_HZ = 0.066  # m, of copper
 MODEL_ERROR = 0.004  # of the frequency: what the fast model typically adds to the laminate's drift
+CAPACITOR_DETUNING = 0.009  # of each finger, from the tolerance of its chip capacitor
 STRIP_PITCH = 6.0  # heights of laminate: the width of board that a strip takes, with its gaps and clearance
 BORDER, HEIGHT = 16 * MM, 8 * MM  # of the board around the filter, and of board and can together
 
@@ -25,16 +27,17 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
     """Yield the spec's own laminate if it names one, and else each preset that is thin enough for the frequency."""
     housing = {} if spec.housing.model_fields_set or spec.board.connector else {"housing.style": "sheet"}
     if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"} or not spec.must_pass:
-        yield _construction(spec, topology, center, housing)
+        yield from _on_laminate(spec, topology, center, housing)
         return
     for name, laminate in presets.substrates().items():
         if laminate.height * math.sqrt(laminate.er) * center / C0 < THICK:
             board = spec.board.model_copy(update={"substrate": name})
             on_it = spec.model_copy(update={"board": board})
-            yield _construction(on_it, topology, center, housing | {"board.substrate": name})
+            yield from _on_laminate(on_it, topology, center, housing | {"board.substrate": name})
 
 
-def _construction(spec: Spec, topology: Topology, center: float, changes: dict[str, str]) -> Construction:
+def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[str, str]) -> Iterator[Construction]:
+    """Yield the filter on the spec's laminate. Fingers that need loading may have fixed capacitors or trimmers."""
     laminate = spec.board.laminate
     effective = 1 + FILLING * (laminate.er - 1)
     in_laminate = FILLING * laminate.er / effective  # the share of the electric energy
@@ -47,7 +50,7 @@ def _construction(spec: Spec, topology: Topology, center: float, changes: dict[s
         side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT
 
-    return Construction(
+    plain = Construction(
         changes=changes,
         label=f"on {spec.board.substrate}",
         imperfections=Imperfections(
@@ -59,3 +62,18 @@ def _construction(spec: Spec, topology: Topology, center: float, changes: dict[s
         size=size,
         sturdier={"housing.style": "milled"} if "housing.style" in changes else {},
     )
+    if topology.kind != "bandpass" or topology.planning.resonator_wavelengths >= 0.25:
+        yield plain
+        return
+    faults, tuning = plain.imperfections, spec.microstrip and spec.microstrip.tuning
+    if tuning != "trimmer":  # about half of a finger's electric energy is in its capacitor
+        fixed = replace(faults, drift=0.7 * faults.drift, detuning=CAPACITOR_DETUNING)
+        yield replace(plain, imperfections=fixed, parts=lambda order: {"chip": order})
+    if tuning != "fixed":
+        yield replace(
+            plain,
+            changes=changes | {"microstrip.tuning": "trimmer"},
+            label=f"{plain.label} with trimmers",
+            imperfections=replace(faults, drift=0.001, detuning=0.002, unloaded_q=0.85 * faults.unloaded_q),
+            parts=lambda order: {"adjuster": order},
+        )

@@ -9,9 +9,9 @@ from typing import Any
 from cadgen.design.defaults import resolve_defaults
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
-from cadgen.design.selection.centring import Attempt
+from cadgen.design.selection.centring import Attempt, costliest_limit
 from cadgen.design.selection.choice import Excluded, Exclusion, Selection, select
-from cadgen.design.selection.nearest import costliest_limit, describe_changes, eased_limits
+from cadgen.design.selection.nearest import describe_changes, eased_limits
 from cadgen.design.tolerance.yields import assess_yield
 from cadgen.spec import units
 from cadgen.spec.constants import MM

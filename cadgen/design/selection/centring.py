@@ -20,11 +20,11 @@ from cadgen.design.tolerance.yields import sample_room
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.limits import STOP_BAND_KINDS
+from cadgen.synthesis.limits import STOP_BAND_KINDS, Limit
 from cadgen.synthesis.planning import Plan, room_units
 from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
 
-ATTEMPTS = 4  # true designs of one contender
+ATTEMPTS, REFUSALS = 4, 2  # true designs of one contender, and plans that turn out not to be makeable
 SAMPLES, SEED = 400, 1  # of each; the yield that is reported comes from another seed
 GUARD = 0.35  # the share of the allowed failures that the search leaves unused, against the luck of its own samples
 OPTIMISM = 0.75  # of the required yield: so much on the uncorrected prototype is worth a true design
@@ -65,6 +65,15 @@ class Attempt:
         return self.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0, design.size)
 
 
+def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:
+    """Return the limit that most samples miss, and by the widest margin; and the share of samples that miss it."""
+    needs = attempt.design.needs
+    missing = 1 - (attempt.room >= 0).mean(axis=0)
+    lack = -np.nan_to_num(np.median(attempt.room, axis=0) / room_units(needs), nan=-math.inf)
+    index = max(range(len(missing)), key=lambda each: (missing[each], lack[each]))
+    return needs.limits[index], float(missing[index])
+
+
 def first_plan(contender: Contender) -> Plan | None:
     """Return the plan of the lowest order that looks able to reach the yield, or else the plan that comes nearest."""
     return _lowest_plan(contender, contender.orders, OPTIMISM * _search_yield(contender))
@@ -80,12 +89,14 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
     attempts: list[Attempt] = []
     refusals: list[SpecError] = []
     tried = set()
-    while len(attempts) < ATTEMPTS and len(refusals) < ATTEMPTS:
+    while len(attempts) < ATTEMPTS and len(refusals) < REFUSALS:
         tried.add(_identity(plan))
         try:
             design = search_orders(spec := contender.spec_for(plan))
         except SpecError as refusal:
             refusals.append(refusal)
+            if contender.planner.needs.kind != "bandpass":
+                break
             contender = contender.narrowed(NARROWER * (plan.high - plan.low) / math.sqrt(plan.low * plan.high))
         else:
             attempts.append(attempt := Attempt(contender, spec, design, sample_room(design, SAMPLES, SEED)))
@@ -94,10 +105,10 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
             if _is_capped_by_leakage(design) and contender.construction.sturdier:
                 contender = _make_sturdier(contender)
                 continue
-            if _is_hopeless(attempt):
+            if _is_hopeless(attempt, attempts):
                 break
             contender = replace(contender, planner=contender.planner.calibrated(plan, attempt.room))
-        orders = [order for order in contender.orders if order >= plan.order]
+        orders = [order for order in contender.orders if order >= plan.order][:3]
         plans = (_lowest_plan(contender, orders[skip:], _search_yield(contender)) for skip in (0, 1))
         following = next((each for each in plans if each and _identity(each) not in tried), None)
         if following is None or (len(attempts) > 1 and not is_promising(contender, following)):
@@ -138,9 +149,13 @@ def _is_capped_by_leakage(design: Design) -> bool:
     return any(leakage_db(design, each.band[1]) < each.bound for each in design.needs.of_kind(*STOP_BAND_KINDS))
 
 
-def _is_hopeless(attempt: Attempt) -> bool:
-    """Return whether something is missed that no other band or order mends."""
-    return bool(np.isnan(attempt.room).any()) or _is_capped_by_leakage(attempt.design)
+def _is_hopeless(attempt: Attempt, attempts: list[Attempt]) -> bool:
+    """Return whether another band or a higher order is unlikely to mend what the latest attempt misses."""
+    if np.isnan(attempt.room).any() or _is_capped_by_leakage(attempt.design):
+        return True
+    if attempt.contender.topology.planning.drawn_to != "prototype":  # only its order can change, which adds rejection
+        return costliest_limit(attempt)[0].kind not in STOP_BAND_KINDS
+    return len(attempts) > 2 and attempt.merit < max(each.merit for each in attempts)
 
 
 def _make_sturdier(contender: Contender) -> Contender:

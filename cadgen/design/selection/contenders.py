@@ -151,7 +151,7 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     for construction in family_of(topology).constructions(spec, topology, needs.center):
         for response in _responses(spec, topology):
             own = spec.updated({"topology": topology.name, "response": response, **construction.changes})
-            planner = Planner(needs, construction.imperfections, _choices(own, topology))
+            planner = Planner(needs, construction.imperfections, _choices(own, topology, construction))
             found.append(Contender(own, topology, construction, planner))
     if not found:
         raise SpecError("must_pass", f"no usual size of {topology.name} suits this frequency", "leave topology out")
@@ -218,7 +218,7 @@ def _responses(spec: Spec, topology: Topology) -> Iterator[str]:
     yield from [spec.response] if spec.response else (each for each in wanted if has_zeros or each != "elliptic")
 
 
-def _choices(spec: Spec, topology: Topology) -> Choices:
+def _choices(spec: Spec, topology: Topology, construction: Construction) -> Choices:
     """Return what the topology's ranges and the spec's pins leave to the planner."""
     narrowest, widest = topology.bandwidths or (0.0, 2.0)
     band = spec.passband if topology.kind == "bandpass" else None
@@ -226,7 +226,7 @@ def _choices(spec: Spec, topology: Topology) -> Choices:
     return Choices(
         response=spec.response or topology.responses[0],
         frequencies=(1.001 * topology.frequencies[0], 0.999 * topology.frequencies[1]),
-        bandwidths=(1.02 * narrowest, USED_RANGE * widest),
+        bandwidths=(max(1.02 * narrowest, construction.narrowest), USED_RANGE * widest),
         half_power_edges=spec.edges == "3 dB" or topology.ports > 2,
         equal_ends="elliptic" in topology.responses,  # only a plain LC ladder, which cannot transform its terminations
         tilt=topology.planning.tilt,

@@ -1,4 +1,4 @@
-"""For a need that nothing meets: which limit costs most, and the nearest need that the best design would keep."""
+"""For a need that nothing meets: the nearest need that the best design would keep."""
 
 from __future__ import annotations
 
@@ -12,19 +12,9 @@ from cadgen.spec import units
 from cadgen.spec.command_line import flag_value, join_command
 from cadgen.spec.model import Spec
 from cadgen.synthesis.limits import LOWER_BOUND_KINDS, Limit
-from cadgen.synthesis.planning import room_units
 from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
 
 LEAST_BOUND = 3.0  # dB: a rejection that must be eased to less is left out, and a return loss cannot be
-
-
-def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:
-    """Return the limit that most samples miss, and by the widest margin; and the share of samples that miss it."""
-    needs = attempt.design.needs
-    missing = 1 - (attempt.room >= 0).mean(axis=0)
-    lack = -np.nan_to_num(np.median(attempt.room, axis=0) / room_units(needs), nan=-math.inf)
-    index = max(range(len(missing)), key=lambda each: (missing[each], lack[each]))
-    return needs.limits[index], float(missing[index])
 
 
 def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] | None:
