@@ -28,6 +28,7 @@ from cadgen.board.pcb import (
     outline_lines,
 )
 from cadgen.board.stack import required_stackup
+from cadgen.shapes.bodies import BodyBlock, PartBody
 from cadgen.shapes.layout import Chip, Layout, Port
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec import units
@@ -40,6 +41,7 @@ PORT_NETS = ("IN", "OUT")
 GROUND_PAD = "3"
 PORT_PAD_LENGTH = 0.8  # mm, inward from the window's edge
 COURTYARD_LINE = 0.05
+FENCE_NOTE = "Ring it with top ground and a via fence."
 _INWARD = {"+x": (1, 0), "-x": (-1, 0), "+y": (0, 1), "-y": (0, -1)}
 
 
@@ -78,7 +80,7 @@ def filter_component(layout: Layout, board: Board, name: str, value: str, descri
         KeepOut("filter: solid ground", (plane,), to_footprint(window), ("tracks",)),
     )
     courtyard = window - union(offset_sharp(_courtyard(chip), COURTYARD_LINE) for chip in layout.chips)
-    needs = [f"Needs {required_stackup(board)}.", "Ring it with top ground and a via fence."]
+    needs = [f"Needs {required_stackup(board)}.", FENCE_NOTE]
     if layout.stackup.lid is not None:
         needs.append(f"Designed for a metal lid {mm(layout.stackup.lid):g} mm above the board.")
     top = to_footprint(window).bounds[3]
@@ -117,6 +119,7 @@ def chip_components(layout: Layout) -> Iterator[Component]:
             return polygons(affinity.rotate(moved, -angle, origin=(0, 0)))[0]
 
         kind = "Trimmer" if chip.trim else "C"
+        body = Rect(*(round(side, 4) * MM for side in to_footprint(mm_box(chip.body)).bounds))
         footprint = Footprint(
             name="",
             description=f"{'Trimmer' if chip.trim else 'Capacitor'}, {chip.package}, on the model's own pads",
@@ -126,6 +129,7 @@ def chip_components(layout: Layout) -> Iterator[Component]:
                 *outline_lines("F.Fab", to_footprint(mm_box(chip.body)), 0.1),
             ),
             attributes=("smd",),
+            body=PartBody((BodyBlock(body, 0.0, chip.body_height),)),
         )
         known += [] if footprint in known else [footprint]
         variant = known.index(footprint)
@@ -178,7 +182,7 @@ def _divide_copper(layout: Layout, board: Board) -> tuple[list[FootprintPad], Ge
     for piece in polygons(union(map(mm_polygon, layout.copper)) & window):
         own = [pad for pad in terminals if piece.intersects(Dot(pad.at))]
         seam = (piece & window.exterior) - offset_sharp(mouths, 0.01)  # where it runs into the top ground
-        own += [_custom_pad(GROUND_PAD, contact) for contact in polygons(piece & _strip_along(seam, PORT_PAD_LENGTH))]
+        own += [custom_pad(GROUND_PAD, contact) for contact in polygons(piece & _strip_along(seam, PORT_PAD_LENGTH))]
         numbers = {pad.number for pad in own}
         if len(numbers) > 1:
             pads += own
@@ -187,7 +191,7 @@ def _divide_copper(layout: Layout, board: Board) -> tuple[list[FootprintPad], Ge
         elif own and own[0] in ports:
             pads.append(replace(own[0], shape="custom", outline=piece))  # a track snaps to its anchor
         else:
-            pads += [_custom_pad("".join(numbers), piece), *(pad for pad in own if pad.drill)]
+            pads += [custom_pad("".join(numbers), piece), *(pad for pad in own if pad.drill)]
     return pads, union(drawn), tuple(sorted(tied, key=int))
 
 
@@ -196,7 +200,7 @@ def _strip_along(seam: Geometry, depth: float) -> Geometry:
     return seam.buffer(depth, cap_style="square", join_style="mitre")
 
 
-def _custom_pad(number: str, outline: Polygon) -> FootprintPad:
+def custom_pad(number: str, outline: Polygon) -> FootprintPad:
     """Return a custom pad with this outline. Its anchor is a square that lies well inside the outline."""
     circle = maximum_inscribed_circle(outline, 0.01)
     (x, y), side = circle.coords[0], round(circle.length, 3)

@@ -9,13 +9,14 @@ from shapely import Geometry, Polygon
 from shapely import Point as Dot
 
 from cadgen.board.connectors import place_connector, soldered_area
-from cadgen.board.geometry import ARC_STEPS, mm, mm_box, mm_point, mm_polygon, remove_slivers, union
+from cadgen.board.geometry import board_outline, mm, mm_box, mm_point, mm_polygon, remove_slivers, union
 from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, grid_points, points_along, via_size
 from cadgen.board.label import draw_label
 from cadgen.board.library import stock_footprint
 from cadgen.board.pcb import BOTTOM, GROUND, TOP, Component, Fill, KeepOut, Pcb
 from cadgen.design.launch import VIA_SETBACK
 from cadgen.design.result import Design
+from cadgen.shapes.board_margins import CAN_LAND, SOLDERED_EDGE
 from cadgen.shapes.plan import BoardPlan, Launch
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.board import Board
@@ -33,8 +34,7 @@ def make_frame(design: Design, nets: Sequence[str], names: Sequence[str] = ()) -
     """
     plan, board = design.board, design.spec.board
     assert plan is not None
-    radius = mm(plan.corner_radius)
-    outline = mm_box(plan.outline.grown(-plan.corner_radius)).buffer(radius, quad_segs=ARC_STEPS)
+    outline = board_outline(plan)
     feeds = list(zip(plan.launches, nets, strict=True))
     jacks = [place_connector(f"J{number}", net, launch, board) for number, (launch, net) in enumerate(feeds, 1)]
     holes = [
@@ -90,6 +90,9 @@ def add_via_fence(pcb: Pcb, plan: BoardPlan) -> Pcb:
     stops.sort(key=lambda spot: mm_box(ring).exterior.project(Dot(spot)))
     fence = [spot for start, end in pairwise([*stops, stops[0]]) for spot in points_along(start, end, pitch)]
     fence += [spot for wall in plan.partitions for spot in _centre_line_points(mm_box(wall), pitch)]
+    if plan.box and not plan.box.model.holds_board:  # a second fence, under the rim of a bought shield can
+        rim = [mm_point(corner) for corner in plan.box.inside.grown(1 * MM).corners]
+        fence += [spot for start, end in pairwise([*rim, rim[0]]) for spot in points_along(start, end, pitch)]
     lands = [pad.area for pad, _ in pcb.pads() if not pad.drill]
     legs = [pad.area for pad, net in pcb.pads() if net == GROUND and not pad.drill and pad.lies_on(BOTTOM)]
     through_legs = [spot for leg in legs for spot in _centre_line_points(leg, min(pitch, 1.5))]
@@ -148,7 +151,15 @@ def _housing_contacts(plan: BoardPlan, outline: Polygon, jacks: Sequence[Compone
 
     if plan.lid is not None:
         lines = union(mm_polygon(launch.clearing) for launch in plan.launches)
-        wall = mm_box(plan.wall) - mm_box(plan.window) - lines
-        yield opening("F.Mask", union([wall, *map(mm_box, plan.partitions)]), TOP)
+        if plan.box is None:
+            contact = mm_box(plan.wall) - mm_box(plan.window)
+        elif not plan.box.model.holds_board:
+            contact = mm_box(plan.wall) - mm_box(plan.box.inside.grown(-CAN_LAND))
+        elif plan.box.model.kind == "tinplate":
+            contact = outline - outline.buffer(-mm(SOLDERED_EDGE))
+            yield opening("B.Mask", contact, BOTTOM)
+        else:  # a die-cast box touches the board only through its standoffs
+            contact = Polygon()
+        yield opening("F.Mask", union([contact - lines, *map(mm_box, plan.partitions)]), TOP)
     if plan.bare_bottom:
         yield opening("B.Mask", outline - union(map(mm_box, compartments(plan, wired=True))), BOTTOM)

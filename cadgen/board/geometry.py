@@ -9,6 +9,7 @@ from collections.abc import Iterable
 import shapely
 from shapely import Geometry, MultiPolygon, Polygon, box
 
+from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 
@@ -34,6 +35,14 @@ def mm_polygon(outline: Iterable[Point]) -> Polygon:
 def mm_box(rect: Rect) -> Polygon:
     """Convert a rectangle in metres to a polygon in millimetres."""
     return mm_polygon(rect.corners)
+
+
+def board_outline(plan: BoardPlan) -> Polygon:
+    """Return a board's outline with its notches. All corners are round, the inner ones as a router leaves them."""
+    radius = mm(plan.corner_radius)
+    cuts = (mm_box(notch.grown(-plan.corner_radius / 2)).buffer(radius / 2, quad_segs=4) for notch in plan.notches)
+    core = (mm_box(plan.outline) - shapely.union_all([Polygon(), *cuts])).buffer(-radius, quad_segs=4)
+    return core.buffer(radius, quad_segs=ARC_STEPS)
 
 
 def rotate_point(point: Point, degrees: float) -> Point:

@@ -18,9 +18,24 @@ SPACE = 1.5  # mm between a port's name and the filter's
 
 
 def filter_summary(design: Design) -> str:
-    """Return a short description of the filter, such as "1.296 GHz band-pass"."""
+    """Return a short description of the filter, such as "1.296 GHz band-pass" or "5.4 MHz diplexer"."""
     kind = design.needs.kind.replace("pass", "-pass").replace("stop", "-stop")
-    return f"{units.hertz(design.needs.center)} {kind}"
+    return f"{_frequency_text(design)} {'diplexer' if _is_diplexer(design) else kind}"
+
+
+def _is_diplexer(design: Design) -> bool:
+    return design.s.shape[-1] > 2
+
+
+def _frequency_text(design: Design) -> str:
+    """Return the band that `must_pass` asks for, or else the centre, the cutoff or the crossover frequency."""
+    needs = design.needs
+    if _is_diplexer(design):
+        return units.hertz(float(f"{design.target.center:.4g}"))
+    if not design.spec.must_pass or needs.low == needs.high:
+        return units.hertz(needs.center)
+    low, high = units.hertz(needs.low), units.hertz(needs.high)
+    return f"{low.removesuffix(' ' + high.split()[-1])}–{high}"
 
 
 def draw_label(design: Design, ports: Sequence[str]) -> Geometry:
@@ -49,7 +64,7 @@ def draw_label(design: Design, ports: Sequence[str]) -> Geometry:
     choices = (
         f"{filter_summary(design)}, {design.spec.board.substrate}",
         filter_summary(design),
-        units.hertz(design.needs.center),
+        _frequency_text(design),
     )
     second = next((text for text in choices if text_width(text, height) <= second_room), "")
     inks.append(draw_text(shorten_to_fit(design.name, height, room - 2 * taken), height, (0, LINE_PITCH / 2)))

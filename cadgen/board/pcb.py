@@ -13,6 +13,7 @@ from shapely import Geometry, Polygon, affinity, box
 from shapely import Point as Dot
 
 from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point
+from cadgen.shapes.bodies import PartBody
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 
@@ -97,6 +98,13 @@ class Footprint:
     ties: tuple[tuple[str, ...], ...] = ()  # groups of pads whose nets the footprint's copper joins
     attributes: tuple[str, ...] = ()  # KiCad's: "smd", "through_hole", "board_only", "exclude_from_bom", ...
     solid: bool = False  # its drilled pads join a pour without thermal spokes
+    body: PartBody | None = None  # for KiCad's 3D view; unlike the rest, it is in metres
+    body_offset: Point = (0.0, 0.0)  # where the body's origin lies
+
+    @property
+    def model_path(self) -> str:
+        """The path of its 3D model in the project's folder."""
+        return f"{self.library}.3dshapes/{self.name}.wrl"
 
     @property
     def library_id(self) -> str:
@@ -114,6 +122,8 @@ class Component:
     at: Point
     angle: float = 0.0
     nets: Mapping[str, str] = field(default_factory=dict)  # the net of each pad, by pad number
+    description: str = ""  # of a connector: what to buy
+    part_number: str = ""
 
     def point(self, local: Point) -> Point:
         """Convert a point from the footprint's coordinates to the board's."""
@@ -164,6 +174,7 @@ class Pcb:
     vias: tuple[PcbVia, ...] = ()
     pours: tuple[Pour, ...] = ()
     keep_outs: tuple[KeepOut, ...] = ()
+    spare_footprints: tuple[Footprint, ...] = ()  # not placed, but written to the project's libraries
 
     @property
     def copper_layers(self) -> tuple[str, ...]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from cadgen.board import symbols
+from cadgen.board.fenced_footprint import fenced_footprint
 from cadgen.board.filter_footprint import FILTER_REF, GROUND_PAD, PORT_NETS, chip_components, chip_pad, filter_component
 from cadgen.board.frame import add_via_fence, make_frame
 from cadgen.board.ground import pour_ground
@@ -32,7 +34,10 @@ def describe_planar(design: Design) -> tuple[Pcb, Schematic]:
     printed = filter_component(layout, design.spec.board, design.stem, design.name, about)
     pcb = make_frame(design, PORT_NETS).plus(components=(printed, *chip_components(layout)))
     pcb = pour_ground(add_via_fence(pcb, design.board))
-    return pcb, _draw_schematic(design, {part.ref: part for part in pcb.components}, about)
+    schematic = _draw_schematic(design, {part.ref: part for part in pcb.components}, about)
+    fenced = replace(printed, footprint=fenced_footprint(printed, pcb, design.board))
+    symbol = filter_symbol(fenced, target.kind, len(layout.chips))
+    return pcb.plus(spare_footprints=[fenced.footprint]), replace(schematic, spare_symbols=(symbol,))
 
 
 def _draw_schematic(design: Design, parts: dict[str, Component], about: str) -> Schematic:

@@ -133,6 +133,7 @@ class Schematic:
     labels: tuple[NetLabel, ...] = ()
     open_pins: tuple[Point, ...] = ()
     notes: tuple[tuple[Point, str], ...] = ()  # one line each, from its left end
+    spare_symbols: tuple[LibrarySymbol, ...] = ()  # not placed, but written to the project's libraries
 
     @property
     def bounds(self) -> Rect:

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import math
 
-from cadgen.board.geometry import mm
 from cadgen.board.pcb import GROUND, Component
 from cadgen.board.schematic import STEP, LibrarySymbol, Pin, Stroke, SymbolInstance, SymbolUnit
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
-from cadgen.spec.connectors import connector_for
 
 
 def arc(center: Point, radius: float, start: float = 0.0, end: float = 360.0) -> tuple[Point, ...]:
@@ -54,13 +52,8 @@ _COAX = SymbolUnit(
         Stroke(((0, -1.778), (0, -STEP)), 0),
     ),
 )
-JACK = LibrarySymbol(name="Jack", prefix="J", description="Coaxial jack", units=(_COAX,))
+JACK = LibrarySymbol(name="Jack", prefix="J", description="Connector", units=(_COAX,))
 FEED = LibrarySymbol(name="Feed", prefix="J", description="Pads for a soldered cable", units=(_COAX,), bought=False)
-_JACK_DESCRIPTIONS = {
-    "edge": "{preset.series} jack, edge launch, for boards up to {slot:g} mm",
-    "flange": "{preset.series} jack, four-hole flange, flat tab",
-    "none": FEED.description,
-}
 
 _LEADS = Pin("1", (0, 2 * STEP), 270, 2 * STEP - 0.635), Pin("2", (0, -2 * STEP), 90, 2 * STEP - 0.635)
 _PLATES = tuple(Stroke(((-1.905, y), (1.905, y)), 0.4) for y in (0.635, -0.635))
@@ -86,7 +79,6 @@ def power_flag(number: int, at: Point, angle: int = 0) -> SymbolInstance:
 
 def place_jack(component: Component, board: Board, pin: Point, *, right: bool) -> SymbolInstance:
     """Return a connector's symbol with its signal pin at `pin`, at the left or the right of the drawing."""
-    preset = connector_for(board.connector or "none", board.thickness)
     x, y = pin[0] + (2 if right else -2) * STEP, pin[1]
     return SymbolInstance(
         ref=component.ref,
@@ -96,6 +88,6 @@ def place_jack(component: Component, board: Board, pin: Point, *, right: bool) -
         mirrored=right,
         caption=(x, y + 2.2 * STEP),
         footprint=component.footprint.library_id,
-        description=_JACK_DESCRIPTIONS[preset.mount].format(preset=preset, slot=mm(preset.slot)),
-        part_number=preset.part_number,
+        description=component.description or FEED.description,
+        part_number=component.part_number,
     )

@@ -36,7 +36,17 @@ _COLUMNS: dict[str, dict[str, Callable[[dict[str, Any]], object]]] = {
         "drill": lambda each: f"{each['min_drill_mm']:g} mm",
         "source": lambda each: each["source"],
     },
-    "connectors": {"mount": lambda each: each["mount"], "": lambda each: each["summary"]},
+    "connectors": {
+        "for": lambda each: each["key"],
+        "mount": lambda each: each["mount"],
+        "": lambda each: each["summary"],
+    },
+    "boxes": {
+        "kind": lambda each: each["kind"],
+        "inside, mm": lambda each: " × ".join(f"{side:g}" for side in each["inside_mm"]),
+        "order as": lambda each: each["part_number"] or "by its outside size",
+        "": lambda each: "" if each["confirmed"] else "partly estimated: measure yours",
+    },
     "finishes": {"order as": lambda each: each["order_as"]},
 }
 

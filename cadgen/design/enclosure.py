@@ -6,10 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cadgen.design.box_fit import board_level, takes_connector
 from cadgen.shapes.plan import BoardPlan, PartEnvelope
 from cadgen.shapes.plane import Rect
+from cadgen.spec.boxes import BoughtBox
 from cadgen.spec.connectors import connector_for, connectors
 from cadgen.spec.constants import C0, MM
+from cadgen.spec.default_connector import connector_name
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
@@ -25,6 +28,8 @@ TUNNEL_HEIGHT = 2.6 * MM  # clears an SMA's dielectric
 RELIEF_WIDTH = 12.5 * MM  # clears an edge jack's legs, their solder, and the mask around it
 TAB_HEIGHT = 1 * MM  # of a partition, above a can
 HEADROOM = 0.5 * MM  # over a part
+EAR = 8 * MM  # how far a milled body's mounting ears stand out on each side
+SPACER, BASE_PLATE = 5 * MM, 1 * MM  # the air below the board, and the thickness of the plate that covers its leads
 
 
 def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "none")) -> Spec:
@@ -32,11 +37,22 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
 
     The first style is the default.
     """
-    material, connector = spec.housing.material, spec.board.connector or "sma-edge"
-    implied = "sheet" if material == "tinplate" else "milled" if connector == "sma-flange" else styles[0]
-    style = spec.housing.style or (implied if implied in styles else styles[0])
+    housing, material, connector = spec.housing, spec.housing.material, spec.board.connector
+    if housing.box or housing.size or (connector and connectors()[connector].mount == "wall"):
+        implied = "box"
+    else:
+        implied = "sheet" if material == "tinplate" else "milled" if connector == "sma-flange" else styles[0]
+    style = housing.style or (implied if implied in styles else styles[0])
     if style not in styles:
         raise SpecError("housing.style", f"{spec.topology} has no {style} housing", "use one of " + ", ".join(styles))
+    if housing.post is not None and not housing.size:
+        raise SpecError("housing.post", "it describes your own box", "leave it out, or give housing.size")
+    if style == "box":
+        return _resolve_box(spec.updated({"housing.style": style}))
+    if housing.box or housing.size:
+        key = "housing.box" if housing.box else "housing.size"
+        raise SpecError(key, f'style = "{style}" is no bought box', 'leave it out, or use housing.style = "box"')
+    connector = connector_name(spec, None)
     if style == "none":
         for key in ("material", "lid"):
             if getattr(spec.housing, key) is not None:
@@ -58,6 +74,41 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
         way_out += ', or housing.style = "milled"' if "milled" in styles and material != "tinplate" else ""
         raise SpecError("board.connector", f"{connector} is screwed to a milled housing", way_out)
     return spec.updated({"housing.style": style, "housing.material": material, "board.connector": connector})
+
+
+def _resolve_box(spec: Spec) -> Spec:
+    """Check the keys of a bought box. If the spec says which, fill in its metal, its lid's height and its connector."""
+    housing, box = spec.housing, spec.housing.bought_box
+    if housing.box and housing.size:
+        raise SpecError("housing.size", "housing.box has a size of its own", "keep one of them")
+    if box is None:
+        if housing.lid:
+            raise SpecError("housing.lid", "it depends on the box", "leave it out, or name one in housing.box")
+        if housing.material in ("brass", "copper"):
+            cause = f"no box in the catalogue is of {housing.material}"
+            raise SpecError("housing.material", cause, "use aluminium or tinplate, or give housing.size")
+        return spec
+    if housing.box and housing.material not in (None, box.material):
+        raise SpecError("housing.material", f"{box.name} is of {box.material}", "leave it out")
+    if box.holds_board and spec.board.size:
+        raise SpecError("board.size", "the board is drawn to fit the box", "leave it out")
+    jack = connector_for(connector_name(spec, box), spec.board.thickness)
+    if not takes_connector(box, jack):
+        way_out = f'use connector = "{"sma-flange" if box.holds_board else "sma-edge"}"'
+        raise SpecError("board.connector", f"{jack.name} does not go with a {box.kind} housing", way_out)
+    return spec_with_box(spec, box)
+
+
+def spec_with_box(spec: Spec, box: BoughtBox) -> Spec:
+    """Return the spec with this box, and with the metal, the height of the lid and the connector that follow."""
+    return spec.updated(
+        {
+            "housing.box": box.name or None,
+            "housing.material": spec.housing.material or box.material,
+            "housing.lid": f"{board_level(spec, box)[2] / MM:.10g} mm",
+            "board.connector": connector_name(spec, box),
+        }
+    )
 
 
 def require_headroom(lid: float | None, parts: Sequence[PartEnvelope]) -> None:
@@ -96,8 +147,9 @@ def milled_blocks(plan: BoardPlan, spec: Spec) -> MilledBlocks:
         return Rect(rect.x0 - left, rect.y0 - bottom, rect.x1 + right, rect.y1 + top)
 
     behind_flange = connector.flange_height / 2 + 0.65 * MM if flanged else 0.0
+    body, ear = grow(plan.outline, SEAT_PLAY + RAIL), EAR if spec.housing.mounting_holes else 0.0
     return MilledBlocks(
-        body=grow(plan.outline, SEAT_PLAY + RAIL),
+        body=Rect(body.x0, body.y0 - ear * ("+y" not in fed), body.x1, body.y1 + ear * ("-y" not in fed)),
         lid=grow(plan.wall, 0.0),
         bottom=-_round_up_to_half_mm(max(plan.thickness + FLOOR, behind_flange)),
         top=_round_up_to_half_mm(max(max(plan.lid or 0.0, TUNNEL_HEIGHT) + ROOF, behind_flange)),
@@ -115,10 +167,14 @@ def housing_size(plan: BoardPlan, spec: Spec) -> tuple[float, float, float]:
         blocks = milled_blocks(plan, spec)
         over = Rect.around([*blocks.body.corners, *plan.outline.corners])
         return over.width, over.height, blocks.top - blocks.bottom
-    can = 0.0
-    if plan.lid:
+    if plan.box and plan.box.model.holds_board:
+        return plan.box.model.outside
+    can, below = 0.0, SPACER + BASE_PLATE if plan.base_plate else 0.0
+    if plan.box:
+        can = plan.box.model.outside[2]
+    elif plan.lid:
         can = plan.lid + SHEETS[spec.housing.material or "tinplate"] + (TAB_HEIGHT if plan.partitions else 0.0)
-    return plan.outline.width, plan.outline.height, plan.thickness + can
+    return plan.outline.width, plan.outline.height, below + plan.thickness + can
 
 
 def longest_seam(plan: BoardPlan) -> float:
@@ -130,7 +186,8 @@ def longest_seam(plan: BoardPlan) -> float:
 def leakage_db(plan: BoardPlan, frequency: float) -> float:
     """Return a cautious estimate of the rejection (dB) that the way out through the housing and back in leaves.
 
-    The worst opening is taken as a slot: a milled lid touching only at its screws, or a can's notch. A slot of length L
+    The worst opening is taken as a slot: a milled lid touching only at its screws, a bought box's lid touching only at
+    its corners, or a can's notch. A slot of length L
     shields by 20 log10(wavelength / 2L), the usual rule of EMC practice, and by 27.3 depth / L more as a waveguide
     below cut-off. The signal passes it twice, and must first couple to it from a line that runs some way off, for
     which we allow 20 dB in all. This is a rule of thumb, not a field solution. It leaves out the way through the
@@ -140,6 +197,8 @@ def leakage_db(plan: BoardPlan, frequency: float) -> float:
         return 0.0
     if plan.bare_bottom:
         slot, depth = longest_seam(plan), plan.wall.y1 - plan.window.y1
+    elif plan.box and plan.box.model.holds_board:
+        slot, depth = max(plan.box.model.inside[:2]), plan.box.model.skirt
     else:
         slot, depth = max(launch.tunnel_width for launch in plan.launches), 0.0
     ratio = min(2 * slot * frequency / C0, 1.0)

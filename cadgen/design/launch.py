@@ -85,9 +85,14 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
     width, gap = line.match(impedance, usual_gap, widths, least_gap)
 
     pad_width, pad_gap, pad_length, cleared = width, gap, 2 * MM, False
-    if connector.pin_length:
-        pad_length = connector.pin_length + SOLDER
-        pad_widths = _round_to_grid(connector.pin_width + SOLDER), WIDEST_PAD
+    if connector.has_leads:  # a drilled pad is no piece of line, and cannot be matched
+        pad_width, pad_gap, pad_length = connector.pads[0].width, usual_gap, connector.pads[0].length
+    elif connector.pin_length or connector.pads:
+        if connector.pads:
+            pad_length, pad_widths = connector.pads[0].length, (connector.pads[0].width, connector.pads[0].width)
+        else:
+            pad_length = connector.pin_length + SOLDER
+            pad_widths = min(_round_to_grid(connector.pin_width + SOLDER), WIDEST_PAD), WIDEST_PAD
         pad = _line_under_pin(stackup, connector)
         cleared = spec.board.laminate.layers == 4 and pad.constants(pad_widths[0], WIDEST_GAP)[0] < 0.9 * impedance
         if cleared:
@@ -116,6 +121,7 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
         stations=stations,
         pad_length=pad_length,
         pad_cleared=cleared,
+        inset=connector.inset,
     )
 
 
@@ -160,8 +166,12 @@ def _line_in_tunnel(stackup: Stackup) -> Coplanar:
 
 
 def _line_under_pin(stackup: Stackup, connector: Connector) -> Coplanar:
-    """Return the coplanar line of the connector's pad: bare, with the pin soldered onto it."""
-    return Coplanar(replace(_line_in_tunnel(stackup).stackup, mask=None), connector)
+    """Return the coplanar line of the connector's pad: bare, with the pin soldered onto it.
+
+    No tunnel covers the pad of a jack that stands on the board or in the wall of a bought box.
+    """
+    lid = None if connector.mount in ("board", "wall") else _line_in_tunnel(stackup).stackup.lid
+    return Coplanar(replace(stackup, lid=lid, mask=None), connector)
 
 
 def _stackup_to_second_plane(stackup: Stackup, thickness: float) -> Stackup:

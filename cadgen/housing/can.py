@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cadquery as cq
 import shapely
 
 from cadgen.design.enclosure import SHEETS, TAB_HEIGHT
-from cadgen.housing.compartments import Divider, dividers, rects_overlap
-from cadgen.housing.contents import EDGE_JACK_STEP, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
+from cadgen.housing.compartments import Divider, dividers, rects_overlap, span_of
+from cadgen.housing.contents import TRIMMER_HOLE, Contents, closing_steps, jack_steps, wiring_steps
 from cadgen.housing.features import format_mm
 from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Flap, Panel, SheetMetal
+from cadgen.housing.spacers import add_base_plate
 from cadgen.shapes.plane import Point, Rect, mm, mm_rect
 
 SEAM = 0.05  # the gap from a wall's end to the plane of the next wall
@@ -30,12 +31,13 @@ class _PartitionStrip:
     divider: Divider
     start: float
     end: float
+    tabbed: bool = True
 
     @property
     def tabs(self) -> list[tuple[float, float]]:
         """The start and end of each tab. Tabs pass through slots in the can's top, to be soldered from outside."""
         length = self.end - self.start
-        count = math.ceil(length / TAB_PITCH) if length > 2 * TAB else 0
+        count = math.ceil(length / TAB_PITCH) if self.tabbed and length > 2 * TAB else 0
         middles = (self.start + length * (index + 0.5) / count for index in range(count))
         return [(middle - TAB / 2, middle + TAB / 2) for middle in middles]
 
@@ -74,10 +76,35 @@ def can_kit(contents: Contents) -> Kit:
         _partition_part(f"partition-{number}", strip, sheet, material, air, opening)
         for number, strip in enumerate(strips, 1)
     ]
-    return Kit(
-        parts=(contents.open_for_picture(can), *walls, *contents.parts()),
-        steps=tuple(_assembly_steps(contents, bool(walls))),
+    parts = (contents.open_for_picture(can), *walls, *contents.parts())
+    return add_base_plate(Kit(parts=parts, steps=tuple(_assembly_steps(contents, bool(walls)))), contents)
+
+
+def standing_partitions(contents: Contents, reach: Rect, obstacles: Sequence[Rect]) -> list[MechanicalPart]:
+    """Return the partitions for a bought box, which are soldered only to the board and end just below its lid.
+
+    Each runs on from the window's edge to that of `reach`, unless an obstacle stands in its way.
+    """
+    plan, sheet = contents.plan, SheetMetal(thickness=mm(SHEETS["tinplate"]), radius=mm(SHEETS["tinplate"]))
+    window, height = mm_rect(plan.window), mm(plan.lid or 0.0) - 2 * PLAY
+    opening = min(mm(plan.launches[0].tunnel_height), height - ABOVE_NOTCH)
+
+    def extend(wall: Divider, end: float, side: int) -> float:
+        """Return one end of a strip, moved out if it is at the window's edge. `side` is 0 for its start, or 1."""
+        edge, farthest = span_of(window, wall.along_x)[side], span_of(reach.grown(-PLAY), wall.along_x)[side]
+        blocked = any(rects_overlap(wall.area(*sorted((end, farthest))), rect) for rect in obstacles)
+        return end if blocked or abs(end - edge) > 2 * PLAY else farthest
+
+    strips = (
+        replace(
+            strip, start=extend(strip.divider, strip.start, 0), end=extend(strip.divider, strip.end, 1), tabbed=False
+        )
+        for strip in _partition_strips(dividers(plan), window, sheet.thickness)
     )
+    return [
+        _partition_part(f"partition-{number}", strip, sheet, "tinplate", height, opening)
+        for number, strip in enumerate(strips, 1)
+    ]
 
 
 def can_wall(contents: Contents, start: Point, end: Point, sheet: SheetMetal, opening: float) -> Flap:
@@ -160,8 +187,7 @@ def _assembly_steps(contents: Contents, partitioned: bool) -> Iterator[str]:
     if contents.placed:
         yield "Solder the parts to the board."
         yield from wiring_steps(contents)
-    if contents.connector.mount == "edge":
-        yield EDGE_JACK_STEP
+    yield from jack_steps(contents)
     if partitioned:
         yield (
             "Stand each partition on its strip of bare ground, doorway down, and tack it. Try the can over their "

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
+import cadquery as cq
 import shapely
 
 from cadgen.design.enclosure import require_headroom
 from cadgen.design.result import Design
-from cadgen.housing.features import DOWN, Pocket, Vector
+from cadgen.housing.features import DOWN, UP, Pocket, Vector
 from cadgen.housing.jacks import jack_part
 from cadgen.housing.parts import MechanicalPart, Paint
-from cadgen.housing.solids import box, cylinder, pocket_solid, subtract
+from cadgen.housing.solids import body_solid, box, cylinder, pocket_solid, subtract
+from cadgen.shapes.board_margins import fitted_connector
+from cadgen.shapes.bodies import PartBody, connector_body, package_body
+from cadgen.shapes.circuit import Circuit
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan, Launch, PartEnvelope
 from cadgen.shapes.plane import Outline, Rect, mm, mm_rect
-from cadgen.spec.connectors import Connector, connector_for
+from cadgen.spec.connectors import Connector
 from cadgen.spec.model import Spec
 
 LEAD_PROTRUSION = 2.0  # how far trimmed leads and their solder may stand out below the board
@@ -34,10 +39,14 @@ class Contents:
     plan: BoardPlan
     placed: tuple[PartEnvelope, ...] = ()
     copper: tuple[Outline, ...] = ()
+    bodies: Mapping[str, PartBody] = field(default_factory=dict)  # by reference; any other part is drawn as a block
 
     @staticmethod
     def of(design: Design, plan: BoardPlan) -> Contents:
         """Collect the contents from a design. A lid too low for a microstrip filter's chips is refused."""
+        if isinstance(design.shape, Circuit):
+            bodies = {part.ref: package_body(part.package) for part in design.shape.parts if part.package}
+            return Contents(design.spec, plan, plan.parts, bodies=bodies)
         if not isinstance(layout := design.shape, Layout):
             return Contents(design.spec, plan, plan.parts)
         chips = (
@@ -51,7 +60,7 @@ class Contents:
 
     @property
     def connector(self) -> Connector:
-        return connector_for(self.spec.board.connector or "none", self.plan.thickness)
+        return fitted_connector(self.spec, self.plan.box.model if self.plan.box else None)
 
     @property
     def trimmers(self) -> list[PartEnvelope]:
@@ -80,14 +89,34 @@ class Contents:
     def parts(self, jacks_beyond: float = 0.0) -> list[MechanicalPart]:
         """Return the solids of the board, its jacks and its parts. The jacks stand `jacks_beyond` (m) off its edge."""
         parts = [self._board()]
-        if self.connector.mount != "none":
+        if self.connector.mount == "board":
+            parts.append(self._standing_jacks())
+        elif self.connector.mount in ("edge", "flange"):
             parts.append(
                 jack_part(self.connector, (self.jack_seat(launch, jacks_beyond) for launch in self.plan.launches))
             )
-        for placed in self.placed:
-            body = box(mm_rect(placed.body), 0, mm(placed.height))
-            parts.append(MechanicalPart(name=placed.ref, role="component", solid=body, material="plastic"))
-        return parts
+        return parts + [self._component(placed) for placed in self.placed]
+
+    def _component(self, placed: PartEnvelope) -> MechanicalPart:
+        """Return the solid of a part on the board."""
+        solid: cq.Shape = box(mm_rect(placed.body), 0, mm(placed.height))
+        if body := self.bodies.get(placed.ref):
+            solid = body_solid(body).moved(cq.Location((*mm_rect(placed.body).center, 0), UP, placed.angle))
+        return MechanicalPart(
+            name=placed.ref, role="component", solid=solid, material=body.material if body else "plastic"
+        )
+
+    def _standing_jacks(self) -> MechanicalPart:
+        """Return the jack that stands on the board, with a copy at the end of each launch."""
+        body = connector_body(self.connector)
+        assert body is not None
+        places = []
+        for launch in self.plan.launches:
+            (x, y), (dx, dy) = launch.point(launch.length), launch.outward
+            places.append(cq.Location(cq.Plane(origin=(mm(x), mm(y), 0), xDir=(-dx, -dy, 0), normal=UP)))
+        return MechanicalPart(
+            name="connector", role="connector", solid=body_solid(body), material=body.material, places=tuple(places)
+        )
 
     def _board(self) -> MechanicalPart:
         """Return the drilled board, with its top copper painted on for the picture."""
@@ -95,6 +124,7 @@ class Contents:
         outline, thickness, radius = mm_rect(plan.outline), mm(plan.thickness), mm(plan.corner_radius)
         holes = [(mm(hole.x), mm(hole.y), mm(hole.drill)) for hole in plan.holes]
         blank = pocket_solid(Pocket.upright("board", outline, 0, -thickness, radius))
+        blank = subtract(blank, (box(mm_rect(notch), -thickness, 0) for notch in plan.notches))
         solid = subtract(blank, (cylinder(drill, (x, y, 0), DOWN, thickness) for x, y, drill in holes))
         bare = [_polygon_mm(plan.window.corners), *(_polygon_mm(launch.clearing) for launch in plan.launches)]
         bare += [shapely.Point(x, y).buffer(drill / 2, quad_segs=4) for x, y, drill in holes]
@@ -115,6 +145,12 @@ class Contents:
 
 def _polygon_mm(outline: Outline) -> shapely.Polygon:
     return shapely.Polygon([(mm(x), mm(y)) for x, y in outline])
+
+
+def jack_steps(contents: Contents) -> list[str]:
+    """Return the assembly step for connectors that are soldered to the board."""
+    standing = f"Solder the {contents.connector.series} connectors to the board."
+    return {"edge": [EDGE_JACK_STEP], "board": [standing]}.get(contents.connector.mount, [])
 
 
 def wiring_steps(contents: Contents) -> list[str]:

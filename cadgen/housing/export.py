@@ -33,7 +33,8 @@ def write_housing(design: Design, folder: Path) -> Exported:
 
 def board_kit(contents: Contents) -> Kit:
     """Return the parts of a board's housing, in the style that the spec names."""
+    from cadgen.housing.bought_box import bought_box_kit
     from cadgen.housing.can import can_kit
     from cadgen.housing.milled import milled_kit
 
-    return {"milled": milled_kit, "sheet": can_kit}[contents.spec.housing.style or ""](contents)
+    return {"milled": milled_kit, "sheet": can_kit, "box": bought_box_kit}[contents.spec.housing.style or ""](contents)

@@ -8,6 +8,7 @@ from pathlib import Path
 from cadgen.design.exported import BomLine, Exported, Picture
 from cadgen.design.result import Section
 from cadgen.housing import render, step
+from cadgen.housing.drawing.drill_templates import template_pages
 from cadgen.housing.drawing.pages import assembly_pages, part_pages
 from cadgen.housing.drawing.paper import Page, write_pdf
 from cadgen.housing.dxf import write_dxf
@@ -24,6 +25,7 @@ def write_kit(
 ) -> Exported:
     """Write assembly.step, drawing.pdf, and a STEP file and any flat pattern for each part that has to be made.
 
+    A bought box also gets drilling-templates.pdf, and a DXF file for each face in it.
     `scene` replaces the exploded view in the picture. `more_pages` go before the pages of the single parts.
     """
     folder.mkdir(parents=True, exist_ok=True)
@@ -33,6 +35,11 @@ def write_kit(
         step.write_solid(part.solid, folder / f"{part.name}.step")
         if part.flat:
             write_dxf(part.flat, folder / f"{part.name}.dxf")
+    if kit.templates:
+        pages = [page for template in kit.templates for page in template_pages(template)]
+        write_pdf(pages, title, folder / "drilling-templates.pdf")
+    for template in kit.templates:
+        write_dxf(template.flat, folder / f"drill-{template.name}.dxf")
 
     bom = tuple(
         BomLine(

@@ -10,13 +10,22 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cadgen.design.enclosure import FLANGE_PLAY, RELIEF_WIDTH, SEAT_PLAY, milled_blocks
+from cadgen.design.enclosure import EAR, FLANGE_PLAY, RAIL, RELIEF_WIDTH, SEAT_PLAY, milled_blocks
 from cadgen.housing.compartments import compartments, dividers, rects_overlap
-from cadgen.housing.contents import EDGE_JACK_STEP, LEAD_PROTRUSION, TRIMMER_HOLE, Contents, closing_steps, wiring_steps
+from cadgen.housing.contents import (
+    EDGE_JACK_STEP,
+    LEAD_PROTRUSION,
+    TRIMMER_HOLE,
+    Contents,
+    closing_steps,
+    jack_steps,
+    wiring_steps,
+)
 from cadgen.housing.features import DOWN, UP, Drilling, Pocket, Vector, format_mm
 from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.screws import screw_bom_line, screw_part, tapped_hole
 from cadgen.housing.solids import box, cut_features
+from cadgen.shapes.board_margins import connector_pads_area
 from cadgen.shapes.fasteners import THREADS, CapScrew
 from cadgen.shapes.plane import Rect, mm, mm_rect
 from cadgen.spec.constants import MM
@@ -29,6 +38,7 @@ RUN_OUT = 3.0  # how far an open pocket reaches beyond the block
 SOLDER_ROOM = 0.6  # the room for solder over a jack's legs
 SOLDER_DAM = 0.8  # the room for solder mask beyond a jack's pads
 CONTACT_RADIUS = 1.2  # a flange jack's centre contact, and the air that it needs from the body
+EAR_THICKNESS, EAR_THREAD = 3.0, THREADS["M3"]
 
 
 def milled_kit(contents: Contents) -> Kit:
@@ -68,13 +78,26 @@ def milled_kit(contents: Contents) -> Kit:
         bought.append(screw_bom_line(holder, "connectors", len(heads)))
 
     material = contents.spec.housing.material or "aluminium"
-    body = _milled_block(
-        "body", material, mm_rect(blocks.body), (bottom, 0), UP, [*_body_pockets(contents)], body_holes
-    )
+    body_pockets = [*_body_pockets(contents)]
+    for ear in _ears(contents, mm_rect(blocks.body)):
+        beyond = Rect(ear.x0 - RUN_OUT, ear.y0, ear.x1 + RUN_OUT, ear.y1)
+        body_pockets.append(Pocket.upright("mounting ear", beyond, 0, bottom + EAR_THICKNESS, 0))
+        body_holes += [
+            Drilling(at=(x, ear.center[1], bottom), into=UP, diameter=EAR_THREAD.clearance, depth=-bottom, through=True)
+            for x in (ear.x0 + ear.height / 2, ear.x1 - ear.height / 2)
+        ]
+    body = _milled_block("body", material, mm_rect(blocks.body), (bottom, 0), UP, body_pockets, body_holes)
     lid = _milled_block("lid", material, mm_rect(blocks.lid), (0, top), DOWN, [*_lid_pockets(contents)], lid_holes)
     inside = contents.parts(FLANGE_PLAY if flanged else 0.0)
     parts = (replace(body, apart=(0, 0, -drop)), contents.open_for_picture(lid), *inside, *screws)
     return Kit(parts=parts, bought=tuple(bought), steps=tuple(_assembly_steps(contents, screw)))
+
+
+def _ears(contents: Contents, body: Rect) -> list[Rect]:
+    """Return the strips of the body that stand out beyond its rails, to mount it by."""
+    rails, width = mm_rect(contents.plan.outline.grown(SEAT_PLAY + RAIL)), mm(EAR)
+    strips = Rect(body.x0, body.y0, body.x1, rails.y0), Rect(body.x0, rails.y1, body.x1, body.y1)
+    return [strip for strip in strips if strip.height > width / 2]
 
 
 def corner_radius(room: Rect, depth: float, obstacles: Sequence[Rect]) -> float:
@@ -129,7 +152,7 @@ def _body_pockets(contents: Contents) -> Iterator[Pocket]:
     """Yield the body's pockets: the board's seat, reliefs for the jacks, and room for through-hole leads."""
     plan, connector = contents.plan, contents.connector
     thickness = mm(plan.thickness)
-    ends = [launch.point(launch.length + RUN_OUT * MM) for launch in plan.launches]
+    ends = [launch.point(launch.length + launch.inset + RUN_OUT * MM) for launch in plan.launches]
     seat = mm_rect(Rect.around([*plan.outline.grown(SEAT_PLAY).corners, *ends]))
     yield Pocket.upright("board seat", seat, 0, -thickness, mm(plan.corner_radius))
     for relief in _jack_reliefs(contents):
@@ -144,16 +167,14 @@ def _body_pockets(contents: Contents) -> Iterator[Pocket]:
         for launch in plan.launches:
             notch = mm_rect(launch.area(launch.length - 0.2 * MM, launch.length + RUN_OUT * MM, 4 * MM))
             yield Pocket.upright("pin relief", notch, 0, -CONTACT_RADIUS, USUAL_RADIUS)
+    below_leads = -_round_up_to_tenth(thickness + LEAD_PROTRUSION + 1)
+    for launch in plan.launches if connector.has_leads else ():
+        pins = mm_rect(launch.connector_area(connector_pads_area(connector).grown(1 * MM)))
+        yield Pocket.upright("pin room", pins, 0, below_leads, CUTTER_RADII[0])
     wired = [mm_rect(part.body) for part in contents.placed if part.wired]
     for room in compartments(plan):
         if any(rects_overlap(room, body) for body in wired):
-            yield Pocket.upright(
-                "lead room",
-                room,
-                0,
-                -_round_up_to_tenth(thickness + LEAD_PROTRUSION + 1),
-                corner_radius(room, 0, wired),
-            )
+            yield Pocket.upright("lead room", room, 0, below_leads, corner_radius(room, 0, wired))
 
 
 def _jack_reliefs(contents: Contents) -> list[Rect]:
@@ -219,6 +240,8 @@ def _assembly_steps(contents: Contents, screw: CapScrew) -> Iterator[str]:
         yield (
             f"{EDGE_JACK_STEP} Keep solder within the pads: the lid and the body must lie flat on the ground around."
         )
+    else:
+        yield from jack_steps(contents)
     yield "Clean off all flux. Lay the board in the body's seat, filter side up, with the holes in line."
     if mount == "flange":
         yield "Screw each jack to the body by its two lower holes, with its tab flat on the middle of the line."

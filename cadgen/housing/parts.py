@@ -9,10 +9,12 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, Pocket, Vector
+from cadgen.shapes import bodies
 
 if TYPE_CHECKING:
     from shapely import Geometry
 
+    from cadgen.housing.drawing.drill_templates import DrillTemplate
     from cadgen.housing.drawing.paper import Page
     from cadgen.housing.sheet_metal import FlatPattern
     from cadgen.shapes.arrays import Reals
@@ -35,12 +37,10 @@ Colour = tuple[int, int, int]
 COLOURS: dict[str, Colour] = {
     "aluminium": (200, 205, 212),
     "brass": (214, 184, 104),
-    "copper": (208, 132, 84),
     "tinplate": (190, 198, 200),
     "steel": (112, 116, 124),
-    "gold": (226, 186, 84),
     "laminate": (74, 110, 78),
-    "plastic": (86, 84, 92),
+    **bodies.COLOURS,
     "clad": (214, 160, 120),
     "former": (232, 228, 214),
 }
@@ -92,6 +92,7 @@ class Kit:
     parts: tuple[MechanicalPart, ...]
     bought: tuple[BomLine, ...] = ()  # hardware to buy; parts with a `stock` get their lines automatically
     steps: tuple[str, ...] = ()  # the assembly steps
+    templates: tuple[DrillTemplate, ...] = ()  # for the faces of a bought box
 
     def part(self, name: str) -> MechanicalPart:
         return next(part for part in self.parts if part.name == name)

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Sequence
 import cadquery as cq
 
 from cadgen.housing.features import Drilling, Pocket, Vector
+from cadgen.shapes.bodies import BodyBlock, BodyTube, PartBody
 from cadgen.shapes.fasteners import DRILL_POINT
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.plane import Point, Rect, mm, mm_rect
 
 
 def box(rect: Rect, bottom: float, top: float) -> cq.Solid:
@@ -24,6 +25,18 @@ def revolve(profile: Sequence[Point], start: Vector = (0, 0, 0), along: Vector =
     outline = cq.Wire.makePolygon([(radius, 0, distance) for radius, distance in profile], close=True)
     solid = cq.Solid.revolve(cq.Face.makeFromWires(outline), 360, (0, 0, 0), (0, 0, 1))
     return solid.moved(cq.Location(cq.Plane(origin=start, normal=along)))
+
+
+def body_solid(body: PartBody) -> cq.Shape:
+    """Return the solid of a part's body, converted to millimetres."""
+
+    def piece_solid(piece: BodyBlock | BodyTube) -> cq.Solid:
+        if isinstance(piece, BodyBlock):
+            return box(mm_rect(piece.rect), mm(piece.bottom), mm(piece.top))
+        (x, y, z), profile = piece.start, mm_rect(Rect(piece.bore / 2, 0, piece.diameter / 2, piece.length))
+        return revolve(profile.corners, (mm(x), mm(y), mm(z)), (1, 0, 0) if piece.axis == "x" else (0, 0, 1))
+
+    return fuse(*map(piece_solid, body.pieces))
 
 
 def fuse(first: cq.Shape, *others: cq.Shape) -> cq.Shape:

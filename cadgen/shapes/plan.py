@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cadgen.shapes.layout import Port
 from cadgen.shapes.plane import Outline, Point, Rect
+from cadgen.spec.boxes import BoughtBox
 
 _OUTWARD = {"+x": (-1, 0), "-x": (1, 0), "+y": (0, -1), "-y": (0, 1)}
 
@@ -34,6 +35,8 @@ class Launch:
     """The feed line from a port on the window's edge straight out to its connector on the board's edge.
 
     window | taper | line, under the wall | step | pad, under the connector's pin | board's edge
+
+    A connector that stands on the board takes up `inset` more of it, beyond the pad.
     """
 
     port: Port
@@ -47,6 +50,14 @@ class Launch:
     stations: tuple[LaunchSection, ...] = ()  # the whole line, from the port to the board's edge
     pad_length: float = 0.0  # from the board's edge; the pad has the last station's width and gap
     pad_cleared: bool = False  # four layers: the first inner layer is cleared under the pad
+    inset: float = 0.0  # from the pad's outer end to the board's edge
+
+    @staticmethod
+    def bare(port: Port, length: float) -> Launch:
+        """Return a launch that has a place but no cross-section yet, to measure along."""
+        return Launch(
+            port=port, length=length, connector="none", line_width=0, gap=0, taper=0, tunnel_width=0, tunnel_height=0
+        )
 
     @property
     def outward(self) -> Point:
@@ -61,6 +72,10 @@ class Launch:
     def area(self, start: float, end: float, width: float) -> Rect:
         """Return the rectangle of this `width` along the line, between two distances from the port."""
         return Rect.around((self.point(start, -width / 2), self.point(end, width / 2)))
+
+    def connector_area(self, rect: Rect) -> Rect:
+        """Convert a rectangle from the connector's coordinates, in which x runs inward from the launch's end."""
+        return Rect.around(self.point(self.length - x, -y) for x, y in rect.corners)
 
     @property
     def copper(self) -> Outline:
@@ -103,6 +118,23 @@ class PartEnvelope:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FittedBox:
+    """A bought box or shield can, and where the board lies in it."""
+
+    model: BoughtBox
+    inside: Rect
+    standoff: float = 0.0  # from the floor up to the board's underside; a shield can has no floor
+    rise: float = 0.0  # from the board up to the pins of the jacks in the walls; a wire bridges it
+
+    @property
+    def posts(self) -> tuple[Rect, ...]:
+        """The squares in which the screw posts stand."""
+        inside, side = self.inside, self.model.post
+        starts = [inside.x0, inside.x1 - side, *([inside.center[0] - side / 2] if self.model.middle_posts else [])]
+        return tuple(Rect(x, y, x + side, y + side) for x in starts for y in (inside.y0, inside.y1 - side) if side)
+
+
+@dataclass(frozen=True, kw_only=True)
 class BoardPlan:
     """The board's outline, mounting holes and launches, and where the housing's walls stand on it."""
 
@@ -121,3 +153,6 @@ class BoardPlan:
     parts: tuple[PartEnvelope, ...] = ()  # a circuit's parts; those of a microstrip layout are its chips
     feeds: tuple[float, ...] = ()  # for a circuit: how far each launch's line continues into the window
     track_widths: tuple[tuple[str, float], ...] = ()  # for a circuit: the track width of each net
+    box: FittedBox | None = None
+    notches: tuple[Rect, ...] = ()  # cut out of the outline, to clear the box's posts
+    base_plate: bool = False  # a plate on spacers covers the live leads below the board

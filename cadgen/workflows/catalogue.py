@@ -10,6 +10,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema
 
 from cadgen.spec import presets, units
+from cadgen.spec.boxes import boxes
 from cadgen.spec.command_line import inline_toml
 from cadgen.spec.connectors import connectors, panel_connectors
 from cadgen.spec.constants import MM
@@ -74,8 +75,30 @@ def _list_fabs() -> list[Entry]:
 
 def _list_connectors() -> list[Entry]:
     return [
-        {"name": name, "mount": each.mount, "summary": each.summary, "source": each.source}
-        for name, each in {**connectors(), **panel_connectors()}.items()
+        {
+            "name": name,
+            "key": key,
+            "mount": each.mount,
+            "part_number": each.part_number,
+            "summary": each.summary,
+            "source": each.source,
+        }
+        for key, found in (("board.connector", connectors()), ("resonator.connector", panel_connectors()))
+        for name, each in found.items()
+    ]
+
+
+def _list_boxes() -> list[Entry]:
+    return [
+        {
+            "name": each.name,
+            "kind": each.kind,
+            "inside_mm": [_in_mm(side) for side in each.inside],
+            "part_number": f"{each.maker} {each.part_number}".strip(),
+            "confirmed": each.confirmed,
+            "source": each.source,
+        }
+        for each in boxes().values()
     ]
 
 
@@ -89,6 +112,7 @@ LISTS: dict[str, Callable[[], list[Entry]]] = {
     "fabs": _list_fabs,
     "connectors": _list_connectors,
     "finishes": _list_finishes,
+    "boxes": _list_boxes,
 }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from shapely import Geometry, LineString, MultiPoint, Polygon
 from shapely import Point as Dot
@@ -16,6 +17,7 @@ from cadgen.board.geometry import mm, mm_box, mm_point, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.pcb import BOTTOM, TOP, Component, Fill, FootprintPad, KeepOut, Pcb, PcbLine
 from cadgen.design.result import Design
+from cadgen.shapes.bodies import package_body
 from cadgen.shapes.circuit import Circuit
 from cadgen.shapes.plan import BoardPlan, Launch, PartEnvelope
 from cadgen.spec.constants import MM
@@ -33,7 +35,7 @@ def lay_out_board(design: Design) -> Pcb:
     plan, fab = design.board, design.spec.board.rules
     assert plan is not None
     ports = [port for port in circuit.ports if port.connector]
-    parts = [place_part(circuit, placed, fab) for placed in plan.parts]
+    parts = [_add_body(place_part(circuit, placed, fab), circuit) for placed in plan.parts]
     pcb = make_frame(design, [port.net for port in ports], [port.name for port in ports]).plus(components=parts)
     rules = _routing_rules(design, plan)
     feeds = []
@@ -66,6 +68,13 @@ def lay_out_board(design: Design) -> Pcb:
     else:
         pcb = pcb.plus(keep_outs=[KeepOut("as analysed", (TOP,), room, ("copperpour",)) for room in rooms])
     return pour_ground(pcb, clearance)
+
+
+def _add_body(placed: Component, circuit: Circuit) -> Component:
+    """Return a placed part with its 3D body."""
+    package = circuit.part(placed.ref).package
+    assert package is not None
+    return replace(placed, footprint=replace(placed.footprint, body=package_body(package)))
 
 
 def _routing_rules(design: Design, plan: BoardPlan) -> RoutingRules:

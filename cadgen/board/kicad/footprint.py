@@ -59,7 +59,13 @@ def _footprint_body(component: Component, nets: Nets, fields: Mapping[str, str])
         _pad_node(pad, component.angle, nets.get(component.nets.get(pad.number, ""), [])) for pad in footprint.pads
     ]
     items += [keep_out_node(keep_out, component) for keep_out in footprint.keep_outs]
-    return node + [[*item, ["uuid", stable_uuid(component.ref, index)]] for index, item in enumerate(items)]
+    node += [[*item, ["uuid", stable_uuid(component.ref, index)]] for index, item in enumerate(items)]
+    if footprint.body:
+        placing = {"offset": (*footprint.body_offset, 0), "scale": (1, 1, 1), "rotate": (0, 0, 0)}
+        node.append(
+            ["model", f"${{KIPRJMOD}}/{footprint.model_path}", *([key, ["xyz", *xyz]] for key, xyz in placing.items())]
+        )
+    return node
 
 
 def _font_node(size: float) -> Node:

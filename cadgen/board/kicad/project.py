@@ -13,6 +13,7 @@ from cadgen.board.kicad.layout import board_file
 from cadgen.board.kicad.schematic import ROOT_UUID, schematic_file
 from cadgen.board.kicad.sexp import Node, dumps
 from cadgen.board.kicad.symbol import symbol_library
+from cadgen.board.kicad.vrml import vrml_text
 from cadgen.board.pcb import Pcb
 from cadgen.board.schematic import Schematic
 from cadgen.spec.board import Board
@@ -32,8 +33,9 @@ OFF_BY_DEFAULT = {
 
 def project_files(pcb: Pcb, schematic: Schematic, stem: str) -> dict[str, bytes]:
     """Return the contents of the project's files, by their path in the project's folder."""
-    footprints = {part.footprint.library_id: part.footprint for part in pcb.components}
-    symbols = {instance.symbol.library_id: instance.symbol for instance in schematic.instances}
+    footprints = {one.library_id: one for one in (*(part.footprint for part in pcb.components), *pcb.spare_footprints)}
+    used = (instance.symbol for instance in schematic.instances)
+    symbols = {symbol.library_id: symbol for symbol in (*used, *schematic.spare_symbols)}
     symbol_libraries = sorted({symbol.library for symbol in symbols.values()})
     nodes = {
         f"{stem}.kicad_pcb": board_file(pcb, schematic, stem),
@@ -47,7 +49,9 @@ def project_files(pcb: Pcb, schematic: Schematic, stem: str) -> dict[str, bytes]
         members = (symbols[link] for link in sorted(symbols) if symbols[link].library == library)
         nodes[f"{library}.kicad_sym"] = symbol_library(members)
     settings = json.dumps(_project_settings(pcb.board, stem), indent=2, ensure_ascii=False) + "\n"
-    return {f"{stem}.kicad_pro": settings.encode()} | {name: dumps(node).encode() for name, node in nodes.items()}
+    texts = {f"{stem}.kicad_pro": settings} | {name: dumps(node) for name, node in nodes.items()}
+    texts |= {one.model_path: vrml_text(one.body) for one in footprints.values() if one.body}
+    return {name: text.encode() for name, text in texts.items()}
 
 
 def _library_table(kind: str, libraries: Iterable[str], suffix: str) -> Node:
