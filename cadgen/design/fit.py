@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from cadgen.design.figures import response_figures
 from cadgen.design.goals import NEPER, LimitError, PrototypeError
-from cadgen.design.least_squares import least_squares
+from cadgen.design.least_squares import Columns, least_squares
 from cadgen.design.problem import Problem
 from cadgen.design.sampling import band_points, skirt_band
 from cadgen.shapes.arrays import Complexes, Reals
@@ -43,27 +42,26 @@ def fit_to_prototype(problem: Problem, values: Values) -> Values:
     """Make the lossless response like the prototype's, moved so that the lossy one has its edges in place."""
     if problem.target.kind == "bandstop":
         return _balance_notch(problem, values)
-    aim = problem.target
-    values = _fit_characteristic_function(problem, values, aim, _detuning(problem, values))
+    problem, aim, slopes = _remember_responses(problem), problem.target, Columns()
+    values = _fit_characteristic_function(problem, values, aim, slopes, _detuning(problem, values))
     for _ in range(3 if aim.half_power_edges else 1):
         moved = _predistort_for_loss(problem, values, aim)
         width = (aim.high - aim.low) or aim.center
         if abs(moved.low - aim.low) + abs(moved.high - aim.high) < min(0.006 * width, CENTRED * aim.center):
             break
-        detuning = aim.center / moved.center, width / ((moved.high - moved.low) or aim.center)
-        values, aim = _fit_characteristic_function(problem, values, moved, detuning), moved
+        values, aim = _fit_characteristic_function(problem, values, moved, slopes), moved
     return values
 
 
 def fit_to_limits(problem: Problem, values: Values, valid_to: float) -> Values:
     """Make the least change that keeps every limit. If they cannot all be kept, the pass band goes before the rest."""
-    target, needs = problem.target, problem.goals
+    target, needs, problem = problem.target, problem.goals, _remember_responses(problem)
     if needs.of_kind(*ORDER_SETS):
         rest = LimitError(target, needs.without(CheckKind.RETURN_LOSS), valid_to)
         worst = rest.excesses(problem.response(values, rest.frequency)).max(initial=0.0)
         if worst < HOPELESS / NEPER or target.kind in ("lowpass", "bandstop"):
             error = LimitError(target, needs, valid_to)
-            best = _reduce_limit_error(problem, values, error)
+            best = _reduce_limit_error(problem, values, error, all_or_nothing=target.kind != "bandstop")
             if error.are_small(error.residuals(problem.response(best, error.frequency)), NEARLY):
                 return best
             if target.kind == "bandstop":
@@ -85,9 +83,17 @@ def round_values(dimensions: Dimensions, values: Values) -> Values:
 
 
 def _reduce_limit_error(
-    problem: Problem, values: Values, error: LimitError, residuals: Callable[[Values], Reals] | None = None
+    problem: Problem,
+    values: Values,
+    error: LimitError,
+    residuals: Callable[[Values], Reals] | None = None,
+    *,
+    all_or_nothing: bool = False,
 ) -> Values:
-    """Minimise the error against the limits. Other `residuals` must end with its excesses."""
+    """Minimise the error against the limits. Other `residuals` must end with its excesses.
+
+    With `all_or_nothing`, only a result that keeps the limits is of use, so the fit ends once that is out of reach.
+    """
     return least_squares(
         residuals or (lambda at: error.residuals(problem.response(at, error.frequency))),
         problem.dimensions,
@@ -96,6 +102,7 @@ def _reduce_limit_error(
         rounds=16,
         inequalities=len(error.weights),
         good_enough=error.are_small,
+        of_use=(lambda found: error.are_small(found, 2 * NEARLY)) if all_or_nothing else None,
     )
 
 
@@ -113,11 +120,15 @@ def _balance_notch(problem: Problem, values: Values) -> Values:
     return _reduce_limit_error(problem, values, error, residuals)
 
 
-def _detuning(problem: Problem, values: Values) -> Detuning:
-    """Return where the pass band of these dimensions lies and how wide it is, from the moments of |S21|²."""
+def _detuning(problem: Problem, values: Values) -> Detuning | None:
+    """Return where the pass band of these dimensions lies and how wide it is, for a band-pass.
+
+    The moments of |S21|² give a robust first estimate, but unequal skirts bias it. So the centre is then sought nearby,
+    as the one at which S11 / S21 is most like the prototype's.
+    """
     target = problem.target
     if target.kind != "bandpass":
-        return 1.0, 1.0
+        return None
     width = target.fractional_bandwidth
     reach = min(0.08 + 0.8 * width, 40 * width)
     offsets = np.linspace(-reach, reach, int(np.clip(16 * reach / width, 41, 121)))
@@ -129,47 +140,82 @@ def _detuning(problem: Problem, values: Values) -> Detuning:
         mean = offsets @ passing / passing.sum()
         return mean, math.sqrt((offsets - mean) ** 2 @ passing / passing.sum())
 
-    (middle, spread), (_, ideal) = map(
-        moments, (problem.response(values, frequency, lossless=True), target.prototype.s(target.omega(frequency)))
-    )
-    return math.exp(middle), min(max(spread / ideal, 0.6), 1.4)
+    s, error = problem.response(values, frequency, lossless=True), PrototypeError(target)
+    (middle, spread), (_, ideal) = moments(s), moments(target.prototype.s(target.omega(frequency)))
+    stretch = min(max(spread / ideal, 0.6), 1.4)
+    centres = middle + width * np.linspace(-0.5, 0.5, 101)
+    samples = centres[:, None] + np.log(target.frequency(stretch * error.omega) / target.center)
+    distances = error.distances(np.interp(samples, offsets, s[:, 0, 0] / s[:, 1, 0]))
+    return math.exp(centres[distances.argmin()]), stretch
 
 
-def _fit_characteristic_function(problem: Problem, values: Values, aim: Target, detuning: Detuning) -> Values:
+def _fit_characteristic_function(
+    problem: Problem, values: Values, aim: Target, slopes: Columns, detuning: Detuning | None = None
+) -> Values:
     """Fit S11 / S21 of the lossless filter to the prototype's.
 
-    For a band-pass, frequency scale and bandwidth are at first extra variables, penalised towards 1, so that a detuned
-    seed converges.
+    With a `detuning`, frequency scale and bandwidth are at first extra variables, penalised towards 1, so that a
+    detuned seed converges. `slopes` holds the Jacobian of the unweighted error. It changes little with the aim, so each
+    pass starts from it and leaves its own estimate there.
     """
     error = PrototypeError(aim)
     width = (aim.high - aim.low) / aim.center or 1.0
+    penalties = {_SCALE: 3 / width, _STRETCH: 3.0}
 
     def response(values: Values) -> Complexes:
         frequency = values[_SCALE] * aim.frequency(values[_STRETCH] * error.omega)
         return problem.response(values, frequency, lossless=True)
 
-    def residuals(values: Values, start: Complexes) -> Reals:
-        penalty = [math.log(values[_SCALE]) / width * 3, math.log(values[_STRETCH]) * 3]
-        return np.append(error.residuals(response(values), start), penalty)
+    def run_pass(
+        values: Values, dimensions: Dimensions, weights: Reals, regularization: float, enough: float
+    ) -> Values:
+        def residuals(values: Values) -> Reals:
+            penalty = [factor * math.log(values[name]) for name, factor in penalties.items()]
+            return np.append(error.residuals(response(values), weights), penalty)
 
-    def is_small(found: Reals, enough: float = 0.03) -> bool:
-        return bool(np.linalg.norm(found) < enough)
+        rows = np.tile(weights, 2)
+        columns = {
+            name: np.append(
+                error.remove_phase(rows * column, weights), [penalties[each] * (each == name) for each in penalties]
+            )
+            for name, column in slopes.items()
+        }
+        found = least_squares(
+            residuals,
+            dimensions,
+            values,
+            regularization=regularization,
+            good_enough=lambda found: bool(np.linalg.norm(found) < enough),
+            estimate=columns,
+        )
+        slopes.update({name: column[: len(rows)] / rows for name, column in columns.items()})
+        return found
 
-    extra = dict(zip((_SCALE, _STRETCH), detuning, strict=True))
-    if aim.kind == "bandpass":
-        loose = {**problem.dimensions, **{name: Dimension(value, 0.5, 2.0, name) for name, value in extra.items()}}
-        values = {**values, **extra}
-        weighted = partial(residuals, start=response(values))
+    if detuning:
+        values = {**values, **dict(zip(penalties, detuning, strict=True))}
+        loose = {**problem.dimensions, **{name: Dimension(values[name], 0.5, 2.0, name) for name in penalties}}
         # With less regularization, a detuned start is "mended" by widening the band until nothing is reflected at all.
-        values = least_squares(weighted, loose, values, regularization=1.0, good_enough=partial(is_small, enough=0.24))
-    values = {**values, **dict.fromkeys(extra, 1.0)}
+        values = run_pass(values, loose, error.weights(response(values)), regularization=1.0, enough=0.24)
+    values = {**values, **dict.fromkeys(penalties, 1.0)}
     for _ in range(2):
-        start = response(values)
-        weighted = partial(residuals, start=start)
-        values = least_squares(weighted, problem.dimensions, values, regularization=0.1, good_enough=is_small)
-        if np.allclose(error.residuals(start, start), error.residuals(start)):
+        weights = error.weights(response(values))
+        values = run_pass(values, problem.dimensions, weights, regularization=0.1, enough=0.03)
+        if np.allclose(weights, error.weights()):
             break
     return {name: values[name] for name in problem.dimensions}
+
+
+def _remember_responses(problem: Problem) -> Problem:
+    """Return the problem with a model that computes no response twice. Each pass starts where the last one ended."""
+    known: dict[object, Complexes] = {}
+
+    def response(values: Values, frequency: Reals, lossless: bool) -> Complexes:
+        key = *(values[name] for name in problem.dimensions), frequency.tobytes(), lossless
+        if key not in known:
+            known[key] = problem.response(values, frequency, lossless)
+        return known[key]
+
+    return replace(problem, correction=response)
 
 
 def _predistort_for_loss(problem: Problem, values: Values, aim: Target) -> Target:

@@ -84,21 +84,36 @@ class PrototypeError:
         wanted = s[:, 0, 0] / s[:, 1, 0]
         return wanted, 1 / (0.1 + 0.5 * np.abs(wanted))
 
-    def residuals(self, s: Complexes, start: Complexes | None = None) -> Reals:
-        """Return the weighted error of the response `s`, real parts first.
+    def weights(self, start: Complexes | None = None) -> Reals:
+        """Return the weight of each sample.
 
         Samples that were far out in the response at the `start` of a fit count for less, or they would rule the fit.
         """
-        wanted, weight = self._prototype_and_weights
-        if start is not None:
-            weight = np.minimum(weight, FAR_OUT * np.abs(start[:, 1, 0] / start[:, 0, 0]))
-        got, wanted = weight * s[:, 0, 0] / s[:, 1, 0], weight * wanted
+        weight = self._prototype_and_weights[1]
+        return weight if start is None else np.minimum(weight, FAR_OUT * np.abs(start[:, 1, 0] / start[:, 0, 0]))
+
+    def residuals(self, s: Complexes, weights: Reals) -> Reals:
+        """Return the weighted error of the response `s`, real parts first."""
+        got, wanted = weights * s[:, 0, 0] / s[:, 1, 0], weights * self._prototype_and_weights[0]
         error = got * np.exp(-1j * np.angle(np.vdot(wanted, got))) - wanted
+        return self.remove_phase(np.concatenate([error.real, error.imag]), weights) / math.sqrt(len(self.omega))
+
+    def distances(self, ratios: Complexes) -> Reals:
+        """Return the weighted squared error of each row of S11 / S21 [candidate, sample], at its best phase."""
+        wanted, weights = self._prototype_and_weights
+        got, wanted = weights * ratios, weights * wanted
+        return np.asarray(
+            (np.abs(got) ** 2).sum(axis=1) + np.vdot(wanted, wanted).real - 2 * np.abs(got @ wanted.conj())
+        )
+
+    def remove_phase(self, error: Reals, weights: Reals) -> Reals:
+        """Return a weighted error without the part that a phase, a delay or the tilt of a wide band explains."""
+        wanted = weights * self._prototype_and_weights[0]
         turns = 1j * wanted[:, None] * np.stack([np.ones_like(self.omega), self.omega], axis=1)
         if self.target.kind == "bandpass" and self.target.fractional_bandwidth > TILTED:
             turns = np.column_stack([turns, wanted * self.omega])
-        error, turns = np.concatenate([error.real, error.imag]), np.concatenate([turns.real, turns.imag])
-        return (error - turns @ np.linalg.lstsq(turns, error)[0]) / math.sqrt(len(self.omega))
+        basis = np.concatenate([turns.real, turns.imag])
+        return np.asarray(error - basis @ np.linalg.lstsq(basis, error)[0])
 
 
 @dataclass(frozen=True)

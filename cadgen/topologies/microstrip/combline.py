@@ -28,7 +28,7 @@ from cadgen.synthesis.target import Target, band_edges
 from cadgen.topologies.base import Dimension, Dimensions, PlanningFacts, Role, Values
 from cadgen.topologies.microstrip import coupled, fingers, loading
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
+from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
@@ -89,6 +89,8 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         raise SpecError(
             "center", "the fingers would be too short to carry a capacitor", 'use topology = "interdigital"'
         )
+    slope, about = (angle + math.sin(2 * angle) / 2) / (2 * line), "from the via to the feed's middle"
+    feeds = coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about)
     if _has_trimmers(spec):
         least_set, most_set = loading.trimmer_for(capacitance)
         low, high = least_set * loading.TRIM_ROOM, most_set / loading.TRIM_ROOM
@@ -109,17 +111,15 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         tuning = number_dimensions("trimmer", row, target) | {"length": replace(common, role=Role.RESONATOR_LENGTH)}
     else:
         row = medium.resonator_lengths(length, "of finger {}, from its via", shortest, target.order)
+        row = coupled.retune_tapped_ends(medium, row, feeds, width, via, grounded=True)
         stock = Dimension(capacitance, loading.STOCK[0], loading.STOCK[-1], "on every finger", "F", free=False)
         tuning = {"capacitor": stock} | number_dimensions("length", row, target)
-    slope = (angle + math.sin(2 * angle) / 2) / (2 * line)
     return {
         "width": medium.width(width, "of the fingers"),
         "drill": drill,
         **tuning,
         **coupled.gap_dimensions(medium, target, width, coupling),
-        **coupled.tap_dimensions(
-            medium, target, width, slope, via, drill.value / 2, "from the via to the feed's middle"
-        ),
+        **feeds,
     }
 
 
@@ -150,7 +150,7 @@ def shape(values: Values, spec: Spec) -> Layout:
         sketch.chips.append(chip)
     taps = list(zip((0.0, x), numbered_values(values, "tap", 2), strict=True))
     for end, ((_, tap), length) in enumerate(zip(taps, (lengths[0], lengths[-1]), strict=True)):
-        coupled.require_tap_room(values, end, tap, length, feed_width(spec))
+        coupled.require_tap_room(values, end, tap, length, sketch.feed)
     return sketch.finish_layout(*coupled.draw_tap_necks(sketch, values, taps, width))
 
 

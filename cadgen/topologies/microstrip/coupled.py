@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from cadgen.shapes.plane import Point
 from cadgen.spec.constants import MM
@@ -12,7 +14,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import Dimension, Values
+from cadgen.topologies.base import Dimension, Dimensions, Values
 from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
@@ -117,6 +119,39 @@ def tap_dimensions(
     if has_necks:
         found |= number_dimensions("neck", necks, target) | {"neck_width": medium.width(thin, "of the necks")}
     return found
+
+
+def retune_tapped_ends(
+    medium: MicrostripMedium,
+    lengths: Sequence[Dimension],
+    feeds: Dimensions,
+    width: float,
+    origin: float,
+    *,
+    grounded: bool,
+    legs: int = 1,
+) -> list[Dimension]:
+    """Return the resonators' lengths with the two at the ends corrected for the detuning that their taps cause.
+
+    Relative to the resonator's admittance, a tap at the angle t from the voltage null sees y = y_feed - j cot t on a
+    `grounded` resonator, and y_feed + j cot t on a half-wave one. Resonance needs a voltage maximum at the far end,
+    which lies half the angle of (1 - y) / (1 + y) further on. The change is shared among `legs` equal lengths.
+    `origin` is as in `tap_dimensions`. Feeds without a tap change nothing.
+    """
+    values, row = {name: each.value for name, each in feeds.items()}, list(lengths)
+    radian, side = medium.radian_length(width), 1 if grounded else -1
+    necks = numbered_values(values, "neck", 2)
+    for end, tap in zip((0, -1), numbered_values(values, "tap", 2), strict=False):
+        load = complex(medium.spec.impedance)
+        if necks:
+            line = medium.impedance(values["neck_width"])
+            turn = 1j * math.tan(necks[end] / medium.radian_length(values["neck_width"]))
+            load = line * (load + line * turn) / (line + load * turn)
+        unloaded = -1j * side / math.tan((tap + origin) / radian)
+        loaded = unloaded + medium.impedance(width) / load
+        angle = cmath.phase((1 - loaded) / (1 + loaded) * (1 + unloaded) / (1 - unloaded)) / 2
+        row[end] = replace(row[end], value=row[end].on_grid(row[end].value + angle * radian / legs))
+    return row
 
 
 def require_tap_room(values: Values, end: int, height: float, reach: float, feed: float) -> None:

@@ -25,7 +25,7 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import coupled
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
+from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
@@ -50,6 +50,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     else:
         slope, about = math.pi / 2 / medium.impedance(width), "from the resonator's middle to the feed's"
         feeds = coupled.tap_dimensions(medium, target, width, slope, 0.0, -0.45 * medium.feed, about)
+        lengths = coupled.retune_tapped_ends(medium, lengths, feeds, width, 0.0, grounded=False)
     return {
         "width": medium.width(width, "of the resonators"),
         "spacing": medium.gap(spacing, "between the ends of resonators in one row", free=False),
@@ -96,7 +97,7 @@ def _draw_tapped_feed(
     sketch: LayoutSketch, values: Values, end: int, middle: Point, outward: int, up: int, length: float
 ) -> Point:
     """Draw a feed that passes the resonator's outer half at a distance and turns in to its tap. Return its start."""
-    tap, feed = numbered_values(values, "tap", 2)[end], feed_width(sketch.spec)
+    tap, feed = numbered_values(values, "tap", 2)[end], sketch.feed
     coupled.require_tap_room(values, end, tap, length / 2, feed)
     x, y = middle[0] + outward * tap, middle[1] + up * (values["width"] / 2 + values["spacing"] + feed / 2)
     start = (middle[0] + outward * length / 2, y)

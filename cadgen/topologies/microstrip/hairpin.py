@@ -26,7 +26,7 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import coupled
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
+from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
@@ -60,7 +60,9 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             math.pi / 2 / medium.impedance(width),
             "from the outer edge of the U's bottom to the feed's middle",
         )
-        feeds = coupled.tap_dimensions(medium, target, width, slope, half_bottom_length(width) - width, width, about)
+        origin = half_bottom_length(width) - width
+        feeds = coupled.tap_dimensions(medium, target, width, slope, origin, width, about)
+        lengths = coupled.retune_tapped_ends(medium, lengths, feeds, width, origin, grounded=False, legs=2)
     return {
         "width": medium.width(width, "of the resonators"),
         "spacing": medium.gap(spacing, "between a resonator's two arms", free=False),
@@ -87,7 +89,7 @@ def shape(values: Values, spec: Spec) -> Layout:
         )
     taps = []
     for end, (tap, (x, _, up, length)) in enumerate(zip(numbered_values(values, "tap", 2), ends, strict=True)):
-        coupled.require_tap_room(values, end, tap, length, feed_width(spec))
+        coupled.require_tap_room(values, end, tap, length, sketch.feed)
         taps.append((x, up * (tap - length / 2)))
     return sketch.finish_layout(*coupled.draw_tap_necks(sketch, values, taps, width))
 

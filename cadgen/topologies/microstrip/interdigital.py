@@ -22,7 +22,7 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import coupled, fingers
 from cadgen.topologies.microstrip.choices import microstrip_topology, options
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
+from cadgen.topologies.microstrip.medium import MicrostripMedium
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
@@ -44,12 +44,14 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         raise SpecError("board.substrate", "a finger on it would be hardly longer than wide", "use a thinner laminate")
     lengths = medium.resonator_lengths(length, "of finger {}, from its via", width, target.order)
     slope, about = math.pi / 4 / medium.impedance(width), "from the via to the feed's middle"
+    feeds = coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about)
+    lengths = coupled.retune_tapped_ends(medium, lengths, feeds, width, via, grounded=True)
     return {
         "width": medium.width(width, "of the fingers"),
         "drill": drill,
         **number_dimensions("length", lengths, target),
         **coupled.gap_dimensions(medium, target, width, coupling),
-        **coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about),
+        **feeds,
     }
 
 
@@ -68,7 +70,7 @@ def shape(values: Values, spec: Spec) -> Layout:
     for end, (tap, at, index) in enumerate(
         zip(numbered_values(values, "tap", 2), (0.0, x), (0, order - 1), strict=True)
     ):
-        coupled.require_tap_room(values, end, tap, lengths[index], feed_width(spec))
+        coupled.require_tap_room(values, end, tap, lengths[index], sketch.feed)
         taps.append((at, (-1) ** index * (tap - lengths[index] / 2)))
     return sketch.finish_layout(*coupled.draw_tap_necks(sketch, values, taps, width))
 

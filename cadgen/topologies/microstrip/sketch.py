@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 from cadgen.shapes.laminate import stackup_of
@@ -26,17 +27,22 @@ class LayoutSketch:
     vias: list[GroundVia] = field(default_factory=list)
     chips: list[Chip] = field(default_factory=list)
 
+    @cached_property
+    def feed(self) -> float:
+        """The width of the feed line."""
+        return feed_width(self.spec)
+
     def draw_strip(self, width: float, *points: Point) -> None:
         """Draw a strip with square corners through points that follow each other along x or y."""
         for index, (start, end) in enumerate(pairwise(points)):
-            line, half = Rect.around((start, end)), width / 2
-            wide = line.grown(half)
-            upright = line.width < line.height
-            rect = Rect(wide.x0, line.y0, wide.x1, line.y1) if upright else Rect(line.x0, wide.y0, line.x1, wide.y1)
-            corners = [start] * (index > 0) + [end] * (index < len(points) - 2)
-            squares = [point for x, y in corners for point in Rect(x, y, x, y).grown(half).corners]
+            half, upright = width / 2, abs(end[0] - start[0]) < abs(end[1] - start[1])
+            xs: list[float] = []
+            ys: list[float] = []
+            for (x, y), is_corner in ((start, index > 0), (end, index < len(points) - 2)):
+                xs += (x - half, x + half) if upright or is_corner else (x,)
+                ys += (y - half, y + half) if not upright or is_corner else (y,)
             self.traces.append(MicrostripTrace(start, end, width))
-            self.rects.append(Rect.around([*rect.corners, *squares]))
+            self.rects.append(Rect(min(xs), min(ys), max(xs), max(ys)))
 
     def draw_via(self, at: Point, drill: float, pad: Rect) -> None:
         """Draw a via to ground at the end of a trace, with the copper `pad` that it needs around it."""
@@ -45,10 +51,11 @@ class LayoutSketch:
 
     def finish_layout(self, left: Point, right: Point) -> Layout:
         """Run a feed from each of the two points out to the wall, and return the layout at its place on the sheet."""
-        table, feed = self.spec.microstrip, feed_width(self.spec)
+        table, feed = self.spec.microstrip, self.feed
         assert table is not None and table.clearance is not None
         feeds = [(x, y + side * feed / 2) for x, y in (left, right) for side in (-1, 1)]
-        window = Rect.around([*(point for rect in self.rects for point in rect.corners), *feeds]).grown(table.clearance)
+        corners = [point for rect in self.rects for point in ((rect.x0, rect.y0), (rect.x1, rect.y1))]
+        window = Rect.around([*corners, *feeds]).grown(table.clearance)
         window = replace(window, x0=min(window.x0, left[0] - LEAD), x1=max(window.x1, right[0] + LEAD))
         self.draw_strip(feed, (window.x0, left[1]), left)
         self.draw_strip(feed, right, (window.x1, right[1]))

@@ -21,7 +21,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width, round_to_10um
+from cadgen.topologies.microstrip.medium import MicrostripMedium, round_to_10um
 from cadgen.topologies.microstrip.rows import is_symmetric, number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.microstrip.through_line import ThroughLine, fold_count, fold_options
@@ -98,7 +98,7 @@ def shape(values: Values, spec: Spec) -> Layout:
     order, thin, spine = spec.order or 0, values["thin"], ThroughLine(LayoutSketch(spec))
     widths, lines = numbered_values(values, "width", (order + 1) // 2), numbered_values(values, "line", order // 2)
     for n, (width, length) in enumerate(zip(widths, numbered_values(values, "stub", len(widths)), strict=True)):
-        spine.draw_stub(width, length, thin / 2, feed_width(spec) / 2)
+        spine.draw_stub(width, length, thin / 2, spine.sketch.feed / 2)
         if n < len(lines):
             spine.draw_line(thin, lines[n], width / 2, widths[n + 1] / 2 if n + 1 < len(widths) else 0.0)
     return spine.sketch.finish_layout((0.0, 0.0), (spine.x, 0.0))

@@ -28,7 +28,7 @@ from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
-from cadgen.topologies.microstrip.medium import MicrostripMedium, feed_width
+from cadgen.topologies.microstrip.medium import MicrostripMedium
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.microstrip.through_line import ThroughLine, fold_options
@@ -148,7 +148,7 @@ def shape(values: Values, spec: Spec) -> Layout:
     spine.draw_line(lead, values["lead"], 0.0, widths[0] / 2)
     for n, (width, length) in enumerate(zip(widths, numbered_values(values, "stub", order), strict=True)):
         edge = (max(lead, line) if n in (0, order - 1) else line) / 2
-        spine.draw_stub(width, length, edge, max(lead, line, feed_width(spec)) / 2)
+        spine.draw_stub(width, length, edge, max(lead, line, spine.sketch.feed) / 2)
         if n < len(lines):
             spine.draw_line(line, lines[n], width / 2, widths[n + 1] / 2)
     spine.stub_right_edge = 0.0  # nothing follows that a folded stub could run into

@@ -24,6 +24,7 @@ MEETS, MISSES, REFUSED, FAULT = "meets", "misses", "refused", "fault"
 FIGURES = ("order", *(each.name for each in fields(Figures)), "length_mm", "width_mm", "height_mm")
 CHOICES = ("topology", "board.substrate", "housing.style")  # what the search for a need may choose
 CURVE_POINTS = 400
+UNPLOTTED_POINTS = 11
 _COLUMN_UNITS = {"m": ("_mm", MM), "": ("", 1.0)}
 
 
@@ -62,9 +63,12 @@ def run_task(task: SweepTask) -> SweepOutcome:
 
     A refusal or a fault becomes its outcome, and stops no other design.
     """
+    spec, with_yield = task.spec, task.with_yield or task.build or requires_yield(task.spec)
+    if not (task.curve or with_yield or spec.refine):  # figures and checks do not depend on the plotted response
+        spec = spec.model_copy(update={"points": UNPLOTTED_POINTS})
     try:
-        made = refine_if_asked(fast_design(task.spec), silent)
-        assessed = _add_yield(made) if task.with_yield or task.build or requires_yield(task.spec) else made
+        made = refine_if_asked(fast_design(spec), silent)
+        assessed = _add_yield(made) if with_yield else made
         if requires_yield(task.spec):  # otherwise a row is the same with and without its yield
             made = assessed
         files = _build_files(assessed) if task.build else None
