@@ -18,7 +18,7 @@ from cadgen.spec import files
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.design import fast_design, finish_design, report_of, require_spec
+from cadgen.workflows.design import advised_design, finish_design, report_of, require_spec
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
 from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
 from cadgen.workflows.housing_process import HousingProcess
@@ -54,7 +54,7 @@ def build(
     with HousingProcess() as housing:
         if _will_have_housing(spec) and not spec.refine:
             housing.start()
-        design = fast_design(spec, progress=progress)
+        design = advised_design(spec, progress)
         folder = _folder(design, directory)
         if spec.refine:  # that takes minutes, so first refuse whatever can be foreseen
             require_folder(folder)

@@ -73,17 +73,17 @@ def options(seed: Seed, shape: Shape, **choices: tuple[object, ...]) -> Callable
         read = {"clearance", *choices}
         for key in given.keys() - read:
             raise SpecError(f"microstrip.{key}", f"{spec.topology} does not read it", "remove it")
-        variants = [spec]
+        variants: list[dict[str, object]] = [{}]
         for key, values in choices.items():
             if key not in given and values:
-                variants = [each.updated({f"microstrip.{key}": value}) for each in variants for value in values]
+                variants = [each | {f"microstrip.{key}": value} for each in variants for value in values]
             elif values and given[key] not in values:
                 way_out = "use one of " + ", ".join(map(str, values))
                 raise SpecError(f"microstrip.{key}", f"{spec.topology} has no {given[key]}", way_out)
         refusals, any_buildable = [], False
         for variant in variants:
             try:
-                option = _choose_clearance(seed, shape, variant, target)
+                option = _choose_clearance(seed, shape, spec, variant, target)
             except SpecError as refusal:
                 refusals.append(refusal)
                 continue
@@ -97,20 +97,21 @@ def options(seed: Seed, shape: Shape, **choices: tuple[object, ...]) -> Callable
     return each_option
 
 
-def _choose_clearance(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Spec:
-    """Return the spec with the widest wall clearance that keeps the box resonances above its bands.
+def _choose_clearance(seed: Seed, shape: Shape, spec: Spec, variant: dict[str, object], target: Target) -> Spec:
+    """Return the spec with the changes in `variant` and the widest wall clearance that suits them.
 
-    If no clearance does, the narrowest is used.
+    The clearance has to keep the box resonances above the spec's bands. If none does, the narrowest is used.
     """
     given = spec.microstrip and spec.microstrip.clearance
     usual = max(3 * spec.board.laminate.height, 1.5 * MM)
     clearances = [given] if given else [round(max(usual * share, 1 * MM), 4) for share in CLEARANCES]
-    tries = [spec.updated({"microstrip.clearance": f"{each / MM:.10g} mm"}) for each in clearances]
-    values = {name: each.value for name, each in seed(tries[0], target).items()}
+    values: Values = {}
     top = (1 + 2 * RESONANCE_GUARD) * max(high for _, high in required_bands(spec, target))
-    for each in tries:
-        layout = shape(values, each)
+    for clearance in clearances:
+        option = spec.updated(variant | {"microstrip.clearance": f"{clearance / MM:.10g} mm"})
+        values = values or {name: each.value for name, each in seed(option, target).items()}
+        layout = shape(values, option)
         assert layout.window is not None
         if all(frequency > top for frequency in resonances(layout.stackup, layout.window, top)):
-            return each
-    return tries[-1]
+            break
+    return option

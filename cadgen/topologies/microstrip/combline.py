@@ -165,5 +165,5 @@ TOPOLOGY = microstrip_topology(
     seed=seed,
     shape=shape,
     options=options(seed, shape, feed=("tap", "neck"), tuning=(), finger=()),
-    planning=PlanningFacts(resonator_wavelengths=0.14, spurious=(4.5,)),
+    planning=PlanningFacts(resonator_wavelengths=0.14, spurious=(4.5,), tilt=-0.4),
 )

@@ -173,5 +173,5 @@ TOPOLOGY = microstrip_topology(
     target=target,
     needs=needs,
     options=fold_options(seed, shape),
-    planning=PlanningFacts(drawn_to="stop band", resonator_wavelengths=0.7),
+    planning=PlanningFacts(drawn_to="stop band", resonator_wavelengths=0.7, widest=0.12),
 )
