@@ -161,7 +161,7 @@ def _linearised_step(
         cost = found @ found + regularization**2 * (x + step) @ (x + step) + damping**2 @ step**2
         if -gradient @ move <= 1e-8 * cost + 1e-20:
             break
-        length = _line_minimum(linear, slopes @ move, one_sided, pull @ move, stiffness @ move**2)
+        length = _line_minimum(linear, slopes @ move, one_sided, float(pull @ move), float(stiffness @ move**2))
         bound = np.where(move > 0, most, least)
         room = np.divide(bound - step, move, out=np.full(len(x), np.inf), where=move != 0)
         length = min(length, room.min())

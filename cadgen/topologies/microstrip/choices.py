@@ -43,7 +43,7 @@ def remove_loss(layout: Layout) -> Layout:
 microstrip_topology = partial(
     Topology,
     family="microstrip",
-    housings=("milled", "sheet", "none"),
+    housings=("milled", "sheet", "none", "box"),
     tables=("microstrip",),
     response=response,
     undamped=remove_loss,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
+from cadgen.shapes.board_margins import grow_window_to_box
 from cadgen.shapes.laminate import stackup_of
 from cadgen.shapes.layout import Chip, GroundVia, Layout, MicrostripTrace, Port
 from cadgen.shapes.plane import Point, Rect
@@ -57,6 +58,7 @@ class LayoutSketch:
         corners = [point for rect in self.rects for point in ((rect.x0, rect.y0), (rect.x1, rect.y1))]
         window = Rect.around([*corners, *feeds]).grown(table.clearance)
         window = replace(window, x0=min(window.x0, left[0] - LEAD), x1=max(window.x1, right[0] + LEAD))
+        window = grow_window_to_box(window, self.spec)
         self.draw_strip(feed, (window.x0, left[1]), left)
         self.draw_strip(feed, right, (window.x1, right[1]))
         dx, dy = CORNER[0] - window.x0, CORNER[1] - window.y1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from cadgen.shapes.board_margins import board_size_limit
 from cadgen.shapes.plane import Point
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -101,7 +102,7 @@ def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Ta
         if spec.microstrip and spec.microstrip.folds is not None:
             yield from options_with_clearance(spec, target)
             return
-        limit = spec.board.max_size or (spec.board.rules.max_side,) * 2
+        limit = board_size_limit(spec)
         drafts: list[tuple[float, Spec]] = []
         for folds in range(MOST_FOLDS + 1):
             try:
