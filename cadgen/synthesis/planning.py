@@ -20,12 +20,13 @@ import numpy as np
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.synthesis import ladders
 from cadgen.synthesis.levels import Band, decibels, in_bands
-from cadgen.synthesis.limits import LOWER_BOUND_KINDS, STOP_BAND_KINDS, CheckKind, Limit, margins
+from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.prototypes import prototype
 from cadgen.synthesis.target import EQUAL_RIPPLE, ripple_for
 
 SAMPLES = 64
+SHALLOW_DB = 20.0  # down to here, every filter follows its prototype's skirts
 LOW_QUANTILE = 0.08  # of the room that samples have: a little under the share that may fail
 RESERVES_DB = (2.5, 6.0, 11.0)  # how much more return loss than is needed a prototype may be drawn to
 UNMATCHED_RETURN_LOSSES = (10.0, 16.0, 24.0)  # dB: these only set the ripple, of a filter that needs no match
@@ -44,6 +45,7 @@ class Imperfections:
     drift: float  # of all frequencies together
     detuning: float  # of each resonator
     scatter: float  # of each element's value
+    deep_skirt: float = 1.0  # the share of the prototype's attenuation beyond SHALLOW_DB that stray couplings leave
     tuned_below: float = 0.0  # a filter with a fractional bandwidth under this is tuned, which ends drift and detuning
 
 
@@ -175,6 +177,8 @@ class Planner:
         s = solve(self.needs.kind in ("highpass", "bandstop"))
         if self.choices.tilt:
             s[..., 1, 0] *= ratio ** (self.choices.tilt * (order + 1))
+        if faults.deep_skirt < 1:
+            s[..., 1, 0] *= np.minimum(np.abs(s[..., 1, 0]) * 10 ** (SHALLOW_DB / 20), 1) ** (faults.deep_skirt - 1)
         if not self._is_diplexer:
             return s
         whole = np.full((*s.shape[:-2], 3, 3), DIPLEXER_REFLECTION, complex)
@@ -261,7 +265,8 @@ class Planner:
 
 def room_units(needs: Needs) -> Reals:
     """Return for each limit an amount of room that is worth about as much as that of any other."""
-    return np.array([2.0 if each.kind in LOWER_BOUND_KINDS else 0.1 * each.bound for each in needs.limits])
+    decibels_of = {CheckKind.RETURN_LOSS: 1.5} | dict.fromkeys(STOP_BAND_KINDS, 3.0)
+    return np.array([decibels_of.get(each.kind, 0.1 * each.bound) for each in needs.limits])
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,9 @@ from cadgen.topologies.base import Topology
 FILLING = 0.72  # the share of a 50 ohm microstrip's capacitance that its laminate would have at a permittivity of 1
 CONDUCTOR_Q = 0.7  # times the laminate's height in skin depths, for a 50 ohm line of rough copper
 SKIN_DEPTH_AT_1_HZ = 0.066  # m, of copper
-MODEL_ERROR = 0.004  # of the frequency: what the fast model typically adds to the laminate's drift
+MODEL_ERROR = 0.006  # of the frequency: what the fast model typically adds to the laminate's drift
 CAPACITOR_DETUNING = 0.009  # of each finger, from the tolerance of its chip capacitor
+DEEP_SKIRT = 0.6  # resonators that are not neighbours couple too, which flattens the skirts of a band-pass
 STRIP_PITCH = 6.0  # heights of laminate: the width of board that a strip takes, with its gaps and clearance
 BORDER, HEIGHT = 16 * MM, 8 * MM  # of the board around the filter, and of board and can together
 
@@ -57,6 +58,7 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
             unloaded_q=1 / (in_laminate * laminate.tan_delta + 1 / conductor_q),
             drift=math.hypot(in_laminate * laminate.er_tolerance / 2, MODEL_ERROR),
             detuning=0.001,
+            deep_skirt=DEEP_SKIRT if topology.kind == "bandpass" else 1.0,
             scatter=math.hypot(laminate.height_tolerance / 2, etching),
         ),
         size=size,

@@ -21,7 +21,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.planning import Plan
 from cadgen.topologies.base import Topology
 
-MOST_FAILURES, MOST_OF_A_TOPOLOGY = 7, 3  # contenders that are designed in vain before the search gives up
+MOST_OF_A_FAMILY, MOST_OF_A_TOPOLOGY = 4, 2  # contenders that are designed in vain before the search leaves them
 LAST_RESORTS = 2  # that are designed although their plans promise nothing, to find the nearest need
 NEARLY_AS_GOOD = 0.15  # of demerit: estimates are no better than this, so a finished design wins over such a lead
 BETTER = 1.25  # a construction is worth a try after another has failed if its Q or its drift is better by this factor
@@ -152,7 +152,7 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     alike = [each for each in failed if each.topology is contender.topology]
     own = contender.construction.imperfections
     return (
-        len(failed) < MOST_FAILURES
+        sum(each.topology.family == contender.topology.family for each in failed) < MOST_OF_A_FAMILY
         and len(alike) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
@@ -195,5 +195,5 @@ def _try_last_resorts(found: Selection, tell: Callable[[str], None]) -> None:
         tell(f"trying {contender.label}")
         found.chosen = _design(contender, plan, found)
         designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
-        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > MOST_FAILURES:
+        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > 3 * MOST_OF_A_FAMILY:
             return
