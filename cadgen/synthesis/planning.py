@@ -26,6 +26,7 @@ from cadgen.synthesis.prototypes import prototype
 from cadgen.synthesis.target import EQUAL_RIPPLE, ripple_for
 
 SAMPLES = 64
+WIDE = 0.15  # stray couplings grow with the fractional bandwidth up to this
 SHALLOW_DB = 20.0  # down to here, every filter follows its prototype's skirts
 LOW_QUANTILE = 0.08  # of the room that samples have: a little under the share that may fail
 RESERVES_DB = (2.5, 6.0, 11.0)  # how much more return loss than is needed a prototype may be drawn to
@@ -45,7 +46,7 @@ class Imperfections:
     drift: float  # of all frequencies together
     detuning: float  # of each resonator
     scatter: float  # of each element's value
-    deep_skirt: float = 1.0  # the share of the prototype's attenuation beyond SHALLOW_DB that stray couplings leave
+    deep_skirt: float = 1.0  # the share of the prototype's attenuation beyond SHALLOW_DB that a wide filter has
     tuned_below: float = 0.0  # a filter with a fractional bandwidth under this is tuned, which ends drift and detuning
 
 
@@ -178,7 +179,8 @@ class Planner:
         if self.choices.tilt:
             s[..., 1, 0] *= ratio ** (self.choices.tilt * (order + 1))
         if faults.deep_skirt < 1:
-            s[..., 1, 0] *= np.minimum(np.abs(s[..., 1, 0]) * 10 ** (SHALLOW_DB / 20), 1) ** (faults.deep_skirt - 1)
+            lost = (1 - faults.deep_skirt) * np.minimum(width / WIDE, 1)
+            s[..., 1, 0] *= np.minimum(np.abs(s[..., 1, 0]) * 10 ** (SHALLOW_DB / 20), 1) ** -lost
         if not self._is_diplexer:
             return s
         whole = np.full((*s.shape[:-2], 3, 3), DIPLEXER_REFLECTION, complex)

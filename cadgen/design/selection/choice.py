@@ -22,6 +22,7 @@ from cadgen.synthesis.planning import Plan
 from cadgen.topologies.base import Topology
 
 MOST_OF_A_FAMILY, MOST_OF_A_TOPOLOGY = 4, 2  # contenders that are designed in vain before the search leaves them
+MOST_REFUSALS = 12
 LAST_RESORTS = 2  # that are designed although their plans promise nothing, to find the nearest need
 NEARLY_AS_GOOD = 0.15  # of demerit: estimates are no better than this, so a finished design wins over such a lead
 BETTER = 1.25  # a construction is worth a try after another has failed if its Q or its drift is better by this factor
@@ -195,5 +196,5 @@ def _try_last_resorts(found: Selection, tell: Callable[[str], None]) -> None:
         tell(f"trying {contender.label}")
         found.chosen = _design(contender, plan, found)
         designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
-        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > 3 * MOST_OF_A_FAMILY:
+        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > MOST_REFUSALS:
             return
