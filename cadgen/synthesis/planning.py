@@ -32,7 +32,8 @@ LOW_QUANTILE = 0.08  # of the room that samples have: a little under the share t
 RESERVES_DB = (2.5, 6.0, 11.0)  # how much more return loss than is needed a prototype may be drawn to
 UNMATCHED_RETURN_LOSSES = (10.0, 16.0, 24.0)  # dB: these only set the ripple, of a filter that needs no match
 HIGHEST_RETURN_LOSS = 26.0  # dB: little is gained beyond, as no fit of real dimensions reaches it
-SELECTIVITIES = (1.08, 1.15, 1.25, 1.4, 1.65, 2.0, 2.6, 3.5)  # of the elliptic prototypes that are tried
+SELECTIVITIES = (1.05, 1.1, 1.17, 1.27, 1.4, 1.6, 1.85, 2.2, 2.8)  # of the elliptic prototypes that are tried
+HIGHEST_ELLIPTIC = 9  # order: above it, the loss and the spread of real parts leave nothing of the gain
 DIPLEXER_RIPPLE, DIPLEXER_REFLECTION = 0.1, 0.04  # dB, and |S11|: nominal figures of its two complementary halves
 _COARSE, _ZOOMS = 7, 3
 _HOPELESS = -1.0  # in units of room: a band whose drifted prototype misses by more is not sampled
@@ -226,7 +227,10 @@ class Planner:
     def _ladders(self, order: int, return_loss: float) -> list[_Ladder]:
         choices, ripple = self.choices, DIPLEXER_RIPPLE if self._is_diplexer else ripple_for(return_loss)
         if choices.response == "elliptic":
-            found = (_elliptic_ladder(order, ripple, each, choices.half_power_edges) for each in SELECTIVITIES)
+            ratio = math.exp(np.abs(np.diff(np.log(self._edge_ranges))).min())  # across the transition
+            fitting = [each for each in SELECTIVITIES if each < ratio] or [SELECTIVITIES[0]]
+            tried = SELECTIVITIES[::2] if self._is_band else fitting[-2:]
+            found = (_elliptic_ladder(order, ripple, each, choices.half_power_edges) for each in tried)
             return [ladder for ladder in found if ladder]
         plain = prototype(choices.response, order, ripple, equal_ends=choices.equal_ends or not self._is_band)
         edge = plain.half_power if choices.half_power_edges else 1.0
@@ -283,7 +287,7 @@ class _Ladder:
 
 @lru_cache(maxsize=1024)
 def _elliptic_ladder(order: int, ripple_db: float, selectivity: float, half_power_edges: bool) -> _Ladder | None:
-    if not 3 <= order <= ladders.HIGHEST_ORDER:
+    if not 3 <= order <= HIGHEST_ELLIPTIC:
         return None
     function = ladders.elliptic(order, ripple_db, selectivity)[0]
     found = ladders.ladder_for(function)
