@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from cadgen.board.geometry import mm
 from cadgen.board.pcb import BOTTOM, TOP
 from cadgen.shapes.stackup import SolderMask
-from cadgen.spec.board import Board
+from cadgen.spec.board import Board, same_foil
 from cadgen.spec.constants import UM
-from cadgen.spec.presets import read_presets, substrates
+from cadgen.spec.presets import finishes
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class StackLayer:
 
 def finish_name(board: Board) -> str:
     """Return the standard name of the board's finish, as the Gerber job file and KiCad have it."""
-    return read_presets("fab_names")["finishes"][board.finish]
+    return finishes()[board.finish].standard_name
 
 
 def stackup_changes(board: Board) -> list[str]:
@@ -40,11 +40,11 @@ def stackup_changes(board: Board) -> list[str]:
 
     A permittivity within the preset's tolerance is no change: it only says what the design assumes of that laminate.
     """
-    preset, actual = substrates()[board.substrate], board.laminate
+    preset, actual = board.preset, board.laminate
     changes = []
     if not math.isclose(actual.height, preset.height, rel_tol=1e-3):
         changes.append(f"the dielectric is {mm(actual.height):g} mm thick instead of {mm(preset.height):g} mm")
-    if not math.isclose(actual.copper, preset.copper, abs_tol=UM):  # 1 oz is 34.8 µm, and is sold as 35
+    if not (board.offer or same_foil(actual.copper, preset.copper)):
         changes.append(f"the copper is {actual.copper / UM:g} µm thick instead of {preset.copper / UM:g} µm")
     if round(abs(actual.er / preset.er - 1), 9) > preset.er_tolerance:
         changes.append(f"εr is {actual.er:g} instead of {preset.er:g}")
@@ -53,8 +53,8 @@ def stackup_changes(board: Board) -> list[str]:
 
 def laminate_name(board: Board) -> str:
     """Return the laminate to order. A fab's named stack-up loses its name if the spec has changed it."""
-    custom = read_presets("fab_names")["custom_stackups"] if stackup_changes(board) else {}
-    return custom.get(board.substrate, board.laminate.laminate)
+    preset = board.preset
+    return preset.custom_laminate if preset.custom_laminate and stackup_changes(board) else preset.laminate
 
 
 def stack_layers(board: Board) -> list[StackLayer]:
@@ -70,11 +70,11 @@ def stack_layers(board: Board) -> list[StackLayer]:
     inside = [dielectric(1, "core", laminate.height)]
     if laminate.layers == 4:
         inside = [
-            dielectric(1, "prepreg", laminate.height),
+            dielectric(1, "prepreg", laminate.outer_dielectric),
             StackLayer("In1.Cu", "copper", mm(laminate.inner_copper)),
             dielectric(2, "core", laminate.core),
             StackLayer("In2.Cu", "copper", mm(laminate.inner_copper)),
-            dielectric(3, "prepreg", laminate.height),
+            dielectric(3, "prepreg", laminate.outer_dielectric),
         ]
     top, bottom = (StackLayer(name, "copper", mm(laminate.copper)) for name in (TOP, BOTTOM))
     return [solder_mask("F.Mask", "Top"), top, *inside, bottom, solder_mask("B.Mask", "Bottom")]

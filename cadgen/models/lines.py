@@ -31,6 +31,7 @@ class Mode:
 
 def microstrip(stackup: Stackup, width: float, frequency: float) -> Mode:
     """Return the quasi-TEM mode of a single microstrip, with dispersion."""
+    stackup = stackup.at(frequency)
     static = _static_mode(stackup, solve(stackup, ((0.0, width),)), (1,), width, frequency)
     line = (stackup.er, stackup.height, width, static.eeff)
     return replace(
@@ -42,6 +43,7 @@ def microstrip(stackup: Stackup, width: float, frequency: float) -> Mode:
 
 def coupled_microstrip(stackup: Stackup, width: float, gap: float, frequency: float) -> tuple[Mode, Mode]:
     """Return the even and the odd mode of two equal strips. Their impedances are the static ones."""
+    stackup = stackup.at(frequency)
     section = solve(stackup, ((0.0, width), (width + gap, 2 * width + gap)))
     even, odd = (_static_mode(stackup, section, (1, sign), width, frequency) for sign in (1, -1))
     pair = (stackup.er, stackup.height, width, gap)

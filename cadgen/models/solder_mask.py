@@ -3,7 +3,8 @@
 Method: the coat is replaced by the bound charge on its surfaces. On the metal the potential is matched, and on each
 panel of the coat the bound charge equals (er_mask - 1) times the flux that leaves the coat there. The result is the
 difference from bare strips on the same panels, so most of the discretisation error cancels. The effect lies at the
-strips' edges, so it is solved without the side walls.
+strips' edges, so it is solved without the side walls, for a few strips at a time. Their widths and gaps
+lie on a geometric ladder and the rest is interpolated, so that a whole fit needs a few dozen solutions.
 
 Lengths are in substrate heights and capacitances in epsilon0. The coat has one thickness everywhere. The added
 capacitance is within 5 % of a finite-element solution.
@@ -27,6 +28,10 @@ THINNEST = 1e-4  # a sheet needs two faces here, because only its top is coated
 SKIRT = 3.0  # how far beyond the outer strips the coat is followed
 INSIDE = 1e-10  # the field is taken this far within the coat
 STEP = 1e-6
+GAP_RATIO = 1.7  # between the gaps that are solved
+TRIPLE_RATIO = 1.05  # between the widths and gaps of the rows of three that are solved
+WIDEST_GAP = 6.0  # beyond it the interaction is extrapolated
+WIDEST_ALONE, WIDEST_IN_PAIR = 2.0, 4.0  # a wider strip has the same field at its edges, where the coat acts
 
 
 @dataclass(frozen=True)
@@ -44,28 +49,55 @@ class Coating:
 def mask_effect(strips: Strips, coating: Coating) -> Reals:
     """Return [3, n, n]: what the coat adds to C and to er dC/d(er) of the laminate, and er dC/d(er) of the coat itself.
 
-    More than three strips are summed from their neighbouring pairs, most of which a filter repeats.
+    Each strip adds what it would alone, and each gap adds the interaction of the two edges that face across it.
+    The effect on the outer two of three strips, about 0.01 % of a strip's capacitance, is that of the nearest row on
+    the ladder. In longer rows it is left out.
     """
-
-    def solve_group(first: int, count: int) -> Reals:
-        """Solve `count` neighbouring strips, mirrored if that lets them share a cached solution."""
-        edges = np.ravel(strips[first : first + count])
-        forward, backward = (tuple(np.diff(run).round(10).tolist()) for run in (edges, -edges[::-1]))
-        return (
-            _solve_coated_strips(forward, coating)
-            if forward <= backward
-            else _solve_coated_strips(backward, coating)[:, ::-1, ::-1]
-        )
-
-    count = len(strips)
-    if count <= 3:
-        return solve_group(0, count)
-    total = np.zeros((3, count, count))
-    for index in range(count - 1):
-        total[:, index : index + 2, index : index + 2] += solve_group(index, 2)
-        if index:
-            total[:, index, index] -= solve_group(index, 1)[:, 0, 0]
+    widths = [right - left for left, right in strips]
+    total = np.zeros((3, len(strips), len(strips)))
+    for index, width in enumerate(widths):
+        total[:, index, index] = _lone_strip(width, coating)
+    for index, ((_, left), (right, _)) in enumerate(pairwise(strips)):
+        for own, other in ((index, index + 1), (index + 1, index)):
+            on_itself, across = _facing_edges(widths[own], round(right - left, 10), coating)
+            total[:, own, own] += on_itself
+            total[:, [own, other], [other, own]] += across[:, None] / 2
+    if len(strips) == 3:
+        rungs = np.round(np.log(np.diff(np.ravel(strips))) / math.log(TRIPLE_RATIO))
+        nearest = tuple((TRIPLE_RATIO**rungs).tolist())
+        solved = _solve_coated_strips(min(nearest, nearest[::-1]), coating)
+        total[:, 0, 2] = total[:, 2, 0] = (solved[:, 0, 2] + solved[:, 2, 0]) / 2
     return total
+
+
+def _width_rungs(width: float, widest: float) -> list[tuple[float, float]]:
+    """Return the powers of two on either side of a width, each with its weight for interpolation in log width."""
+    rung, part = divmod(math.log2(min(width, widest)), 1)
+    return [(2.0**power, weight) for power, weight in ((rung, 1 - part), (rung + 1, part)) if weight]
+
+
+def _lone_strip(width: float, coating: Coating) -> Reals:
+    """Return the three figures of `mask_effect` for one strip alone."""
+    rungs = _width_rungs(width, WIDEST_ALONE)
+    return np.sum([weight * _solve_coated_strips((each,), coating)[:, 0, 0] for each, weight in rungs], axis=0)
+
+
+@lru_cache(maxsize=4096)
+def _facing_edges(width: float, gap: float, coating: Coating) -> Reals:
+    """Return [2, 3]: what an equal neighbour adds to a strip's own three figures, and the three between the two.
+
+    They fall about as 1 / (gap (1 + gap)). What is left after that factor is a cubic in log gap through four rungs.
+    """
+    rung, t = divmod(math.log(min(gap, WIDEST_GAP), GAP_RATIO), 1)
+    cubic = (-t * (t - 1) * (t - 2) / 6, (t * t - 1) * (t - 2) / 2, -t * (t + 1) * (t - 2) / 2, t * (t * t - 1) / 6)
+    total = np.zeros((2, 3))
+    for each, weight in _width_rungs(width, WIDEST_IN_PAIR):
+        alone = _solve_coated_strips((each,), coating)[:, 0, 0]
+        for step, share in enumerate(cubic, -1):
+            apart = GAP_RATIO ** (rung + step)
+            own, mutual = _solve_coated_strips((each, apart, each), coating)[:, 0].T
+            total += weight * share * apart * (1 + apart) * np.array([own - alone, mutual])
+    return total / (gap * (1 + gap))
 
 
 @lru_cache(maxsize=2048)
@@ -81,7 +113,7 @@ def _solve_coated_strips(widths_and_gaps: tuple[float, ...], coating: Coating) -
     modes = spectrum.of_panels(sources)
 
     # Each column is the potential of a metal panel, or the flux that leaves the coat through one of its panels.
-    touching, into_metal = _contact_panels(strips, copper)
+    touching, into_metal = _contact_panels(strips, copper, coating.fineness)
     surface, outward = join_panels([skin, touching]), np.concatenate([outward, into_metal])
     inside, outside = (replace(surface, level=surface.level + shift * outward) for shift in (-INSIDE, STEP))
     direct, image = (
@@ -117,15 +149,18 @@ def _solve_coated_strips(widths_and_gaps: tuple[float, ...], coating: Coating) -
     return np.array([free @ charge - owner.T @ bare, share - bare_share, mask_share])
 
 
-def _contact_panels(strips: Strips, copper: float) -> tuple[Panels, Reals]:
-    """Return the panels where the coat touches metal, strip by strip, and the sign of the normal out of the coat."""
-    faces = []
+def _contact_panels(strips: Strips, copper: float, fineness: int) -> tuple[Panels, Reals]:
+    """Return the panels where the coat touches metal, strip by strip, and the sign of the normal out of the coat.
+
+    On top they match the panels of the coat's outer face, so that the errors of the two fluxes cancel.
+    """
+    faces, across = [], ACROSS * fineness
     for left, right in strips:
         faces += [
-            face_panels(left, right, copper, 4, flat=True),
+            face_panels(left, right, copper, across, flat=True, scale=EDGE_SCALE),
             *(face_panels(0, copper, x, 1, flat=False) for x in (left, right)),
         ]
-    return join_panels(faces), np.tile([-1.0, -1, -1, -1, 1, -1], len(strips))
+    return join_panels(faces), np.tile([-1.0] * across + [1, -1], len(strips))
 
 
 def _coat_panels(strips: Strips, copper: float, coat: float, fineness: int) -> tuple[Panels, Reals]:

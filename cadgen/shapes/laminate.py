@@ -15,6 +15,7 @@ def stackup_of(board: Board, lid: float | None) -> Stackup:
         height=laminate.height,
         copper=laminate.copper,
         tan_delta=laminate.tan_delta,
+        er_frequency=laminate.er_frequency,
         roughness=laminate.roughness,
         finish=tuple(
             Plating(thickness=thickness, conductivity=conductivity, permeability=permeability)

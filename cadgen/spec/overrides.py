@@ -7,8 +7,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from cadgen.spec import presets, units
-from cadgen.spec.board import LAMINATE_KEYS
+from pydantic import ValidationError
+
+from cadgen.spec import units
+from cadgen.spec.board import LAMINATE_KEYS, Board
 from cadgen.spec.errors import SpecError
 from cadgen.spec.names import normalise_topology
 from cadgen.spec.size_limits import require_sane_size
@@ -19,7 +21,6 @@ BAND_STOP_TOPOLOGIES = frozenset({"stub-notch", "lc-bandstop", "wave-trap", "act
 
 A spec is read without loading any topology, so they are listed here. A test holds the list to the registry.
 """
-_LAMINATE_UNITS = {"er_tolerance": units.FRACTION, "height": units.LENGTH, "copper": units.FOIL}
 
 
 def apply_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,7 +36,7 @@ def apply_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
             result.pop(key, None)
     topology = normalise_topology(changes.get("topology") or result.get("topology"))
     _displace_band(result, given, is_band_stop=topology in BAND_STOP_TOPOLOGIES)
-    if "board.substrate" in given:
+    if "board.substrate" in given or "board.ground" in changes:
         _drop_preset_values(result.get("board"))
     for dotted, value in changes.items():
         *path, last = dotted.split(".")
@@ -67,11 +68,17 @@ def _displace_band(keys: dict[str, Any], given: set[str], *, is_band_stop: bool)
 def _drop_preset_values(board: object) -> None:
     """Remove the laminate figures that only repeat the old substrate's.
 
-    A resolved spec holds them, and they would override a new substrate.
+    A resolved spec holds them, and they would override a new substrate or ground plane. The frequency at which they
+    hold stays only with a figure of the user's own.
     """
-    if not isinstance(board, dict) or (old := presets.substrates().get(str(board.get("substrate")))) is None:
+    if not isinstance(board, dict) or "substrate" not in board:
         return
-    for key in LAMINATE_KEYS:
-        quantity = _LAMINATE_UNITS.get(key, units.NUMBER)
-        if key in board and units.parse(board[key], quantity, f"board.{key}") == getattr(old, key):
+    try:
+        old = Board(**{key: board[key] for key in ("substrate", "ground", *LAMINATE_KEYS) if key in board})
+    except ValidationError:
+        return  # the spec's own validation reports it, unless the changes mend it
+    for key in board.keys() & set(LAMINATE_KEYS) - {"er_frequency"}:
+        if getattr(old, key) == getattr(old.preset, key):
             del board[key]
+    if not board.keys() & {"er", "tan_delta"}:
+        board.pop("er_frequency", None)

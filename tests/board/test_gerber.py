@@ -83,7 +83,13 @@ def job_of(stem="a", width=20, **board):
 
 def test_the_job_file_names_every_finish_as_the_standard_does():
     names = {finish: job_of(finish=finish)["GeneralSpecs"]["Finish"] for finish in finishes()}
-    assert names == {"silver": "Immersion silver", "osp": "OSP", "hasl": "HAL lead-free", "enig": "ENIG"}
+    assert names == {
+        "silver": "Immersion silver",
+        "osp": "OSP",
+        "hasl": "HAL lead-free",
+        "enig": "ENIG",
+        "none": "None",
+    }
 
 
 def test_the_job_file_has_a_date_a_guid_for_the_project_and_a_revision_for_its_artwork():

@@ -37,7 +37,8 @@ def test_microstrip_goes_both_ways_and_agrees_with_scikit_rf(line):
 
 def test_a_mask_slows_the_line_a_lid_speeds_it_and_nickel_adds_loss(line):
     plain, masked, covered, plated = (
-        line(f"microstrip --width 1mm --frequency 2GHz {more}") for more in ("", "--mask", "--lid 2mm", "--finish enig")
+        line(f"microstrip --width 1mm --frequency 2GHz {more}")
+        for more in ("--finish silver", "--mask", "--lid 2mm", "--finish enig")
     )
     assert covered["eeff"] < plain["eeff"] < masked["eeff"]
     assert plated["conductor_loss_db_per_m"] > 2 * plain["conductor_loss_db_per_m"]
@@ -50,7 +51,7 @@ def test_coupled_microstrip_goes_both_ways(line):
 
 
 def test_strips_far_apart_disperse_on_either_side_of_one_strip(line):
-    board = "--width 1mm --height 0.635mm --er 9.8 --frequency 15GHz"
+    board = "--substrate fr4-1.6 --width 1mm --height 0.635mm --er 9.8 --frequency 15GHz"
     pair, alone = line(f"coupled-microstrip --gap 6.3mm {board}"), line(f"microstrip {board}")
     assert pair["odd_eeff"] < alone["eeff"] < pair["even_eeff"]
     assert (pair["even_eeff"] + pair["odd_eeff"]) / 2 == pytest.approx(alone["eeff"], rel=0.001)

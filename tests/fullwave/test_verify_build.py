@@ -11,7 +11,12 @@ from cadgen.fullwave.planar import analyse
 from cadgen.spec import touchstone
 from cadgen.workflows.folder import read_folder
 
-KEYS = {"name": "f", "order": 3, "board": {"substrate": "ro4350b-0.76"}, "housing": {"style": "none"}}
+KEYS = {
+    "name": "f",
+    "order": 3,
+    "board": {"substrate": "ro4350b-0.76", "finish": "silver"},
+    "housing": {"style": "none"},
+}
 
 
 @pytest.fixture(scope="module")

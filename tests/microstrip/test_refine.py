@@ -14,7 +14,7 @@ NARROW = {
     "center": "5.8 GHz",
     "bandwidth": "4 %",
     "order": 3,
-    "board": {"substrate": "ro4350b-0.76"},
+    "board": {"substrate": "ro4350b-0.76", "finish": "silver"},
 }
 
 
@@ -26,7 +26,7 @@ def worst_match(design):
 
 def test_refining_keeps_the_end_of_a_stop_band_that_lies_beyond_the_plot(designed):
     keys = {"topology": "combline", "center": "435 MHz", "bandwidth": "8 %", "order": 3}
-    refined = designed(**keys, refine=True)
+    refined = designed(**keys, board={"substrate": "fr4-1.6", "finish": "silver"}, refine=True)
     assert refined.frequency[-1] < refined.figures.reentry_hz
     assert refined.figures.reentry_hz == pytest.approx(1.581e9, rel=0.03)  # by a full-wave sweep that reaches it
 

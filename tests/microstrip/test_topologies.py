@@ -17,7 +17,12 @@ from cadgen.topologies.base import Role
 from cadgen.topologies.microstrip import TOPOLOGIES
 from cadgen.topologies.registry import find_topology
 
-HAIRPIN = {"topology": "hairpin", "center": "1296 MHz", "bandwidth": "8 %", "board": {"substrate": "ro4350b-0.76"}}
+HAIRPIN = {
+    "topology": "hairpin",
+    "center": "1296 MHz",
+    "bandwidth": "8 %",
+    "board": {"substrate": "ro4350b-0.76", "finish": "silver"},
+}
 each_topology = pytest.mark.parametrize("topology", TOPOLOGIES, ids=lambda each: each.name)
 
 
@@ -100,7 +105,9 @@ def test_the_least_dimension_in_the_role_of_a_gap_is_the_least_distance_between_
 
 
 def test_butterworth_edges_are_3_db_under_the_lossy_middle(designed):
-    design = designed(**HAIRPIN | {"response": "butterworth", "order": 3, "board": {"substrate": "fr4-1.6"}})
+    design = designed(
+        **HAIRPIN | {"response": "butterworth", "order": 3, "board": {"substrate": "fr4-1.6", "finish": "silver"}}
+    )
     top = -design.figures.insertion_loss_db
     assert top < -3
     assert [s21_db(design, edge) for edge in (design.target.low, design.target.high)] == pytest.approx(
@@ -136,7 +143,7 @@ def test_a_stub_puts_its_zero_on_the_rejection(designed):
 def test_the_handbooks_low_pass_comes_out_near_its_size(designed):
     """ARRL Handbook: stubs 0.11 x 1.1 in and a line of 1.1 in, which turn out to cut off at 835 MHz."""
     pins = {"thin": "0.024 in", "width_1": "0.11 in"}
-    board = {"er": 4.5, "height": "0.062 in"}
+    board = {"substrate": "fr4-1.6", "finish": "silver", "er": 4.5, "height": "0.062 in"}
     design = designed(
         topology="stub-lowpass", cutoff="780 MHz", response="butterworth", order=3, board=board, dimensions=pins
     )
@@ -181,7 +188,7 @@ def test_a_bad_pin_is_refused(pins, key, words):
 
 
 def test_the_bandwidth_offered_for_too_fine_a_gap_works(designed):
-    keys = HAIRPIN | {"order": 3, "bandwidth": "24 %", "board": {"substrate": "jlc7628-4layer"}}
+    keys = HAIRPIN | {"order": 3, "bandwidth": "24 %", "board": {"substrate": "jlc7628-4layer", "finish": "silver"}}
     error = refusal(**keys)
     assert error.key == "bandwidth"
     assert designed(**keys | {"bandwidth": re.search(r"[\d.]+ %", error.way_out)[0]}).meets_spec
@@ -198,8 +205,8 @@ def test_the_impedance_offered_has_a_feed_that_can_be_made(ohms, designed):
 @pytest.mark.parametrize("topology", ["stub-lowpass", "stepped-lowpass"])
 def test_a_vhf_low_pass_is_folded_onto_a_small_board(topology, designed):
     keys = {"topology": topology, "cutoff": "150 MHz", "order": 5}
-    straight = designed(**keys, board={"substrate": "fr4-0.8"})
-    folded = designed(**keys, board={"substrate": "fr4-0.8", "max_size": ["100 mm", "100 mm"]})
+    straight = designed(**keys, board={"substrate": "fr4-0.8", "finish": "silver"})
+    folded = designed(**keys, board={"substrate": "fr4-0.8", "finish": "silver", "max_size": ["100 mm", "100 mm"]})
     assert straight.board.outline.width > 150 * MM
     assert max(folded.board.outline.width, folded.board.outline.height) <= 100 * MM
     assert folded.meets_spec
@@ -225,7 +232,12 @@ def test_a_combline_carries_stock_capacitors_or_trimmers_with_room(designed):
 
 
 def test_an_edge_coupled_filter_grows_longer_with_its_order_but_no_wider(designed):
-    keys = {"topology": "edge-coupled", "center": "5.8 GHz", "bandwidth": "5 %", "board": {"substrate": "ro4350b-0.76"}}
+    keys = {
+        "topology": "edge-coupled",
+        "center": "5.8 GHz",
+        "bandwidth": "5 %",
+        "board": {"substrate": "ro4350b-0.76", "finish": "silver"},
+    }
     short, long = (designed(**keys, order=order, microstrip={"feed": "line"}).shape.window for order in (3, 7))
     assert long.width > 1.6 * short.width
     assert long.height < short.height + 1 * MM
@@ -237,7 +249,12 @@ def test_an_edge_coupled_filter_grows_longer_with_its_order_but_no_wider(designe
     ids=["a detuned start", "no room for a plain tap"],
 )
 def test_a_band_is_not_matched_by_making_it_far_wider(designed, center, bandwidth, order, substrate):
-    keys = {"center": center, "bandwidth": bandwidth, "order": order, "board": {"substrate": substrate}}
+    keys = {
+        "center": center,
+        "bandwidth": bandwidth,
+        "order": order,
+        "board": {"substrate": substrate, "finish": "silver"},
+    }
     design = designed(topology="interdigital", **keys)
     target, figures = design.target, design.figures
     assert design.meets_spec
@@ -276,7 +293,12 @@ def test_no_rejection_passes_where_the_model_ends(designed):
 
 
 def test_a_box_resonance_is_designed_out_or_missed(designed):
-    keys = {"topology": "stepped-lowpass", "cutoff": "2.5 GHz", "order": 7, "board": {"substrate": "ro4350b-1.52"}}
+    keys = {
+        "topology": "stepped-lowpass",
+        "cutoff": "2.5 GHz",
+        "order": 7,
+        "board": {"substrate": "ro4350b-1.52", "finish": "silver"},
+    }
     roomy = designed(**keys, reject="9GHz:15dB", microstrip={"clearance": "6 mm"})
     assert not check(roomy, "box resonance").ok
     assert check(roomy, "rejection").got is None

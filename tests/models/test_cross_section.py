@@ -107,6 +107,13 @@ def test_the_masks_own_effect_and_the_dielectric_losses_match_finite_elements():
     assert coated.mask_share == pytest.approx((fine(4.4, 3.838) - fine(4.4, 3.762)) / 0.02, rel=0.05, abs=0)
 
 
+def test_the_mask_adds_to_a_wide_strip_what_finite_elements_find():
+    wide = ((2.0, 10.0),)
+    bare, coated = (solve(replace(FR4, mask=mask), ((2 * MM, 10 * MM),)) for mask in (None, SolderMask()))
+    without, under = (capacitance(wide, (-4, 16), er=4.4, mask=(0.02, er), **BOX) * EPS0 for er in (1.0, 3.8))
+    assert coated.capacitance - bare.capacitance == pytest.approx(under - without, rel=0.05, abs=0)
+
+
 @pytest.mark.parametrize("currents", [(1, 1), (1, -1), (1, 0)])
 def test_conductor_loss_matches_the_incremental_inductance_of_finite_elements(currents):
     def inductance(recess):

@@ -24,7 +24,7 @@ from cadgen.synthesis.levels import decibels
 from cadgen.topologies.registry import find_topology
 
 HAIRPIN = {"topology": "hairpin", "center": "2440 MHz", "bandwidth": "10 %", "order": 3}
-HAIRPIN |= {"board": {"substrate": "ro4350b-0.76"}, "housing": {"style": "none"}}
+HAIRPIN |= {"board": {"substrate": "ro4350b-0.76", "finish": "silver"}, "housing": {"style": "none"}}
 FAULTS = {"er": 0.04, "etch": 25e-6}
 ONE_SOURCE = np.array([[1, 0], [1, 0]])
 

@@ -97,7 +97,7 @@ def test_verify_misses_what_leakage_made_the_build_miss(tmp_path, solvers_agree_
         bandwidth="8 %",
         order=5,
         reject="600MHz:57dB",
-        board={"substrate": "ro4350b-0.76"},
+        board={"substrate": "ro4350b-0.76", "finish": "silver"},
         housing={"style": "none"},
     )
     built = cadgen.build(spec, tmp_path / "filter")

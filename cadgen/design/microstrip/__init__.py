@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+
+from cadgen.design.fab import resolve_printed_board
 from cadgen.design.family import Family
 from cadgen.design.fit import fit
 from cadgen.design.microstrip.assessment import advice, assess, leakage_db, valid_to
@@ -12,7 +15,6 @@ from cadgen.design.mounting import resolve_housing
 from cadgen.design.problem import Problem
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
-from cadgen.spec.board import LAMINATE_KEYS
 from cadgen.spec.constants import C0, MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -22,17 +24,17 @@ from cadgen.topologies.base import Topology, Values
 
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
-    """Fill in the laminate's figures, the housing and the lid's height, and refuse copper that is too thick."""
+    """Fill in the board's choices, the housing and the lid's height, and refuse copper that is too thick."""
+    low, high = band_edges(spec, topology.kind)
+    spec = resolve_printed_board(spec, math.sqrt(low * high))
     spec, laminate = resolve_housing(spec, topology.housings), spec.board.laminate
-    board = spec.board.model_copy(update={key: getattr(laminate, key) for key in LAMINATE_KEYS})
-    spec = spec.model_copy(update={"board": board})
     if laminate.copper > laminate.height / 2:
         way_out = f"use {millimetres(laminate.height / 2)} or less, or a thicker laminate"
         raise SpecError("board.copper", "it is more than half as thick as the laminate", way_out)
     if spec.housing.style == "none":
         return spec
     if spec.housing.lid is None:  # high enough to matter little, and low enough to carry no wave between lid and floor
-        wavelength = C0 / band_edges(spec, topology.kind)[1]
+        wavelength = C0 / high
         lid = max(min(6 * laminate.height, wavelength / 6, 12 * MM), 4 * MM)
         spec = spec.updated({"housing.lid": f"{round(2 * lid / MM) / 2} mm"})
     return spec

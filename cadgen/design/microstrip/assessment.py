@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from cadgen.design.enclosure import leakage_db as housing_leakage_db
 from cadgen.design.enclosure import require_headroom
+from cadgen.design.fab import fab_warnings
 from cadgen.design.microstrip.box_modes import assess_box, box_advice, box_resonances
 from cadgen.design.microstrip.power import power_checks
 from cadgen.design.microstrip.trust import fast_section
@@ -49,7 +50,7 @@ def assess(design: Design) -> Design:
         board=plan,
         size=housing_size(plan, spec),
         checks=(*design.checks, *power_checks(design)),
-        warnings=(*design.warnings, *_warnings(design, plan)),
+        warnings=(*design.warnings, *_warnings(design, plan), *fab_warnings(spec.board, printed=True)),
         sections=(_limits_section(design, plan), _lines_section(design), *trust),
         facts={"components": components or None},
     )

@@ -12,8 +12,8 @@ on a reduced basis (`reduced`) and interpolated (`rational`), and the walls are 
 
 Units. All quantities are SI: m, Hz, ohm. `omega` is in rad/s. Axis 0 is x, and axis 1 is y.
 
-Range. The layout has two ports and one copper layer, on one laminate over a solid ground plane. Permittivity and loss
-tangent do not change with frequency. An open board keeps its side walls, so its radiation is approximate.
+Range. The layout has two ports and one copper layer, on one laminate over a solid ground plane. The laminate's
+permittivity follows `Stackup.permittivity`. An open board keeps its side walls, so its radiation is approximate.
 """
 
 from cadgen.fullwave.planar.analysis import Analysis, analyse

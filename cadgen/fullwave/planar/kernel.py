@@ -43,12 +43,16 @@ class LayeredMedium:
 
     @property
     def permittivity(self) -> complex:
-        """The laminate's complex relative permittivity."""
+        """The laminate's complex relative permittivity at the frequency for which it is stated."""
         return self.stackup.er * (1 - 1j * self.stackup.tan_delta)
 
     def static(self, kc: Reals) -> Complexes:
-        """Return the limit of `kernels` towards zero frequency over a perfect ground plane, as [kind, mode]."""
-        return replace(self, ground=None).kernels(kc, np.array([STATIC]))[:, 0]
+        """Return the limit of `kernels` towards zero frequency over a perfect ground plane, as [kind, mode].
+
+        The laminate keeps its stated permittivity.
+        """
+        constant = replace(self.stackup, er_frequency=None)
+        return replace(self, stackup=constant, ground=None).kernels(kc, np.array([STATIC]))[:, 0]
 
     def kernels(self, kc: Reals, omega: Reals) -> Complexes:
         """Return the kernels as [kind, frequency, mode], for transverse wavenumbers `kc` (1/m) and `omega` (rad/s).
@@ -58,7 +62,7 @@ class LayeredMedium:
         """
         kc2, s = kc[None, :] ** 2 + 0j, 1j * omega[:, None]
         k02 = (omega[:, None] / C0) ** 2
-        height, er = self.stackup.height, self.permittivity
+        height, er = self.stackup.height, self.stackup.permittivity(omega[:, None] / (2 * np.pi))
         gamma = np.sqrt(kc2 - er * k02)
         lid = ETA0 if self.absorbing else 0.0
         above = _input_impedances((lid, lid), np.sqrt(kc2 - k02), 1.0, self.air, s)

@@ -247,7 +247,8 @@ def _local_factors(medium: LayeredMedium, sheet: CurrentSheet) -> Callable[[Real
 
     def factors(omega: Reals) -> Complexes:
         surface = sheet.impedance(omega / (2 * math.pi)) if sheet.impedance else np.zeros_like(omega)
-        return np.column_stack([1 / (1j * omega * EPS0 * (medium.permittivity + 1)), 1j * omega, surface])
+        permittivity = medium.stackup.permittivity(omega / (2 * math.pi))
+        return np.column_stack([1 / (1j * omega * EPS0 * (permittivity + 1)), 1j * omega, surface])
 
     return factors
 

@@ -137,8 +137,9 @@ def propagation(modes: LineModes, stackup: Stackup, frequency: Reals) -> tuple[C
     slowed = 1j * math.tau * frequency[:, None] * np.sqrt(eeff / static)
     under, over = (each if stackup.resistive else 1j * each.imag for each in surface_impedances(stackup, frequency))
     series = slowed * inductance + under[:, None] * laminate + over[:, None] * outer
-    tan_delta = stackup.tan_delta * substrate + (stackup.mask.tan_delta * mask if stackup.mask else 0.0)
-    shunt = slowed * (1 - 1j * tan_delta)
+    # The laminate's loss, and its permittivity's change with frequency, act on its share of the capacitance.
+    change = (stackup.permittivity(frequency[:, None]) / stackup.er - 1) * substrate
+    shunt = slowed * (1 + change - (1j * stackup.mask.tan_delta * mask if stackup.mask else 0.0))
     impedance = np.sqrt(series / shunt)
     return impedance * shunt, impedance
 
