@@ -155,10 +155,10 @@ def substrates() -> Mapping[str, Substrate]:
 @cache
 def fabs() -> Mapping[str, Fab]:
     def read_offer(table: dict[str, Any]) -> FabOffer:
-        return FabOffer(**_table_to_si(table) | {"rules": _table_to_si(table.get("rules", {}))})
+        return FabOffer(rules=_table_to_si(table.pop("rules", {})), **_table_to_si(table))
 
     return {
-        name: Fab(name=name, **table | {"offers": tuple(map(read_offer, table["offers"]))})
+        name: Fab(name=name, offers=tuple(map(read_offer, table.pop("offers"))), **table)
         for name, table in read_presets("fabs").items()
     }
 
