@@ -19,7 +19,7 @@ from cadgen.spec.fields import (
     pair,
     whole_number,
 )
-from cadgen.spec.units import CAPACITANCE, DECIBELS, INDUCTANCE
+from cadgen.spec.units import CAPACITANCE, DECIBELS, INDUCTANCE, NUMBER
 
 MAX_STRANDS = 6
 
@@ -28,7 +28,8 @@ class LadderOptions(Table):
     """Choices for the LC filters. A plain ladder is `lc-lowpass`, `lc-highpass`, `lc-bandpass` or `lc-bandstop`."""
 
     first: Annotated[str, choice(("shunt", "series"))] | None = key(
-        "The arm of a plain ladder that is next to the input.", unset="the one that needs the fewest inductors"
+        "The arm of a plain ladder that is next to the input. The other choice is the ladder's dual.",
+        unset="the one with the fewest inductors, or its dual if that does better",
     )
     load: Impedance | None = key(
         "The resistance at the output. A plain ladder keeps the mismatch, so its return loss is not checked. "
@@ -51,6 +52,16 @@ class LadderOptions(Table):
         "1 is untapped.",
         unset="below 50 MHz, enough to keep their reactance over 5 ohm",
     )
+    norton: Annotated[float, bounded_quantity(NUMBER, 1.0, 1e4)] | None = key(
+        "The factor by which Norton transforms raise the impedance of the shunt resonators of `lc-bandpass` over that "
+        "of its series ones. 1 is no transform.",
+        unset="chosen where the plain ladder's values are hard to buy",
+    )
+    level: Impedance | None = key(
+        "The impedance at which the first resonator of `lc-bandpass` works. A capacitor at each port transforms to "
+        "it: upward for a shunt resonator, and downward for a series one.",
+        unset="`impedance`, or chosen with `norton`",
+    )
     feed: Annotated[str, choice(("capacitor", "tap"))] | None = key(
         "How the ports of `lc-coupled` are coupled. `tap` works from 20 MHz up, and makes every resonator's inductor "
         "an air coil.",
@@ -65,7 +76,8 @@ class LadderOptions(Table):
         unset="`false`",
     )
     dump: Switch | None = key(
-        "Whether the high side of a `diplexer` ends in a resistor. If not, it gets a connector.", unset="`true`"
+        "Whether the high side of a `diplexer` ends in a resistor. If not, it gets a connector.",
+        unset="`true`, unless a band names port 3 or there is an `isolation`",
     )
     harmonics: Annotated[float, bounded_quantity(DECIBELS, 0.0, 80.0)] | None = key(
         "For `cwaz`, the rejection of the second harmonic. For a `diplexer`, how far all harmonics lie below the "

@@ -12,6 +12,7 @@ KINDS = {
     "tapped": {"topology": "lc-bandpass", "center": "7.15 MHz", "bandwidth": "360 kHz", "response": "butterworth"},
     "cascade": {"topology": "lc-bandpass", "passband": ["1.8 MHz", "30 MHz"], "order": 3},
     "two traps": {"topology": "lc-bandpass", "passband": ["8 MHz", "12 MHz"], "order": 3, "response": "elliptic"},
+    "norton": {"topology": "lc-bandpass", "center": "110 MHz", "bandwidth": "22 %", "order": 3, "return_loss": 16},
     "bandstop": {"topology": "lc-bandstop", "center": "10 MHz", "bandwidth": "5 MHz"},
     "coupled": {"topology": "lc-coupled", "center": "146 MHz", "bandwidth": "5 MHz", "order": 3},
     "air taps": {

@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 
 import cadgen
+from cadgen.design.orders import search_orders
 from cadgen.models.circuit.analysis import scattering
 from cadgen.models.circuit.quartz import fit_crystal
 from cadgen.report.touchstone import touchstone_text
 from cadgen.spec.errors import SpecError
+from cadgen.spec.notices import NoticeCode
+from cadgen.synthesis.limits import CheckKind
 from tests.circuits.specs import CRYSTAL, KINDS
 
 SWEEP = np.linspace(9.99e6, 10.04e6, 401)
@@ -132,3 +135,40 @@ def test_a_part_made_for_50_ohms_gets_no_network(designed):
         **KINDS["packaged"] | {"center": "433.92 MHz", "bandwidth": "2 MHz", "packaged": {"resistance": 50}}
     )
     assert [part.ref for part in design.shape.parts] == ["FL1"]
+
+
+def padded_batch(folder, pad, calibrated, with_s11=True):
+    """Write two crystals as seen between two matched attenuators, each of which passes `pad` of the wave."""
+    for name, offset in (("a", 0), ("b", 15)):
+        z = impedance(10e6 + offset)
+        s11, s21 = (
+            with_s11 * pad**2 * z / (z + 100),
+            (1 if calibrated else pad**2) * 100 / (z + 100) + noise(offset) / 9,
+        )
+        lines = [
+            f"{f:.0f} {a.real} {a.imag} {b.real} {b.imag} 0 0 0 0" for f, a, b in zip(SWEEP, s11, s21, strict=True)
+        ]
+        (folder / f"{name}.s2p").write_text("\n".join(["# HZ S RI R 50", *lines]))
+    return {"files": [str(folder)]}
+
+
+@pytest.mark.parametrize(
+    "pad, calibrated, with_s11", [(0.8, False, True), (0.5, False, False), (0.8, True, True), (0.5, True, True)]
+)
+def test_attenuators_that_were_not_calibrated_out_are_a_miss(tmp_path, pad, calibrated, with_s11):
+    crystal = padded_batch(tmp_path, pad, calibrated, with_s11)
+    spec = cadgen.Spec(topology="crystal-ladder", bandwidth="800 Hz", order=2, response="butterworth", crystal=crystal)
+    (check,) = (check for check in search_orders(spec).checks if check.kind is CheckKind.PART_DATA)
+    assert check.ok == calibrated
+    if with_s11 and not calibrated:
+        assert check.got == pytest.approx(-40 * math.log10(pad), abs=0.05)
+
+
+def test_what_the_reader_changed_in_the_crystals_files_is_told_once(tmp_path):
+    crystal = padded_batch(tmp_path, 1.0, True)
+    for path in tmp_path.iterdir():
+        head, first, second, *rest = path.read_text().splitlines()
+        path.write_text("\n".join([head, second, first, *rest]))
+    design = search_orders(cadgen.Spec(topology="crystal-lattice", bandwidth="500 Hz", crystal=crystal))
+    (warning,) = (each for each in design.warnings if each.code is NoticeCode.MEASUREMENT)
+    assert warning.startswith("a.s2p and 1 more: ")

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -35,11 +36,9 @@ class AdjointSolver:
         Unless `exact`, an element's parts share their pads, and a trace to it alone counts as its lead, which saves
         nodes.
         """
-        circuit, self._leads = (
-            (recipe.circuit(values).with_tracks_as_parts(), {})
-            if exact
-            else _absorb_traces_into_leads(recipe.circuit(values))
-        )
+        placed = recipe.circuit(values)
+        circuit, self._leads = (placed.with_tracks_as_parts(), {}) if exact else _absorb_traces_into_leads(placed)
+        self._circuit, self._traces, self._strays = circuit, {track.ref for track in placed.tracks}, 1.0
         self._recipe, self._nodes = recipe, Nodes(circuit, frequency)
         self._fixed = self._nodes.terminated_matrix(part for part in circuit.parts if not part.element)
         self._mounted: dict[tuple[str, float], tuple[Part, ...]] = {}
@@ -61,11 +60,24 @@ class AdjointSolver:
         self._reciprocal = not any(part.kind in ("ic", "filter") for part in circuit.parts)
         self.mount(values)
 
+    def with_strays(self, share: float) -> AdjointSolver:
+        """Return a solver in which all traces, leads, pads and winding capacitances have this share of their value."""
+        solver = copy(self)
+        solver._strays, solver._mounted, solver._parts, solver._known = share, {}, {}, {}
+        solver._leads = {name: share * henries for name, henries in self._leads.items()}
+        solver._fixed = self._nodes.terminated_matrix(
+            _scale_strays(replace(part, value=share * part.value), share) if part.ref in self._traces else part
+            for part in self._circuit.parts
+            if not part.element
+        )
+        return solver
+
     def mount(self, values: Values) -> None:
         """Choose real parts for these values, and keep their parasitics for the solves that follow."""
         for name, value in values.items():
             if (name, value) not in self._mounted:
-                self._mounted[name, value] = self._recipe.parts(name, value)
+                parts = self._recipe.parts(name, value)
+                self._mounted[name, value] = tuple(_scale_strays(part, self._strays) for part in parts)
             if self._parts.get(name) is not self._mounted[name, value]:
                 self._parts[name] = self._mounted[name, value]
                 self._known.pop(name, None)
@@ -124,6 +136,12 @@ class AdjointSolver:
         return np.asarray(
             sum(admittance(replace(part, value=part.value * scale), self._nodes.frequency) for part in parts)
         )
+
+
+def _scale_strays(part: Part, by: float) -> Part:
+    own = part.parasitics
+    less = replace(own, series_l=by * own.series_l, stray_c=by * own.stray_c, parallel_c=by * own.parallel_c)
+    return replace(part, parasitics=less)
 
 
 def _absorb_traces_into_leads(circuit: Circuit) -> tuple[Circuit, dict[str, float]]:

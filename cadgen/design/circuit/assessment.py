@@ -6,10 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from cadgen.design.circuit.calibration import calibration_checks
 from cadgen.design.circuit.listing import components, part_sections, self_resonance
 from cadgen.design.circuit.placement import lid_warnings, plan_circuit_board, strongest_coupling
 from cadgen.design.circuit.power import power_verdict
 from cadgen.design.enclosure import housing_size
+from cadgen.design.mounting import record_box
 from cadgen.design.result import Check, Design, Section
 from cadgen.shapes.plan import BoardPlan
 from cadgen.spec import units
@@ -29,12 +31,14 @@ def assess(design: Design) -> Design:
     impedances = tuple(port.impedance for port in circuit.ports)
     notes = Section(title="Building and tuning", header=("Note",), rows=tuple((note,) for note in circuit.notes))
     board = plan_circuit_board(spec, circuit, design.target)
+    spec = record_box(spec, board)
     length, width, height = housing_size(board, spec)  # without a housing the parts stand higher
     return replace(
         design,
+        spec=spec,
         board=board,
         size=(length, width, max(height, board.thickness + max(part.height for part in board.parts))),
-        checks=power_checks,
+        checks=(*power_checks, *calibration_checks(spec)),
         warnings=(
             *(() if attenuates else design.warnings),
             *circuit.warnings,
@@ -71,7 +75,7 @@ def advice(check: Check, design: Design) -> str:
         return ""
     if design.target.kind == "bandstop":
         return "widen the notch, raise the impedance, or ask for less"
-    return "ask for less, or use lc-lowpass"
+    return "ask for less, or use a topology whose order can be raised"
 
 
 def _inductor_warnings(design: Design) -> Iterator[Notice]:
@@ -79,21 +83,18 @@ def _inductor_warnings(design: Design) -> Iterator[Notice]:
     circuit = design.circuit
     target = design.target
     coils = [part for part in circuit.parts if part.kind == "inductor" and part.element]
-    if design.spec.topology in ("lc-bandpass", "lc-bandstop"):
-        scale = math.tau * target.center * 50 / design.spec.impedance
-        if odd := [
-            part.ref
-            for part in coils
-            if not 0.99 * PRACTICAL_REACTANCES[0] <= scale * part.ideal <= PRACTICAL_REACTANCES[1]
-        ]:
-            better = (
-                "lc-coupled suits so narrow a band better" if target.kind == "bandpass" else "a wider band would help"
-            )
-            yield Notice(
-                NoticeCode.AWKWARD_REACTANCE,
-                f"The reactance of {', '.join(odd)} is under a tenth or over ten times the impedance, where leads and "
-                f"stray capacitance count heavily; {better}.",
-            )
+    follows_band = target.equal_ends and target.ladder and target.low < target.high  # as in a plain band ladder
+    scale = math.tau * target.center * 50 / design.spec.impedance
+    if odd := [
+        part.ref
+        for part in coils
+        if follows_band and not 0.99 * PRACTICAL_REACTANCES[0] <= scale * part.ideal <= PRACTICAL_REACTANCES[1]
+    ]:
+        yield Notice(
+            NoticeCode.AWKWARD_REACTANCE,
+            f"The reactance of {', '.join(odd)} is under a tenth or over ten times the impedance, where leads and "
+            "stray capacitance count heavily; a wider band would help.",
+        )
     if low := [part.ref for part in coils if self_resonance(part) < 2 * target.high]:
         yield Notice(
             NoticeCode.SELF_RESONANCE,

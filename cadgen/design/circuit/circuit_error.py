@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
-from cadgen.design.goals import NEPER, Reserve, inequality_limits
+from cadgen.design.circuit.aims import CircuitAims
+from cadgen.design.goals import NEPER, Reserve
 from cadgen.design.sampling import band_points
 from cadgen.models.circuit.analysis import scattering
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.synthesis.levels import decibels, in_bands
-from cadgen.synthesis.limits import EDGE_KINDS, CheckKind, margins
+from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS, CheckKind, Limit, Margin, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.prototypes import HALF_POWER_DB
 from cadgen.synthesis.target import Target
@@ -17,6 +22,11 @@ from cadgen.topologies.circuit.recipe import Recipe
 
 LIMIT_WEIGHT = 25.0  # of a neper beyond a limit, against a neper of departure from the theory on the skirts
 RESERVE = Reserve(return_loss_db=0.4, rejection_db=0.4, share=0.03)
+ROUNDING_RESERVE = Reserve(return_loss_db=1.2, rejection_db=1.0, share=0.05)  # before the values take stock ones
+WISH_WEIGHT = 4.0  # of a neper of reflection beyond the drawn return loss
+LEVEL_WEIGHT = 5.0  # of the pass band's level against one sample of a limit, as a stop band has many
+ACTIVE_DROOP, PASSIVE_DROOP = 0.2, 1.0  # dB by which a pass band may sink under the theory's, to gain rejection
+MISS = 0.4  # what missing a limit at all counts, against missing it by its whole bound
 SKIRT, FLOOR = 20.0, 70.0  # dB down: the skirts are fitted to the theory's; below, the stop band may be deeper
 
 
@@ -26,17 +36,15 @@ class CircuitError:
     The last `inequalities` of the residuals count only while they are positive.
     """
 
-    def __init__(self, recipe: Recipe, needs: Needs, valid_to: float) -> None:
-        target = recipe.target
-        self._limits = inequality_limits(needs.limits, valid_to)
+    def __init__(self, recipe: Recipe, aims: CircuitAims) -> None:
+        target, needs, valid_to = recipe.target, aims.goals, recipe.ideal.valid_to
+        self._aims, self._limits, self._reserve = aims, aims.tiers[0], RESERVE
         self._needs_match = needs.return_loss_db is not None
         self._flatness = [limit.bound for limit in needs.of_kind(CheckKind.FLATNESS)]
         skirts, traps = _skirt_points(target), np.array(recipe.ideal.traps)
         points = [np.array([target.low, target.center, target.high]), skirts[skirts <= valid_to], traps]
         points += [_ripple_points(band, target) for band in sorted({*needs.passbands, *needs.matched})]
-        points += [
-            np.geomspace(low, high, 30 if low < high else 1) for low, high in needs.stop_bands if high <= valid_to
-        ]
+        points += [_limit_points(limit) for limit in (*aims.judged, *aims.tiers[0])]
         self.frequency = frequency = np.unique(np.concatenate(points))
         self._passing, self._matched = in_bands(frequency, needs.passbands), in_bands(frequency, needs.matched)
         self._edges = np.searchsorted(frequency, [limit.bound for limit in needs.of_kind(*EDGE_KINDS)])
@@ -56,8 +64,23 @@ class CircuitError:
         self._through = (self._passing | self._skirt) & (self._level > peak - 10)
         self._chain = self._polynomials(wanted)
         self._weight = np.abs(wanted[self._through, 1, 0]) / np.sqrt(self._through.sum())
-        mismatches = 0 if self._needs_match else len(self._mismatch)
-        self.inequalities = len(self._excesses(wanted)) + int(self._stop.sum()) + mismatches
+        self._droop = ACTIVE_DROOP if recipe.ideal.rails else PASSIVE_DROOP - min(peak, 0.0) / 2
+        self._wanted = wanted
+        self._equalities = len(self.residuals(wanted)) - self._count_inequalities()
+        self.inequalities = self._count_inequalities()
+
+    def keeping(self, limits: tuple[Limit, ...]) -> CircuitError:
+        """Return the error against one tier of the aims' limits, at the same frequencies."""
+        error = copy(self)
+        error._limits = limits
+        error.inequalities = error._count_inequalities()
+        return error
+
+    def with_rounding_reserve(self) -> CircuitError:
+        """Return the error with more reserve on each limit, for the values that are then rounded."""
+        error = copy(self)
+        error._reserve = ROUNDING_RESERVE
+        return error
 
     def residuals(self, s: Complexes) -> Reals:
         """Return the departures from the theory, in the band, at the traps and on the skirts; then the excesses."""
@@ -77,7 +100,8 @@ class CircuitError:
         ]
         if not self._needs_match:
             parts.append(3 * (self._reflection(s) - self._mismatch) / np.sqrt(len(self._mismatch)))
-        return np.concatenate([*parts, LIMIT_WEIGHT * self._excesses(s)], axis=-1)
+        parts += [WISH_WEIGHT * self._wish_excesses(s), LIMIT_WEIGHT * self._excesses(s)]
+        return np.concatenate(parts, axis=-1)
 
     def polynomial_residuals(self, s: Complexes) -> Reals:
         """Return residuals for a first fit. They are nearly polynomials in the values, so it converges from far off."""
@@ -88,15 +112,52 @@ class CircuitError:
 
     def costs(self, s: Complexes) -> Reals:
         """Return for each response the sum of its squared residuals, without the inequalities that it keeps."""
-        found = self.residuals(s)
-        plain = found.shape[-1] - self.inequalities
+        found, plain = self.residuals(s), self._equalities
         return np.asarray(
             (found[..., :plain] ** 2).sum(axis=-1) + (np.maximum(found[..., plain:], 0) ** 2).sum(axis=-1)
         )
 
+    def harm(self, s: Complexes, changes: Complexes, jacobian: Reals) -> Reals:
+        """Return A [residual, element], for which |A x|² measures how much steps x away from a fitted `s` matter.
+
+        `changes` [element, ...] and `jacobian` are the derivatives of `s` and of the residuals. An inequality counts
+        the less, the more room it has. Reflections count as complex numbers, since |S11| has no slope at a null.
+        """
+        room = np.maximum(-self.residuals(s), 0.0)
+        room[: self._equalities] = 0.0
+        bound = max((each.bound for each in (*self._limits, *self._aims.wishes) if _is_match(each)), default=0.0)
+        weight = (WISH_WEIGHT if self._aims.wishes else LIMIT_WEIGHT) / 4 * 10 ** (bound / 20) if bound else 0.0
+        reflections = weight * changes[:, self._matched, 0, 0].T
+        return np.concatenate([jacobian / (1 + 10 * room / LIMIT_WEIGHT)[:, None], reflections.real, reflections.imag])
+
+    def worst_excess(self, s: Complexes) -> float:
+        """Return by how many nepers the worst sample oversteps its limit with the reserve, or 0."""
+        return float(self._excesses(s).max(initial=0.0))
+
     def keeps_limits(self, s: Complexes) -> bool:
         """Return whether every limit holds, with half of the reserve."""
-        return bool(self._excesses(s).max(initial=0.0) < 0.5 * RESERVE.return_loss_db / NEPER)
+        return self.worst_excess(s) < 0.5 * RESERVE.return_loss_db / NEPER
+
+    def worst_wish_excess(self, s: Complexes) -> float:
+        """Return the greatest share by which a reflection exceeds that of the drawn return loss, or 0."""
+        return float(self._wish_excesses(s).max(initial=0.0))
+
+    def verdict(self, s: Complexes) -> tuple[bool, float]:
+        """Return a key that ranks responses by the limits that they miss, best first.
+
+        It says whether the pass band has lost its edges, flatness or level. Then it sums, for each limit that is
+        missed, `MISS` and the share of its bound that is lacking.
+        """
+        lacking: dict[str, float] = {}
+        for each in margins(self._aims.judged, self.frequency, s):
+            if (room := float(each.least_room)) < 0:
+                lack = MISS + min(-room / (abs(each.limit.bound) or 1.0), 1.0)
+                lacking[each.limit.title] = max(lack, lacking.get(each.limit.title, 0.0))
+        return bool(self._shape_excesses(s).max() > 0.04), sum(lacking.values())
+
+    def _count_inequalities(self) -> int:
+        s, mismatches = self._wanted, 0 if self._needs_match else len(self._mismatch)
+        return len(self._excesses(s)) + len(self._wish_excesses(s)) + int(self._stop.sum()) + mismatches
 
     def _polynomials(self, s: Complexes) -> Complexes:
         """Return 1, S11 and S22 over S21, as [..., 3, frequency]."""
@@ -106,14 +167,26 @@ class CircuitError:
         )
 
     def _excesses(self, s: Complexes) -> Reals:
-        """Return by how much each sample oversteps its limit. Edges and flatness are held to a part of their room."""
+        """Return by how much each sample oversteps its limit."""
+        found = [self._reserve.excess(_with_positive_bound(each)) for each in margins(self._limits, self.frequency, s)]
+        return np.concatenate([self._shape_excesses(s), *found], axis=-1)
+
+    def _wish_excesses(self, s: Complexes) -> Reals:
+        found = [RESERVE.excess(each) for each in margins(self._aims.wishes, self.frequency, s)]
+        return np.concatenate([np.zeros((*s.shape[:-3], 0)), *found], axis=-1)
+
+    def _shape_excesses(self, s: Complexes) -> Reals:
+        """Return the excesses of the edges and the flatness over a part of their room, and that of the mean loss.
+
+        The last keeps the fit from reaching a rejection by attenuating everything.
+        """
         level = decibels(s[..., 1, 0])
+        off = (level - self._level)[..., self._passing]
+        mean = off.mean(axis=-1, keepdims=True)
         parts: list[Reals] = [(np.abs(self._edge_errors_db(level)) / self._edge_room - 0.5) / 10]
-        for bound in self._flatness:
-            off = (level - self._level)[..., self._passing]
-            parts.append((np.abs(off - off.mean(axis=-1, keepdims=True)) / bound - 0.6) / 10)
-        parts += [RESERVE.excess(each) for each in margins(self._limits, self.frequency, s)]
-        return np.concatenate(parts, axis=-1)
+        parts += [(np.abs(off - mean) / bound - 0.6) / 10 for bound in self._flatness]
+        rejects = any(limit.kind in STOP_BAND_KINDS for limit in self._limits)
+        return np.concatenate([*parts, rejects * LEVEL_WEIGHT * (-mean - self._droop) / NEPER], axis=-1)
 
     def _edge_errors_db(self, level: Reals) -> Reals:
         """Return how far the level at each required 3 dB edge lies above half power."""
@@ -125,6 +198,24 @@ class CircuitError:
         """Return |S11| and then |S22| in the matched band. Of a diplexer, only the common port counts."""
         ports = (0, 1) if s.shape[-1] == 2 else (0,)
         return np.concatenate([np.abs(s[..., self._matched, port, port]) for port in ports], axis=-1)
+
+
+def _is_match(limit: Limit) -> bool:
+    return limit.kind is CheckKind.RETURN_LOSS
+
+
+def _with_positive_bound(margin: Margin) -> Margin:
+    """Return a margin whose bound can serve as its scale. The loss that an active filter may have can be negative."""
+    if margin.limit.kind is not CheckKind.INSERTION_LOSS or margin.limit.bound >= 0.1:
+        return margin
+    return replace(margin, limit=replace(margin.limit, bound=1.0))
+
+
+def _limit_points(limit: Limit) -> Reals:
+    """Return the ends and the middle of a limit's band. A stop band gets a point every 3 %, and at most 30."""
+    low, high = limit.band
+    count = min(30, 5 + int(math.log(high / low) / 0.03)) if limit.kind in STOP_BAND_KINDS else 3
+    return np.geomspace(low, high, count if low < high else 1)
 
 
 def _edge_tolerances_db(recipe: Recipe, needs: Needs) -> Reals:

@@ -27,6 +27,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from cadgen.models.circuit import series
 from cadgen.shapes.circuit import Circuit
 from cadgen.spec import units
@@ -34,7 +36,8 @@ from cadgen.spec.bands import Reject
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
-from cadgen.synthesis.needs import Needs
+from cadgen.synthesis.limits import CheckKind, Limit
+from cadgen.synthesis.needs import S21, Needs
 from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.audio import (
@@ -54,6 +57,7 @@ from cadgen.topologies.circuit.sketch import CircuitSketch
 SENSITIVE_Q, HIGHEST_Q = 10.0, 30.0
 CAPACITORS = (100e-12, 1e-6)  # F: the range of the capacitors that are chosen by default
 NOTCH_DEPTH = 30.0  # dB
+GAIN_TOLERANCE = 1.5  # dB by which the pass band may lie under active.gain
 
 
 def _choose_capacitance(audio: ActiveSketch, wanted: float) -> float:
@@ -144,10 +148,24 @@ def _draw_multiple_feedback(audio: ActiveSketch, stage: PoleStage, gain: float, 
     audio.extend_to(out[0] + 2)
 
 
+def active_needs(spec: Spec, target: Target, implied: tuple[Reject, ...] = ()) -> Needs:
+    """Return the limits of an active filter, with one that holds its gain to active.gain well inside the pass band."""
+    omega, gain = 0.25 * target.edge_omega, active_table(spec).gain
+    frequency, droop = float(target.frequency(np.array(omega))), float(target.prototype.attenuation_db(omega))
+    limit = Limit(
+        kind=CheckKind.INSERTION_LOSS,
+        ports=S21,
+        band=(frequency, frequency),
+        bound=round(droop + GAIN_TOLERANCE - gain, 1),
+        title=f"insertion loss at a gain of {gain:g} dB",
+    )
+    return audio_needs(spec, target, implied).adding(limit)
+
+
 def notch_needs(spec: Spec, target: Target) -> Needs:
     """Return the notch's limits, with a default depth at the centre if the spec states no rejection."""
     center = spec.center or target.center
-    return audio_needs(spec, target, () if spec.reject else (Reject(center, center, NOTCH_DEPTH),))
+    return active_needs(spec, target, () if spec.reject else (Reject(center, center, NOTCH_DEPTH),))
 
 
 def draw_notch(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
@@ -205,7 +223,7 @@ _CASCADE: dict[str, Any] = {
     "responses": ("butterworth", "chebyshev", "bessel"),
     "draw": draw_cascade,
     "target": audio_target,
-    "needs": audio_needs,
+    "needs": active_needs,
     **_COMMON,
 }
 LOWPASS = circuit_topology(

@@ -26,6 +26,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.levels import Band
 from cadgen.synthesis.prototypes import Prototype
 from cadgen.synthesis.target import Kind, Target, target_for
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit import crystals as batch
 from cadgen.topologies.circuit.elements import capacitor
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_series
@@ -263,5 +264,6 @@ LADDER = circuit_topology(
     'frequency = "9.996 MHz"  # the series resonance; or files = ["measured"], a folder of Touchstone files\n'
     'motional_capacitance = "18 fF"\nresistance = "10 ohm"\nholder_capacitance = "3.5 pF"\n',
     draw=draw,
+    planning=PlanningFacts(widest=0.001),
     target=ladder_target,
 )

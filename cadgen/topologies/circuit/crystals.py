@@ -107,10 +107,10 @@ def crystal_parts(crystals: Sequence[Quartz], spec: Spec, target: Target) -> lis
 
 
 def assumption_warnings(crystals: Sequence[Quartz], spec: Spec) -> tuple[Notice, ...]:
-    """Return warnings about what was assumed of crystals that were not measured."""
+    """Return warnings about what was assumed: of the files that were read, or of crystals that were not measured."""
     table = spec.crystal or Crystal()
     if crystals[0].name:
-        return ()
+        return _file_warnings(table)
     found = []
     if not (table.motional_capacitance or table.motional_inductance):
         found.append(
@@ -141,6 +141,23 @@ def crystal_facts(crystals: Sequence[Quartz]) -> tuple[tuple[str, object], ...]:
         for number, quartz in enumerate(crystals, 1)
     ]
     return (("crystals", entries),)
+
+
+def measurements(table: Crystal) -> list[tuple[Path, touchstone.Measurement]]:
+    """Return each file that crystal.files names, with its data."""
+    return [(path, read_touchstone(path)) for path in _touchstone_paths(table.files or ())]
+
+
+def _file_warnings(table: Crystal) -> tuple[Notice, ...]:
+    """Return what the reader assumed or changed in the crystals' files. Files with the same warning share it."""
+    names: dict[str, list[str]] = {}
+    for path, data in measurements(table):
+        for warning in data.warnings:
+            names.setdefault(warning, []).append(path.name)
+    return tuple(
+        Notice(NoticeCode.MEASUREMENT, f"{first}{f' and {len(others)} more' if others else ''}: {warning}")
+        for warning, (first, *others) in names.items()
+    )
 
 
 def _touchstone_paths(names: Sequence[str]) -> Iterator[Path]:

@@ -18,7 +18,7 @@ from cadgen.synthesis.levels import Band
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, band_edges, required_return_loss, target_for
 from cadgen.topologies.base import PlanningFacts
-from cadgen.topologies.circuit.elements import capacitor, implied_rejections, inductor, ladder_table
+from cadgen.topologies.circuit.elements import capacitor, implied_rejections, inductor, ladder_table, mounting_options
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_parallel
 from cadgen.topologies.circuit.recipe import circuit_topology
 from cadgen.topologies.circuit.sketch import CircuitSketch
@@ -95,6 +95,7 @@ CWAZ = circuit_topology(
     frequencies=(100e3, 300e6),
     example='passband = ["14 MHz", "14.35 MHz"]  # the band that you transmit in\npower = "10 W"\n',
     draw=draw,
+    options=lambda spec, _: mounting_options(spec),
     target=cwaz_target,
     needs=cwaz_needs,
     planning=PlanningFacts(drawn_to="pass band", automatic=False),

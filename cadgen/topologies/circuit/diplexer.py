@@ -27,8 +27,9 @@ from cadgen.synthesis import ladders
 from cadgen.synthesis.limits import CheckKind, Limit
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.prototypes import HALF_POWER_DB
+from cadgen.synthesis.stated_needs import port_count
 from cadgen.synthesis.target import DEFAULT_RETURN_LOSS, Kind, Target, required_return_loss, target_for
-from cadgen.topologies.circuit.elements import capacitor, inductor, ladder_table
+from cadgen.topologies.circuit.elements import capacitor, inductor, ladder_table, mounting_options
 from cadgen.topologies.circuit.ladder import LadderArm, draw_ladder
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -52,6 +53,12 @@ def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
     return replace(target, ladder=False)
 
 
+def has_dump(spec: Spec) -> bool:
+    """Return whether the high side ends in a resistor. By default it does unless the spec has a need at port 3."""
+    asked = spec.ladder.dump if spec.ladder else None
+    return port_count(spec) < 3 if asked is None else asked
+
+
 def diplexer_needs(spec: Spec, target: Target) -> Needs:
     """Return the limits of all three ports.
 
@@ -60,7 +67,7 @@ def diplexer_needs(spec: Spec, target: Target) -> Needs:
     """
     return_loss = required_return_loss(spec.model_copy(update={"ripple": None})) or DEFAULT_RETURN_LOSS
     (bottom, edge), top = target.passbands[0], MATCHED_TO * target.high
-    most_loss = spec.max_loss if spec.max_loss and spec.ladder and spec.ladder.dump is False else HALF_POWER_DB
+    most_loss = spec.max_loss if spec.max_loss and not has_dump(spec) else HALF_POWER_DB
     high_side = Limit(
         kind=CheckKind.INSERTION_LOSS,
         ports=(2, 0),
@@ -93,7 +100,7 @@ def crossover_ladder(response: str, order: int, ripple_db: float) -> tuple[float
 
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
-    """Draw both halves, and the dump resistor unless the spec asks for a third connector."""
+    """Draw both halves, and the dump resistor unless port 3 has a connector."""
     table = ladder_table(spec, "dump", "harmonics")
     center, omega, ohms = target.center, math.tau * target.center, spec.impedance
     low: list[LadderArm] = []
@@ -110,8 +117,8 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     sketch.wire((0, 0), (2, 0), (2, LOWER_ROW))
     sketch.port("LOW", (draw_ladder(sketch, low, (2, 0)), 0), ohms)
     end = draw_ladder(sketch, high, (2, LOWER_ROW), row=1)
-    sketch.port("HIGH", (end, LOWER_ROW), ohms, connector=table.dump is False)
-    if table.dump is False:
+    sketch.port("HIGH", (end, LOWER_ROW), ohms, connector=not has_dump(spec))
+    if not has_dump(spec):
         return sketch.circuit()
     below = DEFAULT_HARMONICS if table.harmonics is None else table.harmonics
     watts = (spec.power or 0.0) * 10 ** (-below / 10)
@@ -143,6 +150,7 @@ DIPLEXER = circuit_topology(
     draw=draw,
     target=diplexer_target,
     needs=diplexer_needs,
+    options=lambda spec, _: mounting_options(spec.updated({"ladder.dump": has_dump(spec)})),
     ports=3,
     matched_ports=(0,),
 )

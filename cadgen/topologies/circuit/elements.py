@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from cadgen.shapes.circuit import IdealElement
@@ -34,6 +35,15 @@ def ladder_table(spec: Spec, *keys: str) -> LadderOptions:
         if value is not None and key not in keys:
             raise SpecError(f"ladder.{key}", f"{spec.topology} does not read it", "remove it, or change the topology")
     return table
+
+
+def mounting_options(*forms: Spec) -> Iterator[Spec]:
+    """Yield these forms of a spec. If its mounting is open they get leaded parts, and then the first gets SMD."""
+    if forms[0].parts and forms[0].parts.mounting:
+        yield from forms
+        return
+    yield from (form.updated({"parts.mounting": "through-hole"}) for form in forms)
+    yield forms[0].updated({"parts.mounting": "smd"})
 
 
 def is_narrow(target: Target) -> bool:

@@ -19,8 +19,9 @@ from typing import Any, Literal
 
 from cadgen.models.circuit.capacitors import LARGEST_TRIMMED
 from cadgen.shapes.circuit import Circuit, IdealElement
+from cadgen.spec import units
 from cadgen.spec.errors import SpecError
-from cadgen.spec.ladder import MAX_STRANDS
+from cadgen.spec.ladder import MAX_STRANDS, LadderOptions
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, ripple_for, target_for
@@ -31,6 +32,7 @@ from cadgen.topologies.circuit.elements import (
     inductor,
     is_narrow,
     ladder_table,
+    mounting_options,
 )
 from cadgen.topologies.circuit.ladder import (
     ElementGroup,
@@ -42,24 +44,35 @@ from cadgen.topologies.circuit.ladder import (
     in_series,
 )
 from cadgen.topologies.circuit.lowpass_ladder import lowpass_prototype
-from cadgen.topologies.circuit.orders import first_order
-from cadgen.topologies.circuit.recipe import circuit_topology
+from cadgen.topologies.circuit.orders import first_order, rejection_margin
+from cadgen.topologies.circuit.recipe import SMALLEST, Recipe, circuit_topology
 from cadgen.topologies.circuit.sketch import CircuitSketch
+from cadgen.topologies.circuit.transforms import LadderResonator, preferred_transform, transformed_arms
 
 CASCADE_FROM = 4.0  # the ratio of a band's edges from which a high-pass and a low-pass in cascade serve better
+COMFORTABLE = {"capacitor": 15e-12, "inductor": 25e-9}  # a band-pass with a smaller value is transformed first
+DUAL_FROM = 20e6  # Hz: below, a low- or high-pass has too few parasitics for its dual to do better
+SMALLEST_TUNED = 3e-9  # H: a narrow band has adjustable inductors, which are air coils
+WORKABLE_INDUCTANCE = 8e-9  # H: with less, the traces are most of a resonator's inductor
 _KEYS = ("first", "load", "stopband", "attenuation")
+_BANDPASS_KEYS = ("cascade", "tap", "norton", "level")
 Joined = Literal["series", "parallel"]
 
 
 def lc_target(spec: Spec, kind: Kind, order: int) -> Target:
     """Return the ladder's target, or refuse keys that contradict each other."""
-    table = ladder_table(spec, *_KEYS, *(("cascade", "tap") if kind == "bandpass" else ()))
+    table = ladder_table(spec, *_KEYS, *(_BANDPASS_KEYS if kind == "bandpass" else ()))
     target = target_for(spec, kind, order, equal_ends=True)
     for key in ("stopband", "attenuation"):
         if getattr(table, key) is not None and target.response != "elliptic":
             raise SpecError(
                 f"ladder.{key}", "only an elliptic filter has it", 'remove it, or use response = "elliptic"'
             )
+    if _is_transformed(spec) and not _can_transform(spec, target):
+        cause = "only an untapped all-pole ladder between equal terminations is transformed, and no cascade"
+        changes = {"ladder.norton": None, "ladder.level": None}
+        key = "ladder.norton" if (table.norton or 1) > 1 else "ladder.level"
+        raise SpecError(key, cause, "leave ladder.norton and ladder.level out", changes)
     if table.load in (None, spec.impedance):
         return target
     if spec.return_loss is not None or spec.swr is not None:
@@ -78,12 +91,14 @@ def lc_needs(spec: Spec, target: Target) -> Needs:
 
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     """Draw the ladder. A very wide band-pass becomes a high-pass and a low-pass in cascade."""
-    table = ladder_table(spec, *_KEYS, "cascade", "tap")
+    table = ladder_table(spec, *_KEYS, *_BANDPASS_KEYS)
     load = table.load or spec.impedance
-    wide = target.high / target.low >= CASCADE_FROM and load == spec.impedance and table.stopband is None
     arms: list[LadderArm | TappedResonator]
-    if target.kind == "bandpass" and (wide if table.cascade is None else table.cascade):
+    if _is_cascade(spec, target):
         arms = [*_cascade_arms(spec, target)]
+    elif _is_transformed(spec):
+        level = table.level or spec.impedance
+        arms = [*transformed_arms(_resonators(spec, target), spec.impedance, level, table.norton or 1.0)]
     elif target.kind == "bandpass":
         arms = _tap_shunt_resonators(ladder_arms(spec, target), spec, target)
     else:
@@ -95,6 +110,32 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         load,
     )
     return sketch.circuit()
+
+
+def _is_cascade(spec: Spec, target: Target) -> bool:
+    """Return whether the filter is a high-pass and a low-pass in a row."""
+    table = spec.ladder or LadderOptions()
+    wide = target.high / target.low >= CASCADE_FROM and table.load in (None, spec.impedance) and table.stopband is None
+    return target.kind == "bandpass" and (wide if table.cascade is None else table.cascade)
+
+
+def _is_transformed(spec: Spec) -> bool:
+    table = spec.ladder or LadderOptions()
+    return table.norton not in (None, 1) or table.level not in (None, spec.impedance)
+
+
+def _can_transform(spec: Spec, target: Target) -> bool:
+    table = spec.ladder or LadderOptions()
+    is_plain = table.tap in (None, 1) and table.load in (None, spec.impedance) and not _is_cascade(spec, target)
+    return target.kind == "bandpass" and target.response != "elliptic" and is_plain
+
+
+def _resonators(spec: Spec, target: Target) -> list[LadderResonator]:
+    """Return the arms of an all-pole band-pass ladder, before any transform."""
+    return [
+        LadderResonator(arm.place == "shunt", *_inductor_and_capacitor(arm.network))
+        for arm in ladder_arms(spec, target)
+    ]
 
 
 def _reverse_series_arm(arm: LadderArm | TappedResonator) -> LadderArm | TappedResonator:
@@ -255,10 +296,92 @@ def _tap_shunt_resonators(arms: list[LadderArm], spec: Spec, target: Target) -> 
     return tapped
 
 
+def lc_options(spec: Spec, target: Target) -> Iterator[Spec]:
+    """Yield the spec with its form recorded in [ladder]: the likeliest form, and then the next.
+
+    The search for a need has other orders and bands to turn to, so only a band-stop gets a second form there.
+    """
+    table = spec.ladder or LadderOptions()
+    if spec.dimensions or table.load not in (None, spec.impedance) or _is_cascade(spec, target):
+        yield from mounting_options(spec)  # pinned values belong to one form, and the other two leave no choice
+        return
+    usual = "shunt" if _starts_with_shunt(spec, target, 1.0) else "series"
+    has_dual = not (table.first or table.tap or _is_transformed(spec)) and (
+        target.low < target.high or target.center >= DUAL_FROM
+    )
+    firsts = [usual, "series" if usual == "shunt" else "shunt"][: 1 + has_dual]
+    forms = [spec.updated({"ladder.first": first}) for first in firsts]
+    if _can_transform(spec, target) and not (table.norton or table.level or table.tap):
+        forms = _plain_and_transformed(forms, target)
+    if not spec.parts or spec.parts.parasitics:
+        forms = [form for form in forms if _can_be_wound(form, target)]
+    if not forms:
+        raise _too_narrow(spec, target)
+    yield from mounting_options(*forms[: 1 if spec.must_pass and target.kind != "bandstop" else 2])
+
+
+def _plain_and_transformed(forms: list[Spec], target: Target) -> list[Spec]:
+    """Return the forms of a band-pass in the order in which to try them."""
+    plain = [form.updated({"ladder.norton": 1}) for form in forms]
+    transformed = [each for form in forms if _is_transformed(each := _with_transform(form, target))]
+    if not transformed:
+        return plain
+    best, *others = sorted(transformed, key=lambda form: _promise(form, target), reverse=True)
+    first = [best, plain[0]] if _is_swamped_by_parasitics(plain[0], target) else [plain[0], best]
+    return [*first, *others, *plain[1:]]
+
+
+def _promise(spec: Spec, target: Target) -> tuple[float, float]:
+    """Return a key that ranks transformed ladders: by workable inductors, then by rejection or by buyable values.
+
+    Series capacitors at the ports steepen the lower skirt, and shunt ones the upper.
+    """
+    henries, farads = (_ideal_values(spec, target, kind) for kind in ("inductor", "capacitor"))
+    merit = rejection_margin(Recipe(draw, spec, target).ideal, spec) if spec.reject else min(farads) / max(farads)
+    return min(*henries, WORKABLE_INDUCTANCE), merit
+
+
+def _with_transform(spec: Spec, target: Target) -> Spec:
+    """Return the spec with the transform that suits its band."""
+    level, norton = preferred_transform(_resonators(spec, target), spec.impedance)
+    return spec.updated({"ladder.norton": norton, "ladder.level": None if level == spec.impedance else level})
+
+
+def _ideal_values(spec: Spec, target: Target, kind: str) -> list[float]:
+    """Return the theory's values of all inductors or all capacitors."""
+    return [need.ideal for need in Recipe(draw, spec, target).ideal.needs if need.kind == kind]
+
+
+def _is_swamped_by_parasitics(spec: Spec, target: Target) -> bool:
+    """Return whether the ladder has a value so small that pads and leads are a large share of it."""
+    if spec.parts and not spec.parts.parasitics:
+        return False
+    return any(min(_ideal_values(spec, target, kind)) < least for kind, least in COMFORTABLE.items())
+
+
+def _can_be_wound(spec: Spec, target: Target) -> bool:
+    """Return whether no resonator's inductor is under the smallest that is made."""
+    least = SMALLEST_TUNED if is_narrow(target) else SMALLEST["inductor"]
+    return target.low == target.high or min(_ideal_values(spec, target, "inductor")) >= least
+
+
+def _too_narrow(spec: Spec, target: Target) -> SpecError:
+    """Return the refusal of a band whose inductors cannot be made. The least of them grows with the bandwidth."""
+    least, width = min(_ideal_values(spec, target, "inductor")), (target.high - target.low) / target.center
+    percent = 5 * math.ceil(20 * width * WORKABLE_INDUCTANCE / least)
+    cause = f"so narrow a band takes an inductor of {units.show(least, units.INDUCTANCE, 2)}, less than its own leads"
+    changes: dict[str, Any] = {"bandwidth": f"{percent} %"}
+    if spec.passband and target.kind == "bandpass":
+        changes |= {"passband": None, "center": units.show(target.center, units.FREQUENCY, 4)}
+    way_out = f"use a bandwidth of {percent} % or more, or a filter that is not made of lumped parts"
+    return SpecError("passband" if "passband" in changes else "bandwidth", cause, way_out, changes)
+
+
 _COMMON: dict[str, Any] = {
     "responses": ("chebyshev", "butterworth", "bessel", "elliptic"),
     "frequencies": (100.0, 1e9),
     "draw": draw,
+    "options": lc_options,
     "target": lc_target,
     "needs": lc_needs,
 }

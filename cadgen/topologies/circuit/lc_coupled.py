@@ -20,7 +20,16 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
-from cadgen.topologies.circuit.elements import LEAST_TUNING, capacitor, has_trimmers, inductor, is_narrow, ladder_table
+from cadgen.topologies.base import PlanningFacts
+from cadgen.topologies.circuit.elements import (
+    LEAST_TUNING,
+    capacitor,
+    has_trimmers,
+    inductor,
+    is_narrow,
+    ladder_table,
+    mounting_options,
+)
 from cadgen.topologies.circuit.ladder import LadderArm, TappedResonator, draw_two_port, in_parallel
 from cadgen.topologies.circuit.orders import first_order
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -135,4 +144,6 @@ COUPLED = circuit_topology(
     bandwidths=(0.005, 0.3),
     example='center = "14.17 MHz"\nbandwidth = "500 kHz"\norder = 3\n',
     draw=draw,
+    options=lambda spec, _: mounting_options(spec),
+    planning=PlanningFacts(tilt=1.0),
 )

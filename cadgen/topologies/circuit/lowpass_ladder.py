@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from cadgen.spec import units
+from cadgen.spec.bands import Reject
 from cadgen.spec.errors import SpecError
 from cadgen.spec.ladder import LadderOptions as LadderTable
 from cadgen.spec.model import Spec
@@ -59,12 +61,18 @@ def characteristic(spec: Spec, target: Target) -> Characteristic:
         if not 1.005 < wanted < 1e3:
             raise SpecError("ladder.stopband", f"{units.hertz(table.stopband)} is not in the stop band", "move it out")
         return _steepest_elliptic(target, lambda function, start: start / _edge_frequency(function, target) >= wanted)
-    if table.attenuation is None and spec.reject:
-        functions = [ladders.elliptic(target.order, target.ripple_db, float(each))[0] for each in _SELECTIVITIES]
-        ranked = sorted(functions, key=lambda function: -_rejection_margin(function, spec, target))
-        return next(filter(_is_buildable, ranked), functions[-1])
+    if table.attenuation is None and (rejects := tuple(each for each in spec.reject if each.port == 2)):
+        return _elliptic_for_rejections(target, rejects)
     depth = table.attenuation or DEFAULT_ATTENUATION
     return _steepest_elliptic(target, lambda function, start: float(function.loss_db(np.array(start))) >= depth)
+
+
+@lru_cache(maxsize=64)
+def _elliptic_for_rejections(target: Target, rejects: tuple[Reject, ...]) -> Characteristic:
+    """Return the buildable elliptic function with the most margin over these rejections."""
+    functions = [ladders.elliptic(target.order, target.ripple_db, float(each))[0] for each in _SELECTIVITIES]
+    ranked = sorted(functions, key=lambda function: -_rejection_margin(function, rejects, target))
+    return next(filter(_is_buildable, ranked), functions[-1])
 
 
 def _edge_frequency(function: Characteristic, target: Target) -> float:
@@ -90,14 +98,14 @@ def _is_buildable(function: Characteristic) -> bool:
     return ladder is not None and min(ladder.g) > 0.1 * max(ladder.g)
 
 
-def _rejection_margin(function: Characteristic, spec: Spec, target: Target) -> float:
-    """Return the least margin (dB) over the spec's rejections.
+def _rejection_margin(function: Characteristic, rejects: tuple[Reject, ...], target: Target) -> float:
+    """Return the least margin (dB) over the rejections.
 
     Each band is also moved 1.5 % either way, so that a lone transmission zero does not count as rejection.
     """
     worst = math.inf
     scale = _edge_frequency(function, target) / target.edge_omega
-    for reject in spec.reject:
+    for reject in rejects:
         omega = np.abs(target.omega(np.geomspace(reject.low, reject.high, 1 if reject.low == reject.high else 60)))
         omega = np.outer(np.minimum(omega, 1e6), [0.985, 1.0, 1.015]).ravel() * scale
         worst = min(worst, float(function.loss_db(omega).min()) - reject.by)

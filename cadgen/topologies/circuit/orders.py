@@ -7,12 +7,24 @@ from collections.abc import Callable
 import numpy as np
 
 from cadgen.models.circuit.analysis import scattering
+from cadgen.shapes.circuit import Circuit
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.levels import decibels
 from cadgen.topologies.base import Topology
 from cadgen.topologies.circuit.recipe import CircuitTopology
 
 WITHIN_REACH = 1.5  # dB of rejection that the fit may gain over the theory
+
+
+def rejection_margin(circuit: Circuit, spec: Spec) -> float:
+    """Return the least margin (dB) of a circuit over the spec's rejections and isolations, each at its own ports."""
+    bands = [(each.low, each.high, each.by, each.port - 1, 0) for each in spec.reject]
+    bands += [(each.low, each.high, each.by, 2, 1) for each in spec.isolation]
+    return min(
+        -float(decibels(scattering(circuit, np.geomspace(low, high, 40))[:, out, into]).max()) - by
+        for low, high, by, out, into in bands
+    )
 
 
 def first_order(default: int) -> Callable[[Spec, Topology], int]:
@@ -24,17 +36,15 @@ def first_order(default: int) -> Callable[[Spec, Topology], int]:
 
     def find_first_order(spec: Spec, topology: Topology) -> int:
         assert isinstance(topology, CircuitTopology)
-        if not spec.reject:
+        if not (spec.reject or spec.isolation):
             return default
-        frequency = np.concatenate([np.geomspace(reject.low, reject.high, 40) for reject in spec.reject])
-        wanted = np.repeat([reject.by for reject in spec.reject], 40)
         shortfall = {}
         for order in topology.orders:
             try:
                 circuit = topology.recipe(spec.model_copy(update={"order": order})).reference
             except SpecError:
                 continue
-            shortfall[order] = np.max(wanted + 20 * np.log10(np.abs(scattering(circuit, frequency)[:, 1, 0]) + 1e-15))
+            shortfall[order] = -rejection_margin(circuit, spec)
             if shortfall[order] < WITHIN_REACH:
                 break
         return min(shortfall, key=lambda order: shortfall[order], default=default)

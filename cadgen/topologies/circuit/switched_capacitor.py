@@ -24,7 +24,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.stages import PoleStage, stages_for
 from cadgen.synthesis.target import Kind, Target
 from cadgen.topologies.base import PlanningFacts
-from cadgen.topologies.circuit.active import check_stage_q
+from cadgen.topologies.circuit.active import active_needs, check_stage_q
 from cadgen.topologies.circuit.audio import (
     HOUSINGS,
     REFERENCE,
@@ -32,7 +32,6 @@ from cadgen.topologies.circuit.audio import (
     SUPPLY_ROW,
     ActiveSketch,
     active_table,
-    audio_needs,
     audio_target,
 )
 from cadgen.topologies.circuit.orders import first_order
@@ -216,7 +215,7 @@ SWITCHED = circuit_topology(
     example='cutoff = "3 kHz"  # or center and bandwidth\norder = 4\n\n[active]\nmode = "lowpass"\n',
     draw=draw,
     target=switched_target,
-    needs=audio_needs,
+    needs=active_needs,
     matched_ports=(),
     planning=PlanningFacts(automatic=False),
 )

@@ -23,6 +23,7 @@ from cadgen.topologies.circuit.elements import (
     has_trimmers,
     inductor,
     ladder_table,
+    mounting_options,
 )
 from cadgen.topologies.circuit.ladder import LadderArm, draw_two_port, in_series
 from cadgen.topologies.circuit.recipe import circuit_topology
@@ -132,6 +133,7 @@ WAVE_TRAP = circuit_topology(
     frequencies=(10e3, 500e6),
     example='center = "1000 kHz"\n\n[ladder]\ntuning = ["540 kHz", "1600 kHz"]\nvariable = "300 pF"\n',
     draw=draw,
+    options=lambda spec, _: mounting_options(spec),
     target=trap_target,
     needs=trap_needs,
 )
