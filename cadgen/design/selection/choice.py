@@ -84,13 +84,13 @@ def select(
     while queue and not found.chosen:
         contender, state = queue.pop()
         if isinstance(state, Attempt):
-            found.chosen = state
+            found.chosen = queue.take_best_design(state)
         elif state is None:
             _plan(contender, queue, found)
         elif _is_worth_designing(contender, found):
             tell(f"trying {contender.label}")
             if attempt := _design(contender, state, found):
-                queue.push(attempt.demerit - NEARLY_AS_GOOD, contender, attempt)
+                queue.push(_demerit_against_estimates(attempt), contender, attempt)
         else:
             found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=state))
     if found.chosen:
@@ -115,6 +115,22 @@ class _Queue:
 
     def pop(self) -> tuple[Contender, Plan | Attempt | None]:
         return heapq.heappop(self._heap)[2:]
+
+    def take_best_design(self, popped: Attempt) -> Attempt:
+        """Return the finished design of best true rank, and keep the others in the queue."""
+        finished = (entry[3] for entry in self._heap if isinstance(entry[3], Attempt))
+        best = min([popped, *finished], key=lambda attempt: attempt.demerit)
+        if best is not popped:
+            self._heap = sorted(entry for entry in self._heap if entry[3] is not best)
+            self.push(_demerit_against_estimates(popped), popped.contender, popped)
+        return best
+
+
+def _demerit_against_estimates(attempt: Attempt) -> float:
+    """Return the rank of a finished design among those that are only estimated, whose sizes tend to be too small."""
+    design = attempt.design
+    estimated = attempt.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0)
+    return min(attempt.demerit, estimated) - NEARLY_AS_GOOD
 
 
 def _excluded(

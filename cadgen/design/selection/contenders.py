@@ -28,7 +28,7 @@ USED_RANGE = 0.85  # of a topology's widest band: fits at the very end of its ra
 SPURIOUS_REACH = 0.12  # how far from its nominal place a spurious pass band may lie, as a share
 SHALLOW = 15.0  # dB: a spurious pass band of lossy resonators may still give this
 NOMINAL_LOSS = 0.5  # dB, for ranking what has no plan yet
-UNUSUAL_KIND = {"bandpass": 0.25, "bandstop": 0.5}  # added to the demerit, and twice for a transmitter's filter
+UNUSUAL_KIND = {"bandpass": 0.25, "bandstop": 0.5}  # added to the demerit, and four times for a transmitter's filter
 NOTCH_DB_AN_ORDER = 22.0  # the most rejection that each stub of a notch gives over a band
 PREFERENCES = {  # the weights of the logarithms of cost and of volume, and of the loss in dB
     "cheap": (1.0, 0.15, 0.15),
@@ -78,7 +78,7 @@ class Contender:
         """Return the demerit of a band filter where a low- or high-pass would do, which a builder expects first."""
         kind = self.planner.needs.kind
         return (
-            0.0 if kind == possible_kinds(self.spec)[0] else UNUSUAL_KIND.get(kind, 0.0) * (2 if self.spec.power else 1)
+            0.0 if kind == possible_kinds(self.spec)[0] else UNUSUAL_KIND.get(kind, 0.0) * (4 if self.spec.power else 1)
         )
 
     def plan(self, order: int) -> Plan | None:
