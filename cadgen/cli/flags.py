@@ -54,7 +54,9 @@ def takes_spec(command: Command) -> Command:
 
     def run_with_flags(source: str | None, settings: list[str] | None, **values: Any) -> int:
         typed = {key: value for name, key in keys.items() if (value := values.pop(name)) not in (None, [])}
-        given = SpecArguments(_read_spec_argument(source), dict(map(parse_setting, settings or ())) | typed)
+        others = dict(map(parse_setting, settings or ()))
+        unset = {key: None for key, value in others.items() if value is None}  # wins, so that advice can be pasted on
+        given = SpecArguments(_read_spec_argument(source), others | typed | unset)
         return command(given if first.annotation is SpecArguments else given.spec(), **values)
 
     def keyword_parameter(name: str, annotation: Any) -> inspect.Parameter:
