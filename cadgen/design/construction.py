@@ -9,7 +9,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from cadgen.spec.model import Spec
+from cadgen.spec.model import MAX_ORDER, Spec
 from cadgen.synthesis.planning import Imperfections
 
 ROOM_TEMPERATURE = 23.0  # °C, at which a filter is tuned and its materials are specified
@@ -25,6 +25,7 @@ class Construction:
     size: Callable[[int], tuple[float, float, float]]  # for an order: length, width and height in metres
     parts: Callable[[int], Mapping[str, float]] = lambda order: {}  # for an order: the count of each extra
     narrowest: float = 0.0  # the least fractional bandwidth at which its parts can be made
+    highest_order: int = MAX_ORDER  # that a builder would choose
     has_board: bool = True
     sturdier: Mapping[str, Any] = field(default_factory=dict)  # the changes to try if leakage spoils a rejection
 

@@ -73,6 +73,7 @@ def _with_inductors(
             scatter=error,
             tuned_below=TRIMMED_BELOW,
         ),
+        highest_order=5 if resonant else 9,
         narrowest=0.0 if topology.planning.tilt else SMALLEST_INDUCTANCE * math.tau * center / 50,
         size=lambda order: (share * order * 1.3 * side + BORDER, side + BORDER, side + 3 * MM),
         parts=lambda order: {

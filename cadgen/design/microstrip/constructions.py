@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from cadgen.design.construction import Construction
+from cadgen.design.fab import OWN_WORKSHOP
 from cadgen.design.microstrip.trust import THICK
 from cadgen.spec import presets
 from cadgen.spec.constants import C0, MM
@@ -25,16 +26,29 @@ BORDER, HEIGHT = 16 * MM, 8 * MM  # of the board around the filter, and of board
 
 
 def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Construction]:
-    """Yield the spec's own laminate if it names one, and else each preset that is thin enough for the frequency."""
+    """Yield the spec's own laminate if it names one, and else each on sale that is thin enough for the frequency."""
     housing = {} if spec.housing.model_fields_set or spec.board.connector else {"housing.style": "sheet"}
     if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"} or not spec.must_pass:
         yield from _on_laminate(spec, topology, center, housing)
         return
-    for name, laminate in presets.substrates().items():
-        if laminate.height * math.sqrt(laminate.er) * center / C0 < THICK:
-            board = spec.board.model_copy(update={"substrate": name})
-            on_it = spec.model_copy(update={"board": board})
-            yield from _on_laminate(on_it, topology, center, housing | {"board.substrate": name})
+    for changes in _laminates_on_sale(spec):
+        on_it = spec.updated(changes)
+        if on_it.board.laminate.height * math.sqrt(on_it.board.laminate.er) * center / C0 < THICK:
+            yield from _on_laminate(on_it, topology, center, housing | changes)
+
+
+def _laminates_on_sale(spec: Spec) -> Iterator[dict[str, str]]:
+    """Yield the keys for each substrate that the spec's fab sells.
+
+    Unless the spec names its fab, laminates of less loss follow, each with a fab that sells it.
+    """
+    own = [name for name in presets.substrates() if spec.board.fab in presets.fabs_selling(name)]
+    yield from ({"board.substrate": name} for name in own)
+    least_loss = min(presets.substrates()[name].tan_delta for name in own)
+    for name, laminate in () if "fab" in spec.board.model_fields_set else presets.substrates().items():
+        sellers = [fab for fab in presets.fabs_selling(name) if fab != OWN_WORKSHOP]
+        if sellers and laminate.tan_delta < least_loss:
+            yield {"board.substrate": name, "board.fab": sellers[0]}
 
 
 def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[str, str]) -> Iterator[Construction]:
@@ -53,7 +67,7 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
 
     plain = Construction(
         changes=changes,
-        label=f"on {spec.board.substrate}",
+        label=f"on {spec.board.substrate}" + (f" from {spec.board.fab}" if "board.fab" in changes else ""),
         imperfections=Imperfections(
             unloaded_q=1 / (in_laminate * laminate.tan_delta + 1 / conductor_q),
             drift=math.hypot(in_laminate * laminate.er_tolerance / 2, MODEL_ERROR),

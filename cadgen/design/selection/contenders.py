@@ -49,7 +49,8 @@ class Contender:
     @property
     def orders(self) -> list[int]:
         """Return the orders that are worth a plan, lowest first."""
-        orders = [self.spec.order] if self.spec.order else list(self.topology.orders)
+        usual = [order for order in self.topology.orders if order <= self.construction.highest_order]
+        orders = [self.spec.order] if self.spec.order else usual
         if self.topology.planning.drawn_to != "stop band":
             return orders
         deepest = max(each.by for each in self.spec.reject)
