@@ -98,7 +98,7 @@ def add_via_fence(pcb: Pcb, plan: BoardPlan) -> Pcb:
     through_legs = [spot for leg in legs for spot in _centre_line_points(leg, min(pitch, 1.5))]
     pcb = add_stitching_vias(pcb, [*stops, *fence, *beside, *through_legs])
     inset = mm(pcb.board.rules.edge_clearance) + setback
-    others = grid_points(mm_box(plan.outline.grown(-inset * MM)), 1.5 * pitch)
+    others = grid_points(mm_box(plan.outline.grown(-inset * MM)), max(1.5 * pitch, mm(plan.stitch_pitch)))
     return add_stitching_vias(
         pcb, others, apart=0.8 * pitch, avoid=[mm_box(ring), mm_box(plan.label).buffer(0.6), *lands]
     )

@@ -63,6 +63,7 @@ SCREW_ROOM = 2 * MM  # around a screw's axis: its head, or the metal around its 
 CLOSEST_SCREWS = 5 * MM  # leaves metal between two counterbores
 FEWEST_LID_SCREWS = 4
 HOLE_INSET = 2.4 * MM
+WIDEST_STITCH = 7 * MM  # between the vias that join the ground planes; less where a twentieth of a wavelength is
 MILLED_REACH = 7.5 * MM  # of a milled housing on each side of a launch
 SAFE_POWER = 5.0  # W; more puts over 22 V peak on a 50 ohm line, and far more on a resonator, so leads are covered
 
@@ -137,6 +138,7 @@ def plan_board(
         parts=parts,
         box=fitted,
         notches=notches,
+        stitch_pitch=min(C0 / top_frequency / math.sqrt(stackup.er) / 20, WIDEST_STITCH),
         base_plate=base_plate,
     )
 

@@ -155,4 +155,5 @@ class BoardPlan:
     track_widths: tuple[tuple[str, float], ...] = ()  # for a circuit: the track width of each net
     box: FittedBox | None = None
     notches: tuple[Rect, ...] = ()  # cut out of the outline, to clear the box's posts
+    stitch_pitch: float = 0.0  # of the vias over the rest of the board, where that is wider than the fence needs
     base_plate: bool = False  # a plate on spacers covers the live leads below the board

@@ -13,6 +13,7 @@ from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
 
 LEFT, TOP = 40, -40
+STYLES = ("milled", "sheet", "none", "box")
 
 
 def rect(x0, y0, x1, y1):
@@ -34,10 +35,16 @@ def housed(
     chips=(),
     name="sample",
     material=None,
+    changes=None,
 ):
-    """`feeds` are each port's direction, and its distance along the window's edge from the top or the left."""
+    """`feeds` are each port's direction, and its distance along the window's edge from the top or the left.
+
+    `changes` are further keys of the spec.
+    """
     board, housing = {"substrate": substrate, "connector": connector}, {"style": style, "material": material}
-    spec = resolve_housing(Spec(name=name, topology="hairpin", board=board, housing=housing))
+    spec = resolve_housing(
+        Spec(name=name, topology="hairpin", board=board, housing=housing).updated(changes or {}), STYLES
+    )
     laminate = spec.board.laminate
     air = None if style == "none" else lid * MM
     stackup = Stackup(er=laminate.er, height=laminate.height, copper=laminate.copper, lid=air)
