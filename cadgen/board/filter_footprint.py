@@ -24,7 +24,6 @@ from cadgen.board.pcb import (
     Footprint,
     FootprintPad,
     KeepOut,
-    copper_layers,
     outline_lines,
 )
 from cadgen.board.stack import required_stackup
@@ -70,14 +69,17 @@ def filter_component(layout: Layout, board: Board, name: str, value: str, descri
         mm_box(_port_rectangle(port, port.width + 2 * PORT_PAD_LENGTH * MM, PORT_PAD_LENGTH * MM + port.width))
         for port in layout.ports
     )
-    plane = copper_layers(board)[1]
     keep_outs = (
         KeepOut("filter: no pour", (TOP,), to_footprint(window), ("copperpour",)),
         *(
             KeepOut("filter: no tracks", (TOP,), to_footprint(area), ("tracks", "vias"))
             for area in polygons(window - entries)
         ),
-        KeepOut("filter: solid ground", (plane,), to_footprint(window), ("tracks",)),
+        KeepOut("filter: solid ground", (board.ground_layer,), to_footprint(window), ("tracks",)),
+        *(
+            KeepOut("filter: above its ground", (layer,), to_footprint(window), ("tracks", "copperpour"))
+            for layer in board.cleared_layers
+        ),
     )
     courtyard = window - union(offset_sharp(_courtyard(chip), COURTYARD_LINE) for chip in layout.chips)
     needs = [f"Needs {required_stackup(board)}.", FENCE_NOTE]

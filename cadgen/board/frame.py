@@ -9,7 +9,7 @@ from shapely import Geometry, Polygon
 from shapely import Point as Dot
 
 from cadgen.board.connectors import place_connector, soldered_area
-from cadgen.board.geometry import board_outline, mm, mm_box, mm_point, mm_polygon, remove_slivers, union
+from cadgen.board.geometry import board_outline, mm, mm_box, mm_point, mm_polygon, offset_sharp, remove_slivers, union
 from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, grid_points, points_along, via_size
 from cadgen.board.label import draw_label
 from cadgen.board.library import stock_footprint
@@ -56,7 +56,7 @@ def make_frame(design: Design, nets: Sequence[str], names: Sequence[str] = ()) -
             *_housing_contacts(plan, outline, jacks),
             Fill("F.SilkS", draw_label(design, names or nets)),
         ),
-        keep_outs=tuple(keep_out for launch in plan.launches for keep_out in _launch_keep_outs(launch)),
+        keep_outs=tuple(keep_out for launch in plan.launches for keep_out in _launch_keep_outs(launch, board)),
     )
 
 
@@ -118,9 +118,12 @@ def _launch_copper(launch: Launch) -> Polygon:
     return union([mm_polygon(launch.copper), onto_port]) - mm_box(pad)
 
 
-def _launch_keep_outs(launch: Launch) -> Iterator[KeepOut]:
-    """Yield the keep-outs that hold the ground pour off a launch and, on four layers, from under its pad."""
+def _launch_keep_outs(launch: Launch, board: Board) -> Iterator[KeepOut]:
+    """Yield the keep-outs that hold the ground pour off a launch and, on four layers, from under it."""
     yield KeepOut("launch", (TOP,), mm_polygon(launch.clearing), ("copperpour",))
+    if board.cleared_layers:  # out to the rows of vias, where the launch's model has its walls
+        under = offset_sharp(mm_polygon(launch.clearing), mm(VIA_SETBACK) - via_size(board)[1] / 2)
+        yield KeepOut("above the ground plane", board.cleared_layers, under, ("copperpour",))
     if launch.inner_clearing:
         yield KeepOut("under the pin", ("In1.Cu",), mm_box(launch.inner_clearing), ("copperpour",))
 

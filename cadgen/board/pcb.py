@@ -198,5 +198,5 @@ class Pcb:
 
 
 def copper_layers(board: Board) -> tuple[str, ...]:
-    """Return the copper layers from the top down. The second is the microstrip's ground plane."""
+    """Return the copper layers from the top down."""
     return (TOP, "In1.Cu", "In2.Cu", BOTTOM) if board.laminate.layers == 4 else (TOP, BOTTOM)

@@ -19,7 +19,7 @@ MARGIN = 1.0  # mm
 
 PAPER, LAMINATE, INK = "#ffffff", "#d9cfa3", "#f5f5f0"
 MASK_ON_LAMINATE, MASK_ON_COPPER, HOLE = "#124a2a", "#1f7a44", "#22221f"
-FINISHES = {"enig": "#d4af47", "osp": "#c9804f"}
+FINISHES = {"enig": "#d4af47", "osp": "#c9804f", "none": "#c9804f"}
 SILVERY = "#9aa0a8"
 
 

@@ -31,20 +31,21 @@ FRINGE = 0.02  # mm: a pour that stands no further than this into the window is 
 OR_REBUILD = "or build it anew with --force"
 
 
-def read_layout(board_file: str | os.PathLike[str], like: Layout) -> Layout:
+def read_layout(board_file: str | os.PathLike[str], like: Layout, ground: str | None = None) -> Layout:
     """Return the top copper, vias, ports and capacitors that lie inside the via fence.
 
     `like` is the layout that the board was made from. It says where to look for the fence, and gives what the copper
-    cannot: the stack-up, the etching and the parts' losses. The result has no `traces`.
+    cannot: the stack-up, the etching and the parts' losses. The result has no `traces`. `ground` is the layer
+    of the ground plane, by default the first below the top.
     """
     assert like.window is not None
     path = Path(board_file)
     board = read_board(path)
-    key = str(path)
-    if not board.on(TOP, "zone") or not board.on(board.layers[1], "zone"):
+    key, plane = str(path), ground if ground and ground in board.layers else board.layers[1]
+    if not board.on(TOP, "zone") or not board.on(plane, "zone"):
         raise SpecError(key, "its ground zones are not filled", "fill them in KiCad (press B) and save")
     window = _find_window(board, mm_box(like.window), key)
-    _require_microstrip(board, window, key)
+    _require_microstrip(board, plane, window, key)
     pour = union(item.area for item in board.on(TOP, "zone")) & window
     drawn = union(item.area for item in board.on(TOP, "pad", "via", "track", "drawing")) & window
     copper = union([drawn, *(piece for piece in polygons(pour) if piece.intersects(window.buffer(-FRINGE)))])
@@ -101,13 +102,17 @@ def _find_window(board: BoardFile, built: Polygon, key: str) -> Polygon:
     return box(end_wall(left, -1, "to the left of"), y0, end_wall(right, 1, "to the right of"), y1)
 
 
-def _require_microstrip(board: BoardFile, window: Polygon, key: str) -> None:
+def _require_microstrip(board: BoardFile, plane: str, window: Polygon, key: str) -> None:
     """Refuse anything inside the window that a `Layout` cannot hold, so that it is not left out in silence."""
     if any(text.area.intersects(window) for text in board.on(TOP, "text")):
         raise SpecError(key, "it has text in copper inside the via fence", "move the text out, or onto the silkscreen")
     if any(zone.area.intersects(window.buffer(-FRINGE)) for zone in board.on(TOP, "unfilled zone")):
         raise SpecError(key, "a zone inside the via fence is not filled", "fill it in KiCad (press B) and save")
-    plane = board.layers[1]
+    for layer in board.layers[1 : board.layers.index(plane)]:
+        inside = window.buffer(-FRINGE)
+        if any(not item.drill and item.area.intersects(inside) for item in board.on(layer)):
+            cause = f"it has copper on {layer}, between the filter and its ground plane on {plane}"
+            raise SpecError(key, cause, f"move that copper away and fill the zones again, {OR_REBUILD}")
     for cut in polygons(window - board.copper(plane)):
         if cut.area > 0.01:
             x, y = cut.representative_point().coords[0]

@@ -29,6 +29,7 @@ _COLUMNS: dict[str, dict[str, Callable[[dict[str, Any]], object]]] = {
         "dielectric": lambda each: f"{each['height_mm']:g} mm",
         "tan δ": lambda each: each["tan_delta"],
         "laminate": lambda each: each["laminate"],
+        "sold by": lambda each: ", ".join(each["sold_by"]),
     },
     "fabs": {
         "trace": lambda each: f"{each['min_trace_mm']:g} mm",

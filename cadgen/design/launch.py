@@ -94,7 +94,7 @@ def size_launch(spec: Spec, port: Port, length: float, connector: Connector, sta
             pad_length = connector.pin_length + SOLDER
             pad_widths = min(_round_to_grid(connector.pin_width + SOLDER), WIDEST_PAD), WIDEST_PAD
         pad = _line_under_pin(stackup, connector)
-        cleared = spec.board.laminate.layers == 4 and pad.constants(pad_widths[0], WIDEST_GAP)[0] < 0.9 * impedance
+        cleared = spec.board.ground_layer == "In1.Cu" and pad.constants(pad_widths[0], WIDEST_GAP)[0] < 0.9 * impedance
         if cleared:
             pad = _line_under_pin(_stackup_to_second_plane(stackup, spec.board.thickness), connector)
         pad_width, pad_gap = pad.match(impedance, 1.5 * least_gap if cleared else usual_gap, pad_widths, least_gap)

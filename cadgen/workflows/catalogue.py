@@ -59,6 +59,7 @@ def _list_substrates() -> list[Entry]:
             "tan_delta": each.tan_delta,
             "copper_mm": _in_mm(each.copper),
             "layers": each.layers,
+            "sold_by": list(presets.fabs_selling(each.name)),
             "source": each.source,
         }
         for each in presets.substrates().values()
@@ -68,7 +69,12 @@ def _list_substrates() -> list[Entry]:
 def _list_fabs() -> list[Entry]:
     keys = ("min_trace", "min_gap", "min_drill", "etch_tolerance", "max_side")
     return [
-        {"name": each.name, **{f"{key}_mm": _in_mm(getattr(each, key)) for key in keys}, "source": each.source}
+        {
+            "name": each.name,
+            **{f"{key}_mm": _in_mm(getattr(each, key)) for key in keys},
+            "substrates": list(each.substrates),
+            "source": each.source,
+        }
         for each in presets.fabs().values()
     ]
 

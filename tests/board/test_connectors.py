@@ -9,7 +9,7 @@ from shapely import box
 
 from cadgen.board.artwork import layer_area
 from cadgen.board.export import board_files, describe_board, write_files
-from cadgen.board.geometry import mm_box
+from cadgen.board.geometry import mm_box, mm_polygon
 from cadgen.board.ground import pour_ground
 from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
@@ -21,6 +21,7 @@ from cadgen.design.mounting import plan_board, resolve_housing
 from cadgen.shapes.bodies import BodyBlock, BodyTube, PartBody
 from cadgen.shapes.plane import Rect
 from cadgen.spec.constants import MM
+from cadgen.spec.errors import SpecError
 from tests.board.drawn_designs import sample
 from tests.housing.boards import STYLES
 
@@ -53,6 +54,20 @@ def test_each_connector_passes_kicad_has_its_makers_number_and_reads_back(connec
     assert [(line.quantity, line.part_number) for line in made.exported.bom if line.refs == "J1 J2"] == [(2, number)]
     window = read_layout(made.board, made.design.layout).window
     assert np.ravel(window.corners) == pytest.approx(np.ravel(made.design.layout.window.corners), abs=1e-8)
+
+
+def test_the_layers_above_a_lower_ground_plane_are_cleared_and_must_stay_so(written, edited, kicad):
+    made = written(remounted("floating", {"board.substrate": "jlc7628-4layer", "board.ground": "B.Cu"}))
+    plan, (pcb, _) = made.design.board, describe_board(made.design)
+    assert run_drc(kicad, made.board) == []
+    for area in (mm_box(plan.window), *(mm_polygon(launch.copper) for launch in plan.launches)):
+        inside = area & pcb.outline.buffer(-0.5)
+        assert layer_area(pcb, "B.Cu").covers(inside)
+        assert max((layer_area(pcb, layer) & inside).area for layer in ("In1.Cu", "In2.Cu")) < 1e-6
+    assert read_layout(made.board, made.design.layout, "B.Cu").copper
+    between = '(segment (start 45 45) (end 47 45) (width 0.3) (layer "In2.Cu") (net 1))'
+    with pytest.raises(SpecError, match=r"copper on In2\.Cu"):
+        read_layout(edited(made, between), made.design.layout, "B.Cu")
 
 
 def test_every_bought_part_on_a_board_names_a_model_that_is_there(written):
