@@ -1,4 +1,4 @@
-"""What to do about a limit that is missed."""
+"""Why a limit is missed, and the usual way out. It costs no design, and is not tried: `ways_out` does that."""
 
 from __future__ import annotations
 
@@ -14,13 +14,39 @@ def advice_for(check: Check, design: Design, topology: Topology) -> str:
     advice = family_of(topology).advice(check, design) or _usual_advice(check, design)
     if check.got is None or check.kind in (*STOP_BAND_KINDS, CheckKind.INSERTION_LOSS):
         return advice
-    # A missed pass band is most often the doing of a pin, or of a dimension that has reached its limit.
-    if design.spec.dimensions:
+    if design.spec.dimensions:  # a missed pass band is most often the doing of a pin
         advice = f"unpin {', '.join(design.spec.dimensions)}; or {advice}"
+    return ": ".join(filter(None, (_dimension_at_limit(design), advice)))
+
+
+def is_set_by_leakage(check: Check, design: Design) -> bool:
+    """Return whether the path around the filter alone keeps a stop band from its depth."""
+    if check.kind not in STOP_BAND_KINDS or check.got is None or check.band_hz is None:
+        return False
+    return family_of(design.spec.topology).leakage_db(design, check.band_hz[1]) < check.required
+
+
+def cause_of_miss(check: Check, design: Design) -> str:
+    """Return what keeps a limit from being met, or nothing where that is not known."""
+    reentry = design.figures.reentry_hz
+    if check.band_hz and is_set_by_leakage(check, design):
+        most = family_of(design.spec.topology).leakage_db(design, check.band_hz[1])
+        return f"leakage around the filter allows only {most:.0f} dB; two filters in a row, each in its box, leak less"
+    if check.kind in STOP_BAND_KINDS:
+        has_ended = reentry and check.band_hz and check.band_hz[1] > reentry
+        return f"the stop band ends at {units.hertz(reentry or 0)}, and a low-pass filter extends it" * bool(has_ended)
+    if check.kind is CheckKind.INSERTION_LOSS or check.parameter is None:
+        return ""
+    pins = f"the pins may be the cause, so unpin {', '.join(design.spec.dimensions)}" * bool(design.spec.dimensions)
+    return pins or _dimension_at_limit(design)
+
+
+def _dimension_at_limit(design: Design) -> str:
+    """Name the first dimension that the fit has pushed to the least that can be made, if there is one."""
     for name, each in design.dimensions.items():
         if each.free and each.floor and each.value <= each.low * 1.01:
-            return f"{name} is at {each.floor} ({units.show(each.low, units.BY_SI_UNIT[each.unit])}): {advice}"
-    return advice
+            return f"{name} is at {each.floor} ({units.show(each.low, units.BY_SI_UNIT[each.unit])})"
+    return ""
 
 
 def _usual_advice(check: Check, design: Design) -> str:
@@ -29,10 +55,8 @@ def _usual_advice(check: Check, design: Design) -> str:
     if check.got is None and top > design.valid_to:
         return f"the model holds only to {units.hertz(design.valid_to)}; ask for nothing above that"
     match check.kind:
-        case CheckKind.RETURN_LOSS if check.got and check.got >= 3:
-            return f"ask for a return loss of {int(check.got)} dB, or try another order"
         case CheckKind.RETURN_LOSS:
-            return "try another order"
+            return "try another order, or ask for less return loss"
         case CheckKind.INSERTION_LOSS:
             return "allow more loss, widen the pass band, lower the order, or use materials of lower loss"
         case CheckKind.FLATNESS:

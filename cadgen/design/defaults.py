@@ -9,7 +9,6 @@ from cadgen.spec.model import Requirements, Spec
 from cadgen.synthesis.stated_needs import port_count
 from cadgen.synthesis.target import Target, required_return_loss
 from cadgen.topologies.base import Topology
-from cadgen.topologies.registry import topologies
 
 _COMMON_TABLES = ("board", "housing", "dimensions")
 
@@ -45,7 +44,7 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
     return family_of(topology).resolve(spec, topology)
 
 
-def _covers(topology: Topology, target: Target) -> tuple[bool, bool]:
+def covers(topology: Topology, target: Target) -> tuple[bool, bool]:
     """Return whether the target's frequency, and whether its width, lie in the topology's range."""
     low, high = topology.frequencies
     narrowest, widest = topology.bandwidths or (0.0, float("inf"))
@@ -54,20 +53,17 @@ def _covers(topology: Topology, target: Target) -> tuple[bool, bool]:
 
 
 def _require_range(spec: Spec, topology: Topology, target: Target) -> None:
-    """Refuse a frequency or a width outside the topology's range, and name topologies that cover it."""
-    in_frequency, in_width = _covers(topology, target)
-    if in_frequency and in_width:
-        return
-    others = [each.name for each in topologies() if each.kind == topology.kind and all(_covers(each, target))]
-    instead = ", or try " + " or ".join(others[:3]) if others else ""
+    """Refuse a frequency or a width outside the topology's range."""
+    in_frequency, in_width = covers(topology, target)
     as_band = spec.passband is not None and topology.kind == "bandpass"
     if not in_frequency:
         key = "passband" if as_band else "center" if spec.cutoff is None else "cutoff"
         low, high = map(units.hertz, topology.frequencies)
         cause = f"{units.hertz(target.center)} is outside the range of {topology.name}"
-        raise SpecError(key, cause, f"use {low} to {high}{instead}")
-    narrowest, widest = topology.bandwidths or (0.0, 0.0)
-    cause = f"{100 * (target.high - target.low) / target.center:.3g} % is outside the range of {topology.name}"
-    raise SpecError(
-        "passband" if as_band else "bandwidth", cause, f"use {100 * narrowest:g} to {100 * widest:g} %{instead}"
-    )
+        raise SpecError(key, cause, f"use {low} to {high}, or another topology")
+    if not in_width:
+        narrowest, widest = (100 * share for share in topology.bandwidths or (0.0, 0.0))
+        width = 100 * (target.high - target.low) / target.center
+        cause = f"{width:.3g} % is outside the range of {topology.name}"
+        way_out = f"use {narrowest:g} to {widest:g} %, or another topology"
+        raise SpecError("passband" if as_band else "bandwidth", cause, way_out)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from cadgen.design.checks import apply_loss_ceiling
 from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
@@ -17,7 +18,7 @@ from cadgen.report.document import report_json
 from cadgen.report.touchstone import SIGNATURE, touchstone_of
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.topologies.registry import topologies
+from cadgen.topologies.registry import find_topology, topologies
 from cadgen.workflows.documents import plain, save
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.solvers import field_solver_for
@@ -52,7 +53,7 @@ def refine_if_asked(fast: Design, progress: Progress) -> Design:
     solver = field_solver_for(fast.spec.topology)
     if solver is None:
         raise SpecError("refine", f"{fast.spec.topology} is made of parts, with no field to analyse", "leave it out")
-    return solver.refine(fast, progress)
+    return apply_loss_ceiling(solver.refine(fast, progress), find_topology(fast.spec.topology))
 
 
 def finish_design(fast: Design, progress: Progress) -> Design:
@@ -63,8 +64,25 @@ def finish_design(fast: Design, progress: Progress) -> Design:
 
 
 def advised_design(spec: Spec, progress: Progress = silent) -> Design:
-    """Return the design on the fast model, with a way out of each missed check."""
-    return fast_design(spec, progress=progress)
+    """Return the design on the fast model, with a tried way out of each missed check, or raise a refusal with one.
+
+    The search for a need gives its own advice, and a design that is yet to be refined has no verdict to advise on.
+    """
+    require_spec(spec)
+    try:
+        fast = fast_design(spec, progress=progress)
+    except SpecError as refusal:
+        from cadgen.design.ways_out.refusals import advise_on_refusal
+
+        with one_thread():
+            raise advise_on_refusal(spec, refusal) from None
+    if fast.meets_spec or fast.spec.must_pass or spec.refine:
+        return fast
+    from cadgen.design.ways_out.misses import advise_on_misses
+
+    progress("trying ways out")
+    with one_thread():
+        return advise_on_misses(spec, fast)
 
 
 def design(spec: Spec, *, progress: Progress = silent, advise: bool = True) -> Design:

@@ -1,0 +1,126 @@
+"""The way out of a missed check: changes that suit its kind, tried in turn, and last its limit eased."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+
+from cadgen.design.advice import cause_of_miss, is_set_by_leakage
+from cadgen.design.result import Check, Design
+from cadgen.design.ways_out.alternatives import Alternatives, Changes
+from cadgen.design.ways_out.easing import ease_limits
+from cadgen.design.ways_out.trials import Trials, describe_way_out
+from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Spec
+from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind
+
+EASINGS = 3  # each starts from the figures that the one before reached, and leaves more room
+Ways = dict[Hashable, tuple[Changes, bool]]
+"""For each check that has a way out: the changes, and whether the whole spec is then met."""
+
+
+def advise_on_misses(spec: Spec, design: Design) -> Design:
+    """Return the design of `spec` with tried advice on each missed check.
+
+    A change counts only if it mends the check and breaks none that was met. So each advice that is followed leaves
+    fewer misses, and none can lead round in a circle.
+    """
+    missed = {identity(check): check for check in design.checks if not check.ok}
+    other = Alternatives(spec, design.spec)
+    trials = Trials(spec, {} if spec.order or len(other.topology.orders) == 1 else {"order": design.target.order})
+    ways: Ways = {}
+
+    def attempt(changes: Changes, *, eased: bool = False) -> Design | SpecError:
+        outcome = trials.design(changes, thorough=eased)
+        for name in _mended(missed, outcome, may_vanish=eased):
+            assert isinstance(outcome, Design)
+            if name not in ways or (outcome.meets_spec and not eased):
+                ways[name] = trials.pins | changes, outcome.meets_spec
+        return outcome
+
+    queues = (_proposals(check, design, other) for check in missed.values())
+    in_turn = (
+        changes for row in zip_longest(*queues) for name, changes in zip(missed, row, strict=True) if name not in ways
+    )
+    for changes in trials.untried(in_turn):
+        attempt(changes)
+
+    latest = missed
+    for step in range(EASINGS):
+        open_checks = [latest.get(name, check) for name, check in missed.items() if name not in ways]
+        for changes in trials.untried([ease_limits(open_checks, design, other, step)], over_budget=True):
+            if isinstance(outcome := attempt(changes, eased=True), Design):
+                # A limit is eased from the figure last reached, but a rating always from the spec's own power.
+                latest = latest | {identity(each): each for each in outcome.checks if each.parameter and not each.ok}
+    checks = (check if check.ok else _advise(check, design, ways, trials.count) for check in design.checks)
+    return replace(design, checks=tuple(checks))
+
+
+def identity(check: Check) -> Hashable:
+    """Return what makes two checks of different designs the same check, whatever their bounds or their parts."""
+    return check.kind, check.unit, (check.parameter, check.band_hz) if check.kind in STOP_BAND_KINDS else None
+
+
+def _mended(missed: dict[Hashable, Check], outcome: Design | SpecError, *, may_vanish: bool) -> set[Hashable]:
+    """Return the missed checks that a trial keeps, or none if it breaks another.
+
+    Unless `may_vanish`, a limit on the response is not mended by a design that is no longer held to it.
+    """
+    if isinstance(outcome, SpecError):
+        return set()
+    still_missed = {identity(check) for check in outcome.checks if not check.ok}
+    if still_missed - missed.keys():
+        return set()
+    judged = {identity(check) for check in outcome.checks}
+    # The ceiling on the loss of a spec without `max_loss` has a check only while it is missed.
+    limits = (name for name, check in missed.items() if check.parameter and check.kind is not CheckKind.INSERTION_LOSS)
+    return missed.keys() - still_missed - (set() if may_vanish else set(limits) - judged)
+
+
+def _proposals(check: Check, design: Design, other: Alternatives) -> Iterator[Changes]:
+    """Yield the changes that might mend a check without easing it, in the order that a designer would try."""
+    yield dict(check.changes or {})
+    yield from other.without_pins()
+    wound = ("parts.coils", "air" if design.target.center > 30e6 else "toroid")
+    if check.kind is CheckKind.BOX_RESONANCE or (check.kind in STOP_BAND_KINDS and check.got is None):
+        if check.band_hz is None or check.band_hz[1] < 2 * design.valid_to:
+            yield from chain(other.thinner_laminates(), other.resonator_sizes(0.6), islice(other.topologies(), 2))
+    elif check.kind in STOP_BAND_KINDS and is_set_by_leakage(check, design):
+        yield from (each for each in other.housings() if each["housing.style"] != "none")
+        yield from other.options(("parts.walls", True))
+    elif check.kind in STOP_BAND_KINDS:
+        assert check.got is not None and check.band_hz is not None
+        yield from chain(other.orders_that_gain(check.required - check.got, check.band_hz), other.responses())
+        yield from other.options(("parts.coils", "chip")) if design.target.center > 30e6 else ()
+        yield from islice(other.topologies(), 2)
+    elif check.kind is CheckKind.INSERTION_LOSS:
+        yield from chain(other.orders(-1), other.options(wound, ("board.finish", "silver")))
+        yield from chain(other.resonator_sizes(1.5, 2.2), other.low_loss_laminates())
+        yield from islice(other.topologies(low_loss=True), 2)
+        yield from other.as_need()
+    elif check.kind is CheckKind.POWER:
+        yield from chain(other.options(wound), other.resonator_sizes(1.5), other.low_loss_laminates())
+    elif check.kind is CheckKind.TUNING_RANGE:
+        yield from chain(other.options(("resonator.tuning", "trimmer")), other.resonator_sizes(1.3, 0.7))
+    elif check.parameter:  # the pass band's match, edges or shape
+        yield from other.orders(-1, 1)
+        yield from other.options(("parts.capacitors", "pairs"), ("parts.mounting", "smd"), ("resonator.feed", "probe"))
+        yield from chain(islice(other.thinner_laminates(), 1), islice(other.thicker_laminates(), 1))
+        yield from islice(other.topologies(), 2)
+
+
+def _advise(check: Check, design: Design, ways: Ways, count: int) -> Check:
+    """Return a missed check with its cause and the change that mends it, or with the word that none was found.
+
+    The untried advice on a limit gives way to the trials. That on a rating, or on what the fast model cannot predict,
+    says more than a trial can, and stays.
+    """
+    is_kept = (check.parameter is None or check.got is None) and not check.changes
+    cause = check.advice if is_kept else cause_of_miss(check, design)
+    if identity(check) not in ways:
+        none_found = f"no change that was tried mends it without breaking another check ({count} in all)"
+        return replace(check, advice="; ".join(filter(None, (cause, none_found))), changes=None) if count else check
+    changes, is_met = ways[identity(check)]
+    advice = describe_way_out(cause, changes, "meets the spec" if is_met else "mends this check")
+    return replace(check, advice=advice, changes=changes)
