@@ -1,8 +1,15 @@
 """The way out that a refusal offers is tried, and must lead to a design."""
 
+import pickle
 import re
+import shlex
+from itertools import islice
 
 import pytest
+
+import cadgen
+from benchmarks.advice import cases
+from cadgen.design.ways_out.refusals import advise_on_refusal
 
 HAIRPIN = "hairpin --center 1296MHz --bandwidth 8% --order 3 --substrate ro4350b-0.76"
 
@@ -32,24 +39,73 @@ def test_the_offered_value_is_accepted(cli, wrong, offer, mended):
     assert again.status in (0, 1), again.err
 
 
-def test_a_board_larger_than_the_fab_makes_is_refused_with_a_choice_that_fits(cli):
-    words = [
-        "--cutoff",
-        "100MHz",
-        "--order",
-        "9",
-        "--substrate",
-        "duroid5880-1.57",
-        "--set",
-        "board.fab=home",
-        "--json",
-    ]
-    error = cli("design", "stepped-lowpass", *words).json["error"]
-    assert "300 mm" in error["cause"]
-    choices = re.findall(r'use (\S+) = "(\S+)"', error["way_out"])
-    assert choices
-    for key, value in choices:
-        change = [f"--{key.removeprefix('board.')}", value]
-        again = cli("design", "stepped-lowpass", *words, *change)
-        assert again.status in (0, 1), again.err
-        assert max(again.json["board"]["size_mm"]) <= 300
+def pasted_flags(advice):
+    """Return the flags in a sentence of advice, as a shell would split them."""
+    return shlex.split(re.search(r"--.*?(?= \(|, which| meets| mends| is accepted)", advice)[0])
+
+
+@pytest.mark.parametrize(
+    ("words", "key", "never"),
+    [
+        ("stepped-lowpass --cutoff 100MHz --order 9 --substrate duroid5880-1.57 --set board.fab=home", "cutoff", "?"),
+        ("hairpin --center 480MHz --bandwidth 10% --order 2 --set board.max_size=80mm:80mm", "board.max_size", "?"),
+        ("lc-coupled --center 2.1GHz --bandwidth 6% --order 2", "center", "lc-bandpass"),
+        ("lc-bandstop --center 700MHz --bandwidth 2.5% --order 3", None, "lc-coupled"),
+    ],
+)
+def test_the_flags_of_a_refusal_can_be_pasted_and_are_its_changes(cli, words, key, never):
+    error = cli("design", *words.split(), "--json").json["error"]
+    assert error["key"] == (key or error["key"])
+    assert never not in error["way_out"]
+    again = cli("design", *words.split(), *pasted_flags(error["way_out"]), "--json")
+    assert again.status in (0, 1), again.err
+    assert again.json["meets_spec"] >= ("meets the spec" in error["way_out"])
+    assert again.json["topology"] == error["changes"].get("topology", words.split()[0])
+
+
+def missed(design):
+    return [check for check in design.checks if not check.ok]
+
+
+def test_a_higher_order_is_offered_where_it_works(designed):
+    spec = cadgen.Spec(topology="lc-lowpass", cutoff="5 MHz", order=3, reject=["12MHz:35dB"])
+    (check,) = missed(designed(spec))
+    # A Chebyshev low-pass with 20 dB of return loss has 13 dB more for each order at 2.4 times its cutoff.
+    assert check.changes == {"order": 5}
+    assert designed(spec.updated(check.changes)).meets_spec
+
+
+def test_a_higher_order_is_not_offered_alone_where_it_would_break_the_loss(designed):
+    keys = {"center": "1.5 GHz", "bandwidth": "10 %", "order": 2, "max_loss": "3 dB", "reject": ["1.25GHz:18dB"]}
+    spec = cadgen.Spec(topology="edge-coupled", return_loss="14 dB", **keys)
+    (check,) = missed(designed(spec))
+    assert check.changes.keys() == {"order", "board.substrate"}
+    assert designed(spec.updated(check.changes)).meets_spec
+
+
+def test_a_limit_is_eased_only_when_nothing_else_helps_and_the_housing_is_not_blamed_in_vain(designed):
+    spec = cadgen.Spec(topology="lc-lowpass", cutoff="5 MHz", order=3, reject=["500MHz:190dB"])
+    (check,) = missed(designed(spec))
+    assert check.changes.keys() == {"reject"}
+    assert "leakage" in check.advice and "housing" not in check.advice
+    assert designed(spec.updated(check.changes)).meets_spec
+
+
+def test_a_refusals_own_way_out_is_dropped_when_its_changes_fail():
+    spec = cadgen.Spec(topology="lc-lowpass", cutoff="5 MHz", order=1)
+    advised = advise_on_refusal(spec, cadgen.SpecError("order", "it is too low", "use 16", {"order": 16}))
+    assert advised.changes == {"order": 2}
+    assert "16" not in advised.way_out
+    assert pickle.loads(pickle.dumps(advised)).changes == advised.changes
+
+
+def test_a_missing_key_gets_no_invented_change():
+    with pytest.raises(cadgen.SpecError) as refusal:
+        cadgen.design(cadgen.Spec(topology="lc-lowpass"))
+    assert refusal.value.changes is None
+    assert "tried" not in refusal.value.way_out.lower()
+
+
+def test_the_advice_on_a_seeded_sample_mends_what_it_names_and_never_circles():
+    for case in islice(cases(3, ["lc-lowpass", "lc-highpass", "active-lowpass", "stepped-lowpass"]), 8):
+        assert case.is_mended and not case.circles, case.advice

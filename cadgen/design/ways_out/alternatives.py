@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ Changes = dict[str, Any]
 """New values for a spec's dotted keys, as `Spec.updated` takes them. None unsets a key."""
 
 HIGHEST_ORDER = 9  # that is tried: a higher one takes long to fit, and few would build it
+WOUND_IN_AIR = 30e6  # Hz: above, an air coil has the highest Q; below, a toroid
 THICKEST = 0.04  # wavelengths in the laminate: the fast model does not hold on a thicker one
 BULKY_BELOW = 8.0  # times its lowest frequency: metalwork is not offered there, being huge and slow to fit
 CHOICE_KEYS = (
@@ -87,7 +88,7 @@ class Alternatives:
                 yield {"order": beyond[step - 1 if step > 0 else step]}
 
     def orders_that_gain(self, gain_db: float, band: Band) -> Iterator[Changes]:
-        """Yield the lowest order whose prototype rejects a band by `gain_db` more than the spec's, and the next."""
+        """Yield the lowest order whose prototype rejects a band by `gain_db` more than the design's, and the next."""
         target = self.target
         if not (target and target.ladder and target.response != "elliptic" and target.kind != "bandstop"):
             yield from self.orders(1, 2)
@@ -97,7 +98,7 @@ class Alternatives:
             other = replace(target, order=order)
             return -float(decibels(other.prototype.s(other.omega(np.array(band)))[:, 1, 0]).max())
 
-        higher = (order for order in self.topology.orders if self.spec.order and target.order < order <= HIGHEST_ORDER)
+        higher = (order for order in self.topology.orders if target.order < order <= HIGHEST_ORDER)
         enough = (order for order in higher if rejection(order) - rejection(target.order) >= 0.9 * gain_db)
         yield from ({"order": order} for order in islice(enough, 2))
 
@@ -132,6 +133,11 @@ class Alternatives:
         if table and table.size and "resonator" in self.topology.tables:
             for factor in factors:
                 yield {"resonator.size": f"{round(factor * table.size / MM)} mm"} | self.unset("resonator.unloaded_q")
+
+    def higher_q(self) -> Iterator[Changes]:
+        """Yield what loses less in the same topology: wound inductors, larger resonators or a better laminate."""
+        coils = "air" if self.target and self.target.center > WOUND_IN_AIR else "toroid"
+        return chain(self.options(("parts.coils", coils)), self.resonator_sizes(1.5, 2.2), self.low_loss_laminates())
 
     def thinner_laminates(self) -> Iterator[Changes]:
         return self._laminates(lambda new, own: new.height < 0.8 * own.height)

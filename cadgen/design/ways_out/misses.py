@@ -8,7 +8,7 @@ from itertools import chain, islice, zip_longest
 
 from cadgen.design.advice import cause_of_miss, is_set_by_leakage
 from cadgen.design.result import Check, Design
-from cadgen.design.ways_out.alternatives import Alternatives, Changes
+from cadgen.design.ways_out.alternatives import WOUND_IN_AIR, Alternatives, Changes
 from cadgen.design.ways_out.easing import ease_limits
 from cadgen.design.ways_out.trials import Trials, describe_way_out
 from cadgen.spec.errors import SpecError
@@ -82,7 +82,6 @@ def _proposals(check: Check, design: Design, other: Alternatives) -> Iterator[Ch
     """Yield the changes that might mend a check without easing it, in the order that a designer would try."""
     yield dict(check.changes or {})
     yield from other.without_pins()
-    wound = ("parts.coils", "air" if design.target.center > 30e6 else "toroid")
     if check.kind is CheckKind.BOX_RESONANCE or (check.kind in STOP_BAND_KINDS and check.got is None):
         if check.band_hz is None or check.band_hz[1] < 2 * design.valid_to:
             yield from chain(other.thinner_laminates(), other.resonator_sizes(0.6), islice(other.topologies(), 2))
@@ -90,17 +89,13 @@ def _proposals(check: Check, design: Design, other: Alternatives) -> Iterator[Ch
         yield from (each for each in other.housings() if each["housing.style"] != "none")
         yield from other.options(("parts.walls", True))
     elif check.kind in STOP_BAND_KINDS:
-        assert check.got is not None and check.band_hz is not None
-        yield from chain(other.orders_that_gain(check.required - check.got, check.band_hz), other.responses())
-        yield from other.options(("parts.coils", "chip")) if design.target.center > 30e6 else ()
-        yield from islice(other.topologies(), 2)
+        yield from _steeper_skirts(check, design, other)
     elif check.kind is CheckKind.INSERTION_LOSS:
-        yield from chain(other.orders(-1), other.options(wound, ("board.finish", "silver")))
-        yield from chain(other.resonator_sizes(1.5, 2.2), other.low_loss_laminates())
+        yield from chain(other.orders(-1), other.options(("board.finish", "silver")), other.higher_q())
         yield from islice(other.topologies(low_loss=True), 2)
         yield from other.as_need()
     elif check.kind is CheckKind.POWER:
-        yield from chain(other.options(wound), other.resonator_sizes(1.5), other.low_loss_laminates())
+        yield from other.higher_q()
     elif check.kind is CheckKind.TUNING_RANGE:
         yield from chain(other.options(("resonator.tuning", "trimmer")), other.resonator_sizes(1.3, 0.7))
     elif check.parameter:  # the pass band's match, edges or shape
@@ -108,6 +103,20 @@ def _proposals(check: Check, design: Design, other: Alternatives) -> Iterator[Ch
         yield from other.options(("parts.capacitors", "pairs"), ("parts.mounting", "smd"), ("resonator.feed", "probe"))
         yield from chain(islice(other.thinner_laminates(), 1), islice(other.thicker_laminates(), 1))
         yield from islice(other.topologies(), 2)
+
+
+def _steeper_skirts(check: Check, design: Design, other: Alternatives) -> Iterator[Changes]:
+    """Yield the changes that might deepen a stop band. Where `max_loss` holds the order down, the Q rises with it."""
+    assert check.got is not None and check.band_hz is not None
+    orders = list(other.orders_that_gain(check.required - check.got, check.band_hz))
+    yield from orders if other.spec.order else ()
+    yield from other.responses()
+    higher = orders[0] if orders else {}
+    if higher and other.spec.max_loss:
+        yield from (higher | changes for changes in other.higher_q())
+    if design.target.center > WOUND_IN_AIR:  # their self-resonance lies higher
+        yield from other.options(("parts.coils", "chip"))
+    yield from (higher | changes for changes in islice(other.topologies(low_loss=bool(other.spec.max_loss)), 2))
 
 
 def _advise(check: Check, design: Design, ways: Ways, count: int) -> Check:
