@@ -18,13 +18,13 @@ def missed_kinds(spec):
 
 
 def test_an_attenuator_misses_a_spec_without_max_loss_unless_its_loss_is_allowed():
-    spec = Spec(**LOSSY, parts={"coil_q": 25})  # Cohn's estimate is 4.343 * sum(g) / (0.02 * 25), over 40 dB
+    spec = Spec(**LOSSY, parts={"coil_q": 25})  # Cohn's estimate is 4.343 * sum(g) / (0.02 * 25), about 40 dB
     assert missed_kinds(spec) == [CheckKind.INSERTION_LOSS]
     assert missed_kinds(spec.updated({"max_loss": "60 dB"})) == []
 
 
 def test_a_rejection_is_not_met_by_losing_the_pass_band_too():
-    spec = Spec(**LOSSY, parts={"coil_q": 130})
+    spec = Spec(**LOSSY, parts={"coil_q": 85})
     assert 10 < search_orders(spec).figures.insertion_loss_db < 15
     assert missed_kinds(spec) == []
     reached = search_orders(spec.updated({"reject": ["7.3MHz:1dB"]})).checks[-1].got
@@ -45,7 +45,7 @@ def test_a_looser_return_loss_still_meets_the_spec_though_its_own_ripple_would_b
 
 
 def test_a_search_that_starts_too_high_comes_down_to_an_order_that_meets_the_spec():
-    spec = Spec(topology="lc-lowpass", cutoff="10 MHz", max_loss="0.6 dB", parts={"coil_q": 30})
+    spec = Spec(topology="lc-lowpass", cutoff="10 MHz", max_loss="0.4 dB", parts={"coil_q": 30})
     assert missed_kinds(spec.updated({"order": 5})) == [CheckKind.INSERTION_LOSS]  # the usual order
     found = search_orders(spec)
     assert found.meets_spec and found.target.order < 5

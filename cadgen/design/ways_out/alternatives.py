@@ -200,12 +200,13 @@ class Alternatives:
         """Return the changes that name another topology, and remove the keys that it would refuse."""
         spec = self.spec
         stale = [table for table in self.topology.tables if table != "parts" or table not in other.tables]
-        stale += ["dimensions", *["response"] * (spec.response not in other.responses)]
         if spec.housing.style not in other.housings:
             stale += ["housing.style", "housing.material", "housing.lid"]
         elif other.family != self.topology.family:
             stale += ["housing.material", "housing.lid"]
-        changes = {"topology": other.name} | self.unset(*stale)
+        changes = {"topology": other.name} | self.unset("dimensions", *stale)
+        if spec.response not in (None, *other.responses):
+            changes["response"] = other.responses[0]
         order = (self.resolved or spec).order
         if order and order not in other.orders:
             changes["order"] = min(other.orders, key=lambda each: (abs(each - order), -each))

@@ -107,6 +107,8 @@ def _change_own_key(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
         yield dict(refusal.changes)
     if key == "order" and spec.topology:
         yield from other.orders(-1, 1)
+    if key == "response" and spec.topology:
+        yield {"response": other.topology.responses[0]}
     if key not in (*ASKED_KEYS, "topology"):
         yield other.unset(key)
 
@@ -127,7 +129,8 @@ def _last_resorts(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
         yield other.unset(key)
     if key == "center" and spec.crystal:
         yield other.unset(key)  # the crystals set it
-    yield other.unset("impedance")
+    if "impedance" in other.given:
+        yield {"impedance": "50 ohm"}
     if other.target and other.topology.bandwidths:  # the nearest band in the topology's range, with a little room
         narrowest, widest = other.topology.bandwidths
         width = (other.target.high - other.target.low) / other.target.center

@@ -53,7 +53,8 @@ class Trials:
 
 def describe_way_out(preamble: str, changes: Changes, result: str) -> str:
     """Return tried changes as the flags that make them, after any other text and with what came of them."""
-    flags = describe_changes({key: [] if value is None else value for key, value in changes.items()})
+    named = {"substrate" if key == "board.substrate" else key: value for key, value in changes.items()}  # has a flag
+    flags = describe_changes({key: [] if value is None else value for key, value in named.items()})
     notes = ["an empty value removes the key"] * (None in changes.values())
     notes += ["in place of the old entries"] * bool(changes.get("reject") or changes.get("isolation"))
     flags += f" ({'; '.join(notes)})" * bool(notes)
