@@ -45,7 +45,7 @@ def test_a_looser_return_loss_still_meets_the_spec_though_its_own_ripple_would_b
 
 
 def test_a_search_that_starts_too_high_comes_down_to_an_order_that_meets_the_spec():
-    spec = Spec(topology="lc-lowpass", cutoff="10 MHz", max_loss="0.4 dB", parts={"coil_q": 30})
+    spec = Spec(topology="lc-lowpass", cutoff="10 MHz", max_loss="0.3 dB", parts={"coil_q": 30})
     assert missed_kinds(spec.updated({"order": 5})) == [CheckKind.INSERTION_LOSS]  # the usual order
     found = search_orders(spec)
     assert found.meets_spec and found.target.order < 5
