@@ -76,7 +76,7 @@ def test_a_higher_order_is_offered_where_it_works(designed):
 
 
 def test_a_higher_order_is_not_offered_alone_where_it_would_break_the_loss(designed):
-    keys = {"center": "1.5 GHz", "bandwidth": "10 %", "order": 2, "max_loss": "2.4 dB", "reject": ["1.25GHz:18dB"]}
+    keys = {"center": "1.5 GHz", "bandwidth": "10 %", "order": 2, "max_loss": "2.4 dB", "reject": ["1.25GHz:26dB"]}
     spec = cadgen.Spec(topology="edge-coupled", return_loss="14 dB", **keys)
     (check,) = missed(designed(spec))
     assert check.changes.keys() == {"order", "board.substrate"}

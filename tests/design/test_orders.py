@@ -44,11 +44,13 @@ def test_a_looser_return_loss_still_meets_the_spec_though_its_own_ripple_would_b
     assert missed_kinds(Spec(**keys, return_loss=looser)) == []
 
 
-def test_a_search_that_starts_too_high_comes_down_to_an_order_that_meets_the_spec():
-    spec = Spec(topology="lc-lowpass", cutoff="10 MHz", max_loss="0.3 dB", parts={"coil_q": 30})
-    assert missed_kinds(spec.updated({"order": 5})) == [CheckKind.INSERTION_LOSS]  # the usual order
+def test_a_search_that_starts_too_high_comes_down_to_an_order_that_meets_the_spec(monkeypatch):
+    topology = replace(find_topology("interdigital"), first_order=lambda spec, topology: 3)
+    monkeypatch.setattr(orders, "find_topology", lambda name: topology)
+    spec = Spec(topology="interdigital", center="1 GHz", bandwidth="10 %", max_loss="2 dB")
+    assert CheckKind.INSERTION_LOSS in missed_kinds(spec.updated({"order": 3}))
     found = search_orders(spec)
-    assert found.meets_spec and found.target.order < 5
+    assert (found.meets_spec, found.target.order) == (True, 2)
 
 
 def test_an_option_that_keeps_the_needs_but_not_its_goals_gives_way_to_one_that_keeps_both(monkeypatch):
