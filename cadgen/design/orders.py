@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from cadgen.design.box_choice import choose_box
 from cadgen.design.checks import apply_loss_ceiling
 from cadgen.design.defaults import resolve_defaults
 from cadgen.design.evaluation import distance_from_spec, evaluate, excess_width, resample_for_plot
@@ -25,6 +26,7 @@ PROGRESS = 0.02  # an order does better if it comes this much nearer to the spec
 PATIENCE = 2  # orders that may fail to do better before the search ends
 NEAR_GOAL = 3.0  # dB of return loss by which an option may fall short of what it is drawn to
 WORTH_REDRAWING = 0.8  # the greatest distance from the spec at which a prototype of less ripple is tried
+SIZE_KEYS = ("board.max_size", "board.size", "housing.box", "housing.size")  # refused by a filter that is too large
 TIGHTER = 4.0  # dB of return loss that such a prototype has to spare
 
 
@@ -100,7 +102,7 @@ class _OrderSearch:
                 return
             if self.best and _is_only_too_lossy(self.best.design):
                 return
-            if not self.best and self.refusals[0].key == "board.max_size" and self.topology.kind != "lowpass":
+            if not self.best and self.refusals[0].key in SIZE_KEYS and self.topology.kind != "lowpass":
                 return  # more resonators only take more room
 
     def descend(self, orders: Iterable[int]) -> None:
@@ -164,7 +166,7 @@ class _OrderSearch:
             target = topology.target(spec, topology.kind, spec.order)
             for option in topology.options(spec, target):
                 try:
-                    problem = make_problem(option, topology, target)
+                    problem = make_problem(choose_box(option, topology, target), topology, target)
                     values = family.fit(problem)
                     self.budget.left -= len(values) * (2 if family.slow_to_fit else 1)
                     yield _judge(problem, values)

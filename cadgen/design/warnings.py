@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from cadgen.design.connector_choice import mounting_warnings
 from cadgen.design.result import Figures
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
@@ -36,7 +37,7 @@ def response_warnings(target: Target, figures: Figures) -> Iterator[Notice]:
 
 
 def connector_warnings(spec: Spec, needs: Needs) -> Iterator[Notice]:
-    """Warn where 50 ohm connectors spoil the match of ports of another impedance."""
+    """Warn where 50 ohm connectors spoil the match of ports of another impedance, or do not suit their use."""
     highest = min(max(high for _, high in needs.passbands), 2 * needs.high)
     ratio, angle = spec.impedance / JACK_IMPEDANCE, min(math.tau * highest * JACK_DELAY, math.pi / 2)
     mismatch = abs(ratio - 1 / ratio) / 2 * math.sin(angle)  # S11 / S21 of so short a line
@@ -47,6 +48,7 @@ def connector_warnings(spec: Spec, needs: Needs) -> Iterator[Notice]:
             f"return loss of about {10 * math.log10(1 + mismatch**-2):.0f} dB, which the prediction leaves out. "
             f"Fit {spec.impedance:g} Ω connectors instead, or solder the cables on.",
         )
+    yield from mounting_warnings(spec, needs)
 
 
 def width_ratio(target: Target, figures: Figures) -> float:
