@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from cadgen.board.assembly import add_sourcing, jlcpcb_files, sourcing_by_ref
 from cadgen.board.cavity_carrier import describe_carrier
 from cadgen.board.circuit import describe_circuit
 from cadgen.board.gerber import fab_files, make_zip
@@ -34,7 +35,7 @@ def describe_board(design: Design) -> tuple[Pcb, Schematic] | None:
 
 
 def write_board(design: Design, folder: Path) -> Exported:
-    """Write `kicad/`, `gerber/`, the zip for the fab and, for surface-mounted parts, `placement.csv`.
+    """Write `kicad/`, `gerber/`, the zip for the fab and, for surface-mounted parts, `placement.csv` and `assembly/`.
 
     Return what the board adds to the report and to the bill of materials.
     """
@@ -42,10 +43,11 @@ def write_board(design: Design, folder: Path) -> Exported:
     if described is None:
         return Exported()
     pcb, schematic = described
-    write_files(board_files(pcb, schematic, design.stem), folder)
+    parts = add_sourcing(part_bom_lines(schematic), sourcing_by_ref(design.shape))
+    write_files(board_files(pcb, schematic, design.stem) | jlcpcb_files(pcb, parts), folder)
     archive = archive_name(design.stem)
     return Exported(
-        bom=(board_bom_line(pcb, archive), *part_bom_lines(schematic)),
+        bom=(board_bom_line(pcb, archive), *parts),
         pictures=(Picture(title="The board from above", png=render_board(pcb)),),
         sections=(ordering_notes(pcb, archive, printed=isinstance(design.shape, Layout)),),
     )

@@ -16,6 +16,9 @@ class BomLine:
     description: str
     value: str = ""
     part_number: str = ""
+    maker: str = ""
+    lcsc: str = ""  # the LCSC number of this part or of its equal
+    note: str = ""  # what is not confirmed, or what else to buy
 
 
 @dataclass(frozen=True, kw_only=True)

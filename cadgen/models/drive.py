@@ -9,6 +9,7 @@ import numpy as np
 from cadgen.shapes.arrays import Complexes, Reals
 
 LONGEST_BURST = 180.0  # s: a transmission of three minutes
+LOAD_PHASES = 36
 
 
 def heating_share(duty: float | None, time_constant: float) -> float:
@@ -26,6 +27,16 @@ def heating_share(duty: float | None, time_constant: float) -> float:
 def load_reflection(swr: float | None) -> float:
     """Return the magnitude of the reflection coefficient of a load with this standing-wave ratio."""
     return 0.0 if swr is None else (swr - 1) / (swr + 1)
+
+
+def returned_waves(s21: Complexes, s22: Complexes, swr: float | None) -> Complexes:
+    """Return the wave [phase, frequency] that a mismatched load sends back, for a unit wave from a matched source.
+
+    A load of reflection G sends back S21 G / (1 - S22 G). The phase of G goes round in steps of 10 degrees.
+    """
+    reflection = load_reflection(swr)
+    loads = reflection * np.exp(2j * np.pi * np.arange(LOAD_PHASES if reflection else 1) / LOAD_PHASES)[:, None]
+    return np.asarray(s21 * loads / (1 - s22 * loads))
 
 
 def worst_amplitude(

@@ -11,6 +11,7 @@ from cadgen.shapes.circuit_drawing import Drawing, GridPoint
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec import units
 from cadgen.spec.notices import Notice
+from cadgen.spec.part_numbers import UNSOURCED, Sourcing
 
 GROUND = "GND"
 TRACK = 2.5e-3  # the length of track that the analysis allows for at each pin
@@ -91,12 +92,14 @@ Device = Windings | Motional | Amplifiers | Integrators | SParameterBlock
 class Rating:
     """The limits that a part withstands. An infinite value means that the part has no such limit."""
 
-    volts: float = math.inf  # peak
+    volts: float = math.inf  # peak; of an op-amp, the signal at its inputs
     amps: float = math.inf  # rms
     watts: float = math.inf
     surface: float = 0.0  # the area through which a wound inductor cools (m²)
     turn_area: float = 0.0  # turns times the core's cross-section
     flux: float = math.inf  # the core's greatest peak flux density
+    heat_capacity: float = 0.0  # J/K, of a wound inductor
+    supply: tuple[float, float] | None = None  # the voltages between which an IC is meant to run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +129,7 @@ class Part:
     element: str = ""  # the dimension that it makes, alone or in parallel with another part; "" if there is none
     label: str = ""  # shown for the value, where that is not a number: "TL072"
     description: str = ""  # what to buy or wind
-    part_number: str = ""
+    sourcing: Sourcing = UNSOURCED
     package: Package | None = None  # None only in an ideal circuit
     parasitics: Parasitics = Parasitics()
     device: Device | None = None
@@ -137,6 +140,10 @@ class Part:
     winding: Winding | None = None
     near: str = ""  # a decoupling capacitor belongs at the supply pin of this part
     terminates: str = ""  # a resistor that stands in for this port's connector, and so is that port's load
+
+    @property
+    def part_number(self) -> str:
+        return self.sourcing.number
 
     @property
     def unit(self) -> str:
@@ -160,7 +167,7 @@ def parallel_value(parts: Sequence[Part]) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class IdealElement:
-    """An element of the ideal circuit, for which part selection must find one or two real parts."""
+    """An element of the ideal circuit, for which part selection must find one real part, or a few in parallel."""
 
     name: str
     kind: Literal["resistor", "capacitor", "inductor"]
@@ -176,6 +183,8 @@ class IdealElement:
     taps: tuple[float, ...] = ()  # as fractions of the voltage, rising from pin 2; they are pins 3, 4, ...
     volts: float = 0.0  # peak, at the spec's power
     amps: float = 0.0  # rms
+    volt_seconds: float = 0.0  # the peak flux that an inductor links
+    duty: float | None = None  # the share of the time for which the power is on
 
 
 @dataclass(frozen=True, kw_only=True)

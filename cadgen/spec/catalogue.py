@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -16,11 +16,13 @@ class CoreMaterial:
 
     name: str
     about: str
+    maker: str
     from_hz: float  # the lowest frequency at which it is chosen
     tan_delta: float
     unit_q_hz: float  # the loss tangent is tan_delta + f / unit_q_hz
     flux: float  # T; the greatest peak flux density at which the inductance holds
     tolerance: float
+    hysteresis: tuple[float, float, float] | None = None  # a, b and c of Micrometals' fit of the loss
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,17 @@ class Core:
     area: float
     al: float  # H per turn squared
     window: float = 0.0  # the winding area in m²; only a pot core has one
+    number: str = ""  # what it is ordered by, if that is not its name
+    stack: int = 1  # rings that lie on each other and are wound as one; the figures are those of the whole stack
+
+    @property
+    def kind(self) -> str:
+        """The kind of inductor that it makes, as `parts.coils` names it."""
+        return "pot" if self.window else "toroid"
+
+    def stacked(self, count: int) -> Core:
+        """Return `count` of these rings as one core."""
+        return replace(self, height=count * self.height, area=count * self.area, al=count * self.al, stack=count)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,12 +61,7 @@ class ChipSize:
     pitch: float
     esl: float  # H; a capacitor's series inductance
     volts: float  # a capacitor's highest common rating
-    farads: float  # the greatest common capacitance at 50 V
     watts: float
-    q: float  # of an inductor of 100 nH at 100 MHz
-    self_c: float  # F; an inductor's self-capacitance
-    henries: tuple[float, float]  # the range of inductance
-    amps: float  # the current rating at 100 nH
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,8 +72,10 @@ class OpAmp:
     gain_bandwidth: float
     gain: float
     output_resistance: float
-    supply: tuple[float, float]
-    headroom: float  # V from either rail
+    supply: tuple[float, float]  # V; what a spec may give
+    recommended: tuple[float, float]  # V; where it is meant to run
+    input_headroom: float  # V that its inputs must keep from either rail
+    headroom: float  # V from either rail at which its output clips
     slew: float  # V/s
 
 
@@ -90,10 +100,7 @@ def cores() -> Mapping[str, Core]:
 
 @cache
 def chip_sizes() -> Mapping[str, ChipSize]:
-    return {
-        name: ChipSize(name=name, **_scale_to_si(table, esl=1e-9, self_c=1e-12))
-        for name, table in read_presets("chips").items()
-    }
+    return {name: ChipSize(name=name, **_scale_to_si(table, esl=1e-9)) for name, table in read_presets("chips").items()}
 
 
 @cache

@@ -27,8 +27,9 @@ from cadgen.spec.ladder import LadderOptions
 from cadgen.spec.units import CAPACITANCE, DECIBELS, FRACTION, INDUCTANCE, NUMBER, RESISTANCE, VOLTAGE
 
 MAX_CRYSTALS = 200
+MAX_STOCK = 500
 MAX_TEXT = 80
-FILTER_PACKAGES = ("smd-3030", "smd-3838", "smd-3838-8", "hc49-3")
+FILTER_PACKAGES = ("smd-3030", "smd-3838", "smd-3838-8", "smd-1206", "hc49-3")
 
 Tolerance = Annotated[float, bounded_quantity(FRACTION, 0.0, 0.3)]
 MotionalCapacitance = Annotated[float, bounded_quantity(CAPACITANCE, 1e-17, 1e-12)]
@@ -81,6 +82,38 @@ _PATH = ValueType(_read_text, accepts=lambda: "a path from the spec's folder")
 _PATHS = ValueType(_read_paths, list, lambda: f"1 to {MAX_CRYSTALS} paths from the spec's folder", _paths_schema)
 
 
+class StockPart(Table):
+    """A surface-mounted capacitor or inductor of your own choice. Give its value or its `file`."""
+
+    capacitance: Annotated[float, bounded_quantity(CAPACITANCE, 1e-13, 1e-4)] | None = key("A capacitor's value.")
+    inductance: Annotated[float, bounded_quantity(INDUCTANCE, 1e-10, 1.0)] | None = key("An inductor's value.")
+    file: Annotated[str, _PATH] | None = key(
+        "Its Touchstone file: a two-port with the part in series, or a one-port. Its value, Q and self-resonance are "
+        "read from that at the filter's frequency."
+    )
+    number: Annotated[str, _LABEL] | None = key("Its part number, for the parts list.")
+    maker: Annotated[str, _LABEL] | None = key("Its maker, for the parts list.")
+    lcsc: Annotated[str, _LABEL] | None = key("Its LCSC number, for JLCPCB's assembly.", example="C98076")
+    chip: Annotated[str, _CHIP] | None = key("Its size.", unset="that of `parts.chip`")
+    tolerance: Tolerance = key("Its tolerance.", 0.05)
+    q: Annotated[float, bounded_quantity(NUMBER, 1.0, 1e6)] | None = key(
+        "Its Q at the filter's frequency.", unset="as of cadgen's own series in that size"
+    )
+    self_resonance: Frequency | None = key("Its self-resonant frequency.", unset="as for `q`")
+    voltage: Annotated[float, bounded_quantity(VOLTAGE, 1.0, 1e5)] = key("A capacitor's rated voltage.", 50.0)
+
+    @model_validator(mode="after")
+    def _require_one_value(self) -> StockPart:
+        given = [name for name in ("capacitance", "inductance", "file") if getattr(self, name) is not None]
+        if not given:
+            raise Refusal("the part has no value", "give its capacitance, its inductance or its file")
+        for name in ("q", "self_resonance") if self.file else ():
+            given += [name] * (getattr(self, name) is not None)
+        if len(given) > 1:
+            raise Refusal(f"it clashes with {given[0]}", "keep one of them", given[1])
+        return self
+
+
 class Parts(Table):
     """Which parts a circuit is built from, and how they are modelled."""
 
@@ -90,7 +123,8 @@ class Parts(Table):
     )
     chip: Annotated[str, _CHIP] | None = key("The smallest chip size to use.", unset="`0805`")
     capacitors: Annotated[str, choice(("auto", "E6", "E12", "E24", "pairs", "exact"))] = key(
-        "The series of capacitor values. `pairs` puts two in parallel. `auto` tries E24 (E12 above 10 nF), then pairs.",
+        "The series of capacitor values. `pairs` puts two in parallel. `auto` tries single parts, then pairs: "
+        "E24 to 10 nF, E12 to 220 nF, and E6 for the film capacitors up to 4.7 uF.",
         "auto",
     )
     resistors: Annotated[str, choice(("E24", "E96", "exact"))] = key("The series of resistor values.", "E96")
@@ -128,6 +162,17 @@ class Parts(Table):
     walls: Switch | None = key(
         "Whether shield walls stand between the sections.", unset="`true` where a rejection needs them"
     )
+    stock: tuple[StockPart, ...] | None = key(
+        "A series of your own. If it holds capacitors, the filter's fixed capacitors are chosen from them, and so "
+        "are its chip inductors. An element with none within a factor of 2 keeps cadgen's series.",
+        accepts=f"up to {MAX_STOCK} `[[parts.stock]]` tables",
+    )
+
+    @model_validator(mode="after")
+    def _limit_stock(self) -> Parts:
+        if self.stock and len(self.stock) > MAX_STOCK:
+            raise Refusal(f"it holds {len(self.stock)} parts", f"list up to {MAX_STOCK}", "stock")
+        return self
 
 
 class MeasuredCrystal(Table):
@@ -190,7 +235,8 @@ class Packaged(Table):
 
     part_number: Annotated[str, _LABEL] | None = key("The part number, for the schematic and the parts list.")
     package: Annotated[str, choice(FILTER_PACKAGES)] | None = key(
-        "The package, which sets the footprint.", unset="`hc49-3` under 100 MHz, else `smd-3030`"
+        "The package, which sets the footprint.",
+        unset="`smd-1206` with a `cutoff`, `hc49-3` under 100 MHz, else `smd-3030`",
     )
     pins: Annotated[tuple[int, int], pair(whole_number(1, 8), "[2, 5]")] | None = key(
         "The input and output pins; all others are grounded. Check them against the data sheet.",

@@ -57,7 +57,7 @@ def test_a_wires_resistance_follows_kelvins_solution(frequency):
 def test_coupled_resonators_are_matched_without_being_widened(designed, center, bandwidth, order, feed):
     design = designed(topology="lc-coupled", center=center, bandwidth=bandwidth, order=order, ladder={"feed": feed})
     assert design.figures.return_loss_db >= 20
-    assert design.warnings == ()
+    assert {each.code for each in design.warnings} <= {"low_yield"}
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -44,7 +44,11 @@ def components(circuit: Circuit, frequency: float) -> list[dict[str, Any]]:
             "value": float(f"{parallel_value(parts):.12g}"),
             "ideal": first.ideal or first.value,
             "unit": first.unit,
-            "parts": [{"ref": part.ref, "value": part.value, "description": part.description} for part in parts],
+            "parts": [
+                {"ref": part.ref, "value": part.value, "description": part.description}
+                | {"maker": part.sourcing.maker, "part_number": part.part_number}
+                for part in parts
+            ],
         }
         if first.kind == "inductor":
             figures = {"q": coil_q(first, frequency), "self_resonance_hz": self_resonance(first)}

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cadgen.models.circuit.admittance import admittance
+from cadgen.models.drive import returned_waves
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.circuit import GROUND, Circuit, Part
+from cadgen.shapes.circuit import GROUND, Amplifiers, Circuit, Part
 
 LEAK = 1e-15  # from every node to ground, so that none floats
 
@@ -61,32 +62,43 @@ def scattering(circuit: Circuit, frequency: Reals) -> Complexes:
 class PartStress:
     """The highest voltage, current, dissipation and flux linkage of a part over a set of frequencies."""
 
-    volts: float  # peak, from pin 1 to pin 2
+    volts: float  # peak, from pin 1 to pin 2; of an op-amp, from ground to its inputs
     amps: float  # rms
     watts: float
     volt_seconds: float  # peak voltage over angular frequency: the flux that a coil links
 
+    def worse(self, other: PartStress) -> PartStress:
+        """Return the greater of each figure."""
+        return PartStress(**{name: max(figure, getattr(other, name)) for name, figure in vars(self).items()})
 
-def stresses(circuit: Circuit, frequency: Reals, power: float) -> dict[str, PartStress]:
-    """Return the stress on each resistor, capacitor, inductor and crystal, with `power` (W) available at the first
-    port.
+
+def stresses(
+    circuit: Circuit, frequency: Reals, power: float, *, swr: float | None = None, port: int = 1
+) -> dict[str, PartStress]:
+    """Return the stress on each passive part and op-amp, with `power` (W) available at the first port.
+
+    The load at `port`, counted from 0, has the standing-wave ratio `swr` at whichever phase is worst for each figure.
     """
     circuit = circuit.with_tracks_as_parts()
     nodes = Nodes(circuit, frequency)
     omega = math.tau * nodes.frequency
-    solved = np.linalg.solve(nodes.terminated_matrix(circuit.parts), nodes.drive[None, :, :1])[:, :, 0]
-    voltages = np.column_stack([2 * math.sqrt(power) * solved, np.zeros(len(omega))])  # rms; the last is ground
+    solved = 2 * np.linalg.solve(nodes.terminated_matrix(circuit.parts), nodes.drive[None][:, :, [0, port]])
+    s21, s22 = (nodes.drive[:, port] @ solved - [0, 1]).T
+    solved = np.pad(math.sqrt(power) * solved, ((0, 0), (0, 1), (0, 0)))  # rms; the last node is ground
+    voltages = solved[:, :, 0] + returned_waves(s21, s22, swr)[:, :, None] * solved[:, :, 1]  # [phase, frequency, node]
     found = {}
     for part in circuit.parts:
-        if part.kind in ("ic", "filter", "header"):
-            continue
-        pins = voltages[:, [nodes.index.get(net, -1) for net in part.nets]]
-        currents = (admittance(part, nodes.frequency) @ pins[:, :, None])[:, :, 0]
-        across = math.sqrt(2) * np.abs(pins[:, 0] - pins[:, 1])
-        found[part.ref] = PartStress(
-            volts=float(across.max()),
-            amps=float(np.abs(currents).max()),
-            watts=max(0.0, float((pins * currents.conj()).real.sum(axis=1).max())),
-            volt_seconds=float((across / omega).max()),
-        )
+        pins = voltages[:, :, [nodes.index.get(net, -1) for net in part.nets]]
+        if isinstance(part.device, Amplifiers):
+            peak = math.sqrt(2) * np.abs(pins[:, :, [plus - 1 for plus, _, _ in part.device.units]]).max()
+            found[part.ref] = PartStress(volts=float(peak), amps=0.0, watts=0.0, volt_seconds=0.0)
+        elif part.kind not in ("ic", "filter", "header"):
+            currents = (admittance(part, nodes.frequency) @ pins[..., None])[..., 0]
+            across = math.sqrt(2) * np.abs(pins[..., 0] - pins[..., 1])
+            found[part.ref] = PartStress(
+                volts=float(across.max()),
+                amps=float(np.abs(currents).max()),
+                watts=max(0.0, float((pins * currents.conj()).real.sum(axis=-1).max())),
+                volt_seconds=float((across / omega).max()),
+            )
     return found

@@ -1,4 +1,4 @@
-"""Capacitors, trimmers and resistors that can be bought, with parasitics that are typical of each class of part.
+"""Fixed, trimmer and electrolytic capacitors that can be bought, and the ways to make one value from several.
 
 A capacitor's 1 / Q is tan(delta) + R / X, where the metal's resistance R grows with the root of the frequency. The loss
 is evaluated at the frequency of the element that the part makes. All units are SI.
@@ -7,210 +7,188 @@ is evaluated at the frequency of the element that the part makes. All units are 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 
-from cadgen.models.circuit import packages, series
+from cadgen.models.circuit import own_stock, packages, series
+from cadgen.models.circuit.capacitor_choice import LEAST_VOLTAGE_MARGIN, choose_capacitor, parallel_count
 from cadgen.shapes.circuit import IdealElement, Parasitics, Part, Rating
 from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.spec import units
-from cadgen.spec.catalogue import ChipSize, chip_sizes
 from cadgen.spec.circuit import Parts
 from cadgen.spec.constants import MM
+from cadgen.spec.part_numbers import NO_NUMBER, Sourcing, listed_part
+from cadgen.spec.part_series import STEPPED_BELOW, TrimmerType, trimmer_types
 
-VOLTAGE_MARGIN = 2.0  # a full mismatch doubles the voltage
-RATINGS = (50.0, 100.0, 250.0, 500.0, 1000.0, 2000.0, 3000.0)
-LEAD_INDUCTANCE = 0.6e-6  # H per metre of lead pitch, with the leads cut short
-LARGEST_E24 = 10e-9  # above this, capacitors are stocked in E12
-LARGEST_CERAMIC = 10e-9  # leaded C0G
-TRIMMERS = ((0.5e-12, 3e-12), (1.5e-12, 6e-12), (3e-12, 10e-12), (4.5e-12, 20e-12), (6e-12, 30e-12), (10e-12, 60e-12))
+TRIMMERS = tuple(each.span for each in trimmer_types())
 TRIM_REACH = 0.08  # a trimmer should move the whole capacitance by this much either way
 LARGEST_TRIMMED = 1.2e-9
+AIR_VARIABLE_VOLTS = (500.0, 1000.0, 2000.0, 3000.0, 5000.0)
+ELECTROLYTIC_VOLTS = 50.0
 
 
-@dataclass(frozen=True)
-class _Style:
-    """A class of capacitor: its dielectric, package, ratings and parasitics."""
-
-    name: str
-    package: Package
-    volts: float
-    tan_delta: float
-    metal: float  # resistance of the electrodes and leads at 100 MHz
-    inductance: float
-    watts: float
+def capacitor_values(need: IdealElement, options: Parts) -> series.Series:
+    """Return the values in which this element's fixed capacitors are bought."""
+    if own := own_stock.values(need, options):
+        return own
+    return _sold_values() if options.capacitors in ("auto", "pairs", "exact") else options.capacitors
 
 
-def series_for(value: float, options: Parts) -> str:
-    """Return the name of the E series in which a capacitor of this value is bought."""
-    if options.capacitors in ("auto", "pairs", "exact"):
-        return "E24" if value <= LARGEST_E24 else "E12"
-    return options.capacitors
+@cache
+def _sold_values() -> tuple[float, ...]:
+    """Return the values that distributors hold: E24 and then E12 in ceramic, E6 in film, and E12 in large film."""
+    ranges = (("E24", 0.0, 10e-9), ("E12", 11e-9, 220e-9), ("E6", 230e-9, 4.7e-6), ("E12", 5e-6, 1.0))
+    return tuple(value for each in ranges for value in series.between(*each))
 
 
-def sizes_from(options: Parts) -> list[ChipSize]:
-    """Return the chip sizes from the one that the spec asks for upwards."""
-    sizes = list(chip_sizes().values())
-    return sizes[list(chip_sizes()).index(options.chip or "0805") :]
+def capacitor(
+    need: IdealElement, value: float, options: Parts, *, share: float = 1.0, dielectric: str | None = None
+) -> Part:
+    """Return one fixed capacitor of this value (F), which carries this `share` of the element's current.
 
-
-def _voltage_rating(need: IdealElement) -> float:
-    """Return the lowest standard voltage rating with enough margin, or else the highest that there is."""
-    return next((rating for rating in RATINGS if rating >= VOLTAGE_MARGIN * need.volts), RATINGS[-1])
-
-
-def _choose_style(need: IdealElement, value: float, options: Parts) -> _Style:
-    """Choose the smallest class of capacitor that has this value and stands the voltage and the current."""
-    volts = _voltage_rating(need)
-    if options.mounting == "smd":
-        for size in sizes_from(options):
-            cool = need.amps**2 * (0.08 + 5e-4 / (math.tau * need.frequency * need.ideal)) <= size.watts
-            if volts <= size.volts and value <= size.farads * (50 / volts) and cool:
-                return _Style(f"C0G {size.name}", packages.chip("C", size), volts, 5e-4, 0.08, size.esl, size.watts)
-    if value > LARGEST_CERAMIC:
-        heat = need.amps**2 * (0.01 + 4e-3 / (math.tau * need.frequency * need.ideal))
-        small = value * volts <= 50e-6 and heat <= 0.15
-        pitch, body = (5.0, (7.2, 5.0, 10.0)) if small else (22.5, (26.5, 11.0, 21.0))
-        name, loss, metal, watts = ("film", 4e-3, 0.3, 0.25) if small else ("polypropylene film", 5e-4, 0.2, 1.0)
-    elif volts <= 100 and need.amps < 1:
-        pitch, body, name, loss, metal, watts = 5.0, (5.5, 3.2, 6.5), "C0G", 5e-4, 0.1, 0.25
-    else:
-        small = volts <= 500 and value <= 1e-9 and need.amps < 2
-        pitch, body = (5.9, (12.0, 5.0, 10.0)) if small else (8.7, (18.0, 7.0, 15.0))
-        name, loss, metal, watts = "silver mica", 4e-4, 0.05, 0.5 if small else 1.5
-        volts = max(volts, 500.0)
-    package = packages.leaded_package("C", pitch * MM, (body[0] * MM, body[1] * MM, body[2] * MM), 0.6 * MM)
-    return _Style(f"{name}, {pitch:g} mm pitch", package, volts, loss, metal, LEAD_INDUCTANCE * pitch * MM, watts)
-
-
-def capacitor(need: IdealElement, value: float, options: Parts) -> Part:
-    """Return one fixed capacitor of this value (F)."""
-    style = _choose_style(need, value, options)
+    Without a `dielectric` it is one that is steady enough to shape a response.
+    """
+    choice = choose_capacitor(need, value, share, options, dielectric)
+    style, sold = choice.style, choice.style.series
     reactance = 1 / (math.tau * need.frequency * value)
     # Half of the dielectric's loss in series and half in parallel keep it level about the working frequency.
-    dielectric = style.tan_delta if options.capacitor_q is None else 1 / options.capacitor_q
-    metal = style.metal * math.sqrt(need.frequency / 100e6) if options.capacitor_q is None else 0.0
-    small = value * options.capacitor_tolerance < 0.1e-12
-    tolerance = "0.1 pF" if small else units.show(options.capacitor_tolerance, units.FRACTION)
-    return Part(
+    tan_delta = sold.tan_delta if options.capacitor_q is None else 1 / options.capacitor_q
+    metal = style.metal_resistance(need.frequency) if options.capacitor_q is None else 0.0
+    wanted = 1.0 if dielectric else options.capacitor_tolerance
+    tolerance, text, _ = sold.tolerance(value, wanted)
+    if value >= STEPPED_BELOW and not dielectric:  # a wider part is selected, and a closer one is not counted on
+        tolerance, text = wanted, units.show(wanted, units.FRACTION)
+    standard = series.is_stock("E24", value)
+    part = Part(
         ref=need.name,
         kind="capacitor",
         value=value,
-        description=f"capacitor, {style.name}, {style.volts:g} V, ±{tolerance}",
+        description=f"capacitor, {sold.dielectric}, {style.size}, {choice.volts:g} V, ±{text}"
+        + ("" if standard else "; no standard value: select it with a meter"),
+        sourcing=sold.sourcing(value, choice.volts, wanted) if standard else Sourcing(note=NO_NUMBER),
         package=style.package,
         parasitics=Parasitics(
-            series_r=metal + reactance * dielectric / 2,
-            parallel_r=2 * reactance / dielectric,
+            series_r=metal + reactance * tan_delta / 2,
+            parallel_r=2 * reactance / tan_delta,
             series_l=style.inductance,
         ),
-        tolerance=min(0.3, 0.1e-12 / value) if small and options.capacitor_tolerance else options.capacitor_tolerance,
-        rating=Rating(volts=style.volts, watts=style.watts),
+        tolerance=min(0.3, tolerance) if wanted else 0.0,
+        rating=Rating(volts=choice.volts, watts=style.watts),
     )
+    return own_stock.as_own_part(part, need, options) if need.kind == "capacitor" and not dielectric else part
 
 
-def trimmer_for(ideal: float) -> tuple[float, float]:
-    """Return the range (F) of the smallest trimmer that moves the capacitance `ideal` by TRIM_REACH either way."""
-    return next((ends for ends in TRIMMERS if ends[1] - ends[0] >= 2 * TRIM_REACH * ideal), TRIMMERS[-1])
+def trimmer_for(ideal: float, options: Parts) -> tuple[float, float]:
+    """Return the range (F) of the smallest trimmer that moves the capacitance `ideal` by TRIM_REACH either way.
+
+    It has the spec's mounting, unless all of those are too large or too small.
+    """
+    reaching = [each for each in trimmer_types() if each.span[1] - each.span[0] >= 2 * TRIM_REACH * ideal]
+    suiting = [each for each in reaching if each.mounting == options.mounting and 1.5 * each.span[0] <= ideal]
+    return (suiting or reaching or trimmer_types()[-1:])[0].span
 
 
 def trimmer(need: IdealElement, value: float, ends: tuple[float, float], options: Parts) -> Part:
-    """Return a trimmer with the range `ends`, set to `value` (F)."""
+    """Return a trimmer with the range `ends`, set to `value` (F). It has a number if that range is sold."""
     span = f"{ends[0] * 1e12:g} to {ends[1] * 1e12:g} pF"
-    if VOLTAGE_MARGIN * need.volts > 100 or ends[1] > TRIMMERS[-1][1]:
-        name, volts, q, inductance = "air variable capacitor", max(_voltage_rating(need), 500.0), 2000.0, 6e-9
+    unlisted = TrimmerType(sourcing=Sourcing(note=NO_NUMBER), mounting=options.mounting or "", span=ends, q=500.0)
+    sold = next((each for each in trimmer_types() if each.span == ends), unlisted)
+    if LEAST_VOLTAGE_MARGIN * need.volts > sold.volts or ends[1] > TRIMMERS[-1][1]:
+        volts = next((each for each in AIR_VARIABLE_VOLTS if each >= 2 * need.volts), AIR_VARIABLE_VOLTS[-1])
+        name, sold, inductance = "air variable capacitor", replace(unlisted, q=2000.0, volts=volts), 6e-9
         package = packages.leaded_package("C_Variable", 15 * MM, (22 * MM, 22 * MM, 20 * MM), 1.2 * MM)
-    elif options.mounting == "smd":
-        name, volts, q, inductance = "ceramic trimmer, 4.5 x 3.2 mm", 100.0, 500.0, 1e-9
+    elif sold.mounting == "smd":
+        name, inductance = "ceramic trimmer, 4.5 x 3.2 mm", 1e-9
         pads = tuple(PackagePad(side * 2 * MM, 0.0, 1.6 * MM, 1.4 * MM) for side in (-1, 1))
         package = Package(
             name="C_Trimmer_4.5x3.2", pads=pads, body=packages.centred_rect(4.5 * MM, 3.2 * MM), height=2 * MM
         )
     else:
-        name, volts, q, inductance = "ceramic trimmer, 6 mm, 5 mm pitch", 100.0, 500.0, 3e-9
+        name, inductance = "ceramic trimmer, 6 mm, 5 mm pitch", 3e-9
         package = packages.leaded_package("C_Trimmer", 5 * MM, (7 * MM, 6 * MM, 5.5 * MM), 0.9 * MM)
-    resistance = 1 / (math.tau * need.frequency * value * (options.capacitor_q or q))
+    resistance = 1 / (math.tau * need.frequency * value * (options.capacitor_q or sold.q))
     return Part(
         ref=need.name,
         kind="capacitor",
         value=value,
         label=span.replace(" to ", "-"),
-        description=f"{name}, {span}, {volts:g} V; set to about {units.show(value, units.CAPACITANCE, 3)}",
+        description=f"{name}, {span}, {sold.volts:g} V; set to about {units.show(value, units.CAPACITANCE, 3)}",
+        sourcing=sold.sourcing,
         package=package,
         parasitics=Parasitics(series_r=resistance, series_l=inductance),
         tolerance=0.002 * (ends[1] - ends[0]) / value,  # how finely it can be set
         trim=ends,
-        rating=Rating(volts=volts),
+        rating=Rating(volts=sold.volts),
     )
 
 
 def capacitors(need: IdealElement, value: float, options: Parts) -> tuple[Part, ...]:
-    """Return the parts that make `value`: one capacitor, two in parallel, or a trimmer with fixed ones beside it."""
-    stock = series_for(value, options)
+    """Return the parts that make `value`: one capacitor, a few in parallel, or a trimmer with fixed ones beside it."""
     if need.span:
         return (trimmer(need, value, need.span, options),)
-    if need.tuned:
-        low, high = ends = trimmer_for(need.ideal)
-        if value < high - (high - low) / 4:
-            return (trimmer(need, value, (min(low, value), high), options),)
-        wanted = value - (low + high) / 2
-        fixed = series.nearest(stock, wanted)
-        if abs(fixed - wanted) > (high - low) / 4:
-            fixed = min(series.pairs(stock, 0.9 * wanted, 1.1 * wanted), key=lambda total: abs(total - wanted))
-        return *_fixed_capacitors(need, fixed, options), trimmer(need, value - fixed, ends, options)
-    return _fixed_capacitors(need, value, options)
+    if not need.tuned:
+        return _fixed_capacitors(need, value, value, options)
+    low, high = ends = trimmer_for(need.ideal, options)
+    if value < high - (high - low) / 4:
+        if value < low:
+            ends = next((each for each in TRIMMERS if each[0] <= value <= each[1]), (value, TRIMMERS[0][1]))
+        return (trimmer(need, value, ends, options),)
+    wanted, stock, count = value - (low + high) / 2, capacitor_values(need, options), parallel_count(need, options)
+    totals = series.banks(stock, count, wanted / 1.5, 1.5 * wanted)
+    fixed = min(totals, key=lambda total: abs(total - wanted), default=math.inf)
+    if abs(fixed - wanted) > (high - low) / 4:
+        fixed = min([fixed, *pair_values(need, options, wanted)], key=lambda total: abs(total - wanted))
+    if not low <= value - fixed <= high:
+        fixed = wanted
+    return *_fixed_capacitors(need, fixed, value, options), trimmer(need, value - fixed, ends, options)
 
 
-def _fixed_capacitors(need: IdealElement, value: float, options: Parts) -> tuple[Part, ...]:
-    """Return one standard capacitor or two in parallel that make `value`, or else one to be selected with a meter."""
-    if series.is_stock("E24", value):
-        return (capacitor(need, value, options),)
-    pair = None if need.single or options.capacitors == "exact" else series.pair_for(series_for(value, options), value)
-    if pair:
-        return tuple(capacitor(need, each, options) for each in pair)
-    part = capacitor(need, value, options)
-    return (replace(part, description=f"{part.description}; no standard value: select it with a meter"),)
+def pair_values(need: IdealElement, options: Parts, near: float) -> list[float]:
+    """Return the sums near `near` of two capacitors. A standard value is left out, since it stands for one part."""
+    stock = capacitor_values(need, options)
+    own = bool(own_stock.values(need, options))
+    return [total for total in series.pairs(stock, near / 1.15, near * 1.15) if own or not _is_standard(total)]
 
 
-def electrolytic(ref: str, value: float, volts: float, options: Parts) -> Part:
-    """Return an electrolytic capacitor that is rated for at least 1.5 times `volts`."""
-    rating = next(rating for rating in (16.0, 25.0, 35.0, 50.0, 63.0) if rating >= 1.5 * volts)
-    if options.mounting == "smd":
-        pads = tuple(PackagePad(side * 2.7 * MM, 0.0, 3.2 * MM, 1.6 * MM) for side in (-1, 1))
-        body = packages.centred_rect(6.6 * MM, 6.6 * MM)
-        package = Package(name="CP_6.3_SMD", pads=pads, body=body, height=7.7 * MM, polarized=True)
+@cache
+def _is_standard(value: float) -> bool:
+    return series.is_stock("E24", value)
+
+
+def _fixed_capacitors(need: IdealElement, value: float, whole: float, options: Parts) -> tuple[Part, ...]:
+    """Return the capacitors in parallel that make `value`, which is all or part of the element's value `whole`.
+
+    They are a bank that shares the current, one stock part, a pair, or else one to be selected with a meter.
+    """
+    stock = capacitor_values(need, options)
+    about = value * (1 - series.SAME), value * (1 + series.SAME)
+    values = next(iter(series.banks(stock, parallel_count(need, options), *about).values()), None)
+    standard = series.is_stock(own_stock.values(need, options) or "E24", value)
+    if not (values or standard or need.single or options.capacitors == "exact"):
+        values = series.pair_for(stock, value)
+    return tuple(capacitor(need, each, options, share=each / whole) for each in values or (value,))
+
+
+def electrolytic(ref: str, value: float, options: Parts) -> Part:
+    """Return an electrolytic capacitor of an E3 value from 1 to 100 uF."""
+    listed = listed_part(f"{value * 1e6:g}uF", options.mounting or "through-hole")
+    can = listed.can * MM
+    if listed.mounting == "smd":
+        pads = tuple(PackagePad(side * 0.43 * can, 0.0, 0.56 * can, 1.6 * MM) for side in (-1, 1))
+        body = packages.centred_rect(can + 0.3 * MM, can + 0.3 * MM)
+        package = Package(name=f"CP_{listed.can:g}_SMD", pads=pads, body=body, height=7.7 * MM, polarized=True)
     else:
-        package = packages.leaded_package("CP", 2.5 * MM, (6.3 * MM, 6.3 * MM, 11.5 * MM), polarized=True)
+        package = packages.leaded_package(
+            "CP", (3.5 if listed.can > 7 else 2.5) * MM, (can, can, 11.5 * MM), polarized=True
+        )
     return Part(
         ref=ref,
         kind="capacitor",
         value=value,
         ideal=value,
-        description=f"electrolytic capacitor, 6.3 mm can, {rating:g} V",
+        description=f"electrolytic capacitor, can of up to {listed.can:g} mm, {ELECTROLYTIC_VOLTS:g} V",
+        sourcing=listed.sourcing,
         package=package,
         parasitics=Parasitics(series_r=1.0),
-        rating=Rating(volts=rating),
-    )
-
-
-def resistor(need: IdealElement, value: float, options: Parts) -> Part:
-    """Return a resistor that is rated for twice the power that it dissipates."""
-    watts = 2 * need.amps**2 * value
-    size = next((size for size in sizes_from(options) if size.watts >= watts), None)
-    if options.mounting == "smd" and size:
-        name, rating, package, inductance = size.name, size.watts, packages.chip("R", size), size.esl
-    elif watts <= 0.25:
-        name, rating, inductance = "metal film, axial", 0.25, 5e-9
-        package = packages.leaded_package("R", 10.16 * MM, (6.5 * MM, 2.5 * MM, 3 * MM))
-    else:
-        rating = next((rating for rating in (20.0, 35.0, 50.0) if rating >= watts), 50.0)
-        name, inductance = "non-inductive thick film, TO-220" + (", on a heat sink" if watts > 2 else ""), 8e-9
-        package = packages.leaded_package("R_TO-220", 5.08 * MM, (10.5 * MM, 4.8 * MM, 19 * MM), 0.9 * MM)
-    return Part(
-        ref=need.name,
-        kind="resistor",
-        value=value,
-        description=f"resistor, {name}, {rating:g} W, ±1 %",
-        package=package,
-        parasitics=Parasitics(series_l=inductance),
-        tolerance=0.01,
-        rating=Rating(watts=rating),
+        rating=Rating(volts=ELECTROLYTIC_VOLTS),
     )

@@ -6,22 +6,23 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
-from cadgen.models.circuit import packages, series
-from cadgen.models.circuit.capacitors import sizes_from
-from cadgen.models.circuit.cores import FEWEST_TURNS, SQUEEZE, core_for, turns_for, wind_on_core
+from cadgen.models.circuit import own_stock, packages, series
+from cadgen.models.circuit.chip_inductors import chip_inductor
+from cadgen.models.circuit.cores import FEWEST_TURNS, SQUEEZE, core_for, turns_for, unloaded_q, wind_on_core
 from cadgen.models.circuit.solenoid import air_coil
-from cadgen.models.circuit.wire import loss_resistors
-from cadgen.shapes.circuit import IdealElement, Part, Rating
+from cadgen.models.circuit.wire import TOLERABLE_LOAD, coil_load, loss_resistors
+from cadgen.shapes.circuit import IdealElement, Part
 from cadgen.spec import units
 from cadgen.spec.catalogue import ChipSize, Core, chip_sizes, cores
 from cadgen.spec.circuit import Parts
-from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
+from cadgen.spec.part_series import inductor_series
 
 POT_BELOW = 100e3  # Hz
 LARGEST_AIR = (250e-9, 600e-9)  # unless it is asked for: up to 50 MHz, and above
 SET_TO = 0.01  # how closely a coil is set with a meter
-BEST_CHIP_Q = 1.8  # over that of the table
+LEAST_CHIP_Q = 15.0  # with less, a wound inductor is taken unless the spec asks for chips
+BEYOND_SERIES = 1.3  # a series serves an element up to this factor beyond its first and last value
 
 Form = ChipSize | Core | None  # None: air
 
@@ -30,7 +31,7 @@ def coil(need: IdealElement, value: float, options: Parts) -> Part:
     """Return the inductor of this value in the form that suits it, with any Q and tolerance that the spec sets."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
-        part: Part | None = _chip_inductor(need, value, form)
+        part: Part | None = chip_inductor(need, value, form, options)
     else:
         part = air_coil(need, value) if form is None else wind_on_core(need, value, form)
     if part is None:
@@ -44,12 +45,13 @@ def coil(need: IdealElement, value: float, options: Parts) -> Part:
     return replace(part, tolerance=tolerance if options.coil_tolerance is None else options.coil_tolerance)
 
 
-def coil_values(need: IdealElement, options: Parts, fine: bool) -> tuple[float, ...]:
-    """Return the values that this inductor can have, or none if it can be set to any. `fine` allows E24 chips."""
+def coil_values(need: IdealElement, options: Parts) -> tuple[float, ...]:
+    """Return the values that this inductor can have, or none if it can be set to any."""
     form = form_for(need, options)
     if isinstance(form, ChipSize):
-        low, high = max(form.henries[0], need.ideal / 3), min(form.henries[1], 2 * need.ideal)
-        return series.between("E24" if fine else "E12", low, high)
+        sold = own_stock.values(need, options) or inductor_series()[form.name].henries
+        near = sorted(sold, key=lambda value: abs(math.log(value / need.ideal)))[:2]
+        return tuple(sorted({*series.between(sold, need.ideal / 3, 2 * need.ideal), *near}))
     if form is None or options.squeeze:
         return ()
     turns = turns_for(form, need.ideal, need.strands)
@@ -64,7 +66,7 @@ def coil_range(need: IdealElement, options: Parts) -> tuple[float, float]:
 
     One of few turns keeps them, and is only squeezed.
     """
-    if values := coil_values(need, options, True):
+    if values := coil_values(need, options):
         return values[0], values[-1]
     form = form_for(need, options)
     if isinstance(form, Core) and (turns := turns_for(form, need.ideal, need.strands)) < FEWEST_TURNS * need.strands:
@@ -79,6 +81,8 @@ def form_for(need: IdealElement, options: Parts) -> Form:
         return cores()[options.core]
     plain = not need.taps
     chip_serves = plain and not (need.tuned or need.air)
+    if plain and options.coils in (None, "chip") and own_stock.values(need, options):
+        return packages.sizes_from(options.chip)[0]
     if options.coils == "chip" or (options.coils is None and options.mounting == "smd" and chip_serves):
         if plain and (size := _chip_size(need, options)):
             return size
@@ -88,50 +92,41 @@ def form_for(need: IdealElement, options: Parts) -> Form:
         return None
     core = core_for(need, pot=options.coils == "pot" or (options.coils is None and need.frequency < POT_BELOW))
     largest_air = LARGEST_AIR[core is None or need.frequency > 50e6]
-    if options.coils is None and plain and need.ideal <= largest_air:
-        return None
+    if options.coils is None and plain:
+        usual, other = (None, core) if need.ideal <= largest_air else (core, None)
+        if core and core.stack > 1 and _load(need, None) <= TOLERABLE_LOAD:
+            return None
+        if core and _load(need, usual) > max(TOLERABLE_LOAD, _load(need, other)):
+            return other
+        if need.ideal <= largest_air:
+            return None
     if core is None:
         raise _refusal(need, need.ideal, options)
     return core
 
 
+def _load(need: IdealElement, core: Core | None) -> float:
+    """Return the `coil_load` of the element's inductor on this core, or in air. It is infinite if none fits."""
+    part = wind_on_core(need, need.ideal, core) if core else air_coil(need, need.ideal)
+    return coil_load(part, need) if part else math.inf
+
+
 def _chip_size(need: IdealElement, options: Parts) -> ChipSize | None:
-    """Return the smallest allowed chip size that is made in this value and carries the current, if there is one."""
-    smaller = list(chip_sizes().values())[::-1] if need.ideal < 3e-9 else []
-    for size in (*sizes_from(options), *smaller):
-        if size.henries[0] <= need.ideal <= size.henries[1] and need.amps <= _chip_amps(size, need.ideal):
-            return size
-    return None
+    """Return the smallest allowed chip size that is made in this value and stays cool, if there is one.
 
-
-def _chip_amps(size: ChipSize, value: float) -> float:
-    """Return a chip's current rating (A), scaled from the table's figure for 100 nH."""
-    return float(size.amps * min(2.0, (100e-9 / value) ** 0.3))
-
-
-def _chip_inductor(need: IdealElement, value: float, size: ChipSize) -> Part:
-    """Return a wire-wound chip inductor with a typical Q.
-
-    Up to 1.2 uH it is wound on ceramic, and Q = Q_table sqrt(f / 100 MHz) (L / 100 nH)^0.15, up to BEST_CHIP_Q times
-    the table's. Above that it is wound on ferrite, and Q = Q_table sqrt(X / 100 ohm), up to the table's.
+    A value under those sizes takes a smaller one. If the spec asks for chips, the least overloaded one will do.
     """
-    reactance = math.tau * need.frequency * value
-    q = size.q * min(BEST_CHIP_Q, math.sqrt(need.frequency / 100e6) * (value / 100e-9) ** 0.15)
-    ferrite = value > 1.2e-6
-    if ferrite:
-        q = size.q * min(1.0, math.sqrt(reactance / 100))
-    amps, tolerance = _chip_amps(size, value), 0.05 if ferrite or value < 10e-9 else 0.02
-    return Part(
-        ref=need.name,
-        kind="inductor",
-        value=value,
-        description=f"wire-wound chip inductor, {size.name}, ±{100 * tolerance:g} %, "
-        f"Q {q:.0f} or more at {units.show(need.frequency, units.FREQUENCY, 2)}",
-        package=packages.chip("L", size, axis="x", keep_away=1 * MM),
-        parasitics=replace(loss_resistors(reactance, skin=1 / q), parallel_c=size.self_c),
-        tolerance=tolerance,
-        rating=Rating(amps=amps),
-    )
+    smaller = list(chip_sizes().values())[::-1] if need.ideal < 5.6e-9 else []
+    loads = {}
+    for reach in (1.0, BEYOND_SERIES):
+        for size in (*packages.sizes_from(options.chip), *smaller):
+            sold = inductor_series()[size.name].henries
+            if sold[0] / reach <= need.ideal <= sold[-1] * reach:
+                part = chip_inductor(need, need.ideal, size, options)
+                loads[size] = coil_load(part, need)
+                if loads[size] <= 1 and (options.coils or options.coil_q or unloaded_q(part, need) >= LEAST_CHIP_Q):
+                    return size
+    return min(loads, key=loads.__getitem__, default=None) if options.coils else None
 
 
 def _refusal(need: IdealElement, value: float, options: Parts) -> SpecError:
@@ -144,7 +139,7 @@ def _refusal(need: IdealElement, value: float, options: Parts) -> SpecError:
         return SpecError("parts.coils", cause, "leave it out, and each coil gets the form that suits it")
     if value < 20e-9:
         return SpecError(
-            "topology", f"{what} is too small to wind", "use lc-coupled, a wider band, or a microstrip filter"
+            "topology", f"{what} is too small to wind", "use a wider band, a higher impedance or another topology"
         )
     return SpecError(
         "impedance", f"{what} is too large to wind", "use a lower impedance, a wider band or an active filter"

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.shapes.plane import Rect
-from cadgen.spec.catalogue import ChipSize
+from cadgen.spec.catalogue import ChipSize, chip_sizes
 from cadgen.spec.constants import MM
+from cadgen.spec.part_series import PartSeries
 
 RING = 0.4 * MM
 PITCH = 2.54 * MM
@@ -44,6 +46,24 @@ def leaded_package(
     name = f"{prefix}_{body[0] / MM:g}x{body[1] / MM:g}_P{pitch / MM:g}"
     pads = (hole(-pitch / 2, 0.0, lead), hole(pitch / 2, 0.0, lead))
     return Package(name=name, pads=pads, body=centred_rect(*body[:2]), height=body[2], **more)
+
+
+def sizes_from(chip: str | None) -> list[ChipSize]:
+    """Return the chip sizes from this one upwards, or from 0805."""
+    return list(chip_sizes().values())[list(chip_sizes()).index(chip or "0805") :]
+
+
+@cache
+def series_package(prefix: str, series: PartSeries) -> Package:
+    """Return the package of a maker's series."""
+    if series.chip:
+        return chip(prefix, chip_sizes()[series.chip])
+    if series.pad is None:
+        return leaded_package(prefix, series.pitch, series.body, (0.9 if series.watts > 2 else 0.6) * MM)
+    length, width, height = series.body
+    pads = tuple(PackagePad(side * series.pitch / 2, 0.0, *series.pad) for side in (-1, 1))
+    name = f"{prefix}_{length / MM:g}x{width / MM:g}_SMD"
+    return Package(name=name, pads=pads, body=centred_rect(length, width), height=height)
 
 
 def two_rows(
@@ -82,6 +102,11 @@ def bought_filter(name: str) -> tuple[Package, tuple[int, int]]:
         pads = tuple(replace(hole(step * 2.44 * MM, 0.0), width=1.5 * MM, height=1.5 * MM) for step in (-1, 0, 1))
         body = centred_rect(11.1 * MM, 4.7 * MM)
         return Package(name="Filter_HC49_3pin", pads=pads, body=body, height=13.5 * MM, polarized=True), (1, 3)
+    if name == "smd-1206":  # the land pattern of Mini-Circuits' case FV1206, as KiCad's library has it
+        left, right = (PackagePad(side * 1.625 * MM, 0.0, 1.04 * MM, 1.8 * MM) for side in (-1, 1))
+        under, over = (PackagePad(0.0, side * 0.9275 * MM, 0.61 * MM, 1.245 * MM) for side in (-1, 1))
+        body = centred_rect(3.2 * MM, 1.6 * MM)
+        return Package(name="Filter_1206_4pad", pads=(left, under, right, over), body=body, height=1 * MM), (1, 3)
     if name == "smd-3030":
         pad, size = PackagePad(0, 0, 1.1 * MM, 0.6 * MM), (3 * MM, 3 * MM, 1.4 * MM)
         return two_rows("Filter_3x3_6pad", 6, 1.2 * MM, 2.9 * MM, pad, size), (2, 5)

@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from cadgen.models import wheeler
 from cadgen.models.circuit import series
-from cadgen.models.circuit.capacitors import capacitors, resistor, series_for
+from cadgen.models.circuit.capacitor_choice import parallel_count
+from cadgen.models.circuit.capacitors import capacitor_values, capacitors, pair_values
 from cadgen.models.circuit.coils import coil, coil_values
 from cadgen.models.circuit.cores import tight_sections
+from cadgen.models.circuit.resistors import resistor
 from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH, IdealElement, Parasitics, Part
 from cadgen.shapes.laminate import stackup_of
 from cadgen.spec.board import Board
@@ -46,10 +48,10 @@ def parts_for(need: IdealElement, value: float, options: Parts) -> tuple[Part, .
 def available_values(need: IdealElement, options: Parts, fine: bool, near: float) -> tuple[float, ...]:
     """Return the values about `near` that can be bought or wound, rising; or none if any value can be set.
 
-    `fine` allows pairs of parts.
+    `fine` allows pairs of parts. A capacitor that one part would not stand is a bank of a few in parallel.
     """
     if need.kind == "inductor":
-        return coil_values(need, options, fine)
+        return coil_values(need, options)
     if need.kind == "resistor":
         if options.resistors == "exact":
             return ()
@@ -57,16 +59,19 @@ def available_values(need: IdealElement, options: Parts, fine: bool, near: float
         return tuple(sorted({*series.between(options.resistors, near / 2, 2 * near), *pairs}))
     if need.tuned or need.span or options.capacitors == "exact":
         return ()
-    name = series_for(near, options)
-    singles = series.between(name, near / 2, 2 * near) or (series.nearest(name, near),)
-    if need.single or not (options.capacitors == "pairs" or (fine and options.capacitors == "auto")):
-        return singles
-    return tuple(sorted({*singles, *series.pairs(name, near / 1.15, near * 1.15)}))
+    stock, count = capacitor_values(need, options), parallel_count(need, options)
+    plain = series.banks(stock, count, near / 2, 2 * near) or (count * series.nearest(stock, near / count),)
+    paired = options.capacitors == "pairs" or (fine and options.capacitors == "auto")
+    return tuple(
+        sorted({*plain, *(pair_values(need, options, near) if paired and count == 1 and not need.single else ())})
+    )
 
 
 def is_one_part(need: IdealElement, options: Parts, value: float) -> bool:
-    """Tell whether one part, and not a pair, makes this available value."""
-    return need.kind == "inductor" or series.is_stock("E24" if need.kind == "capacitor" else options.resistors, value)
+    """Tell whether this available value takes no extra part: it is one part, or the bank that the current calls for."""
+    if need.kind == "capacitor":
+        return parallel_count(need, options) > 1 or series.is_stock(capacitor_values(need, options), value)
+    return need.kind == "inductor" or series.is_stock(options.resistors, value)
 
 
 def add_mounting_parasitics(part: Part, options: Parts, board: Board, track: float = TRACK) -> Part:

@@ -16,6 +16,7 @@ from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.circuit import Motional, Parasitics, Part, Rating
 from cadgen.shapes.circuit_package import Package, PackagePad
 from cadgen.spec.constants import MM
+from cadgen.spec.part_numbers import Sourcing
 
 DRIVE = 1e-3  # W: the usual most for an HC-49
 FEWEST_POINTS = 7
@@ -105,6 +106,7 @@ def crystal_part(ref: str, quartz: Quartz, surface_mount: bool, within: float) -
         value=quartz.frequency,
         ideal=quartz.frequency,
         description=f"crystal, HC-49{'/SD' if surface_mount else ''}, {which}",
+        sourcing=Sourcing(note="no number serves: buy more than you need of one type and batch, and measure them"),
         package=package,
         parasitics=Parasitics(series_r=quartz.resistance, parallel_c=quartz.holder),
         device=Motional(capacitance=quartz.capacitance),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from functools import cache, lru_cache
+from itertools import pairwise
 
 _E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
 _DIGITS = {
@@ -17,38 +18,43 @@ _DIGITS = {
 SMALLEST_CAPACITOR = 0.2e-12
 SAME = 1e-9  # relative
 
+Series = str | tuple[float, ...]
+"""The name of a series, or any values in rising order."""
+
 
 @cache
-def _all_values(series: str) -> tuple[float, ...]:
-    """Return all values of an E series over every decade in use, rising."""
+def _all_values(series: Series) -> tuple[float, ...]:
+    """Return all values of a series, over every decade in use, rising."""
+    if isinstance(series, tuple):
+        return series
     values = [float(f"{digits}e{exponent}") for exponent in range(-14, 7) for digits in _DIGITS[series]]
     return (*(float(f"{tenths}e-13") for tenths in range(2, 10)), *values)  # under 1 pF, steps of 0.1 pF
 
 
-def between(series: str, low: float, high: float) -> tuple[float, ...]:
-    """Return the values of an E series from `low` to `high`, rising."""
+def between(series: Series, low: float, high: float) -> tuple[float, ...]:
+    """Return the values of a series from `low` to `high`, rising."""
     values = _all_values(series)
     return values[bisect_left(values, low * (1 - SAME)) : bisect_right(values, high * (1 + SAME))]
 
 
-def nearest(series: str, value: float) -> float:
-    """Return the value of an E series that is nearest by ratio."""
+def nearest(series: Series, value: float) -> float:
+    """Return the value of a series that is nearest by ratio."""
     values = _all_values(series)
     above = bisect_left(values, value)
     return min(values[max(0, above - 1) : above + 1], key=lambda stock: abs(math.log(stock / value)))
 
 
-def at_least(series: str, value: float) -> float:
-    """Return the lowest value of an E series that is not below `value`."""
+def at_least(series: Series, value: float) -> float:
+    """Return the lowest value of a series that is not below `value`."""
     return between(series, value, math.inf)[0]
 
 
-def is_stock(series: str, value: float) -> bool:
+def is_stock(series: Series, value: float) -> bool:
     return math.isclose(nearest(series, value), value, rel_tol=SAME)
 
 
 @lru_cache(maxsize=4096)
-def pairs(series: str, low: float, high: float) -> dict[float, tuple[float, float]]:
+def pairs(series: Series, low: float, high: float) -> dict[float, tuple[float, float]]:
     """Map each sum from `low` to `high` of two values, at most 30 to 1 apart, to the most even pair that makes it."""
     found: dict[float, tuple[float, float]] = {}
     for larger in between(series, low / 2, high):
@@ -57,13 +63,26 @@ def pairs(series: str, low: float, high: float) -> dict[float, tuple[float, floa
     return found
 
 
-def pair_for(series: str, value: float) -> tuple[float, float] | None:
-    """Return two values of an E series whose sum is `value`, or None."""
+@lru_cache(maxsize=4096)
+def banks(series: Series, count: int, low: float, high: float) -> dict[float, tuple[float, ...]]:
+    """Map each sum from `low` to `high` of `count` equal or neighbouring values to those values.
+
+    Such a bank shares a current evenly.
+    """
+    values = between(series, low / count / 1.5, 1.5 * high / count)
+    found = [(value,) * count for value in values]
+    for smaller, larger in pairwise(values):
+        found += [(larger,) * more + (smaller,) * (count - more) for more in range(1, count) if larger < 1.6 * smaller]
+    return {total: bank for bank in found[::-1] if low <= (total := float(f"{sum(bank):.9g}")) <= high}
+
+
+def pair_for(series: Series, value: float) -> tuple[float, float] | None:
+    """Return two values of a series whose sum is `value`, or None."""
     return next(iter(pairs(series, value * (1 - SAME), value * (1 + SAME)).values()), None)
 
 
 @lru_cache(maxsize=4096)
-def parallel_resistors(series: str, low: float, high: float) -> dict[float, tuple[float, float]]:
+def parallel_resistors(series: Series, low: float, high: float) -> dict[float, tuple[float, float]]:
     """Map each resistance from `low` to `high` to a resistor, and a far larger E24 one across it, that make it."""
     found: dict[float, tuple[float, float]] = {}
     for main in between(series, low, 1.1 * high):

@@ -15,25 +15,26 @@ from itertools import pairwise
 import numpy as np
 
 from cadgen.models.circuit import packages
-from cadgen.models.circuit.wire import WARMEST, MagnetWire, describe_taps, loss_resistors, temperature_rise
+from cadgen.models.circuit.wire import MagnetWire, coil_load, describe_taps, loss_resistors
 from cadgen.shapes.circuit import IdealElement, Part, Rating, Winding, Windings
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec.constants import INCH, MM
+from cadgen.spec.part_numbers import Sourcing
 
-FORMERS = tuple(size * MM for size in (1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 25, 32, 40))
+FORMERS = tuple(size * MM for size in (1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 25, 32, 40, 50))
 PITCHES = (1.5, 3.2)  # in wire diameters: the turns can still be squeezed or spread
 SHAPES = (0.45, 3.0)  # length over diameter; Wheeler's formula holds to 1 % from 0.4 up
+TIGHTEST_BEND = 1.8  # the least former, in wire diameters
+MOST_LEADS = 0.5  # a heavier wire is taken only while its leads have less than this share of the inductance
 SAME_SHAPE = 1.2  # the ratio of the values that one former and number of turns serve
 STAND_OFF = 2 * MM
 SURROUNDINGS = 1.35  # what the ground plane, the can and the solder add to the loss: a nominal figure
-LEAD = 0.6e-6  # H a metre
+GAUGES = (22, 20, 18, 16, 14, 12, 10, 8, 6)  # AWG; the first is only for the smallest coils
+LEAD = 0.6e-6  # H a metre, of AWG 20 and thinner
 
 
 def wheeler(diameter: float, length: float, turns: float) -> float:
-    """Return the inductance (H) by Wheeler's formula (Proc.
-
-    IRE, 1928), with the diameter between the wire's centres.
-    """
+    """Return the inductance (H) by Wheeler's formula (Proc. IRE, 1928), with the diameter between wire centres."""
     return 1e-6 * (diameter * turns / INCH) ** 2 / ((18 * diameter + 40 * length) / INCH)
 
 
@@ -49,21 +50,34 @@ def self_capacitance(diameter: float, length: float) -> float:
 
 
 def air_coil(need: IdealElement, value: float) -> Part | None:
-    """Return the air coil of the thinnest handy wire that stays cool, or None if no former makes this inductance."""
-    gauges = (20, 18, 16, 14, 12) if value > 25e-9 else (22, 20, 18, 16, 14, 12)
-    coils = (coil for gauge in gauges if (coil := _wind_with_wire(need, value, MagnetWire(gauge))))
-    found = None
-    for found in coils:
-        if temperature_rise(need.amps**2 * found.parasitics.series_r * 4 / 3, found.rating.surface) < WARMEST / 2:
-            break
-    return found or _wind_with_wire(need, value, MagnetWire(26))
+    """Return the air coil of this inductance, or None if no former makes it.
+
+    It has the wire that suits its element, or else the nearest gauge in which it can be wound.
+    """
+    first = _gauge_for(need)
+    gauges = (*(each for each in GAUGES if each <= first), *(each for each in GAUGES[::-1] if each > first), 26)
+    return next(filter(None, (_wind_with_wire(need, value, MagnetWire(gauge)) for gauge in gauges)), None)
+
+
+@lru_cache(maxsize=1024)
+def _gauge_for(need: IdealElement) -> int:
+    """Return the thinnest handy wire of which the element's coil stays cool, or else the coolest."""
+    loads: dict[int, float] = {}
+    for gauge in GAUGES[need.ideal > 25e-9 :]:
+        if coil := _wind_with_wire(need, need.ideal, MagnetWire(gauge)):
+            if loads and coil.parasitics.series_l > MOST_LEADS * need.ideal:
+                break
+            loads[gauge] = coil_load(coil, need)
+            if loads[gauge] <= 1:
+                break
+    return min(loads, key=loads.__getitem__, default=GAUGES[0])
 
 
 @lru_cache(maxsize=1024)
 def _best_shape(value: float, wire: MagnetWire) -> tuple[float, int] | None:
     """Return the former and the turns that come nearest to a pitch of two wires and a length of 1.2 diameters."""
     shapes = []
-    for former in FORMERS:
+    for former in (each for each in FORMERS if each >= TIGHTEST_BEND * wire.diameter):
         diameter = former + wire.over_enamel
         for turns in range(2, 41):
             length = length_for(value, diameter, turns)
@@ -89,6 +103,7 @@ def _wind_with_wire(need: IdealElement, value: float, wire: MagnetWire) -> Part 
     reactance = math.tau * need.frequency * value
     resistance = SURROUNDINGS * wire.resistance(need.frequency) * (proximity * wound + 2 * lead)
     loss = loss_resistors(reactance, skin=resistance / reactance)
+    cut = wound + 2 * lead + 10 * MM
     taps = [_tap_position(ratio, diameter, length, turns) for ratio in need.taps]
     return Part(
         ref=need.name,
@@ -97,20 +112,29 @@ def _wind_with_wire(need: IdealElement, value: float, wire: MagnetWire) -> Part 
         description=f"air coil, {turns} turns of {wire} on a {former / MM:g} mm former, {length / MM:.1f} mm long"
         + describe_taps([tap * turns for tap in taps]),
         package=_package(diameter + wire.over_enamel, length, wire, taps),
-        parasitics=replace(loss, parallel_c=self_capacitance(diameter, length), series_l=2 * LEAD * lead),
+        parasitics=replace(
+            loss, parallel_c=self_capacitance(diameter, length), series_l=2 * _lead_inductance(lead, wire)
+        ),
         device=_sections(taps, diameter, length, turns) if taps else None,
         trim=(0.9 * value, 1.1 * value),
-        rating=Rating(surface=math.pi * wire.diameter * wound),
+        rating=Rating(surface=math.pi * wire.diameter * (wound + 2 * lead), heat_capacity=wire.heat_capacity * wound),
+        sourcing=Sourcing(note=f"wind it from {math.ceil(100 * cut)} cm of enamelled copper wire"),
         winding=Winding(
             form=f"air, {former / MM:g} mm former",
             turns=turns,
             wire=str(wire),
-            wire_length=wound + 2 * lead + 10 * MM,
+            wire_length=cut,
             length=length,
             taps=tuple(round(tap * turns, 2) for tap in taps),
             as_wound=value,
         ),
     )
+
+
+def _lead_inductance(length: float, wire: MagnetWire) -> float:
+    """Return the inductance (H) of one lead. That of a thick wire is less, as ln(4 length / diameter) - 1 is."""
+    own, thin = (math.log(4 * length / each.diameter) - 1 for each in (wire, MagnetWire(20)))
+    return LEAD * length * min(own / thin, 1.0)
 
 
 def _partial_inductance(share: float, diameter: float, length: float, turns: int) -> float:

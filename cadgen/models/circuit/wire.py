@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from cadgen.shapes.circuit import Parasitics
+from cadgen.models.drive import heating_share
+from cadgen.shapes.circuit import IdealElement, Parasitics, Part, Rating
 from cadgen.spec.constants import MM, MU0
 
 COPPER = 5.8e7  # S/m
 WARMEST = 40.0  # K of temperature rise that a coil is allowed
+TOLERABLE_LOAD = 1.3  # a `coil_load` at which a coil is still within its ratings
+RISE_EXPONENT = 0.833
+COPPER_HEAT = 3.45e6  # J/(K m^3)
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,11 @@ class MagnetWire:
     def over_enamel(self) -> float:
         """The diameter (m) with the enamel."""
         return 1.04 * self.diameter + 0.025 * MM
+
+    @property
+    def heat_capacity(self) -> float:
+        """The heat capacity (J/K) of one metre."""
+        return COPPER_HEAT * math.pi * self.diameter**2 / 4
 
     @property
     def direct(self) -> float:
@@ -69,4 +78,31 @@ def temperature_rise(watts: float, surface: float) -> float:
 
     Micrometals' rule: the milliwatts per square centimetre, to the power 0.833.
     """
-    return float((0.1 * watts / surface) ** 0.833)
+    return float((0.1 * watts / surface) ** RISE_EXPONENT)
+
+
+def coil_temperature_rise(watts: float, rating: Rating, duty: float | None) -> float:
+    """Return a wound inductor's greatest temperature rise (K) when it dissipates `watts` for this share of the time."""
+    steady = temperature_rise(watts, rating.surface)
+    return steady * heating_share(duty, rating.heat_capacity * steady / watts) if watts else 0.0
+
+
+def expected_watts(coil: Part, need: IdealElement) -> float:
+    """Return what an inductor dissipates with the voltage and the current of its ideal element."""
+    return need.amps**2 * coil.parasitics.series_r + need.volts**2 / (2 * coil.parasitics.parallel_r)
+
+
+def coil_load(coil: Part, need: IdealElement) -> float:
+    """Return an inductor's heat, flux or current, whichever is worst, over what it is chosen to take.
+
+    That is well under its rating, since the real circuit's stresses differ from the ideal one's.
+    """
+    rating, watts = coil.rating, expected_watts(coil, need)
+    rise = coil_temperature_rise(watts, rating, need.duty) if rating.surface else 0.0
+    flux = need.volt_seconds / rating.turn_area if rating.turn_area else 0.0
+    return max(
+        rise / (0.65 * WARMEST),
+        flux / (0.7 * rating.flux),
+        need.amps / (0.9 * rating.amps),
+        watts / (0.7 * rating.watts),
+    )

@@ -12,8 +12,10 @@ from dataclasses import replace
 from typing import Any
 
 from cadgen.models.circuit import packages, series
-from cadgen.models.circuit.capacitors import capacitor, electrolytic, resistor
-from cadgen.shapes.circuit import Amplifiers, Circuit, IdealElement, Part
+from cadgen.models.circuit.capacitor_choice import DECOUPLING
+from cadgen.models.circuit.capacitors import capacitor, electrolytic
+from cadgen.models.circuit.resistors import resistor
+from cadgen.shapes.circuit import Amplifiers, Circuit, IdealElement, Part, Rating
 from cadgen.shapes.circuit_drawing import GridPoint
 from cadgen.spec import units
 from cadgen.spec.bands import Reject
@@ -21,6 +23,7 @@ from cadgen.spec.catalogue import OpAmp, opamps
 from cadgen.spec.circuit import Active, Parts
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.part_numbers import listed_part
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.circuit.ladder import Network, draw_horizontal, draw_vertical
@@ -30,8 +33,10 @@ SUPPLY, REFERENCE = "VCC", "VREF"
 DEFAULT_SUPPLY = 12.0
 LINE_IMPEDANCE, LEAST_LOAD = 10e3, 600.0  # ohms; an op-amp cannot drive a lower load, so line level is assumed
 PREFERRED_RESISTANCE = 10e3  # ohms; capacitors are chosen so that the resistors come out near this
+LARGEST_CHIP = 2.2e-6  # F; a larger coupling capacitor is electrolytic
 SUPPLY_ROW = -36
-HOUSINGS = ("none", "sheet", "milled")
+HOUSINGS = ("none", "sheet", "milled", "box")
+SUPPLIES = {"MF10": (9.0, 13.3)}  # V; 14 V is its absolute maximum, which a supply that is 5 % high must not reach
 _UNITS = ((3, 2, 1), (5, 6, 7))  # +, -, output
 _PIN_NAMES = ("OUTA", "-INA", "+INA", "V-", "+INB", "-INB", "OUTB", "V+")
 
@@ -63,11 +68,12 @@ def _choose_opamp(table: Active) -> tuple[OpAmp, float]:
 
     if table.opamp is None:
         volts = table.supply or DEFAULT_SUPPLY
-        return next(opamps()[name] for name in ("tl072", "mcp6002", "opa2134") if runs_on(opamps()[name], volts)), volts
+        usual = [opamps()[name] for name in ("tl072", "mcp6002", "opa2134")]
+        return next((each for each in usual if each.recommended[0] <= volts <= each.recommended[1]), usual[-1]), volts
     opamp = opamps()[table.opamp]
     volts = table.supply or (DEFAULT_SUPPLY if runs_on(opamp, DEFAULT_SUPPLY) else 5.0)
     if not runs_on(opamp, volts):
-        way_out = f"use {opamp.supply[0]:g} to {opamp.supply[1]:g} V, or leave active.opamp out"
+        way_out = f"use {opamp.recommended[0]:g} to {opamp.recommended[1]:g} V, or leave active.opamp out"
         raise SpecError("active.supply", f"the {opamp.part_number} does not run on {volts:g} V", way_out)
     return opamp, volts
 
@@ -99,18 +105,22 @@ class ActiveSketch:
             name=name, kind="capacitor", ideal=farads, about=about, frequency=center, free=False, single=True
         )
 
-    def fixed_part(self, letter: str, value: float, **more: Any) -> Part:
+    def fixed_part(self, letter: str, value: float, dielectric: str | None = None, **more: Any) -> Part:
         """Return a resistor ("R") or capacitor ("C") of fixed value that does not shape the response."""
         ref = f"{letter}{self.sketch.number(letter)}"
         if letter == "C" and value >= 1e-6:
-            return replace(electrolytic(ref, value, self.volts, self.options), **more)
+            if value > LARGEST_CHIP or self.options.mounting != "smd":
+                return replace(electrolytic(ref, value, self.options), **more)
+            dielectric = DECOUPLING
         need = IdealElement(name=ref, kind="resistor", ideal=value, about="", frequency=self.target.center)
-        part = (resistor if letter == "R" else capacitor)(need, value, self.options)
-        return replace(part, ideal=value, **more)
+        if letter == "R":
+            return replace(resistor(need, value, self.options), ideal=value, **more)
+        return replace(capacitor(need, value, self.options, dielectric=dielectric), ideal=value, **more)
 
     def add_chip(self, label: str, description: str, pin_names: tuple[str, ...], **more: Any) -> Part:
         """Add an integrated circuit in a dual in-line package, and return it."""
         package = packages.dual_inline(len(pin_names), self.options.mounting != "smd")
+        more = {"rating": Rating(supply=SUPPLIES.get(label)), **more}
         ref, text = f"U{self.sketch.number('U')}", f"{description}, {package.name}"
         self.chips.append(
             Part(
@@ -118,7 +128,7 @@ class ActiveSketch:
                 kind="ic",
                 label=label,
                 description=text,
-                part_number=label,
+                sourcing=listed_part(label, self.options.mounting or "through-hole").sourcing,
                 package=package,
                 pin_names=pin_names,
                 **more,
@@ -173,7 +183,10 @@ class ActiveSketch:
             device = Amplifiers(
                 units=_UNITS, gain=opamp.gain, gain_bandwidth=speed, output_resistance=opamp.output_resistance
             )
-            self._opamps.append(self.add_chip(opamp.part_number, "dual op-amp", _PIN_NAMES, device=device))
+            rating = Rating(volts=max(self.volts / 2 - opamp.input_headroom, 1e-3), supply=opamp.recommended)
+            self._opamps.append(
+                self.add_chip(opamp.part_number, "dual op-amp", _PIN_NAMES, device=device, rating=rating)
+            )
         x, y, unit = plus[0], max(plus[1], minus[1]), self._units % 2
         spots = dict(zip(_UNITS[unit], (plus, minus, (x + 6, y - 1)), strict=True))
         self.sketch.put(self._opamps[-1], "opamp", spots, unit + 1)
@@ -231,14 +244,15 @@ class ActiveSketch:
         sketch.port("OUT", (self.x + 6, 0), self.ohms)
         self._draw_supply(x)
         swing = self.volts / 2 - self.opamp.headroom
+        undistorted = max(self.volts / 2 - max(self.opamp.headroom, self.opamp.input_headroom), 0.0)
         peak = math.sqrt(2 * (self.spec.power or 0.0) * self.ohms) * 10 ** (self.table.gain / 20)
         if peak > swing:
-            most = units.show(0.98 * (self.spec.power or 0.0) * (swing / peak) ** 2, units.POWER, 3)
+            most = units.show(0.9 * (self.spec.power or 0.0) * ((undistorted or swing) / peak) ** 2, units.POWER, 3)
             raise SpecError(
                 "power", f"it takes {peak:.3g} V peak, and the op-amps clip at {swing:.3g} V", f"use {most} or less"
             )
         general = (
-            f"Supply {self.volts:g} V. The op-amps clip at about {swing:.2g} V peak; a stage of high Q does so sooner.",
+            f"Supply {self.volts:g} V. The op-amps take {undistorted:.2g} V peak; a stage of high Q clips sooner.",
             f"The plot is the voltage gain. The input and the load are {units.show(self.ohms, units.RESISTANCE)}.",
         )
         return sketch.circuit(rails=((SUPPLY, self.volts),), notes=(*general, *notes), **more)
@@ -270,6 +284,7 @@ class ActiveSketch:
             kind="header",
             label=f"{self.volts:g} V",
             description="pin header, 2 pins at 2.54 mm; pin 1 is positive",
+            sourcing=listed_part("header-2", "through-hole").sourcing,
             package=packages.header(2),
             pin_names=("+", "-"),
         )
@@ -286,7 +301,6 @@ class ActiveSketch:
                 sketch.wire((x + 2, y - 8), (x + 2, y - 9))
                 sketch.ground((x + 2, y - 9))
                 x += 9
-            bypass = self.fixed_part("C", 100e-9, near=chip.ref)
-            text = f"decoupling {bypass.description.replace('C0G', 'X7R').split(', ±')[0]}"
-            last, x = x, self.draw_shunt(replace(bypass, description=text), (x, y - 2), None)
+            bypass = self.fixed_part("C", 100e-9, DECOUPLING, near=chip.ref)
+            last, x = x, self.draw_shunt(bypass, (x, y - 2), None)
         sketch.wire((start, y - 2), (last, y - 2))

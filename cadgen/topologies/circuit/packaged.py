@@ -1,10 +1,11 @@
-"""A bought SAW or monolithic crystal filter, FL1, between two LC matching networks.
+"""A bought filter, FL1: a SAW or monolithic band-pass between two LC matching networks, or a low-pass or high-pass.
 
     IN --[ matching ]--[ FL1 ]--[ matching ]-- OUT
                           |
                          GND
 
-FL1 is described by its Touchstone file, or by the termination, loss and number of poles on its data sheet.
+FL1 is described by its Touchstone file, or by the termination, loss and number of poles on its data sheet. A
+low-pass or high-pass needs its file, and gets no matching networks, since those are narrow.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from cadgen.spec.circuit import Packaged
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.spec.part_numbers import Sourcing
 from cadgen.synthesis.needs import Needs, needs_in_band
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
 from cadgen.topologies.base import PlanningFacts
@@ -44,6 +46,10 @@ def _packaged_table(spec: Spec) -> Packaged:
     stated = [key for key in ("resistance", "capacitance", "loss") if getattr(table, key) is not None]
     if table.file and stated:
         raise SpecError(f"packaged.{stated[0]}", "the file sets it", "remove it, or remove packaged.file")
+    if not table.file and spec.cutoff:
+        raise SpecError(
+            "packaged.file", "a low-pass or high-pass is known only by its file", "give its Touchstone file"
+        )
     if not table.file and table.resistance is None:
         way_out = "give the part's Touchstone file, or packaged.resistance and capacitance from its data sheet"
         raise SpecError("packaged.file", "it is missing", way_out)
@@ -55,9 +61,11 @@ def _packaged_table(spec: Spec) -> Packaged:
 def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     """Return the target of a bought filter.
 
-    The part sets the band, so its edges are not checked.
+    The part sets the band, so its edges are not checked. With a `cutoff`, its file shows which side of that passes.
     """
     table = _packaged_table(spec)
+    if table.file and spec.cutoff:
+        kind = _kind_in_file(Path(table.file))
     target = target_for(spec, kind, order, equal_ends=True)
     target = replace(target, ladder=False, half_power_edges=False)
     if not table.file:
@@ -66,10 +74,32 @@ def packaged_target(spec: Spec, kind: Kind, order: int) -> Target:
     low, high = float(known[known > 0][0]), float(known[-1])
     covers = f"packaged.file covers only {units.hertz(low)} to {units.hertz(high)}"
     if target.low < low or target.high > high:
-        raise SpecError("passband" if spec.passband else "center", covers, "give the part's own band")
+        key = "cutoff" if spec.cutoff else "passband" if spec.passband else "center"
+        raise SpecError(key, covers, "give the part's own band")
     if any(reject.low < low for reject in spec.reject):
         raise SpecError("reject", covers, "ask for nothing outside that")
-    return replace(target, shown=(low, high))
+    passbands = tuple((max(start, low), min(end, high)) for start, end in target.passbands)
+    if kind == "highpass":
+        passbands = ((passbands[0][0], max(min(passbands[0][1], _pass_band_top(Path(table.file))), target.high)),)
+    return replace(target, shown=(low, high), passbands=passbands)
+
+
+def _transmission(path: Path) -> tuple[Reals, Reals]:
+    """Return the frequencies of a part's file and the magnitude of its S21."""
+    block, _ = _block_from_file(path, (1, 2))
+    return np.array(block.frequency), np.abs(np.array(block.s)[:, 1])
+
+
+def _kind_in_file(path: Path) -> Kind:
+    """Return whether a part is a low-pass or a high-pass, by whether its file starts in its pass band."""
+    _, level = _transmission(path)
+    return "lowpass" if level[0] > level.max() / math.sqrt(2) else "highpass"
+
+
+def _pass_band_top(path: Path) -> float:
+    """Return the frequency above its peak up to which a part stays within 1 dB. A bought high-pass ends somewhere."""
+    frequency, level = _transmission(path)
+    return float(frequency[level >= level.max() * 10 ** (-1 / 20)][-1])
 
 
 def packaged_needs(spec: Spec, target: Target) -> Needs:
@@ -84,7 +114,7 @@ def _block_from_file(path: Path, pins: tuple[int, int]) -> tuple[SParameterBlock
         raise SpecError(str(path), "it lacks S11 or S21 of a two-port, with phase", "use the maker's .s2p file")
     if len(set(data.impedances)) > 1:
         data = data.referred_to(50.0)
-    s, warnings = data.s.copy(), []
+    s, warnings = data.s.copy(), [Notice(NoticeCode.PART_DATA, f"{path.name}: {each}") for each in data.warnings]
     if not (data.measured[0, 1] and data.measured[1, 1]):
         s[:, 0, 1], s[:, 1, 1] = s[:, 1, 0], s[:, 0, 0]
         warnings.append(
@@ -142,7 +172,9 @@ def best_loads(y: Complexes, start: float) -> list[complex]:
 def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     """Draw the part between the matching networks that it needs, with its other pins grounded."""
     table, center, ohms = _packaged_table(spec), target.center, spec.impedance
-    package, usual = packages.bought_filter(table.package or ("hc49-3" if center < MONOLITHIC_BELOW else "smd-3030"))
+    is_band = target.kind == "bandpass"
+    usual_package = "smd-1206" if not is_band else "hc49-3" if center < MONOLITHIC_BELOW else "smd-3030"
+    package, usual = packages.bought_filter(table.package or usual_package)
     pins, count = table.pins or usual, len(package.pads)
     if pins[0] == pins[1] or max(pins) > count:
         raise SpecError(
@@ -155,7 +187,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
     worst = max(np.abs(2 / (1 + ohms * _input_admittance(y, port, 1 / ohms)) - 1).max() for port in (0, 1))
     if table.resistance:
         loads = [1 / table.resistance - 1j * math.tau * center * (table.capacitance or 0.0)] * 2
-    elif worst <= 10 ** (-(packaged_needs(spec, target).return_loss_db or ADEQUATE_RETURN_LOSS) / 20):
+    elif not is_band or worst <= 10 ** (-(packaged_needs(spec, target).return_loss_db or ADEQUATE_RETURN_LOSS) / 20):
         loads = [complex(1 / ohms)] * 2
     else:
         loads = best_loads(y, ohms)
@@ -171,8 +203,11 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         value=center,
         ideal=center,
         label=table.part_number or units.hertz(center),
-        description=f"band-pass filter for {units.hertz(center)}, input on pin {pins[0]} and output on pin {pins[1]}",
-        part_number=table.part_number or "",
+        description=f"{target.kind.replace('pass', '-pass')} filter for {units.hertz(center)}, "
+        f"input on pin {pins[0]} and output on pin {pins[1]}",
+        sourcing=Sourcing(
+            number=table.part_number or "", note="" if table.part_number else "give packaged.part_number"
+        ),
         package=package,
         device=block,
         pin_names=tuple({pins[0]: "IN", pins[1]: "OUT"}.get(pin, "GND") for pin in range(1, count + 1)),
@@ -199,7 +234,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
 
 PACKAGED = circuit_topology(
     name="packaged",
-    summary="A board and matching networks for a bought SAW or monolithic filter",
+    summary="A board and matching networks for a bought SAW, monolithic, low-pass or high-pass filter",
     kind="bandpass",
     orders=range(1, 9),
     frequencies=(100e3, 3e9),

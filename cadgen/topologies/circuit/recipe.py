@@ -10,12 +10,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cadgen.models.circuit.analysis import scattering, stresses
+from cadgen.models.circuit.analysis import scattering
 from cadgen.models.circuit.coils import form_for
+from cadgen.models.circuit.own_stock import figures_from_file
 from cadgen.models.circuit.part_selection import add_mounting_parasitics, ideal_part, parts_for
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.circuit import TRACK, UNITS, Amplifiers, Circuit, IdealElement, Integrators, Parasitics, Part
@@ -29,6 +29,8 @@ from cadgen.synthesis.limits import CheckKind, Limit
 from cadgen.synthesis.needs import S21, Needs, textbook_needs
 from cadgen.synthesis.target import Target, target_for
 from cadgen.topologies.base import Dimension, Dimensions, Topology, Values
+from cadgen.topologies.circuit.drive import worst_stresses
+from cadgen.topologies.circuit.measured import read_touchstone
 from cadgen.topologies.circuit.placement.line import place_in_row
 from cadgen.topologies.circuit.placement.placed_part import coils
 from cadgen.topologies.circuit.placement.tracks import add_trace_parasitics
@@ -36,9 +38,10 @@ from cadgen.topologies.circuit.shielding import add_shield_walls
 from cadgen.topologies.circuit.sketch import CircuitSketch
 
 Draw = Callable[[CircuitSketch, Spec, Target], Circuit]
+TextbookNeeds = Callable[[Spec, Target], Needs]
 FLATNESS = 0.25  # dB by which a pass band may differ from the theory's, where nothing else pins it down
 PIN_RANGE = 100.0  # a pinned value may be so many times larger or smaller than the theory's value
-AIR_FROM = 20e6  # Hz: above this, air coils are the second choice after chip inductors
+AIR_FROM = 20e6  # Hz: the second choice after chip inductors is air coils above this, and toroids below
 TRACKS_FROM = 20e6  # Hz: from here up, the tracks are part of the analysis
 SMALLEST = {"capacitor": 0.2e-12, "inductor": 1e-9, "resistor": 0.1}
 
@@ -50,20 +53,29 @@ class Recipe:
     draw: Draw
     spec: Spec
     target: Target
+    textbook: TextbookNeeds = textbook_needs  # gives the bands that carry power, if the spec has no `must_pass`
 
-    @property
+    @cached_property
     def options(self) -> Parts:
-        """The spec's [parts] table, or an empty one."""
-        return self.spec.parts or Parts()
+        """The spec's [parts] table or an empty one, with the figures of its own parts read from their files."""
+        table = self.spec.parts or Parts()
+        stock = tuple(
+            figures_from_file(part, read_touchstone(Path(part.file)), self.target.center) if part.file else part
+            for part in table.stock or ()
+        )
+        return table.model_copy(update={"stock": stock}) if stock else table
 
     @cached_property
     def has_tracks(self) -> bool:
         """Whether the parts are placed before they are analysed, so that the analysis includes their tracks.
 
-        That is so at high frequencies, and with crystals, between which even a fraction of a picofarad counts.
+        That is so where the frequency times the loaded Q is high, and with crystals, between which even a fraction of a
+        picofarad counts.
         """
         has_crystals = any(part.kind == "crystal" for part in self.ideal.parts)
-        return self.options.parasitics and (self.target.center >= TRACKS_FROM or has_crystals)
+        width = min((self.target.high - self.target.low) / self.target.center, 1.0) or 1.0
+        detuned = self.target.center >= TRACKS_FROM * width and not self.ideal.rails
+        return self.options.parasitics and (detuned or has_crystals)
 
     @cached_property
     def ideal(self) -> Circuit:
@@ -77,9 +89,15 @@ class Recipe:
         needs = {need.name: replace(need, ideal=pins.get(need.name, need.ideal)) for need in self.ideal.needs}
         if self.spec.power is None:
             return needs
-        loads = stresses(self.ideal, drive_frequencies(self.target), self.spec.power)
+        loads = worst_stresses(self.ideal, self.spec, self.textbook(self.spec, self.target))
         return {
-            name: replace(need, volts=loads[name].volts, amps=max(need.amps, loads[name].amps))
+            name: replace(
+                need,
+                volts=loads[name].volts,
+                amps=max(need.amps, loads[name].amps),
+                volt_seconds=loads[name].volt_seconds,
+                duty=self.spec.duty,
+            )
             for name, need in needs.items()
         }
 
@@ -164,17 +182,18 @@ class CircuitTopology(Topology):
     """A topology that is defined by `draw`, the function that draws its schematic."""
 
     draw: Draw
+    textbook: TextbookNeeds
 
     def recipe(self, spec: Spec) -> Recipe:
         """Return the recipe for this spec. It is cached for the same spec object."""
-        return _cached_recipe(self.draw, self.target, self.kind, _SpecIdentity(spec))
+        return _cached_recipe(self.draw, self.textbook, self.target, self.kind, _SpecIdentity(spec))
 
 
 def circuit_topology(
     *,
     draw: Draw,
     tables: tuple[str, ...] = ("ladder",),
-    needs: Callable[[Spec, Target], Needs] = textbook_needs,
+    needs: TextbookNeeds = textbook_needs,
     options: Callable[[Spec, Target], Iterable[Spec]] = lambda spec, _: (spec,),
     **keys: Any,
 ) -> CircuitTopology:
@@ -194,9 +213,10 @@ def circuit_topology(
         return topology.recipe(spec).dimensions()
 
     topology = CircuitTopology(
-        **{"target": target_for, "housings": ("sheet", "milled", "none"), **keys},
+        **{"target": target_for, "housings": ("sheet", "milled", "none", "box"), **keys},
         draw=draw,
-        needs=lambda spec, target: _add_flatness(needs(spec, target), Recipe(draw, spec, target)),
+        textbook=needs,
+        needs=lambda spec, target: _add_flatness(needs(spec, target), Recipe(draw, spec, target, needs)),
         family="circuit",
         tables=("parts", *tables),
         seed=seed,
@@ -225,34 +245,25 @@ def _theory_db(recipe: Recipe, frequency: Reals) -> Reals:
     return decibels(scattering(recipe.reference, frequency)[:, 1, 0])
 
 
-def drive_frequencies(target: Target) -> Reals:
-    """Return the frequencies at which the spec's power may be applied: points across the pass bands."""
-    return np.concatenate([np.linspace(low, high, 41) for low, high in target.passbands])
-
-
 def _options(recipe: Recipe) -> Iterator[Spec]:
     """Yield the spec, and then the second choices that it leaves open.
 
-    Those are air coils, which can be adjusted while chip inductors come in coarse steps, and the fastest op-amp.
+    Those are wound coils, which can be adjusted while chip inductors come in coarse steps, and the fastest op-amp.
     """
     spec = recipe.spec
     yield spec
-    left_open = recipe.options.coils is None and recipe.target.center > AIR_FROM
+    left_open = recipe.options.coils is None and not recipe.options.stock
     if left_open and any(
         need.kind == "inductor" and isinstance(form_for(need, recipe.options), ChipSize)
         for need in recipe.needs.values()
     ):
-        yield spec.updated({"parts.coils": "air"})
+        yield spec.updated({"parts.coils": "air" if recipe.target.center > AIR_FROM else "toroid"})
     active = spec.active or Active()
     if recipe.ideal.rails and active.opamp is None and active.gain_bandwidth is None:
         volts = recipe.ideal.rails[0][1]
-        fitting = [name for name, each in opamps().items() if each.supply[0] <= volts <= each.supply[1]]
-        yield spec.updated(
-            {
-                "active.opamp": max(fitting, key=lambda name: opamps()[name].gain_bandwidth),
-                "active.supply": f"{volts} V",
-            }
-        )
+        fitting = [name for name, each in opamps().items() if each.recommended[0] <= volts <= each.recommended[1]]
+        if fastest := max(fitting, key=lambda name: opamps()[name].gain_bandwidth, default=None):
+            yield spec.updated({"active.opamp": fastest, "active.supply": f"{volts} V"})
 
 
 def _response(circuit: Circuit, frequency: Reals, spec: Spec) -> Complexes:
@@ -278,5 +289,7 @@ class _SpecIdentity:
 
 
 @lru_cache(maxsize=16)
-def _cached_recipe(draw: Draw, target: Callable[..., Target], kind: str, same: _SpecIdentity) -> Recipe:
-    return Recipe(draw, same.spec, target(same.spec, kind, same.spec.order))
+def _cached_recipe(
+    draw: Draw, textbook: TextbookNeeds, target: Callable[..., Target], kind: str, same: _SpecIdentity
+) -> Recipe:
+    return Recipe(draw, same.spec, target(same.spec, kind, same.spec.order), textbook)
