@@ -94,6 +94,8 @@ def least_squares(
         # Broyden's update lets one Jacobian serve a few moves.
         while failures < 6 and moves < (3 if estimate is None else 6):
             step = _linearised_step(slopes, now, x, (low, high), inequalities, regularization, damping * scales)
+            if moves and estimate is not None and cost(now + slopes @ step, x + step) > 0.9 * cost(now, x):
+                break  # the move is not worth a call of the model
             then = try_residuals(x + step) if np.abs(step).max() > 1e-6 else None
             if then is not None and cost(then, x + step) < cost(now, x):
                 gain = cost(then, x + step) / cost(now, x)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -121,6 +122,7 @@ def _prepare_worker(pipe: Any) -> None:
             pipe.recv_bytes()
         os._exit(1)
 
+    gc.set_threshold(50_000)  # as in the command's own process: imports and fits make many objects and few cycles
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
 

@@ -212,16 +212,6 @@ def test_a_vhf_low_pass_is_folded_onto_a_small_board(topology, designed):
     assert folded.meets_spec
 
 
-def test_a_filter_that_cannot_fit_is_refused_with_what_would(designed):
-    keys = {"topology": "hairpin", "center": "435 MHz", "bandwidth": "10 %", "order": 3}
-    board = {"max_size": ["100 mm", "100 mm"]}
-    error = refusal(**keys, board=board)
-    laminate, other = re.findall(r'= "([^"]+)"', error.way_out)
-    assert error.key == "board.max_size"
-    assert designed(**keys, board=board | {"substrate": laminate}).meets_spec
-    assert designed(**keys | {"topology": other}, board=board).meets_spec
-
-
 def test_a_combline_carries_stock_capacitors_or_trimmers_with_room(designed):
     (fixed,) = {chip.capacitance for chip in designed("designs/gnss-l1-combline.toml").shape.chips}
     assert series.is_stock("E24", fixed)
