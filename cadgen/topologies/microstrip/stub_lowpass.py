@@ -110,7 +110,7 @@ TOPOLOGY = microstrip_topology(
     kind="lowpass",
     orders=range(3, 10),
     frequencies=(100 * MHZ, 10.5 * GHZ),
-    example='cutoff = "720 MHz"\nreject = [{ at = "1296 MHz", by = "30 dB" }]\n\n[board]\nsubstrate = "fr4-1.6"\n',
+    example='cutoff = "720 MHz"\nreject = [{ at = "1296 MHz", by = "30 dB" }]\n\n[board]\nsubstrate = "jlc-fr4-1.6"\n',
     seed=seed,
     shape=shape,
     options=fold_options(seed, shape),
