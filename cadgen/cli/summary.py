@@ -22,6 +22,8 @@ def show(report: Mapping[str, Any], *, as_json: bool, in_full: bool) -> int:
             if section.rows:
                 output.table(section.title, section.header, section.rows)
         output.say()
+        if line := tables.yield_line(report):
+            output.say(line, "bold")
         output.say(tables.verdict(report), "bold green" if report["meets_spec"] else "bold red")
         for line in tables.advice(report):
             output.say(f"  {line}")

@@ -8,20 +8,21 @@ import typer
 
 from cadgen.cli import output
 from cadgen.cli.flags import takes_spec
-from cadgen.cli.options import Jobs, Plot
+from cadgen.cli.options import Plot
 from cadgen.cli.verify import LABELS, format_figure
 from cadgen.spec.model import Spec
 from cadgen.spec.units import format_amount
 from cadgen.workflows.tolerance import tolerance
-from cadgen.workflows.tolerance.verdict import percent
+from cadgen.workflows.tolerance.wording import format_tolerance, percent
 
 SHOWN = 10  # the largest causes of spread that are printed
-_CENTRED_KEYS = ("order", "center", "bandwidth", "cutoff", "return_loss")
+_CENTRED_KEYS = ("order", "center", "bandwidth", "cutoff", "drawn_return_loss", "min_yield")
 
 
 @takes_spec
 def command(
     spec: Spec,
+    context: typer.Context,
     samples: Annotated[int, typer.Option(metavar="N", help="The number of Monte Carlo samples.")] = 500,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")] = 0,
     center_design: Annotated[
@@ -29,19 +30,31 @@ def command(
     ] = False,
     save: Annotated[Path | None, typer.Option("--spec", metavar="FILE", help="Save the centred spec.")] = None,
     plot: Plot = None,
-    jobs: Jobs = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option("--jobs", "-j", metavar="N", help="Accepted, but not needed: the samples are solved in batches."),
+    ] = None,
     as_json: output.Json = False,
 ) -> int:
     """Estimate the spread and yield under the tolerances of the laminate, the fab, the parts and the workshop."""
     with output.progress() as tell:
         report = tolerance(
-            spec, samples, seed, center_design=center_design, save=save, plot=plot, jobs=jobs, progress=tell
+            spec,
+            samples,
+            seed,
+            center_design=center_design,
+            save=save,
+            plot=plot,
+            jobs=jobs,
+            build=context.params["source"],
+            progress=tell,
         ).report
     if as_json:
         output.print_json(report)
     else:
         tuned = ", each tuned" if report["tuned"] else ""
-        output.say(f"{report['name']}: {samples} samples of order {report['order']}{tuned}", "bold")
+        refined = ", as refined" if report["model"] == "full-wave" else ""
+        output.say(f"{report['name']}: {samples} samples of order {report['order']}{refined}{tuned}", "bold")
         _print_spread(report, "")
         header = ("", "tolerance", "share of spread", "frequency shift", "worst insertion loss", "return loss")
         output.table("Each tolerance alone", header, map(_cause_row, report["causes"][:SHOWN]))
@@ -98,7 +111,7 @@ def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
     """Return the table's cells for the effect of one tolerance alone."""
     return (
         cause["about"],
-        f"± {format_amount(cause['unit'], cause['tolerance'])}",
+        format_tolerance(cause["unit"], cause["tolerance"]),
         percent(cause["share"]),
         "" if cause["shift"] is None else f"± {format_amount('%', round(abs(cause['shift']), 7))}",
         format_figure(cause["worst_loss_db"], False),

@@ -55,6 +55,15 @@ class Figures:
     reentry_hz: float | None = None  # where the stop band ends
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class LevelSpread:
+    """The levels in dB [frequency, port] between which 95 % of built filters lie, for a signal at port 1."""
+
+    frequency: Reals
+    low: Reals
+    high: Reals
+
+
 @dataclass(frozen=True, kw_only=True)
 class Yield:
     """The share of built filters that keep every limit, from 0 to 1, with its 95 % confidence interval."""
@@ -63,6 +72,12 @@ class Yield:
     low: float
     high: float
     samples: int
+    shift_hz: float | None = None  # the centre or cutoff of 95 % of built filters lies within this, to either side
+    spread: LevelSpread | None = field(default=None, compare=False, repr=False)  # over the band and its skirts
+
+    def as_json(self) -> dict[str, Any]:
+        """Return `yield` of report.json."""
+        return {key: getattr(self, key) for key in ("share", "low", "high", "samples", "shift_hz")}
 
 
 @dataclass(frozen=True, kw_only=True)

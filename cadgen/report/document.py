@@ -23,7 +23,7 @@ def report_json(design: Design) -> dict[str, Any]:
         "model": design.model,
         "meets_spec": design.meets_spec,
         "checks": [asdict(check) | {"advice": "" if check.ok else check.advice} for check in design.checks],
-        "yield": design.yield_ and asdict(design.yield_),
+        "yield": design.yield_ and design.yield_.as_json(),
         "choice": design.choice or None,
         "figures": asdict(design.figures),
         "prototype": design.prototype,

@@ -29,6 +29,7 @@ class Mask:
     high_hz: float
     valid_to_hz: float | None  # of the prediction
     limits: tuple[LimitLine, ...]
+    drawn_hz: tuple[float, float] | None = None  # the edges that the filter is drawn to, where cadgen chose them
 
     @staticmethod
     def from_json(keys: Mapping[str, Any]) -> Mask:
@@ -50,4 +51,11 @@ def mask_of(design: Design) -> Mask:
         for limit in needs.of_kind(kind)
         if limit.ports[1] == 0  # the plot shows what comes of a signal at port 1
     ]
-    return Mask(kind=needs.kind, low_hz=needs.low, high_hz=needs.high, valid_to_hz=design.valid_to, limits=tuple(lines))
+    return Mask(
+        kind=needs.kind,
+        low_hz=needs.low,
+        high_hz=needs.high,
+        valid_to_hz=design.valid_to,
+        limits=tuple(lines),
+        drawn_hz=(design.target.low, design.target.high) if design.spec.must_pass else None,
+    )

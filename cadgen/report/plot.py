@@ -7,22 +7,25 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from matplotlib import style, ticker
+from matplotlib import font_manager, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cadgen.design.result import Design
+from cadgen.design.result import Design, LevelSpread
 from cadgen.report.mask import Mask, mask_of
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.spec.notices import Notice, NoticeCode
 
 THROUGH = ("#0b5cad", "#111111", "#1b8a5a", "#8a3fb5")  # a colour for each trace's S21
 MATCH = ("#e08a1e", "#8c8c8c", "#7cc4a4", "#c39bd9")  # and for its S11
 BRANCH = "#1b8a5a"  # a diplexer's S31
 LIMIT = "#c62828"
+LIMIT_COLOURS = {"S11": "#a85d00", "S31": "#0b4d30"}  # the limits on S21 have LIMIT
+NEED = "#f3e9b5"  # the band that must pass or be stopped, where the filter is drawn to another
 AUDIO = 100e3  # Hz
 DEEPEST = -120.0  # dB
 DELAY_DEPTH = 12.0  # dB below the peak; further down the delay tells nothing, and at a zero it has no value
@@ -48,11 +51,13 @@ class Trace:
     label: str
     frequency: Reals
     s: Complexes  # [frequency, port, port]
+    spread: LevelSpread | None = None  # of built filters, which is shaded behind it
 
 
 def response_png(design: Design, traces: Sequence[Trace] = ()) -> bytes:
-    """Plot a design's response with its limits, and `traces` over it."""
-    own = Trace(f"{design.model} model" if traces else "", design.frequency, design.s)
+    """Plot a design's response with its spread and its limits, and `traces` over it."""
+    spread = design.yield_.spread if design.yield_ else None
+    own = Trace(f"{design.model} model" if traces else "", design.frequency, design.s, spread)
     return plot_png((own, *traces), mask_of(design), design.name)
 
 
@@ -75,10 +80,13 @@ def plot_png(traces: Sequence[Trace], mask: Mask | None = None, title: str = "")
             axes["p"], traces, mask, near, near_log, _whole_range(first, mask) if notch else _top_range(first, near)
         )
         _draw_delays(axes["d"], traces, near, near_log)
+        if mask and mask.drawn_hz and mask.low_hz < mask.high_hz:
+            for panel in "pd":
+                _mark_need(axes[panel], mask, near, near_log)
         axes["w"].set_title(title, fontweight="bold")
         axes["p"].set_title("Stop band" if notch else "Pass band")
         axes["d"].set_title("Group delay")
-        figure.legend(*axes["w"].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+        add_legend(figure, axes["w"], axes["p"])
         return png_of(figure)
 
 
@@ -86,8 +94,24 @@ def plot_png(traces: Sequence[Trace], mask: Mask | None = None, title: str = "")
 def plain_style() -> Iterator[None]:
     """Draw in cadgen's own style, whatever the user's matplotlibrc says."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():  # type: ignore[list-item, unused-ignore]
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `missing_glyph_warnings` tells of that
         yield
+
+
+def missing_glyph_warnings(name: str) -> list[Notice]:
+    """Return a warning if the plots' font lacks a character of the filter's name, which they show as their title."""
+    with plain_style():
+        font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    missing = "".join(dict.fromkeys(each for each in name if not font.get_char_index(ord(each))))
+    text = f'The font of the plots lacks "{missing}", so their title shows boxes. Use another name if that matters.'
+    return [Notice(NoticeCode.MISSING_GLYPHS, text)] if missing else []
+
+
+def add_legend(figure: Figure, *panels: Axes) -> None:
+    """Put one legend under the figure, with each label of these panels once."""
+    entries = {label: mark for each in panels for mark, label in zip(*each.get_legend_handles_labels(), strict=True)}
+    columns = len(entries) if len(entries) < 7 else math.ceil(len(entries) / 2)
+    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
 def png_of(figure: Figure) -> bytes:
@@ -119,8 +143,10 @@ def _reads_better_on_log(frequency: Reals, mask: Mask | None) -> bool:
 
 
 def _close_up_band(trace: Trace, mask: Mask | None) -> tuple[float, float]:
-    """Return the band that the two lower panels show."""
+    """Return the band that the two lower panels show: that of the filter itself, however narrow the need."""
     first, last = float(trace.frequency[0]), float(trace.frequency[-1])
+    if mask is not None and mask.drawn_hz:
+        mask = replace(mask, low_hz=mask.drawn_hz[0], high_hz=mask.drawn_hz[1])
     if mask is None:
         level = in_decibels(trace.s[:, 1, 0])
         passing = trace.frequency[level >= np.nanmax(level) - 3]
@@ -176,12 +202,35 @@ def _draw_levels(
     axes.set_ylabel("dB" if match is axes else "S21 (dB)")
     for index, trace in enumerate(traces):
         x = trace.frequency / scale
+        if trace.spread:
+            draw_spread(axes, match, trace.spread, scale)
         for name, values, look in _paths(trace, index):
             axes.plot(x, in_decibels(values), label=f"{name} {trace.label}".strip(), zorder=3, **look)
         look = {"color": MATCH[index % len(MATCH)], "linestyle": "--" if index else "-", "linewidth": 1.1}
         match.plot(x, in_decibels(trace.s[:, 0, 0]), label=f"S11 {trace.label}".strip(), **look)
     if mask is not None:
         draw_limits(axes, match, mask, band, scale)
+
+
+def draw_spread(axes: Axes, match: Axes, spread: LevelSpread, scale: float) -> None:
+    """Shade the levels that 95 % of built filters keep within. S11's go on the axes `match`."""
+    for port, colour in zip(range(spread.low.shape[1]), (MATCH[0], THROUGH[0], BRANCH), strict=False):
+        (axes if port else match).fill_between(
+            spread.frequency / scale,
+            spread.low[:, port],
+            spread.high[:, port],
+            color=colour,
+            alpha=0.2 if port else 0.13,
+            linewidth=0,
+            label="95 % of those built" if port == 1 else "",
+        )
+
+
+def _mark_need(axes: Axes, mask: Mask, band: tuple[float, float], log: bool) -> None:
+    """Tint the band that was asked for, in a panel that shows `band`."""
+    scale = frequency_axis(axes, band, log)
+    label = "must be stopped" if mask.kind == "bandstop" else "must pass"
+    axes.axvspan(mask.low_hz / scale, mask.high_hz / scale, color=NEED, alpha=0.7, linewidth=0, zorder=0, label=label)
 
 
 def draw_limits(axes: Axes, match: Axes, mask: Mask, band: tuple[float, float], scale: float) -> None:
@@ -193,12 +242,13 @@ def draw_limits(axes: Axes, match: Axes, mask: Mask, band: tuple[float, float], 
         axes.axvline(edge / scale, color="#777777", linewidth=0.8, linestyle=":")
     named = set()
     for limit in mask.limits:
-        home, colour = (match, "#a85d00") if limit.parameter == "S11" else (axes, LIMIT)
+        home, colour = match if limit.parameter == "S11" else axes, LIMIT_COLOURS.get(limit.parameter, LIMIT)
         label = "" if limit.parameter in named else f"{limit.parameter} limit"
         named.add(limit.parameter)
         x = np.array([limit.low_hz, limit.high_hz]) / scale
         if limit.low_hz == limit.high_hz:
-            home.plot(x[0], limit.db, marker=11, color=colour, markersize=9, linestyle="", label=label, zorder=4)
+            marker = 10 if limit.above else 11  # a caret that points to the allowed side
+            home.plot(x[0], limit.db, marker=marker, color=colour, markersize=9, linestyle="", label=label, zorder=4)
             continue
         bottom, top = home.get_ylim()
         forbidden = limit.db + (top - bottom) * (-0.03 if limit.above else 0.03)

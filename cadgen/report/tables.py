@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cadgen.design.result import Section
+from cadgen.design.tolerance.percent import percent
 from cadgen.spec import units
 
 Report = Mapping[str, Any]
@@ -26,6 +27,12 @@ def verdict(report: Report) -> str:
     """Return the verdict in one line, with the names of the checks that are missed."""
     missed = [check["name"] for check in report["checks"] if not check["ok"]]
     return "Misses the spec: " + "; ".join(missed) if missed else "Meets the spec"
+
+
+def yield_line(report: Report) -> str:
+    """Return the yield in one line, or nothing for a design that has none."""
+    found = report.get("yield")
+    return f"Yield: {percent(found['share'])} of those built keep every limit" if found else ""
 
 
 def description(report: Report) -> str:

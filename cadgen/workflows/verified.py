@@ -7,12 +7,15 @@ from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from cadgen.design.result import Design
+from cadgen.design.threads import one_thread
+from cadgen.design.tolerance.yields import assess_yield
 from cadgen.report.mask import mask_of
 from cadgen.report.touchstone import touchstone_text
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec import files, touchstone
 from cadgen.spec.errors import SpecError
 from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.stated_needs import required_yield
 from cadgen.workflows.documents import plain_report
 from cadgen.workflows.folder import BuildFolder
 
@@ -59,10 +62,14 @@ def record_verification(
 ) -> Verified:
     """Report on a build as a field solver found it, and add that response to its folder as Touchstone and as a picture.
 
-    `design` is the build evaluated on that response. `advice` goes with each missed check.
+    `design` is the build evaluated on that response. A yield that its spec requires is judged on that response too.
+    `advice` goes with each missed check.
     """
-    from cadgen.report.plot import Trace, plot_png
+    from cadgen.report.plot import Trace, missing_glyph_warnings, plot_png
 
+    if required_yield(design.spec):
+        with one_thread():
+            design = assess_yield(design)
     checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]
     names = file_names(folder)
     report: dict[str, Any] = {
@@ -70,11 +77,12 @@ def record_verification(
         "name": folder.report["name"],
         "meets_spec": design.meets_spec,
         "checks": checks,
+        "yield": design.yield_ and design.yield_.as_json(),
         "figures": asdict(design.figures),
         "reference": {"source": "predicted", "figures": folder.report["figures"]},
         "solver": solver,
         "files": [folder.path / name for name in names],
-        "warnings": [*warnings, *_spec_edits(folder)],
+        "warnings": [*warnings, *_spec_edits(folder), *missing_glyph_warnings(folder.report["name"])],
     }
     traces = [Trace("verified", design.frequency, design.s)]
     try:

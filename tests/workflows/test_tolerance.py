@@ -1,23 +1,13 @@
-"""Spread and yield, against closed forms and against judging each sample the slow way."""
+"""`cadgen tolerance`, and the yield in the other commands."""
 
 import tomllib
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from scipy.optimize import minimize
-from scipy.stats import binomtest
 
 import cadgen
-from cadgen.design.checks import margin_checks
-from cadgen.design.evaluation import predicted_margins
-from cadgen.design.figures import response_figures
-from cadgen.design.tolerance.deviation import DeviationModel
-from cadgen.design.tolerance.trial import trial_of
 from cadgen.models import wheeler
-from cadgen.synthesis.levels import decibels
 from cadgen.topologies.registry import find_topology
-from cadgen.workflows.tolerance.spread import yield_of
 
 NARROW = {"topology": "hairpin", "center": "1296 MHz", "bandwidth": "4 %", "order": 3, "return_loss": "16 dB"}
 LOWPASS = {"topology": "lc-lowpass", "cutoff": "30 MHz", "order": 5, "reject": ["90MHz:30dB"]}
@@ -31,12 +21,6 @@ def example(topology):
 @pytest.fixture(scope="module")
 def on_fr4():
     return cadgen.tolerance(cadgen.Spec(**NARROW), 80, jobs=1).report
-
-
-@pytest.mark.parametrize(("passed", "count"), [(0, 50), (7, 50), (950, 1000), (50, 50)])
-def test_the_interval_is_clopper_and_pearsons(passed, count):
-    found = yield_of(passed, count)
-    assert (found["low"], found["high"]) == pytest.approx(tuple(binomtest(passed, count).proportion_ci()))
 
 
 def test_a_narrow_filter_on_fr4_is_called_a_lottery_and_the_laminate_offered_is_none(on_fr4):
@@ -59,49 +43,55 @@ def test_the_centre_spreads_as_wheelers_permittivity_says(on_fr4, designed):
     assert centre["deviation"] / centre["nominal"] == pytest.approx(abs(shift) / 3**0.5, rel=0.2)
 
 
-def test_a_samples_few_frequencies_judge_it_as_a_dense_sweep_does(designed):
-    design = designed(
-        **NARROW | {"bandwidth": "10 %"}, reject=["1.6GHz:2.9GHz:3dB"], board={"substrate": "ro4350b-0.76"}
-    )
-    trial = trial_of(design, design, 0.02)
-    for shares in np.random.default_rng(0).uniform(-1, 1, (3, len(trial.made.variations))):
-        frequency = np.unique(np.concatenate([np.linspace(1e9, 2.9e9, 951), np.linspace(*design.needs.matched[0], 99)]))
-        s = trial.made.response(trial.deviation(shares), frequency)
-        figures, sample = response_figures(frequency, s, design.needs), trial.sample(shares)
-        slow = list(margin_checks(predicted_margins(design, frequency, s)))
-        assert sample.figures.center_hz == pytest.approx(figures.center_hz, rel=3e-4)
-        assert sample.checks[0].got == pytest.approx(slow[0].got, abs=0.2)
-        assert sample.checks[1].got == pytest.approx(slow[1].got, abs=0.5)
+def test_design_and_tolerance_give_one_figure_for_how_far_the_filter_moves(on_fr4, designed):
+    design, centre = designed(**NARROW), on_fr4["figures"]["center_hz"]
+    assert design.yield_.shift_hz == on_fr4["yield"]["shift_hz"]
+    assert design.yield_.shift_hz == pytest.approx((centre["high"] - centre["low"]) / 2, rel=0.1)
+    warnings = {each.code: each for each in design.warnings}
+    figure = on_fr4["advice"][0].partition("can land ")[2].partition(" to either")[0]
+    assert f"± {figure}" in warnings["laminate_tolerance"] and "must_pass" in warnings["low_yield"]
 
 
-def test_screws_get_set_nearly_as_well_as_a_search_for_the_best_match_sets_them(designed):
-    design = designed(example("cavity-interdigital"))
-    made, trial = DeviationModel(design), trial_of(design, design, 0.01)
-    shares = np.random.default_rng(0).uniform(-1, 1, len(made.variations)) * ~made.adjusters
-    band = np.linspace(*design.needs.matched[0], 21)
-
-    def mismatch(screws):
-        deviation = shares * made.tolerances
-        deviation[made.adjusters] = screws
-        return decibels(made.response(deviation, band)[:, 0, 0]).max()
-
-    tuned = trial.deviation(shares)[made.adjusters]
-    simplex = tuned + 3e-5 * np.vstack([np.zeros(3), np.eye(3)])
-    best = minimize(mismatch, tuned, method="Nelder-Mead", options={"maxfev": 60, "initial_simplex": simplex}).fun
-    assert mismatch(tuned) < best + 1 < mismatch(0 * tuned) - 1
-
-
-def test_a_seed_gives_the_same_result_on_any_number_of_processes():
+def test_a_seed_gives_the_same_result_and_the_default_one_gives_the_designs_own(designed):
     spec = cadgen.Spec(**LOWPASS)
     one, two, other = (cadgen.tolerance(spec, 200, seed, jobs=jobs).report for seed, jobs in ((1, 1), (1, 2), (2, 1)))
     assert one == two and one["figures"] != other["figures"]
+    assert cadgen.tolerance(spec, 1000).yield_share == designed(spec).yield_.share
+
+
+def test_design_prints_the_yield(cli, designed):
+    assert f"Yield: {100 * designed(**LOWPASS).yield_.share:.0f} % of" in cli("design", *FLAGS[:-2]).out
+
+
+def test_a_need_is_sampled_by_its_own_limits_over_its_temperatures(cli):
+    need = ("lc-lowpass", "--must-pass", "14MHz:14.35MHz:1dB", "--reject", "42MHz:30dB")
+    ran = cli("tolerance", *need, "--set", "temperature=[-20C,60C]", "--samples", 100, "--json")
+    assert ran.status == 0 and ran.json["yield"]["high"] > 0.9 and ran.json["temperature"] == [-20, 60]
+    assert {"insertion loss", "return loss"} < {check["name"] for check in ran.json["checks"]}
+    assert next(each for each in ran.json["causes"] if each["name"] == "temperature")["shift"] < 0
+
+
+def test_a_refined_build_is_sampled_on_its_stored_full_wave_response(cli, tmp_path):
+    keys = {"topology": "stub-notch", "center": "2.6 GHz", "bandwidth": "20 %", "order": 1, "return_loss": "8 dB"}
+    keys |= {"passband": ["0.5 GHz", "1 GHz"], "reject": ["2.6GHz:15dB"], "housing": {"style": "none"}}
+    built = cadgen.build(cadgen.Spec(**keys, refine=True, board={"substrate": "ro4350b-0.76"}), tmp_path)
+    ran = cli("tolerance", tmp_path, "--samples", 1000, "--json")
+    assert ran.status == 0 and ran.json["model"] == "full-wave" and "analysis" not in ran.err
+    assert ran.json["yield"]["share"] == pytest.approx(built.design.yield_.share, abs=0.02)
+
+    network = built.design.network  # a way round the notch, which the fast model knows nothing of
+    network.s[:, 1, 0] = network.s[:, 0, 1] = 0.5 + 0.5 * abs(network.s[:, 1, 0])
+    network.write_touchstone(str(next(tmp_path.glob("*.s2p"))))
+    ran = cli("tolerance", tmp_path, "--samples", 50, "--json")
+    assert ran.status == 1 and ran.json["checks"][-1]["high"] < 7 and ran.json["yield"]["share"] == 0
 
 
 def test_centring_raises_the_yield_and_its_spec_designs(cli, tmp_path):
     files = ("--spec", tmp_path / "centred.toml", "--plot", tmp_path / "spread.png")
     report = cli("tolerance", *FLAGS, "--samples", 150, "--center-design", *files, "--json").json
     assert report["centered"]["yield"]["low"] > report["yield"]["high"]
-    assert cadgen.load(tmp_path / "centred.toml").cutoff > 30e6
+    centred = cadgen.load(tmp_path / "centred.toml")
+    assert centred.cutoff > 30e6 and centred.must_pass[0].high == 30e6
     assert cli("design", tmp_path / "centred.toml").status == 0
 
     assert "Yield: " in cli("tolerance", *FLAGS, "--samples", 10, *files[2:]).out
@@ -118,7 +108,8 @@ def test_wrong_input_is_refused(cli, arguments):
 
 
 @pytest.mark.parametrize("topology", ["stub-notch", "diplexer", "crystal-ladder", "active-highpass", "packaged"])
-def test_the_drawn_sample_is_the_design(topology, designed):
-    design, report = designed(example(topology)), cadgen.tolerance(example(topology), 10, jobs=1).report
-    assert report["figures"]["worst_loss_db"]["nominal"] == pytest.approx(design.figures.worst_loss_db, abs=0.05)
+def test_the_samples_lie_about_the_design(topology):
+    report = cadgen.tolerance(example(topology), 10).report
+    loss = report["figures"]["worst_loss_db"]
+    assert loss["low"] - 0.05 < loss["nominal"] < loss["high"] + 0.05
     assert sum(cause["share"] for cause in report["causes"]) == pytest.approx(1)

@@ -11,7 +11,8 @@ from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer, TuningScrew
 from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 from cadgen.spec.constants import MM
 
-MILLED, BY_HAND = 0.03 * MM, 0.1 * MM  # nominal tolerances of a length or a position
+MILLED, BY_HAND = 0.03 * MM, 0.2 * MM  # nominal tolerances of a length or a position: on a mill, and with saw and drill
+BENT = 0.05 * MM  # how closely a loop or a probe gets bent into place
 WOUND = 0.01  # of a coil's diameter and length, on a mandrel
 JOINTS = 0.2  # of the Q
 SCREW_SETTING = 1 / 100  # of a turn
@@ -164,7 +165,7 @@ def variations(design: Design) -> tuple[Variation, ...]:
         )
         if feed.kind != "tap":
             how, back = "bend it towards its resonator", "bend it away from its resonator"
-            error = replace(error, tolerance=BY_HAND / 5, adjuster=f"{which} {feed.kind}", raise_by=how, lower_by=back)
+            error = replace(error, tolerance=BENT, adjuster=f"{which} {feed.kind}", raise_by=how, lower_by=back)
         found.append(error)
     for index, resonator in enumerate(cavity.resonators):
         tuner = resonator.tuner

@@ -32,6 +32,10 @@ class BatchModel(ABC):
         """Return the response of one built filter by the full model, with none of this one's shortcuts."""
         return self.made.response(deviation, frequency)
 
+    def trim(self, deviations: Reals) -> Reals:
+        """Return the deviations [sample, variation] after what the builder cuts to size before any tuning."""
+        return deviations
+
     @cached_property
     def travel(self) -> Reals:
         """Return the least and the greatest deviation [2, variation] that each adjuster can be set to."""

@@ -13,7 +13,7 @@ No error of the model is added: the tolerances on the parts' loss and strays sta
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -23,11 +23,15 @@ import numpy as np
 from cadgen.design.result import Design
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver, trimmer_travel
 from cadgen.design.tolerance.deviation import DeviationModel
+from cadgen.design.tolerance.temperature import coefficients, resistivity_ratio, temperature_variation
 from cadgen.models.circuit.admittance import admittance
 from cadgen.models.circuit.analysis import LEAK, Nodes
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.circuit import Circuit, Part
 from cadgen.shapes.shape import require_shape
+from cadgen.spec.catalogue import cores
+
+FILM_ABOVE = 10e-9  # F: a larger capacitor is taken to drift as polyester film does
 
 SparseMatrix = dict[int, dict[int, Any]]
 """By row and column, an entry that is a number or an array [frequency] or [sample, frequency]."""
@@ -49,7 +53,7 @@ class CircuitBatch(BatchModel):
     confirmations = 4
 
     def __init__(self, design: Design) -> None:
-        super().__init__(DeviationModel(design))
+        super().__init__(DeviationModel(design, temperature_variation(design.spec, _warm_circuit)))
         self._circuit = design.circuit.with_tracks_as_parts()
         self._varied = [  # for each variation, the parts at either end of its tolerance
             [
@@ -103,6 +107,29 @@ class CircuitBatch(BatchModel):
                 bends = np.abs(b).max() > 1e-4 * step
                 found.append(_BilinearChange(variation, term, up[term] * (1 + b) / step, b / step if bends else None))
         return found
+
+
+def _warm_circuit(circuit: Circuit, kelvin: float) -> Circuit:
+    """Return the circuit with its parts' values and its inductors' resistance at another temperature."""
+
+    def warm(part: Part) -> Part:
+        resistance = part.parasitics.series_r * (resistivity_ratio(kelvin) ** 0.5 if part.kind == "inductor" else 1.0)
+        value = part.value * max(1 + _temperature_coefficient(part) * kelvin, 0.05)
+        return replace(part, value=value, parasitics=replace(part.parasitics, series_r=resistance))
+
+    return replace(circuit, parts=tuple(map(warm, circuit.parts)))
+
+
+def _temperature_coefficient(part: Part) -> float:
+    """Return the coefficient of a part's value in 1/K. Those of an IC and of a bought filter are not known."""
+    parts = coefficients("parts")
+    if part.kind == "capacitor":
+        return parts["trimmer" if part.trim else "film_capacitor" if part.value > FILM_ABOVE else "ceramic_capacitor"]
+    if part.kind != "inductor":
+        return parts.get(part.kind, 0.0)
+    if core := part.winding and cores().get(part.winding.form):
+        return coefficients("cores").get(core.material.name, coefficients("cores")["other"])
+    return parts["air_coil" if part.winding else "chip_inductor"]
 
 
 def _terms(part: Part, frequency: Reals) -> Complexes:

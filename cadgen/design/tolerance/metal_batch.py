@@ -14,16 +14,25 @@ from functools import cached_property
 
 import numpy as np
 
+from cadgen.design.family import Variation
+from cadgen.design.metal.variations import change_resonator
 from cadgen.design.result import Design
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver
 from cadgen.design.tolerance.deviation import DeviationModel
 from cadgen.design.tolerance.metal_error import correct_figures, metal_model_errors
+from cadgen.design.tolerance.temperature import coefficients, resistivity_ratio, temperature_variation
 from cadgen.models.metal import network
+from cadgen.models.metal.expansion import expand_thermally
 from cadgen.models.metal.loops import Loops
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity import Cavity, Trimmer
 from cadgen.shapes.shape import require_shape
 
+TRIMMED_WITHIN = 0.01  # of the frequency: how closely a helix gets cut
+MOST_CUT, SPARE_WIRE = (
+    0.12,
+    0.05,
+)  # how far trimming can raise a helix's frequency, and how far its spare wire lowers it
 _NUDGE = 1e-4  # of the logarithm of a figure, for the matrix's derivative
 
 
@@ -33,7 +42,10 @@ class MetalBatch(BatchModel):
     confirmations = 2
 
     def __init__(self, design: Design) -> None:
-        super().__init__(DeviationModel(design, metal_model_errors(design)))
+        trims = tuple(map(_trimming_error, range(len(design.cavity.helices))))
+        extra = (*trims, *metal_model_errors(design), *temperature_variation(design.spec, _warm_cavity))
+        super().__init__(DeviationModel(design, extra))
+        self._trims = [self.made.variations.index(each) for each in trims]
         self._cavity, self._impedance = design.cavity, design.spec.impedance
         self._order = len(self._cavity.resonators)
         self._drawn = self._log_figures(self._cavity)
@@ -53,6 +65,18 @@ class MetalBatch(BatchModel):
             slope = self._slopes[index, resonator] or -1e-30
             travel[:, index] = np.sort((np.log(ends) - self._drawn[resonator]) / slope)
         return travel
+
+    def trim(self, deviations: Reals) -> Reals:
+        """Cut each helix towards its frequency. One that is wound on a former has no spare wire to leave on."""
+        if not self._trims:
+            return deviations
+        trimmed = deviations.copy()
+        trimmed[:, self._trims + self._tuners] = 0.0
+        spare = [0.0 if helix.former else SPARE_WIRE for helix in self._cavity.helices]
+        cuts = np.clip(-trimmed @ self._slopes[:, : self._order], np.negative(spare), MOST_CUT)
+        trimmed = deviations.copy()
+        trimmed[:, self._trims] += cuts
+        return trimmed
 
     def solver(self, frequency: Reals) -> BatchSolver:
         order, loops = self._order, network.network(self._cavity, self._impedance)
@@ -100,6 +124,26 @@ class MetalBatch(BatchModel):
         # The joints do not change the field, so its solution is found in the cache.
         found = network.tuning(replace(cavity, joints=self._cavity.joints), self._impedance)
         return np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints])
+
+
+def _trimming_error(index: int) -> Variation:
+    """Return the variation of one helix's frequency by the length to which its open end is cut."""
+
+    def apply(cavity: Cavity, share: float) -> Cavity:
+        return correct_figures(cavity, frequencies=np.exp(share * np.eye(len(cavity.helices))[index]))
+
+    about = f"the trimming of helix {index + 1}"
+    return Variation(name=f"trim_{index + 1}", about=about, tolerance=TRIMMED_WITHIN, unit="%", apply=apply, local=True)
+
+
+def _warm_cavity(cavity: Cavity, kelvin: float) -> Cavity:
+    """Return the cavity with its size, its trimmers and its metal's loss at another temperature."""
+    cavity = expand_thermally(cavity, kelvin)
+    for index, tuner in enumerate(each.tuner for each in cavity.resonators):
+        if isinstance(tuner, Trimmer):
+            capacitance = tuner.capacitance * (1 + coefficients("parts")["trimmer"] * kelvin)
+            cavity = change_resonator(cavity, index, tuner=replace(tuner, capacitance=capacitance))
+    return replace(cavity, joints=cavity.joints / math.sqrt(resistivity_ratio(kelvin)))
 
 
 def _impedance_matrix(loops: Loops, frequency: Reals, joints: float, chosen: np.ndarray) -> Complexes:

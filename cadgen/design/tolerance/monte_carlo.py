@@ -9,9 +9,10 @@ import numpy as np
 
 from cadgen.design.evaluation import predicted_margins
 from cadgen.design.result import Design
-from cadgen.design.sampling import limit_frequencies
+from cadgen.design.sampling import band_points, limit_frequencies
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver
 from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
+from cadgen.design.tolerance.temperature import temperature_rises
 from cadgen.design.tolerance.tuning import batch_tuner
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
@@ -32,25 +33,57 @@ class MonteCarlo:
         self.model = _batch_model(design)
         self.variations = self.model.made.variations
         self.tuner = batch_tuner(self.model)
+        rises = temperature_rises(design.spec)
+        self._rises, self._extremes = rises if any(rises) else (), (min([0.0, *rises]), max([0.0, *rises]))
 
     def draw(self, count: int, seed: int) -> Reals:
-        """Return the deviations [sample, variation] of tuned filters, from a Latin hypercube over the tolerances."""
-        random, columns = np.random.default_rng(seed), len(self.variations)
+        """Return the deviations [sample, variation] of tuned filters at room temperature.
+
+        They are a Latin hypercube over the tolerances. The temperature takes no random numbers, so that the same
+        filters are drawn with and without it.
+        """
+        random, columns = np.random.default_rng(seed), len(self.variations) - bool(self._rises)
         strata = random.permuted(np.tile(np.arange(count)[:, None], columns), axis=0)
-        return self.build(2 * (strata + random.random((count, columns))) / count - 1)
+        shares = 2 * (strata + random.random((count, columns))) / count - 1
+        return self.build(np.pad(shares, ((0, 0), (0, bool(self._rises)))))
 
     def build(self, shares: Reals) -> Reals:
-        """Return the deviations of tuned filters that are off by these shares, from -1 to 1, of each tolerance."""
-        deviations = shares * self.model.made.tolerances
-        return np.concatenate([self.tuner.tune(each) for each in _batches(deviations)]) if self.tuner else deviations
+        """Return the deviations of tuned filters that are off by these shares, from -1 to 1, of each tolerance.
 
-    def room(self, deviations: Reals) -> Reals:
-        """Return the least room [sample, limit] that each filter has on each limit. NaN is a miss."""
-        return np.concatenate([self._least_room(self._solve_at_limits(each)) for each in _batches(deviations)])
+        They are tuned at room temperature, and only then brought to the temperature that `shares` gives.
+        """
+        given = shares * self.model.made.tolerances
+        deviations = self.model.trim(self._at_temperature(given, 0.0))
+        if self.tuner:
+            deviations = np.concatenate([self.tuner.tune(each) for each in _batches(deviations)])
+        return self._at_temperature(deviations, given[:, -1].clip(*self._extremes)) if self._rises else deviations
 
-    def true_room(self, deviations: Reals) -> Reals:
-        """Return what `room` does, but with each filter solved by the full model."""
-        return self._least_room(np.array([self.model.true_response(each, self.limit_frequency) for each in deviations]))
+    def at_either_end(self, deviations: Reals) -> Reals:
+        """Return the deviations with the filters at the spec's lowest and highest temperature in turn."""
+        return self._at_temperature(deviations, np.resize(self._rises, len(deviations)))
+
+    def judge(self, deviations: Reals, *, in_full: bool = False) -> tuple[Reals, Reals]:
+        """Return what `judge_as_given` does, for each limit at the end of the spec's temperatures that is worse."""
+        ends = (self._at_temperature(deviations, rise) for rise in self._rises or (0.0,))
+        room, readings = np.stack([self.judge_as_given(each, in_full=in_full) for each in ends], axis=1)
+        worse = room.argmin(axis=0)[None]
+        return np.take_along_axis(room, worse, 0)[0], np.take_along_axis(readings, worse, 0)[0]
+
+    def judge_as_given(self, deviations: Reals, *, in_full: bool = False) -> tuple[Reals, Reals]:
+        """Return the least room [sample, limit] on each limit, and the reading that has it. NaN is a miss.
+
+        With `in_full`, each filter is solved by the full model instead of the batch model.
+        """
+        frequency, found = self.limit_frequency, []
+        for rows in _batches(deviations):
+            if in_full:
+                s = np.array([self.model.true_response(row, frequency) for row in rows])
+            else:
+                s = self._solve_at_limits(rows)
+            margins = predicted_margins(self.design, frequency, s)
+            found.append(np.reshape([(each.least_room, each.worst_reading) for each in margins], (-1, 2, len(rows))))
+        room, readings = np.concatenate(found, axis=2).transpose(1, 2, 0)
+        return room, readings
 
     def responses(self, deviations: Reals, frequency: Reals) -> Iterator[Complexes]:
         """Yield the S-parameters [sample, frequency, port, port] of the filters, one batch at a time."""
@@ -67,6 +100,13 @@ class MonteCarlo:
         high = min(high, max(design.valid_to, 1.1 * target.high))
         steps = (high - low) / (target.center * relative_width(target)) * (10 if target.high > target.low else 8)
         return np.linspace(low, high, int(np.clip(steps, 30, 300)))
+
+    @cached_property
+    def figure_frequency(self) -> Reals:
+        """Return the frequencies from which a sample's headline figures are read."""
+        needs, count = self.design.needs, 5 * self.design.target.order + 3
+        bands = (band_points(band, count) for band in {*needs.passbands, *needs.matched})
+        return np.unique(np.concatenate([self.skirt_frequency, *bands]))
 
     @cached_property
     def limit_frequency(self) -> Reals:
@@ -93,9 +133,13 @@ class MonteCarlo:
     def _solve_at_limits(self) -> BatchSolver:
         return self.model.solver(self.limit_frequency)
 
-    def _least_room(self, s: Complexes) -> Reals:
-        found = [margin.least_room for margin in predicted_margins(self.design, self.limit_frequency, s)]
-        return np.array(found).reshape(-1, len(s)).T
+    def _at_temperature(self, deviations: Reals, rise: float | Reals) -> Reals:
+        """Return the deviations at so many kelvin above room temperature, which is the last variation if it is one."""
+        if not self._rises:
+            return deviations
+        warmed = deviations.copy()
+        warmed[:, -1] = rise
+        return warmed
 
 
 @lru_cache(maxsize=6)

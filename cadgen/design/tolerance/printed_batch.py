@@ -14,8 +14,8 @@ A refined design keeps its own full-wave response as the constant term, and the 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -24,9 +24,12 @@ from cadgen.design.result import Design
 from cadgen.design.sampling import skirt_band
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver, trimmer_travel
 from cadgen.design.tolerance.deviation import DeviationModel, relative_width
+from cadgen.design.tolerance.interpolation import cubic_weights, interpolate_cubic
 from cadgen.design.tolerance.printed_error import SKIRT_FROM_DB, printed_model_errors
+from cadgen.design.tolerance.temperature import coefficients, resistivity_ratio, temperature_variation
 from cadgen.design.tolerance.tuning import tuner_of
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.layout import Layout
 from cadgen.synthesis.levels import in_bands
 
 AXIS, CORNER = 0.85, 0.7  # of a tolerance: where one variation is solved alone, and where two are solved together
@@ -45,8 +48,11 @@ class PrintedBatch(BatchModel):
     confirmations = 3
 
     def __init__(self, design: Design) -> None:
-        super().__init__(DeviationModel(design, printed_model_errors(design)))
-        self._own = len(self.made.variations) - len(self.made.extra)  # the model's three errors follow these
+        drift = coefficients(design.spec.board.laminate.laminate)
+        temperature = temperature_variation(design.spec, partial(_warm_layout, drift["er"]))
+        super().__init__(DeviationModel(design, (*printed_model_errors(design), *temperature)))
+        self._expansion = drift["expansion"]
+        self._own = len(self.made.variations) - len(self.made.extra)  # three model errors follow, then temperature
         laminate = design.spec.board.laminate  # no tolerance moves the logarithm of a frequency further than this:
         self._reach = 0.04 + 0.6 * laminate.er_tolerance + 0.3 * laminate.height_tolerance
         self._grid = _frequency_grid(design, self._reach)
@@ -85,9 +91,13 @@ class PrintedBatch(BatchModel):
         return self._tilt_skirts(polynomial.evaluate(coordinates, self._grid, at), deviations)
 
     def _model_frequency(self, deviations: Reals, frequency: Reals) -> Reals:
-        """Return where [sample, frequency] the fast model shows what a filter with these model errors does."""
+        """Return where [sample, frequency] the fast model shows what a filter with these model errors does.
+
+        The board's thermal expansion scales every length, and so is a stretch of the frequency axis too.
+        """
         target, (shift, width) = self.made.design.target, deviations.T[self._own : self._own + 2, :, None]
-        offset = np.log(frequency / target.center) - shift - self._offset
+        growth = self._expansion * deviations[:, self._own + 3 :].sum(axis=1, keepdims=True)
+        offset = np.log(frequency / target.center) - shift - self._offset + growth
         reach = min(WIDTH_REACH * relative_width(target), 0.5)
         return np.asarray(target.center * np.exp(offset - width * offset * np.exp(-((offset / reach) ** 4))))
 
@@ -109,7 +119,8 @@ class PrintedBatch(BatchModel):
         directions = np.diag(made.tolerances)
         if tuner := tuner_of(made):
             settings = (tuner.steps(made.adjusters) @ tuner.slopes)[: made.adjusters.sum()] * made.tolerances
-            directions[np.ix_(~made.adjusters, made.adjusters)] = settings.T[~made.adjusters]
+            tuned_out = ~made.adjusters & (np.arange(len(directions)) < self._own)
+            directions[np.ix_(tuned_out, made.adjusters)] = settings.T[tuned_out]
         return directions[changes_shape]
 
     def _solve_sparse_quadratic(self) -> tuple[list[Term], Reals, Complexes]:
@@ -126,7 +137,7 @@ class PrintedBatch(BatchModel):
 
         for index, axis in enumerate(axes):
             moved = self.made.response(AXIS * axis @ self._directions, self._grid[self._near])
-            self._shifts[index] = self._best_stretch(moved) / AXIS
+            self._shifts[index] = self._best_stretch(self._grid[self._near], moved) / AXIS
             add((index,), AXIS * axis)
             changes.append(np.abs(responses[-1] - self._drawn)[self._near].max())
             if np.abs(moved - self._drawn[self._near]).max() > LINEAR_BELOW:
@@ -136,13 +147,13 @@ class PrintedBatch(BatchModel):
                 add((first, second), CORNER * (axes[first] + axes[second]))
         return terms, np.array(points), np.array(responses)
 
-    def _best_stretch(self, s: Complexes) -> float:
-        """Return the logarithm of the stretch that lays the drawn response best over `s`, given on the skirts."""
-        frequency, width = self._grid[self._near], relative_width(self.made.design.target)
+    def _best_stretch(self, frequency: Reals, s: Complexes) -> float:
+        """Return the logarithm of the stretch that lays the drawn response best over `s`, given at `frequency`."""
+        width = relative_width(self.made.design.target)
         best, reach = 0.0, 0.7 * self._reach
         for count in (2 * min(math.ceil(5 * reach / width), 60) + 9, 11, 11):
             stretches = best + reach * np.linspace(-1, 1, count)
-            drawn = _interpolate(self._grid, self._drawn[:, :, 0], frequency * np.exp(-stretches)[:, None])
+            drawn = interpolate_cubic(self._grid, self._drawn[:, :, 0], frequency * np.exp(-stretches)[:, None])
             best = float(stretches[((np.abs(drawn) - np.abs(s[:, :, 0])) ** 2).sum(axis=(1, 2)).argmin()])
             reach *= 2 / (count - 1)
         return best
@@ -150,8 +161,25 @@ class PrintedBatch(BatchModel):
     def _full_wave_response(self) -> tuple[float, Complexes]:
         """Return the stretch from the fast model's response to the design's own, and the latter without it."""
         design = self.made.design
-        offset = self._best_stretch(_interpolate(design.frequency, design.s, self._grid[self._near]))
-        return offset, _interpolate(design.frequency, design.s, self._grid * math.exp(offset))
+        near = np.flatnonzero(in_bands(design.frequency, [skirt_band(design.target)]))
+        near = near[:: len(near) // 60 + 1]
+        offset = self._best_stretch(design.frequency[near], design.s[near])
+        # The difference is interpolated, since it is smoother than the response and the design may have few points.
+        difference = design.s - self.made.response(0 * self.made.tolerances, design.frequency * math.exp(-offset))
+        return offset, self._drawn + interpolate_cubic(design.frequency, difference, self._grid * math.exp(offset))
+
+
+def _warm_layout(er_coefficient: float, layout: Layout, kelvin: float) -> Layout:
+    """Return the layout with the permittivity, the copper's conductivity and the capacitors at another temperature."""
+    stackup, parts = layout.stackup, coefficients("parts")
+    er, conductivity = stackup.er * (1 + er_coefficient * kelvin), stackup.conductivity / resistivity_ratio(kelvin)
+    chips = (
+        replace(
+            chip, capacitance=chip.capacitance * (1 + parts["trimmer" if chip.trim else "ceramic_capacitor"] * kelvin)
+        )
+        for chip in layout.chips
+    )
+    return replace(layout, stackup=replace(stackup, er=er, conductivity=conductivity), chips=tuple(chips))
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +193,7 @@ class _Polynomial:
 
     def evaluate(self, coordinates: Reals, grid: Reals, at: Reals) -> Complexes:
         """Return S [sample, frequency, port, port] for coordinates [sample, ...] at frequencies [sample, ...]."""
-        first, weights = _cubic_weights(grid, at)
+        first, weights = cubic_weights(grid, at)
         transfer = self.uses_transfer[first]
         first = first + len(grid) * transfer
         used = np.zeros(2 * len(grid), bool)
@@ -190,11 +218,11 @@ def _fit_polynomial(terms: list[Term], points: Reals, responses: Complexes, cons
     inverse = np.linalg.inv(_monomials(terms, points))
     forms, bends = [], []
     for values, first in ((direct, own), (_swap_form(direct), _swap_form(own))):
-        coefficients = np.tensordot(inverse, values, 1)
-        bend = np.abs(coefficients[[len(term) == 2 for term in terms], :, 1]).sum(axis=0)
+        fitted = np.tensordot(inverse, values, 1)
+        bend = np.abs(fitted[[len(term) == 2 for term in terms], :, 1]).sum(axis=0)
         for curve in (values[0], first):
             bend += np.pad(np.abs(np.diff(curve[:, 1], 2)), 1, "edge")
-        forms.append(np.concatenate([first[None], coefficients[1:]]))
+        forms.append(np.concatenate([first[None], fitted[1:]]))
         bends.append(bend)
     level = np.maximum(np.abs(direct[..., 1]).max(axis=0), np.abs(own[:, 1]))
     direct_bend, transfer_bend, level = (
@@ -215,24 +243,6 @@ def _swap_form(entries: Complexes) -> Complexes:
 def _monomials(terms: list[Term], coordinates: Reals) -> Reals:
     """Return the value [point, term] of each term at each point."""
     return np.column_stack([coordinates[:, list(term)].prod(axis=1) for term in terms])
-
-
-def _cubic_weights(grid: Reals, at: Reals) -> tuple[np.ndarray, list[Reals]]:
-    """Return for each frequency the first of the four nodes around it, and their weights by Lagrange's formula."""
-    at = at.clip(grid[0], grid[-1])
-    first = (grid.searchsorted(at) - 2).clip(0, len(grid) - 4)
-    nodes = np.lib.stride_tricks.sliding_window_view(grid, 4)
-    scales = 1 / (nodes[:, :, None] - nodes[:, None] + np.eye(4)).prod(axis=2).T
-    a, b, c, d = (at - grid[first + node] for node in range(4))
-    products = (b * c * d, a * c * d, a * b * d, a * b * c)
-    return first, [product * scale[first] for product, scale in zip(products, scales, strict=True)]
-
-
-def _interpolate(grid: Reals, values: Complexes, at: Reals) -> Complexes:
-    """Interpolate values [node, ...] by cubics. Beyond the grid they stay as at its ends."""
-    first, weights = _cubic_weights(grid, at)
-    shape = at.shape + (1,) * (values.ndim - 1)
-    return np.asarray(sum(weight.reshape(shape) * values[first + node] for node, weight in enumerate(weights)))
 
 
 def _frequency_grid(design: Design, reach: float) -> Reals:

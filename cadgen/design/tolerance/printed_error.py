@@ -1,7 +1,9 @@
 """The measured errors of the models of printed filters, as further variations of a built filter.
 
 The figures come from the tables of docs/accuracy.md. Each is the half-width of the uniform distribution that has the
-same rms value as the errors there, rounded.
+same rms value as the errors there, rounded. The error on a skirt is the largest that was found for its kind of filter,
+where the fast model gives 30 to 50 dB and once the error in frequency is taken out. The planar solver's own error on a
+skirt is nominal.
 """
 
 from __future__ import annotations
@@ -24,9 +26,11 @@ class PrintedModelError:
 
 SKIRT_FROM_DB = 20.0
 FULL_WAVE = PrintedModelError(0.0025, 0.022, 0.04)  # the planar solver against openEMS
-FAST = PrintedModelError(0.005, 0.035, 0.12)  # the fast model against the planar solver, with that one's own error
-FAST_WITH_VIAS = PrintedModelError(0.007, 0.055, 0.12)
-FAST_LOWPASS = PrintedModelError(0.009, 0.0, 0.12)
+FAST = PrintedModelError(0.005, 0.035, 0.04)  # the fast model against the planar solver, with that one's own error
+FAST_WITH_VIAS = PrintedModelError(0.007, 0.055, 0.14)
+FAST_LOWPASS = PrintedModelError(0.009, 0.0, 0.04)
+SKIRT_BY_THICKNESS = ((0.015, 0.1), (0.022, 0.5))
+"""From so many wavelengths of laminate on, a band-pass filter's skirt has this error: waves in the box pass it by."""
 
 
 def printed_model_error(design: Design) -> PrintedModelError:
@@ -37,6 +41,9 @@ def printed_model_error(design: Design) -> PrintedModelError:
         error = replace(FAST, frequency=IF_THICK[0], width=IF_THICK[1])
     else:
         error = FAST_LOWPASS if design.target.kind == "lowpass" else FAST_WITH_VIAS if design.layout.vias else FAST
+    if error is not FULL_WAVE and design.target.kind == "bandpass":
+        skirts = (skirt for least, skirt in SKIRT_BY_THICKNESS if electrical_thickness(design) > least)
+        error = replace(error, skirt=max([error.skirt, *skirts]))
     if any(chip.trim for chip in design.layout.chips):
         error = replace(error, frequency=0.0)
     return error if design.target.high > design.target.low else replace(error, width=0.0)

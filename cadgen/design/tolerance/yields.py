@@ -10,6 +10,8 @@ import numpy as np
 from cadgen.design.checks import at_least
 from cadgen.design.result import Design, Yield
 from cadgen.design.tolerance.monte_carlo import MonteCarlo, monte_carlo
+from cadgen.design.tolerance.notes import missed_yield_advice, yield_section, yield_warnings
+from cadgen.design.tolerance.spread import design_spread
 from cadgen.shapes.arrays import Reals
 from cadgen.synthesis.limits import CheckKind
 from cadgen.synthesis.stated_needs import required_yield
@@ -23,11 +25,11 @@ MORE_CONFIRMATIONS = 5  # times as many true samples are taken if they move it f
 def sample_room(design: Design, count: int, seed: int) -> Reals:
     """Return the room [sample, limit] that built filters have on each of the design's limits. NaN is a miss."""
     sampler = monte_carlo(design)
-    return sampler.room(sampler.draw(count, seed))
+    return sampler.judge(sampler.draw(count, seed))[0]
 
 
 def assess_yield(design: Design) -> Design:
-    """Return the design with its yield, which is a check if its spec requires one.
+    """Return the design with its yield and its spread. The yield is a check if the spec requires one.
 
     A design that has its yield already, or that has no limit to keep, comes back as it is.
     """
@@ -35,11 +37,20 @@ def assess_yield(design: Design) -> Design:
         return design
     sampler = monte_carlo(design)
     deviations = sampler.draw(SAMPLES, SEED)
-    found = confirm_yield(sampler, deviations, sampler.room(deviations))
+    room = sampler.judge(deviations)[0]
+    levels, shift = design_spread(sampler)
+    found = replace(confirm_yield(sampler, deviations, room), spread=levels, shift_hz=shift.hertz if shift else None)
     checks = design.checks
     if required := required_yield(design.spec):
-        checks += (at_least(CheckKind.YIELD, "yield", 100 * required, 100 * found.share, "%", "ease a limit"),)
-    return replace(design, yield_=found, checks=checks)
+        share, advice = round(100 * found.share, 9), missed_yield_advice(design, room)
+        checks += (at_least(CheckKind.YIELD, "yield", round(100 * required, 9), share, "%", advice),)
+    return replace(
+        design,
+        yield_=found,
+        checks=checks,
+        warnings=(*design.warnings, *yield_warnings(sampler, found, shift)),
+        sections=(*design.sections, yield_section(sampler, found, shift)),
+    )
 
 
 def confirm_yield(sampler: MonteCarlo, deviations: Reals, room: Reals) -> Yield:
@@ -56,7 +67,9 @@ def confirm_yield(sampler: MonteCarlo, deviations: Reals, room: Reals) -> Yield:
     for count in (sampler.model.confirmations, MORE_CONFIRMATIONS * sampler.model.confirmations):
         chosen = nearest[len(errors) : count]
         if chosen.size:
-            errors = np.vstack([errors, np.nan_to_num(sampler.true_room(deviations[chosen]) - room[chosen])])
+            errors = np.vstack(
+                [errors, np.nan_to_num(sampler.judge(deviations[chosen], in_full=True)[0] - room[chosen])]
+            )
         corrected = _count_passes(room + np.resize(errors, room.shape))
         if abs(corrected - passed) <= max(AGREEMENT * len(room), 1):
             return yield_of(passed, len(room))

@@ -29,6 +29,7 @@ from cadgen.workflows.documents import plain_report
 from cadgen.workflows.folder import BuildFolder, read_folder
 from cadgen.workflows.named_files import require_toml, save_spec, save_toml
 from cadgen.workflows.progress import Progress, silent
+from cadgen.workflows.recentring import reopen_band
 from cadgen.workflows.stored import load_design
 
 SCHEMA = 1
@@ -69,6 +70,8 @@ def compare(
     `trace` says what the file holds where the file does not, as in "S21". The corrected spec is written to the file
     `save`, and the fitted laminate to the file `laminate`.
     """
+    from cadgen.report.plot import missing_glyph_warnings
+
     folder, source = read_folder(directory), Path(measurement)
     spec_file, laminate_file = (None if path is None else Path(path) for path in (save, laminate))
     if spec_file is not None and spec_file == laminate_file:
@@ -87,6 +90,7 @@ def compare(
     board, corrected = report["laminate"], Spec(**report["corrected"]) if report["corrected"] else None
     progress("drawing")
     report["files"].append(folder.add(picture, _draw_comparison(diagnosis)))
+    report["warnings"] += [*folder.manifest_warnings(), *missing_glyph_warnings(design.name)]
     origin = f'as `cadgen compare` found it in {source.name}, a measurement of "{design.name}"'
     if corrected is not None and spec_file is not None:
         save_spec(spec_file, [f"For the laminate {origin}.", "That was by full-wave analysis: keep refine."], corrected)
@@ -162,7 +166,7 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         "ports": findings.ports(diagnosis) if explained else [],
         "tuning": turns(diagnosis) if explained else [],
         "laminate": board if any(row["name"] == "er" and row["deviation"] is not None for row in causes) else None,
-        "corrected": board and design.spec.updated(changes | {"refine": True}).to_dict(),
+        "corrected": board and reopen_band(design.spec).updated(changes | {"refine": True}).to_dict(),
         "files": [],
         "warnings": [Notice(NoticeCode.MEASUREMENT, text) for text in whole.warnings],
     }

@@ -6,48 +6,41 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cadgen.design.result import Design
+from cadgen.design.result import CheckKind, Design
 from cadgen.design.threads import one_thread
-from cadgen.design.tolerance.deviation import centre_or_cutoff, shifted_skirt_band
-from cadgen.design.tolerance.trial import Sample, Trial, farthest_shift, trial_of
+from cadgen.design.tolerance.percent import percent
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
-from cadgen.workflows.design import fast_design, require_spec
+from cadgen.workflows.design import fast_design, finish_design, require_spec
 from cadgen.workflows.documents import plain_report
 from cadgen.workflows.named_files import require_plot, require_toml, save_plot, save_spec
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.tolerance import spread, verdict
-from cadgen.workflows.workers import Workers, require_jobs, workers
+from cadgen.workflows.recentring import reopen_band
+from cadgen.workflows.tolerance import wording
+from cadgen.workflows.tolerance.source import design_to_sample
+from cadgen.workflows.tolerance.statistics import MonteCarloRun, rank_causes, run_monte_carlo, summarise
+from cadgen.workflows.workers import require_jobs
 
 SCHEMA = 1
 SAMPLES = (10, 100_000)
-BATCH = 20
-SAMPLES_A_PROCESS = 100  # fewer do not pay for its start
+CENTRING_GOALS = (0.9, 0.99)  # centring asks for the first of these yields that the design does not have yet
 
 
 @dataclass(frozen=True, kw_only=True)
 class Toleranced:
+    """The result of `tolerance`."""
+
     report: Mapping[str, Any]  # what `cadgen tolerance --json` prints
     centered: Spec | None  # the spec to build instead, where centring has found a better one
 
     @property
     def yield_share(self) -> float:
-        """Of the design as it was asked for, from 0 to 1."""
+        """Return the yield of the design as it was asked for, from 0 to 1."""
         return float(self.report["yield"]["share"])
-
-
-@dataclass(frozen=True)
-class _Run:
-    trial: Trial
-    drawn: Sample
-    samples: Sequence[Sample]
 
 
 def tolerance(
@@ -59,59 +52,57 @@ def tolerance(
     save: str | os.PathLike[str] | None = None,
     plot: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
+    build: str | os.PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Toleranced:
-    """Makes the design `samples` times, each value anywhere within its tolerance, and tunes what can be tuned.
+    """Simulate `samples` built copies of a design, each off within every tolerance and then tuned, and judge them.
 
-    `center_design` also looks for the design with the best yield, whose spec goes into the file `save`.
+    `center_design` also looks for a design with a better yield, whose spec goes into the file `save`. If `build` is a
+    folder that was built from this spec, what it exported is sampled, and nothing is designed or refined again. The
+    samples are solved in batches in this process, so `jobs` changes nothing.
     """
-    spec_file, plot_file = (None if path is None else Path(path) for path in (save, plot))
+    spec_file, plot_file, folder = (None if path is None else Path(path) for path in (save, plot, build))
     _require_input(spec, samples, seed, jobs, spec_file is not None and not center_design)
     require_toml(spec_file)
     require_plot(plot_file)
     progress("designing")
-    asked = fast_design(spec.updated({"refine": False}))
-    with one_thread(), workers(jobs, most=8 * center_design + samples // SAMPLES_A_PROCESS) as pool:
-        shift = farthest_shift(asked)
-        runs = [_run(trial_of(asked, asked, shift), samples, seed, pool, progress, "sampling")]
-        effects = pool.map(partial(spread.effect, runs[0].trial), range(len(runs[0].trial.made.variations)))
-        better = None
-        if center_design:
-            from cadgen.workflows.tolerance.centering import centered
-
-            better = centered(spec, asked, shift, seed, pool, progress)
-        if better is not None:
-            trial = trial_of(fast_design(better.updated({"refine": False})), asked, 2 * shift)
-            runs.append(_run(trial, samples, seed, pool, progress, "sampling the centred design"))
-            if sum(each.passes for each in runs[1].samples) <= sum(each.passes for each in runs[0].samples):
-                better, runs = None, runs[:1]
-
-    lost = verdict.astray(asked, runs[0].drawn, runs[0].samples)
+    design = design_to_sample(spec, folder, progress)
+    progress("sampling")
+    with one_thread():
+        run = run_monte_carlo(design, samples, seed)
+        causes = rank_causes(run.sampler)
+    better, better_run = _centre_for_yield(spec, run, seed, progress) if center_design else (None, None)
+    off_band = wording.share_off_band(run)
     report: dict[str, Any] = {
         "schema": SCHEMA,
-        "name": asked.name,
-        "topology": asked.spec.topology,
-        "order": asked.spec.order,
-        "meets_spec": asked.meets_spec,
+        "name": design.name,
+        "topology": design.spec.topology,
+        "order": design.spec.order,
+        "model": design.model,
+        "meets_spec": design.meets_spec,
         "samples": samples,
         "seed": seed,
-        "tuned": [each.adjuster for each in runs[0].trial.made.variations if each.adjuster],
-        **spread.summary(runs[0].samples, runs[0].drawn),
-        "causes": spread.ranked(effects),
-        "lottery": lost is not None and lost >= verdict.LOTTERY,
-        "centered": better and {"spec": better.to_dict(), **spread.summary(runs[1].samples, runs[1].drawn)},
+        "temperature": design.spec.temperature,
+        "tuned": [each.adjuster for each in run.sampler.variations if each.adjuster],
+        **summarise(run),
+        "causes": causes,
+        "lottery": off_band >= wording.LOTTERY,
+        "centered": better and better_run and {"spec": better.to_dict(), **summarise(better_run)},
         "files": [],
-        "warnings": _warnings(asked, runs[0]),
+        "warnings": _unsampled_misses(design),
     }
-    report["advice"] = list(verdict.sentences(asked, report, lost, center_design))
+    report["advice"] = list(wording.advice_sentences(design, report, off_band, center_design))
     if spec_file is not None:
-        share = verdict.percent((report["centered"] or report)["yield"]["share"])
-        save_spec(spec_file, [f"Centred for yield: {share} of these meet the spec that it came from."], better or spec)
+        share = percent((better_run or run).yield_.share)
+        save_spec(spec_file, [f"Centred for yield: {share} of those built keep its limits."], better or spec)
         report["files"].append(spec_file)
     if plot_file is not None:
+        from cadgen.report.plot import missing_glyph_warnings
+
         progress("drawing")
-        save_plot(plot_file, _plot(asked, runs, shift, report))
+        save_plot(plot_file, _draw_runs([run, better_run] if better_run else [run], causes))
         report["files"].append(plot_file)
+        report["warnings"] += missing_glyph_warnings(design.name)
     return Toleranced(report=plain_report(report), centered=better)
 
 
@@ -126,42 +117,48 @@ def _require_input(spec: Spec, samples: int, seed: int, jobs: int | None, nothin
         raise SpecError("--spec", "there is no new spec to save", "add --center-design")
 
 
-def _run(trial: Trial, count: int, seed: int, pool: Workers, progress: Progress, message: str) -> _Run:
-    variations = len(trial.made.variations)
-    shares = np.random.default_rng(seed).uniform(-1, 1, (count, variations))
-    batches = np.array_split(shares, math.ceil(count / BATCH))
-    done = pool.map(trial.samples, batches, lambda number: progress(message, number * count // len(batches), count))
-    return _Run(trial, trial.sample(np.zeros(variations)), [sample for batch in done for sample in batch])
+def _centre_for_yield(
+    spec: Spec, run: MonteCarloRun, seed: int, progress: Progress
+) -> tuple[Spec, MonteCarloRun] | tuple[None, None]:
+    """Search for needs with a `min_yield` above the design's, and return that spec and its run if it does better."""
+    goal = max(next((each for each in CENTRING_GOALS if each > run.yield_.share), 0.0), spec.min_yield or 0.0)
+    if goal <= run.yield_.share:
+        return None, None
+    progress("centring")
+    try:
+        needs = (run.design.open_spec or reopen_band(spec)).updated({"min_yield": f"{100 * goal:g} %"})
+        design = finish_design(fast_design(needs, progress=progress), progress)
+    except SpecError:
+        return None, None
+    with one_thread():
+        centred = run_monte_carlo(design, run.yield_.samples, seed)
+    if design.yield_ is None or centred.yield_.share <= run.yield_.share:
+        return None, None
+    reached = min(goal, max(math.floor(100 * design.yield_.share), 1) / 100)  # so that the saved spec is met
+    return design.spec.updated({"min_yield": f"{100 * (spec.min_yield or reached):g} %"}), centred
 
 
-def _warnings(asked: Design, run: _Run) -> list[Notice]:
-    sampled = {check.name: check.ok for check in run.drawn.checks}
-    hidden = [check.name for check in asked.checks if not check.ok and sampled.get(check.name, True)]
-    return (
-        [
-            Notice(
-                NoticeCode.YIELD_INCOMPLETE,
-                f"The yield leaves out what the design misses as drawn: {'; '.join(hidden)}.",
-            )
-        ]
-        if hidden
-        else []
-    )
+def _unsampled_misses(design: Design) -> list[Notice]:
+    """Warn of the missed checks that are no limits on the response, such as power, which no sample is judged by."""
+    missed = [each.name for each in design.checks if not (each.ok or each.parameter or each.kind is CheckKind.YIELD)]
+    text = f"The yield leaves out what the design misses as drawn: {'; '.join(missed)}."
+    return [Notice(NoticeCode.YIELD_INCOMPLETE, text)] if missed else []
 
 
-def _plot(asked: Design, runs: Sequence[_Run], shift: float, report: Mapping[str, Any]) -> bytes:
+def _draw_runs(runs: Sequence[MonteCarloRun], causes: Sequence[Mapping[str, Any]]) -> bytes:
+    """Draw the spread of the design, and of the centred one if there is one, as a PNG."""
     from cadgen.report.mask import mask_of
-    from cadgen.report.tolerance_plot import Cloud, tolerance_png
+    from cadgen.report.plot import Trace
+    from cadgen.report.tolerance_plot import SampledDesign, tolerance_png
 
-    clouds = [
-        Cloud(
-            label=f"{label}: yield {verdict.percent(summary['yield']['share'])}",
-            frequency=run.trial.frequency,
-            drawn=run.drawn.levels,
-            levels=np.array([each.levels for each in run.samples]),
-            places=np.array([centre_or_cutoff(each.figures) for each in run.samples]),
-            passes=np.array([each.passes for each in run.samples]),
+    designs = [
+        SampledDesign(
+            drawn=Trace(f"{label}: yield {percent(run.yield_.share)}", run.design.frequency, run.design.s),
+            mask=mask_of(run.design),
+            spread=run.responses.level_spread,
+            places=run.responses.places,
+            passes=run.passes,
         )
-        for run, label, summary in zip(runs, (asked.name, "centred"), (report, report["centered"]), strict=False)
+        for run, label in zip(runs, (runs[0].design.name, "centred"), strict=False)
     ]
-    return tolerance_png(clouds, mask_of(asked), shifted_skirt_band(asked.target, shift), report["causes"])
+    return tolerance_png(designs, causes)
