@@ -10,6 +10,7 @@ from scipy.stats import binomtest
 
 import cadgen
 from cadgen.design.evaluation import predicted_margins
+from cadgen.design.figures import response_figures
 from cadgen.design.tolerance.deviation import DeviationModel
 from cadgen.design.tolerance.monte_carlo import MonteCarlo, monte_carlo
 from cadgen.design.tolerance.spread import sample_responses
@@ -36,7 +37,9 @@ def alone(sampler, **shares):
 
 
 def centre(sampler, **shares):
-    return sample_responses(sampler, alone(sampler, **shares)).places[0]
+    frequency = sampler.design.target.center * np.linspace(0.8, 1.2, 1001)
+    s = next(sampler.responses(alone(sampler, **shares), frequency))[0]
+    return response_figures(frequency, s, sampler.design.needs).center_hz
 
 
 @pytest.mark.parametrize(("passed", "count"), [(0, 50), (7, 50), (950, 1000), (50, 50)])
@@ -78,7 +81,7 @@ def test_a_batch_gives_the_full_models_response(designed, topology, within):
 
 
 def test_a_circuits_yield_is_that_of_plain_random_samples(designed):
-    design = designed(**LOWPASS, parts={"coils": "chip"})
+    design = designed(**LOWPASS, parts={"coils": "chip", "coil_tolerance": "10 %"})
     made, frequency = DeviationModel(design), np.r_[np.linspace(0.3e6, 30e6, 100), 90e6]
     deviations = np.random.default_rng(5).uniform(-1, 1, (400, len(made.variations))) * made.tolerances
     s = np.array([made.response(each, frequency) for each in deviations])
@@ -122,7 +125,7 @@ def test_a_screw_reaches_no_further_than_the_tuning_sheet_says(designed):
     error = next(each.tolerance for each in sampler.variations if each.name == "model_frequency")
     reach = design.target.center / lowest.mean() - 1
     assert centre(sampler, model_frequency=0.8 * reach / error) == pytest.approx(centre(sampler), rel=1e-3)
-    assert centre(sampler, model_frequency=(reach + 0.02) / error) == pytest.approx(1.02 * centre(sampler), rel=5e-3)
+    assert centre(sampler, model_frequency=(reach + 0.005) / error) == pytest.approx(1.005 * centre(sampler), rel=2e-3)
 
 
 def test_a_helix_that_comes_out_low_is_trimmed_and_its_screw_is_left_alone(designed):
@@ -149,7 +152,7 @@ def test_metalwork_is_tuned_at_room_temperature_and_drifts_from_there(designed):
     design = designed(example("cavity-interdigital"))
     sampler = MonteCarlo(over(design, "-27 C", "23 C"))
     drift = (centre(sampler, temperature=-1) / centre(sampler) - 1) / -50
-    assert drift == pytest.approx(-design.cavity.metal.expansion, rel=0.3)
+    assert drift == pytest.approx(1e-6 * design.facts["resonator"]["drift_ppm_per_k"], rel=0.15)
 
 
 def test_the_limits_must_hold_at_both_ends_of_the_temperatures(designed):

@@ -93,13 +93,13 @@ class MonteCarlo:
     def skirt_frequency(self) -> Reals:
         """Return frequencies over the band and its skirts, wherever they land.
 
-        They are close enough to find a 3 dB edge by interpolation, to a few thousandths of the band's width.
+        They are close enough to find a 3 dB edge by interpolation, to a thousandth of the band's width.
         """
         design, target = self.design, self.design.target
         low, high = shifted_skirt_band(target, self.model.farthest_shift)
         high = min(high, max(design.valid_to, 1.1 * target.high))
-        steps = (high - low) / (target.center * relative_width(target)) * (10 if target.high > target.low else 8)
-        return np.linspace(low, high, int(np.clip(steps, 30, 300)))
+        steps = (high - low) / (target.center * relative_width(target)) * (20 if target.high > target.low else 16)
+        return np.linspace(low, high, int(np.clip(steps, 60, 400)))
 
     @cached_property
     def figure_frequency(self) -> Reals:
@@ -118,7 +118,7 @@ class MonteCarlo:
             )
         ]
         for limit in needs.of_kind(*EDGE_KINDS):
-            parts += [self.skirt_frequency, np.linspace(*limit.band, 3)]
+            parts += [self.skirt_frequency[::2], np.linspace(*limit.band, 3)]
         for limit in needs.of_kind(*STOP_BAND_KINDS):
             level = decibels(design.s[:, limit.ports[0], limit.ports[1]])
             peaks = np.r_[False, (level[1:-1] > level[:-2]) & (level[1:-1] > level[2:]), False]
