@@ -121,11 +121,11 @@ def test_screws_get_set_nearly_as_well_as_a_search_for_the_best_match_sets_them(
 
 def test_a_screw_reaches_no_further_than_the_tuning_sheet_says(designed):
     design = designed(example("cavity-interdigital"))
-    sampler, lowest = monte_carlo(design), np.array(design.facts["resonator"]["tuning_range_hz"])[:, 0]
+    sampler, highest = monte_carlo(design), np.array(design.facts["resonator"]["tuning_range_hz"])[:, 1]
     error = next(each.tolerance for each in sampler.variations if each.name == "model_frequency")
-    reach = design.target.center / lowest.mean() - 1
-    assert centre(sampler, model_frequency=0.8 * reach / error) == pytest.approx(centre(sampler), rel=1e-3)
-    assert centre(sampler, model_frequency=(reach + 0.005) / error) == pytest.approx(1.005 * centre(sampler), rel=2e-3)
+    reach = highest.mean() / design.target.center - 1
+    assert centre(sampler, model_frequency=-0.8 * reach / error) == pytest.approx(centre(sampler), rel=1e-3)
+    assert centre(sampler, model_frequency=-(reach + 0.01) / error) == pytest.approx(0.99 * centre(sampler), rel=2e-3)
 
 
 def test_a_helix_that_comes_out_low_is_trimmed_and_its_screw_is_left_alone(designed):
@@ -145,7 +145,8 @@ def test_a_board_drifts_as_its_permittivity_and_its_expansion_say(designed):
         for factor in (1, 1 + 100 * 50e-6)
     )
     expected = (cold / hot) ** 0.5 / (1 + 100 * 11e-6) - 1
-    assert centre(sampler, temperature=1) / centre(sampler) - 1 == pytest.approx(expected, rel=0.1)
+    # The inductance within the warmer copper adds about a tenth to that.
+    assert 1 < (centre(sampler, temperature=1) / centre(sampler) - 1) / expected < 1.15
 
 
 def test_metalwork_is_tuned_at_room_temperature_and_drifts_from_there(designed):

@@ -62,6 +62,10 @@ class MonteCarlo:
         """Return the deviations with the filters at the spec's lowest and highest temperature in turn."""
         return self._at_temperature(deviations, np.resize(self._rises, len(deviations)))
 
+    def true_room(self, deviations: Reals) -> Reals:
+        """Return the least room [sample, limit] as `judge` does, but with each filter solved by the full model."""
+        return self.judge(deviations, in_full=True)[0]
+
     def judge(self, deviations: Reals, *, in_full: bool = False) -> tuple[Reals, Reals]:
         """Return what `judge_as_given` does, for each limit at the end of the spec's temperatures that is worse."""
         ends = (self._at_temperature(deviations, rise) for rise in self._rises or (0.0,))

@@ -53,8 +53,10 @@ class Tuner:
         count, steps = int(chosen.sum()), self.steps(chosen).T
         result = np.atleast_2d(np.where(chosen, 0.0, deviations))
         settings, least, busy = result @ self.slopes.T @ steps, np.full(len(result), np.inf), np.arange(len(result))
-        low, high = self.travel[:, chosen]
-        settings[:, :count] = settings[:, :count].clip(low, high)
+        # An adjuster that would have to go past an end of its travel stays at that end.
+        (first, last), wanted = self.travel[:, chosen], settings[:, :count]
+        low, high = np.where(wanted > last, last, first), np.where(wanted < first, first, last)
+        settings[:, :count] = wanted.clip(low, high)
         for _ in range(ROUNDS):
             trial, turns = result[busy], np.exp(1j * settings[busy, None, count:])
             trial[:, chosen] = settings[busy, :count]

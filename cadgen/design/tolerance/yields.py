@@ -67,9 +67,7 @@ def confirm_yield(sampler: MonteCarlo, deviations: Reals, room: Reals) -> Yield:
     for count in (sampler.model.confirmations, MORE_CONFIRMATIONS * sampler.model.confirmations):
         chosen = nearest[len(errors) : count]
         if chosen.size:
-            errors = np.vstack(
-                [errors, np.nan_to_num(sampler.judge(deviations[chosen], in_full=True)[0] - room[chosen])]
-            )
+            errors = np.vstack([errors, np.nan_to_num(sampler.true_room(deviations[chosen]) - room[chosen])])
         corrected = _count_passes(room + np.resize(errors, room.shape))
         if abs(corrected - passed) <= max(AGREEMENT * len(room), 1):
             return yield_of(passed, len(room))
