@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections import defaultdict
 
 from cadgen.board.artwork import drills
 from cadgen.board.geometry import mm
@@ -15,6 +16,9 @@ from cadgen.design.exported import BomLine
 from cadgen.design.result import Section
 from cadgen.spec.constants import UM
 from cadgen.spec.presets import finishes
+
+OUNCE = 35 * UM  # of copper on a square foot
+RF_REMARK = "RF filter: do not change widths or mask openings, add no copper, and use no other laminate."
 
 
 def board_bom_line(pcb: Pcb, archive: str, refs: str = "PCB", quantity: int = 1) -> BomLine:
@@ -60,21 +64,15 @@ def placement_csv(pcb: Pcb) -> str:
 
 
 def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Ordering the board") -> Section:
-    """Return the report's section with what the fab's order form asks for.
+    """Return the report's section with the entries for the fab's order form, and then what the form does not ask.
 
     `printed` says that the copper itself is the filter, so that the laminate and the etching set the response.
     """
     board, laminate, rules = pcb.board, pcb.board.laminate, pcb.board.rules
-    dielectric = f"{mm(laminate.height):g} mm from the top copper to the next layer, εr {laminate.er:g}"
-    rows = [
-        ("Upload", archive),
-        ("Size", size_text(pcb)),
-        ("Layers", str(laminate.layers)),
+    rows = [("Upload", archive), *_form_rows(pcb, printed)]
+    rows += [
         ("Laminate", laminate_name(board)),
-        ("Dielectric", dielectric),
-        ("Thickness over the copper", _thickness_text(pcb)),
-        ("Outer copper", f"{laminate.copper / UM:g} µm, finished"),
-        ("Finish", finishes()[board.finish].order_as),
+        ("Dielectric", f"{mm(laminate.height):g} mm from the top copper to {board.ground_layer}, εr {laminate.er:g}"),
         ("Design rules", f"{rules.name}: trace {mm(rules.min_trace):g} mm, gap {mm(rules.min_gap):g} mm"),
     ]
     if holes := drills(pcb):
@@ -95,7 +93,41 @@ def ordering_notes(pcb: Pcb, archive: str, *, printed: bool, title: str = "Order
             if board.mask
             else "The large openings in the solder mask are intended; say so if the fab asks."
         )
+        if not board.mask and rules.min_bare_gap:
+            paragraphs.append(
+                f"{rules.name} asks for {mm(rules.min_bare_gap):g} mm between the turns of a coil that has no solder "
+                "mask, and may query bare resonators that are closer than that."
+            )
+        if board.cleared_layers:
+            paragraphs.append(f"{' and '.join(board.cleared_layers)} must stay free of copper under the filter.")
     return Section(title=title, paragraphs=tuple(paragraphs), header=("Item", "Order"), rows=tuple(rows))
+
+
+def _form_rows(pcb: Pcb, printed: bool) -> list[tuple[str, str]]:
+    """Return the fields of the fab's order form with their entries, then the figures for which it has no field.
+
+    A board that is not one of the fab's standard ones has to be quoted, so it gets only the figures.
+    """
+    board, fab, copper = pcb.board, pcb.board.rules, pcb.board.laminate.copper
+    figures = {
+        "size": ("Size", size_text(pcb)),
+        "layers": ("Layers", str(board.laminate.layers)),
+        "thickness": ("Thickness over the copper", _thickness_text(pcb)),
+        "copper": ("Outer copper", f"{copper / UM:g} µm, finished"),
+        "finish": ("Finish", finishes()[board.finish].order_as),
+    }
+    sold_as = board.model_copy(update={"substrate": fab.own_substrate(board.substrate)})
+    offer = sold_as.offer
+    if offer is None or stackup_changes(board):
+        return list(figures.values())
+    entries = defaultdict(str, {name: entry for name, (_, entry) in figures.items()} | dict(offer.form))
+    entries["thickness"] = offer.substrates[sold_as.substrate]
+    entries["copper"] = f"{round(copper / OUNCE)} oz"
+    entries["finish"] = fab.finish_names.get(board.finish, entries["finish"])
+    entries["confirm"] = "Yes" if printed else "No"
+    entries["remark"] = RF_REMARK if printed else ""
+    rows = [(field, entry) for field, template in fab.form.items() if (entry := template.format_map(entries))]
+    return rows + [row for name, row in figures.items() if f"{{{name}}}" not in fab.form.values()]
 
 
 def size_text(pcb: Pcb) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 from cadgen.board.geometry import mm
@@ -38,11 +37,11 @@ def finish_name(board: Board) -> str:
 def stackup_changes(board: Board) -> list[str]:
     """Describe each way in which the spec makes the board differ from its substrate preset.
 
-    A permittivity within the preset's tolerance is no change: it only says what the design assumes of that laminate.
+    A permittivity or a thickness within the preset's tolerance is no change: it only says what the design assumes.
     """
     preset, actual = board.preset, board.laminate
     changes = []
-    if not math.isclose(actual.height, preset.height, rel_tol=1e-3):
+    if round(abs(actual.height / preset.height - 1), 9) > preset.height_tolerance:
         changes.append(f"the dielectric is {mm(actual.height):g} mm thick instead of {mm(preset.height):g} mm")
     if not (board.offer or same_foil(actual.copper, preset.copper)):
         changes.append(f"the copper is {actual.copper / UM:g} µm thick instead of {preset.copper / UM:g} µm")
@@ -84,6 +83,7 @@ def required_stackup(board: Board) -> str:
     """Describe in one line the stack-up that a board needs if it is to carry the filter's footprint."""
     laminate = board.laminate
     return (
-        f"{laminate_name(board)}, er {laminate.er:g}, {mm(laminate.height):g} mm down to a solid ground plane, "
+        f"{laminate_name(board)}, er {laminate.er:g}, {mm(laminate.height):g} mm down to a solid ground plane"
+        f"{f' on {board.ground_layer}' if board.cleared_layers else ''}, "
         f"{mm(laminate.copper) * 1000:g} um copper, {'under' if board.mask else 'no'} solder mask"
     )

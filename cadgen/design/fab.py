@@ -19,7 +19,7 @@ from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import millimetres
 
 CHEAPEST_FINISH = "hasl"
-OWN_WORKSHOP = "home"
+OWN_WORKSHOP = "home"  # the preset of fabs.toml that is no shop
 
 
 def resolve_board(spec: Spec) -> Spec:
@@ -57,11 +57,11 @@ def _copper(board: Board) -> float:
 def _mask_loses_less(bare: Stackup, frequency: float) -> bool:
     """Return whether resonators have a higher Q under solder mask than bare and plated.
 
-    The resonators are taken as two 50 ohm strips one laminate's height apart, in the mean of their two modes.
+    The resonators are taken as two strips of about 50 ohm, two heights wide and one apart, in the mean of both modes.
     """
 
     def loss_per_radian(stackup: Stackup) -> float:
-        modes = lines.coupled_microstrip(stackup, wheeler.width(bare, 50.0), bare.height, frequency)
+        modes = lines.coupled_microstrip(stackup, 2 * bare.height, bare.height, frequency)
         return sum((mode.conductor_loss + mode.dielectric_loss) / math.sqrt(mode.eeff) for mode in modes)
 
     return loss_per_radian(replace(bare, mask=SolderMask())) < loss_per_radian(bare)

@@ -94,6 +94,8 @@ def _facing_edges(width: float, gap: float, coating: Coating) -> Reals:
     for each, weight in _width_rungs(width, WIDEST_IN_PAIR):
         alone = _solve_coated_strips((each,), coating)[:, 0, 0]
         for step, share in enumerate(cubic, -1):
+            if not share:
+                continue
             apart = GAP_RATIO ** (rung + step)
             own, mutual = _solve_coated_strips((each, apart, each), coating)[:, 0].T
             total += weight * share * apart * (1 + apart) * np.array([own - alone, mutual])

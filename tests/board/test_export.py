@@ -82,7 +82,7 @@ def test_the_ordering_notes_name_laminate_thickness_and_finish(written):
     rows = dict(written("floating").exported.sections[0].rows)
     assert "RO4350B" in rows["Laminate"]
     assert rows["Dielectric"].startswith("0.762 mm")
-    assert rows["Finish"] == "ENIG"
+    assert rows["Surface Finish"] == "ENIG"
 
 
 def test_the_picture_shows_copper_where_the_filter_is(written):

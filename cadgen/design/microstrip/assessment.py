@@ -1,4 +1,4 @@
-"""What a board adds to the verdict: its box, its launches, its power rating and its laminate's tolerance."""
+"""What a board adds to the verdict: its box, its launches, its power rating and the range of its model."""
 
 from __future__ import annotations
 
@@ -11,15 +11,17 @@ from cadgen.design.enclosure import require_headroom
 from cadgen.design.fab import fab_warnings
 from cadgen.design.microstrip.box_modes import assess_box, box_advice, box_resonances
 from cadgen.design.microstrip.power import power_checks
-from cadgen.design.microstrip.trust import fast_section
-from cadgen.design.mounting import housing_size, launch_return_loss, plan_board
+from cadgen.design.microstrip.trust import fast_section, thickness_warnings
+from cadgen.design.mounting import housing_size, launch_return_loss, plan_board, resolve_housing
 from cadgen.design.result import Check, Design, Section
 from cadgen.models import wheeler
 from cadgen.models.dispersion import frequency_limit
 from cadgen.models.microstrip import discontinuities
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan, PartEnvelope
-from cadgen.spec.constants import C0, GHZ, MM
+from cadgen.spec.constants import GHZ, MM
+from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz, millimetres
 from cadgen.synthesis.limits import STOP_BAND_KINDS
@@ -27,6 +29,7 @@ from cadgen.topologies.microstrip.choices import required_bands
 
 OPEN_BOARD_DB = 55.0  # a rule of thumb for an unshielded board up to 1 GHz; above, 20 dB less a decade
 POOR_LAUNCH = 15.0  # dB of return loss
+USUAL_LID = 6 * MM  # for the estimate of what a housing would do for an open board
 
 
 def valid_to(layout: Layout) -> float:
@@ -40,8 +43,7 @@ def assess(design: Design) -> Design:
     top = max(high for _, high in required_bands(spec, design.target))
     parts = tuple(PartEnvelope(ref=c.ref, body=c.body, height=c.body_height) for c in layout.chips)
     require_headroom(layout.stackup.lid, parts)
-    assert layout.window is not None
-    plan = plan_board(spec, window=layout.window, ports=layout.ports, stackup=layout.stackup, top_frequency=top)
+    plan = _plan(spec, design)
     design = assess_box(design, top)
     components = [{"ref": c.ref, "value": c.capacitance, "ideal": c.capacitance, "unit": "F"} for c in layout.chips]
     trust = [fast_section(design)] if design.model == "fast" else []
@@ -54,6 +56,14 @@ def assess(design: Design) -> Design:
         sections=(_limits_section(design, plan), _lines_section(design), *trust),
         facts={"components": components or None},
     )
+
+
+def _plan(spec: Spec, design: Design) -> BoardPlan:
+    """Return the board around a design's filter, in the housing of `spec`."""
+    layout, top = design.layout, max(high for _, high in required_bands(spec, design.target))
+    assert layout.window is not None
+    stackup = replace(layout.stackup, lid=spec.housing.lid)
+    return plan_board(spec, window=layout.window, ports=layout.ports, stackup=stackup, top_frequency=top)
 
 
 def _leakage(plan: BoardPlan, frequency: float) -> float:
@@ -80,42 +90,25 @@ def advice(check: Check, design: Design) -> str:
         return box_advice(design, check.band_hz[1])
     if leakage_db(design, check.band_hz[1]) > check.got:
         return ""
-    better = "" if design.spec.housing.style == "milled" else 'use housing.style = "milled", or '
+    better = (
+        'use housing.style = "milled", or ' if _milled_leakage_db(design, check.band_hz[1]) >= check.required else ""
+    )
     return f"leakage around the filter sets this limit: {better}put two filters in a row, each in its own box"
 
 
-def _permittivity_shift(design: Design) -> float:
-    """Return how far the frequencies move, as a share, when the permittivity is off by its tolerance."""
-    layout, laminate = design.layout, design.spec.board.laminate
-    longest = max(layout.traces, key=lambda trace: math.dist(trace.start, trace.end))
-    higher = replace(layout.stackup, er=laminate.er * (1 + laminate.er_tolerance))
-    shift = (
-        math.sqrt(
-            discontinuities.strip(higher, longest.width).eeff
-            / discontinuities.strip(layout.stackup, longest.width).eeff
-        )
-        - 1
-    )
-    if not layout.chips:
-        return shift
-    angle = math.dist(longest.start, longest.end) * math.tau * design.target.center
-    angle *= math.sqrt(discontinuities.strip(layout.stackup, longest.width).eeff) / C0
-    return (
-        shift * (angle - math.sin(2 * angle) / 2) / (angle + math.sin(2 * angle) / 2)
-    )  # the line's share of the energy
+def _milled_leakage_db(design: Design, frequency: float) -> float:
+    """Return the attenuation of the path around this filter in a milled housing, or 0 if it cannot have one."""
+    try:
+        milled = {"style": "milled", "lid": millimetres(design.spec.housing.lid or USUAL_LID)}
+        spec = resolve_housing(design.spec.updated({"housing": milled}), ("milled",))
+        return _leakage(_plan(spec, design), frequency)
+    except SpecError:
+        return 0.0
 
 
 def _warnings(design: Design, plan: BoardPlan) -> Iterator[Notice]:
-    """Warn of a band that is narrow against the laminate's tolerance, and of poorly matched launches."""
-    target, shift = design.target, _permittivity_shift(design)
-    width = (target.high - target.low) / target.center
-    if target.kind != "lowpass" and shift > width / 4 and not any(chip.trim for chip in design.layout.chips):
-        yield Notice(
-            NoticeCode.LAMINATE_TOLERANCE,
-            f"The laminate's tolerance can move this filter by {100 * shift:.1f} %, against a band of "
-            f"{100 * width:.1f} %. Widen it, or use a laminate of controlled permittivity; "
-            "`cadgen tolerance` gives the odds.",
-        )
+    """Warn of a laminate that is too thick for the fast model, and of poorly matched launches."""
+    yield from thickness_warnings(design)
     highest = max(high for _, high in design.needs.passbands)
     if (launch := launch_return_loss(plan, design.layout.stackup, design.spec.impedance, highest)) < POOR_LAUNCH:
         yield Notice(
@@ -133,19 +126,9 @@ def _why_no_higher(design: Design) -> str:
 
 def _limits_section(design: Design, plan: BoardPlan) -> Section:
     """Return the report's section on what the plot leaves out or cannot promise."""
-    target, laminate, reentry, shift = (
-        design.target,
-        design.spec.board.laminate,
-        design.figures.reentry_hz,
-        _permittivity_shift(design),
-    )
+    target, reentry = design.target, design.figures.reentry_hz
     stop = max([2 * target.center, *(reject.high for reject in design.spec.reject)])
     rows = [
-        (
-            "Laminate's tolerance",
-            f"εr ± {100 * laminate.er_tolerance:.2g} % moves the filter by ∓ {100 * shift:.2g} %, "
-            f"or {hertz(float(f'{shift * target.center:.2g}'))}",
-        ),
         (
             "Leakage",
             f"expect no more than about {_leakage(plan, stop):.0f} dB of rejection at {hertz(stop)}, whatever the plot "
@@ -153,8 +136,8 @@ def _limits_section(design: Design, plan: BoardPlan) -> Section:
         ),
         ("The model holds", f"up to {hertz(design.valid_to)}, " + _why_no_higher(design)),
     ]
-    if boxed := box_resonances(design.layout, 0.0):
-        rows.insert(1, ("Lowest box resonance", hertz(boxed[0])))
+    if boxed := box_resonances(design, 0.0):
+        rows.insert(0, ("Lowest box resonance", hertz(boxed[0])))
     if target.kind != "bandstop":
         ends = f"at {hertz(reentry)}" if reentry else f"above {hertz(design.valid_to)}, beyond the model"
         rows.insert(0, ("The stop band ends", ends))

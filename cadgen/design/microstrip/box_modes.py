@@ -11,7 +11,7 @@ from cadgen.design.figures import response_figures
 from cadgen.design.result import Check, Design
 from cadgen.models.microstrip import s_parameters
 from cadgen.models.microstrip.box import resonances
-from cadgen.shapes.layout import Layout
+from cadgen.shapes.board_margins import air_space
 from cadgen.spec.units import hertz
 from cadgen.synthesis.limits import CheckKind
 from cadgen.topologies.microstrip.choices import RESONANCE_GUARD, required_bands
@@ -20,9 +20,10 @@ CHECK = "box resonance, distance from the required bands"
 FARTHEST = 12.0  # the stop band's end is looked for up to this multiple of the centre or cutoff
 
 
-def box_resonances(layout: Layout, up_to: float) -> list[float]:
-    """Return the resonances of the box over a layout: the lowest, and all others up to a frequency. Hz, rising."""
-    return resonances(layout.stackup, layout.window, up_to) if layout.window else []
+def box_resonances(design: Design, up_to: float) -> list[float]:
+    """Return the resonances of the box over a board: the lowest, and all others up to a frequency. Hz, rising."""
+    layout = design.layout
+    return resonances(layout.stackup, air_space(layout.window, design.spec), up_to) if layout.window else []
 
 
 def assess_box(design: Design, top: float) -> Design:
@@ -31,7 +32,7 @@ def assess_box(design: Design, top: float) -> Design:
 
     `top` is the highest frequency that the spec names. Only full-wave analysis holds above the lowest resonance.
     """
-    found = box_resonances(design.layout, 1.5 * top)
+    found = box_resonances(design, 1.5 * top)
     if not found:
         return _find_stop_band_end(design, design.valid_to, None)
     analysed, below = design.spec.refine or design.model == "full-wave", found[0] / (1 + RESONANCE_GUARD)
@@ -42,7 +43,7 @@ def assess_box(design: Design, top: float) -> Design:
 
 def box_advice(design: Design, frequency: float) -> str:
     """Return a way out if it is the box that keeps the fast model from reaching this frequency."""
-    found = box_resonances(design.layout, 1.5 * frequency)
+    found = box_resonances(design, 1.5 * frequency)
     if not found or frequency <= found[0] / (1 + RESONANCE_GUARD):
         return ""
     return f"the box resonates from {hertz(found[0])} up, where the fast model does not hold; build with --refine"

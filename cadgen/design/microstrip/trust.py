@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from cadgen.design.fab import OWN_WORKSHOP
 from cadgen.design.result import Design, Section
+from cadgen.spec import presets
 from cadgen.spec.constants import C0
+from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz
+from cadgen.synthesis.limits import STOP_BAND_KINDS
 
 TITLE = "How far to trust it"
 THICK = 0.035  # the laminate's height in its own wavelengths, from which on the fast model is less good
@@ -15,6 +21,47 @@ def electrical_thickness(design: Design) -> float:
     """Return the laminate's height in wavelengths within it, at the centre frequency."""
     stackup = design.layout.stackup
     return float(stackup.height * stackup.er**0.5 * design.target.center / C0)
+
+
+def thickness_warnings(design: Design) -> Iterator[Notice]:
+    """Warn if the fast model is beyond its range on this laminate, and name laminates on which it is not."""
+    center, thickness = design.target.center, electrical_thickness(design)
+    if design.model != "fast" or thickness <= THICK:
+        return
+    ways = ", or ".join([*_thinner_laminates(design.spec.board.fab, center), "build with --refine"])
+    yield Notice(
+        NoticeCode.THICK_LAMINATE,
+        f"The laminate is {thickness:.3f} of a wavelength thick at {hertz(center)}, and the fast model holds to "
+        f"{THICK:g}. The filter can be {100 * IF_THICK[0]:g} % or more off in frequency, and miss its return loss. "
+        f"To be sure of it, {ways}.",
+    )
+
+
+def _thinner_laminates(fab: str, frequency: float) -> Iterator[str]:
+    """Yield the advice to use the fab's laminate of least loss that is thin enough, and a better one of another fab."""
+    thin = (each.at(frequency) for each in presets.substrates().values())
+    thin = (each for each in thin if each.height * each.er**0.5 * frequency / C0 <= THICK)
+    elsewhere = []
+    for laminate in sorted(thin, key=lambda each: (each.tan_delta, -each.height)):
+        sellers = presets.fabs_selling(laminate.name)
+        if fab in sellers:
+            yield f'use substrate = "{laminate.name}"'
+            break
+        if sellers[0] != OWN_WORKSHOP:
+            elsewhere.append(f'use substrate = "{laminate.name}" with fab = "{sellers[0]}"')
+    yield from elsewhere[:1]
+
+
+def _skirt_sentences(design: Design) -> str:
+    """Say how far the fast model can be off on a skirt, in general and for the spec's deepest rejection."""
+    from cadgen.design.tolerance.printed_error import SKIRT_FROM_DB, printed_model_error  # it imports this module
+
+    share = printed_model_error(design).skirt
+    text = f"On a skirt, the attenuation beyond {SKIRT_FROM_DB:g} dB can be off by {100 * share:g} % of its decibels."
+    deepest = max((limit.bound for limit in design.needs.of_kind(*STOP_BAND_KINDS)), default=0.0)
+    if deepest > SKIRT_FROM_DB:
+        text += f" That is {share * (deepest - SKIRT_FROM_DB):.1f} dB at the {deepest:g} dB that is required."
+    return text
 
 
 def fast_section(design: Design) -> Section:
@@ -39,6 +86,7 @@ def fast_section(design: Design) -> Section:
             "This is the fast model: a 2D field solution of all strips side by side, joined as a network with their "
             "ends, bends, tees and vias, with dispersion and every loss, at the dimensions that are exported.",
             found,
+            _skirt_sentences(design),
             advice,
             "It knows no radiation, and stops below the first box resonance. Levels under -50 dB are only a hint. "
             "The connectors and "

@@ -9,7 +9,9 @@ the side walls and an outward shift d of every edge. With t the copper's thickne
 
     sum over strips and modes of ln(C_sheet / C_true)² + PRIOR² ((h / t - 1)² + (d / t)²)
 
-For the resistance they are the factors on the surface impedance in all cells and in edge cells.
+For the resistance they are the factors on the surface impedance in all cells and in edge cells. They are fitted
+once for the underside, which is rough, and once for the top and sides, which carry the finish: a narrow strip has
+far more of its current there than a wide one.
 
 Range. The match is quasi-static, and h / t and d / t stay within BOUNDS.
 """
@@ -22,12 +24,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, nnls
 
 from cadgen.fullwave.planar import grading
 from cadgen.fullwave.planar.grading import MeshLine
 from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, STATIC, LayeredMedium
-from cadgen.fullwave.planar.local import CurrentSheet, edge_potential_drop
+from cadgen.fullwave.planar.local import CopperFaces, CurrentSheet, edge_potential_drop
 from cadgen.fullwave.planar.mesh import EDGE_SHIFT, THICK_SHIFT, CellSizes
 from cadgen.fullwave.planar.modes import BoxModes
 from cadgen.fullwave.planar.outline import FeatureSizes
@@ -116,21 +118,17 @@ def calibrate_sheet(
         ideal = replace(ideal, electric_slot=electric_slot, magnetic_slot=magnetic_slot)
         sheet = CurrentSheet(electric_shift=electric_shift, magnetic_shift=magnetic_shift)
     if lossy:
-        face_loss, edge_loss, outer_share = _fit_loss_factors(sections, ideal, sheet, sizes)
-        medium = replace(medium, ground=partial(_mixed_surface_impedance, stackup, 0.0))
-        sheet = replace(
-            sheet,
-            impedance=partial(_mixed_surface_impedance, stackup, outer_share),
-            face_loss=face_loss,
-            edge_loss=edge_loss,
+        faces = tuple(
+            CopperFaces(impedance=partial(_surface_impedance, stackup, side), in_all_cells=face, at_edges=edge)
+            for side, (face, edge) in enumerate(_fit_loss_factors(sections, ideal, sheet, sizes))
         )
+        medium, sheet = replace(medium, ground=faces[0].impedance), replace(sheet, faces=faces)
     return medium, sheet
 
 
-def _mixed_surface_impedance(stackup: Stackup, outer_share: float, frequency: Reals) -> Complexes:
-    """Return the surface impedance (ohm a square) of the copper's faces, of which `outer_share` are outer ones."""
-    laminate, outer = surface_impedances(stackup, frequency)
-    return (1 - outer_share) * laminate + outer_share * outer
+def _surface_impedance(stackup: Stackup, side: int, frequency: Reals) -> Complexes:
+    """Return the surface impedance (ohm a square) of the faces towards the laminate (side 0), or of the others (1)."""
+    return surface_impedances(stackup, frequency)[side]
 
 
 def _fit_slot_and_shift(sections: Sequence[CalibrationStrips], ideal: LayeredMedium, kind: int) -> tuple[float, float]:
@@ -162,14 +160,14 @@ def _fit_slot_and_shift(sections: Sequence[CalibrationStrips], ideal: LayeredMed
 
 def _fit_loss_factors(
     sections: Sequence[CalibrationStrips], ideal: LayeredMedium, sheet: CurrentSheet, sizes: CellSizes
-) -> tuple[float, float, float]:
+) -> list[tuple[float, float]]:
     """Fit the factors on the surface impedance in all cells and in edge cells, by linear least squares.
 
-    The third value is the share of the loss that arises on the copper's outer faces.
+    The first pair is for the underside, and the second for the top and the sides.
     """
     probe = 1e-4 * STATIC * MU0 * ideal.stackup.height
     resistive = replace(ideal, ground=lambda frequency: np.full(len(frequency), probe, complex))
-    rows, wanted, totals, outer = [], [], [], []
+    rows, wanted, totals = [], [], []
     for section in sections:
         kernel = section.kernel(resistive, INDUCTIVE)
         sources = section.sources(kernel.real, MU0 / 2, sheet.magnetic_shift, 2 * sizes.copper)
@@ -177,11 +175,15 @@ def _fit_loss_factors(
         ground = np.einsum("im,ij,jm->m", currents, section.sums @ (-kernel.imag * STATIC / probe), currents)
         free = np.isfinite(section.shortfall).sum(axis=1)
         rows.append((currents**2).T @ np.column_stack([1 / section.widths, free / sizes.edge]))
-        totals.append(section.modal_values(section.reference.laminate_faces + section.reference.outer_faces))
-        wanted.append(totals[-1] - ground)
-        outer.append(section.modal_values(section.reference.outer_faces) / wanted[-1])
-    total = np.concatenate(totals)
-    # A strip of few cells cannot tell the two factors apart; the faces of a wide one carry 0.5 to 1 times the square.
-    matrix = np.vstack([np.vstack(rows) / total[:, None], [0.1, 0.0]])
-    face, edge = np.linalg.lstsq(matrix, np.append(np.concatenate(wanted) / total, 0.07), rcond=None)[0]
-    return float(face), float(max(edge, -face / 2)), float(outer[1][0])
+        under, outer = map(section.modal_values, (section.reference.laminate_faces, section.reference.outer_faces))
+        totals.append(under + outer)
+        wanted.append(np.column_stack([under - ground, outer]))
+    total = np.concatenate(totals)[:, None]
+    # A strip of few cells cannot tell the two factors apart. The faces of a wide one carry 0.5 to 1 times the square,
+    # nearly all of it underneath.
+    matrix = np.vstack([np.vstack(rows) / total, [0.1, 0.0]])
+    targets = np.vstack([np.vstack(wanted) / total, [0.06, 0.01]])
+    # The unknowns are the face factor and edge + face / 2. Neither may be negative, or a cell could have gain.
+    to_factors = np.array([[1.0, 0.0], [-0.5, 1.0]])
+    pairs = (to_factors @ nnls(matrix @ to_factors, target)[0] for target in targets.T)
+    return [(float(face), float(edge)) for face, edge in pairs]

@@ -24,14 +24,21 @@ MAX_SHIFT_CELLS = 0.45  # cells; beyond it a local correction no longer stands f
 
 
 @dataclass(frozen=True, kw_only=True)
+class CopperFaces:
+    """The faces of the copper that share one surface impedance, and the factors with which it acts on the sheet."""
+
+    impedance: SurfaceImpedance
+    in_all_cells: float
+    at_edges: float  # what is added to that factor in the cells along an edge
+
+
+@dataclass(frozen=True, kw_only=True)
 class CurrentSheet:
     """The corrections that make a current sheet of zero thickness act as real copper does. `calibration` fits them."""
 
     electric_shift: float = 0.0  # m by which each edge acts further out for charge
     magnetic_shift: float = 0.0  # the same for current
-    impedance: SurfaceImpedance | None = None
-    face_loss: float = 1.0  # the factor on the surface impedance in every cell
-    edge_loss: float = 0.0  # what is added to that factor in the cells along an edge
+    faces: tuple[CopperFaces, ...] = ()  # the rough underside, then the plated top and sides; none if lossless
 
 
 def divergence(mesh: PlanarMesh) -> sparse.csr_array:
@@ -85,11 +92,11 @@ def _chequerboard_kernel(mesh: PlanarMesh, medium: LayeredMedium, kind: int) -> 
     return CHEQUERBOARD_SHARE * medium.static(wavenumbers)[kind].real
 
 
-def squares_matrix(mesh: PlanarMesh, sheet: CurrentSheet) -> sparse.csr_array:
-    """Return the squares of copper as [unknown, unknown]: the matrix that the surface impedance multiplies."""
+def squares_matrix(mesh: PlanarMesh, faces: CopperFaces) -> sparse.csr_array:
+    """Return the squares of copper as [unknown, unknown]: the matrix that these faces' impedance multiplies."""
     free = np.isfinite(mesh.shortfall).sum(axis=2)
-    per_width = sheet.face_loss / mesh.widths + sheet.edge_loss * free / mesh.sizes.edge
-    narrowed = _lumped_series_matrix(mesh, lambda share, width: sheet.face_loss * (1 / share - 1) / width)
+    per_width = faces.in_all_cells / mesh.widths + faces.at_edges * free / mesh.sizes.edge
+    narrowed = _lumped_series_matrix(mesh, lambda share, width: faces.in_all_cells * (1 / share - 1) / width)
     return narrowed + _distributed_series_matrix(mesh, per_width[:, ::-1])
 
 

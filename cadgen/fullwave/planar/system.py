@@ -237,18 +237,19 @@ def _low_mode_branches(
 def _local_matrices(
     mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, divergence: sparse.csr_array
 ) -> list[sparse.csr_array]:
-    """Return the sparse matrices of the edges' elastance, the edges' inductance and the squares of copper."""
+    """Return the sparse matrices of the edges' elastance, the edges' inductance and each face's squares."""
     elastance = divergence.T @ sparse.diags_array(local.edge_elastance(mesh, medium, sheet)) @ divergence
-    return [elastance, local.edge_inductance(mesh, medium, sheet), local.squares_matrix(mesh, sheet)]
+    squares = (local.squares_matrix(mesh, faces) for faces in sheet.faces)
+    return [elastance, local.edge_inductance(mesh, medium, sheet), *squares]
 
 
 def _local_factors(medium: LayeredMedium, sheet: CurrentSheet) -> Callable[[Reals], Complexes]:
     """Return the function of omega that turns each matrix of `_local_matrices` into ohms."""
 
     def factors(omega: Reals) -> Complexes:
-        surface = sheet.impedance(omega / (2 * math.pi)) if sheet.impedance else np.zeros_like(omega)
+        surfaces = (faces.impedance(omega / (2 * math.pi)) for faces in sheet.faces)
         permittivity = medium.stackup.permittivity(omega / (2 * math.pi))
-        return np.column_stack([1 / (1j * omega * EPS0 * (permittivity + 1)), 1j * omega, surface])
+        return np.column_stack([1 / (1j * omega * EPS0 * (permittivity + 1)), 1j * omega, *surfaces])
 
     return factors
 
@@ -279,7 +280,7 @@ def _lumped_branches(
 
     def impedances(omega: Reals) -> Complexes:
         s = 1j * omega[:, None]
-        surface = sheet.impedance(omega / (2 * math.pi))[:, None] if sheet.impedance else 0.0
+        surface = sheet.faces[0].impedance(omega / (2 * math.pi))[:, None] if sheet.faces else 0.0
         return resistance + squares * surface + s * inductance + elastance / s
 
     stored = total.T @ (total * (elastance + omega**2 * np.maximum(inductance, 0.0))[:, None])

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cadgen.models.cross_section import solve
 from cadgen.models.microstrip import discontinuities
 from cadgen.models.microstrip.corners import charge_mutuals, end_mutuals, with_screening_lid
 from cadgen.models.microstrip.graph import STEP, Graph, GridPoint, Run, RunEnd
@@ -32,6 +33,8 @@ class JunctionBranches:
     incidence: Reals  # [node, branch]
     inductance: Reals  # [branch, branch]
     charges: Reals  # [node, branch]: the incidence grows by this times (j omega)^2
+    buried: Reals  # [branch, arm]: the current in each arm that runs on inside a wider strip
+    excess_squares: Reals  # [2, arm]: the squares of copper that such an arm's run counts in excess, under and over
 
 
 def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines: SectionedLines) -> JunctionBranches:
@@ -71,7 +74,28 @@ def junction_branches(stackup: Stackup, window: Rect | None, graph: Graph, lines
         lost = 1 - discontinuities.patch_fringe(stackup, run.width, length)
         for index in chosen:
             capacitance[ends[index]] -= lost * joint_capacitance[arms[index][0]]
-    return JunctionBranches(node, capacitance, incidence, leaving.T @ inductance @ leaving, charges.T @ leaving)
+    squares = np.reshape([_excess_squares(stackup, graph, *arm) for arm in arms], (-1, 2))
+    buried = squares.any(axis=1)
+    inductance = leaving.T @ inductance @ leaving
+    return JunctionBranches(
+        node, capacitance, incidence, inductance, charges.T @ leaving, leaving[buried].T, squares[buried].T
+    )
+
+
+def _excess_squares(stackup: Stackup, graph: Graph, place: GridPoint, arm: RunEnd) -> tuple[float, float]:
+    """Return the squares of copper, under and over, that a run counts in excess where it ends inside a wider strip.
+
+    A run reaches to the centre line of the strip that it meets. Within that strip its current spreads, and is taken
+    to lose as much as on a strip of that width.
+    """
+    wider = max((other.width for other in graph.joints[place] if other.axis != arm.axis), default=0.0)
+    if wider <= arm.width:
+        return 0.0, 0.0
+    run = graph.runs[arm.run]
+    length = min(wider, run.end - run.start) / 2
+    own, spread = (solve(stackup, ((0.0, width),)) for width in (arm.width, wider))
+    under, over = own.laminate_faces - spread.laminate_faces, own.outer_faces - spread.outer_faces
+    return length * under.item(), length * over.item()
 
 
 def _corner_mutuals(stackup: Stackup, lines: SectionedLines, arms: Arms) -> tuple[Reals, Reals]:

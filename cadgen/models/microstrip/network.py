@@ -94,6 +94,11 @@ def _nodal_equations(
         vectors.append(vector)
         admittances.append(np.asarray(admittance, complex)[:, None])
 
+    if ties.buried.size and stackup.resistive:
+        # A negative resistance in series with each such arm. A branch's impedance is scaled inversely to an admittance.
+        vectors.append(np.vstack([np.zeros((count, ties.buried.shape[1])), ties.buried]))
+        sheets = np.transpose(surface_impedances(stackup, frequency)).real
+        admittances.append(-sheets @ ties.excess_squares / impedance**2 + 0j)
     if layout.vias:
         barrel = surface_impedances(stackup, frequency)[0] * stackup.height / math.pi * stackup.resistive
         for via in layout.vias:
