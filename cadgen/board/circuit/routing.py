@@ -1,6 +1,7 @@
 """Route the tracks of a placed circuit. Lengths are in millimetres.
 
-Each connection is first tried as a direct track on the top layer, and then with the maze router.
+Where the prediction includes the tracks, each net is drawn as the tree that was analysed. Otherwise, or if that is
+blocked, each connection is first tried as a direct track on the top layer, and then with the maze router.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 from shapely import Geometry, LineString, shortest_line
@@ -19,6 +20,8 @@ from cadgen.board.circuit.maze import PITCH, Maze
 from cadgen.board.geometry import mm, union
 from cadgen.board.pcb import GROUND, TOP, Component, FootprintPad, Pcb, PcbLine
 from cadgen.shapes.plane import Point
+from cadgen.shapes.trace_tree import Circle, lead_keep_out, trace_tree
+from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 
 NARROWEST_TRACK = 0.3
@@ -34,7 +37,7 @@ class RoutingRules:
     regions: dict[str, Geometry]  # where a track's centre line may run, by layer
     clearance: float
     widths: Mapping[str, float]  # by net, in the order of routing
-    bodies: Geometry  # the parts' bodies, which a track should pass rather than run under
+    bodies: Geometry  # the parts' bodies, which a track should pass rather than run under; none if tracks are analysed
 
 
 class _UnroutableError(Exception):
@@ -49,12 +52,16 @@ def route_tracks(
     `feeds` count as pads. If a net cannot be routed, routing starts again with that net first.
     """
     pads = [*feeds, *(pair for part in parts for pair in part.pads())]
+    leads = [
+        (net, lead_keep_out(_in_metres(pad.at), max(pad.size) * MM, net == GROUND)) for pad, net in pads if pad.drill
+    ]
     order = list(rules.widths)
     for _ in range(ATTEMPTS):
         router = _Router(
             RoutedCopper(pcb, rules.regions, rules.clearance),
             rules,
             max(NARROWEST_TRACK, mm(pcb.board.rules.min_trace)),
+            leads,
         )
         try:
             for part in parts:
@@ -77,6 +84,7 @@ class _Router:
     copper: RoutedCopper
     rules: RoutingRules
     narrowest: float
+    leads: list[tuple[str, Circle]]  # the net and the keep-out of each through-hole pad, in m
 
     @cached_property
     def maze(self) -> Maze:
@@ -98,9 +106,11 @@ class _Router:
                 raise _UnroutableError(GROUND)
 
     def route_net(self, net: str, pads: list[FootprintPad]) -> None:
-        """Connect the pads of a net. The nearest unconnected pad is always joined next."""
-        joined, waiting = pads[:1], pads[1:]
-        tracks: list[PcbLine] = []
+        """Connect the pads of a net: as they were analysed, or else by joining the nearest unconnected pad next."""
+        tracks = self._analysed_tracks(net, pads) if pads and self.rules.bodies.is_empty else []
+        for line in tracks:
+            self.copper.add_track(line)
+        joined, waiting = pads[:1], [] if tracks else pads[1:]
         while waiting:
             pad = min(waiting, key=lambda pad: min(math.dist(pad.at, other.at) for other in joined))
             found = self._route_pad(net, pad, joined, tracks)
@@ -113,6 +123,31 @@ class _Router:
             waiting.remove(pad)
             joined.append(pad)
         self._bridge_near_misses(net, pads, tracks)
+
+    def _analysed_tracks(self, net: str, pads: list[FootprintPad]) -> list[PcbLine]:
+        """Return a top-layer track for each branch of the net's tree, or none if one of them has no room."""
+        by_place = {_in_metres(pad.at): pad for pad in pads}
+        tracks: list[PcbLine] = []
+        for ends in trace_tree(by_place, [circle for on, circle in self.leads if on != net], self._meets_wall).items():
+            start, end = ((round(x / MM, 6), round(y / MM, 6)) for x, y in ends)
+            paths = sorted(_direct_paths(start, end), key=partial(_length_with_overlap, tracks))
+            real = [pad for at in ends if (pad := by_place.get(at)) and pad.number]  # no junction, and no feed's end
+            widths = self._widths(net, real[0] if real else None)
+            lines = (PcbLine(TOP, path, width, net) for width in widths for path in paths)
+            if (line := next(filter(self.copper.has_room_for_track, lines), None)) is None:
+                return []
+            tracks.append(line)
+        return tracks
+
+    def _meets_wall(self, a: Point, b: Point) -> bool:
+        """Return whether a straight track between two points, given in m, leaves the room between the walls."""
+        return not self.rules.regions[TOP].covers(LineString([(x / MM, y / MM) for x, y in (a, b)]))
+
+    def _widths(self, net: str, pad: FootprintPad | None) -> list[float]:
+        """Return the widths to try for a track from this pad or from a junction, widest first."""
+        wanted = self.rules.widths[net]
+        wanted = wanted if pad is None or pad.drill else min(wanted, max(pad.size), 1.25 * min(pad.size))
+        return sorted({wanted, min(wanted, max(wanted / 2, self.narrowest)), min(wanted, self.narrowest)})[::-1]
 
     def _bridge_near_misses(self, net: str, pads: list[FootprintPad], tracks: list[PcbLine]) -> None:
         """Bridge each place where a track barely touches or barely misses other copper of its own net.
@@ -141,9 +176,7 @@ class _Router:
         self, net: str, pad: FootprintPad, joined: list[FootprintPad], tracks: list[PcbLine]
     ) -> list[PcbLine]:
         """Return tracks from a pad to the connected part of its net. They are narrowed if there is no room."""
-        wanted = self.rules.widths[net]
-        wanted = wanted if pad.drill else min(wanted, max(pad.size), 1.25 * min(pad.size))
-        for width in sorted({wanted, min(wanted, max(wanted / 2, self.narrowest)), min(wanted, self.narrowest)})[::-1]:
+        for width in self._widths(net, pad):
             if direct := self._direct_track(net, width, pad, joined, tracks):
                 return [direct]
             goal = {
@@ -181,6 +214,16 @@ class _Router:
         """Return a path's length, with penalties for bends and for running under parts."""
         middle = LineString(path)
         return round(middle.length + BEND_COST * len(path) + UNDER_PART_COST * (middle & self.rules.bodies).length, 4)
+
+
+def _in_metres(at: Point) -> Point:
+    return at[0] * MM, at[1] * MM
+
+
+def _length_with_overlap(tracks: list[PcbLine], path: tuple[Point, ...]) -> float:
+    """Return a path's length, counting twice what it shares with these tracks: there the two would be one conductor."""
+    middle = LineString(path)
+    return round(middle.length + sum((middle & LineString(line.points).buffer(0.05)).length for line in tracks), 1)
 
 
 def _landing_area(pad: FootprintPad) -> Geometry:

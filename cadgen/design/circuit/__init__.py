@@ -6,6 +6,7 @@ from cadgen.design.circuit.assessment import advice, assess, leakage_db
 from cadgen.design.circuit.choice import choose_values
 from cadgen.design.circuit.constructions import constructions
 from cadgen.design.circuit.variations import variations
+from cadgen.design.fab import resolve_board
 from cadgen.design.family import Family
 from cadgen.design.mounting import resolve_housing
 from cadgen.shapes.circuit import Circuit
@@ -24,6 +25,7 @@ HIGHEST = 6e9  # Hz: above, even the smallest chip is no lumped part
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
     """Fill in the mounting and the housing of a circuit, and refuse keys of `[parts]` that contradict each other."""
+    spec = resolve_board(spec)
     parts = spec.parts or Parts()
     if parts.core and parts.coils not in (None, "pot" if cores()[parts.core].window else "toroid"):
         raise SpecError("parts.core", f'coils = "{parts.coils}" does not use it', "keep one of them")

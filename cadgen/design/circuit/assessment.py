@@ -11,6 +11,7 @@ from cadgen.design.circuit.listing import components, part_sections, self_resona
 from cadgen.design.circuit.placement import lid_warnings, plan_circuit_board, strongest_coupling
 from cadgen.design.circuit.power import power_verdict
 from cadgen.design.enclosure import housing_size
+from cadgen.design.fab import fab_warnings
 from cadgen.design.mounting import record_box
 from cadgen.design.result import Check, Design, Section
 from cadgen.shapes.plan import BoardPlan
@@ -44,6 +45,7 @@ def assess(design: Design) -> Design:
             *circuit.warnings,
             *_inductor_warnings(design),
             *lid_warnings(circuit, board),
+            *fab_warnings(spec.board),
         ),
         sections=(
             *part_sections(circuit, center),

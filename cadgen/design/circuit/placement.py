@@ -20,14 +20,20 @@ from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.target import Target
 from cadgen.topologies.circuit.placement.active import place_active_circuit
-from cadgen.topologies.circuit.placement.line import WALL_THICKNESS, PartRow, feed_ends, place_in_row, wall_clearance
+from cadgen.topologies.circuit.placement.line import (
+    DOOR,
+    WALL_THICKNESS,
+    PartRow,
+    feed_ends,
+    place_in_row,
+    wall_clearance,
+)
 from cadgen.topologies.circuit.placement.placed_part import PlacedPart, coils, move_parts, stray_coupling
 from cadgen.topologies.circuit.placement.tracks import track_width
 
 CORNER = (40 * MM, -40 * MM)  # the window's top left
 SIDE_ROOM = 2.5 * MM  # above and below the parts, for their references and their vias
 LEAST_WINDOW = Rect(-6 * MM, -5 * MM, 6 * MM, 5 * MM)  # holds a launch, and leaves the board room for its label
-DOOR = 4 * MM
 HEADROOM, LOWEST_LID = 2 * MM, 5 * MM
 COAX = (25.0, 100.0)  # ohm: any other port is fed by a short cable of no matter what impedance
 AUDIO_TRACK, SUPPLY_TRACK = 0.4 * MM, 0.6 * MM

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from cadgen.shapes.circuit import GROUND, TRACK, TRACK_WIDTH
 from cadgen.shapes.plane import Point
+from cadgen.shapes.trace_tree import distance_to_segment
 from cadgen.spec.constants import MM
 from cadgen.topologies.circuit.placement.placed_part import PlacedParts, bounding_box, coils, pads_on
 
@@ -27,7 +28,7 @@ def count_blocking_pads(sites: PlacedParts, start: str, end: str) -> int:
     ]
     pads += [(site.part.nets[0], (site.x, site.y), 0.0) for site in coils(sites) if len(site.pads) > 2]  # not under it
     return sum(
-        on != net and _distance_to_segment(at, a, b) < radius + PAD_CLEARANCE
+        on != net and distance_to_segment(at, a, b) < radius + PAD_CLEARANCE
         for net in {net for net, _, _ in pads} - {GROUND}
         for a, b in _spanning_tree([*(at for own, at in ends if own == net), *pads_on(sites, net)])
         for on, at, radius in pads
@@ -42,9 +43,3 @@ def _spanning_tree(points: list[Point]) -> Iterator[tuple[Point, Point]]:
         joined.append(link[1])
         waiting.remove(link[1])
         yield link
-
-
-def _distance_to_segment(point: Point, a: Point, b: Point) -> float:
-    """Return the distance from a point to the segment from `a` to `b`."""
-    at, way = complex(*point) - complex(*a), complex(*b) - complex(*a)
-    return abs(at - way * min(max((at / way).real, 0.0), 1.0)) if way else abs(at)

@@ -31,6 +31,7 @@ MOST_COUPLING = 0.002  # the greatest stray coupling coefficient between two coi
 COUPLING_PER_BANDWIDTH = 0.1  # or this share of the fractional bandwidth, which is about the intended coupling
 BYPASS_COUPLING = 0.0005  # or this between matching coils, whose coupling bypasses the crystals or the bought filter
 WALL_THICKNESS = 2 * MM
+DOOR = 4 * MM  # the opening in a wall, through which the line passes
 WALL_CLEARANCE = 1 * MM
 FEED_ROOM = 2 * MM  # on each side of the line from a port at the top
 BEFORE_PART = 0.5 * MM
