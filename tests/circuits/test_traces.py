@@ -10,6 +10,7 @@ from cadgen.shapes.trace_tree import lead_keep_out, trace_tree
 from cadgen.spec.constants import MM
 
 WALLED = {"cutoff": "60 MHz", "order": 5, "parts": {"mounting": "through-hole", "coils": "air", "walls": True}}
+NARROW_AT_HF = {"topology": "lc-coupled", "center": "10.1 MHz", "bandwidth": "4 %", "order": 2}
 
 
 def no_wall(a, b):
@@ -34,7 +35,7 @@ def test_the_tree_goes_round_another_nets_lead():
     assert trace_tree([left, right, above], [lead_keep_out((5 * MM, 0.0), 2 * MM, True)], no_wall)[right] == above
 
 
-@pytest.mark.parametrize("keys", [{"topology": "lc-highpass", **WALLED}])
+@pytest.mark.parametrize("keys", [{"topology": "lc-highpass", **WALLED}, NARROW_AT_HF])
 def test_the_return_loss_as_routed_is_the_predicted_one(keys, designed):
     design = designed(**keys)
     change, predicted, routed = routing_effect(design, describe_board(design)[0])

@@ -27,7 +27,7 @@ def resolve(spec: Spec, topology: Topology) -> Spec:
     """Fill in the mounting and the housing of a circuit, and refuse keys of `[parts]` that contradict each other."""
     spec = resolve_board(spec)
     parts = spec.parts or Parts()
-    if parts.core and parts.coils not in (None, "pot" if cores()[parts.core].window else "toroid"):
+    if parts.core and parts.coils not in (None, cores()[parts.core].kind):
         raise SpecError("parts.core", f'coils = "{parts.coils}" does not use it', "keep one of them")
     if parts.walls and spec.housing.style == "none":
         raise SpecError("parts.walls", "walls need a housing", "remove it, or choose a housing.style")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from cadgen.design.circuit.calibration import calibration_checks
 from cadgen.design.circuit.listing import components, part_sections, self_resonance
+from cadgen.design.circuit.part_checks import part_checks
 from cadgen.design.circuit.placement import lid_warnings, plan_circuit_board, strongest_coupling
 from cadgen.design.circuit.power import power_verdict
 from cadgen.design.enclosure import housing_size
@@ -39,7 +40,7 @@ def assess(design: Design) -> Design:
         spec=spec,
         board=board,
         size=(length, width, max(height, board.thickness + max(part.height for part in board.parts))),
-        checks=(*power_checks, *calibration_checks(spec)),
+        checks=(*power_checks, *part_checks(design), *calibration_checks(spec)),
         warnings=(
             *(() if attenuates else design.warnings),
             *circuit.warnings,

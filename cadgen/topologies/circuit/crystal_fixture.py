@@ -15,6 +15,7 @@ from dataclasses import replace
 from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.spec.part_numbers import NO_NUMBER, Sourcing
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit import crystals as batch
@@ -69,7 +70,10 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         batch.available_crystals(spec)[:1], spec.updated({"parts.mounting": "through-hole"}), target
     )
     socket = replace(
-        crystal, label="under test", description="two turned-pin socket contacts for the crystal under test"
+        crystal,
+        label="under test",
+        description="two turned-pin socket contacts for the crystal under test",
+        sourcing=Sourcing(note=NO_NUMBER),
     )
     ladder = [
         *(resistor_arm(*each) for each in pad),
