@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -130,7 +130,7 @@ def _contents(
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Return report.json, and every file of the build by its path in the folder."""
     from cadgen.report.page import page_html
-    from cadgen.report.plot import response_png
+    from cadgen.report.plot import missing_glyph_warnings, response_png
 
     progress("drawing the response")
     response, touchstone, lines = response_png(design), touchstone_of(design), line_check(design)
@@ -143,7 +143,7 @@ def _contents(
 
     progress("writing the report")
     bom = [line for each in exported for line in each.bom]
-    report = report_of(design)
+    report = report_of(replace(design, warnings=(*design.warnings, *missing_glyph_warnings(design.name))))
     report["spec"], inputs = collect_inputs(report["spec"])
     report["build"] = plain(
         {
