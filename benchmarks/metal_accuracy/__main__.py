@@ -4,7 +4,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from benchmarks.metal_accuracy import field, measured
+from benchmarks.metal_accuracy import field, measured, measured_helix
 from benchmarks.metal_accuracy.cases import HELICES, RODS
 from tools.pages import publish, table
 
@@ -17,6 +17,7 @@ TABLES = {
     "mesh": (("design", *_ERRORS), field.mesh_rows),
     "spurious": (("design", "times the centre", "frequency %"), field.spurious_rows),
     "measured": (measured.HEADER, lambda _: measured.rows()),
+    "measured-helix": (measured_helix.HEADER, lambda _: measured_helix.rows()),
 }
 
 

@@ -51,7 +51,7 @@ def wall_board(wall: Wall, board: Board) -> Pcb:
     pitch = min(max(outline.length / 60, VIA_PITCHES[0]), VIA_PITCHES[1])
     spots = []
     for piece in shapely.get_parts(outline.buffer(-inset, join_style="mitre")):
-        for ring in (piece.exterior, *piece.interiors):
+        for ring in shapely.get_rings(piece):
             stops = corners(ring)
             spots += [
                 spot for a, b in zip(stops, [*stops[1:], stops[0]], strict=True) for spot in points_along(a, b, pitch)
@@ -65,7 +65,8 @@ def write_walls(design: Design, folder: Path) -> Exported:
     The housing's bill of materials already lists the boards.
     """
     board, rows = design.spec.board, []
-    for wall in flat_walls(design.cavity):
+    slivers = [wall.name for wall in flat_walls(design.cavity) if wall.is_sliver]
+    for wall in (wall for wall in flat_walls(design.cavity) if not wall.is_sliver):
         stem = f"{design.stem}-{wall.name}"
         archive = f"{FOLDER}/{archive_name(stem)}"
         pcb = wall_board(wall, board)
@@ -76,6 +77,8 @@ def write_walls(design: Design, folder: Path) -> Exported:
         f"{finishes()[board.finish].order_as}. They have no solder mask and no silkscreen; say so if the fab asks. The "
         "copper carries the resonators' current: nickel under gold (ENIG) or a coat of solder (HASL) adds loss."
     )
+    if slivers:
+        paragraph += f" Too narrow for a board, and cut from copper instead: {', '.join(slivers)}."
     header = ("Upload", "Needed", "Size")
     return Exported(
         sections=(Section(title="Ordering the walls", paragraphs=(paragraph,), header=header, rows=tuple(rows)),)

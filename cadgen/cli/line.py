@@ -24,7 +24,7 @@ Frequency = Annotated[
 ]
 Length = Annotated[str | None, _option("The physical length, from which the electrical length is found.")]
 Angle = Annotated[str | None, _option("The electrical length, as in 90deg, from which the physical length is found.")]
-Substrate = Annotated[str | None, _option("One of `cadgen list substrates`, or a laminate file. Default: fr4-1.6.")]
+Substrate = Annotated[str | None, _option("One of `cadgen list substrates`, or a laminate file. Default: jlc-fr4-1.6.")]
 Override = Annotated[str | None, _option("Replaces the substrate's own value.")]
 Mask = Annotated[bool, typer.Option("--mask", help="Cover the line with solder mask.")]
 Finish = Annotated[str | None, _option("One of `cadgen list finishes`. Default: silver.")]

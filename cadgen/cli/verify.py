@@ -52,9 +52,7 @@ def command(
         output.print_json(report)
     else:
         output.say(f"{report['name']}: {report['solver']['method']}", "bold")
-        output.table("Checks", ("", "check", "required", "full-wave"), map(_check_row, report["checks"]))
-        against = (report["reference"]["source"], "difference") if report["reference"] else ()
-        output.table("Figures", ("", "full-wave", *against), _figure_rows(report))
+        _print_checks_and_figures(report)
         if rows := report["solver"].get("resonators"):
             output.table(
                 "Resonators, as drawn", ("", "full-wave", "predicted", "difference"), map(_resonator_row, rows)
@@ -80,17 +78,34 @@ def format_figure(value: float | None, in_hertz: bool, digits: int = 5) -> str:
     return units.show(value, units.FREQUENCY, digits) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
 
 
-def _check_row(check: Mapping[str, Any]) -> tuple[str, ...]:
-    required, got = (format_figure(check[key], check["unit"] == "Hz") for key in ("required", "got"))
-    return "ok" if check["ok"] else "MISSED", check["name"], f"{check['relation']} {required}", got
+def _print_checks_and_figures(report: Mapping[str, Any]) -> None:
+    """Print both tables. Where the solver gives only a part of the response, each row says where it comes from."""
+    checks, figures = (report["solver"].get(key, {}) for key in ("check_sources", "figure_sources"))
+    own = ("from", "verified") if figures else ("full-wave",)
+    rows = (_check_row(check, checks) for check in report["checks"])
+    output.table("Checks", ("", "check", "required", *own), rows)
+    against = (report["reference"]["source"], "difference") if report["reference"] else ()
+    output.table("Figures", ("", *own, *against), _figure_rows(report, figures))
 
 
-def _figure_rows(report: Mapping[str, Any]) -> Iterator[list[str]]:
-    """Yield a row for each figure: its full-wave value and, if there is a reference, that value and the difference."""
+def _check_row(check: Mapping[str, Any], sources: Mapping[str, str]) -> tuple[str, ...]:
+    unit = check["unit"]
+    required, got = (
+        format_figure(check[key], unit == "Hz")
+        if unit in ("Hz", "dB") or check[key] is None
+        else f"{check[key]:.3g} {unit}"
+        for key in ("required", "got")
+    )
+    source = [sources[check["name"]]] if sources else []
+    return "ok" if check["ok"] else "MISSED", check["name"], f"{check['relation']} {required}", *source, got
+
+
+def _figure_rows(report: Mapping[str, Any], sources: Mapping[str, str]) -> Iterator[list[str]]:
+    """Yield a row for each figure: its source and value and, if there is a reference, that value and the difference."""
     others = report["reference"]["figures"] if report["reference"] else {}
     for name, label in LABELS.items():
         own, other, in_hertz = report["figures"].get(name), others.get(name), name.endswith("_hz")
-        row = [label, format_figure(own, in_hertz)]
+        row = [label, *([sources.get(name, "")] if sources else []), format_figure(own, in_hertz)]
         if other is not None:
             row.append(format_figure(other, in_hertz))
         if own is not None and other is not None:

@@ -12,6 +12,9 @@ from typing import Literal
 
 from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
 
+DISC_THICKNESS = 1e-3
+SPARE_WIRE = 0.06  # the share by which a self-supporting helix is wound too long, to be trimmed
+
 
 @dataclass(frozen=True, kw_only=True)
 class Metal:
@@ -53,6 +56,7 @@ class Box:
     side: float  # of the walls at y = ±width / 2
     end: float  # of the walls at x = 0 and x = length
     partition: float = 0.0  # between cells; for round tubes, the two walls together where they touch
+    ears: bool = False  # whether one or two of its plates reach further out, with holes to mount it by
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +66,22 @@ class TuningScrew:
     diameter: float  # a metric thread; it is modelled as a plain cylinder this wide
     pitch: float
     depth: float  # how far it stands into the air, as tuned
-    deepest: float  # the greatest depth of its travel; at the least it is flush with the wall
+    deepest: float  # the greatest depth of its travel
+    disc: float = 0.0  # the diameter of a brass disc on its end, which `depth` includes; 0 for a plain screw
+
+    @property
+    def disc_thickness(self) -> float:
+        return DISC_THICKNESS if self.disc else 0.0
+
+    @property
+    def shallowest(self) -> float:
+        """The least depth of its travel, where it is flush with the wall or its disc lies against it."""
+        return self.disc_thickness
+
+    @property
+    def tip_diameter(self) -> float:
+        """The diameter of the end that faces the resonator."""
+        return self.disc or self.diameter
 
     @property
     def thread(self) -> str:
@@ -79,6 +98,11 @@ class Trimmer:
     q: float  # at the pass band
     diameter: float  # of its body and lead, as modelled
     rating: float  # the peak voltage that it must stand at least, unless `power` asks for more
+
+    @property
+    def tip_diameter(self) -> float:
+        """The diameter of the end that faces the resonator."""
+        return self.diameter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,9 +152,15 @@ class Helix:
         return WirePath(self.diameter, (Straight((x, y, 0.0), (x, y, z)), self.coil))
 
     @property
+    def spare_turns(self) -> float:
+        """The turns to wind beyond the drawing, and to trim off in tuning. A former's groove has no room for any."""
+        return 0.0 if self.former else SPARE_WIRE * self.coil.turns
+
+    @property
     def cut_length(self) -> float:
-        """The length to cut, rounded up to a centimetre: 2 % extra, plus tails to hold and to pass the floor."""
-        return 0.01 * math.ceil((1.02 * self.wire.length + 0.06) / 0.01)
+        """The length to cut, rounded up to a centimetre: the spare turns, 2 % extra, and tails to hold it by."""
+        spare = self.coil.length * self.spare_turns / self.coil.turns
+        return 0.01 * math.ceil((1.02 * self.wire.length + spare + 0.06) / 0.01)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -28,7 +29,7 @@ from cadgen.shapes.cavity_hardware import (
     tuner_side,
     tuning_screw_mount,
 )
-from cadgen.shapes.cavity_walls import flat_walls, tuner_hole
+from cadgen.shapes.cavity_walls import EAR, flat_walls, tuner_hole
 from cadgen.shapes.cavity_wire import Point3D
 from cadgen.shapes.fasteners import ACROSS_FLATS, across_corners, filed_nut_diameter
 from cadgen.shapes.plan import BoardPlan
@@ -88,12 +89,23 @@ def _milled_extremes(cavity: Cavity) -> Extremes:
     """Yield the heads of the screws on the lid over helices, or on the cover beside rods."""
     dims, head = BoxMeasures.of(cavity), cover_screw(cavity).thread.diameter
     yield (0, 0, dims.height + dims.lid + head) if cavity.helices else (0, dims.width / 2 + dims.side + head, 0)
+    yield from _ear_extremes(cavity)
+
+
+def _ear_extremes(cavity: Cavity) -> Extremes:
+    """Yield the ends of the ears on a lid over helices, or on a cover or side plate beside rods."""
+    dims, ear = BoxMeasures.of(cavity), mm(EAR) * cavity.box.ears
+    if cavity.helices:
+        yield from ((0, way * (dims.width / 2 + dims.side + ear), 0) for way in (-1, 1))
+    else:
+        yield from ((0, 0, -dims.floor - ear), (0, 0, dims.height + dims.lid + ear))
 
 
 def _plates_extremes(cavity: Cavity) -> Extremes:
     """Yield both ends of the side plates' screws, the ends of the end bars, and the corner screws' heads."""
     dims, screw = BoxMeasures.of(cavity), side_plate_screw(cavity)
     half, head = dims.width / 2 + dims.side, screw.thread.diameter
+    yield from _ear_extremes(cavity)
     yield 0, -half - head, 0
     yield 0, half + (screw.engaged if is_bolted(cavity) else head), 0
     for end, feed in zip(ENDS, cavity.feeds, strict=True):
@@ -104,11 +116,12 @@ def _plates_extremes(cavity: Cavity) -> Extremes:
 
 def _tube_extremes(cavity: Cavity) -> Extremes:
     """Yield the corners of the plates under round shields, or the end plates and studs of a rectangular tube."""
+    ear = mm(EAR) * cavity.box.ears
     if cavity.helices:
-        yield from ((x, y, 0) for x, y in round_shield_plate(cavity).corners)
+        yield from ((x, y + math.copysign(ear, y), 0) for x, y in round_shield_plate(cavity).corners)
         return
     frame = tube_frame(cavity)
-    yield from ((0, y, z) for plate in frame.plates for y, z in plate.corners)
+    yield from ((0, y + math.copysign(ear, y), z) for plate in frame.plates for y, z in plate.corners)
     yield from (((mm(cavity.box.length) + way * frame.stud_length) / 2, 0, 0) for way in (-1, 1))
 
 

@@ -10,12 +10,14 @@ from dataclasses import dataclass, replace
 
 from cadgen.shapes.cavity import Aperture, Cavity, Feed, Helix, Rod, TuningScrew
 from cadgen.shapes.cavity_wire import Point3D, WirePath
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.connectors import panel_connectors
 from cadgen.spec.constants import MM
 
 RIM = 1.5 * MM  # how far a wall overhangs its neighbour, for the solder fillet
+EAR, EAR_HOLE = 10 * MM, 4.3 * MM  # how far a mounting ear stands out, and its hole for an M4 screw
 NO_METAL = 1e-6  # a window that leaves less than this beside or below it leaves nothing
+NARROWEST_BOARD = 3 * MM
 PILOT = 3 * MM  # the smallest pilot hole for a trimmer, whose make is the builder's choice
 
 
@@ -35,6 +37,13 @@ class Wall:
     window: Rect | None = None
     holes: tuple[tuple[float, float, float], ...] = ()  # x, y, diameter
 
+    @property
+    def is_sliver(self) -> bool:
+        """Whether no part of the wall is wide enough to be made as a circuit board with vias."""
+        whole, window = self.outline, self.window
+        widths = (window.x0 - whole.x0, window.y0 - whole.y0) if window else (min(whole.width, whole.height),)
+        return max(widths) < NARROWEST_BOARD
+
 
 def drill_for(diameter: float) -> float:
     """Return the drill size, in steps of 0.1 mm, for a hole that a wire or screw of this diameter slips through."""
@@ -47,6 +56,17 @@ def tuner_hole(resonator: Rod | Helix) -> float:
     return drill_for(
         tuner.diameter + 0.2 * MM if isinstance(tuner, TuningScrew) else max(tuner.diameter, PILOT - 0.1 * MM)
     )
+
+
+def add_ears(plate: Rect, *, along_x: bool, unit: float = 1.0) -> tuple[Rect, list[Point]]:
+    """Return a plate with an ear at both ends along its x, or else its y, and the centres of four mounting holes.
+
+    The plate's lengths are in this `unit` (m).
+    """
+    ear = EAR / unit
+    x, y = (ear, 0.0) if along_x else (0.0, ear)
+    grown = Rect(plate.x0 - x, plate.y0 - y, plate.x1 + x, plate.y1 + y)
+    return grown, list(grown.grown(-ear / 2).corners)
 
 
 def grounded_ends(cavity: Cavity) -> list[tuple[Point3D, WirePath]]:
@@ -115,9 +135,11 @@ def _end_wall(cavity: Cavity, feed: Feed, name: str, face: float) -> Wall:
     box, z = cavity.box, feed.wire.start[2]
     reach, half = panel_connectors()[feed.connector].flange_width / 2, box.width / 2 + box.side
     outline = Rect.around([(-half, -box.floor), (half, box.height + box.lid), (-reach, z - reach), (reach, z + reach)])
-    return Wall(
-        name=name, normal=0, faces=(face,), thickness=box.end, outline=outline.grown(RIM), holes=((0.0, z, feed.bore),)
-    )
+    outline, holes = outline.grown(RIM), [(0.0, z, feed.bore)]
+    if box.ears:
+        outline, spots = add_ears(outline, along_x=True)
+        holes += [(*spot, EAR_HOLE) for spot in spots]
+    return Wall(name=name, normal=0, faces=(face,), thickness=box.end, outline=outline, holes=tuple(holes))
 
 
 def _merge_equal_walls(walls: list[Wall], only_name: str) -> list[Wall]:

@@ -89,16 +89,24 @@ class WirePath:
     def end(self) -> Point3D:
         return self.pieces[-1].end
 
-    def moved(self, dx: float) -> WirePath:
-        """Return the wire shifted along x, rounded to a picometre so that equal wires in different cells stay equal."""
+    def about_axis(self, x: float, half_turn: bool) -> WirePath:
+        """Return the wire with the upright axis through (x, 0) as its origin, and turned half round it if asked.
+
+        It is rounded to a picometre, so that equal wires in different cells become equal values.
+        """
+        sign = -1 if half_turn else 1
 
         def spot(at: Point3D) -> Point3D:
-            return round(at[0] + dx, 12), at[1], at[2]
+            return round(sign * (at[0] - x), 12), round(sign * at[1], 12), at[2]
 
-        pieces = (
-            Straight(spot(each.start), spot(each.end))
-            if isinstance(each, Straight)
-            else replace(each, x=round(each.x + dx, 12))
-            for each in self.pieces
-        )
-        return WirePath(self.diameter, tuple(pieces))
+        def move(piece: Straight | Coil) -> Straight | Coil:
+            if isinstance(piece, Straight):
+                return Straight(spot(piece.start), spot(piece.end))
+            angle = round((piece.angle + math.pi * half_turn) % math.tau, 11)
+            return replace(piece, x=round(sign * (piece.x - x), 12), angle=angle)
+
+        return WirePath(self.diameter, tuple(map(move, self.pieces)))
+
+    def moved(self, dx: float) -> WirePath:
+        """Return the wire shifted along x."""
+        return self.about_axis(-dx, half_turn=False)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cadgen.spec.constants import MM
 from cadgen.spec.fields import Table, bounded_quantity, choice, key
-from cadgen.spec.metal_stock import formers
+from cadgen.spec.metal_stock import STOCKS, formers
 from cadgen.spec.units import ANGLE, FRACTION, LENGTH, NUMBER
 
 _FEED = choice(("tap", "loop", "probe"), capacitive="probe", tapped="tap")
@@ -50,6 +50,10 @@ class Resonator(Table):
         "What tunes each resonator. With a trimmer, a helix is wound for 1.5 times the frequency.",
         unset="`screw`, but `trimmer` for a combline under 300 MHz and for strips under 200 MHz",
     )
+    largest_screw: Annotated[float, bounded_quantity(LENGTH, 3 * MM, 64 * MM)] | None = key(
+        "The thickest tuning screw. Where tuning needs a wider one, a thinner screw carries a brass disc on its end.",
+        unset="`8 mm`",
+    )
     feed: Annotated[str, _FEED] | None = key(
         "How the input couples to its resonator. Only a helical filter takes `loop`.",
         unset="helical: the first that meets the spec; air-line: `tap`, or `probe` where a tap would lie too near "
@@ -57,6 +61,11 @@ class Resonator(Table):
     )
     output_feed: Annotated[str, _FEED] | None = key(
         "How the output couples to its resonator.", unset="chosen as for `feed`"
+    )
+    stock: Annotated[str, choice(tuple(STOCKS), imperial="inch")] | None = key(
+        "The sizes of wire, rod, bar, sheet and tube to choose from. `british` is metric with thin-walled plumbing "
+        "tube. Screws are always metric.",
+        unset="metric sizes",
     )
     connector: Annotated[str, choice(("sma", "n", "bnc"))] | None = key("The jacks in the walls.", unset="`sma`")
     joints: Annotated[float, bounded_quantity(FRACTION, 0.2, 1.0)] | None = key(

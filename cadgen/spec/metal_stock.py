@@ -7,8 +7,16 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from cadgen.spec.constants import MM
+import numpy as np
+
+from cadgen.spec.constants import INCH, MM
 from cadgen.spec.presets import read_presets
+
+STOCKS = {
+    "metric": ("sizes", MM),
+    "british": ("british", MM),
+    "inch": ("inch", INCH),
+}  # the table of each, and its unit
 
 
 @cache
@@ -31,20 +39,34 @@ def formers() -> Mapping[str, tuple[float, float]]:
     return _stock_tables()["formers"]
 
 
-def sizes(name: str) -> tuple[float, ...]:
-    """Return the stock sizes (m) of "wire", "rod", "bar", "strip_width" or "strip_thickness"."""
-    return tuple(_metres(size) for size in _stock_tables()["sizes"][name])
+@cache
+def _stock_rows(name: str, stock: str | None) -> Any:
+    """Return one list of sizes in metres. A stock that has no such list uses the metric one."""
+    table, unit = STOCKS[stock or "metric"]
+    if name not in _stock_tables()[table]:
+        table, unit = STOCKS["metric"]
+    return np.round(unit * np.array(_stock_tables()[table][name]), 9).tolist()
 
 
-def paired_sizes(name: str) -> Mapping[float, float]:
-    """Return the wall of each inside diameter of "tube", or the pitch of each diameter of "thread", in m."""
-    return {_metres(first): _metres(second) for first, second in _stock_tables()["sizes"][name]}
+def sizes(name: str, stock: str | None = None) -> tuple[float, ...]:
+    """Return the sizes (m) of "wire", "rod", "bar", "sheet", "plate", "strip_width" or "strip_thickness"."""
+    return tuple(_stock_rows(name, stock))
 
 
-def rectangular_tubes() -> tuple[tuple[float, float, float], ...]:
+def paired_sizes(name: str, stock: str | None = None) -> Mapping[float, float]:
+    """Return the wall of each inside diameter of "tube" or "can", or the pitch of each diameter of "thread", in m."""
+    return dict(_stock_rows(name, stock))
+
+
+def rectangular_tubes(stock: str | None = None) -> tuple[tuple[float, float, float], ...]:
     """Return the short inside side, the long inside side and the wall of each stock rectangular tube, in m."""
-    tubes = _stock_tables()["sizes"]["rectangular_tube"]
-    return tuple((_metres(short - 2 * wall), _metres(long - 2 * wall), _metres(wall)) for short, long, wall in tubes)
+    tubes = _stock_rows("rectangular_tube", stock)
+    return tuple((round(short - 2 * wall, 9), round(long - 2 * wall, 9), wall) for short, long, wall in tubes)
+
+
+def is_stock_tube(inside: float, wall: float) -> bool:
+    """Return whether any stock has a round tube of this inside diameter and wall (m)."""
+    return any(paired_sizes("tube", stock).get(round(inside, 9)) == wall for stock in STOCKS)
 
 
 def trimmers() -> tuple[tuple[float, float], ...]:
@@ -67,7 +89,3 @@ def at_least(choices: Iterable[float], limit: float) -> float:
     """Return the smallest size that reaches the limit, or else the largest of all."""
     ordered = sorted(choices)
     return min((size for size in ordered if size >= limit * (1 - 1e-9)), default=ordered[-1])
-
-
-def _metres(millimetres: float) -> float:
-    return round(millimetres * MM, 9)

@@ -190,7 +190,7 @@ def helix(flags: Flags) -> Result:
     elif given == "turns":
         size = nomograph.size_for_turns(frequency, size * (1 + 1e-12), square=square, trimmed=trimmed)
     found = nomograph.nomograph(frequency, size, square=square, trimmed=trimmed)
-    nomograph.require_turns(found, _flag_spelling(given))
+    nomograph.require_turns(found, _flag_spelling(given), sized_by_q=given == "unloaded_q")
     result: Result = {"frequency_hz": frequency, "shield": shield, **found.as_json(), "warnings": []}
     if (loaded := _read_flag(flags, "loaded_q")) is not None:
         if loaded >= found.unloaded_q:

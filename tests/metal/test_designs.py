@@ -56,9 +56,13 @@ def test_every_variation_moves_the_response_and_a_tuner_lowers_its_resonator(mad
     nominal, tuned = network.response(made.shape, band, 50.0), network.tuning(made.shape, 50.0).frequencies
     for variation in FAMILY.variations(made):
         shape = variation.apply(made.shape, variation.tolerance)
-        assert (
-            1e-9 < np.abs(network.response(shape, band, 50.0) - nominal).max() < (0.05 if variation.adjuster else 0.6)
-        ), variation.name
+        half, whole = (
+            np.abs(
+                network.response(variation.apply(made.shape, share * variation.tolerance), band, 50.0) - nominal
+            ).max()
+            for share in (0.05, 0.1)
+        )
+        assert 1e-9 < whole == pytest.approx(2 * half, rel=0.1), variation.name
         if variation.name.startswith(("screw", "trimmer")):
             index = int(variation.name[-1]) - 1
             assert -0.001 < network.tuning(shape, 50.0).frequencies[index] / tuned[index] - 1 < 0

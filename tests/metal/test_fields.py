@@ -9,7 +9,7 @@ from scipy.special import ellipe, ellipk
 from cadgen.models.metal.open_end import open_end
 from cadgen.models.metal.rods import lone_factor
 from cadgen.models.metal.row import Bar, ConductorRow, resistance_factors, row_field
-from cadgen.models.metal.wires import Segments, fields, wall_factors
+from cadgen.models.metal.wires import Segments, fields_and_wall_factors
 from cadgen.shapes.cavity import Rod, TuningScrew
 from cadgen.spec.constants import EPS0, MM
 
@@ -70,8 +70,10 @@ def test_a_wire_from_floor_to_lid_has_the_inductance_and_wall_loss_of_a_square_l
     box, radius = np.array([0.02, 0.02, 0.03]), 0.3 * MM
     wire = segments(np.linspace([0.01, 0.01, 0], [0.01, 0.01, 0.03], 31), radius=radius)
     per_length = math.log(1.0787 * 0.01 / radius) / math.tau
-    assert (wire.current.T @ fields(wire, box).vector)[0, 0] == pytest.approx(0.03 * per_length, rel=0.005)
-    assert wall_factors(wire, box)[0, 0] > 0
+    assert (wire.current.T @ fields_and_wall_factors(wire, box)[0].vector)[0, 0] == pytest.approx(
+        0.03 * per_length, rel=0.005
+    )
+    assert fields_and_wall_factors(wire, box)[1][0, 0] > 0
 
 
 def test_two_rings_far_from_the_walls_have_maxwells_mutual_inductance():
@@ -81,7 +83,7 @@ def test_two_rings_far_from_the_walls_have_maxwells_mutual_inductance():
         for z in (0.05, 0.05 + apart)
     ]
     wires = segments(*rings, radius=0.2 * MM)
-    found = wires.current.T @ fields(wires, np.full(3, 0.1)).vector
+    found = wires.current.T @ fields_and_wall_factors(wires, np.full(3, 0.1))[0].vector
     m = 4 * radius**2 / (4 * radius**2 + apart**2)
     assert found[0, 1] == pytest.approx(radius * ((2 - m) * ellipk(m) - 2 * ellipe(m)) / math.sqrt(m), rel=0.01)
     assert found[0, 0] == pytest.approx(radius * (math.log(8 * radius / (0.2 * MM)) - 2), rel=0.02)

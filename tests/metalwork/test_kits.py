@@ -23,6 +23,7 @@ from cadgen.shapes.plane import Rect
 from cadgen.spec import metal_stock
 from cadgen.spec.connectors import connectors
 from cadgen.spec.errors import SpecError
+from cadgen.topologies.registry import find_topology
 
 RODS = {"topology": "cavity-interdigital", "center": "1296 MHz", "bandwidth": "40 MHz", "order": 3}
 COMB = RODS | {"topology": "cavity-combline", "order": 2}
@@ -83,11 +84,35 @@ def test_the_overall_size_is_the_bounding_box_of_the_solids(designed, name):
     assert size == pytest.approx(solids_size(kit_of(design)), abs=1e-3)
 
 
+@pytest.mark.parametrize("name", [name for name in SPECS if name != "carrier"])
+def test_every_style_can_have_ears_that_count_in_its_size(design_of, name):
+    design = design_of(name)
+    spec = design.spec.updated({"housing.mounting_holes": True})
+    eared = replace(design, spec=spec, shape=find_topology(spec.topology).shape(design.values, spec))
+    plain, kit = kit_of(design), metal_kit(eared)
+    assert 1e3 * np.array(overall_size(eared.shape)) == pytest.approx(solids_size(kit), abs=1e-3)
+
+    def m4_holes(kit):
+        rims = (edge for part in kit.parts if part.role == "wall" for copy in part.copies for edge in copy.Edges())
+        return sum(edge.Length() == pytest.approx(4.3 * math.pi) for edge in rims) // 2
+
+    assert m4_holes(kit) - m4_holes(plain) in (4, 8)
+
+
+def test_inch_stock_is_listed_in_inches_and_everything_listed_has_a_size(designed):
+    design = designed(**COILS, resonator={"shield": "round", "stock": "inch"})
+    kit = metal_kit(design)
+    stocks = {part.name: part.stock for part in kit.parts}
+    assert stocks["tube-1"].endswith("(0.875 × 0.032 in) tube")  # 3/4 in water tube of type M
+    assert all(" in)" in stocks[name] for name in ("floor", "lid", "helix-1-2", "tap-in"))
+    assert [line.refs for line in kit.bought if not any(map(str.isdigit, line.value))] == []
+
+
 def test_every_thread_that_a_tuning_screw_may_have_gets_its_nuts(design_of):
     cavity = design_of("sheet").shape
     helix = cavity.helices[0]
     for diameter, pitch in metal_stock.paired_sizes("thread").items():
-        screw = replace(helix.tuner, diameter=diameter, pitch=pitch)
+        screw = replace(helix.tuner, diameter=diameter, pitch=pitch, disc=0.0)
         fittings = tuner_fittings(replace(cavity, helices=(replace(helix, tuner=screw),)))
         assert [line.value for line in fittings.bought if line.refs.endswith("nuts")] == [screw.thread] * 2
         assert all(is_sound(part.solid) for part in fittings.parts)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from cadgen.design.fab import fab_warnings, resolve_board
 from cadgen.design.family import Family
 from cadgen.design.metal.assessment import assess, spurious_frequencies, valid_to
 from cadgen.design.metal.carrier import add_carrier_board, resolve_carrier_connector
@@ -11,15 +14,22 @@ from cadgen.design.metal.variations import variations
 from cadgen.design.result import Design
 from cadgen.spec.model import Spec
 from cadgen.topologies.base import Topology
-from cadgen.topologies.metal import choices
+from cadgen.topologies.metal.topology import MetalTopology
+
+ON_BOARDS = ("carrier", "pcb")  # the styles for which circuit boards are made
 
 
 def resolve(spec: Spec, topology: Topology) -> Spec:
     """Fill in the defaults of `[resonator]` and `[housing]`, and a carrier board's connector."""
-    return resolve_carrier_connector(choices.resolve_defaults(spec, helical=topology.name == "helical"))
+    assert isinstance(topology, MetalTopology)
+    if spec.housing.style in ON_BOARDS:
+        spec = resolve_board(spec)
+    return resolve_carrier_connector(topology.resolve_tables(spec))
 
 
 def _assess(design: Design) -> Design:
+    if design.spec.housing.style in ON_BOARDS:
+        design = replace(design, warnings=(*design.warnings, *fab_warnings(design.spec.board)))
     return add_carrier_board(assess(design))
 
 

@@ -35,6 +35,8 @@ def assess(design: Design) -> Design:
     cavity = design.cavity
     tuners, stress = tuning_sheet.ranges(design), power.stress(design)
     facts = resonators.facts(design)
+    if tuning_sheet.misses_band(design, tuners):  # what little passes near the band is a skirt, and has no centre
+        design = replace(design, figures=replace(design.figures, center_hz=None, low_3db_hz=None, high_3db_hz=None))
     return replace(
         design,
         shape=power.rate_trimmers(design, stress),

@@ -23,8 +23,10 @@ from cadgen.spec.errors import SpecError
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Role, Values
+from cadgen.topologies.metal.choices import FEED_DIMENSIONS, resonator_table
 
 OUT_OF_REACH = 0.5  # of the logarithm of a coupling: no fit of the response will mend so large a miss
+WEAK_FEED = 1.3  # feeds that leave this multiple of the prototype's external Q cannot give its shape
 
 
 def prototype_tuning(target: Target) -> Tuning:
@@ -49,9 +51,16 @@ def fit_metalwork(problem: Problem) -> Values:
     metal, follow = _tie_screws_to_rods(metal, values)
     values = surrogate.run(metal, values, partial(_fit_tuning, aim=aim), within=0.02)
     if np.abs(_tuning_errors(metal, values, aim)[1]).max() < OUT_OF_REACH:
-        values = surrogate.run(metal, values, _fit_response, within=0.005)
+        weak = _has_weak_feeds(problem, network.tuning(_cavity(metal, values), problem.spec.impedance))
+        if weak:  # they are as strong as they can be, and stay so
+            feeds = set().union(*FEED_DIMENSIONS.values())
+            held = {
+                name: replace(each, free=each.free and name not in feeds) for name, each in metal.dimensions.items()
+            }
+            metal = replace(metal, dimensions=held)
+        values = surrogate.run(metal, values, partial(_fit_response, to_prototype=not weak), within=0.005)
     values = follow(values)
-    aim = network.tuning(require_shape(problem.shape(values), Cavity), problem.spec.impedance)
+    aim = network.tuning(_cavity(problem, values), problem.spec.impedance)
     values = round_values(_free_only(problem, lambda each: not each.is_tuner).dimensions, values)
     return set_tuners(problem, _back_off_screws(problem, values), aim, surrogate)
 
@@ -62,14 +71,31 @@ def set_tuners(problem: Problem, values: Values, aim: Tuning, surrogate: Surroga
     """
 
     def tune(problem: Problem, values: Values) -> Values:
-        return _fit_response(problem, _fit_tuning(problem, values, aim, frequencies_only=True))
+        tuned = _fit_tuning(problem, values, aim, frequencies_only=True)
+        return _fit_response(problem, tuned, to_prototype=not _has_weak_feeds(problem, aim))
 
     tuners = _free_only(problem, lambda each: each.is_tuner)
     return round_values(tuners.dimensions, (surrogate or Surrogate()).run(tuners, values, tune, within=0.002))
 
 
-def _fit_response(problem: Problem, start: Values) -> Values:
-    """Fit the response to the prototype and then to the limits.
+def _cavity(problem: Problem, values: Values) -> Cavity:
+    return require_shape(problem.shape(values), Cavity)
+
+
+def _has_weak_feeds(problem: Problem, found: Tuning) -> bool:
+    """Return whether the feeds load the filter far less than the prototype needs.
+
+    A tap on a coil of many turns has so much leakage inductance that moving it up soon gains nothing. Two taps
+    on one resonator also couple directly, so their external Qs say little.
+    """
+    ratios = found.external_q / prototype_tuning(problem.target).external_q
+    table = resonator_table(problem.spec)
+    two_taps = problem.target.order == 1 and table.feed == table.output_feed == "tap"
+    return not two_taps and bool(ratios.min() > WEAK_FEED)
+
+
+def _fit_response(problem: Problem, start: Values, to_prototype: bool) -> Values:
+    """Fit the response to the prototype, if asked, and then to the limits.
 
     Resonator lengths and tuners are scaled by the fractional bandwidth, so that one optimiser step cannot move a
     resonance out of the band.
@@ -97,8 +123,8 @@ def _fit_response(problem: Problem, start: Values) -> Values:
     }
     slow = replace(_map_values(problem, to_dimensions), dimensions=limits)
     # One resonator has no shape to get right, and its feeds' leakage is unlike any prototype.
-    near = fit_to_prototype(slow, start) if problem.target.order > 1 else start
-    return to_dimensions(fit_to_limits(slow, near, valid_to(require_shape(problem.shape(start), Cavity))))
+    near = fit_to_prototype(slow, start) if to_prototype and problem.target.order > 1 else start
+    return to_dimensions(fit_to_limits(slow, near, valid_to(_cavity(problem, start))))
 
 
 def _map_values(problem: Problem, meant: Callable[[Values], Values]) -> Problem:
@@ -125,8 +151,9 @@ def _free_only(problem: Problem, chosen: Callable[[Dimension], bool]) -> Problem
 
 def _resonator_length(problem: Problem, tuner: Dimension) -> str | None:
     """Return the name of the dimension that sets the frequency of a tuner's resonator as it is made, if any does."""
-    lengths = (name for name, each in problem.dimensions.items() if each.role is Role.RESONATOR_LENGTH)
-    return next((name for name in lengths if problem.dimensions[name].resonator == tuner.resonator), None)
+    lengths = {each.resonator: name for name, each in problem.dimensions.items() if each.role is Role.RESONATOR_LENGTH}
+    number = tuner.resonator or 0
+    return lengths.get(number) or lengths.get(problem.target.order + 1 - number)  # or that of its mirror image
 
 
 def _has_free_resonator(problem: Problem, tuner: Dimension) -> bool:
@@ -157,7 +184,7 @@ def _tuning_errors(problem: Problem, values: Values, aim: Tuning) -> tuple[Reals
     """Return the logarithms of the resonances, and of the couplings between resonators and to the feeds, each over the
     aim's.
     """
-    found = network.tuning(require_shape(problem.shape(values), Cavity).lossless(), problem.spec.impedance)
+    found = network.tuning(_cavity(problem, values).lossless(), problem.spec.impedance)
     strengths = np.concatenate([found.couplings / aim.couplings, np.sqrt(found.external_q / aim.external_q)])
     return np.log(found.frequencies / aim.frequencies), np.log(strengths)
 

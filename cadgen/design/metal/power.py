@@ -11,6 +11,7 @@ import numpy as np
 from cadgen.design.checks import at_most
 from cadgen.design.result import Check, Design, Section
 from cadgen.design.sampling import band_points
+from cadgen.models.drive import heating_share, load_reflection, worst_amplitude
 from cadgen.models.metal import network
 from cadgen.shapes.cavity import Cavity, Helix, Rod, Trimmer, TuningScrew
 from cadgen.spec import units
@@ -21,11 +22,15 @@ from cadgen.synthesis.limits import CheckKind
 SAFE_FIELD = 1e6  # V/m, peak, over a gap: a third of where dry air breaks down, for edges, threads and mismatch
 RATING_MARGIN = 2.0
 WARM = 0.05e4  # W/m^2 of outside surface: about 50 K in still air
+LAG = 3e5  # s for each metre of wall: a metal's 3 MJ/(m^3 K) over still air's 10 W/(m^2 K)
 
 
 @dataclass(frozen=True)
 class GapStress:
-    """The voltages and the heat for 1 W, at the worst frequency in the pass band."""
+    """The voltages and the heat for 1 W, at the worst frequency in any band that carries power.
+
+    They hold for the worst phase of the spec's load.
+    """
 
     volts: tuple[float, ...]  # peak, of each resonator
     resonator: int  # the one with the strongest field
@@ -68,7 +73,7 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
         ]
         if isinstance(tuner, TuningScrew):
             ahead = max(box.height - tuner.depth - coil.end[2], 0.0)
-            gaps.append((math.hypot(ahead, coil.radius - tuner.diameter / 2) - radius, 1.0, "its screw"))
+            gaps.append((math.hypot(ahead, coil.radius - tuner.tip_diameter / 2) - radius, 1.0, "its screw"))
     for feed in cavity.feeds:
         if feed.kind == "probe" and cavity.fed_by(feed) is resonator:
             x = feed.wire.end[0]
@@ -85,15 +90,19 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
 def stress(design: Design) -> GapStress:
     """Return the voltages and the heat for 1 W, and find the gap with the strongest field."""
     cavity, impedance, target = design.cavity, design.spec.impedance, design.target
-    band = band_points((target.low, target.high), 8 * target.order + 1)
+    band = np.concatenate([band_points(each, 8 * target.order + 1) for each in design.needs.signal_bands])
     s, volts = network.network(cavity, impedance).solve_ports(band, impedance, cavity.joints)
-    peaks = np.abs(volts).max(axis=0)
+    s21, s22, swr = s[:, 1, :1], s[:, 1, 1:], design.spec.load_swr
+    peaks = worst_amplitude(volts[..., 0], volts[..., 1], s21, s22, swr).max(axis=0)
     field, index, gap, beyond = max(
         (float(peaks[index] * share / max(gap, 1e-6)), index, gap, beyond)
         for index, each in enumerate(cavity.resonators)
         for gap, share, beyond in _gaps(cavity, each)
     )
-    heat = float((1 - (np.abs(s[:, :, 0]) ** 2).sum(axis=1)).max())
+    # Heat is a positive quadratic form of the two incident waves, so the roots of their own shares bound it.
+    roots = np.sqrt(np.maximum(1 - (np.abs(s) ** 2).sum(axis=1), 0.0))
+    returned = np.abs(s21) * load_reflection(swr) / (1 - np.abs(s22) * load_reflection(swr))
+    heat = float((roots[:, :1] + returned * roots[:, 1:]).max() ** 2)
     return GapStress(tuple(peaks.tolist()), index + 1, gap, beyond, field, heat)
 
 
@@ -132,7 +141,8 @@ def checks(design: Design, found: GapStress) -> list[Check]:
 def warnings(design: Design, found: GapStress) -> list[Notice]:
     """Warn of more heat than still air carries away, and of trimmers that must stand a high voltage."""
     power, (x, y, z), said = design.spec.power or 0.0, design.cavity.size, []
-    if found.heat * power > WARM * 2 * (x * y + y * z + z * x):
+    share = heating_share(design.spec.duty, LAG * design.cavity.box.side)
+    if found.heat * power * share > WARM * 2 * (x * y + y * z + z * x):
         said.append(
             Notice(
                 NoticeCode.HEAT,
@@ -166,8 +176,10 @@ def section(design: Design, found: GapStress) -> Section:
         ("power that this gap stands", _format_watts(found.most_power)),
         (f"heat {at}", f"{found.heat * power:.3g} W"),
     )
+    swr = design.spec.load_swr or 1.0
+    load = "a matched load" if swr == 1 else f"a load with an SWR of {swr:g} at its worst phase"
     paragraph = (
-        f"At the worst frequency in the pass band, into a matched load. A gap may carry {SAFE_FIELD * MM:.0f} V peak "
+        f"At the worst frequency in the bands that pass, into {load}. A gap may carry {SAFE_FIELD * MM:.0f} V peak "
         "a millimetre, a third of what dry air at sea level stands. A trimmer and a connector have their own limits."
     )
     return Section(title="Power", paragraphs=(paragraph,), rows=rows)

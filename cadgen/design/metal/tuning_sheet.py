@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.design.checks import at_least
+from cadgen.design.checks import at_least, at_most
 from cadgen.design.result import Check, Design, Section
 from cadgen.models.metal import network
 from cadgen.shapes.arrays import Reals
@@ -19,6 +19,7 @@ from cadgen.shapes.cavity import Cavity, Trimmer, TuningScrew
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.synthesis.limits import CheckKind
+from cadgen.topologies.base import Role
 
 ROOM = {"fast": (1.5, 4.0), "full-wave": (0.75, 2.0)}  # % on each side, for rods and for helices: the model's error
 _SHORTED = 1e6  # times a resonator's elastance
@@ -43,7 +44,7 @@ def _turn_tuners_to_end(cavity: Cavity, most: bool) -> Cavity:
 
     def turn(tuner: TuningScrew | Trimmer) -> TuningScrew | Trimmer:
         if isinstance(tuner, TuningScrew):
-            return replace(tuner, depth=tuner.deepest if most else 0.0)
+            return replace(tuner, depth=tuner.deepest if most else tuner.shallowest)
         return replace(tuner, capacitance=tuner.most if most else tuner.least)
 
     return replace(
@@ -78,6 +79,27 @@ def ranges(design: Design) -> TuningRanges:
     return TuningRanges(lowest, tuned, highest, delays, output)
 
 
+def misses_band(design: Design, found: TuningRanges) -> bool:
+    """Return whether some resonator cannot be tuned into the pass band at all."""
+    return bool(found.lowest.max() > design.target.high or found.highest.min() < design.target.low)
+
+
+def _reach_checks(design: Design, found: TuningRanges) -> list[Check]:
+    """Return a missed check that says where the worst resonator tunes, if it cannot reach the pass band."""
+    if not misses_band(design, found):
+        return []
+    center = design.target.center
+    worst = int(np.maximum(found.lowest - center, center - found.highest).argmax())
+    low, high = float(found.lowest[worst]), float(found.highest[worst])
+    lengths = [name for name, each in design.dimensions.items() if each.role is Role.RESONATOR_LENGTH]
+    pinned = [name for name in lengths if name in design.spec.dimensions] or list(design.spec.dimensions)
+    advice = f"resonator {worst + 1} tunes only from {units.hertz(low)} to {units.hertz(high)}; "
+    advice += f"unpin {', '.join(pinned)}, or ask for that band" if pinned else "change resonator.size"
+    if low > center:
+        return [at_most(CheckKind.TUNING_RANGE, "lowest resonant frequency", center, low, "Hz", advice)]
+    return [at_least(CheckKind.TUNING_RANGE, "highest resonant frequency", center, high, "Hz", advice)]
+
+
 def checks(design: Design, found: TuningRanges) -> list[Check]:
     """Return the checks that the tuners reach further, both ways, than the model can be wrong."""
     room = ROOM[design.model][bool(design.cavity.helices)]
@@ -86,6 +108,7 @@ def checks(design: Design, found: TuningRanges) -> list[Check]:
     if design.spec.dimensions:
         advice = f"unpin {', '.join(design.spec.dimensions)}; or {advice}"
     return [
+        *_reach_checks(design, found),
         at_least(
             CheckKind.TUNING_RANGE,
             "tuning range down",
@@ -116,7 +139,8 @@ def facts(found: TuningRanges) -> dict[str, Any]:
 def _describe_setting(tuner: TuningScrew | Trimmer) -> str:
     """Describe where a tuner stands within its travel."""
     if isinstance(tuner, TuningScrew):
-        return f"{tuner.thread}, {tuner.depth / MM:.2f} mm in, of {tuner.deepest / MM:.1f}"
+        disc = f" with a disc of {tuner.disc / MM:g} mm" if tuner.disc else ""
+        return f"{tuner.thread}{disc}, {tuner.depth / MM:.2f} mm in, of {tuner.deepest / MM:.1f}"
     return f"{tuner.capacitance * 1e12:.3g} pF, of {tuner.least * 1e12:g} to {tuner.most * 1e12:g}"
 
 

@@ -38,7 +38,7 @@ def _turn_tuner(index: int) -> Apply:
                 cavity, index, tuner=replace(tuner, capacitance=tuner.capacitance * max(1 + by, 0.01))
             )
         return change_resonator(
-            cavity, index, tuner=replace(tuner, depth=min(max(tuner.depth + by, 0.0), tuner.deepest))
+            cavity, index, tuner=replace(tuner, depth=min(max(tuner.depth + by, tuner.shallowest), tuner.deepest))
         )
 
     return apply

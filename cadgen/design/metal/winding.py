@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from cadgen.design.result import Design, Section
+from cadgen.models.metal import network
 from cadgen.shapes.cavity import Cavity, Feed, Helix
 from cadgen.shapes.cavity_wire import Coil
+from cadgen.spec import units
 from cadgen.spec.constants import MM
+
+_CUT = 0.02  # the share of a coil that is cut off to find how its frequency moves
 
 
 def _mm(length: float, digits: int = 2) -> str:
@@ -16,6 +21,16 @@ def _mm(length: float, digits: int = 2) -> str:
 
 def _bearing(angle: float) -> str:
     return f"{round(math.degrees(angle)) % 360}°"
+
+
+def trimming_slope(design: Design) -> float:
+    """Return the rise in resonant frequency (Hz) for each metre of wire that is cut off the first helix's open end."""
+    cavity = design.cavity
+    helix = cavity.helices[0]
+    coil = replace(helix.coil, turns=helix.coil.turns * (1 - _CUT), rise=helix.coil.rise * (1 - _CUT))
+    cut = replace(cavity, helices=(replace(helix, coil=coil), *cavity.helices[1:]))
+    before, after = (network.tuning(each, design.spec.impedance).frequencies[0] for each in (cavity, cut))
+    return float(after - before) / (_CUT * helix.coil.length)
 
 
 def sections(design: Design) -> list[Section]:
@@ -28,12 +43,17 @@ def sections(design: Design) -> list[Section]:
     if first.former:
         how = f"Wind it into the groove of its {first.former.material} former, which stays in."
     else:
-        how = (
-            f"Wind it on the mandrel and screw it off. Its inside diameter must then be "
-            f"{_mm(2 * coil.radius - first.diameter)}; hard wire springs open, so anneal it first."
-        )
+        how = "Wind it on the mandrel and screw it off. Hard wire springs open, so anneal it first."
+    mean, shift = 2 * coil.radius, trimming_slope(design)
+    spare = "Wind the turns under “Turns to wind”, which are too many on purpose. " if first.spare_turns else ""
     paragraphs = (
         f"Each helix is right-handed, of {metal} wire {_mm(first.diameter)} thick. {how}",
+        f"The coil measures {_mm(mean + first.diameter)} over the outside, {_mm(mean)} between the wire's centres (its "
+        f"mean diameter) and {_mm(mean - first.diameter)} inside. Check the outside with a calliper: a coil that is "
+        "1 % too wide resonates about 1 % low.",
+        f"{spare}Set each tuner as the tuning sheet says, close the box, and find the resonance. While it is too low, "
+        f"cut wire off the open end: each millimetre raises it by about {units.show(shift * MM, units.FREQUENCY, 2)}. "
+        "Cut half of what that gives and measure again, until the tuner reaches the rest.",
         f"The winding is {_mm(coil.rise, 1)} long between the centres of its ends, and starts {_mm(coil.z, 1)} above "
         "the floor. There the wire turns straight down. Angles are seen from the lid, anticlockwise from the output.",
         *(_describe_feed(cavity, feed, which) for feed, which in zip(cavity.feeds, ("input", "output"), strict=True)),
@@ -42,6 +62,7 @@ def sections(design: Design) -> list[Section]:
         (
             str(number),
             f"{helix.coil.turns:.2f}",
+            f"{helix.coil.turns + helix.spare_turns:.2f}",
             _mm(helix.coil.pitch, 3),
             _bearing(helix.coil.angle),
             _bearing(helix.coil.angle + math.tau * helix.coil.turns),
@@ -53,6 +74,7 @@ def sections(design: Design) -> list[Section]:
     header = (
         "Helix",
         "Turns",
+        "Turns to wind",
         "Pitch",
         "Angle of the lead",
         "Angle of the open end",

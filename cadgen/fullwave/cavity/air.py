@@ -191,6 +191,9 @@ def _screw_solid(cavity: Cavity, resonator: Rod | Helix, fineness: float) -> Sol
     """Return the solid of a resonator's tuning screw, with a finer mesh at its tip."""
     axis, diameter = cavity.tuner_axis(resonator), resonator.tuner.diameter
     solid = _cylinder(tuple(axis.points(np.array([-MM / axis.length]))[0]), axis.end, diameter)
+    if isinstance(screw := resonator.tuner, TuningScrew) and screw.disc:
+        back = tuple(axis.points(np.array([1 - screw.disc_thickness / axis.length]))[0])
+        solid, diameter = solid + _cylinder(back, axis.end, screw.disc), screw.disc / (1 if cavity.rods else 2)
     return _refine_edges_at(_name_faces(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
 
 

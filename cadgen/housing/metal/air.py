@@ -67,9 +67,12 @@ def air_before_wires(cavity: Cavity) -> cq.Shape:
         plain.append(cylinder(mm(feed.pin), offset_point(start, into, -wall), into, wall))
     for resonator in cavity.resonators:
         axis = cavity.tuner_axis(resonator)
-        if isinstance(resonator.tuner, TuningScrew) and axis.length:
+        if isinstance(screw := resonator.tuner, TuningScrew) and axis.length:
             way = UP if axis.end[2] > axis.start[2] else DOWN
-            plain.append(cylinder(mm(resonator.tuner.diameter), mm_point(axis.start), way, mm(axis.length)))
+            plain.append(cylinder(mm(screw.diameter), mm_point(axis.start), way, mm(axis.length)))
+            if screw.disc:
+                back = (0, 0, -way[2])
+                plain.append(cylinder(mm(screw.disc), mm_point(axis.end), back, mm(screw.disc_thickness)))
     return subtract(fuse(*spaces), plain)
 
 

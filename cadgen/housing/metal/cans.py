@@ -11,7 +11,7 @@ from cadgen.housing.features import DOWN, UP, Drilling, Pocket, format_mm
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import collect_kit, finish_note, plate_part, size_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, plate_part, size_text, stock_text
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.solids import box, cut_features, cylinder, hole_solid, subtract
@@ -19,6 +19,7 @@ from cadgen.shapes.cavity import Aperture, Cavity, Feed
 from cadgen.shapes.cavity_frames import PLATE_RIM, round_shield_plate
 from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures, Side, flange_half_width
 from cadgen.shapes.plane import Rect, mm
+from cadgen.spec.metal_stock import is_stock_tube
 
 LINER = 0.5
 
@@ -48,6 +49,7 @@ def cans_kit(cavity: Cavity) -> Kit:
             (x1, half, 0),
             holes=_drill_from_above(grounded.holes_in()),
             notes=notes,
+            ears=1 if cavity.box.ears else None,
         ),
         *(_tube(cavity, index) for index in range(len(cavity.helices))),
         *(_window_liner(cavity, aperture, number) for number, aperture in enumerate(cavity.apertures, 1)),
@@ -94,6 +96,7 @@ def _tube(cavity: Cavity, index: int) -> MechanicalPart:
     dims, metal, helix = BoxMeasures.of(cavity), cavity.box.metal, cavity.helices[index]
     x, outer = mm(helix.x), dims.width / 2 + dims.side
     pockets, holes = [], []
+    form = "tube" if is_stock_tube(cavity.box.width, cavity.box.side) else "can, your own or rolled from sheet"
     for way, number in ((-1, index - 1), (1, index)):
         if 0 <= number < len(cavity.apertures):
             (half, bottom), (near, far) = _window_notch(cavity.apertures[number], dims), sorted((x, x + way * outer))
@@ -110,7 +113,7 @@ def _tube(cavity: Cavity, index: int) -> MechanicalPart:
             subtract(_upright_cylinder(x, 2 * outer, dims), [_upright_cylinder(x, dims.width, dims)]), pockets, holes
         ),
         material=metal.name,
-        stock=f"{metal.name}, Ø{size_text(2 * outer, dims.side)} tube",
+        stock=f"{metal.name}, Ø{stock_text(2 * outer, dims.side)} {form}",
         blank=format_mm(dims.height),
         face=(-1, 0, 0),
         holes=tuple(holes),

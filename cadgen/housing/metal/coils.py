@@ -9,7 +9,7 @@ import cadquery as cq
 
 from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, format_mm
-from cadgen.housing.metal.fittings import Fittings
+from cadgen.housing.metal.fittings import Fittings, size_text, stock_text
 from cadgen.housing.metal.hardware import is_clear_of, set_screw
 from cadgen.housing.metal.mandrel import groove_width, grooved_mesh
 from cadgen.housing.metal.winding import winding_pages
@@ -67,7 +67,7 @@ def helix_fittings(cavity: Cavity) -> Fittings:
     for numbers, (helix, places) in group_helices(cavity).items():
         wire, name, tool = cut_wire(cavity, helix), f"helix-{numbers}", _tool_name(numbers, helix)
         form = "bare wire" if mm(helix.diameter) <= 5 else "soft tube"
-        stock = f"{'silver-plated ' * metal.silvered}{metal.name}, Ø{mm(helix.diameter):g} {form}"
+        stock = f"{'silver-plated ' * metal.silvered}{metal.name}, Ø{stock_text(mm(helix.diameter))} {form}"
         parts = [
             MechanicalPart(
                 name=name,
@@ -77,7 +77,7 @@ def helix_fittings(cavity: Cavity) -> Fittings:
                 material=metal.name,
                 places=places,
                 stock=stock,
-                blank=format_mm(round(mm(wire.length), 1)),
+                blank=format_mm(round(mm(helix.cut_length))),
                 pages=tuple(winding_pages(name, stock, helix, wire, tool)),
             )
         ]
@@ -93,10 +93,14 @@ def helix_fittings(cavity: Cavity) -> Fittings:
                 )
             )
             description = f"Coil former, printed solid or turned from housing/{tool}.stl; it stays in the filter"
-            line = BomLine(refs=tool, quantity=len(places), description=description, value=helix.former.material)
+            former = helix.former
+            outside = size_text(mm(former.outer), mm(former.height))
+            value = f"{former.material}, Ø{outside}, bored Ø{format_mm(mm(former.inner))}"
+            line = BomLine(refs=tool, quantity=len(places), description=description, value=value)
         else:
             description = f"Winding mandrel, printed from housing/{tool}.stl; a tool, not a part"
-            line = BomLine(refs=tool, quantity=1, description=description, value="any stiff plastic")
+            value = f"any stiff plastic, or a plain rod of Ø{format_mm(mm(2 * helix.coil.radius - helix.diameter))}"
+            line = BomLine(refs=tool, quantity=1, description=description, value=value)
         fittings += Fittings(parts=tuple(parts), bought=(line,), steps=("Wind the helices to their sheets.",))
     return fittings
 

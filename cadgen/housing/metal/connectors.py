@@ -40,10 +40,15 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
         screw = CapScrew(THREADS[jack.thread], mm(jack.flange_thickness))
         tapped = [tapped_hole(screw, (at[0], y, z), into, wall) for y, z in spots]
         bore = Drilling(at=at, into=into, diameter=mm(feed.bore), depth=wall + dims.corner_radius, through=True)
+        size = f"flange {format_mm(mm(jack.flange_width))} square, holes {format_mm(mm(jack.hole_spacing))} apart"
         description = f"{jack.summary}, flat behind the flange"
         fittings += Fittings(
             parts=(MechanicalPart(name="connector", role="connector", solid=solid, material="gold", places=(place,)),),
-            bought=(BomLine(refs="connectors", quantity=1, description=description, part_number=jack.part_number),),
+            bought=(
+                BomLine(
+                    refs="connectors", quantity=1, description=description, value=size, part_number=jack.part_number
+                ),
+            ),
             holes=tuple((side, hole) for hole in (bore, *tapped)),
         )
         fixing.append(_flange_step(len(spots)))

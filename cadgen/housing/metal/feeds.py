@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cadgen.housing.features import format_mm
-from cadgen.housing.metal.fittings import Fittings
+from cadgen.housing.metal.fittings import Fittings, stock_text
 from cadgen.housing.metal.rods import socket_depth
 from cadgen.housing.metal.winding import feed_pages
 from cadgen.housing.metal.wire import extend_wire, wire_solid, wire_triangles
@@ -32,7 +32,7 @@ def feed_fittings(cavity: Cavity) -> Fittings:
     parts, steps = [], []
     for end, feed in zip(("in", "out"), cavity.feeds, strict=True):
         wire, name = feed_wire(cavity, feed), f"{feed.kind}-{end}"
-        stock = f"copper, Ø{mm(wire.diameter):g} bare wire"
+        stock = f"copper, Ø{stock_text(mm(wire.diameter))} bare wire"
         parts.append(
             MechanicalPart(
                 name=name,

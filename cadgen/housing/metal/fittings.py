@@ -13,6 +13,9 @@ from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.solids import cut_features
 from cadgen.shapes.cavity import Metal
 from cadgen.shapes.cavity_hardware import Side
+from cadgen.shapes.cavity_walls import EAR_HOLE, add_ears
+from cadgen.shapes.plane import Point, Rect, mm
+from cadgen.spec.constants import INCH, MM
 
 FRONT: Vector = (0, -1, 0)
 BACK: Vector = (0, 1, 0)
@@ -65,6 +68,31 @@ def size_text(*lengths: float) -> str:
     return " × ".join(map(format_mm, lengths))
 
 
+def stock_text(*lengths: float) -> str:
+    """Format the size of stock in millimetres, and in inches too if it is made to those."""
+    inches = [length * MM / INCH for length in lengths]
+    if any(abs(each - round(each, 4)) > 1e-8 for each in inches):
+        return f"{size_text(*lengths)} mm"
+    return f"{size_text(*lengths)} mm ({' × '.join(f'{each:g}' for each in inches)} in)"
+
+
+def _add_mounting_ears(low: Vector, high: Vector, face: Vector, axis: int) -> tuple[Vector, Vector, list[Drilling]]:
+    """Return the corners of a plate with ears along this axis, and their holes, which are drilled from `face`."""
+    normal = next(index for index in range(3) if face[index])
+    x, y = (index for index in range(3) if index != normal)
+    outline, spots = add_ears(Rect(low[x], low[y], high[x], high[y]), along_x=axis == x, unit=MM)
+
+    def point(spot: Point, level: Vector) -> Vector:
+        at = {x: spot[0], y: spot[1], normal: level[normal]}
+        return at[0], at[1], at[2]
+
+    top, into, depth = high if face[normal] > 0 else low, (-face[0], -face[1], -face[2]), high[normal] - low[normal]
+    holes = [
+        Drilling(at=point(spot, top), into=into, diameter=mm(EAR_HOLE), depth=depth, through=True) for spot in spots
+    ]
+    return point((outline.x0, outline.y0), low), point((outline.x1, outline.y1), high), holes
+
+
 def plate_part(
     name: str,
     metal: Metal,
@@ -75,15 +103,25 @@ def plate_part(
     holes: Iterable[Drilling] = (),
     pockets: Iterable[Pocket] = (),
     notes: Iterable[str] = (),
+    ears: int | None = None,
 ) -> MechanicalPart:
-    """Return a part that is machined from a rectangular plate or block with the corners `low` and `high`."""
+    """Return a part that is machined from a rectangular plate or block with the corners `low` and `high`.
+
+    `ears` is the axis (0, 1 or 2 for x, y or z) along which it is lengthened for four mounting holes.
+    """
+    if ears is not None:
+        low, high, mounting = _add_mounting_ears(low, high, face, ears)
+        holes, notes = (
+            (*holes, *mounting),
+            (*notes, "The four holes in its corners take M4 screws, to mount the filter."),
+        )
     sides = [b - a for a, b in zip(low, high, strict=True)]
     holes, pockets, (thickness, *others) = tuple(holes), tuple(pockets), sorted(sides)
     return MechanicalPart(
         name=name,
         solid=cut_features(cq.Solid.makeBox(sides[0], sides[1], sides[2], low), pockets, holes),
         material=metal.name,
-        stock=f"{metal.name} block" if pockets else f"{metal.name}, {format_mm(thickness)} mm plate",
+        stock=f"{metal.name} block" if pockets else f"{metal.name}, {stock_text(thickness)} plate",
         blank=size_text(*others[::-1], *[thickness] * bool(pockets)),
         face=face,
         holes=holes,

@@ -85,6 +85,10 @@ def _resonator_lines(cavity: Cavity, resonator: Rod | Helix, up: int) -> Iterato
         yield _closed_outline(Rect(at - radius, wall, at + radius, end))
     else:
         yield list(shapely.Point(at, aside).buffer(radius).exterior.coords)
+    if isinstance(screw := resonator.tuner, TuningScrew) and screw.disc:
+        rim, back = mm(screw.disc) / 2, end + math.copysign(mm(screw.disc_thickness), wall - end)
+        circle = list(shapely.Point(at, aside).buffer(rim).exterior.coords)
+        yield _closed_outline(Rect(at - rim, back, at + rim, end)) if up == FRONT else circle
     if isinstance(resonator, Helix):
         yield from wire_lines(resonator.wire, up)
         return

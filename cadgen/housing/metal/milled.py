@@ -55,7 +55,14 @@ def rod_kit(cavity: Cavity) -> Kit:
     )
     notes = (FLATNESS_NOTE.format("lies on the body"),)
     cover = plate_part(
-        "cover", metal, (x0, half, z0), (x1, half + dims.side, z1), face=BACK, holes=cleared, notes=notes
+        "cover",
+        metal,
+        (x0, half, z0),
+        (x1, half + dims.side, z1),
+        face=BACK,
+        holes=cleared,
+        notes=notes,
+        ears=2 if cavity.box.ears else None,
     )
     return collect_kit((body, cover), inside + fixings, (*inside.steps, CLOSING_STEP.format("cover")))
 
@@ -91,7 +98,16 @@ def helix_kit(cavity: Cavity) -> Kit:
         notes=("Pockets ±0.1, all else ±0.2.", reach, FLATNESS_NOTE.format("the lid lies on")),
     )
     holes, notes = (*cleared, *tuning.holes_in()), (FLATNESS_NOTE.format("lies on the body"),)
-    lid = plate_part("lid", metal, (x0, -half, top), (x1, half, top + dims.lid), face=UP, holes=holes, notes=notes)
+    lid = plate_part(
+        "lid",
+        metal,
+        (x0, -half, top),
+        (x1, half, top + dims.lid),
+        face=UP,
+        holes=holes,
+        notes=notes,
+        ears=1 if cavity.box.ears else None,
+    )
     return collect_kit(
         (body, lid), inside + tuning + fixings, (*inside.steps, CLOSING_STEP.format("lid"), *tuning.steps)
     )

@@ -7,7 +7,7 @@ from dataclasses import replace
 from cadgen.housing.features import Drilling, Vector, format_mm
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, collect_kit, plate_part
+from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, collect_kit, plate_part, stock_text
 from cadgen.housing.metal.hardware import (
     clearance_hole,
     hole_row,
@@ -66,12 +66,23 @@ def plates_kit(cavity: Cavity) -> Kit:
                 "four bars.",
             ),
         )
-        stock = f"{metal.name}, {format_mm(dims.width)} × {format_mm(dims.outside(side)[2])} flat bar"
+        stock = f"{metal.name}, {stock_text(dims.width, dims.outside(side)[2])} flat bar"
         parts.append(replace(bar, stock=stock, blank=format_mm(span.height if side in ENDS else span.width)))
     for name, face, y in (("side-front", FRONT, -half - dims.side), ("side-back", BACK, half)):
         holes = [hole for hole in in_plates if hole.at[1] * face[1] > 0]
         notes = ("Clamp it to the frame and drill them together, so that the holes agree.",)
-        parts.append(plate_part(name, metal, (x0, y, z0), (x1, y + dims.side, z1), face=face, holes=holes, notes=notes))
+        parts.append(
+            plate_part(
+                name,
+                metal,
+                (x0, y, z0),
+                (x1, y + dims.side, z1),
+                face=face,
+                holes=holes,
+                notes=notes,
+                ears=2 if cavity.box.ears and face == FRONT else None,
+            )
+        )
     steps = (
         "Saw the bars and plates to the cut list. Stick on the templates, punch, drill and tap.",
         *resonators.steps,

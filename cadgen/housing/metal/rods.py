@@ -7,7 +7,7 @@ from dataclasses import replace
 import cadquery as cq
 
 from cadgen.housing.features import DOWN, UP, Drilling, format_mm
-from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, finish_note, size_text
+from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, finish_note, stock_text
 from cadgen.housing.metal.hardware import clearance_hole, screw_fittings, set_screw
 from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.screws import tapped_hole
@@ -101,7 +101,7 @@ def _rod_part(cavity: Cavity, rod: Rod, holes: tuple[Drilling, ...], below: floa
     """Return a rod or strip with its holes and drawing notes. `below` is the length that lies within its wall."""
     metal, length = cavity.metal, mm(rod.length)
     section = (
-        f"Ø{format_mm(mm(rod.width))} rod" if rod.round else f"{size_text(mm(rod.width), mm(rod.thickness))} flat bar"
+        f"Ø{stock_text(mm(rod.width))} rod" if rod.round else f"{stock_text(mm(rod.width), mm(rod.thickness))} flat bar"
     )
     notes = [f"Length ±{0.05 if length < 100 else 0.2:g}. Both ends square; break the open end's edge by 0.1."]
     if below:

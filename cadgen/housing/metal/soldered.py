@@ -11,7 +11,7 @@ from cadgen.housing.features import Vector, format_mm
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text, stock_text
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit, MechanicalPart
 from cadgen.housing.sheet_metal import Flap, FlatPattern, Panel, SheetMetal
@@ -47,6 +47,9 @@ def pcb_kit(cavity: Cavity) -> Kit:
     parts = []
     for wall in flat_walls(cavity):
         part = wall_part(wall, cavity.box.metal, wall_outline(wall))
+        if wall.is_sliver:  # it stays the plain copper that it is drawn as
+            parts.append(part)
+            continue
         notes = (
             "Order it from its Gerbers in walls/, or saw it from double-sided board and rivet its faces "
             "together with wire along the edges.",
@@ -141,7 +144,7 @@ def wall_part(wall: Wall, metal: Metal, outline: shapely.Polygon) -> MechanicalP
         solid=sheet.fold(panel),
         material=metal.name,
         places=tuple(cq.Location(cq.Plane(origin=at, xDir=across, normal=normal)) for at in origins),
-        stock=f"{metal.name}, {thickness:g} mm sheet",
+        stock=f"{metal.name}, {stock_text(thickness)} sheet",
         blank=blank_size_text(flat),
         flat=flat,
         notes=(*seen, "Windows and holes ±0.1, all else ±0.2.", finish_note(metal)),
@@ -168,7 +171,7 @@ def _channel(dims: BoxMeasures, metal: Metal, floor: Wall) -> MechanicalPart:
         name="channel",
         solid=sheet.fold(panel).rotate((0, 0, 0), (1, 0, 0), 180),
         material=metal.name,
-        stock=f"{metal.name}, {dims.side:g} mm sheet",
+        stock=f"{metal.name}, {stock_text(dims.side)} sheet",
         blank=blank_size_text(flat),
         flat=flat,
         notes=(inside, finish_note(metal)),

@@ -8,7 +8,7 @@ from cadgen.design.exported import BomLine
 from cadgen.housing.features import UP, Drilling, format_mm
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BACK, Fittings, collect_kit, finish_note, plate_part, size_text
+from cadgen.housing.metal.fittings import BACK, Fittings, collect_kit, finish_note, plate_part, size_text, stock_text
 from cadgen.housing.metal.hardware import clearance_hole, nut_fittings, seat_locations
 from cadgen.housing.metal.rods import rod_fittings
 from cadgen.housing.metal.tuners import tuner_fittings
@@ -37,7 +37,7 @@ def tube_kit(cavity: Cavity) -> Kit:
             name="tube",
             solid=cut_features(subtract(blank, [box(Rect(0, -half, dims.length, half), 0, dims.height)]), holes=holes),
             material=metal.name,
-            stock=f"{metal.name}, {size_text(outer.height, outer.width, dims.side)} rectangular tube",
+            stock=f"{metal.name}, {stock_text(outer.height, outer.width, dims.side)} rectangular tube",
             blank=format_mm(dims.length),
             face=UP,
             holes=holes,
@@ -56,7 +56,14 @@ def tube_kit(cavity: Cavity) -> Kit:
         notes = (f"The tube's inside floor comes {format_mm(-low)} above the lower edge, centred: scribe its outline.",)
         parts.append(
             plate_part(
-                side, metal, (x, -edge, low), (x + wall, edge, high), face=(-into[0], 0, 0), holes=own, notes=notes
+                side,
+                metal,
+                (x, -edge, low),
+                (x + wall, edge, high),
+                face=(-into[0], 0, 0),
+                holes=own,
+                notes=notes,
+                ears=1 if cavity.box.ears else None,
             )
         )
     joining = [

@@ -56,6 +56,9 @@ def _screw_fittings(
     )
     full, core, top, tip = diameter / 2, min(hole.diameter, diameter) / 2, -mount.protrusion, wall + depth
     inside = [(full, wall), (full, tip)] if depth > 0 else []
+    if screw.disc:
+        back, rim = max(tip - mm(screw.disc_thickness), wall), mm(screw.disc) / 2
+        inside = [(full, wall), (full, back), (rim, back), (rim, tip)]
     profile = [(0, top), (full, top), (full, 0), (core, 0), (core, wall), *inside, (0, tip)]
     slot = box(Rect(-diameter, -diameter / 12, diameter, diameter / 12), top, top + diameter / 4)
     solid = subtract(revolve(list(dict.fromkeys(profile))), [slot])
@@ -78,6 +81,15 @@ def _screw_fittings(
         bought=(line,),
         holes=((side, hole),),
     )
+    if screw.disc:
+        size = f"Ø{format_mm(mm(screw.disc))} × {format_mm(mm(screw.disc_thickness))}"
+        disc = BomLine(refs="tuning discs", quantity=1, description="Brass disc, cut from sheet or rod", value=size)
+        step = (
+            f"Drill each {size} disc in its centre and tap it {screw.thread}. Solder it square on its screw's end, and "
+            "file that face flat and its rim round. These screws go into their holes from inside, before the box is "
+            "closed."
+        )
+        fittings += Fittings(bought=(disc,), steps=(step,))
     if fixed:
         how = (
             "solder it to the wall, with an oiled steel screw"

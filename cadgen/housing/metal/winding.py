@@ -49,10 +49,11 @@ def winding_pages(name: str, stock: str, helix: Helix, wire: WirePath, tool: str
         sketch.page.text((at[0] + away, at[1] - lower), label, align=float(x < 0), masked=True)
     facts = [
         ("turns, right-handed", _turns_text(coil.turns)),
+        ("turns to wind, before trimming", _turns_text(coil.turns + helix.spare_turns)),
         ("pitch", f"{mm(coil.pitch):.3f}"),
         ("gap between turns", format_mm(mm(coil.pitch) - diameter)),
         ("length, centre to centre", format_mm(top - base)),
-        ("mean diameter", format_mm(2 * radius)),
+        ("mean diameter, between centres", format_mm(2 * radius)),
         ("inside diameter", format_mm(2 * radius - diameter)),
         ("outside diameter", format_mm(2 * radius + diameter)),
         ("floor to first turn's centre", format_mm(base)),
@@ -72,7 +73,8 @@ def winding_pages(name: str, stock: str, helix: Helix, wire: WirePath, tool: str
             "unscrew it. It springs open: twist it back to its diameter, then bend the lead."
         )
     notes.append(
-        "Seen from the open end it climbs anticlockwise. Leave a tenth of a turn more, and trim that in tuning."
+        "Seen from the open end it climbs anticlockwise. Check its outside diameter with a calliper. Trim the open end "
+        "in tuning; the report gives the shift for each millimetre."
     )
     return fill_text_column(sketch.page, table("Winding", ("", "mm"), facts) + numbered_list("Notes", notes))
 

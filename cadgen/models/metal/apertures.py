@@ -13,7 +13,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class _GuideModes:
     electric: np.ndarray  # which are TM
     orders: tuple[np.ndarray, np.ndarray]
 
-    @property
+    @cached_property
     def decay(self) -> Reals:
         return np.hypot(self.across, self.up)
 
@@ -87,34 +88,52 @@ def _overlaps(whole: float, start: float, part: float, counts: tuple[int, int]) 
 
 
 @lru_cache(maxsize=64)
-def _window_modes(guide: Guide, aperture: Aperture) -> tuple[_GuideModes, Reals]:
-    """Return a window's modes, and their overlap [cell's mode, window's mode] with those of the cell."""
+def _window_modes(guide: Guide, aperture: Aperture) -> tuple[_GuideModes, Reals, Reals]:
+    """Return a window's modes, and the factors across and up of their overlap with the cell's modes.
+
+    Each factor is [field along y or z, cell's order, window's mode].
+    """
     width, height = min(aperture.width, guide.side), aperture.top - aperture.bottom
-    cell, window = _guide_modes(guide.side, guide.height, CELL_MODES), _guide_modes(width, height, WINDOW_MODES)
+    window = _guide_modes(width, height, WINDOW_MODES)
     across = _overlaps(guide.side, (guide.side - width) / 2, width, (CELL_MODES[0], WINDOW_MODES[0]))
     up = _overlaps(guide.height, aperture.bottom, height, (CELL_MODES[1], WINDOW_MODES[1]))
     (cos_y, sin_y), (cos_z, sin_z) = (
-        [each[cell.orders[axis]][:, window.orders[axis]] for each in pair] for axis, pair in enumerate((across, up))
+        [each[:, window.orders[axis]] for each in pair] for axis, pair in enumerate((across, up))
     )
-    return window, np.outer(cell.a, window.a) * cos_y * sin_z + np.outer(cell.b, window.b) * sin_y * cos_z
+    return window, np.stack([window.a * cos_y, window.b * sin_y]), np.stack([sin_z, cos_z])
 
 
-def _low_order_modes(guide: Guide) -> np.ndarray:
-    """Return a mask of the cell's modes that are low enough to reach the wires."""
-    m, n = _guide_modes(guide.side, guide.height, CELL_MODES).orders
-    return (m < EXCITED_MODES[0]) & (n < EXCITED_MODES[1])
+@lru_cache(maxsize=64)
+def _overlap_with_cell(guide: Guide, aperture: Aperture) -> Reals:
+    """Return the overlap [cell's mode, window's mode] of a window's modes with the cell's excited ones."""
+    cell, (_, across, up) = _guide_modes(guide.side, guide.height, EXCITED_MODES), _window_modes(guide, aperture)
+    m, n = cell.orders
+    return cell.a[:, None] * across[0, m] * up[0, n] + cell.b[:, None] * across[1, m] * up[1, n]
 
 
 @lru_cache(maxsize=64)
 def _cell_loading(guide: Guide, aperture: Aperture) -> tuple[Reals, Reals]:
     """Return the capacitance over epsilon0, and mu0 over the inductance, that one cell presents to a window's modes."""
-    cell, held = _guide_modes(guide.side, guide.height, CELL_MODES), _window_modes(guide, aperture)[1]
-    load = 1 / np.tanh(cell.decay * guide.side)
-    electric, magnetic = held[cell.electric], held[~cell.electric]
-    return (
-        electric.T * (load / cell.decay)[cell.electric] @ electric,
-        magnetic.T * (load * cell.decay)[~cell.electric] @ magnetic,
-    )
+    cell, (window, across, up) = _guide_modes(guide.side, guide.height, CELL_MODES), _window_modes(guide, aperture)
+    load = np.where(cell.electric, 1 / cell.decay, cell.decay) / np.tanh(cell.decay * guide.side)
+    # The sum over the cell's modes is taken up the wall first, where the window has only a few distinct factors.
+    orders = window.orders[1]
+    distinct, fields = up[..., np.unique(orders, return_index=True)[1]], (cell.a, cell.b)
+    found = np.zeros((2, len(orders), len(orders)))
+    for first, second in product(range(2), repeat=2):
+        weights = np.zeros((2, *CELL_MODES))
+        weights[(~cell.electric).astype(int), *cell.orders] = load * fields[first] * fields[second]
+        summed = (distinct[first].T * weights[:, :, None]) @ distinct[second]
+        for row in range(WINDOW_MODES[1]):
+            rows = orders == row
+            found[:, rows] += across[first][:, rows].T @ (summed[:, :, row, orders] * across[second])
+    return found[0], found[1]
+
+
+def _harmonics(shares: Reals, count: int) -> Reals:
+    """Return the cosines and the sines [2, n, point] of n pi `shares`, for n below `count`."""
+    powers = np.vander(np.exp(1j * math.pi * shares), count, increasing=True).T
+    return np.stack([powers.real, powers.imag]).copy()
 
 
 @lru_cache(maxsize=128)
@@ -124,20 +143,21 @@ def _reactions(guide: Guide, sources: Segments) -> tuple[Reals, Reals]:
     found = np.zeros((2, len(modes.a), sources.current.shape[1]))
     norm = _norm(modes.across, guide.side) * _norm(modes.up, guide.height)
     for electric, strengths in ((True, sources.charge), (False, sources.current)):
-        kind, live = modes.electric == electric, strengths.any(axis=1)
-        (x, y, z), (m, n) = sources.middle[live].T, (each[kind] for each in modes.orders)
-        y = np.outer(np.arange(EXCITED_MODES[0]) * math.pi / guide.side, y)
-        z = np.outer(np.arange(EXCITED_MODES[1]) * math.pi / guide.height, z)
-        decay = modes.decay[kind, None]
-        if electric:
-            pattern = np.sin(y)[m] * np.sin(z)[n] / decay
-        else:
-            _, dy, dz = sources.vector[live].T
-            pattern = modes.a[kind, None] * (np.cos(y) * dy)[m] * np.sin(z)[n]
-            pattern += modes.b[kind, None] * np.sin(y)[m] * (np.cos(z) * dz)[n]
-        rising, whole = np.exp(decay * x), np.exp(decay * guide.side)
-        for wall, depth in enumerate((whole / rising - rising / whole, rising - 1 / rising)):
-            found[wall, kind] = (pattern * depth) @ strengths[live] * (norm[kind, None] / (whole - 1 / whole))
+        live = strengths.any(axis=1)
+        (x, y, z), (_, dy, dz), strengths = sources.middle[live].T, sources.vector[live].T, strengths[live]
+        across, up = (_harmonics(*each) for each in zip((y / guide.side, z / guide.height), EXCITED_MODES, strict=True))
+        for m in range(int(electric), EXCITED_MODES[0]):  # one order at a time keeps the arrays in the cache
+            kind = np.flatnonzero((modes.electric == electric) & (modes.orders[0] == m))
+            decay, (cosine, sine) = modes.decay[kind, None], up[:, EXCITED_MODES[1] - len(kind) :]
+            if electric:
+                pattern = across[1, m] * sine / decay
+            else:
+                pattern = modes.a[kind, None] * (across[0, m] * dy) * sine
+                pattern += modes.b[kind, None] * (across[1, m] * dz) * cosine
+            rising, whole = np.exp(decay * x), np.exp(decay * guide.side)
+            growing, dying = (pattern * rising) @ strengths, (pattern / rising) @ strengths
+            scale = norm[kind, None] / (whole - 1 / whole)
+            found[0, kind], found[1, kind] = (whole * dying - growing / whole) * scale, (growing - dying) * scale
     return found[0], found[1]
 
 
@@ -148,11 +168,11 @@ def _window_network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Real
     Its four parts are the TM modes' elastance, the TE modes' inductance, the electric field that goes with each TE
     mode, and a mask of the TM modes.
     """
-    cell, low = _guide_modes(guide.side, guide.height, CELL_MODES), _low_order_modes(guide)
+    cell = _guide_modes(guide.side, guide.height, EXCITED_MODES)
     count = len(_window_modes(guide, apertures[0])[0].a)
     capacitance, reluctance = np.zeros((2, 2 * len(apertures), count, 2 * len(apertures), count))
     for number, aperture in enumerate(apertures):
-        window, held = _window_modes(guide, aperture)
+        window, held = _window_modes(guide, aperture)[0], _overlap_with_cell(guide, aperture)
         left, right, run = 2 * number, 2 * number + 1, window.decay * guide.wall
         kinds = (window.electric / window.decay, ~window.electric * window.decay)
         beyond = (cell.electric / cell.decay, ~cell.electric * cell.decay)
@@ -162,8 +182,8 @@ def _window_network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Real
             matrix[left, :, left] = matrix[right, :, right] = own + np.diag(kind / np.tanh(run))
             matrix[left, :, right] = matrix[right, :, left] = -np.diag(kind / np.sinh(np.minimum(run, 50.0)))
             if number:
-                before = _window_modes(guide, apertures[number - 1])[1][low]
-                matrix[left - 1, :, left] = -before.T * (far[low] / np.sinh(cell.decay[low] * guide.side)) @ held[low]
+                before = _overlap_with_cell(guide, apertures[number - 1])
+                matrix[left - 1, :, left] = -before.T * (far / np.sinh(cell.decay * guide.side)) @ held
                 matrix[left, :, left - 1] = matrix[left - 1, :, left].T
     electric = np.tile(_window_modes(guide, apertures[0])[0].electric, 2 * len(apertures))
     capacitance, reluctance = (each.reshape(len(electric), -1) for each in (capacitance, reluctance))
@@ -172,15 +192,24 @@ def _window_network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Real
     return elastance / EPS0, MU0 * inductance, capacitance[~electric][:, electric] @ elastance, electric
 
 
-def aperture_coupling(guide: Guide, apertures: tuple[Aperture, ...], cells: list[Segments]) -> tuple[Reals, Reals]:
-    """Return the inductance (H) and the elastance (1/F) that the windows add to the loops of all cells, in order."""
+def aperture_coupling(
+    guide: Guide, apertures: tuple[Aperture, ...], cells: list[Segments], turned: list[bool]
+) -> tuple[Reals, Reals]:
+    """Return the inductance (H) and the elastance (1/F) that the windows add to the loops of all cells, in order.
+
+    A cell that is `turned` stands half a turn about its axis from the way that its segments lie.
+    """
+    mirror = -((-1.0) ** _guide_modes(guide.side, guide.height, EXCITED_MODES).orders[0])[:, None]
     starts = np.cumsum([0, *(cell.current.shape[1] for cell in cells)])
     faces = []
     for number, aperture in enumerate(apertures):
-        held = _window_modes(guide, aperture)[1][_low_order_modes(guide)]
+        held = _overlap_with_cell(guide, aperture)
         for cell, wall in ((number, 1), (number + 1, 0)):
             face = np.zeros((held.shape[1], starts[-1]))
-            face[:, starts[cell] : starts[cell + 1]] = held.T @ _reactions(guide, cells[cell])[wall]
+            walls = _reactions(guide, cells[cell])
+            face[:, starts[cell] : starts[cell + 1]] = held.T @ (
+                mirror * walls[1 - wall] if turned[cell] else walls[wall]
+            )
             faces.append(face)
     elastance, inductance, stray, electric = _window_network(guide, apertures)
     driven = np.concatenate(faces)

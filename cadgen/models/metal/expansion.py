@@ -23,7 +23,7 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
 
     def expand_tuner(old: TuningScrew | Trimmer) -> TuningScrew | Trimmer:
         return (
-            replace(old, depth=old.depth * brass, diameter=old.diameter * brass)
+            replace(old, depth=old.depth * brass, diameter=old.diameter * brass, disc=old.disc * brass)
             if isinstance(old, TuningScrew)
             else old
         )

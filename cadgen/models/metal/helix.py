@@ -19,8 +19,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from cadgen.models.metal.coil_fields import SampledCoil, coil_fields
 from cadgen.models.metal.loops import Loops, surface_resistance
-from cadgen.models.metal.wires import Segments, fields, wall_factors
+from cadgen.models.metal.screw import screw_wires
+from cadgen.models.metal.wires import Segments
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Box, Feed, Former, Helix, TuningScrew
 from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
@@ -30,8 +32,7 @@ from cadgen.spec.metal_stock import conductivity
 # A round shield is the square one that it matches best: midway between equal capacitance to a thin core (the
 # diameter is 1.0787 sides) and equal area for the returning flux (1.1284).
 DIAMETER_PER_SIDE = math.sqrt(1.0787 * 1.1284)
-HELIX_LOOPS, FEED_LOOPS, SCREW_LOOPS, SCREW_RINGS = 14, 3, 3, 3
-CAGE = 6  # wires that stand in for a screw
+HELIX_LOOPS, FEED_LOOPS = 14, 3
 _UP = np.array([0.0, 0.0, 1.0])
 
 
@@ -66,17 +67,21 @@ def cell_field(cell: Cell) -> CellField:
     box, helix = np.array([side, side, cell.box.height]), cell.helix
     wires, metals, coil, layout = _cell_segments(cell)
     wires = replace(wires, middle=wires.middle + np.array([side / 2, side / 2, 0.0]))
-    found = fields(wires, box)
+    taps = [feed.tap for feed in cell.feeds if feed.kind == "tap"]
+    sampled = SampledCoil.of(slice(coil.start + 1, coil.stop - 1), layout.per_turn, taps)  # its end segments differ
+    found, walls = coil_fields(wires, sampled, box)
     skin = np.sqrt(math.pi * cell.frequency * MU0 / metals) * wires.length
     inductance, elastance = wires.current.T @ found.vector, wires.charge.T @ found.scalar
     resistance = wires.current.T * (skin / (math.tau * wires.radius)) @ wires.current
-    resistance += surface_resistance(cell.box.metal.conductivity, cell.frequency) * wall_factors(wires, box)
-    (leakage, dielectric), sources = np.zeros((2, *elastance.shape)), [wires]
+    resistance += surface_resistance(cell.box.metal.conductivity, cell.frequency) * walls
+    (leakage, dielectric), sources = np.zeros((2, *elastance.shape)), [sampled.gather(wires)]
+    alone = replace(sampled, regular=slice(1, coil.stop - coil.start - 1))
 
     radius, length = helix.diameter / 2, wires.length[coil]
     way = wires.vector[coil] / length[:, None]
     outward = np.cross(way, _UP)
     outward /= np.linalg.norm(outward, axis=1, keepdims=True)
+    vectors = alone.gather(wires.part(coil)).vector
     crowding = (math.pi * radius / helix.coil.pitch) ** 2 / 3  # the field of a cylinder's neighbours in a row
     for normal, sign in ((outward, 1), (np.cross(outward, way), -1)):
         electric, magnetic = (
@@ -93,11 +98,14 @@ def cell_field(cell: Cell) -> CellField:
         inductance -= magnetic.T * expelled @ magnetic
         resistance += magnetic.T * (skin[coil] * 2 * math.tau * radius / (1 - sign * crowding) ** 2) @ magnetic
         charge, current = stretched[:, None] * electric / radius, (expelled / length)[:, None] * magnetic / radius
+        dipoles = alone.gather(Segments(wires.middle[coil], normal, wires.radius[coil], current, charge))
         for shift in (0.5, -0.5):  # each dipole as two filaments, a radius apart
-            pair = Segments(wires.middle[coil], wires.vector[coil], wires.radius[coil], 0 * current, 2 * shift * charge)
-            sources.append(replace(pair, middle=pair.middle + shift * radius * normal))
-            moved = pair.middle + shift * radius * np.cross(way, normal)
-            sources.append(replace(pair, middle=moved, current=-2 * shift * current, charge=0 * charge))
+            offset, pair = shift * radius * dipoles.vector, replace(dipoles, vector=vectors)
+            sources.append(
+                replace(pair, middle=pair.middle + offset, current=0 * pair.current, charge=2 * shift * pair.charge)
+            )
+            moved = pair.middle + np.cross(vectors, offset) / pair.length[:, None]
+            sources.append(replace(pair, middle=moved, current=-2 * shift * pair.current, charge=0 * pair.charge))
 
     if helix.former is not None:  # it adds capacitance, so it can never take all the elastance away
         elastance -= dielectric - dielectric @ np.linalg.lstsq(elastance + dielectric, dielectric)[0]
@@ -154,6 +162,7 @@ class _SpecialIndices:
     rings: list[int]  # the loops that are eddy currents
     through: Reals  # each loop's current in the trimmer
     probes: list[slice]  # the segments of their arcs
+    per_turn: int  # segments in each turn of the coil
 
 
 def _feed_extension_inductance(cell: Cell, feed: Feed) -> float:
@@ -169,6 +178,10 @@ def _add_end_cap(coil: Coil, diameter: float) -> Coil:
     return replace(coil, turns=coil.turns * longer, rise=coil.rise * longer)
 
 
+def _segments_per_turn(turns: float) -> int:
+    return 24 if turns < 12 else 16 if turns < 30 else 12
+
+
 def _polyline(wire: WirePath, side: float) -> Reals:
     """Return the corners of the straight segments that stand for a wire. Every turn has them at the same angles."""
     corners = [np.array([wire.start])]
@@ -177,7 +190,7 @@ def _polyline(wire: WirePath, side: float) -> Reals:
             corners.append(piece.points(np.linspace(0, 1, 7)[1:]))
             continue
         turns = abs(piece.turns)
-        count = 24 if turns < 12 else 16 if turns < 30 else 12
+        count = _segments_per_turn(turns)
         shares = np.append(np.arange(1, turns * count - 0.02) / (turns * count), 1.0)
         bulge = math.sqrt(math.tau / count / math.sin(math.tau / count))  # the polygon keeps the circle's area
         corners.append(replace(piece, radius=piece.radius * bulge).points(shares))
@@ -186,14 +199,6 @@ def _polyline(wire: WirePath, side: float) -> Reals:
     if abs(wire.start[0]) > side / 2:
         points[:7] = np.linspace(points[0], points[6], 7)
     return points
-
-
-def _segments(corners: Reals, radius: float, current: Reals) -> Segments:
-    """Return the segments between `corners`, with the currents and charges given by `current` [corner, loop]."""
-    middle, vector = (corners[1:] + corners[:-1]) / 2, np.diff(corners, axis=0)
-    return Segments(
-        middle, vector, np.full(len(middle), radius), (current[1:] + current[:-1]) / 2, -np.diff(current, axis=0)
-    )
 
 
 def _length_fractions(corners: Reals) -> Reals:
@@ -213,20 +218,23 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
     The loops through the connectors come last.
     """
     helix, side, tuner = cell.helix, side_of(cell.box), cell.helix.tuner
-    screwed = isinstance(tuner, TuningScrew)
-    first_feed = HELIX_LOOPS + (SCREW_LOOPS + SCREW_RINGS if screwed else 1)
+    screw = screw_wires(tuner, cell.box.height) if isinstance(tuner, TuningScrew) else None
+    first_feed = HELIX_LOOPS + (screw.current.shape[1] if screw else 1)
     size = first_feed + (FEED_LOOPS + 1) * len(cell.feeds)
     coil = _add_end_cap(helix.coil, helix.diameter)
     corners = _polyline(WirePath(helix.diameter, (helix.wire.pieces[0], coil)), side)
     shares, current, through = _length_fractions(corners), np.zeros((len(corners), size)), np.zeros(size)
     current[:, :HELIX_LOOPS] = _polynomials(shares, HELIX_LOOPS) * (1 - shares[:, None])
-    if isinstance(tuner, TuningScrew):
-        others = [(part, conductivity("brass")) for part in _screw_segments(tuner, cell.box.height, size)]
+    rings = []
+    if screw:
+        loops = np.eye(size)[HELIX_LOOPS:first_feed]
+        others = [(replace(screw, current=screw.current @ loops, charge=screw.charge @ loops), conductivity("brass"))]
+        rings = (HELIX_LOOPS + np.flatnonzero(~screw.charge.any(axis=0))).tolist()
     else:
         current[:, HELIX_LOOPS] = through[HELIX_LOOPS] = 1.0
         lead = np.linspace(corners[-1], [*corners[-1, :2], cell.box.height], 7)
-        others = [(_segments(lead, tuner.diameter / 2, np.tile(through, (7, 1))), conductivity("copper"))]
-    main, probes = _segments(corners, helix.diameter / 2, current), []
+        others = [(Segments.along(lead, tuner.diameter / 2, np.tile(through, (7, 1))), conductivity("copper"))]
+    main, probes = Segments.along(corners, helix.diameter / 2, current), []
     for number, feed in enumerate(cell.feeds):
         *first, last = feed.wire.pieces
         if isinstance(last, Coil):
@@ -243,34 +251,12 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
         if feed.kind == "tap":
             joint = shares[6] + (1 - shares[6]) * feed.tap / coil.turns
             main.current[:, own] = -np.clip((joint - shares[:-1]) / np.diff(shares), 0, 1)[:, None]
-        others.append((_segments(path, feed.wire.diameter / 2, flow), conductivity("copper")))
+        others.append((Segments.along(path, feed.wire.diameter / 2, flow), conductivity("copper")))
     parts = [(main, cell.conductivity), *others]
     metals = np.concatenate([np.full(len(part.middle), metal) for part, metal in parts])
-    rings = list(range(HELIX_LOOPS + SCREW_LOOPS, first_feed)) if screwed else []
     return (
         Segments.concatenate(part for part, _ in parts),
         metals,
         slice(6, len(main.middle)),
-        _SpecialIndices(rings, through, probes),
+        _SpecialIndices(rings, through, probes, _segments_per_turn(coil.turns)),
     )
-
-
-def _screw_segments(screw: TuningScrew, height: float, size: int) -> list[Segments]:
-    """Model a screw as a cage of wires with the same capacitance, closed by spokes, and rings for its eddy currents."""
-    radius = screw.diameter / 2
-    depth, parts = max(screw.depth, radius / 2), []
-    for angle in math.tau * np.arange(CAGE) / CAGE:
-        x, y = radius * math.cos(angle), radius * math.sin(angle)
-        end = height - depth + radius / CAGE
-        corners = np.concatenate([np.linspace([x, y, height], [x, y, end], 6), [[x / 3, y / 3, end]]])
-        current = np.zeros((7, size))
-        shares = np.linspace(0, 1, 7)
-        current[:, HELIX_LOOPS : HELIX_LOOPS + SCREW_LOOPS] = _polynomials(shares, SCREW_LOOPS) * (1 - shares[:, None])
-        parts.append(_segments(corners, radius / CAGE, current / CAGE))
-    step = depth / SCREW_RINGS
-    for number in range(SCREW_RINGS):
-        ring = Coil(x=0.0, radius=1.054 * radius, z=height - (number + 0.5) * step, angle=0.0, turns=1.0, rise=0.0)
-        current = np.zeros((9, size))
-        current[:, HELIX_LOOPS + SCREW_LOOPS + number] = 1.0
-        parts.append(_segments(ring.points(np.linspace(0, 1, 9)), min(step / math.tau, radius / 3), current))
-    return parts

@@ -71,8 +71,8 @@ class Loops:
         return self.change_basis(currents)
 
     def solve_ports(self, frequency: Reals, impedance: float, joints: float) -> tuple[Complexes, Complexes]:
-        """Return S [frequency, feed, feed], and the open ends' peak volts [frequency, resonator] for 1 W into the first
-        feed.
+        """Return S [frequency, feed, feed], and the open ends' peak volts [frequency, resonator, feed] for 1 W into
+        each feed.
 
         The network must be in its normal modes, although the lowest may be mixed. The higher ones are taken as
         uncoupled. The metal's resistance is divided by `joints`, the share of the ideal Q that the joints leave;
@@ -90,4 +90,4 @@ class Loops:
         z[:, low:, low:] += impedance * np.eye(self.feeds)
         currents = np.linalg.solve(z, np.eye(len(kept))[None, :, low:])
         s = np.eye(self.feeds, dtype=complex) - 2 * impedance * currents[:, low:]
-        return s, math.sqrt(8 * impedance) * currents[:, :, 0] @ self.tips[:, kept].T / jw[:, None]
+        return s, math.sqrt(8 * impedance) * (self.tips[:, kept] @ currents) / jw[:, None, None]

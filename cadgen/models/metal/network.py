@@ -16,9 +16,10 @@ from cadgen.models.metal.apertures import Guide, aperture_coupling
 from cadgen.models.metal.helix import Cell, cell_field, side_of
 from cadgen.models.metal.loops import Loops
 from cadgen.models.metal.rods import rod_loops
-from cadgen.models.metal.tuning import Tuning, localise_modes, modes_of, tuning_of
+from cadgen.models.metal.tuning import Tuning, correct_tuning, localise_modes, modes_of, tuning_of
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.cavity_wire import Coil
 from cadgen.spec.errors import SpecError
 
 HIGHER = 1.4  # times the centre: no pass band reaches so far
@@ -31,7 +32,8 @@ def response(cavity: Cavity, frequency: Reals, impedance: float) -> Complexes:
 
 def network(cavity: Cavity, impedance: float) -> Loops:
     """Return the cavity's loops, with each of the first ones localised in one resonator and the correction applied."""
-    return localise_modes(_normal_mode_loops(replace(cavity, correction=None)), impedance, cavity.correction)
+    loops, reactance = _localised_loops(replace(cavity, correction=None))
+    return correct_tuning(loops, reactance, impedance, cavity.correction) if cavity.correction else loops
 
 
 def tuning(cavity: Cavity, impedance: float) -> Tuning:
@@ -73,6 +75,13 @@ def higher_resonances(cavity: Cavity, impedance: float) -> Reals:
 
 
 @lru_cache(maxsize=64)
+def _localised_loops(cavity: Cavity) -> tuple[Loops, Reals]:
+    """Return the cavity's loops with one mode in each resonator, and the feeds' reactance."""
+    normal = _normal_mode_loops(cavity)
+    return localise_modes(normal), modes_of(normal).reactance
+
+
+@lru_cache(maxsize=64)
 def _normal_mode_loops(cavity: Cavity) -> Loops:
     """Return the cavity's loops in their normal modes."""
     try:
@@ -85,11 +94,14 @@ def _normal_mode_loops(cavity: Cavity) -> Loops:
 def _helix_loops(cavity: Cavity) -> Loops:
     """Join the loops of all helical cells into one network, coupled through the windows, with the feeds' loops last."""
     box, cells = replace(cavity.box, length=cavity.box.width), []
-    for helix in cavity.helices:
-        feeds = tuple(
-            replace(feed, wire=feed.wire.moved(-helix.x)) for feed in cavity.feeds if cavity.fed_by(feed) is helix
-        )
-        centred = replace(helix, coil=replace(helix.coil, x=0.0))
+    # The second half of a row is usually the first half turned round, and then shares its solutions.
+    turned = [2 * index >= len(cavity.helices) for index in range(len(cavity.helices))]
+    for helix, half_turn in zip(cavity.helices, turned, strict=True):
+        fed = (feed for feed in cavity.feeds if cavity.fed_by(feed) is helix)
+        feeds = tuple(replace(feed, wire=feed.wire.about_axis(helix.x, half_turn)) for feed in fed)
+        coil = helix.wire.about_axis(helix.x, half_turn).pieces[1]
+        assert isinstance(coil, Coil)
+        centred = replace(helix, coil=coil)
         cell = Cell(
             box=box, helix=centred, feeds=feeds, conductivity=cavity.metal.conductivity, frequency=cavity.frequency
         )
@@ -106,7 +118,7 @@ def _helix_loops(cavity: Cavity) -> Loops:
         side = side_of(box)
         guide = Guide(side, box.height, box.width + box.partition - side)
         windows = tuple(replace(aperture, x=0.0) for aperture in cavity.apertures)
-        magnetic, electric = aperture_coupling(guide, windows, [cell.sources for cell in cells])
+        magnetic, electric = aperture_coupling(guide, windows, [cell.sources for cell in cells], turned)
         inductance, elastance = inductance + magnetic, elastance + electric
     whole = Loops(
         inductance=inductance,

@@ -69,12 +69,12 @@ def size_for_turns(frequency: float, turns: float, *, square: bool, trimmed: boo
     return nomograph(frequency, 1.0, square=square, trimmed=trimmed).turns / turns
 
 
-def require_turns(found: Nomograph, key: str) -> None:
-    """Refuse a helix with too few turns. `key` is the spec key that set the shield's size."""
+def require_turns(found: Nomograph, key: str, *, sized_by_q: bool) -> None:
+    """Refuse a helix with too few turns. `key` is the spec key that set the shield, by its size or by its Q."""
     if found.turns < MIN_TURNS:
         share = found.turns / MIN_TURNS
         limit = f"{math.floor(found.size * share / MM)} mm or less"
-        if key.endswith("q"):
+        if sized_by_q:
             limit = f"a Q of {math.floor(found.unloaded_q * share)} or less"
         cause = f"a shield of {found.size / MM:.4g} mm leaves {found.turns:.2f} turns; a helix needs {MIN_TURNS}"
         raise SpecError(key, cause, f'use {limit}, or topology = "cavity-combline" or "cavity-interdigital"')

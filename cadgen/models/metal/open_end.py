@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.cavity import Rod, TuningScrew
+from cadgen.shapes.cavity import DISC_THICKNESS, Rod, TuningScrew
 from cadgen.spec.constants import EPS0
 
 CELLS = 10  # between two edges of metal
@@ -42,17 +42,20 @@ def open_end(rod: Rod, spacing: float, height: float, factor: float) -> OpenEnd:
     """
     gap, screw = height - rod.length, rod.tuner if isinstance(rod.tuner, TuningScrew) else None
     tuner = (screw.diameter / 2, screw.depth) if screw and screw.depth > 0 else (0.0, 0.0)
+    disc = screw.disc / 2 if screw and screw.depth > 0 else 0.0
     if rod.round:
         radius = rod.width / 2
-        return _solve_end(radius, radius * math.exp(math.tau * factor), gap, *tuner, rod.bore / 2, rod.bore_depth)
+        return _solve_end(
+            radius, radius * math.exp(math.tau * factor), gap, *tuner, rod.bore / 2, rod.bore_depth, disc=disc
+        )
     half, tube = rod.thickness / 2, 2 * spacing / math.pi
     parts = [
         (rod.width - rod.thickness, _solve_end(half, spacing / 2, gap, flat=True)),
         (1.0, _solve_end(half, tube, gap)),
     ]
     if tuner[1]:
-        radius = min(math.sqrt(half * (half + min(rod.width, 4 * tuner[0])) / 2), 0.8 * tube)
-        parts += [(-1.0, _solve_end(radius, tube, gap)), (1.0, _solve_end(radius, tube, gap, *tuner))]
+        radius = min(math.sqrt(half * (half + min(rod.width, 4 * (disc or tuner[0]))) / 2), 0.8 * tube)
+        parts += [(-1.0, _solve_end(radius, tube, gap)), (1.0, _solve_end(radius, tube, gap, *tuner, disc=disc))]
     return replace(
         parts[-1][1],
         capacitance=sum(share * part.capacitance for share, part in parts),
@@ -71,22 +74,29 @@ def _solve_end(
     bore: float = 0.0,
     bore_depth: float = 0.0,
     flat: bool = False,
+    disc: float = 0.0,
 ) -> OpenEnd:
     """Solve a rod in a tube of radius `outer`, with its tip at z = 0 and the wall at z = `gap`.
 
-    `screw` and `bore` are radii. With `flat`, the rod is an endless plate of half thickness `radius`, and results are
-    per length.
+    `screw`, `bore` and the `disc` on the screw's end are radii. With `flat`, the rod is an endless plate of half
+    thickness `radius`, and results are per length.
     """
     top = min(gap, depth + 3 * outer)  # a wall further off than this changes nothing
     bore_depth = min(bore_depth, max(depth - gap, 0.0) + 3 * bore)
     bottom = -max(2 * outer, bore_depth + bore)
     screw_end = gap - depth
-    r = _graded_grid([0.0, screw, bore, radius, outer])
-    z = _graded_grid([bottom, -bore_depth, 0.0, top, *([screw_end] if depth else [])])
+    disc_back = min(screw_end + DISC_THICKNESS, top) if disc else screw_end
+    r = _graded_grid([0.0, screw, disc, bore, radius, outer])
+    z = _graded_grid([bottom, -bore_depth, 0.0, top, *([screw_end, disc_back] if depth else [])])
     across, along = _node_capacitances(r, z, flat)
     rr, zz, tiny = r[None, :], z[:, None], 1e-7 * outer
     rod = (rr <= radius + tiny) & (zz <= tiny) & ~((rr < bore - tiny) & (zz > tiny - bore_depth))
-    on_screw = (rr <= screw + tiny) & (zz >= screw_end - tiny) & (zz < top - tiny) & (depth > 0)
+    on_screw = (
+        (rr <= np.where(zz <= disc_back + tiny, max(disc, screw), screw) + tiny)
+        & (zz >= screw_end - tiny)
+        & (zz < top - tiny)
+        & (depth > 0)
+    )
     fixed = rod | on_screw | (rr >= outer - tiny) | (zz >= top - tiny)
     volts = _solve_laplace(across, along, fixed, rod)
     sideways, upward = across * np.diff(volts, axis=1), along * np.diff(volts, axis=0)
@@ -135,14 +145,16 @@ def _solve_laplace(across: Reals, along: Reals, fixed: np.ndarray, live: np.ndar
     own[:-1] += along
     tie = _STIFF * own * fixed
     source = tie * live
-    inverses: list[Reals] = []
-    for layer in range(len(own)):
-        block = np.diag(own[layer] + tie[layer]) - np.diag(across[layer], 1) - np.diag(across[layer], -1)
+    width = fixed.shape[-1]
+    inverses, nodes = np.zeros((len(own), width, width)), np.arange(width)
+    inverses[:, nodes, nodes] = own + tie
+    inverses[:, nodes[1:], nodes[:-1]] = inverses[:, nodes[:-1], nodes[1:]] = -across
+    for layer, block in enumerate(inverses):
         if layer:
-            below = along[layer - 1]
-            block -= below[:, None] * inverses[-1] * below
-            source[layer] += below * (inverses[-1] @ source[layer - 1])
-        inverses.append(np.linalg.inv(block))
+            passed = along[layer - 1, :, None] * inverses[layer - 1]
+            block -= passed * along[layer - 1]
+            source[layer] += passed @ source[layer - 1]
+        inverses[layer] = np.linalg.inv(block)
     volts = np.zeros(fixed.shape)
     for layer in reversed(range(len(own))):
         above = along[layer] * volts[layer + 1] if layer + 1 < len(own) else 0.0

@@ -17,6 +17,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -35,6 +36,7 @@ _NODES, _WEIGHTS = legendre.leggauss(96)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _CURRENT = legendre.legvander(2 * _NODES - 1, DEGREE - 1)  # [node, loop], from the foot to the tip, where each is 1
 _SLOPE = 2 * legendre.legvander(2 * _NODES - 1, DEGREE - 2) @ legendre.legder(np.eye(DEGREE))
+_PRIMITIVE = legendre.legint(np.eye(DEGREE), lbnd=-1)
 _AT_FOOT = (-1.0) ** np.arange(DEGREE)
 
 
@@ -174,7 +176,7 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
     decay = np.sqrt(lowest**2 + waves**2 - (math.tau * cavity.frequency / C0) ** 2)
     spectra, reaches = [], []
     for index, (rod, tip) in enumerate(zip(rods, tips, strict=True)):
-        spectrum = np.cos(np.outer(waves, rod.length * _NODES)) * _WEIGHTS @ _CURRENT * rod.length
+        spectrum = _current_spectrum(rod.length, box.height).copy()
         spectrum += ((-1.0) ** orders * _gap_current_spectrum(tip, box.height - rod.length, waves))[:, None]
         spectra.append(spectrum * (-((-1.0) ** orders)[:, None] if rod.hanging else 1.0))
         own = field.owner == index
@@ -194,6 +196,12 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
     return first + first.T, second + second.T
 
 
+@lru_cache(maxsize=64)
+def _current_spectrum(length: float, height: float) -> Reals:
+    """Return the cosine transforms [wave, loop] of the currents on a rod of this length, in a box of this height."""
+    return np.cos(np.outer(np.arange(WAVES) * math.pi / height, length * _NODES)) * _WEIGHTS @ _CURRENT * length
+
+
 def _gap_current_spectrum(tip: _Tip, gap: float, waves: Reals) -> Reals:
     """Return the spectrum, seen from the wall, of the current that crosses the gap from the tip to the wall.
 
@@ -206,7 +214,7 @@ def _gap_current_spectrum(tip: _Tip, gap: float, waves: Reals) -> Reals:
 
 def _tap_current_overlap(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Reals:
     """Return the integrals of `other`'s polynomials along a unit current from `fed`'s foot to the points `at`."""
-    primitive = legendre.legint(np.eye(DEGREE), lbnd=-1) * other.length / 2
+    primitive = _PRIMITIVE * other.length / 2
 
     def integral_to(distance: Reals) -> Reals:
         return legendre.legvander(2 * np.clip(distance / other.length, 0, 1) - 1, DEGREE).mean(axis=0) @ primitive

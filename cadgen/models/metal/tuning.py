@@ -68,27 +68,34 @@ def tuning_of(modes: CavityModes, frequency: float, impedance: float) -> Tuning:
     )
 
 
-def localise_modes(normal: Loops, impedance: float, correction: FieldCorrection | None = None) -> Loops:
-    """Rotate a network in normal modes so that each of its first loops lies in one resonator, and apply the correction.
-
-    The correction's factors multiply the frequencies, couplings and external Qs.
-    """
-    modes, low = modes_of(normal), normal.resonators
+def localise_modes(normal: Loops) -> Loops:
+    """Rotate a network in normal modes so that each of its first loops lies in one resonator."""
+    low = normal.resonators
     currents = np.eye(len(normal.inductance))
-    currents[:low, :low] = localising_rotation(modes.marks).T
-    loops = normal.change_basis(currents)
-    if correction is None:
-        return loops
+    currents[:low, :low] = localising_rotation(normal.tips[:, :low]).T
+    return normal.change_basis(currents)
+
+
+def correct_tuning(loops: Loops, reactance: Reals, impedance: float, correction: FieldCorrection) -> Loops:
+    """Multiply the frequencies, couplings and external Qs of a localised network by the correction's factors.
+
+    `reactance` is that of the feeds, as `modes_of` gives it.
+    """
+    low = loops.resonators
     inductance, elastance = loops.inductance.copy(), loops.elastance.copy()
     squares, mutual = elastance[:low, :low], inductance[-loops.feeds :, :low]
-    first = _terminated_tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
-    each = np.arange(low)
+    first = _terminated_tuning(squares, mutual, reactance, loops.frequency, impedance)
+    each, now = np.arange(low), first
     for _ in range(6):
-        now = _terminated_tuning(squares, mutual, modes.reactance, loops.frequency, impedance)
-        squares[each, each] *= (first.frequencies * correction.frequencies / now.frequencies) ** 2
+        detuning = first.frequencies * correction.frequencies / now.frequencies
+        loading = now.external_q / (first.external_q * correction.external_q)
+        squares[each, each] *= detuning**2
         squares[each[:-1], each[1:]] *= first.couplings * correction.couplings / now.couplings
         squares[each[1:], each[:-1]] = squares[each[:-1], each[1:]]
-        mutual *= np.sqrt(now.external_q / (first.external_q * correction.external_q))[:, None]
+        mutual *= np.sqrt(loading)[:, None]
+        if now is not first and np.abs(detuning - 1).max() < 1e-7 and np.abs(loading - 1).max(initial=0) < 1e-5:
+            break
+        now = _terminated_tuning(squares, mutual, reactance, loops.frequency, impedance)
     inductance[:low, -loops.feeds :] = mutual.T
     return replace(loops, inductance=inductance, elastance=elastance)
 
@@ -99,19 +106,17 @@ def _terminated_tuning(squares: Reals, mutual: Reals, reactance: Reals, frequenc
     A terminated feed adds j w^3 M^2 / (R + j X) to its resonator's w^2: a shift, a change of slope, and a loss.
     """
     omega = math.tau * frequency
-    own, slope = np.diag(squares).copy(), np.ones(len(squares))
     fed = np.abs(mutual).argmax(axis=1)
     reach = mutual[np.arange(len(fed)), fed]
-    series = np.diag(reactance)
+    series = reactance.diagonal()
     if len(fed) == 2 and fed[0] == fed[1]:  # what two feeds share lies in series with a resonator that is open there
         series = series - reactance[0, 1] * reach / reach[::-1]
     strength = omega * reach**2 / (impedance**2 + series**2)
     rise = np.abs(series) * (impedance**2 - series**2) / (impedance**2 + series**2)
-    np.add.at(own, fed, omega**2 * strength * series)
-    np.add.at(slope, fed, -strength * (3 * series + rise) / 2)
-    slope = np.maximum(slope, 0.3)
+    own = squares.diagonal() + np.bincount(fed, omega**2 * strength * series, len(squares))
+    slope = np.maximum(1 - np.bincount(fed, strength * (3 * series + rise) / 2, len(squares)), 0.3)
     return Tuning(
         frequencies=np.sqrt(np.maximum(omega**2 + (own - omega**2) / slope, 1e-4 * omega**2)) / math.tau,
-        couplings=np.abs(np.diag(squares, 1)) / np.sqrt(own[1:] * own[:-1] * slope[1:] * slope[:-1]),
+        couplings=np.abs(squares.diagonal(1)) / np.sqrt(own[1:] * own[:-1] * slope[1:] * slope[:-1]),
         external_q=slope[fed] / (strength * impedance),
     )

@@ -15,20 +15,22 @@ The sketch shows the interdigital filter, where every second resonator hangs fro
 on the floor. The ground planes lie before and behind the page, `box_width` apart.
 
 Strips have `strip_width` and `strip_thickness` in place of `diameter`. Trimmers have `trimmer_1`, ... in place of the
-screws. A screw may enter a hole in its rod (`bore`, `bore_depth`). A probe feed runs beside its resonator for the
-length `probe`, at the distance `probe_gap`.
+screws. A screw may enter a hole in its rod (`bore`, `bore_depth`), or carry a disc (`screw_disc`). A probe feed runs
+beside its resonator for the length `probe`, at the distance `probe_gap`.
 """
 
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from cadgen.spec.constants import GHZ, MHZ
-from cadgen.topologies.base import PlanningFacts, Topology
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.metal import parts, rod_seed, rod_shape
-from cadgen.topologies.metal.choices import feed_options
+from cadgen.topologies.metal.choices import feed_options, limit_screw, resolve_air_line
+from cadgen.topologies.metal.topology import MetalTopology
 
-INTERDIGITAL = Topology(
+INTERDIGITAL = MetalTopology(
     name="cavity-interdigital",
     summary="quarter-wave rods from opposite walls of a box: the least loss, and no pass band at twice the centre",
     family="metal",
@@ -52,10 +54,11 @@ size = "20 mm"       # between the ground planes
 [housing]
 style = "plates"     # milled, plates or tube
 """,
-    seed=rod_seed.seed,
-    shape=rod_shape.shape,
+    seed=partial(rod_seed.seed, combline=False),
+    shape=partial(rod_shape.shape, combline=False),
     response=parts.response,
-    options=feed_options,
+    options=lambda spec, _: feed_options(limit_screw(spec), ("tap", "probe")),
+    resolve_tables=partial(resolve_air_line, combline=False),
     planning=PlanningFacts(resonator_wavelengths=0.25, spurious=(3, 5)),
 )
 
@@ -78,5 +81,8 @@ size = "20 mm"      # between the ground planes
 [housing]
 style = "milled"    # milled, plates or tube
 """,
+    seed=partial(rod_seed.seed, combline=True),
+    shape=partial(rod_shape.shape, combline=True),
+    resolve_tables=partial(resolve_air_line, combline=True),
     planning=PlanningFacts(resonator_wavelengths=0.17, spurious=(4,)),
 )

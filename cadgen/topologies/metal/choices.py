@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from cadgen.spec.connectors import panel_connectors
-from cadgen.spec.constants import MHZ
+from cadgen.spec.constants import MHZ, MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.metal import Resonator
 from cadgen.spec.model import Spec
 from cadgen.spec.units import hertz
-from cadgen.synthesis.target import Target, band_edges
+from cadgen.synthesis.target import band_edges
 
 JOINT_Q_FACTOR = 0.7  # of the ideal Q: a nominal allowance for seams, solder and machined surfaces
 SCREWS_FROM = 300 * MHZ  # below this a combline needs more capacitance than a screw gives
 STRIP_SCREWS_FROM = 200 * MHZ  # and below this a screw barely moves a strip
+LARGEST_SCREW = 8 * MM  # brass studding and nuts are easy to buy up to this thread
 FEED_DIMENSIONS = {  # by kind of feed; pinning one of them selects that kind
     "tap": {"tap", "tap_out", "tap_step"},
     "loop": {"loop", "loop_out"},
@@ -34,26 +36,47 @@ def center_frequency(spec: Spec) -> float:
     return float((low * high) ** 0.5)
 
 
-def resolve_defaults(spec: Spec, helical: bool) -> Spec:
-    """Return the spec with the defaults of [resonator] and [housing] filled in.
+def with_resonator(spec: Spec, **keys: object) -> Spec:
+    """Return the spec with these keys of [resonator] set."""
+    return spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update=keys)})
 
-    Refuse keys that contradict each other.
+
+def resolve_helical(spec: Spec) -> Spec:
+    """Fill in the defaults of a helical filter's [resonator] and [housing]. Refuse keys that clash."""
+    return _resolve_tables(spec, _helical_defaults, unread=("shape", "length"), size="size", height="shield_height")
+
+
+def resolve_air_line(spec: Spec, *, combline: bool) -> Spec:
+    """Fill in the defaults of an air-line filter's [resonator] and [housing]. Refuse keys that clash."""
+    own = partial(_air_line_defaults, combline=combline)
+    return _resolve_tables(spec, own, unread=("shield", "former"), size="box_width", height="box_height")
+
+
+def _resolve_tables(
+    spec: Spec,
+    own_defaults: Callable[[Spec, Resonator, dict[str, Any]], tuple[str, str]],
+    *,
+    unread: Sequence[str],
+    size: str,
+    height: str,
+) -> Spec:
+    """Fill in the defaults that all metalwork shares, and the topology's own.
+
+    `unread` lists the keys that the topology refuses. `size` and `height` name its dimensions for the box.
     """
     given = resonator_table(spec)
-    for key in ("shape", "length") if helical else ("shield", "former"):
+    for key in unread:
         if getattr(given, key) is not None:
             raise SpecError(f"resonator.{key}", f"{spec.topology} does not read it", "remove it")
     if spec.housing.lid is not None:
-        name = "shield_height" if helical else "box_height"
-        raise SpecError("housing.lid", "this filter has no board to stand over", f"remove it; pin dimensions.{name}")
+        raise SpecError("housing.lid", "this filter has no board to stand over", f"remove it; pin dimensions.{height}")
     if given.size is not None and given.unloaded_q is not None:
         raise SpecError("resonator.unloaded_q", "it sets the same thing as resonator.size", "keep one of them")
-    name = "size" if helical else "box_width"
-    if name in spec.dimensions and (given.size or given.unloaded_q):
+    if size in spec.dimensions and (given.size or given.unloaded_q):
         key = "size" if given.size else "unloaded_q"
-        raise SpecError(f"dimensions.{name}", f"it sets the same thing as resonator.{key}", "keep one of them")
+        raise SpecError(f"dimensions.{size}", f"it sets the same thing as resonator.{key}", "keep one of them")
     defaults: dict[str, Any] = {"material": "copper", "plating": "none", "connector": "sma", "joints": JOINT_Q_FACTOR}
-    style, material = (_resolve_helical if helical else _resolve_air_line)(spec, given, defaults)
+    style, material = own_defaults(spec, given, defaults)
     resolved = given.model_copy(update={key: value for key, value in defaults.items() if getattr(given, key) is None})
     housing = spec.housing.model_copy(update={"style": style, "material": material})
     assert resolved.connector
@@ -66,7 +89,7 @@ def resolve_defaults(spec: Spec, helical: bool) -> Spec:
     return spec.model_copy(update={"resonator": resolved, "housing": housing})
 
 
-def _resolve_helical(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+def _helical_defaults(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
     """Check a helical filter's keys and add its defaults to `defaults`. Return the housing's style and material."""
     style = spec.housing.style or ("tube" if given.shield == "round" else "sheet")
     defaults |= {"shield": "round" if style == "tube" else "square", "tuning": "screw"}
@@ -89,9 +112,8 @@ def _resolve_helical(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> 
     return style, material
 
 
-def _resolve_air_line(spec: Spec, given: Resonator, defaults: dict[str, Any]) -> tuple[str, str]:
+def _air_line_defaults(spec: Spec, given: Resonator, defaults: dict[str, Any], combline: bool) -> tuple[str, str]:
     """Check an air-line filter's keys and add its defaults to `defaults`. Return the housing's style and material."""
-    combline = spec.topology == "cavity-combline"
     if given.length is not None and not combline:
         raise SpecError("resonator.length", "interdigital rods are a quarter wave long", "remove it")
     if "loop" in (given.feed, given.output_feed):
@@ -111,19 +133,36 @@ def _takes_solder(resonator: Resonator) -> bool:
     return resonator.material != "aluminium" or resonator.plating != "none"
 
 
-def feed_options(spec: Spec, target: Target) -> Iterator[Spec]:
-    """Yield the spec with each pair of feeds to try: those that it asks for, or else taps and then weaker feeds."""
-    given, helical = resonator_table(spec), spec.topology == "helical"
-    kinds = [given.feed] if given.feed else ["tap", "loop", "probe"] if helical else ["tap", "probe"]
-    pinned = [kind for kind in kinds if FEED_DIMENSIONS[kind] & spec.dimensions.keys()]
-    pinned = [] if helical and target.order == 1 else pinned  # its two feeds differ
-    for kind in pinned or kinds:
-        if kind == "tap" and not _takes_solder(given):
-            continue
-        outputs = [given.output_feed or kind]
-        if helical and target.order == 1 and not given.output_feed:
-            # Two loops or two probes would need the same place; two taps leak, so they come last.
-            outputs = {"tap": ["loop", "tap"], "loop": ["probe"], "probe": ["loop"]}[kind]
-            outputs = ["tap"] if "tap_step" in spec.dimensions else outputs
-        for output in outputs:
-            yield spec.model_copy(update={"resonator": given.model_copy(update={"feed": kind, "output_feed": output})})
+def limit_screw(spec: Spec) -> Spec:
+    """Return the spec with the largest tuning screw chosen, unless it gives one, pins the thread or has trimmers.
+
+    A spec without that key is drawn with plain screws of any size, as the builds of version 0.1.0 were.
+    """
+    given = resonator_table(spec)
+    plain = "screw_diameter" in spec.dimensions and "screw_disc" not in spec.dimensions
+    if given.largest_screw or given.tuning != "screw" or plain:
+        return spec
+    return with_resonator(spec, largest_screw=LARGEST_SCREW)
+
+
+def feed_options(spec: Spec, kinds: Sequence[str]) -> Iterator[Spec]:
+    """Yield the spec with each pair of feeds to try: those that it asks for, or else each of `kinds` at both ends."""
+    given = resonator_table(spec)
+    kinds = [given.feed] if given.feed else kinds
+    for kind in [kind for kind in kinds if FEED_DIMENSIONS[kind] & spec.dimensions.keys()] or kinds:
+        if kind != "tap" or _takes_solder(given):
+            yield with_resonator(spec, feed=kind, output_feed=given.output_feed or kind)
+
+
+def single_helix_feed_options(spec: Spec) -> Iterator[Spec]:
+    """Yield the spec with each pair of feeds to try on one helix.
+
+    Two loops would need the same place, and two taps leak past the resonator, so they come after a tap and a loop.
+    """
+    given = resonator_table(spec)
+    outputs = {"tap": ["loop", "tap"], "loop": ["probe"], "probe": ["probe", "loop"]}
+    for kind in [given.feed] if given.feed else outputs:
+        if kind != "tap" or _takes_solder(given):
+            usual = ["tap"] if "tap_step" in spec.dimensions else outputs[kind]
+            for output in [given.output_feed] if given.output_feed else usual:
+                yield with_resonator(spec, feed=kind, output_feed=output)

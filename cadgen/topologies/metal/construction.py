@@ -7,6 +7,7 @@ from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.topologies.metal.choices import resonator_table
 
 SCREWED_STRIP = (3 * MM, 9 * MM)  # the least thickness and length that hold a screw in the foot
 # By connector: the end wall's thickness that holds its flange's screws, and the milled floor's that backs the lowest.
@@ -47,18 +48,28 @@ def _flange_wall_thickness(spec: Spec) -> tuple[float, float]:
     return FLANGE_WALLS[spec.resonator.connector]
 
 
+def _nearest_stock(spec: Spec, name: str, thickness: float) -> float:
+    """Return the thickness of the "sheet" or "plate" in the spec's stock that is nearest to this one."""
+    return stock.nearest(stock.sizes(name, resonator_table(spec).stock), thickness)
+
+
 def rod_box(spec: Spec, length: float, width: float, height: float) -> Box:
     """Return an air-line filter's box of this inside size, with walls that suit its size and style."""
     style = spec.housing.style or ""
     bar = 6 * MM if width <= 12 * MM else 8 * MM if width <= 30 * MM else 10 * MM
-    plate = 3 * MM if width <= 30 * MM else 4 * MM
+    plate = _nearest_stock(spec, "plate", 3 * MM if width <= 30 * MM else 4 * MM)
     if style == "tube":
-        wall = min(stock.rectangular_tubes(), key=lambda tube: abs(tube[0] - width) + abs(tube[1] - height))[2]
-        bar, plate, end = wall, wall, 6 * MM
+        wall = min(
+            stock.rectangular_tubes(resonator_table(spec).stock),
+            key=lambda tube: abs(tube[0] - width) + abs(tube[1] - height),
+        )[2]
+        bar, plate, end = wall, wall, _nearest_stock(spec, "plate", 6 * MM)
     elif style == "milled":
         end, bar = (max(bar, least) for least in _flange_wall_thickness(spec))
     else:
-        end = bar = stock.at_least(stock.sizes("bar"), max(bar, _flange_wall_thickness(spec)[0]))
+        end = bar = stock.at_least(
+            stock.sizes("bar", resonator_table(spec).stock), max(bar, _flange_wall_thickness(spec)[0])
+        )
     return Box(
         style=style,
         metal=_wall_metal(spec),
@@ -70,6 +81,7 @@ def rod_box(spec: Spec, length: float, width: float, height: float) -> Box:
         lid=bar,
         side=plate,
         end=end,
+        ears=bool(spec.housing.mounting_holes),
     )
 
 
@@ -77,15 +89,18 @@ def helix_box(spec: Spec, size: float, height: float, count: int) -> Box:
     """Return the box for a row of `count` cells of this inside size, with walls that suit its size and style."""
     style = spec.housing.style or ""
     sheet = 0.3 * MM if size <= 16 * MM else 0.5 * MM if size <= 50 * MM else 0.8 * MM if size <= 120 * MM else 1.5 * MM
+    sheet = _nearest_stock(spec, "sheet", sheet)
     wall = end = floor = lid = partition = spec.board.thickness if style == "pcb" else sheet
     if style == "milled":
         wall, floor, lid = (6 * MM, 6 * MM, 3 * MM) if size <= 60 * MM else (8 * MM, 8 * MM, 5 * MM)
+        lid = _nearest_stock(spec, "plate", lid)
         end, floor = max(wall, _flange_wall_thickness(spec)[0]), max(floor, _flange_wall_thickness(spec)[1])
         partition = 2 * MM if size <= 30 * MM else 3 * MM if size <= 60 * MM else 5 * MM
     elif style == "tube":
-        tubes = stock.paired_sizes("tube")
+        tubes = {**stock.paired_sizes("can"), **stock.paired_sizes("tube", resonator_table(spec).stock)}
         wall = end = tubes[stock.nearest(tubes, size)]
-        floor, lid, partition = 2 * MM, 2 * MM, 2 * wall
+        floor = lid = _nearest_stock(spec, "plate", 2 * MM)
+        partition = 2 * wall
     elif style == "carrier":
         floor = spec.board.thickness
     return Box(
@@ -100,6 +115,7 @@ def helix_box(spec: Spec, size: float, height: float, count: int) -> Box:
         lid=lid,
         side=wall,
         end=end,
+        ears=bool(spec.housing.mounting_holes) and style != "carrier",
         partition=partition,
     )
 

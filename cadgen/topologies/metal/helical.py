@@ -13,7 +13,7 @@
 Helix 1 has `turns_1` turns of diameter `wire`, and `tap` counts turns from its grounded end. The window reaches
 `aperture_1` down from the lid, and is `aperture_width` wide. Trimmers have `trimmer_1`, ... in place of the screws.
 In place of a tap, the feed may be a `loop` under the coil or a `probe` that lies `probe_gap` over it; both are
-counted in turns.
+counted in turns. A screw may carry a disc of the diameter `screw_disc` on its end.
 """
 
 from __future__ import annotations
@@ -23,17 +23,19 @@ from collections.abc import Iterable
 from cadgen.spec.constants import MHZ
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.base import PlanningFacts, Topology
+from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.metal import helix_seed, helix_shape, parts
-from cadgen.topologies.metal.choices import feed_options
+from cadgen.topologies.metal.choices import feed_options, limit_screw, resolve_helical, single_helix_feed_options
+from cadgen.topologies.metal.topology import MetalTopology
 
 
 def _options(spec: Spec, target: Target) -> Iterable[Spec]:
-    """Choose the coil former if the spec leaves it open, and yield the feeds to try."""
-    return feed_options(helix_seed.choose_former(spec, target), target)
+    """Choose the screw, the shield and the coil former where the spec leaves them open, and yield the feeds to try."""
+    spec = helix_seed.choose_former(helix_seed.choose_size_for_loss(limit_screw(spec), target), target)
+    return single_helix_feed_options(spec) if target.order == 1 else feed_options(spec, ("tap", "loop", "probe"))
 
 
-HELICAL = Topology(
+HELICAL = MetalTopology(
     name="helical",
     summary="coils in shields: a narrow band with little loss from HF to UHF, in a small box",
     family="metal",
@@ -61,5 +63,6 @@ style = "sheet"     # sheet, milled, pcb or carrier; tube for a round shield
     shape=helix_shape.shape,
     response=parts.response,
     options=_options,
+    resolve_tables=resolve_helical,
     planning=PlanningFacts(spurious=(2.8, 4.5)),
 )

@@ -19,15 +19,17 @@ from cadgen.synthesis.coupling import couplings
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Dimensions, Role
 from cadgen.topologies.metal import parts
-from cadgen.topologies.metal.choices import center_frequency, resonator_table
+from cadgen.topologies.metal.choices import center_frequency, resonator_table, with_resonator
 from cadgen.topologies.metal.construction import milled_corner_radius
 from cadgen.topologies.metal.helix_shape import (
     LOOP_PITCH,
-    SCREW_REACH,
+    PAIRED_PROBE,
     clearance,
     feed_wire_diameter,
     former_wall,
+    has_paired_probes,
     loop_top,
+    screw_travel,
     single_helix_cavity,
 )
 from cadgen.topologies.metal.parts import fixed_dimension, pinned_value, snap_length
@@ -35,6 +37,7 @@ from cadgen.topologies.metal.parts import fixed_dimension, pinned_value, snap_le
 SMALLEST, LARGEST = 8 * MM, 600 * MM
 LARGEST_ON_CARRIER = 30 * MM
 DEFAULT_TURNS, DEFAULT_SIZES = 6.0, (14 * MM, 80 * MM)
+COMPACT_TURNS = 10.0  # a shield is made smaller for `max_loss` until its helix has this many turns
 MAX_TURNS = 200
 SELF_SUPPORTING_TURNS = 14  # a coil of more turns needs a former
 LEAST_EXTERNAL_Q = {"loop": 20.0, "probe": 20.0}  # a lower external Q is far beyond their reach, so no fit is tried
@@ -61,19 +64,36 @@ def choose_former(spec: Spec, target: Target) -> Spec:
     if resonator_table(spec).former is not None:
         return spec
     former = "none" if nomograph_for(spec, _shield_size(spec, target)).turns <= SELF_SUPPORTING_TURNS else "polystyrene"
-    return spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
+    return with_resonator(spec, former=former)
 
 
-def _shield_size(spec: Spec, target: Target) -> float:
-    """Return the shield's inside size: what the spec sets, or else a default that is enlarged to meet `max_loss`."""
+def choose_size_for_loss(spec: Spec, target: Target) -> Spec:
+    """Return the spec with the smallest shield that meets its `max_loss`, if it has one and leaves the size open.
+
+    A filter for `power` is never made smaller than the default, as its gaps would stand less.
+    """
+    if spec.max_loss is None or requested_size(spec) or spec.dimensions:
+        return spec
+    return with_resonator(spec, size=_shield_size(spec, target, compact=spec.power is None))
+
+
+def _shield_size(spec: Spec, target: Target, compact: bool = False) -> float:
+    """Return the shield's inside size: what the spec sets, or else a default that is enlarged to meet `max_loss`.
+
+    If `compact`, that search starts from a smaller shield than the default.
+    """
     wanted, carrier = resonator_table(spec), spec.housing.style == "carrier"
     square, trimmed = wanted.shield == "square", wanted.tuning == "trimmer"
     largest = min(size_for_turns(target.center, 3.0, square=square, trimmed=trimmed), LARGEST)
     largest = min(largest, LARGEST_ON_CARRIER) if carrier else largest
-    sizes = [step * MM for step in range(8, 601)] if square else list(stock.paired_sizes("tube"))
+    sizes = (
+        [step * MM for step in range(8, 601)]
+        if square
+        else list(stock.paired_sizes("tube", resonator_table(spec).stock))
+    )
     if asked := requested_size(spec):
         key = "resonator.unloaded_q" if wanted.unloaded_q else "resonator.size" if wanted.size else "dimensions.size"
-        require_turns(nomograph_for(spec, asked), key)
+        require_turns(nomograph_for(spec, asked), key, sized_by_q=bool(wanted.unloaded_q))
         _require_buildable(spec, asked, key, largest)
         if not wanted.unloaded_q:
             return asked
@@ -81,7 +101,7 @@ def _shield_size(spec: Spec, target: Target) -> float:
     sizes = [size for size in sizes if size <= largest and nomograph_for(spec, size).turns <= MAX_TURNS]
     if not sizes:
         raise SpecError("housing.style", "no shield of this kind suits this frequency", 'use "sheet"')
-    usual = size_for_turns(target.center, DEFAULT_TURNS, square=square, trimmed=trimmed)
+    usual = size_for_turns(target.center, COMPACT_TURNS if compact else DEFAULT_TURNS, square=square, trimmed=trimmed)
     size = stock.nearest(sizes, min(max(usual, DEFAULT_SIZES[0]), DEFAULT_SIZES[1]))
     if spec.max_loss is not None:
         needed = parts.q_for_loss(target, spec.max_loss)
@@ -117,7 +137,7 @@ def _coil_dimensions(spec: Spec, size: float) -> dict[str, Dimension]:
     )
     pitch = coil_length.value / found.turns
     thickest = min(0.7 * pitch, 0.2 * size)
-    usual = stock.nearest(stock.sizes("wire"), min(pitch / 2, 0.12 * size))
+    usual = stock.nearest(stock.sizes("wire", resonator_table(spec).stock), min(pitch / 2, 0.12 * size))
     wire = fixed_dimension(spec, "wire", usual, min(0.1 * MM, thickest), thickest, "its diameter")
     widest = (0.94 if resonator_table(spec).shield == "square" else 0.85) * size - wire.value
     spare = height.value - coil_length.value
@@ -139,7 +159,7 @@ def _coil_dimensions(spec: Spec, size: float) -> dict[str, Dimension]:
             2 * former_wall(wire.value, diameter) if resonator_table(spec).former != "none" else wire.value
         )
         widest = inside - 2 * clearance(size)
-        dimensions["screw_diameter"] = parts.thread_dimension(spec, min(0.7 * inside, widest), widest)
+        dimensions |= parts.screw_dimensions(spec, plain=min(0.7 * inside, widest), disc=0.82 * inside, limit=widest)
     return dimensions
 
 
@@ -148,7 +168,7 @@ def _tune_single_helix(spec: Spec, size: float) -> tuple[dict[str, Dimension], C
     found, center = nomograph_for(spec, size), center_frequency(spec)
     if resonator_table(spec).former is None:
         former = "none" if found.turns <= SELF_SUPPORTING_TURNS else "polystyrene"
-        spec = spec.model_copy(update={"resonator": resonator_table(spec).model_copy(update={"former": former})})
+        spec = with_resonator(spec, former=former)
     dimensions = _coil_dimensions(spec, size)
     values = {name: each.value for name, each in dimensions.items()} | {"turns_1": found.turns}
 
@@ -159,8 +179,8 @@ def _tune_single_helix(spec: Spec, size: float) -> tuple[dict[str, Dimension], C
     if resonator_table(spec).tuning == "trimmer":
         values["trimmer_1"] = max(TRIMMED_SHARE / (math.tau * center * found.impedance * math.sqrt(3)), 0.7e-12)
     else:
-        deepest = values["shield_height"] - values["coil_base"] - (1 - SCREW_REACH) * values["coil_length"]
-        depths = [share * deepest for share in (0.0, 0.35, 0.55, 1.0)]
+        shares = (0.0, 0.5, 0.75, 1.0) if "screw_disc" in values else (0.0, 0.35, 0.55, 1.0)
+        depths = [share * screw_travel(values) for share in shares]
         drops = [-math.log(frequency(screw_1=depth)) for depth in depths]
         values["screw_1"] = float(np.interp(drops[0] + min(TUNING_RANGE, (drops[-1] - drops[0]) / 2), drops, depths))
     most = values["coil_length"] / (1.15 * values["wire"])
@@ -185,7 +205,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         )
     for number in range(1, (count // 2 if mirrored else count) + 1):
         if isinstance(helix.tuner, TuningScrew):
-            dimensions[f"screw_{number}"] = parts.screw_dimension(helix.tuner.depth, helix.tuner.deepest, number)
+            dimensions[f"screw_{number}"] = parts.screw_dimension(helix.tuner, number)
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(helix.tuner.capacitance, number)
     between = couplings(target.prototype, target.fractional_bandwidth)
@@ -224,8 +244,8 @@ def _feed_dimensions(
     `ending` is appended to their names, and `which` names the feed in their descriptions.
     """
     size = values["size"]
-    if spec.order == 1 and resonator_table(spec).feed == resonator_table(spec).output_feed != "tap":
-        cause = f"two {kind}s on one helix would need the same place"
+    if spec.order == 1 and resonator_table(spec).feed == resonator_table(spec).output_feed == "loop":
+        cause = "two loops on one helix would need the same place"
         raise SpecError("resonator.output_feed", cause, "remove it, or name another kind than resonator.feed")
     key = "resonator.feed" if resonator_table(spec).feed == kind else "resonator.output_feed"
     if external_q < LEAST_EXTERNAL_Q.get(kind, 0.0):
@@ -236,9 +256,10 @@ def _feed_dimensions(
     if kind == "probe":
         least, spare = clearance(size), values["shield_height"] - values["coil_base"] - values["coil_length"]
         gap = min(max(1.5 * least, values["wire"] / 2), 0.5 * spare)  # a long probe, well off, is the easiest to set
+        most = PAIRED_PROBE if has_paired_probes(spec) else 0.8
         about, floor = f"of {which} probe", "the closest that a probe can be set"
         return {
-            f"probe{ending}": Dimension(0.7, 0.03, 0.8, f"turns {about}", unit="", grid=0.001),
+            f"probe{ending}": Dimension(0.875 * most, 0.03, most, f"turns {about}", unit="", grid=0.001),
             f"probe_gap{ending}": Dimension(
                 gap, least, 0.6 * spare, f"{about}, over the coil", grid=1e-5, floor=floor, role=Role.GAP
             ),

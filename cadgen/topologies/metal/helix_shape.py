@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,7 +28,10 @@ from cadgen.topologies.metal.construction import helix_box
 LOOP_PITCH = 1.6  # wire diameters
 PROBE_SETBACK = 0.12  # turns from a probe's end to the helix's
 SCREW_REACH = 0.6  # of the coil's length: how far a screw may enter it
+DISC_REACH = 0.14  # and how far a disc may: any deeper, it leaves the open end behind and tunes back up
+PAIRED_PROBE = 0.25  # the most turns of each of two probes on one helix
 RISER = 0.49  # shield widths from the axis, towards a corner: where a feed comes up through a carrier board
+_SHARES = np.linspace(0, 1, 24), np.linspace(0, 1, 96)  # where a straight and a coiled piece are sampled
 _FEED_OF_SIZE = 1 / 20  # the thickest feed wire, as a share of the shield's size
 
 
@@ -39,12 +43,23 @@ def clearance(size: float) -> float:
 def feed_wire_diameter(spec: Spec, size: float, wire: float) -> float:
     """Return the diameter of the stock wire for a feed, given the shield's size and the helix's wire."""
     widest = min(parts.pin_and_bore(spec)[0], max(wire, 0.5 * MM), _FEED_OF_SIZE * size)
-    return stock.at_most(stock.sizes("wire"), widest)
+    return stock.at_most(stock.sizes("wire", resonator_table(spec).stock), widest)
 
 
 def former_wall(wire: float, coil_diameter: float) -> float:
     """Return the thickness of the former's wall, from the coil's mean radius inward."""
     return parts.snap_length(wire / 2 + min(max(0.8 * MM, 0.03 * coil_diameter), 3 * MM))
+
+
+def screw_travel(values: Values) -> float:
+    """Return the greatest depth of a tuning screw under the lid."""
+    reach = DISC_REACH if "screw_disc" in values else SCREW_REACH
+    return values["shield_height"] - values["coil_base"] - (1 - reach) * values["coil_length"]
+
+
+def has_paired_probes(spec: Spec) -> bool:
+    """Return whether one helix has a probe at both ports. They then lie over the two halves of its last turn."""
+    return spec.order == 1 and resonator_table(spec).feed == resonator_table(spec).output_feed == "probe"
 
 
 def loop_top(values: Values, diameter: float) -> float:
@@ -109,6 +124,8 @@ def _build_helix(values: Values, spec: Spec, box: Box, number: int, x: float, po
             angle = (
                 port.angle - math.tau * {"tap": along, "loop": 0.25, "probe": turns - along - PROBE_SETBACK}[port.kind]
             )
+    if ports and has_paired_probes(spec):
+        angle = ports[1].angle - math.tau * (turns - PAIRED_PROBE - PROBE_SETBACK)
     radius, base, length = values["coil_diameter"] / 2, values["coil_base"], values["coil_length"]
     coil = Coil(x=x, radius=radius, z=base, angle=angle, turns=turns, rise=length)
     former = None
@@ -122,11 +139,7 @@ def _build_helix(values: Values, spec: Spec, box: Box, number: int, x: float, po
         capacitance = values[parts.mirrored_name(values, "trimmer", number, count)]
         tuner = parts.select_trimmer(spec, capacitance, min(0.9 * values["wire"], 3 * MM))
     else:
-        name, deepest = (
-            parts.mirrored_name(values, "screw", number, count),
-            box.height - base - (1 - SCREW_REACH) * length,
-        )
-        tuner = parts.make_screw(values["screw_diameter"], values[name], deepest, name)
+        tuner = parts.make_screw(values, parts.mirrored_name(values, "screw", number, count), screw_travel(values))
     return Helix(coil=coil, diameter=values["wire"], former=former, tuner=tuner)
 
 
@@ -144,7 +157,7 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
             return Straight((x, y, 0.0), (x, y, spot[2])), Straight((x, y, spot[2]), spot)
         if min(spot[2], box.height - spot[2]) < bore / 2 + 0.1 * MM or bore > 0.5 * box.width:
             cause = f"its bore of {millimetres(bore)} does not fit this shield"
-            way_out = 'use "sma", a larger resonator.size, or housing.style = "carrier"'
+            way_out = parts.connector_way_out(spec, "a larger resonator.size", 'housing.style = "carrier"')
             raise SpecError("resonator.connector", cause, way_out)
         return (Straight((box.length if port.output else 0.0, 0.0, spot[2]), spot),)
 
@@ -161,9 +174,11 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
         wire = WirePath(diameter, lead_to(coil.at(along / coil.turns)))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=along)
     if port.kind == "probe":
-        # The probe follows the last turn's pitch. A single helix cannot be turned to suit it, so there it is level.
-        pitch = coil.pitch if spec.order != 1 else 0.0
-        z = coil.end[2] - pitch * (along + PROBE_SETBACK) + beside + parts.feed_value(values, "probe_gap", port.output)
+        # The probe follows the last turn's pitch, unless another kind of feed sets how its helix is turned.
+        paired = has_paired_probes(spec)
+        pitch = coil.pitch if spec.order != 1 or paired else 0.0
+        before_end = PROBE_SETBACK + (PAIRED_PROBE + (0.0 if port.output else 0.5) if paired else along)
+        z = coil.end[2] - pitch * before_end + beside + parts.feed_value(values, "probe_gap", port.output)
         arc = Coil(x=coil.x, radius=coil.radius, z=z, angle=port.angle, turns=along, rise=pitch * along)
         return Feed(
             kind="probe", wire=WirePath(diameter, (*lead_to(arc.start), arc)), connector=connector, pin=pin, bore=bore
@@ -175,11 +190,16 @@ def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedS
     return Feed(kind="loop", wire=wire, connector=connector, pin=pin, bore=bore)
 
 
+@lru_cache(maxsize=64)
 def _sample_points(*pieces: Straight | Coil) -> Reals:
     """Return points along these pieces of wire, for measuring distances."""
-    return np.concatenate(
-        [piece.points(np.linspace(0, 1, 24 if isinstance(piece, Straight) else 96)) for piece in pieces]
-    )
+    return np.concatenate([piece.points(_SHARES[isinstance(piece, Coil)]) for piece in pieces])
+
+
+def _least_distance(first: Reals, second: Reals) -> float:
+    """Return the least distance between two sets of points."""
+    squares = (first**2).sum(axis=1)[:, None] - 2 * first @ second.T + (second**2).sum(axis=1)
+    return math.sqrt(max(squares.min(), 0.0))
 
 
 def _require_clearance(cavity: Cavity) -> None:
@@ -188,15 +208,12 @@ def _require_clearance(cavity: Cavity) -> None:
     for feed, other in zip(cavity.feeds, cavity.feeds[::-1], strict=True):
         helix, points = cavity.fed_by(feed), _sample_points(*feed.wire.pieces)
         assert isinstance(helix, Helix)
-        near = {"the tuner": (_sample_points(cavity.tuner_axis(helix)), helix.tuner.diameter)}
+        near = {"the tuner": (_sample_points(cavity.tuner_axis(helix)), helix.tuner.tip_diameter)}
         if feed.kind != "tap":
             near["the helix's lead"] = _sample_points(helix.wire.pieces[0]), helix.diameter
         if cavity.fed_by(other) is helix:
             near["the other feed"] = _sample_points(*other.wire.pieces), other.wire.diameter
-        gaps = {
-            name: np.linalg.norm(points[:, None] - spots, axis=2).min() - diameter / 2
-            for name, (spots, diameter) in near.items()
-        }
+        gaps = {name: _least_distance(points, spots) - diameter / 2 for name, (spots, diameter) in near.items()}
         for arc in (piece for piece in feed.wire.pieces if isinstance(piece, Coil)):
             gaps["the shield"] = min(
                 (0.45 if box.round else 0.5) * box.width - arc.radius, box.height - max(arc.z, arc.end[2]), arc.end[2]

@@ -25,6 +25,7 @@ from cadgen.topologies.metal.construction import metal
 TRIMMER_RESISTANCE = 0.03  # ohm; nominal for an air trimmer with its contact
 TRIMMER_Q = 5000.0  # its Q without that resistance
 TRIMMER_VOLTS = 250.0
+STEM_SHARE = 0.4  # the thickest screw for a disc, as a share of the disc's diameter
 LOSS_RESERVE = 1.08  # the factor of safety on the unloaded Q that `max_loss` needs
 
 
@@ -112,24 +113,51 @@ def pin_and_bore(spec: Spec, pin: float | None = None) -> tuple[float, float]:
     return pin, snap_length(pin * math.exp(math.tau * min(spec.impedance, 100.0) / ETA0))
 
 
-def make_screw(diameter: float, depth: float, deepest: float, name: str) -> TuningScrew:
-    """Return a tuning screw with its metric pitch. Refuse a depth beyond `deepest`, under the dimension's `name`."""
-    if depth > deepest + 1e-9:
+def make_screw(values: Values, name: str, deepest: float) -> TuningScrew:
+    """Return the tuning screw whose depth is the dimension `name`. Refuse a depth beyond `deepest`."""
+    if values[name] > deepest + 1e-9:
         way_out = f"use {units.millimetres(max(deepest, 0.0))} or less, or unpin the lengths round it"
         raise SpecError(f"dimensions.{name}", "the screw would come too near its resonator", way_out)
-    threads = stock.paired_sizes("thread")
-    return TuningScrew(diameter=diameter, pitch=threads[stock.nearest(threads, diameter)], depth=depth, deepest=deepest)
+    threads, diameter = stock.paired_sizes("thread"), values["screw_diameter"]
+    pitch, disc = threads[stock.nearest(threads, diameter)], values.get("screw_disc", 0.0)
+    return TuningScrew(diameter=diameter, pitch=pitch, depth=values[name], deepest=deepest, disc=disc)
 
 
 def thread_dimension(spec: Spec, widest: float, limit: float) -> Dimension:
-    """Return the screws' thread: the pinned one, up to `limit`, or else the largest that is no wider than `widest`."""
-    threads = stock.paired_sizes("thread")
+    """Return the screws' thread: the pinned one, up to `limit`, or else the largest that is no wider than `widest`
+    and `resonator.largest_screw`.
+    """
+    threads, widest = stock.paired_sizes("thread"), min(widest, resonator_table(spec).largest_screw or math.inf)
     diameter = pinned_value(spec, "screw_diameter", stock.at_most(threads, widest))
     if not math.isclose(diameter, nearest := stock.nearest(threads, diameter), rel_tol=1e-6):
         raise SpecError("dimensions.screw_diameter", "it is no metric thread", f"use {units.millimetres(nearest)}")
     return fixed_dimension(
         spec, "screw_diameter", diameter, min(threads), max(limit, min(threads)), "the tuning screws' thread"
     )
+
+
+def screw_dimensions(spec: Spec, *, plain: float, disc: float, limit: float) -> dict[str, Dimension]:
+    """Return the thread of a plain screw up to `plain` wide, or, if that is more than `resonator.largest_screw`, a
+    thinner thread and a disc of the diameter `disc`. Neither may be pinned wider than `limit`.
+    """
+    largest = resonator_table(spec).largest_screw or math.inf
+    if (
+        stock.at_most(stock.paired_sizes("thread"), plain) <= largest * (1 + 1e-9)
+        and "screw_disc" not in spec.dimensions
+    ):
+        return {"screw_diameter": thread_dimension(spec, plain, limit)}
+    disc = min(pinned_value(spec, "screw_disc", snap_length(disc, 0.5 * MM)), limit)
+    thread = thread_dimension(spec, STEM_SHARE * disc, 0.7 * disc)
+    about = "the brass disc on each screw's end"
+    return {
+        "screw_diameter": thread,
+        "screw_disc": fixed_dimension(spec, "screw_disc", disc, thread.value / 0.7, limit, about),
+    }
+
+
+def connector_way_out(spec: Spec, *others: str) -> str:
+    """Return the ways out for a connector that is too large: a smaller jack if there is one, and then `others`."""
+    return "use " + ", or ".join(['"sma"'] * (resonator_table(spec).connector != "sma") + list(others))
 
 
 def select_trimmer(spec: Spec, capacitance: float, diameter: float) -> Trimmer:
@@ -140,10 +168,10 @@ def select_trimmer(spec: Spec, capacitance: float, diameter: float) -> Trimmer:
     return Trimmer(capacitance=capacitance, least=least, most=most, q=1 / loss, diameter=diameter, rating=TRIMMER_VOLTS)
 
 
-def screw_dimension(depth: float, deepest: float, number: int) -> Dimension:
+def screw_dimension(screw: TuningScrew, number: int) -> Dimension:
     """Make the dimension for the depth of screw `number`."""
-    about = f"how far screw {number} stands in, as tuned"
-    return Dimension(depth, 0.01 * MM, deepest, about, grid=1e-7, role=Role.SCREW, resonator=number)
+    about, least = f"how far screw {number} stands in, as tuned", screw.shallowest + 0.01 * MM
+    return Dimension(max(screw.depth, least), least, screw.deepest, about, grid=1e-7, role=Role.SCREW, resonator=number)
 
 
 def trimmer_dimension(capacitance: float, number: int) -> Dimension:

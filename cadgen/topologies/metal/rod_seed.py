@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from cadgen.models.metal import network
 from cadgen.models.metal.open_end import open_end
@@ -41,7 +42,7 @@ LONGEST_TRIMMED = 250 * MM
 SCREW_DEGREES, TRIMMER_DEGREES = (60.0, 66.0, 72.0), 30.0  # electrical lengths of a combline's resonators
 
 
-def seed(spec: Spec, target: Target) -> Dimensions:
+def seed(spec: Spec, target: Target, *, combline: bool) -> Dimensions:
     """Choose the distance between the ground planes, design one resonator for it, and return the whole row's
     dimensions.
 
@@ -54,19 +55,19 @@ def seed(spec: Spec, target: Target) -> Dimensions:
         key = "resonator.size" if wanted.size else "dimensions.box_width"
         cause = "ground planes so far apart let waves pass round the resonators"
         raise SpecError(key, cause, f"use {math.floor(widest / MM)} mm or less")
-    bars = [bar for bar in stock.sizes("bar") if bar <= widest]
+    bars = [bar for bar in stock.sizes("bar", resonator_table(spec).stock) if bar <= widest]
     if not width:
         width = stock.nearest(bars, min(max(wavelength / 12, 5 * MM), 50 * MM))
         needed = wanted.unloaded_q or (spec.max_loss and parts.q_for_loss(target, spec.max_loss))
         if needed:
             widths = [bar for bar in bars if wanted.unloaded_q or bar >= width]
-            width = next((bar for bar in widths if _unloaded_q(spec, target, bar) >= needed), 0.0)
+            width = next((bar for bar in widths if _unloaded_q(spec, target, bar, combline) >= needed), 0.0)
         if not width and wanted.unloaded_q:
-            best = math.floor(_unloaded_q(spec, target, bars[-1]))
+            best = math.floor(_unloaded_q(spec, target, bars[-1], combline))
             raise SpecError("resonator.unloaded_q", "no box gives so much here", f"use {best} or less")
         width = width or bars[-1]
-    dimensions, line = _design_resonator(spec, target, width)
-    return _row_dimensions(spec, target, dimensions, line)
+    dimensions, line = _design_resonator(spec, target, width, combline)
+    return _row_dimensions(spec, target, dimensions, line, combline)
 
 
 @dataclass(frozen=True)
@@ -87,10 +88,10 @@ class _TunedResonator:
         return (angle + math.sin(angle) * math.cos(angle)) / 2
 
 
-def _unloaded_q(spec: Spec, target: Target, width: float) -> float:
+def _unloaded_q(spec: Spec, target: Target, width: float, combline: bool) -> float:
     """Return the unloaded Q of one resonator between ground planes `width` apart, or 0 if none can be made there."""
     try:
-        line = _design_resonator(spec, target, width)[1]
+        line = _design_resonator(spec, target, width, combline)[1]
     except SpecError:
         return 0.0
     box = rod_box(spec, line.rod.width + 1.2 * line.width, line.width, line.height)
@@ -108,12 +109,12 @@ def _unloaded_q(spec: Spec, target: Target, width: float) -> float:
 def _cross_section_dimensions(spec: Spec, width: float) -> dict[str, Dimension]:
     """Return a stock rod or strip that makes a line of about 75 ohms, where a line of given size loses least."""
     if resonator_table(spec).shape == "rod":
-        diameter = stock.nearest(stock.sizes("rod"), 0.38 * width)
+        diameter = stock.nearest(stock.sizes("rod", resonator_table(spec).stock), 0.38 * width)
         return {"diameter": fixed_dimension(spec, "diameter", diameter, 1 * MM, 0.75 * width, "of the rods")}
-    thickness = stock.nearest(stock.sizes("strip_thickness"), 0.15 * width)
+    thickness = stock.nearest(stock.sizes("strip_thickness", resonator_table(spec).stock), 0.15 * width)
     if needs_screws(spec):
         thickness = max(thickness, SCREWED_STRIP[0])
-    across = stock.nearest(stock.sizes("strip_width"), 0.6 * width)
+    across = stock.nearest(stock.sizes("strip_width", resonator_table(spec).stock), 0.6 * width)
     thick = fixed_dimension(spec, "strip_thickness", thickness, 0.5 * MM, 0.6 * width, "of the strips")
     return {
         "strip_width": fixed_dimension(
@@ -123,14 +124,18 @@ def _cross_section_dimensions(spec: Spec, width: float) -> dict[str, Dimension]:
     }
 
 
-def _stock_tube(spec: Spec, width: float, height: float) -> tuple[float, float]:
+def _stock_tube(spec: Spec, width: float, height: float, combline: bool) -> tuple[float, float]:
     """Return the inside width and height of the stock rectangular tube that is nearest to this box.
 
     The tube may be much lower than `height` only for a combline, whose resonators can be loaded more.
     """
     exact = bool(resonator_table(spec).size or "box_width" in spec.dimensions)
-    least = 0.6 if spec.topology == "cavity-combline" else 0.93
-    tubes = [tube for tube in stock.rectangular_tubes() if least * height <= tube[1] <= 1.5 * height]
+    least = 0.6 if combline else 0.93
+    tubes = [
+        tube
+        for tube in stock.rectangular_tubes(resonator_table(spec).stock)
+        if least * height <= tube[1] <= 1.5 * height
+    ]
     tubes = [tube for tube in tubes if (math.isclose(tube[0], width) if exact else 0.55 < tube[0] / width < 1.7)]
     if not tubes:
         cause = f"no stock tube is near {millimetres(width)} by {millimetres(snap_length(height, MM))} inside"
@@ -139,29 +144,32 @@ def _stock_tube(spec: Spec, width: float, height: float) -> tuple[float, float]:
     return best[0], best[1]
 
 
-def _design_resonator(spec: Spec, target: Target, width: float) -> tuple[dict[str, Dimension], _TunedResonator]:
+def _design_resonator(
+    spec: Spec, target: Target, width: float, combline: bool
+) -> tuple[dict[str, Dimension], _TunedResonator]:
     """Choose the resonator's electrical length, and design it. Return its fixed dimensions and the resonator.
 
     A combline's resonators are as short as their screws can load them, unless the spec gives their length.
     """
     wanted, phase = resonator_table(spec), math.tau * target.center / C0
-    if spec.topology != "cavity-combline" or wanted.length:
-        return _load_to_resonance(spec, target, width, wanted.length or 0.0)
+    load = partial(_load_to_resonance, spec, target, width, combline)
+    if not combline or wanted.length:
+        return load(wanted.length or 0.0)
     if wanted.tuning == "trimmer":
         degrees = min(
             max(TRIMMER_DEGREES, math.degrees(phase * 2 * width)),
             SCREW_DEGREES[0],
             math.degrees(phase * LONGEST_TRIMMED),
         )
-        return _load_to_resonance(spec, target, width, degrees)
+        return load(degrees)
     for degrees in SCREW_DEGREES if wanted.shape == "rod" else ():
         with suppress(SpecError):
-            return _load_to_resonance(spec, target, width, degrees, needs_reserve=True)
-    return _load_to_resonance(spec, target, width, 0.0)
+            return load(degrees, needs_reserve=True)
+    return load(0.0)
 
 
 def _load_to_resonance(
-    spec: Spec, target: Target, width: float, degrees: float, needs_reserve: bool = False
+    spec: Spec, target: Target, width: float, combline: bool, degrees: float, needs_reserve: bool = False
 ) -> tuple[dict[str, Dimension], _TunedResonator]:
     """Size the box and one resonator of `degrees`, and set its tuner for resonance at the centre frequency.
 
@@ -179,7 +187,7 @@ def _load_to_resonance(
     tallest = (loaded or 0.97 * quarter - 0.25 * width) + max(gap, spare + gap / 2)
     height = pinned_value(spec, "box_height", snap_length(tallest, 0.5 * MM))
     if spec.housing.style == "tube" and "box_height" not in spec.dimensions:
-        width, height = _stock_tube(spec, width, height)
+        width, height = _stock_tube(spec, width, height, combline)
     dimensions = {
         "box_width": fixed_dimension(
             spec, "box_width", width, NARROWEST, 2 * width, "inside, between the ground planes"
@@ -203,12 +211,14 @@ def _load_to_resonance(
 
     one_percent = 0.01 * math.pi / 2 / (omega * ETA0 * factor)  # the capacitance that tunes a quarter-wave rod by 1 %
     if not trimmed:
-        dimensions["screw_diameter"] = parts.thread_dimension(spec, min(across, 0.5 * width), 0.7 * width)
+        tip = min(across, 0.5 * width)
+        dimensions |= parts.screw_dimensions(spec, plain=tip, disc=tip, limit=0.7 * width)
         thread = dimensions["screw_diameter"].value
-        clearance = screw_clearance(thread)
+        disc = dimensions["screw_disc"].value if "screw_disc" in dimensions else 0.0
+        clearance = screw_clearance(disc or thread)
 
         def with_screw_at(rod: Rod, depth: float) -> Rod:
-            return replace(rod, tuner=replace(retracted, diameter=thread, depth=depth))
+            return replace(rod, tuner=replace(retracted, diameter=thread, depth=depth, disc=disc))
 
         trial = replace(rod, length=min(longest, quarter - 0.25 * width))
         span = missing_capacitance(trial) - missing_capacitance(
@@ -232,10 +242,14 @@ def _load_to_resonance(
     deepest = height - length - clearance
     reserve = (100 * TUNING_RANGE * one_percent if rod.round else 0.0) / math.sin(phase * length) ** 2
     too_sensitive = (
-        missing_capacitance(with_screw_at(rod, max(height - length - max(clearance, LEAST_FLAT_GAP * thread), 0.0)))
+        missing_capacitance(
+            with_screw_at(rod, max(height - length - max(clearance, LEAST_FLAT_GAP * (disc or thread)), 0.0))
+        )
         > -reserve
     )
     if rod.round and ("bore" in spec.dimensions or (too_sensitive and rod.width >= THINNEST_BORED)):
+        disc = 0.0
+        dimensions.pop("screw_disc", None)
         dimensions |= _bore_dimensions(spec, rod, missing_capacitance(rod) + 2 * reserve)
         thread, bore, depth = (dimensions[name].value for name in ("screw_diameter", "bore", "bore_depth"))
         rod, deepest = replace(rod, bore=bore, bore_depth=depth), height - length + depth - screw_clearance(thread)
@@ -243,7 +257,7 @@ def _load_to_resonance(
         cause = f"a screw cannot load a resonator of {millimetres(length)} down to the pass band"
         raise SpecError("resonator.tuning", cause, 'use "trimmer", or longer resonators in a taller box')
     depth = parts.bisect_rising(lambda depth: -missing_capacitance(with_screw_at(rod, depth)), 0.0, 0.0, deepest)
-    rod = replace(rod, tuner=replace(retracted, diameter=thread, depth=depth, deepest=deepest))
+    rod = replace(rod, tuner=replace(retracted, diameter=thread, depth=depth, deepest=deepest, disc=disc))
     return dimensions, _TunedResonator(
         rod, width, height, ETA0 * factor, phase, bool(rod.bore) and phase * length < 1.2
     )
@@ -268,7 +282,7 @@ def _bore_dimensions(spec: Spec, rod: Rod, capacitance: float) -> dict[str, Dime
     }
 
 
-def _spacing_for_coupling(spec: Spec, target: Target, line: _TunedResonator, coupling: float) -> float:
+def _spacing_for_coupling(spec: Spec, target: Target, line: _TunedResonator, coupling: float, combline: bool) -> float:
     """Return the centre-to-centre spacing at which two such resonators alone have this coupling coefficient.
 
     Coupling falls about as exp(-pi spacing / width), which gives the step between runs of the field model.
@@ -278,14 +292,16 @@ def _spacing_for_coupling(spec: Spec, target: Target, line: _TunedResonator, cou
     for _ in range(4):
         box = rod_box(spec, spacing + rod.width + 2 * line.width, line.width, line.height)
         first = replace(rod, x=(box.length - spacing) / 2)
-        second = replace(first, x=first.x + spacing, hanging=spec.topology == "cavity-interdigital")
+        second = replace(first, x=first.x + spacing, hanging=not combline)
         pair = Cavity(box=box, metal=box.metal, rods=(first, second), feeds=(), frequency=target.center).lossless()
         found = network.tuning(pair, spec.impedance).couplings[0]
         spacing = max(spacing + line.width / math.pi * math.log(found / coupling), least)
     return spacing
 
 
-def _row_dimensions(spec: Spec, target: Target, dimensions: dict[str, Dimension], line: _TunedResonator) -> Dimensions:
+def _row_dimensions(
+    spec: Spec, target: Target, dimensions: dict[str, Dimension], line: _TunedResonator, combline: bool
+) -> Dimensions:
     """Add the spacings, the box's length, each resonator's length and tuner, and the feeds to `dimensions`."""
     rod, width, count, symmetric = line.rod, line.width, target.order, parts.is_symmetric(spec, target)
     grid = 0.01 * MM if width < 15 * MM else 0.02 * MM if width < 30 * MM else 0.05 * MM
@@ -293,7 +309,7 @@ def _row_dimensions(spec: Spec, target: Target, dimensions: dict[str, Dimension]
     between = couplings(target.prototype, target.fractional_bandwidth)
     for number, coupling in enumerate(between[: count // 2] if symmetric else between, start=1):
         name, about = f"spacing_{number}", f"from resonator {number} to {number + 1}, centre to centre"
-        first = pinned_value(spec, name, 0.0) or _spacing_for_coupling(spec, target, line, coupling)
+        first = pinned_value(spec, name, 0.0) or _spacing_for_coupling(spec, target, line, coupling, combline)
         floor = "the closest that resonators may stand"
         spacings[name] = Dimension(first, least, rod.width + 4 * width, about, grid=grid, floor=floor)
     firsts = {name: each.value for name, each in spacings.items()}
@@ -316,7 +332,9 @@ def _row_dimensions(spec: Spec, target: Target, dimensions: dict[str, Dimension]
         if isinstance(rod.tuner, TuningScrew):
             depth = rod.tuner.depth + rod.length - pinned_value(spec, f"length_{number}", rod.length)
             most = line.height + rod.bore_depth
-            dimensions[f"screw_{number}"] = parts.screw_dimension(max(depth, 0.1 * MM), most, number)
+            dimensions[f"screw_{number}"] = parts.screw_dimension(
+                replace(rod.tuner, depth=max(depth, 0.1 * MM), deepest=most), number
+            )
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(rod.tuner.capacitance, number)
     free_space = (dimensions["box_length"].value - row - rod.width) / 2
@@ -336,7 +354,7 @@ def _feed_dimensions(
     rod, wire, bore = line.rod, feed_wire_diameter(spec, line.rod.thickness), parts.pin_and_bore(spec)[1]
     if bore > line.width - 2 * BORE_EDGE:
         cause = f"its bore of {millimetres(bore)} does not fit between the ground planes"
-        raise SpecError("resonator.connector", cause, 'use "sma", or a larger resonator.size')
+        raise SpecError("resonator.connector", cause, parts.connector_way_out(spec, "a larger resonator.size"))
     if kind == "probe":
         reach, beside = 0.2 * rod.length, f"of {which} probe"
         widest = max(free_space - 1.6 * wire - LEAST_GAP, 1.1 * LEAST_GAP)

@@ -40,7 +40,7 @@ def trimmer_diameter(across: float, spacing: float) -> float:
     return min(0.9 * across, 0.5 * spacing, 6 * MM)
 
 
-def shape(values: Values, spec: Spec) -> Cavity:
+def shape(values: Values, spec: Spec, *, combline: bool) -> Cavity:
     """Return the row of resonators in its box, with tuners and feeds. Refuse resonators that do not fit."""
     count, (width, thickness) = spec.order or 1, cross_section(values)
     box = rod_box(spec, values["box_length"], values["box_width"], values["box_height"])
@@ -66,7 +66,7 @@ def shape(values: Values, spec: Spec) -> Cavity:
                 width=width,
                 thickness=thickness,
                 round="diameter" in values,
-                hanging=spec.topology == "cavity-interdigital" and number % 2 == 0,
+                hanging=not combline and number % 2 == 0,
                 bore=values.get("bore", 0.0),
                 bore_depth=values.get("bore_depth", 0.0),
                 tuner=_build_tuner(values, spec, number, box.height - values[name]),
@@ -91,15 +91,16 @@ def _build_tuner(values: Values, spec: Spec, number: int, gap: float) -> TuningS
     if resonator_table(spec).tuning == "trimmer":
         capacitance = values[parts.mirrored_name(values, "trimmer", number, count)]
         return parts.select_trimmer(spec, capacitance, trimmer_diameter(cross_section(values)[0], values["box_width"]))
-    name, diameter = parts.mirrored_name(values, "screw", number, count), values["screw_diameter"]
-    return parts.make_screw(
-        diameter, values[name], gap + values.get("bore_depth", 0.0) - screw_clearance(diameter), name
-    )
+    clearance = screw_clearance(values.get("screw_disc", values["screw_diameter"]))
+    name = parts.mirrored_name(values, "screw", number, count)
+    return parts.make_screw(values, name, gap + values.get("bore_depth", 0.0) - clearance)
 
 
 def feed_wire_diameter(spec: Spec, thickness: float) -> float:
     """Return the diameter of the stock wire for a feed to a resonator of this thickness."""
-    return stock.at_most(stock.sizes("wire"), min(parts.pin_and_bore(spec)[0], 0.8 * thickness))
+    return stock.at_most(
+        stock.sizes("wire", resonator_table(spec).stock), min(parts.pin_and_bore(spec)[0], 0.8 * thickness)
+    )
 
 
 def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool) -> Feed:

@@ -27,6 +27,7 @@ from cadgen.shapes.cavity import Cavity, FieldCorrection
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind
 from cadgen.topologies.base import Values
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import BuildFolder
@@ -36,6 +37,17 @@ from cadgen.workflows.verified import Verified, record_verification
 
 ROUNDS = 4
 SETTLED = (0.004, 0.015, 0.015)  # how far a new analysis may move a resonance, a coupling and an external Q
+FROM_3D, FROM_FAST_MODEL = "3D analysis", "fast model"
+FROM_BOTH = "fast model, with 3D couplings"
+FIGURE_SOURCES = {
+    **dict.fromkeys(("center_hz", "low_3db_hz", "high_3db_hz", "return_loss_db"), FROM_3D),
+    **dict.fromkeys(("insertion_loss_db", "worst_loss_db"), FROM_BOTH),
+    "reentry_hz": FROM_FAST_MODEL,
+}
+CHECK_SOURCES = {  # of the checks that rest on more than resonances, couplings and external Qs
+    **dict.fromkeys((CheckKind.INSERTION_LOSS, CheckKind.POWER, *STOP_BAND_KINDS), FROM_BOTH),
+    CheckKind.TUNING_RANGE: FROM_FAST_MODEL,
+}
 Solver = Callable[[Cavity, float], Solution]
 
 
@@ -170,11 +182,13 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
         "resonators": [
             {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found)
         ],
+        "figure_sources": FIGURE_SOURCES,
+        "check_sources": {check.name: CHECK_SOURCES.get(check.kind, FROM_3D) for check in tuned.checks},
         "tuners": {name: value for name, value in values.items() if value != folder.values[name]},
     }
-    warnings = []
+    warnings = folder.manifest_warnings()
     air = "housing/air.step"
-    if os.path.lexists(folder.path / air) and not folder.untouched(air):
+    if os.path.lexists(folder.path / air) and folder.was_edited(air):
         warnings.append(
             Notice(
                 NoticeCode.EDITED_FILE, f"{air} was edited. The analysis is of the shape as built, without those edits."
