@@ -26,6 +26,7 @@ CRYSTAL_Q, ACTIVE_Q = 1e5, 1e4
 TUNED_SHARE = 0.5  # of an adjuster's cost, for each resonator: a narrow band is tuned, and a wide one is not
 SMALLEST_INDUCTANCE = 4e-9  # H: a plain ladder's shunt resonator has about 50 ohm times the bandwidth of reactance
 STRAYS_FROM = 40e9  # Hz: the frequency over this is how far uncertain leads and pads detune a resonator
+FEW_PARTS_FROM = 700e6  # Hz: above, the strays of a long ladder are too uncertain, and strips are small enough
 BORDER = 20 * MM
 
 
@@ -73,7 +74,7 @@ def _with_inductors(
             scatter=error,
             tuned_below=TRIMMED_BELOW,
         ),
-        highest_order=5 if resonant else 9,
+        highest_order=5 if resonant or center > FEW_PARTS_FROM else 9,
         narrowest=0.0 if topology.planning.tilt else SMALLEST_INDUCTANCE * math.tau * center / 50,
         size=lambda order: (share * order * 1.3 * side + BORDER, side + BORDER, side + 3 * MM),
         parts=lambda order: {
