@@ -7,7 +7,7 @@ from functools import partial
 from typing import Literal
 
 from cadgen.design.advice import advice_for
-from cadgen.design.checks import margin_checks, shortfall
+from cadgen.design.checks import apply_loss_ceiling, margin_checks, shortfall
 from cadgen.design.family import family_of
 from cadgen.design.figures import response_figures
 from cadgen.design.problem import Problem
@@ -58,7 +58,7 @@ def evaluate(
         check if check.ok else replace(check, advice=advice_for(check, design, problem.topology))
         for check in margin_checks(predicted_margins(design, frequency, s))
     )
-    return replace(design, checks=(*checks, *design.checks))
+    return apply_loss_ceiling(replace(design, checks=(*checks, *design.checks)), problem.topology)
 
 
 def predicted_margins(design: Design, frequency: Reals, s: Complexes) -> list[Margin]:

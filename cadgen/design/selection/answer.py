@@ -23,7 +23,7 @@ from cadgen.topologies.registry import find_topology, topologies
 
 Tell = Callable[[str], None]
 SPARES = (0.6, 0.9)  # of the allowed failures, left unused by the first eased need that is tried and by the second
-_BEST = {"cheap": "cheapest", "small": "smallest", "low-loss": "least lossy"}
+_COUNTS_MOST = {"cheap": "cost", "small": "size", "low-loss": "loss"}
 
 
 def design_for_needs(spec: Spec, tell: Tell = lambda _: None) -> Design:
@@ -126,15 +126,20 @@ def _reasons(spec: Spec, chosen: Attempt, selection: Selection) -> tuple[str, ..
     housing = "no housing" if style == "none" else f"a {style} housing"
     lines = [
         f"Chosen: {chosen.contender.label}, of order {design.target.order}, in {housing}.",
-        f'Why: of what meets the need it is the {_BEST[prefer]} that a builder would take (prefer = "{prefer}"), '
-        f"with {describe_attempt(chosen)}.",
+        f"Why: it meets the need, and ranks first on cost, size and loss together, with {_COUNTS_MOST[prefer]} counting "
+        f'most (prefer = "{prefer}"): {describe_attempt(chosen)}.',
     ]
     outranked = selection.of_cause(Exclusion.OUTRANKED)
     second = next((each for each in outranked if each.topology != design.spec.topology), next(iter(outranked), None))
     if second and second.contender:
         order = second.plan.order if second.plan else second.attempt and second.attempt.design.target.order
         return *lines, f"Second: {second.contender.label}, of order {order}, with {describe_exclusion(second)}."
-    return *lines, "Second: nothing else was found that meets the need." if not spec.topology else "Second: none."
+    return (
+        *lines,
+        "Second: nothing else was found that meets the need."
+        if not spec.topology
+        else "Second: none, since the spec leaves only the band and the order open.",
+    )
 
 
 def _advise(spec: Spec, nearest: Attempt, tell: Tell) -> Design:
