@@ -8,7 +8,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Iterable
 
-from cadgen.spec.circuit import MeasuredCrystal
+from cadgen.spec.circuit import MeasuredCrystal, StockPart
 from cadgen.spec.command_line import inline_toml
 from cadgen.spec.fields import Table
 from cadgen.spec.model import Requirements, Spec
@@ -31,6 +31,8 @@ def markdown() -> str:
     tables = Spec.tables()
     for name in dict.fromkeys(["board", "housing", "microstrip", "resonator", *tables]):
         sections.append(_section(f"`[{name}]`", tables[name], tables[name].keys()))
+        if name == "parts":
+            sections.append(_section("`[[parts.stock]]`", StockPart, StockPart.keys()))
         if name == "crystal":
             sections.append(_section("`[[crystal.batch]]`", MeasuredCrystal, MeasuredCrystal.keys()))
     sections.append(f"## `[dimensions]`\n\n{Spec.describe('dimensions')}\n")

@@ -126,8 +126,8 @@ def _reasons(spec: Spec, chosen: Attempt, selection: Selection) -> tuple[str, ..
     housing = "no housing" if style == "none" else f"a {style} housing"
     lines = [
         f"Chosen: {chosen.contender.label}, of order {design.target.order}, in {housing}.",
-        f"Why: it meets the need, and ranks first on cost, size and loss together, with {_COUNTS_MOST[prefer]} counting "
-        f'most (prefer = "{prefer}"): {describe_attempt(chosen)}.',
+        f"Why: it meets the need, and ranks first on cost, size and loss together, with {_COUNTS_MOST[prefer]} "
+        f'counting most (prefer = "{prefer}"): {describe_attempt(chosen)}.',
     ]
     outranked = selection.of_cause(Exclusion.OUTRANKED)
     second = next((each for each in outranked if each.topology != design.spec.topology), next(iter(outranked), None))

@@ -107,7 +107,8 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
 
     progress("reading the board")
     problem = load_problem(folder)
-    layout = read_layout(folder.board_file, require_shape(problem.shape(folder.values), Layout))
+    built = require_shape(problem.shape(folder.values), Layout)
+    layout = read_layout(folder.board_file, built, folder.spec.board.ground_layer)
     valid_to = _analysed_range(problem.needs, folder.report["mask"]["valid_to_hz"] or np.inf)
     frequency = plot_frequencies(problem.target, problem.needs, folder.spec.points, valid_to)
     analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress)
