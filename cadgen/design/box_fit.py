@@ -87,14 +87,17 @@ def fit_box(spec: Spec, contents: BoxContents) -> tuple[FittedBox, float]:
     smallest = next(_fitting_boxes(spec, contents), None)
     if smallest and not refusal:
         return smallest
-    way_out = 'use housing.style = "sheet" or "milled"'
-    if smallest:
-        way_out = f'use housing.box = "{smallest[0].model.name}" and no housing.lid'
+    unset = dict.fromkeys(("housing.box", "housing.size", "housing.post", "housing.lid"))
+    if refusal and smallest:
+        name = smallest[0].model.name
+        raise SpecError(
+            refusal.key, refusal.cause, f'use housing.box = "{name}" instead', unset | {"housing.box": name}
+        )
     if refusal:
-        raise SpecError(refusal.key, refusal.cause, way_out)
+        raise refusal
     sides = f"{contents.window.width / MM:.0f} x {contents.window.height / MM:.0f} mm"
     cause = f"no box in the catalogue takes this filter of {sides} with its connectors"
-    raise SpecError("housing.box", cause, f"give your own box's inside as housing.size, or {way_out}")
+    raise SpecError("housing.box", cause, 'give the inside of your own as housing.size, or use housing.style = "sheet"')
 
 
 def takes_connector(box: BoughtBox, jack: Connector) -> bool:

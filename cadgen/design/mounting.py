@@ -184,8 +184,11 @@ def _apply_fixed_size(spec: Spec, least: Rect) -> Rect:
         if least.width <= width + SLACK and least.height <= height + SLACK:
             return grow_to_size(least, width, height)
     length, breadth = (math.ceil(side / MM - 1e-6) for side in (least.width, least.height))
-    way_out = f'give ["{length} mm", "{breadth} mm"] or more, or leave it out'
-    raise SpecError("board.size", f"the filter needs {length} x {breadth} mm with its connectors", way_out)
+    size = [f"{length} mm", f"{breadth} mm"]
+    way_out = f'give ["{size[0]}", "{size[1]}"] or more, or leave it out'
+    raise SpecError(
+        "board.size", f"the filter needs {length} x {breadth} mm with its connectors", way_out, {"board.size": size}
+    )
 
 
 def _lid_wall(window: Rect, launches: Sequence[Launch], jack: Connector, pitch: float) -> tuple[Rect, list[Point]]:
