@@ -14,6 +14,7 @@ from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Topology
 
 FIT_GROWTH = 1.06  # room for the fit to enlarge the seed
+LOWEST_LID = 3.0  # heights of the laminate; under a lower lid, the box's own tolerance would detune the filter
 
 
 def choose_box(spec: Spec, topology: Topology, target: Target) -> Spec:
@@ -27,7 +28,7 @@ def choose_box(spec: Spec, topology: Topology, target: Target) -> Spec:
     seed = require_shape(problem.shape(problem.start), Layout)
     assert seed.window is not None
     window = grow_to_size(seed.window, FIT_GROWTH * seed.window.width, FIT_GROWTH * seed.window.height)
-    air = max((chip.body_height + HEADROOM for chip in seed.chips), default=0.0)
-    contents = BoxContents(window=window, ports=seed.ports, air=max(air, spec.housing.lid or 0.0))
-    fitted, _ = fit_box(spec.updated({"housing.lid": None}), contents)
-    return spec_with_box(spec.updated({"housing.lid": None}), fitted.model)
+    air = max([LOWEST_LID * seed.stackup.height, *(chip.body_height + HEADROOM for chip in seed.chips)])
+    contents = BoxContents(window=window, ports=seed.ports, air=air)
+    spec = spec.updated({"housing.lid": None})  # it holds the default for a housing that is made to measure
+    return spec_with_box(spec, fit_box(spec, contents)[0].model)

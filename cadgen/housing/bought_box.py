@@ -27,6 +27,7 @@ from cadgen.spec.connectors import connector_for
 from cadgen.spec.constants import MM
 
 LINK_WIRE = 1.5  # the diameter of the wire from a pad up to a jack's pin
+SOLDER_BRIDGE = 0.5 * MM  # solder alone fills a smaller gap under a pin
 LID_SCREW_HOLE = 3.5
 SOLDER_ROOM = 2.5  # around a screw or a nut on the board
 TEMPLATES = "drilling-templates.pdf"
@@ -180,7 +181,7 @@ def _wall_jacks(contents: Contents, fitted: FittedBox) -> tuple[Kit, list[Drilli
     if jack.mount != "wall":
         return Kit(parts=()), holes
     parts, bought = [jack_part(connector_for(jack.name, plan.thickness), seats)], []
-    if fitted.rise:
+    if fitted.rise > SOLDER_BRIDGE:
         feet = (launch.point(launch.length - jack.pin_length / 2) for launch in plan.launches)
         places = tuple(cq.Location((mm(x), mm(y), 0)) for x, y in feet)
         link = cylinder(LINK_WIRE, (0, 0, 0), UP, mm(fitted.rise))
@@ -238,7 +239,9 @@ def _box_steps(contents: Contents, fitted: FittedBox, partitioned: bool) -> Iter
         )
     if contents.connector.mount == "wall":
         joint = (
-            "Join each pin to the pad below it with a straight wire." if fitted.rise else "Solder each pin to its pad."
+            "Join each pin to the pad below it with a straight wire."
+            if fitted.rise > SOLDER_BRIDGE
+            else "Solder each pin to its pad."
         )
         yield f"{'Screw' if cast else 'Solder'} the jacks' flanges to the outside of the walls. {joint}"
     else:
