@@ -13,7 +13,7 @@ from shapely import Polygon, affinity, box
 
 from cadgen.board.geometry import mm, mm_box, mm_point, mm_polygon, polygons
 from cadgen.board.library import stock_footprint
-from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, KeepOut, outline_lines
+from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, KeepOut, Pcb, outline_lines
 from cadgen.shapes.board_margins import connector_courtyard
 from cadgen.shapes.bodies import connector_body
 from cadgen.shapes.plan import Launch
@@ -21,6 +21,7 @@ from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.board import Board
 from cadgen.spec.connectors import Connector, ConnectorPad, connector_for
 from cadgen.spec.names import file_stem
+from cadgen.spec.part_numbers import Sourcing
 
 FOOTPRINTS = {"edge": "SMA_Edge", "flange": "SMA_Flange", "none": "Solder_Feed", "wall": "Solder_Feed"}
 DESCRIPTIONS = {
@@ -52,7 +53,7 @@ def place_connector(ref: str, net: str, launch: Launch, board: Board) -> Compone
         angle=ANGLES[launch.port.direction],
         nets={"1": net, "2": GROUND},
         description=DESCRIPTIONS.get(jack.mount, "{jack.summary}").format(jack=jack, slot=mm(jack.slot)),
-        part_number=jack.part_number,
+        sourcing=Sourcing(maker=jack.maker, number=jack.part_number),
     )
     footprint = replace(
         footprint, name=f"{footprint.name}_{ref}", body=connector_body(jack), body_offset=(-origin[0], -origin[1])
@@ -68,6 +69,11 @@ def place_connector(ref: str, net: str, launch: Launch, board: Board) -> Compone
             attributes=(*footprint.attributes, "allow_soldermask_bridges"),
         )
     return replace(placed, footprint=footprint)
+
+
+def connector_sourcing(pcb: Pcb) -> dict[str, Sourcing]:
+    """Return the maker and number of each connector of a board that has a maker, by its reference."""
+    return {part.ref: part.sourcing for part in pcb.components if part.sourcing.maker}
 
 
 def _fit_stock_footprint(jack: Connector, launch: Launch, board: Board) -> Footprint:
@@ -106,7 +112,7 @@ def _draw_footprint(jack: Connector, body: Rect) -> Footprint:
         keep_outs.append(KeepOut("under the contact", (TOP,), under, ("copperpour", "vias")))
     return Footprint(
         name=file_stem(jack.name),
-        description=f"{jack.part_number}: {jack.summary}",
+        description=f"{jack.maker} {jack.part_number}: {jack.summary}",
         pads=pads,
         lines=(
             *outline_lines("F.CrtYd", mm_box(connector_courtyard(jack).moved(dx, dy)), 0.05),

@@ -16,6 +16,7 @@ from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point
 from cadgen.shapes.bodies import PartBody
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
+from cadgen.spec.part_numbers import UNSOURCED, Sourcing
 
 TOP, BOTTOM = "F.Cu", "B.Cu"
 GROUND, SUPPLY = "GND", "VCC"
@@ -123,7 +124,7 @@ class Component:
     angle: float = 0.0
     nets: Mapping[str, str] = field(default_factory=dict)  # the net of each pad, by pad number
     description: str = ""  # of a connector: what to buy
-    part_number: str = ""
+    sourcing: Sourcing = UNSOURCED
 
     def point(self, local: Point) -> Point:
         """Convert a point from the footprint's coordinates to the board's."""

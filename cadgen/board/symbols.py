@@ -89,5 +89,5 @@ def place_jack(component: Component, board: Board, pin: Point, *, right: bool) -
         caption=(x, y + 2.2 * STEP),
         footprint=component.footprint.library_id,
         description=component.description or FEED.description,
-        part_number=component.part_number,
+        part_number=f"{component.sourcing.maker} {component.sourcing.number}".strip(),
     )

@@ -107,12 +107,17 @@ def takes_connector(box: BoughtBox, jack: Connector) -> bool:
 
 def _fitting_boxes(spec: Spec, contents: BoxContents) -> Iterator[tuple[FittedBox, float]]:
     """Yield the boxes of the catalogue that suit the spec and take the contents, the smallest first."""
-    for box in sorted(boxes().values(), key=lambda box: box.volume):
+    for box in sorted(boxes().values(), key=_size_rank):
         try:
             if _suits(spec, box, contents):
                 yield _place_in(spec, box, contents)
         except SpecError:
             continue
+
+
+def _size_rank(box: BoughtBox) -> tuple[bool, float]:
+    """Return a key that sorts shield cans by the area of board that they take, and after them boxes by volume."""
+    return box.holds_board, box.volume if box.holds_board else box.inside[0] * box.inside[1]
 
 
 def _suits(spec: Spec, box: BoughtBox, contents: BoxContents) -> bool:

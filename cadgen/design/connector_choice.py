@@ -23,7 +23,8 @@ def mounting_warnings(spec: Spec, needs: Needs) -> Iterator[Notice]:
     box = spec.housing.bought_box
     jack, frequency = fitted_connector(spec, box), max(needs.high, signal_frequency(spec))
     yield from _rating_warnings(jack, frequency, (spec.power or 0.0) * (spec.load_swr or 1.0))
-    if jack.mount == "wall" and not (box and box.holds_board):
+    held = box.holds_board if box else spec.housing.style == "box"
+    if jack.mount == "wall" and not held:
         yield Notice(
             NoticeCode.HOUSING_FIT,
             f"Nothing here holds the {jack.series} jacks. Fix them to your own chassis and wire them to the pads at "

@@ -48,12 +48,15 @@ def box_bom_lines(model: BoughtBox) -> list[BomLine]:
         "tinplate": "Sheet-metal box: a frame and two push-on covers",
         "shield-can": "Shield can, frame",
     }[model.kind]
+    note = "" if model.confirmed else "Its dimensions are partly estimates: measure it before ordering the board."
     numbers = [
         (description, model.part_number),
         *[("Shield can, cover", model.cover_number)] * bool(model.cover_number),
     ]
     return [
-        BomLine(refs="box", quantity=1, description=text, value=outside, part_number=f"{model.maker} {number}".strip())
+        BomLine(
+            refs="box", quantity=1, description=text, value=outside, part_number=number, maker=model.maker, note=note
+        )
         for text, number in numbers
     ]
 

@@ -40,6 +40,7 @@ class Connector:
     top_frequency: float
     power: float = math.inf  # W, up to RATED_FREQUENCY
     in_box: str = ""  # the jack that takes its place in the wall of a bought box
+    maker: str = ""
     part_number: str = ""
     length: float = 0.0  # from the flange's back to the end of the barrel
     barrel: float = 0.0  # outside diameter

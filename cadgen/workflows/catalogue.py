@@ -85,7 +85,7 @@ def _list_connectors() -> list[Entry]:
             "name": name,
             "key": key,
             "mount": each.mount,
-            "part_number": each.part_number,
+            "part_number": f"{each.maker} {each.part_number}".strip(),
             "summary": each.summary,
             "source": each.source,
         }

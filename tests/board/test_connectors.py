@@ -51,7 +51,8 @@ def test_each_connector_passes_kicad_has_its_makers_number_and_reads_back(connec
     made = written(remounted("floating", {"board.connector": connector} | housing))
     assert run_drc(kicad, made.board) == []
     assert run_erc(kicad, made.schematic) == []
-    assert [(line.quantity, line.part_number) for line in made.exported.bom if line.refs == "J1 J2"] == [(2, number)]
+    line = next(line for line in made.exported.bom if line.refs == "J1 J2")
+    assert (line.quantity, f"{line.maker} {line.part_number}".strip()) == (2, number)
     window = read_layout(made.board, made.design.layout).window
     assert np.ravel(window.corners) == pytest.approx(np.ravel(made.design.layout.window.corners), abs=1e-8)
 

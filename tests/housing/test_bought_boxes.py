@@ -91,6 +91,24 @@ def test_the_smallest_box_of_a_suitable_kind_is_chosen(keys, filling, name):
     assert fit_box(resolved(**keys, housing={"style": "box"}), filling)[0].model.name == name
 
 
+@pytest.mark.parametrize(
+    "example, kind, connector",
+    [("100w-hf-lowpass", "die-cast", "so239"), ("fm-reject-shield-can", "shield-can", "ufl")],
+)
+def test_an_example_records_its_box_and_has_nothing_to_warn_of_it(example, kind, connector, designed):
+    design = designed(f"designs/{example}.toml")
+    assert (design.spec.housing.bought_box.kind, design.spec.board.connector) == (kind, connector)
+    assert design.board.box.model == design.spec.housing.bought_box
+    assert not {NoticeCode.HOUSING_FIT, NoticeCode.CONNECTOR_RATING} & {each.code for each in design.warnings}
+
+
+def test_a_printed_filter_is_fitted_in_its_box_whose_walls_and_lid_are_in_the_model(designed):
+    design = designed(topology="stepped-lowpass", cutoff="1.5 GHz", order=3, housing={"style": "box"})
+    box = design.spec.housing.bought_box
+    assert design.layout.stackup.lid == pytest.approx(box.inside[2])
+    assert design.layout.window.width == pytest.approx(box.inside[0], abs=1 * MM)
+
+
 def test_the_box_offered_in_place_of_one_too_small_takes_the_filter():
     filling = contents(70, 45, air=20 * MM, leaded=True)
     with pytest.raises(SpecError, match=r"housing\.box: hammond-1590a has room for 87\.1 x 33\.0 mm") as refusal:
@@ -176,7 +194,7 @@ def test_the_templates_show_the_holes_from_outside_at_full_size(require, tmp_pat
     assert (drawn[2] - drawn[0], drawn[3] - drawn[1]) == pytest.approx((120, 80))
 
     exported = write_kit(kit, tmp_path, "sample")
-    assert "Hammond 1590T" in {line.part_number for line in exported.bom}
+    assert ("Hammond", "1590T") in {(line.maker, line.part_number) for line in exported.bom}
     assert (tmp_path / "drilling-templates.pdf").read_bytes().startswith(b"%PDF")
     assert len(ezdxf.readfile(tmp_path / "drill-left-end.dxf").modelspace().query("CIRCLE")) == 5
 
