@@ -98,6 +98,7 @@ class Rating:
     surface: float = 0.0  # the area through which a wound inductor cools (m²)
     turn_area: float = 0.0  # turns times the core's cross-section
     flux: float = math.inf  # the core's greatest peak flux density
+    conductance: float = 0.0  # W/K, from an air coil through its leads into the board
     heat_capacity: float = 0.0  # J/K, of a wound inductor
     supply: tuple[float, float] | None = None  # the voltages between which an IC is meant to run
 

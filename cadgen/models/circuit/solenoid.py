@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from cadgen.models.circuit import packages
-from cadgen.models.circuit.wire import MagnetWire, coil_load, describe_taps, loss_resistors
+from cadgen.models.circuit.wire import TOLERABLE_LOAD, MagnetWire, coil_load, describe_taps, loss_resistors
 from cadgen.shapes.circuit import IdealElement, Part, Rating, Winding, Windings
 from cadgen.shapes.circuit_package import Package
 from cadgen.spec.constants import INCH, MM
@@ -30,6 +30,10 @@ SAME_SHAPE = 1.2  # the ratio of the values that one former and number of turns 
 STAND_OFF = 2 * MM
 SURROUNDINGS = 1.35  # what the ground plane, the can and the solder add to the loss: a nominal figure
 GAUGES = (22, 20, 18, 16, 14, 12, 10, 8, 6)  # AWG; the first is only for the smallest coils
+HEAVIEST_USUAL = 12  # a heavier wire is hard to wind, so it is taken only where this one is beyond its rating
+PAD_RESISTANCE = (
+    180.0  # K/W, nominal: 30 mm^2 of pad and trace, through 1.6 mm of FR-4 at 0.3 W/(m K) to the ground plane
+)
 LEAD = 0.6e-6  # H a metre, of AWG 20 and thinner
 
 
@@ -65,7 +69,8 @@ def _gauge_for(need: IdealElement) -> int:
     loads: dict[int, float] = {}
     for gauge in GAUGES[need.ideal > 25e-9 :]:
         if coil := _wind_with_wire(need, need.ideal, MagnetWire(gauge)):
-            if loads and coil.parasitics.series_l > MOST_LEADS * need.ideal:
+            too_long = coil.parasitics.series_l > MOST_LEADS * need.ideal
+            if loads and (too_long or (gauge < HEAVIEST_USUAL and min(loads.values()) <= TOLERABLE_LOAD)):
                 break
             loads[gauge] = coil_load(coil, need)
             if loads[gauge] <= 1:
@@ -117,7 +122,11 @@ def _wind_with_wire(need: IdealElement, value: float, wire: MagnetWire) -> Part 
         ),
         device=_sections(taps, diameter, length, turns) if taps else None,
         trim=(0.9 * value, 1.1 * value),
-        rating=Rating(surface=math.pi * wire.diameter * (wound + 2 * lead), heat_capacity=wire.heat_capacity * wound),
+        rating=Rating(
+            surface=math.pi * wire.diameter * (wound + 2 * lead),
+            heat_capacity=wire.heat_capacity * wound,
+            conductance=2 / (PAD_RESISTANCE + wound / (6 * wire.heat_conductance)),
+        ),
         sourcing=Sourcing(note=f"wind it from {math.ceil(100 * cut)} cm of enamelled copper wire"),
         winding=Winding(
             form=f"air, {former / MM:g} mm former",

@@ -13,6 +13,7 @@ COPPER = 5.8e7  # S/m
 WARMEST = 40.0  # K of temperature rise that a coil is allowed
 TOLERABLE_LOAD = 1.3  # a `coil_load` at which a coil is still within its ratings
 RISE_EXPONENT = 0.833
+COPPER_CONDUCTS = 400.0  # W/(m K)
 COPPER_HEAT = 3.45e6  # J/(K m^3)
 
 
@@ -35,6 +36,11 @@ class MagnetWire:
     def heat_capacity(self) -> float:
         """The heat capacity (J/K) of one metre."""
         return COPPER_HEAT * math.pi * self.diameter**2 / 4
+
+    @property
+    def heat_conductance(self) -> float:
+        """The thermal conductance (W/K) along one metre."""
+        return COPPER_CONDUCTS * math.pi * self.diameter**2 / 4
 
     @property
     def direct(self) -> float:
@@ -83,8 +89,10 @@ def temperature_rise(watts: float, surface: float) -> float:
 
 def coil_temperature_rise(watts: float, rating: Rating, duty: float | None) -> float:
     """Return a wound inductor's greatest temperature rise (K) when it dissipates `watts` for this share of the time."""
-    steady = temperature_rise(watts, rating.surface)
-    return steady * heating_share(duty, rating.heat_capacity * steady / watts) if watts else 0.0
+    if not watts:
+        return 0.0
+    resistance = 1 / (watts / temperature_rise(watts, rating.surface) + rating.conductance)  # K/W
+    return watts * resistance * heating_share(duty, rating.heat_capacity * resistance)
 
 
 def expected_watts(coil: Part, need: IdealElement) -> float:
