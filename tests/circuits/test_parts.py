@@ -88,7 +88,9 @@ def test_a_random_spec_gives_a_sound_circuit_of_stock_values(seed):
         pytest.fail(str(refusal))
     assert_sound(design)
     for part in design.shape.parts:
-        if part.kind in ("capacitor", "inductor", "resistor") and not (part.trim or part.winding):
+        if part.kind == "inductor":
+            assert part.winding or part.part_number
+        elif part.kind in ("capacitor", "resistor") and not part.trim:
             assert series.is_stock("E24", part.value) or (
                 part.kind == "resistor" and series.is_stock("E96", part.value)
             )

@@ -64,14 +64,17 @@ def coil_values(need: IdealElement, options: Parts) -> tuple[float, ...]:
 def coil_range(need: IdealElement, options: Parts) -> tuple[float, float]:
     """Return the values between which a fit may move an inductor.
 
-    One of few turns keeps them, and is only squeezed.
+    One of few turns keeps them, and is only squeezed. An air coil that carries power may grow only a little, since its
+    wire was chosen for the theory's value.
     """
     if values := coil_values(need, options):
         return values[0], values[-1]
     form = form_for(need, options)
     if isinstance(form, Core) and (turns := turns_for(form, need.ideal, need.strands)) < FEWEST_TURNS * need.strands:
         return form.al * turns**2 * (1 - 0.9 * SQUEEZE), form.al * turns**2 * (1 + 0.9 * SQUEEZE)
-    return need.ideal / 4, (2.0 if form is None else 1.4) * need.ideal
+    if form is None:
+        return need.ideal / 4, (1.2 if need.volts else 2.0) * need.ideal
+    return need.ideal / 4, 1.4 * need.ideal
 
 
 @lru_cache(maxsize=256)
