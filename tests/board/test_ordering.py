@@ -72,3 +72,10 @@ def test_a_ground_that_cannot_be_is_refused():
         printed_spec(substrate="jlc7628-4layer", ground="In2.Cu", height="0.5 mm")
     with pytest.raises(cadgen.SpecError, match="only a printed filter"):
         resolve_board(cadgen.Spec(topology="lc-lowpass", board={"substrate": "jlc7628-4layer", "ground": "B.Cu"}))
+
+
+def test_a_board_with_a_lower_ground_is_verified_as_it_was_designed(tmp_path):
+    keys = {"topology": "stub-lowpass", "cutoff": "2 GHz", "order": 3, "response": "butterworth"}
+    board = {"substrate": "jlc7628-4layer", "ground": "In2.Cu"}
+    built = cadgen.build(cadgen.Spec(**keys, board=board, housing={"style": "none"}), tmp_path / "f")
+    assert cadgen.verify(built.path).report["figures"]["high_3db_hz"] == pytest.approx(2 * GHZ, rel=0.03)
