@@ -10,6 +10,7 @@ import numpy as np
 from cadgen.design.goals import inequality_limits
 from cadgen.design.problem import Problem
 from cadgen.models.circuit.analysis import scattering
+from cadgen.shapes.arrays import Reals
 from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.topologies.circuit.recipe import Recipe
@@ -17,7 +18,6 @@ from cadgen.topologies.circuit.recipe import Recipe
 MATCH_RESERVE, REJECTION_RESERVE = 1.5, 4.0  # dB that a filter with `must_pass` keeps beyond its needs, if it can
 WITHIN_REACH = 1.0  # dB of rejection that a fit with `must_pass` may try to gain over the theory
 HOPELESS = 10.0  # dB of rejection that no fit gains over the theory
-HOPELESS_LOSS = 0.5  # of a limit on the loss: if the theory exceeds it by more, no fit keeps it
 SKIRT_SLACK = 3.0  # dB of the theory's rejection that a fit may give up for its pass band
 WISH_SLACK = 0.2  # of the way from the drawn reflection to the needed one, which stock values may use up
 
@@ -43,9 +43,8 @@ def circuit_aims(problem: Problem, recipe: Recipe) -> CircuitAims:
     rest = tuple(limit for limit in limits if limit not in (*stops, *losses))
     if recipe.target.kind == "bandstop" and recipe.ideal.traps:  # a notch's rejection is all that it is for
         return CircuitAims(goals=goals, judged=judged, tiers=(limits,))
-    losses = tuple(
-        limit for limit in losses if _theory_reading(recipe, limit) < limit.bound + HOPELESS_LOSS * abs(limit.bound)
-    )
+    # A wider band may halve the theory's loss, but gains no more.
+    losses = tuple(each for each in losses if _theory_readings(recipe, each).min() < each.bound + abs(each.bound) + 0.5)
     reachable = _capped_by_theory(recipe, stops, HOPELESS) == stops
     eased = _capped_by_theory(recipe, stops, -SKIRT_SLACK)
     tiers = [(*rest, *kept, *own) for own in (stops, eased)[not reachable :] for kept in (losses, ())]
@@ -76,21 +75,23 @@ def _aims_for_needs(recipe: Recipe, goals: Needs, needed: tuple[Limit, ...]) -> 
 
 def _band_pass_rejection(recipe: Recipe, needed: Limit) -> Limit:
     """Return a needed rejection with the reserve that the theory leaves. Without any, the fit tries for some."""
-    theory = _theory_reading(recipe, needed)
+    theory = float(_theory_readings(recipe, needed).min())
     with_reserve = min(needed.bound + REJECTION_RESERVE, theory - WITHIN_REACH)
     return replace(needed, bound=max(with_reserve, min(needed.bound + WITHIN_REACH, theory + WITHIN_REACH)))
 
 
 def _capped_by_theory(recipe: Recipe, stops: Iterable[Limit], gain: float) -> tuple[Limit, ...]:
     """Return the stop-band limits, none of them more than `gain` dB above what the theory with its losses gives."""
-    return tuple(replace(limit, bound=min(limit.bound, _theory_reading(recipe, limit) + gain)) for limit in stops)
+    return tuple(
+        replace(limit, bound=min(limit.bound, float(_theory_readings(recipe, limit).min()) + gain)) for limit in stops
+    )
 
 
-def _theory_reading(recipe: Recipe, limit: Limit) -> float:
-    """Return the worst figure in a limit's band of the theory with its losses."""
+def _theory_readings(recipe: Recipe, limit: Limit) -> Reals:
+    """Return what a limit bounds, across its band, for the theory with its losses."""
     frequency = np.unique(np.concatenate([np.geomspace(*band, 20) for band in (limit.band, *limit.reference)]))
     (margin,) = margins([limit], frequency, scattering(recipe.reference, frequency))
-    return float(margin.worst_reading)
+    return margin.readings
 
 
 def _of_kind(limits: Iterable[Limit], *kinds: CheckKind) -> tuple[Limit, ...]:

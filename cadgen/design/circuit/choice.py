@@ -109,7 +109,9 @@ def _refit_to_placement(problem: Problem, first: _ValueSearch, values: Values) -
             values, search = trimmed, place(trimmed)
         if search.is_good_enough(values) and tried[-1][0] <= min(each[0] for each in tried):
             return values
-        if not left or (then := search.touch_up(values)) in [each[2] for each in tried]:
+        if not left or (then := replace(search, keeps_places=left < REPLACINGS).touch_up(values)) in [
+            each[2] for each in tried
+        ]:
             break
         values = then
     return min(tried, key=lambda each: each[:2])[2]
@@ -151,6 +153,7 @@ class _ValueSearch:
     solver: AdjointSolver
     twins: Mapping[str, tuple[str, ...]]  # free elements that the theory makes equal stay equal
     ranges: Mapping[str, Dimension]
+    keeps_places: bool = False  # whether each element must keep its number of parts, so that nothing moves
     enough_cost: float = 0.0  # values that cost no more are good enough, even if they miss a limit
     enough_wish_excess: float = math.inf  # and values that keep the limits are so if they reflect no more than this
 
@@ -294,7 +297,9 @@ class _ValueSearch:
         plain = {value for value in available_values(need, options, False, about) if is_one_part(need, options, value)}
         both = tuple(sorted(plain)), tuple(value for value in every if value not in plain)
         is_pair = mounted is not None and not is_one_part(need, options, mounted[name])
-        return StockValues(*both[:: -1 if is_pair else 1]) if every else None
+        usual, others = both[:: -1 if is_pair else 1]
+        is_frozen = self.keeps_places and need.kind != "inductor" and usual
+        return StockValues(usual, () if is_frozen else others) if every else None
 
     def _round_coils(self, free: Values, coils: Mapping[str, StockValues], rest: list[str]) -> list[Values]:
         """Return a few sets of stock inductors, best first, each with the other elements fitted to it.
