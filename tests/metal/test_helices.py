@@ -120,6 +120,13 @@ def test_one_helix_in_a_can_of_any_size_takes_two_probes():
     )
 
 
+def test_probes_that_are_too_weak_for_the_band_leave_the_filter_narrow_but_on_its_centre():
+    table = {"shield": "round", "size": "60 mm", "feed": "probe", "output_feed": "probe"}
+    made = search_orders(Spec(**PAIR | {"order": 1, "bandwidth": "1.6 MHz", "response": "butterworth"}, resonator=table))
+    assert made.figures.center_hz == pytest.approx(145 * MHZ, rel=0.003)
+    assert made.figures.insertion_loss_db < 2
+
+
 def test_a_mismatched_load_raises_the_voltage_to_what_a_sweep_of_its_phase_finds(designed):
     made = designed(**PAIR)
     band = np.linspace(made.target.low, made.target.high, 41)

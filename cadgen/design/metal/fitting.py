@@ -100,6 +100,8 @@ def _fit_response(problem: Problem, start: Values, to_prototype: bool) -> Values
     Resonator lengths and tuners are scaled by the fractional bandwidth, so that one optimiser step cannot move a
     resonance out of the band.
     """
+    if problem.target.order == 1 and not to_prototype:  # one resonator with weak feeds has nothing left to trade
+        return start
     width = problem.target.fractional_bandwidth
     gears = {
         name: min(1.0, width * (30 if each.is_tuner else 10))
@@ -124,7 +126,11 @@ def _fit_response(problem: Problem, start: Values, to_prototype: bool) -> Values
     slow = replace(_map_values(problem, to_dimensions), dimensions=limits)
     # One resonator has no shape to get right, and its feeds' leakage is unlike any prototype.
     near = fit_to_prototype(slow, start) if to_prototype and problem.target.order > 1 else start
-    return to_dimensions(fit_to_limits(slow, near, valid_to(_cavity(problem, start))))
+    fitted = to_dimensions(fit_to_limits(slow, near, valid_to(_cavity(problem, start))))
+    # 3 dB edges that cannot be reached are also "met" on a skirt, by a filter that is tuned right out of its band.
+    before, after = (network.tuning(_cavity(problem, each), problem.spec.impedance) for each in (start, fitted))
+    reach = max(width, float((1 / before.external_q).sum()))
+    return fitted if abs(np.log(after.frequencies / before.frequencies).mean()) < reach else start
 
 
 def _map_values(problem: Problem, meant: Callable[[Values], Values]) -> Problem:
