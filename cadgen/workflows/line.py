@@ -241,7 +241,7 @@ def _read_size_within(flags: Flags, name: str, low: float, high: float) -> float
 def _read_board(flags: Flags) -> tuple[Board, Stackup]:
     """Return the board and the stack-up that the flags describe."""
     try:
-        board = files.from_keys({"topology": ""}, {f"board.{key}": flags.get(key) for key in _BOARD_KEYS}).board
+        board = files.from_keys({"topology": "line"}, {f"board.{key}": flags.get(key) for key in _BOARD_KEYS}).board
     except SpecError as error:
         name = error.key.removeprefix("board.")
         raise SpecError(

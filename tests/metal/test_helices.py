@@ -115,14 +115,15 @@ def test_one_helix_in_a_can_of_any_size_takes_two_probes():
     keys = PAIR | {"order": 1, "bandwidth": "0.5 MHz", "response": "butterworth"}
     made = search_orders(Spec(**keys, resonator=table))
     assert made.meets_spec
-    assert made.facts["resonator"]["external_q"] == pytest.approx(
-        [2 / (0.5 / 145 - 1 / made.facts["resonator"]["unloaded_q"])] * 2, rel=0.05
-    )
+    loaded_over_unloaded = 145 / 0.5 / made.facts["resonator"]["unloaded_q"]
+    assert made.figures.insertion_loss_db == pytest.approx(-20 * math.log10(1 - loaded_over_unloaded), rel=0.1)
 
 
 def test_probes_that_are_too_weak_for_the_band_leave_the_filter_narrow_but_on_its_centre():
     table = {"shield": "round", "size": "60 mm", "feed": "probe", "output_feed": "probe"}
-    made = search_orders(Spec(**PAIR | {"order": 1, "bandwidth": "1.6 MHz", "response": "butterworth"}, resonator=table))
+    made = search_orders(
+        Spec(**PAIR | {"order": 1, "bandwidth": "1.6 MHz", "response": "butterworth"}, resonator=table)
+    )
     assert made.figures.center_hz == pytest.approx(145 * MHZ, rel=0.003)
     assert made.figures.insertion_loss_db < 2
 

@@ -91,7 +91,7 @@ def _has_weak_feeds(problem: Problem, found: Tuning) -> bool:
     ratios = found.external_q / prototype_tuning(problem.target).external_q
     table = resonator_table(problem.spec)
     two_taps = problem.target.order == 1 and table.feed == table.output_feed == "tap"
-    return not two_taps and bool(ratios.min() > WEAK_FEED)
+    return not two_taps and bool(np.sqrt(ratios.prod()) > WEAK_FEED)
 
 
 def _fit_response(problem: Problem, start: Values, to_prototype: bool) -> Values:
@@ -129,7 +129,7 @@ def _fit_response(problem: Problem, start: Values, to_prototype: bool) -> Values
     fitted = to_dimensions(fit_to_limits(slow, near, valid_to(_cavity(problem, start))))
     # 3 dB edges that cannot be reached are also "met" on a skirt, by a filter that is tuned right out of its band.
     before, after = (network.tuning(_cavity(problem, each), problem.spec.impedance) for each in (start, fitted))
-    reach = max(width, float((1 / before.external_q).sum()))
+    reach = max(width, float((1 / before.external_q).sum())) / 2
     return fitted if abs(np.log(after.frequencies / before.frequencies).mean()) < reach else start
 
 

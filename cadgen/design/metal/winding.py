@@ -50,7 +50,7 @@ def sections(design: Design) -> list[Section]:
         f"Each helix is right-handed, of {metal} wire {_mm(first.diameter)} thick. {how}",
         f"The coil measures {_mm(mean + first.diameter)} over the outside, {_mm(mean)} between the wire's centres (its "
         f"mean diameter) and {_mm(mean - first.diameter)} inside. Check the outside with a calliper: a coil that is "
-        "1 % too wide resonates about 1 % low.",
+        "1 % too wide resonates 1 to 1.5 % low.",
         f"{spare}Set each tuner as the tuning sheet says, close the box, and find the resonance. While it is too low, "
         f"cut wire off the open end: each millimetre raises it by about {units.show(shift * MM, units.FREQUENCY, 2)}. "
         "Cut half of what that gives and measure again, until the tuner reaches the rest.",
