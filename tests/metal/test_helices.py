@@ -117,6 +117,8 @@ def test_one_helix_in_a_can_of_any_size_takes_two_probes():
     assert made.meets_spec
     loaded_over_unloaded = 145 / 0.5 / made.facts["resonator"]["unloaded_q"]
     assert made.figures.insertion_loss_db == pytest.approx(-20 * math.log10(1 - loaded_over_unloaded), rel=0.1)
+    external_q = 2 * 145 / 0.5 / (1 - loaded_over_unloaded)
+    assert made.facts["resonator"]["external_q"] == pytest.approx([external_q] * 2, rel=0.05)
 
 
 def test_probes_that_are_too_weak_for_the_band_leave_the_filter_narrow_but_on_its_centre():

@@ -109,8 +109,11 @@ def _terminated_tuning(squares: Reals, mutual: Reals, reactance: Reals, frequenc
     fed = np.abs(mutual).argmax(axis=1)
     reach = mutual[np.arange(len(fed)), fed]
     series = reactance.diagonal()
-    if len(fed) == 2 and fed[0] == fed[1]:  # what two feeds share lies in series with a resonator that is open there
-        series = series - reactance[0, 1] * reach / reach[::-1]
+    if len(fed) == 2 and fed[0] == fed[1]:
+        # What two taps share lies in series with a resonator that is open there. Two probes are driven together by
+        # their resonator, so each also sees the other's current.
+        sign = 1 if series.max() < 0 else -1
+        series = series + sign * reactance[0, 1] * reach / reach[::-1]
     strength = omega * reach**2 / (impedance**2 + series**2)
     rise = np.abs(series) * (impedance**2 - series**2) / (impedance**2 + series**2)
     own = squares.diagonal() + np.bincount(fed, omega**2 * strength * series, len(squares))
