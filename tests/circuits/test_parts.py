@@ -81,11 +81,12 @@ def assert_sound(design):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_a_random_spec_gives_a_sound_circuit_of_stock_values(seed):
+def test_a_random_spec_is_met_by_a_sound_circuit_of_stock_values(seed):
     try:
         design = cadgen.design(cadgen.Spec(**random_keys(random.Random(seed))))
     except SpecError as refusal:
         pytest.fail(str(refusal))
+    assert design.meets_spec
     assert_sound(design)
     for part in design.shape.parts:
         if part.kind == "inductor":
