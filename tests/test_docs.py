@@ -10,12 +10,13 @@ import typer
 
 import cadgen
 from cadgen.cli.main import make_app
+from cadgen.spec.files import dumps
 from cadgen.topologies.registry import topologies
 from tools import reference
 from tools.pages import DOCS, PICTURES, ROOT, code_blocks, read_block, write_block
 
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
-QUICK = ("design", "line")  # these commands are run wherever the manual prints them
+QUICK = ("design", "line")  # these commands are run wherever the manual prints them, unless they search for a need
 
 
 def prose(page):
@@ -31,16 +32,17 @@ def anchors(page):
 def commands(page):
     """Return the words after `cadgen` of each command in the page's shell blocks."""
     lines = (shlex.split(line, comments=True) for block in code_blocks(page, "sh") for line in block.splitlines())
+    lines = (words[2:] if words[:2] == ["python", "scripts/run.py"] else words for words in lines)
     return [words[1:] for words in lines if words and words[0] in ("cadgen", "scripts/cadgen")]
 
 
 @pytest.fixture
-def checkout(tmp_path, monkeypatch):
-    """Work in a folder that has the checkout's examples and the tutorial's spec."""
+def checkout(tmp_path, monkeypatch, designed):
+    """Work in a folder that has the checkout's examples, and the tutorial's spec resolved to save its search."""
     for name in ("designs", "tests"):
         (tmp_path / name).symlink_to(ROOT / name)
-    spec = "order = 4\n" + code_blocks(DOCS / "tutorial.md", "toml")[0]  # saves repeating the search over orders
-    (tmp_path / "adsb.toml").write_text(spec, encoding="utf-8")
+    resolved = designed(**tomllib.loads(code_blocks(DOCS / "tutorial.md", "toml")[0])).spec
+    (tmp_path / "adsb.toml").write_text(dumps(resolved.updated({"name": "adsb"})), encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
@@ -57,10 +59,19 @@ def test_links_and_anchors_lead_somewhere(page):
 
 def test_the_files_and_scripts_that_are_named_exist():
     text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
-    paths = re.findall(r"`((?:cadgen|tests|tools|designs|scripts)/[a-z0-9_./-]+)`", text)
+    paths = re.findall(r"`((?:benchmarks|cadgen|tests|tools|designs|scripts)/[a-z0-9_./-]+)`", text)
     modules = [name.replace(".", "/") for name in re.findall(r"\b(?:tools|benchmarks)\.[a-z_]+", text)]
     assert paths and modules
     assert [path for path in paths + modules if not any((ROOT / f"{path}{end}").exists() for end in ("", ".py"))] == []
+
+
+def test_the_readme_builds_the_same_need_on_every_system_as_its_picture_shows():
+    linux, elsewhere = commands(PAGES[0])
+    assert linux == elsewhere
+    flags = dict(zip(linux[1::2], linux[2::2], strict=True))
+    typed = cadgen.Spec(must_pass=[flags["--must-pass"]], reject=[flags["--reject"]])
+    pictured = cadgen.load(ROOT / "designs" / "adsb.toml")
+    assert (typed.must_pass, typed.reject) == (pictured.must_pass, pictured.reject)
 
 
 def test_the_readme_lists_every_page():
@@ -94,13 +105,13 @@ def test_the_example_specs_are_met(designed, page):
         if "topology" in keys:
             assert designed(**keys).meets_spec
         else:  # a fragment, which only has to be valid
-            cadgen.Spec(topology="hairpin", center="1 GHz", bandwidth="8 %", **keys)
+            cadgen.Spec(**{"must_pass": ["1GHz"]} | keys)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 def test_the_quick_commands_run_and_the_others_have_valid_arguments(cli, checkout, page):
     for name, *arguments in commands(page):
-        if name in QUICK:
+        if name in QUICK and "--must-pass" not in arguments:
             ran = cli(name, *arguments)
             assert ran.status == 0, ran.out + ran.err
         else:

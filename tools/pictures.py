@@ -2,7 +2,7 @@
 
     python -m tools.pictures [NAME ...]
 
-A NAME is a topology, `tutorial` or `example` (the README's picture). Without one, all pictures are drawn. Schematics
+A NAME is a topology, `tutorial`, `box` or `example` (the README's picture). Without one, all are drawn. Schematics
 and drawings are rendered by `kicad-cli` and `pdftoppm`, so both must be installed.
 """
 
@@ -28,9 +28,10 @@ from cadgen.board.export import write_board
 from cadgen.housing.export import write_housing
 from cadgen.report.plot import plain_style, png_of
 from cadgen.topologies.registry import find_topology, topologies
-from tools.pages import DOCS, PICTURES, code_blocks
+from tools.pages import DOCS, PICTURES, ROOT, code_blocks
 
-README_EXAMPLE = {"center": "1296 MHz", "bandwidth": "8 %", "order": 3, "board": {"substrate": "ro4350b-0.76"}}
+README_EXAMPLE = ROOT / "designs" / "adsb.toml"
+BOX_EXAMPLE = {"topology": "lc-lowpass", "cutoff": "8 MHz", "order": 5, "power": "100 W", "housing": {"style": "box"}}
 TUTORIAL_ERRORS = {"er": 0.015, "etch": 15e-6}  # the simulated board's εr is 1.5 % high, and it is over-etched by 15 µm
 GAP = 30  # pixels between pictures that stand side by side
 
@@ -86,18 +87,23 @@ def draw_topology(name: str, scratch: Path) -> None:
 
 
 def draw_readme_example(scratch: Path) -> None:
-    built = cadgen.build(cadgen.Spec(topology="hairpin", **README_EXAMPLE), scratch / "example")
+    built = cadgen.build(cadgen.load(README_EXAMPLE), scratch / "example")
     response, *hardware = report_pictures(built.path)
     save("example", side_by_side([*hardware, response]), (1800, 560), colours=96)
+
+
+def draw_bought_box(scratch: Path) -> None:
+    _, *hardware = report_pictures(cadgen.build(cadgen.Spec(**BOX_EXAMPLE), scratch / "box").path)
+    save("box", side_by_side(hardware), (1200, 480), colours=64)
 
 
 def draw_wish() -> None:
     """Draw the band that the tutorial's filter must pass and the one that it must stop."""
     with plain_style():
         figure = Figure(figsize=(8, 1.9), layout="constrained")
-        axes = figure.add_subplot(xlim=(750, 1250), ylim=(0, 1), yticks=[], xlabel="MHz")
+        axes = figure.add_subplot(xlim=(650, 1250), ylim=(0, 1), yticks=[], xlabel="MHz")
         for low, high, height, colour, text in (
-            (800, 900, 0.68, "#c0392b", "mobile networks:\nstop by 30 dB"),
+            (700, 900, 0.68, "#c0392b", "mobile networks:\nstop by 30 dB"),
             (1087, 1093, 0.25, "#1f7a44", "ADS-B, 1090 MHz:\nlose 4 dB at most"),
         ):
             axes.fill_between((low, high), height, color=colour)
@@ -122,7 +128,7 @@ def draw_tutorial(scratch: Path) -> None:
 
 def main() -> None:
     jobs = {each.name: partial(draw_topology, each.name) for each in topologies()}
-    jobs |= {"example": draw_readme_example, "tutorial": draw_tutorial}
+    jobs |= {"example": draw_readme_example, "tutorial": draw_tutorial, "box": draw_bought_box}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME")
     names = parser.parse_args().names or list(jobs)
