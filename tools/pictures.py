@@ -31,7 +31,7 @@ from cadgen.topologies.registry import find_topology, topologies
 from tools.pages import DOCS, PICTURES, ROOT, code_blocks
 
 README_EXAMPLE = ROOT / "designs" / "adsb.toml"
-BOX_EXAMPLE = {"topology": "lc-lowpass", "cutoff": "8 MHz", "order": 5, "power": "100 W", "housing": {"style": "box"}}
+BOX_EXAMPLE = ROOT / "designs" / "100w-hf-lowpass.toml"
 TUTORIAL_ERRORS = {"er": 0.015, "etch": 15e-6}  # the simulated board's εr is 1.5 % high, and it is over-etched by 15 µm
 GAP = 30  # pixels between pictures that stand side by side
 
@@ -93,7 +93,7 @@ def draw_readme_example(scratch: Path) -> None:
 
 
 def draw_bought_box(scratch: Path) -> None:
-    _, *hardware = report_pictures(cadgen.build(cadgen.Spec(**BOX_EXAMPLE), scratch / "box").path)
+    _, *hardware = report_pictures(cadgen.build(cadgen.load(BOX_EXAMPLE), scratch / "box").path)
     save("box", side_by_side(hardware), (1200, 480), colours=64)
 
 
