@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 from html.parser import HTMLParser
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 import skrf
 from matplotlib import colors, image
 
+from cadgen.design.result import LevelSpread
 from cadgen.report import plot, tables
 from cadgen.report.mask import LimitLine, Mask, mask_of
 from cadgen.report.touchstone import touchstone_text
@@ -104,3 +106,28 @@ def test_what_does_not_apply_is_null():
 
 def test_a_spreadsheet_sees_no_formula():
     assert csv_text(["a", "b"], [["=1+1", -3], ['x,"y"', "@SUM(A1)"]]) == 'a,b\n\'=1+1,-3\n"x,""y""",\'@SUM(A1)\n'
+
+
+def test_the_spread_is_shaded_and_a_narrow_need_is_marked_within_the_filters_own_band():
+    design = ideal()
+    level = plot.in_decibels(design.s[:, :, 0])
+    spread = LevelSpread(frequency=design.frequency, low=level - 2, high=level + 0.5)
+    mask = replace(mask_of(design), low_hz=8.9999e6, high_hz=9.0001e6, drawn_hz=(design.target.low, design.target.high))
+    mask = replace(mask, valid_to_hz=None)
+    trace = plot.Trace("", design.frequency, design.s, spread)
+    low, high = plot._close_up_band(trace, mask)
+    assert low < design.target.low and high > design.target.high
+
+    def tinted(png, colour, alpha):
+        wanted = 1 - alpha * (1 - np.array(colors.to_rgb(colour)))
+        return (np.abs(image.imread(io.BytesIO(png))[..., :3] - wanted).max(axis=-1) < 0.01).sum()
+
+    plain, full = plot.response_png(design), plot.plot_png([trace], mask)
+    assert tinted(full, plot.THROUGH[0], 0.2) > 10_000 > 10 * tinted(plain, plot.THROUGH[0], 0.2)
+    assert tinted(full, plot.NEED, 0.7) > 5_000 > 10 * tinted(plain, plot.NEED, 0.7)
+
+
+def test_a_name_that_the_font_lacks_is_warned_of():
+    (warning,) = plot.missing_glyph_warnings("低通 filter")
+    assert warning.code == "missing_glyphs" and '"低通"' in warning
+    assert not plot.missing_glyph_warnings("Фильтр µΩ für 23 cm")

@@ -214,3 +214,15 @@ def test_trace_says_what_a_one_port_file_holds(cli, designed, tmp_path):
     file = save_touchstone(tmp_path / "through.s1p", frequency, add_bench_errors(frequency, s)[:, 1:, :1])
     report = cli("compare", write_bare_folder(design, tmp_path / "build"), file, "--trace", "S21", "--json").json
     assert report["explained"] and report["measurement"]["parameters"] == ["S21"]
+
+
+def test_a_need_is_verified_with_its_yield_and_its_second_board_is_centred_anew(compared, tmp_path):
+    need = {"topology": "stub-lowpass", "order": 3, "must_pass": ["2.3GHz:2.45GHz:1dB"], "reject": ["4.9GHz:12dB"]}
+    built = cadgen.build(cadgen.Spec(**need, board=HAIRPIN["board"], housing=HAIRPIN["housing"]), tmp_path / "need")
+    verified = cadgen.verify(built.path, fineness=0.6).report
+    assert [check["name"] for check in verified["checks"]] == [check.name for check in built.design.checks]
+    assert verified["checks"][-1]["got"] == pytest.approx(100 * verified["yield"]["share"])
+
+    second = cadgen.Spec(**compared(built.design, *simulate_faulty_filter(built.design, FAULTS))["corrected"])
+    assert (second.must_pass, second.order, second.cutoff) == (built.design.spec.must_pass, 3, None)
+    assert second.board.er == pytest.approx(1.04 * built.design.layout.stackup.er, rel=0.02)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -146,10 +147,30 @@ class MonteCarlo:
         return warmed
 
 
-@lru_cache(maxsize=6)
 def monte_carlo(design: Design) -> MonteCarlo:
-    """Return the sampler of a design. It is kept, since a search samples a design before its yield is assessed."""
-    return MonteCarlo(design)
+    """Return the sampler of a design. It is kept, since a search, the verdict and `tolerance` all sample one design."""
+    return _kept_sampler(_SameFilter(design))
+
+
+@dataclass(frozen=True, eq=False)
+class _SameFilter:
+    """A design as a key, which is equal to copies of it that differ only in their verdict and their report."""
+
+    design: Design
+
+    def __hash__(self) -> int:
+        return id(self.design.shape)
+
+    def __eq__(self, other: object) -> bool:
+        sampled = ("spec", "target", "needs", "shape", "frequency", "s", "model", "valid_to", "board", "facts")
+        return isinstance(other, _SameFilter) and all(
+            getattr(self.design, name) is getattr(other.design, name) for name in sampled
+        )
+
+
+@lru_cache(maxsize=6)
+def _kept_sampler(key: _SameFilter) -> MonteCarlo:
+    return MonteCarlo(key.design)
 
 
 def _batch_model(design: Design) -> BatchModel:

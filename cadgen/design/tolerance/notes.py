@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from cadgen.design.family import family_of
 from cadgen.design.result import Design, Section, Yield
 from cadgen.design.tolerance.monte_carlo import MonteCarlo
 from cadgen.design.tolerance.percent import percent
@@ -35,9 +36,9 @@ def missed_yield_advice(design: Design, room: Reals) -> str:
     return f"{percent(float(missing.max()))} of those built would miss the {title}: ease that, or lower min_yield"
 
 
-def yield_warnings(sampler: MonteCarlo, found: Yield, shift: FrequencySpread | None) -> Iterator[Notice]:
+def yield_warnings(design: Design, found: Yield, shift: FrequencySpread | None) -> Iterator[Notice]:
     """Warn of a low yield, and of a printed band that moves far for its width. A required yield is a check instead."""
-    design, width = sampler.design, sampler.design.target.high - sampler.design.target.low
+    width = design.target.high - design.target.low
     if required_yield(design.spec):
         return
     if found.share < LOW_YIELD and design.meets_spec:
@@ -47,7 +48,7 @@ def yield_warnings(sampler: MonteCarlo, found: Yield, shift: FrequencySpread | N
             "them. Give the band that you need as must_pass (--must-pass FROM:TO), and it is drawn with room for its "
             "tolerances.",
         )
-    if shift and sampler.model.made.family.printed and 0 < NOTABLE_SHIFT * width < shift.hertz:
+    if shift and family_of(design.spec.topology).printed and 0 < NOTABLE_SHIFT * width < shift.hertz:
         yield Notice(
             NoticeCode.LAMINATE_TOLERANCE,
             f"This filter's band is {units.show(width, units.FREQUENCY, 3)} wide, and its tolerances can move it by "

@@ -14,6 +14,7 @@ from cadgen.shapes.arrays import Reals
 from cadgen.synthesis.levels import decibels
 
 SAMPLES, SEED = 200, 0  # for the spread that every design reports
+PRINTED_SAMPLES = 500  # a board's cost less, so it takes those of `cadgen tolerance` with its defaults
 TAILS = (0.025, 0.975)  # the quantiles between which 95 % of the samples lie
 
 
@@ -60,11 +61,11 @@ def design_spread(sampler: MonteCarlo) -> tuple[LevelSpread, FrequencySpread | N
 
     They come from a fixed set of samples, so that every command states the same figure for one design.
     """
-    count = len(sampler.variations)
+    count, samples = len(sampler.variations), PRINTED_SAMPLES if sampler.model.made.family.printed else SAMPLES
     alone = sampler.build(np.vstack([np.eye(count), -np.eye(count)]))
-    found = sample_responses(sampler, np.vstack([sampler.at_either_end(sampler.draw(SAMPLES, SEED)), alone]))
-    built = SampledResponses(found.frequency, found.levels[:SAMPLES], found.figures[:SAMPLES])
-    places, (raised, lowered) = built.places, found.places[SAMPLES:].reshape(2, count)
+    found = sample_responses(sampler, np.vstack([sampler.at_either_end(sampler.draw(samples, SEED)), alone]))
+    built = SampledResponses(found.frequency, found.levels[:samples], found.figures[:samples])
+    places, (raised, lowered) = built.places, found.places[samples:].reshape(2, count)
     if np.isnan(places).mean() > 0.5 or not np.nanstd(places) > 1e-12 * np.nanmean(places):
         return built.level_spread, None
     low, high = np.nanquantile(places, TAILS).tolist()

@@ -48,7 +48,7 @@ def assess_yield(design: Design) -> Design:
         design,
         yield_=found,
         checks=checks,
-        warnings=(*design.warnings, *yield_warnings(sampler, found, shift)),
+        warnings=(*design.warnings, *yield_warnings(design, found, shift)),
         sections=(*design.sections, yield_section(sampler, found, shift)),
     )
 

@@ -31,15 +31,12 @@ _SMALL = 0.1  # of a tolerance: the response still changes in proportion
 class MonteCarloRun:
     """Many built copies of one design, each judged by its limits."""
 
+    design: Design
     sampler: MonteCarlo
     room: Reals  # [sample, limit]
     readings: Reals  # [sample, limit]: what the limit bounds, where it has the least room
     responses: SampledResponses
     yield_: Yield
-
-    @property
-    def design(self) -> Design:
-        return self.sampler.design
 
     @property
     def passes(self) -> np.ndarray:
@@ -54,6 +51,7 @@ def run_monte_carlo(design: Design, count: int, seed: int) -> MonteCarloRun:
     room, readings = sampler.judge(deviations)
     shift = design.yield_.shift_hz if design.yield_ else None
     return MonteCarloRun(
+        design=design,
         sampler=sampler,
         room=room,
         readings=readings,
