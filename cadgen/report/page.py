@@ -36,8 +36,8 @@ def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture
 
 def _bom(report: tables.Report) -> Section:
     """Return the bill of materials as a section."""
-    keys = ("refs", "quantity", "value", "description", "part_number")
-    rows = tuple(tuple(str(line[key]) for key in keys) for line in report["build"]["bom"])
+    keys = ("refs", "quantity", "value", "description", "maker", "part_number", "note")
+    rows = tuple(tuple(str(line.get(key, "")) for key in keys) for line in report["build"]["bom"])
     return Section(
         title="Bill of materials", header=tuple(key.replace("_", " ").capitalize() for key in keys), rows=rows
     )

@@ -8,6 +8,7 @@ from typing import Any
 from cadgen.design.result import Section
 from cadgen.design.tolerance.percent import percent
 from cadgen.spec import units
+from cadgen.spec.notices import NoticeCode
 
 Report = Mapping[str, Any]
 
@@ -26,7 +27,11 @@ _FIGURES = {
 def verdict(report: Report) -> str:
     """Return the verdict in one line, with the names of the checks that are missed."""
     missed = [check["name"] for check in report["checks"] if not check["ok"]]
-    return "Misses the spec: " + "; ".join(missed) if missed else "Meets the spec"
+    if missed:
+        return "Misses the spec: " + "; ".join(missed)
+    if NoticeCode.THICK_LAMINATE in report.get("warning_codes", ()) and report.get("model") == "fast":
+        return "Meets the spec on the fast model, which is beyond its range here: see the warning"
+    return "Meets the spec"
 
 
 def yield_line(report: Report) -> str:

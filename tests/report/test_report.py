@@ -131,3 +131,9 @@ def test_a_name_that_the_font_lacks_is_warned_of():
     (warning,) = plot.missing_glyph_warnings("低通 filter")
     assert warning.code == "missing_glyphs" and '"低通"' in warning
     assert not plot.missing_glyph_warnings("Фильтр µΩ für 23 cm")
+
+
+def test_a_model_beyond_its_range_gives_no_plain_verdict():
+    report = report_of(ideal())
+    assert tables.verdict(report) == "Meets the spec"
+    assert "beyond its range" in tables.verdict(report | {"warning_codes": ["thick_laminate"]})

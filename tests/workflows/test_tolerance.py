@@ -20,7 +20,7 @@ def example(topology):
 
 @pytest.fixture(scope="module")
 def on_fr4():
-    return cadgen.tolerance(cadgen.Spec(**NARROW), 80, jobs=1).report
+    return cadgen.tolerance(cadgen.Spec(**NARROW)).report
 
 
 def test_a_narrow_filter_on_fr4_is_called_a_lottery_and_the_laminate_offered_is_none(on_fr4):
@@ -46,7 +46,7 @@ def test_the_centre_spreads_as_wheelers_permittivity_says(on_fr4, designed):
 def test_design_and_tolerance_give_one_figure_for_how_far_the_filter_moves(on_fr4, designed):
     design, centre = designed(**NARROW), on_fr4["figures"]["center_hz"]
     assert design.yield_.shift_hz == on_fr4["yield"]["shift_hz"]
-    assert design.yield_.shift_hz == pytest.approx((centre["high"] - centre["low"]) / 2, rel=0.1)
+    assert design.yield_.shift_hz == pytest.approx((centre["high"] - centre["low"]) / 2, rel=1e-3)
     warnings = {each.code: each for each in design.warnings}
     figure = on_fr4["advice"][0].partition("can land ")[2].partition(" to either")[0]
     assert f"± {figure}" in warnings["laminate_tolerance"] and "must_pass" in warnings["low_yield"]

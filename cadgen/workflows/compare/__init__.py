@@ -120,7 +120,7 @@ def _copper_as_made(folder: BuildFolder, design: Design) -> Layout | None:
         return layout
     from cadgen.board.readback import read_layout
 
-    return read_layout(folder.board_file, layout)
+    return read_layout(folder.board_file, layout, folder.spec.board.ground_layer)
 
 
 def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str, Any]:
