@@ -32,7 +32,7 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
     found = []
     for index in range(count):
         topology = chosen[index % len(chosen)]
-        laminate = chance.choice(list(presets.substrates().values()))
+        laminate = chance.choice([each for each in presets.substrates().values() if not each.stands_for])
         highest = min(topology.frequencies[1], 10 * GHZ, THICKEST * C0 / (laminate.height * math.sqrt(laminate.er)))
         frequency = round(between(0.4 * GHZ, highest) / MHZ)
         keys: dict[str, Any] = {"topology": topology.name, "board": {"substrate": laminate.name}}

@@ -37,6 +37,8 @@ class Job:
     seconds: float | None = None  # the target for wall time
     gigabytes: float | None = None  # the target for peak memory
     setup: str = ""  # a command that runs first and is not timed
+    ratio: float | None = None  # the target for how many times faster it is than version 0.1.0
+    earlier: str = ""  # the like command that the earlier commit runs, if it lacks this one
 
 
 class Cost(NamedTuple):
@@ -54,12 +56,14 @@ HAIRPIN = "hairpin --center 1296MHz --bandwidth 8% --order 5 --substrate ro4350b
 LOWPASS = "stub-lowpass --cutoff 720MHz --response butterworth --order 3 --substrate fr4-1.6"
 SWEEP = "sweep hairpin --center 1296MHz --order 3 --substrate ro4350b-0.76 --vary bandwidth=6%:15%:10"
 RODS, CARRIER = "designs/23cm-cavity-interdigital.toml", "designs/70cm-helical-carrier.toml"
+NEIGHBOURS = "--reject 1GHz:35dB --reject 1.6GHz:30dB"
+NEED = f"--must-pass 1270MHz:1300MHz:4dB {NEIGHBOURS}"
 TEN_TURNS = "helical --center 145MHz --bandwidth 1.4% --set resonator.size=25mm"
 GROUPS = {
     "commands": (
         Job("design-hairpin", "`design`, 5-pole hairpin", f"design {HAIRPIN}", 2, 1),
         Job("design-lowpass", "`design`, 3-pole stub low-pass", f"design {LOWPASS}", 2, 1),
-        Job("build-hairpin", "`build`, that hairpin with a milled housing", f"build {HAIRPIN}", 15, 1),
+        Job("build-hairpin", "`build`, that hairpin with a milled housing", f"build {HAIRPIN}", 15, 1, ratio=1.3),
         Job("build-lowpass", "`build`, that low-pass with a milled housing", f"build {LOWPASS}", 15, 1),
         Job("refine-hairpin", "`build --refine`, that hairpin", f"build {HAIRPIN} --refine", 90, 2),
         Job(
@@ -90,8 +94,26 @@ GROUPS = {
             "`tolerance`, 1,000 samples of a 5-pole hairpin",
             "tolerance hairpin --center 2440MHz --bandwidth 10% --order 5 --substrate ro4350b-0.76 --samples 1000",
             30,
+            ratio=5,
         ),
-        Job("sweep-100", "`sweep`, 100 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:10", 60),
+        Job("sweep-100", "`sweep`, 100 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:10", 60, ratio=3),
+    ),
+    "needs": (
+        Job(
+            "need-hairpin",
+            "`design`, a need for a hairpin, against the plain `design` of a 5-pole one",
+            f"design hairpin {NEED} --substrate ro4350b-0.76",
+            ratio=0.25,
+            earlier=f"design {HAIRPIN}",
+        ),
+        Job(
+            "need-open",
+            "`design`, that need with nothing else given, against `suggest` for a band of 8 %",
+            f"design {NEED}",
+            gigabytes=1,
+            ratio=1,
+            earlier=f"suggest --center 1296MHz --bandwidth 8% {NEIGHBOURS}",
+        ),
     ),
     "metalwork": (
         Job(
@@ -152,7 +174,7 @@ GROUPS = {
         ),
     ),
 }
-DEFAULT_RUNS = {"commands": 3}  # the jobs of the other groups are long enough to run once
+DEFAULT_RUNS = {"commands": 3, "needs": 3}  # the jobs of the other groups are long enough to run once
 
 
 def export_commit(commit: str, folder: Path) -> None:
@@ -187,7 +209,7 @@ def time_job(job: Job, earlier: Path, runs: int) -> tuple[Cost, Cost]:
             Path(folder, "designs").symlink_to(earlier / "designs")
             if job.setup:
                 run_cadgen(job.setup, source, Path(folder))
-            return run_cadgen(job.command, source, Path(folder))
+            return run_cadgen((source == earlier and job.earlier) or job.command, source, Path(folder))
 
     if runs > 1:
         run_once(ROOT)  # brings the libraries into the disk's cache
@@ -201,18 +223,25 @@ def missed_targets(job: Job, cost: Cost) -> tuple[bool, bool]:
     return bool(job.seconds and cost.wall > job.seconds), bool(job.gigabytes and cost.memory > 1e3 * job.gigabytes)
 
 
+def misses_ratio(job: Job, now: Cost, before: Cost) -> bool:
+    """Return whether the job has gained less on the earlier commit than its target."""
+    return bool(job.ratio and before.wall < job.ratio * now.wall)
+
+
 def table_header(commit: str) -> list[str]:
     return ["job", "target", "wall, s", "CPU, s", "memory, MB", f"wall at {commit}, s", "times faster"]
 
 
 def target_text(job: Job) -> str:
-    return ", ".join(f"{value:g} {unit}" for value, unit in ((job.seconds, "s"), (job.gigabytes, "GB")) if value)
+    targets = (job.seconds, "s"), (job.gigabytes, "GB"), (job.ratio, "times faster")
+    return ", ".join(f"{value:g} {unit}" for value, unit in targets if value)
 
 
 def table_row(job: Job, now: Cost, before: Cost) -> list[str]:
     slow, large = missed_targets(job, now)
     cost = [bold_if(slow, f"{now.wall:.1f}"), f"{now.cpu:.1f}", bold_if(large, f"{now.memory:.0f}")]
-    return [job.title, target_text(job), *cost, f"{before.wall:.1f}", f"{before.wall / now.wall:.2f}"]
+    ratio = bold_if(misses_ratio(job, now, before), f"{before.wall / now.wall:.2f}")
+    return [job.title, target_text(job), *cost, f"{before.wall:.1f}", ratio]
 
 
 def run_group(group: str, jobs: Sequence[Job], earlier: Path, commit: str, runs: int) -> bool:
@@ -224,7 +253,7 @@ def run_group(group: str, jobs: Sequence[Job], earlier: Path, commit: str, runs:
         now, before = time_job(job, earlier, runs)
         print(f"{job.name}: {now.wall:.1f} s, against {before.wall:.1f} s", file=sys.stderr, flush=True)
         rows.append(table_row(job, now, before))
-        missed |= any(missed_targets(job, now))
+        missed |= any(missed_targets(job, now)) or misses_ratio(job, now, before)
     publish(f"speed-{group}", f"{caption}\n\n{table(table_header(commit), rows)}", write=jobs == GROUPS[group])
     return missed
 
