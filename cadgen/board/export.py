@@ -8,6 +8,7 @@ from pathlib import Path
 from cadgen.board.assembly import add_sourcing, jlcpcb_files, sourcing_by_ref
 from cadgen.board.cavity_carrier import describe_carrier
 from cadgen.board.circuit import describe_circuit
+from cadgen.board.connectors import connector_sourcing
 from cadgen.board.gerber import fab_files, make_zip
 from cadgen.board.kicad.project import project_files
 from cadgen.board.ordering import board_bom_line, ordering_notes, part_bom_lines, placement_csv
@@ -43,7 +44,7 @@ def write_board(design: Design, folder: Path) -> Exported:
     if described is None:
         return Exported()
     pcb, schematic = described
-    parts = add_sourcing(part_bom_lines(schematic), sourcing_by_ref(design.shape))
+    parts = add_sourcing(part_bom_lines(schematic), {**sourcing_by_ref(design.shape), **connector_sourcing(pcb)})
     write_files(board_files(pcb, schematic, design.stem) | jlcpcb_files(pcb, parts), folder)
     archive = archive_name(design.stem)
     return Exported(
