@@ -31,6 +31,7 @@ HIGHEST_ORDER = 9  # that is tried: a higher one takes long to fit, and few woul
 WOUND_IN_AIR = 30e6  # Hz: above, an air coil has the highest Q; below, a toroid
 THICKEST = 0.04  # wavelengths in the laminate: the fast model does not hold on a thicker one
 BULKY_BELOW = 8.0  # times its lowest frequency: metalwork is not offered there, being huge and slow to fit
+STYLE_KEYS = tuple(f"housing.{key}" for key in ("material", "lid", "box", "size", "post"))  # tied to a style
 CHOICE_KEYS = (
     *(f"microstrip.{key}" for key in ("feed", "folds", "finger", "clearance")),
     *(f"parts.{key}" for key in ("mounting", "chip", "capacitors", "resistors", "coils", "core", "squeeze", "walls")),
@@ -90,7 +91,8 @@ class Alternatives:
     def orders_that_gain(self, gain_db: float, band: Band) -> Iterator[Changes]:
         """Yield the lowest order whose prototype rejects a band by `gain_db` more than the design's, and the next."""
         target = self.target
-        if not (target and target.ladder and target.response != "elliptic" and target.kind != "bandstop"):
+        has_prototype = self.topology.planning.drawn_to == "prototype" and self.spec.response != "elliptic"
+        if not (target and has_prototype and target.kind != "bandstop"):
             yield from self.orders(1, 2)
             return
 
@@ -125,7 +127,7 @@ class Alternatives:
         own = (self.resolved or self.spec).housing.style or self.topology.housings[0]
         for style in self.topology.housings:
             if style != own:
-                yield {"housing.style": style} | self.unset("housing.material", "housing.lid", "resonator.shield")
+                yield {"housing.style": style} | self.unset(*STYLE_KEYS, "resonator.shield")
 
     def resonator_sizes(self, *factors: float) -> Iterator[Changes]:
         """Yield resonators that are larger or smaller by these factors."""
@@ -160,7 +162,10 @@ class Alternatives:
         )
 
     def _laminates(self, suits: Callable[[Substrate, Substrate], bool]) -> Iterator[Changes]:
-        """Yield two of the presets that suit: the one most like the spec's laminate, and a clearly different one."""
+        """Yield two of the presets that suit: the one most like the spec's laminate, and a clearly different one.
+
+        Another fab is named only if the spec's own sells none that suits.
+        """
         if not (self.target and family_of(self.topology).printed):
             return
         own, wavelength = self.spec.board.laminate, C0 / self.target.center
@@ -170,8 +175,17 @@ class Alternatives:
 
         usable = (each for each in presets.substrates().values() if each.layers == 2 and suits(each, own))
         found = sorted((each for each in usable if each.height * each.er**0.5 < THICKEST * wavelength), key=unlikeness)
-        for each in (*found[:1], *found[1:][len(found) // 2 - 1 :][:1]):
-            yield {"board.substrate": each.name} | self.unset(*(f"board.{key}" for key in LAMINATE_KEYS))
+        sold = [each for each in found if self.spec.board.rules.offers_of(each.name)]
+        found = sold or found
+        for each in (*found[:1], *found[(len(found) + 1) // 2 :][:1]):
+            changes = {"board.substrate": each.name} | self.unset(*(f"board.{key}" for key in LAMINATE_KEYS))
+            yield changes if sold else changes | {"board.fab": presets.fabs_selling(each.name)[0]}
+
+    def silver_finish(self) -> Iterator[Changes]:
+        """Yield the finish of least loss, if the fab sells it on this laminate."""
+        board = self.spec.board
+        if any("silver" in offer.finishes for offer in board.rules.offers_of(board.substrate)):
+            yield from self.options(("board.finish", "silver"))
 
     def topologies(self, *, low_loss: bool = False) -> Iterator[Changes]:
         """Yield the other topologies that cover the spec's band, those of its own family first.
@@ -201,9 +215,9 @@ class Alternatives:
         spec = self.spec
         stale = [table for table in self.topology.tables if table != "parts" or table not in other.tables]
         if spec.housing.style not in other.housings:
-            stale += ["housing.style", "housing.material", "housing.lid"]
+            stale += ["housing.style", *STYLE_KEYS]
         elif other.family != self.topology.family:
-            stale += ["housing.material", "housing.lid"]
+            stale += STYLE_KEYS
         changes = {"topology": other.name} | self.unset("dimensions", *stale)
         if spec.response not in (None, *other.responses):
             changes["response"] = other.responses[0]

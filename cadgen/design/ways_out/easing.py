@@ -19,7 +19,7 @@ HEAT_UNITS = ("K", "W")  # these grow with the power; voltage, current and flux 
 
 def ease_limits(checks: Sequence[Check], design: Design, other: Alternatives, step: int) -> Changes:
     """Return the changes that ease these missed checks to their figures. Each `step` from 0 leaves more room."""
-    changes = _ease_stop_bands(checks, design, step)
+    changes = _ease_stop_bands(checks, design, len(other.spec.reject), step)
     for check in checks:
         if check.kind is CheckKind.RETURN_LOSS and check.got and check.got >= LEAST_BOUND:
             changes["return_loss"] = f"{max(math.floor(check.got - ROOM_DB[step]), LEAST_BOUND):g} dB"
@@ -39,10 +39,17 @@ def ease_limits(checks: Sequence[Check], design: Design, other: Alternatives, st
     return changes
 
 
-def _ease_stop_bands(checks: Sequence[Check], design: Design, step: int) -> Changes:
-    """Return the lists of rejections and isolation, each missed entry eased, cut to the model's range or left out."""
+def _ease_stop_bands(checks: Sequence[Check], design: Design, stated: int, step: int) -> Changes:
+    """Return the lists of rejections and isolation, each missed entry eased, cut to the model's range or left out.
+
+    The first `stated` rejections are the user's. The topology implies the others, which are written only if eased.
+    """
     keys, changed = design.spec.to_dict(), set()
+    implied = [dict(entry) for entry in keys.get("reject", ())[stated:]]
     missed = {(check.parameter, check.band_hz): check for check in checks if check.kind in STOP_BAND_KINDS}
+    hopeless = {name: check for name, check in missed.items() if (check.got or 0.0) < LEAST_BOUND}
+    if hopeless and step == 0:  # the fit may have given up the other bands for these
+        missed = hopeless
     for limit in design.needs.of_kind(*STOP_BAND_KINDS):
         check = missed.get((limit.parameter, limit.band))
         if check is None or limit.origin is None or limit.origin[1] >= len(keys.get(limit.origin[0], ())):
@@ -56,7 +63,7 @@ def _ease_stop_bands(checks: Sequence[Check], design: Design, step: int) -> Chan
             entry[key] = f"{math.floor(min(check.got, limit.bound) - ROOM_DB[step])} dB"
         else:
             entry.clear()
-    return {table: [entry for entry in keys[table] if entry] or None for table in sorted(changed)}
+    return {name: [each for each in keys[name] if each and each not in implied] or None for name in sorted(changed)}
 
 
 def _round_two_digits(value: float, *, up: bool) -> float:

@@ -91,7 +91,7 @@ def _proposals(check: Check, design: Design, other: Alternatives) -> Iterator[Ch
     elif check.kind in STOP_BAND_KINDS:
         yield from _steeper_skirts(check, design, other)
     elif check.kind is CheckKind.INSERTION_LOSS:
-        yield from chain(other.orders(-1), other.options(("board.finish", "silver")), other.higher_q())
+        yield from chain(other.orders(-1), other.silver_finish(), other.higher_q())
         yield from islice(other.topologies(low_loss=True), 2)
         yield from other.as_need()
     elif check.kind is CheckKind.POWER:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import chain, islice
 from typing import Any
 
+from cadgen.design.orders import SIZE_KEYS
 from cadgen.design.result import Design
 from cadgen.design.ways_out.alternatives import Alternatives, Changes
 from cadgen.design.ways_out.trials import Trials, describe_way_out
@@ -15,14 +16,7 @@ from cadgen.spec.model import Spec
 from cadgen.topologies.registry import topologies
 
 BAND_KEYS = ("center", "bandwidth", "passband", "cutoff")
-ASKED_KEYS = (
-    *BAND_KEYS,
-    "must_pass",
-    "reject",
-    "impedance",
-    "power",
-    "board.max_size",
-)  # changed last of all
+ASKED_KEYS = (*BAND_KEYS, *SIZE_KEYS, "must_pass", "reject", "impedance", "power")  # changed last of all
 MOST_ACCEPTED = 3  # designs that may miss the spec before the first of them is taken
 MOST_STEPS = 3  # faults of one spec that are mended in one way out
 
@@ -89,7 +83,7 @@ def _proposals(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
     if not other.target or key.partition(".")[0] not in Spec.keys():  # noqa: SIM118
         return  # the band is missing, or a file is at fault
     yield from other.without_pins()
-    if key == "board.max_size" or key in BAND_KEYS:
+    if key in (*SIZE_KEYS, *BAND_KEYS):
         yield from chain(other.thicker_laminates(), other.thinner_laminates(), other.denser_laminates())
     elif key == "impedance" or key.startswith("board."):
         yield from chain(other.thinner_laminates(), other.thicker_laminates())
@@ -125,7 +119,9 @@ def _last_resorts(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
         yield from ({"reject": rejects[:index] + rejects[index + 1 :] or None} for index in range(len(rejects)))
     if key == "power" and spec.power:
         yield from ({"power": units.show(spec.power / 4**step, units.POWER, 2)} for step in (1, 2, 3))
-    if key in ("reject", "power", "board.max_size", "cutoff") or not other.target:
+    if key == "center":
+        yield other.unset("ladder.tuning", "ladder.variable")
+    if key in ("reject", "power", "cutoff", *SIZE_KEYS) or not other.target:
         yield other.unset(key)
     if key == "center" and spec.crystal:
         yield other.unset(key)  # the crystals set it
