@@ -67,8 +67,7 @@ def apply_loss_ceiling(design: Design, topology: Topology) -> Design:
     has the loss that these give it, and no ceiling.
     """
     spec = design.spec
-    has_check = any(check.kind is CheckKind.INSERTION_LOSS and not check.ok for check in design.checks)
-    if spec.max_loss or spec.must_pass or has_check or topology.planning.drawn_to == "pass band":
+    if spec.max_loss or spec.must_pass or topology.planning.drawn_to == "pass band":
         return design
     loss, gain = design.figures.insertion_loss_db or 0.0, spec.active.gain if spec.active else 0.0
     rejections = (check for check in design.checks if check.kind is CheckKind.REJECTION and check.ok)

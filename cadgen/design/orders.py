@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from cadgen.design.box_choice import choose_box
-from cadgen.design.checks import apply_loss_ceiling
 from cadgen.design.defaults import resolve_defaults
 from cadgen.design.evaluation import distance_from_spec, evaluate, excess_width, resample_for_plot
 from cadgen.design.family import family_of
@@ -182,7 +181,7 @@ class _OrderSearch:
 
 def _judge(problem: Problem, values: Values) -> _Fitted:
     """Judge fitted values by the spec's limits and, with `must_pass`, by the return loss that they are drawn to."""
-    design = apply_loss_ceiling(evaluate(problem, values), problem.topology)
+    design = evaluate(problem, values)
     goals = problem.goals.of_kind(CheckKind.RETURN_LOSS) if problem.spec.must_pass else ()
     if not goals:
         return _Fitted(problem, design)

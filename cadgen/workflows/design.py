@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from cadgen.design.checks import apply_loss_ceiling
 from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
@@ -18,7 +17,7 @@ from cadgen.report.document import report_json
 from cadgen.report.touchstone import SIGNATURE, touchstone_of
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.topologies.registry import find_topology, topologies
+from cadgen.topologies.registry import topologies
 from cadgen.workflows.documents import plain, save
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.solvers import field_solver_for
@@ -53,7 +52,7 @@ def refine_if_asked(fast: Design, progress: Progress) -> Design:
     solver = field_solver_for(fast.spec.topology)
     if solver is None:
         raise SpecError("refine", f"{fast.spec.topology} is made of parts, with no field to analyse", "leave it out")
-    return apply_loss_ceiling(solver.refine(fast, progress), find_topology(fast.spec.topology))
+    return solver.refine(fast, progress)
 
 
 def finish_design(fast: Design, progress: Progress) -> Design:

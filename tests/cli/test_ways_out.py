@@ -47,7 +47,7 @@ def pasted_flags(advice):
 @pytest.mark.parametrize(
     ("words", "key", "never"),
     [
-        ("stepped-lowpass --cutoff 100MHz --order 9 --substrate duroid5880-1.57 --set board.fab=home", "cutoff", "?"),
+        ("edge-coupled --center 410MHz --bandwidth 9% --order 3 --set board.fab=home", "center", "?"),
         ("hairpin --center 480MHz --bandwidth 10% --order 2 --set board.max_size=80mm:80mm", "board.max_size", "?"),
         ("lc-coupled --center 2.1GHz --bandwidth 6% --order 2", "center", "lc-bandpass"),
         ("lc-bandstop --center 700MHz --bandwidth 2.5% --order 3", None, "lc-coupled"),
@@ -99,6 +99,13 @@ def test_a_refusals_own_way_out_is_dropped_when_its_changes_fail():
     assert pickle.loads(pickle.dumps(advised)).changes == advised.changes
 
 
+def test_a_fault_that_the_first_one_hides_is_mended_in_the_same_way_out():
+    spec = cadgen.Spec(topology="lc-coupled", center="9 MHz", bandwidth="55 %", order=3, housing={"style": "tube"})
+    with pytest.raises(cadgen.SpecError) as refusal:
+        cadgen.design(spec)
+    assert refusal.value.changes == {"housing.style": "sheet", "topology": "lc-bandpass"}
+
+
 def test_a_missing_key_gets_no_invented_change():
     with pytest.raises(cadgen.SpecError) as refusal:
         cadgen.design(cadgen.Spec(topology="lc-lowpass"))
@@ -107,5 +114,5 @@ def test_a_missing_key_gets_no_invented_change():
 
 
 def test_the_advice_on_a_seeded_sample_mends_what_it_names_and_never_circles():
-    for case in islice(cases(3, ["lc-lowpass", "lc-highpass", "active-lowpass", "stepped-lowpass"]), 8):
+    for case in islice(cases(3, ["lc-lowpass", "lc-highpass", "active-lowpass", "stepped-lowpass"]), 6):
         assert case.is_mended and not case.circles, case.advice

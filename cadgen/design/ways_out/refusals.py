@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any
 
 from cadgen.design.orders import SIZE_KEYS
-from cadgen.design.result import Design
 from cadgen.design.ways_out.alternatives import Alternatives, Changes
 from cadgen.design.ways_out.trials import Trials, describe_way_out
 from cadgen.spec import units
@@ -18,7 +19,16 @@ from cadgen.topologies.registry import topologies
 BAND_KEYS = ("center", "bandwidth", "passband", "cutoff")
 ASKED_KEYS = (*BAND_KEYS, *SIZE_KEYS, "must_pass", "reject", "impedance", "power")  # changed last of all
 MOST_ACCEPTED = 3  # designs that may miss the spec before the first of them is taken
-MOST_STEPS = 3  # faults of one spec that are mended in one way out
+MOST_FAULTS = 3  # of one spec that are mended in one way out
+
+
+@dataclass(frozen=True)
+class _Accepted:
+    """Changes with which the spec is no longer refused."""
+
+    first: Changes  # those that mend the refusal
+    changes: Changes  # with those for any fault that they uncovered
+    meets_spec: bool
 
 
 def advise_on_refusal(spec: Spec, refusal: SpecError) -> SpecError:
@@ -28,49 +38,49 @@ def advise_on_refusal(spec: Spec, refusal: SpecError) -> SpecError:
     """
     if spec.topology and spec.topology not in (each.name for each in topologies()):
         return refusal
-    trials, accepted, in_vain = Trials(spec), [], []
-    for changes in trials.untried(_proposals(spec, refusal)):
-        all_changes, outcome = _try_until_accepted(trials, changes, refusal)
-        if isinstance(outcome, SpecError):
-            in_vain.append(changes)
-            continue
-        accepted.append((all_changes, outcome.meets_spec, changes))
-        if outcome.meets_spec or len(accepted) == MOST_ACCEPTED or refusal.key in changes:
-            break
-    if not accepted:
-        for changes in trials.untried(_last_resorts(spec, refusal), over_budget=True):
-            all_changes, outcome = _try_until_accepted(trials, changes, refusal)
-            if not isinstance(outcome, SpecError):
-                accepted.append((all_changes, outcome.meets_spec, changes))
-                break
-            in_vain.append(changes)
-    misleads = refusal.changes in in_vain or (refusal.key == "topology" and bool(in_vain or accepted))
-    if not accepted:
-        if not in_vain:
-            return refusal
+    key, (found, in_vain) = refusal.key, _find_way_out(spec, refusal, MOST_FAULTS)
+    if not (found or in_vain):
+        return refusal
+    misleads = refusal.changes in in_vain or key == "topology"
+    if found is None:
         none_found = f"no change that was tried is accepted ({len(in_vain)} in all)"
         way_out = f"{none_found}; see `cadgen suggest`" if misleads else f"{refusal.way_out}; but {none_found}"
-        return SpecError(refusal.key, refusal.cause, way_out)
-    all_changes, is_met, changes = max(accepted, key=lambda each: each[1])
-    is_option = "." in refusal.key and refusal.key not in (*ASKED_KEYS, "board.substrate")
-    misleads |= is_option and refusal.key not in changes and any(refusal.key in each for each in in_vain)
-    result = "meets the spec" if is_met else "is accepted"
-    way_out = describe_way_out("" if misleads else refusal.way_out, all_changes, result)
-    return SpecError(refusal.key, refusal.cause, way_out, all_changes)
+        return SpecError(key, refusal.cause, way_out)
+    is_option = "." in key and key not in (*ASKED_KEYS, "board.substrate")
+    misleads |= is_option and key not in found.first and any(key in each for each in in_vain)
+    result = "meets the spec" if found.meets_spec else "is accepted"
+    way_out = describe_way_out("" if misleads else refusal.way_out, found.changes, result)
+    return SpecError(key, refusal.cause, way_out, found.changes)
 
 
-def _try_until_accepted(trials: Trials, changes: Changes, refusal: SpecError) -> tuple[Changes, Design | SpecError]:
-    """Design with the changes. If that uncovers another key of the user's that is wrong, remove or mend that too."""
-    outcome = trials.design(changes)
-    for _ in range(MOST_STEPS - 1):
-        if not isinstance(outcome, SpecError) or outcome.key in (refusal.key, *changes, *ASKED_KEYS):
-            break
-        further = next(filter(None, _change_own_key(trials.spec, outcome)), None)
-        if further is None:
-            break
-        changes = changes | further
+def _find_way_out(spec: Spec, refusal: SpecError, faults: int) -> tuple[_Accepted | None, list[Changes]]:
+    """Return the best changes that are accepted, if any, and the changes that were refused.
+
+    If mending the refused key uncovers a fault in another, that is mended too, up to so many `faults` in all.
+    """
+    trials, accepted, in_vain = Trials(spec), list[_Accepted](), list[Changes]()
+
+    def attempt(changes: Changes) -> bool:
+        nonlocal faults
         outcome = trials.design(changes)
-    return changes, outcome
+        if not isinstance(outcome, SpecError):
+            accepted.append(_Accepted(changes, changes, outcome.meets_spec))
+            return True
+        if faults > 1 and refusal.key in changes and outcome.key != refusal.key:
+            left, faults = faults - 1, 1  # only one uncovered fault is followed, which bounds the work
+            with suppress(SpecError):  # the changed spec may be unreadable
+                if further := _find_way_out(spec.updated(changes), outcome, left)[0]:
+                    accepted.append(_Accepted(changes, changes | further.changes, further.meets_spec))
+                    return True
+        in_vain.append(changes)
+        return False
+
+    for changes in trials.untried(_proposals(spec, refusal)):
+        if attempt(changes) and (accepted[-1].meets_spec or len(accepted) == MOST_ACCEPTED or refusal.key in changes):
+            break
+    if not accepted:
+        any(map(attempt, trials.untried(_last_resorts(spec, refusal), over_budget=True)))
+    return max(accepted, key=lambda each: each.meets_spec, default=None), in_vain
 
 
 def _proposals(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
@@ -103,6 +113,8 @@ def _change_own_key(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
         yield from other.orders(-1, 1)
     if key == "response" and spec.topology:
         yield {"response": other.topology.responses[0]}
+    if key == "housing.style" and spec.topology and spec.housing.style not in other.topology.housings:
+        yield {key: other.topology.housings[0]}
     if key not in (*ASKED_KEYS, "topology"):
         yield other.unset(key)
 
