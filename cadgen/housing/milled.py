@@ -168,7 +168,7 @@ def _body_pockets(contents: Contents) -> Iterator[Pocket]:
             notch = mm_rect(launch.area(launch.length - 0.2 * MM, launch.length + RUN_OUT * MM, 4 * MM))
             yield Pocket.upright("pin relief", notch, 0, -CONTACT_RADIUS, USUAL_RADIUS)
     below_leads = -_round_up_to_tenth(thickness + LEAD_PROTRUSION + 1)
-    for launch in plan.launches if connector.has_leads else ():
+    for launch in plan.launches if any(pad.drill for pad in connector.pads) else ():  # leads or locating pegs
         pins = mm_rect(launch.connector_area(connector_pads_area(connector).grown(1 * MM)))
         yield Pocket.upright("pin room", pins, 0, below_leads, CUTTER_RADII[0])
     wired = [mm_rect(part.body) for part in contents.placed if part.wired]

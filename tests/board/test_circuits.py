@@ -96,7 +96,9 @@ def test_the_housing_closes_over_the_parts_and_touches_only_ground(keys, style, 
     assert all(live("F.Cu").distance(mm_box(wall)) > 0.3 for wall in plan.partitions)
     if style == "milled":
         body = next(part for part in kit.parts if part.name == "body")
-        pockets = union(box(*one.low[:2], *one.high[:2]) for one in body.pockets if one.name == "lead room")
+        pockets = union(
+            box(*one.low[:2], *one.high[:2]) for one in body.pockets if one.name in ("lead room", "pin room")
+        )
         assert pockets.buffer(-0.3).contains(live(BOTTOM))
         assert layer_area(pcb, "B.Mask").contains(mm_box(plan.label))
 
