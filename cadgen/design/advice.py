@@ -20,7 +20,7 @@ def advice_for(check: Check, design: Design, topology: Topology) -> str:
 
 
 def is_set_by_leakage(check: Check, design: Design) -> bool:
-    """Return whether the path around the filter alone keeps a stop band from its depth."""
+    """Return whether the leakage around the filter is by itself too strong for the rejection that a check requires."""
     if check.kind not in STOP_BAND_KINDS or check.got is None or check.band_hz is None:
         return False
     return family_of(design.spec.topology).leakage_db(design, check.band_hz[1]) < check.required

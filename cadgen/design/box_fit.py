@@ -179,4 +179,5 @@ def _wall_reach(jack: Connector) -> float:
 
 
 def _box_key(box: BoughtBox) -> str:
+    """Return the spec's key that a refusal of this box names."""
     return "housing.box" if box.name else "housing.size"

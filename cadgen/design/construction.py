@@ -17,7 +17,7 @@ ROOM_TEMPERATURE = 23.0  # °C, at which a filter is tuned and its materials are
 
 @dataclass(frozen=True, kw_only=True)
 class Construction:
-    """A laminate, a kind of inductor or a size of resonator, with what follows from it."""
+    """A laminate, a kind of inductor or a size of resonator, with its estimated Q, tolerances, size and parts."""
 
     changes: Mapping[str, Any]  # to the spec, by dotted keys
     label: str  # such as "on ro4350b-0.76"; empty if there is nothing to tell it from

@@ -1,4 +1,4 @@
-"""What the fit of a filter with `must_pass` aims at: more than is needed, so that built ones keep the needs."""
+"""The goals of a fit with `must_pass`. They are stricter than the limits, so that built filters still meet those."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def _matched_bands(topology: Topology, target: Target, needs: Needs) -> tuple[Ba
 
 
 def _stop_band(band: Band, topology: Topology, target: Target) -> Band:
-    """Return a stop band with room for drift. A notch that is drawn to its stop band has that room in its edges."""
+    """Return a stop band widened to allow for drift. A notch that is designed to its stop band takes its own edges."""
     if target.kind in ("lowpass", "highpass"):
         return _widen(band, DRIFT)
     if topology.planning.drawn_to == "stop band":

@@ -121,4 +121,5 @@ def _unsold(board: Board, printed: bool) -> Iterator[str]:
 
 
 def _either(names: Iterable[str]) -> str:
+    """Join names as alternatives, for a message."""
     return " or ".join(f'"{name}"' for name in names)

@@ -24,7 +24,7 @@ ExtraFile = Literal["spice netlist", "wall gerbers"]
 
 @dataclass(frozen=True, kw_only=True)
 class Variation:
-    """One way in which the filter as made differs from its drawing."""
+    """One manufacturing tolerance or tuning adjustment: a way in which the built filter differs from its design."""
 
     name: str  # "er", "height", "etch", "tan_delta", "drill", "C1", "length_2", ...
     about: str

@@ -29,7 +29,10 @@ ORDER_SETS = (CheckKind.INSERTION_LOSS, *STOP_BAND_KINDS)  # the limits that the
 
 
 def fit(problem: Problem, valid_to: float = math.inf) -> Values:
-    """Fit to the prototype, then to the limits, and round. Parts take stock values first, and the rest makes up."""
+    """Fit the dimensions to the prototype, then to the limits, and round them.
+
+    Parts take their stock values first, and the other dimensions are fitted again to make up for that.
+    """
     values = problem.start
     if any(each.free and each.choices for each in problem.dimensions.values()):
         values = round_values(problem.dimensions, fit_to_prototype(problem, values))
@@ -39,7 +42,7 @@ def fit(problem: Problem, valid_to: float = math.inf) -> Values:
 
 
 def fit_to_prototype(problem: Problem, values: Values) -> Values:
-    """Make the lossless response like the prototype's, moved so that the lossy one has its edges in place."""
+    """Fit the lossless response to the prototype's, predistorted so that the lossy one has its edges in place."""
     if problem.target.kind == "bandstop":
         return _balance_notch(problem, values)
     problem, aim, slopes = _remember_responses(problem), problem.target, Columns()
@@ -54,7 +57,7 @@ def fit_to_prototype(problem: Problem, values: Values) -> Values:
 
 
 def fit_to_limits(problem: Problem, values: Values, valid_to: float) -> Values:
-    """Make the least change that keeps every limit. If they cannot all be kept, the pass band goes before the rest."""
+    """Make the least change that meets every limit. If that fails, the pass band takes priority over the rest."""
     target, needs, problem = problem.target, problem.goals, _remember_responses(problem)
     if needs.of_kind(*ORDER_SETS):
         rest = LimitError(target, needs.without(CheckKind.RETURN_LOSS), valid_to)

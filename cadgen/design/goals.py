@@ -31,7 +31,10 @@ class Reserve:
     share: float  # of any other bound
 
     def excess(self, margin: Margin) -> Reals:
-        """Return by how much each sample oversteps its limit with this reserve, in about nepers. Room is negative."""
+        """Return by how much each sample exceeds its limit with this reserve, roughly in nepers.
+
+        Negative means met.
+        """
         if margin.limit.kind is CheckKind.RETURN_LOSS:  # linear in the reflection, which stays smooth through a null
             return np.asarray(10 ** ((self.return_loss_db - margin.room) / 20) - 1)
         if margin.limit.kind in STOP_BAND_KINDS:
@@ -50,7 +53,7 @@ def inequality_limits(limits: Iterable[Limit], valid_to: float) -> tuple[Limit, 
 
 
 def with_match_reserve(target: Target) -> Target:
-    """Return the prototype with a little less ripple, so that a fit to it keeps the return loss with room."""
+    """Return the prototype with a little less ripple, so that a fit to it meets the return loss with a margin."""
     return replace(target, ripple_db=ripple_for(ripple_for(target.ripple_db) + 2 * RESERVE.return_loss_db))
 
 

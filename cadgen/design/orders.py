@@ -53,6 +53,7 @@ class _Fitted:
 
     @property
     def distance(self) -> float:
+        """Return how far the design is from meeting the spec and its goals. Lower is better."""
         return distance_from_spec(self.design) + self.goal_shortfall / 100
 
 
@@ -60,8 +61,8 @@ def search_orders(spec: Spec, from_order: int | None = None, budget: FitBudget |
     """Return the design of the lowest order that meets the spec, or else the design that comes nearest.
 
     Unless the spec gives the order, the search starts at `from_order`, or where the topology says. With a `budget` it
-    goes to no further order once that is spent, and takes no second look at a miss. If it then meets the spec, the
-    full search gives the same design.
+    goes to no further order once that is spent, and after a miss tries neither lower orders nor less ripple. If it then
+    meets the spec, the full search gives the same design.
     """
     topology = find_topology(spec.topology)
     spec = resolve_defaults(spec, topology)
@@ -192,7 +193,7 @@ def _judge(problem: Problem, values: Values) -> _Fitted:
 
 
 def _is_settled(fitted: _Fitted) -> bool:
-    """Return whether a design has right all that another option could mend."""
+    """Return whether trying further options at this order is pointless, as none could mend what the design misses."""
     design = fitted.design
     if fitted.goal_shortfall or excess_width(design):
         return False

@@ -34,7 +34,7 @@ class Problem:
 
     @cached_property
     def goals(self) -> Needs:
-        """Return the limits that a fit aims at. They are the needs, unless it is drawn with room to spare."""
+        """Return the limits that a fit aims at: the spec's own or, with `must_pass`, stricter ones."""
         return fit_goals(self.spec, self.topology, self.target, self.needs) if self.spec.must_pass else self.needs
 
     @property

@@ -225,6 +225,7 @@ def _board_steps(contents: Contents, partitioned: bool) -> Iterator[str]:
 
 
 def _box_steps(contents: Contents, fitted: FittedBox, partitioned: bool) -> Iterator[str]:
+    """Yield the assembly instructions for a board in a die-cast or tinplate box."""
     cast, depth = fitted.model.kind == "die-cast", format_mm(mm(contents.plan.lid or 0.0))
     yield from _board_steps(contents, partitioned)
     yield f"Print {TEMPLATES} unscaled, stick each template onto its face, and drill" + (" and tap." if cast else ".")

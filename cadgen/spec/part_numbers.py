@@ -17,7 +17,7 @@ STEP_LETTERS = {0.05: "W", 0.1: "B", 0.25: "C", 0.5: "D"}  # and those in pF
 
 @dataclass(frozen=True)
 class Sourcing:
-    """The maker and number of a part, and what a buyer must know besides."""
+    """The maker and part number of a part, and any note for the buyer."""
 
     maker: str = ""
     number: str = ""
@@ -76,7 +76,7 @@ VALUE_CODES: Mapping[str, Callable[[float], str]] = {
 
 
 def lcsc_number(kind: str, chip: str, value: float, percent: float, volts: float = 0.0) -> str:
-    """Return the LCSC number of a chip in JLCPCB's stock that is as close and stands as much, or "" if none is known.
+    """Return the LCSC number of a chip in JLCPCB's stock that meets this tolerance and voltage, or else "".
 
     `kind` is "resistor" or a dielectric, and `value` is in ohms or pF.
     """
@@ -94,7 +94,7 @@ def _jlcpcb_stock() -> Mapping[str, tuple[float, float, Mapping[float, str]]]:
 
 @dataclass(frozen=True)
 class ListedPart:
-    """A part that is named by its whole number, in one kind of mounting."""
+    """A part that is listed with its full part number, in one kind of mounting."""
 
     sourcing: Sourcing
     mounting: str

@@ -34,7 +34,7 @@ def _rounded(value: float, unit: float) -> float:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PartSeries:
-    """What every series has: its maker, its scheme of numbers and its outline."""
+    """What every series has: its maker, the pattern of its part numbers and its outline."""
 
     name: str
     source: str
@@ -68,17 +68,17 @@ class CapacitorSeries(PartSeries):
     metal: float = 0.08
 
     def voltages(self, farads: float) -> list[float]:
-        """Return the DC voltages for which a capacitor of this size is made, rising."""
+        """Return the DC voltage ratings in which this capacitance is made, rising."""
         return [volts for volts, _, low, high in self.ratings if 0.999 * low <= farads / PF <= 1.001 * high]
 
     def has_number(self, farads: float) -> bool:
-        """Tell whether a standard value within the series' range has a number."""
+        """Return whether a maker's part number is known for this standard value, which lies in the series' range."""
         return bool(self.number) or _rounded(farads, PF) in dict(self.numbers)
 
     def tolerance(self, farads: float, wanted: float, least_step: float = USUAL_STEP) -> tuple[float, str, str]:
-        """Return the widest tolerance on sale within the share `wanted`, or else the closest that there is.
+        """Return the widest tolerance on sale within the fraction `wanted`, or else the tightest that there is.
 
-        It comes as a share, as text and as its letter.
+        It comes as a fraction, as text and as its code letter.
         """
         if farads < STEPPED_BELOW:
             allowed = max(wanted * farads, least_step) / PF
@@ -88,7 +88,10 @@ class CapacitorSeries(PartSeries):
         return percent / 100, f"{percent} %", PERCENT_LETTERS[percent]
 
     def sourcing(self, farads: float, volts: float, wanted: float, least_step: float = USUAL_STEP) -> Sourcing:
-        """Return the number of a standard value at one of its `voltages`, with the tolerance `wanted` if it is sold."""
+        """Return the maker and part number of a standard value at one of its `voltages`.
+
+        The tolerance is the fraction `wanted`, if that is sold.
+        """
         share, text, letter = self.tolerance(farads, wanted, least_step)
         picofarads, notes = _rounded(farads, PF), [self.caveat]
         if self.number:
@@ -118,11 +121,11 @@ class InductorSeries(PartSeries):
         return tuple(float(f"{nanohenries * NH:.6g}") for nanohenries, _ in self.values)
 
     def percent(self, henries: float, wanted: float | None) -> int:
-        """Return the tolerance to buy: the closest that is sold, unless the share `wanted` allows 5 %."""
+        """Return the tolerance to buy, in per cent: the tightest sold, unless the fraction `wanted` allows 5 %."""
         return 2 if _rounded(henries, NH) >= self.close_from and (wanted or 0.0) < 0.0499 else 5
 
     def sourcing(self, henries: float, percent: int) -> Sourcing:
-        """Return the number of this value, or a note that names the nearest value which is sold."""
+        """Return the maker and part number of this value, or a note that names the nearest value which is sold."""
         nanohenries = _rounded(henries, NH)
         if code := dict(self.values).get(nanohenries):
             number = self.number.format(value=code, tolerance=PERCENT_LETTERS[percent])
@@ -139,7 +142,7 @@ class ResistorSeries(PartSeries):
     value_code: str = "RKM"
 
     def sourcing(self, ohms: float) -> Sourcing:
-        """Return the number of a standard value."""
+        """Return the maker and part number of a standard value."""
         number = self.number.format(value=VALUE_CODES[self.value_code](ohms))
         return Sourcing(self.maker, number, lcsc_number("resistor", self.chip, ohms, 1), FROM_SCHEME)
 

@@ -38,6 +38,7 @@ def _read_amount(value: object, kinds: tuple[units.Quantity, ...] = (), key: str
 
 
 def _read_bandwidth(value: object) -> Amount:
+    """Read a bandwidth as a frequency or a percentage. A small number without a unit is refused as ambiguous."""
     number, unit = units.split(value, "", "100 MHz")
     if not unit and 0 < number < units.FREQUENCY.bare_from:
         raise SpecError("", f"{number} has no unit", f'add one: "{number} MHz", "{number} kHz" or "{number} %"')

@@ -1,4 +1,8 @@
-"""Limits on S-parameters, and the one function that says by how much a response keeps them."""
+"""Limits on S-parameters, and the one function that gives a response's margin on each.
+
+Throughout cadgen, "room" is that margin: positive where a response meets ("keeps") a limit, and negative where it
+misses.
+"""
 
 from __future__ import annotations
 
@@ -76,18 +80,23 @@ class Limit:
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """How a response stands to one limit. Both arrays are [..., sample], in the limit's unit, and NaN if unknown."""
+    """A response's readings and margins on one limit.
+
+    Both are [..., sample], in the limit's unit, and NaN if unknown.
+    """
 
     limit: Limit
     readings: Reals  # what the limit bounds, at each frequency in its band
-    room: Reals  # by how much each reading keeps the bound; negative where it misses
+    room: Reals  # each reading's margin on the bound; negative where it misses
 
     @property
     def least_room(self) -> Reals:
+        """Return the smallest margin over the limit's band."""
         return np.asarray(self.room.min(axis=-1))
 
     @property
     def worst_reading(self) -> Reals:
+        """Return the reading at which the margin is smallest."""
         return np.take_along_axis(self.readings, self.room.argmin(axis=-1)[..., None], axis=-1)[..., 0]
 
 
@@ -145,6 +154,7 @@ def _readings(limit: Limit, frequency: Reals, parameter: Complexes, leakage: Lea
 
 
 def _edge_frequency(level: Reals, frequency: Reals, limit: Limit) -> float:
+    """Return the frequency of the 3 dB edge that a limit bounds, or NaN if the response has none."""
     side = 1 if limit.kind is CheckKind.UPPER_EDGE else -1
     if limit.notch:
         return notch_edge(frequency, level, limit.notch, limit.reference, side) or math.nan

@@ -1,4 +1,7 @@
-"""What a filter must do, as a list of limits. The prototype that it is drawn to is apart from this: see `Target`."""
+"""What a filter must do, as a list of limits.
+
+The prototype that it is designed to is a separate thing: see `Target`.
+"""
 
 from __future__ import annotations
 
@@ -72,7 +75,7 @@ class Needs:
 
 
 def textbook_needs(spec: Spec, target: Target) -> Needs:
-    """Return what a spec's textbook keys require of a two-port that is matched at both ends."""
+    """Return the limits of a spec that gives the filter's own band or cutoff, for a two-port matched at both ends."""
     return needs_in_band(spec, target, required_return_loss(spec))
 
 
@@ -140,6 +143,7 @@ def edge_tolerance(low: float, high: float) -> float:
 
 
 def _edge_limits(needs: Needs) -> Iterator[Limit]:
+    """Yield a limit on the frequency of each 3 dB edge: two for a band, and one for a cutoff."""
     tolerance, single = edge_tolerance(needs.low, needs.high), needs.kind in ("lowpass", "highpass")
     edges = (
         (CheckKind.LOWER_EDGE, needs.low, "lower", "lowpass"),

@@ -1,11 +1,13 @@
-"""Choosing the band and the ripple that a filter is drawn to, on its prototype alone and in milliseconds.
+"""Choose the band and the ripple that a filter is designed to, on its prototype alone and in milliseconds.
 
 The model is the low-pass ladder g1..gN under a frequency transformation. With x the frequency over the centre or
 cutoff, each element sees y = x (j + 1/Q) in a low-pass and y = (j (x - 1/x) + 1/Q) / FBW in a band-pass; a high-pass
-and a band-stop see 1/y. Built filters are drawn at random: all frequencies drift together, each resonator is detuned
-by itself, and each element's value scatters. The plan is the band whose samples keep the limits with the most room.
+and a band-stop see 1/y. Built filters are sampled at random: all frequencies drift together, each resonator is detuned
+by itself, and each element's value scatters. A sample's "room" on a limit is its margin, in the limit's unit, and is
+negative for a miss. The plan is the band whose samples meet the limits with the most room.
 
-It knows no spurious band, no leakage and no parasitics. `Planner.calibrated` takes those from one true design.
+The model has no spurious pass band, no leakage and no parasitics. `Planner.calibrated` takes those from one design on
+the physical model.
 """
 
 from __future__ import annotations
@@ -28,7 +30,7 @@ from cadgen.synthesis.target import EQUAL_RIPPLE, ripple_for
 SAMPLES = 64
 WIDE = 0.15  # stray couplings grow with the fractional bandwidth up to this
 SHALLOW_DB = 20.0  # down to here, every filter follows its prototype's skirts
-LOW_QUANTILE = 0.08  # of the room that samples have: a little under the share that may fail
+LOW_QUANTILE = 0.08  # the quantile of the samples' margins that counts: a little under the share that may fail
 RESERVES_DB = (2.5, 6.0, 11.0)  # how much more return loss than is needed a prototype may be drawn to
 UNMATCHED_RETURN_LOSSES = (10.0, 16.0, 24.0)  # dB: these only set the ripple, of a filter that needs no match
 HIGHEST_RETURN_LOSS = 26.0  # dB: little is gained beyond, as no fit of real dimensions reaches it
@@ -41,7 +43,10 @@ _HOPELESS = -1.0  # in units of room: a band whose drifted prototype misses by m
 
 @dataclass(frozen=True, kw_only=True)
 class Imperfections:
-    """How built filters differ from their prototype. Errors are shares, plus or minus, and evenly distributed."""
+    """How built filters differ from their prototype.
+
+    Errors are fractions, plus or minus, and uniformly distributed.
+    """
 
     unloaded_q: float
     drift: float  # of all frequencies together
@@ -53,7 +58,7 @@ class Imperfections:
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
-    """What a plan may choose from. A figure that is given pins that choice. Frequencies in Hz."""
+    """The ranges that a plan may choose from. A figure that is given fixes that choice. Frequencies are in Hz."""
 
     response: str
     frequencies: Band  # of the centre or the cutoff
@@ -69,7 +74,7 @@ class Choices:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
-    """A prototype to draw a filter to, and how its samples are expected to fare."""
+    """The order, band edges (Hz) and return loss to design a filter to, with its estimated yield, loss and margins."""
 
     order: int
     low: float
@@ -78,12 +83,12 @@ class Plan:
     merit: float  # from 0 to 1: near the yield, but it also ranks plans of which all samples pass, or none
     expected_yield: float
     loss_db: float  # the worst in the pass bands, in a typical sample
-    room: Reals  # [limit]: what all but the worst few samples have
+    room: Reals  # [limit]: the margin that all but the worst few samples have
 
 
 @dataclass(frozen=True, eq=False)
 class Planner:
-    """Plans filters of one construction for one set of needs."""
+    """Finds the best plan of each order for one set of limits and one construction's imperfections."""
 
     needs: Needs
     imperfections: Imperfections
@@ -92,7 +97,7 @@ class Planner:
     _plans: dict[int, Plan | None] = field(default_factory=dict, init=False)
 
     def plan(self, order: int) -> Plan | None:
-        """Return the best plan of this order, or None if the topology's range holds no band that lies as it must."""
+        """Return the best plan of this order, or None if no band in the topology's range separates pass from stop."""
         if order not in self._plans:
             starts = sorted(self._coarse_plans(order), key=lambda start: -start[0].merit)
             hopeful = [each for each in starts if (each[0].room / self._units).min() > _HOPELESS]
@@ -102,11 +107,14 @@ class Planner:
         return self._plans[order]
 
     def calibrated(self, plan: Plan, true_room: Reals) -> Planner:
-        """Return a planner that agrees with the room [sample, limit] which a design drawn to `plan` really has."""
+        """Return a planner whose margins are offset to match those of a real design.
+
+        `true_room` [sample, limit] holds the margins of built copies of the filter that was designed to `plan`.
+        """
         return replace(self, offsets=self.offsets + np.quantile(true_room, LOW_QUANTILE, axis=0) - plan.room)
 
     def tightest_limit(self, plan: Plan) -> Limit:
-        """Return the limit on which a plan has the least room."""
+        """Return the limit on which a plan has the least margin, on the common scale of `room_units`."""
         return self.needs.limits[int(np.argmin(plan.room / self._units))]
 
     def _coarse_plans(self, order: int) -> Iterator[tuple[Plan, _Ladder]]:
@@ -166,6 +174,7 @@ class Planner:
         scatter = 1 + faults.scatter * errors[:, 1 + order :, None]
 
         def solve(inverted: bool) -> Complexes:
+            """Return S with each element seeing y, or 1/y (high-pass or band-stop) if `inverted`."""
             immittances = []
             for index in range(order):
                 if self._is_band:
@@ -190,7 +199,10 @@ class Planner:
         return whole
 
     def _band_at(self, places: Reals) -> tuple[Reals, Reals]:
-        """Return the edges at `places` [band, 2] between their inner and outer bounds, as far as the choices allow."""
+        """Return the edges (Hz) of trial bands, without those that the choices or the stop bands forbid.
+
+        `places` [band, 2] puts each edge between its inner bound (0) and its outer bound (1) in `_edge_ranges`.
+        """
         choices, (inner, outer) = self.choices, np.log(self._edge_ranges).T
         low, high = np.exp(inner + places * (outer - inner)).T
         center = np.full_like(low, choices.center) if choices.center else np.sqrt(low * high)
@@ -207,7 +219,10 @@ class Planner:
 
     @cached_property
     def _edge_ranges(self) -> Reals:
-        """Return [edge, (inner, outer)]: an edge lies between the bands inside it and those outside."""
+        """Return the frequencies [edge, (inner, outer)] between which the lower and the upper edge may be placed.
+
+        Each range spans the transition from a pass band to the nearest stop band. For a band-stop the two swap roles.
+        """
         needs, is_notch = self.needs, self.needs.kind == "bandstop"
         passing = [limit.band for limit in needs.of_kind(CheckKind.INSERTION_LOSS) if limit.ports == (1, 0)]
         stopped = [limit.band for limit in needs.of_kind(CheckKind.REJECTION) if limit.ports == (1, 0)]
@@ -225,6 +240,7 @@ class Planner:
         return np.array({"lowpass": (upper, upper), "highpass": (lower, lower)}.get(needs.kind, (lower, upper)))
 
     def _ladders(self, order: int, return_loss: float) -> list[_Ladder]:
+        """Return the prototypes to try at this order and return loss: one, or several selectivities if elliptic."""
         choices, ripple = self.choices, DIPLEXER_RIPPLE if self._is_diplexer else ripple_for(return_loss)
         if choices.response == "elliptic":
             ratio = math.exp(np.abs(np.diff(np.log(self._edge_ranges))).min())  # across the transition
@@ -238,6 +254,7 @@ class Planner:
 
     @cached_property
     def _return_losses(self) -> tuple[float, ...]:
+        """Return the return losses (dB) to try for the prototype, each of which sets its ripple."""
         needed = self.needs.return_loss_db
         if self.choices.return_loss_db:
             return (self.choices.return_loss_db,)
@@ -258,6 +275,7 @@ class Planner:
 
     @cached_property
     def _units(self) -> Reals:
+        """Return the scale of each limit's margin, as `room_units` gives it."""
         return room_units(self.needs)
 
     @property
@@ -270,7 +288,7 @@ class Planner:
 
 
 def room_units(needs: Needs) -> Reals:
-    """Return for each limit an amount of room that is worth about as much as that of any other."""
+    """Return for each limit the margin, in its own unit, that counts as 1, so that margins can be compared."""
     decibels_of = {CheckKind.RETURN_LOSS: 1.5} | dict.fromkeys(STOP_BAND_KINDS, 3.0)
     return np.array([decibels_of.get(each.kind, 0.1 * each.bound) for each in needs.limits])
 
@@ -287,6 +305,7 @@ class _Ladder:
 
 @lru_cache(maxsize=1024)
 def _elliptic_ladder(order: int, ripple_db: float, selectivity: float, half_power_edges: bool) -> _Ladder | None:
+    """Return an elliptic prototype, or None if its order is out of range or its values are impossible or far apart."""
     if not 3 <= order <= HIGHEST_ELLIPTIC:
         return None
     function = ladders.elliptic(order, ripple_db, selectivity)[0]

@@ -85,10 +85,12 @@ def prototype(response: str, order: int, ripple_db: float, *, equal_ends: bool =
 
 
 def _pole_sines(order: int) -> list[float]:
+    """Return sin((2k - 1) pi / 2N) for k = 1..N, from which the Butterworth and Chebyshev values follow."""
     return [math.sin((2 * k + 1) * math.pi / (2 * order)) for k in range(order)]
 
 
 def _chebyshev_ladder(order: int, epsilon: float) -> tuple[float, ...]:
+    """Return g1..gN of the Chebyshev prototype with the ripple factor `epsilon`."""
     gamma = math.sinh(math.asinh(1 / epsilon) / order)
     sines = _pole_sines(order)
     g = [2 * sines[0] / gamma]

@@ -28,7 +28,7 @@ def pass_bands(spec: Spec, port: int = 2) -> tuple[Band, ...]:
 
 
 def port_count(spec: Spec) -> int:
-    """Return how many ports the spec's bands speak of."""
+    """Return 3 if the spec gives an isolation or any band for port 3, and otherwise 2."""
     return (
         3 if spec.isolation or 3 in {each.port for each in spec.must_pass} | {each.port for each in spec.reject} else 2
     )

@@ -1,4 +1,7 @@
-"""The prototype that a filter is drawn to, scaled to its band. What it must do is apart from this: see `Needs`."""
+"""The prototype that a filter is designed ("drawn") to, scaled to its band.
+
+What it must do is separate: see `Needs`.
+"""
 
 from __future__ import annotations
 
@@ -80,7 +83,7 @@ class Target:
 
 
 def ripple_for(return_loss_db: float) -> float:
-    """Return the ripple of a lossless filter with this return loss, both in dB. The same formula also leads back."""
+    """Return the ripple of a lossless filter with this return loss, both in dB. The function is its own inverse."""
     return -10 * math.log10(1 - 10 ** (-return_loss_db / 10))
 
 
@@ -94,7 +97,10 @@ def stated_return_loss(spec: Spec) -> float | None:
 
 
 def required_return_loss(spec: Spec) -> float | None:
-    """Return the return loss in dB that the prototype is drawn to, or None for a response that has no ripple to set."""
+    """Return the return loss in dB that the prototype is designed to. `drawn_return_loss` may set it above the limit.
+
+    A response without ripple has only the return loss that the spec states, and with `must_pass` it has None.
+    """
     if (spec.response or "chebyshev") in EQUAL_RIPPLE:
         return spec.drawn_return_loss or stated_return_loss(spec) or DEFAULT_RETURN_LOSS
     return None if spec.must_pass else stated_return_loss(spec)

@@ -25,6 +25,7 @@ class Manifest:
 
     @property
     def names(self) -> set[str]:
+        """Return the path of every file that is recorded."""
         return {*self.built, *self.derived, *self.former}
 
     def digests(self, name: str) -> set[str]:

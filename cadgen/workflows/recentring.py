@@ -1,4 +1,4 @@
-"""Hand a design back to the search for needs, so that its band is chosen anew."""
+"""Remove the chosen band from a resolved spec with `must_pass`, so that the search chooses it anew."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Filters built from parts: what they add to the common verdict."""
+"""The family of filters built from lumped parts: its defaults, its fit and its checks."""
 
 from __future__ import annotations
 

@@ -139,6 +139,7 @@ class AdjointSolver:
 
 
 def _scale_strays(part: Part, by: float) -> Part:
+    """Return the part with its lead inductance and its stray and winding capacitances multiplied by `by`."""
     own = part.parasitics
     less = replace(own, series_l=by * own.series_l, stray_c=by * own.stray_c, parallel_c=by * own.parallel_c)
     return replace(part, parasitics=less)

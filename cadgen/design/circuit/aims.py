@@ -34,7 +34,11 @@ class CircuitAims:
 
 
 def circuit_aims(problem: Problem, recipe: Recipe) -> CircuitAims:
-    """Return the aims of a fit. The pass band goes before the loss and the rejections, but no skirt is thrown away."""
+    """Return the sets of limits that a fit tries in turn.
+
+    The limits on loss and rejection are given up before those on the pass band. A rejection is first relaxed to near
+    what the ideal circuit gives, and only then dropped.
+    """
     goals, valid_to = problem.goals, recipe.ideal.valid_to
     limits, judged = (inequality_limits(needs.limits, valid_to) for needs in (goals, problem.needs))
     if problem.spec.must_pass:
@@ -74,7 +78,10 @@ def _aims_for_needs(recipe: Recipe, goals: Needs, needed: tuple[Limit, ...]) -> 
 
 
 def _band_pass_rejection(recipe: Recipe, needed: Limit) -> Limit:
-    """Return a needed rejection with the reserve that the theory leaves. Without any, the fit tries for some."""
+    """Return a required rejection, raised by the reserve that the ideal circuit has.
+
+    With none, the fit tries for some.
+    """
     theory = float(_theory_readings(recipe, needed).min())
     with_reserve = min(needed.bound + REJECTION_RESERVE, theory - WITHIN_REACH)
     return replace(needed, bound=max(with_reserve, min(needed.bound + WITHIN_REACH, theory + WITHIN_REACH)))
@@ -88,7 +95,7 @@ def _capped_by_theory(recipe: Recipe, stops: Iterable[Limit], gain: float) -> tu
 
 
 def _theory_readings(recipe: Recipe, limit: Limit) -> Reals:
-    """Return what a limit bounds, across its band, for the theory with its losses."""
+    """Return the quantity that a limit bounds, across its band, for the ideal circuit with lossy parts."""
     frequency = np.unique(np.concatenate([np.geomspace(*band, 20) for band in (limit.band, *limit.reference)]))
     (margin,) = margins([limit], frequency, scattering(recipe.reference, frequency))
     return margin.readings

@@ -36,7 +36,7 @@ EXTRA_COST = 1.04  # the factor by which a second part, or a finer series, must 
 NEAR_MISS = 0.35  # nepers: a symmetric fit that misses by less is tried without the symmetry
 NEARLY_AS_GOOD = 1.2  # times the cost of a free fit that misses its limits: stock values need do no better
 MENDS, TRIES, MOST_MOVES = 8, 5, 400  # rounds of the last search, moves tried in each, and moves ranked
-REPLACINGS = 3
+REPLACINGS = 3  # rounds of placing the parts anew and fitting to their traces
 ASTRAY = 1.0  # a rough fit with a larger error may have ended in a wrong minimum
 STRAY_STEPS = (0.05, 0.12, 0.25, 0.4, 0.6, 0.8)
 SMALL_COIL = 10e-9  # H: any larger air coil can be wound
@@ -97,6 +97,7 @@ def _refit_to_placement(problem: Problem, first: _ValueSearch, values: Values) -
     tried: list[tuple[tuple[bool, float], float, Values]] = []
 
     def place(values: Values) -> _ValueSearch:
+        """Place these values' parts, record the result in `tried`, and return a search that has their traces."""
         solver = AdjointSolver(first.recipe, values, first.error.frequency, exact=True)
         search = replace(first, solver=solver, twins=untied.twins, ranges=untied.ranges)
         tried.append((first.error.verdict(search.response(values)), search.cost(values), values))
@@ -180,7 +181,7 @@ class _ValueSearch:
         return _ValueSearch(recipe, error, solver, twins, ranges)
 
     def content_with(self, free: Values, wish_slack: float) -> _ValueSearch:
-        """Return a search that asks of stock values no more than nearly what this free fit has reached."""
+        """Return a search that accepts stock values once they do nearly as well as the unrounded values `free`."""
         s = self.response(free)
         enough_cost = 0.0 if self.error.keeps_limits(s) else NEARLY_AS_GOOD * self.cost(free)
         return replace(self, enough_cost=enough_cost, enough_wish_excess=self.error.worst_wish_excess(s) + wish_slack)
@@ -224,10 +225,12 @@ class _ValueSearch:
 
     @property
     def _trimmers(self) -> list[str]:
+        """Return the names of the free capacitors that are tuned."""
         needs = self.recipe.needs
         return [name for name in self.twins if needs[name].kind == "capacitor" and needs[name].tuned]
 
     def _rough_error(self, values: Values) -> float:
+        """Return the norm of the polynomial residuals, which the rough fit minimises."""
         return float(np.linalg.norm(self.error.polynomial_residuals(self.solver.response(values))))
 
     def _starts(self, seed: Values) -> list[Values]:
@@ -286,6 +289,7 @@ class _ValueSearch:
         return min(values, search.choose_stock(free, values), key=self.cost)
 
     def _accepts(self, s: Complexes) -> bool:
+        """Return whether a response is good enough: cheap enough, or within the limits and near the wished match."""
         if self.enough_cost and self.error.costs(s) <= self.enough_cost:
             return True
         return self.error.keeps_limits(s) and self.error.worst_wish_excess(s) <= self.enough_wish_excess
@@ -318,7 +322,10 @@ class _ValueSearch:
     def _roundings(
         self, free: Values, names: list[str], stocks: Mapping[str, StockValues], settable: list[str]
     ) -> Iterator[tuple[int, Values]]:
-        """Yield the best rounding of the named values for each number of extras, with that number, fewest first."""
+        """Yield (extras, values): the best rounding of the named values for each count of extras, fewest first.
+
+        An extra is an element that takes a second part or a finer series.
+        """
         self._mount_coils(free)
         sets, extras, costs = self._round(free, names, stocks)
         for count in np.unique(extras).tolist():
@@ -408,7 +415,7 @@ class _ValueSearch:
             return  # the stock values may still be made
 
     def _copy_to_twins(self, values: Values) -> dict[str, float]:
-        """Return the values with each element's copied to its twins."""
+        """Return the values with each free element's value copied to the elements that symmetry ties to it."""
         return {**values, **{twin: values[name] for name, twins in self.twins.items() for twin in twins}}
 
     def _derivatives(self, values: Values, names: list[str]) -> tuple[Complexes, Complexes]:

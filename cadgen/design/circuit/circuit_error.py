@@ -118,10 +118,10 @@ class CircuitError:
         )
 
     def harm(self, s: Complexes, changes: Complexes, jacobian: Reals) -> Reals:
-        """Return A [residual, element], for which |A x|² measures how much steps x away from a fitted `s` matter.
+        """Return A [residual, element], for which |A x|² is the cost of a step x from the values that give `s`.
 
-        `changes` [element, ...] and `jacobian` are the derivatives of `s` and of the residuals. An inequality counts
-        the less, the more room it has. Reflections count as complex numbers, since |S11| has no slope at a null.
+        `changes` [element, ...] and `jacobian` are the derivatives of `s` and of the residuals. The more margin an
+        inequality has, the less it counts. Reflections count as complex numbers, since |S11| has no slope at a null.
         """
         room = np.maximum(-self.residuals(s), 0.0)
         room[: self._equalities] = 0.0
@@ -172,13 +172,15 @@ class CircuitError:
         return np.concatenate([self._shape_excesses(s), *found], axis=-1)
 
     def _wish_excesses(self, s: Complexes) -> Reals:
+        """Return by how much each sample's reflection exceeds the one that the filter is designed to."""
         found = [RESERVE.excess(each) for each in margins(self._aims.wishes, self.frequency, s)]
         return np.concatenate([np.zeros((*s.shape[:-3], 0)), *found], axis=-1)
 
     def _shape_excesses(self, s: Complexes) -> Reals:
-        """Return the excesses of the edges and the flatness over a part of their room, and that of the mean loss.
+        """Return how far the edges, the flatness and the mean loss exceed what the fit allows them.
 
-        The last keeps the fit from reaching a rejection by attenuating everything.
+        Edges and flatness may use only a part of their tolerance. The bound on the mean loss keeps the fit from
+        reaching a rejection by attenuating everything.
         """
         level = decibels(s[..., 1, 0])
         off = (level - self._level)[..., self._passing]

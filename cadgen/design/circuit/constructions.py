@@ -48,6 +48,7 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
 
 
 def _without_inductors(imperfections: Imperfections, main_part: str) -> Construction:
+    """Return the construction of a crystal or an active filter, which has one `main_part` for each order."""
     return Construction(
         changes={},
         label="",
@@ -60,6 +61,7 @@ def _without_inductors(imperfections: Imperfections, main_part: str) -> Construc
 def _with_inductors(
     topology: Topology, center: float, parts: Parts, kind: str, changes: dict[str, Any]
 ) -> Construction:
+    """Return the construction of an LC filter with this `kind` of inductor, a key of INDUCTORS."""
     unloaded_q, tolerance, side = INDUCTORS[kind]
     error = math.hypot(parts.coil_tolerance or tolerance, parts.capacitor_tolerance)
     resonant = topology.kind in ("bandpass", "bandstop")

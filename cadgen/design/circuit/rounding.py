@@ -67,6 +67,6 @@ def _neighbours(stock: StockValues, wanted: Reals) -> tuple[NDArray[np.int64], R
 
 
 def _step_near(stock: StockValues, near: float) -> float:
-    """Return the distance between the plain values about `near`, in their logarithm."""
+    """Return the logarithmic spacing of the plain stock values around `near`."""
     distances = np.sort(np.abs(np.log(np.array(stock.plain or stock.extra) / near)))
     return float(distances[:2].sum())

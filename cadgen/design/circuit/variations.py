@@ -32,6 +32,7 @@ def _scale_strays(part: Part, by: float) -> Part:
 
 
 def _scale_speed(part: Part, by: float) -> Part:
+    """Return the part with its op-amps' gain-bandwidth multiplied by `by`."""
     assert isinstance(part.device, Amplifiers)
     return replace(part, device=replace(part.device, gain_bandwidth=part.device.gain_bandwidth * by))
 

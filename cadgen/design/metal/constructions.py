@@ -37,6 +37,10 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
 
 
 def _construction(spec: Spec, center: float, size: float, length: float, changes: dict[str, str]) -> Construction:
+    """Return the estimated Q, drift, size and parts of resonators of this `size`.
+
+    A `length` of 0 stands for helices.
+    """
     return Construction(
         changes=changes,
         label=f"of {size / MM:.0f} mm" if changes else "",

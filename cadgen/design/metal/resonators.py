@@ -83,6 +83,7 @@ def _nomograph_section(design: Design, found: dict[str, Any]) -> Section:
     first, box, helix = _nomograph(design), design.cavity.box, design.cavity.helices[0]
 
     def lengths(name: str, charted: float, made: float) -> tuple[str, str, str]:
+        """Return a row of the table: a name, the nomograph's length and the design's."""
         return name, millimetres(round(charted / MM, 2) * MM), millimetres(round(made / MM, 2) * MM)
 
     return Section(

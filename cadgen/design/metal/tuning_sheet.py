@@ -101,7 +101,7 @@ def _reach_checks(design: Design, found: TuningRanges) -> list[Check]:
 
 
 def checks(design: Design, found: TuningRanges) -> list[Check]:
-    """Return the checks that the tuners reach further, both ways, than the model can be wrong."""
+    """Return the checks that the tuning range, both up and down, exceeds the model's error in frequency."""
     room = ROOM[design.model][bool(design.cavity.helices)]
     screwed = isinstance(design.cavity.resonators[0].tuner, TuningScrew)
     advice = 'use resonator.tuning = "trimmer", or a larger resonator.size' if screwed else "change resonator.size"

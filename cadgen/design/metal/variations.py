@@ -119,12 +119,14 @@ def _shift_point(spot: Point3D, x: float = 0.0, z: float = 0.0) -> Point3D:
 
 
 def _raise_piece(piece: Straight | Coil, by: float) -> Straight | Coil:
+    """Move a piece of a feed wire up by a length. An end that lies on the floor stays there."""
     if isinstance(piece, Coil):
         return replace(piece, z=piece.z + by)
     return Straight(*(_shift_point(spot, z=by if spot[2] else 0.0) for spot in (piece.start, piece.end)))
 
 
 def _scale_joints(cavity: Cavity, share: float) -> Cavity:
+    """Change by this share the fraction of the ideal Q that the seams and solder joints leave."""
     return replace(cavity, joints=cavity.joints * max(1 + share, 0.02))
 
 
@@ -133,7 +135,7 @@ def _widen_box(cavity: Cavity, by: float) -> Cavity:
 
 
 def variations(design: Design) -> tuple[Variation, ...]:
-    """Return a variation for each measure that a workshop gets a little wrong, and one for each tuner's setting."""
+    """Return a variation for each manufacturing tolerance, and one for the setting of each tuner."""
     cavity = design.cavity
     made = MILLED if cavity.box.style == "milled" else BY_HAND
     rows: list[tuple[str, str, float, str, Apply]] = [

@@ -15,7 +15,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.planning import Imperfections
 from cadgen.topologies.base import Topology
 
-FILLING = 0.72  # the share of a 50 ohm microstrip's capacitance that its laminate would have at a permittivity of 1
+FILLING = 0.72  # the filling factor q of a 50 ohm microstrip: its effective permittivity is 1 + q (er - 1)
 CONDUCTOR_Q = 0.7  # times the laminate's height in skin depths, for a 50 ohm line of rough copper
 SKIN_DEPTH_AT_1_HZ = 0.066  # m, of copper
 MODEL_ERROR = 0.006  # of the frequency: what the fast model typically adds to the laminate's drift
@@ -61,6 +61,7 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
     etching = spec.board.rules.etch_tolerance / laminate.height
 
     def size(order: int) -> tuple[float, float, float]:
+        """Return the estimated length, width and height (m) of the board with its can."""
         pitch = max(STRIP_PITCH * laminate.height, 0.0 if topology.kind == "bandpass" else strip / 3)
         side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT

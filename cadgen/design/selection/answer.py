@@ -1,4 +1,4 @@
-"""The design for a spec with needs, with the reasons for the choice or else a tried way out."""
+"""The design for a spec with `must_pass` or `min_yield`: why it was chosen or, if it misses, what can be met."""
 
 from __future__ import annotations
 
@@ -27,7 +27,10 @@ _COUNTS_MOST = {"cheap": "cost", "small": "size", "low-loss": "loss"}
 
 
 def design_for_needs(spec: Spec, tell: Tell = lambda _: None) -> Design:
-    """Return the design that meets a spec with `must_pass` or `min_yield`, or else the nearest with advice."""
+    """Return the design that meets a spec with `must_pass` or `min_yield`, or else the nearest with advice.
+
+    `tell` receives progress messages.
+    """
     spec = as_needs(spec)
     if _records_every_choice(spec):
         return assess_yield(search_orders(spec))
@@ -36,10 +39,10 @@ def design_for_needs(spec: Spec, tell: Tell = lambda _: None) -> Design:
     if nearest is None:
         raise refusal_of(spec, selection)
     if selection.chosen:
-        reasons = _reasons(spec, selection.chosen, selection)
+        reasons = _explain_choice(spec, selection.chosen, selection)
         return replace(nearest.design, choice=reasons, open_spec=nearest.contender.spec)
     design = nearest.design if nearest.design.yield_ else assess_yield(nearest.design)
-    return _advise(spec, replace(nearest, design=design), tell)
+    return _add_yield_advice(spec, replace(nearest, design=design), tell)
 
 
 def search(spec: Spec, tell: Tell = lambda _: None) -> Selection:
@@ -48,7 +51,10 @@ def search(spec: Spec, tell: Tell = lambda _: None) -> Selection:
 
 
 def as_needs(spec: Spec) -> Spec:
-    """Return a spec whose needs are consistent, and whose textbook band has become one if it has only `min_yield`."""
+    """Return the spec with `must_pass`, and refuse one whose bands contradict each other.
+
+    A spec without `must_pass` has its cutoff, centre or pass band replaced by the equivalent bands to pass.
+    """
     if not spec.must_pass:
         topology = find_topology(spec.topology)
         full = resolve_defaults(spec, topology)
@@ -92,7 +98,7 @@ def describe_attempt(attempt: Attempt) -> str:
 
 
 def describe_exclusion(excluded: Excluded) -> str:
-    """Return why something is not the choice, as a clause."""
+    """Return a clause that says why a topology or a contender was not chosen."""
     contender, plan, attempt = excluded.contender, excluded.plan, excluded.attempt
     if excluded.refusal:
         return excluded.refusal.cause
@@ -119,7 +125,7 @@ def _records_every_choice(spec: Spec) -> bool:
     return bool(spec.topology and spec.order and spec.drawn_return_loss and band)
 
 
-def _reasons(spec: Spec, chosen: Attempt, selection: Selection) -> tuple[str, ...]:
+def _explain_choice(spec: Spec, chosen: Attempt, selection: Selection) -> tuple[str, ...]:
     """Return three lines: what was chosen, why, and what came second."""
     design, prefer = chosen.design, spec.prefer or "cheap"
     style = design.spec.housing.style
@@ -142,8 +148,8 @@ def _reasons(spec: Spec, chosen: Attempt, selection: Selection) -> tuple[str, ..
     )
 
 
-def _advise(spec: Spec, nearest: Attempt, tell: Tell) -> Design:
-    """Return the design with advice on its yield: the limit that costs most, and an eased need that has been met."""
+def _add_yield_advice(spec: Spec, nearest: Attempt, tell: Tell) -> Design:
+    """Return the nearest design with advice on its yield: the limit most often missed, and easier limits that work."""
     design, (limit, share) = nearest.design, costliest_limit(nearest)
     if any(not check.ok and check.parameter is None and check.kind is not CheckKind.YIELD for check in design.checks):
         return design  # no easier limit mends that, and those checks have their own ways out
@@ -164,7 +170,7 @@ def _advise(spec: Spec, nearest: Attempt, tell: Tell) -> Design:
 
 
 def _nearest_need(spec: Spec, nearest: Attempt) -> tuple[dict[str, Any], Attempt | None]:
-    """Return the least changes to the spec that were tried with success, and the design that then meets it."""
+    """Ease the limits until a search succeeds, and return those changes and its design; or no changes and None."""
     own = {"topology": nearest.design.spec.topology, **nearest.contender.construction.changes}
     for spare, pins in zip(SPARES, ({}, own), strict=True):
         eased = eased_limits(spec, nearest, spare)

@@ -1,7 +1,7 @@
-"""Design centring: one contender drawn to the band, ripple and order at which enough built filters keep the limits.
+"""Design centring: find the band, ripple and order at which enough built copies of one contender meet the limits.
 
-The planner proposes on the prototype. Each proposal is designed and sampled on the physical model, and the difference
-corrects the planner for the next, as in space mapping.
+The planner makes a proposal on the prototype. Each proposal is designed and sampled on the physical model, and the
+difference corrects the planner for the next, as in space mapping.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ NOT_PREDICTED = -100.0  # the room, in its own units, of a limit that lies beyon
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """One true design of a contender, with the room that its samples have."""
+    """One design of a contender on the physical model, with the margin of each Monte Carlo sample on each limit."""
 
     contender: Contender
     spec: Spec  # with every choice recorded, so that it gives this very design
@@ -43,16 +43,20 @@ class Attempt:
 
     @property
     def share(self) -> float:
-        """Return the share of the samples that keep every limit."""
+        """Return the yield of the search's own samples: the fraction that meet every limit."""
         return float((self.room >= 0).all(axis=1).mean())
 
     @property
     def succeeds(self) -> bool:
+        """Return whether the design meets the spec, and its samples reach the yield that the search aims at."""
         return self.design.meets_spec and self.share >= _search_yield(self.contender)
 
     @property
     def merit(self) -> float:
-        """Return a figure near the yield that also ranks designs of which no sample passes, or that miss a check."""
+        """Return a score that rises with the yield.
+
+        It also ranks designs of which no sample passes, or that miss a check.
+        """
         least = np.nan_to_num(self.room / room_units(self.design.needs), nan=NOT_PREDICTED).min(axis=1)
         unbuildable = any(not check.ok and check.parameter is None for check in self.design.checks)
         soft = float(np.mean(0.5 + np.arctan(2 * least) / math.pi))
@@ -66,7 +70,7 @@ class Attempt:
 
 
 def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:
-    """Return the limit that most samples miss, and by the widest margin; and the share of samples that miss it."""
+    """Return the limit that most samples miss, and the fraction that miss it. A tie goes to the wider miss."""
     needs = attempt.design.needs
     missing = 1 - (attempt.room >= 0).mean(axis=0)
     lack = -np.nan_to_num(np.median(attempt.room, axis=0) / room_units(needs), nan=-math.inf)
@@ -80,7 +84,7 @@ def first_plan(contender: Contender) -> Plan | None:
 
 
 def is_promising(contender: Contender, plan: Plan) -> bool:
-    """Return whether a first plan is worth a true design."""
+    """Return whether a plan's estimated yield is high enough to design it on the physical model."""
     return plan.expected_yield >= OPTIMISM * _search_yield(contender)
 
 
@@ -90,7 +94,7 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
     refusals: list[SpecError] = []
     tried = set()
     while len(attempts) < ATTEMPTS and len(refusals) < REFUSALS:
-        tried.add(_identity(plan))
+        tried.add(_plan_key(plan))
         try:
             design = search_orders(spec := contender.spec_for(plan))
         except SpecError as refusal:
@@ -110,7 +114,7 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
             contender = replace(contender, planner=contender.planner.calibrated(plan, attempt.room))
         orders = [order for order in contender.orders if order >= plan.order][:3]
         plans = (_lowest_plan(contender, orders[skip:], _search_yield(contender)) for skip in (0, 1))
-        following = next((each for each in plans if each and _identity(each) not in tried), None)
+        following = next((each for each in plans if each and _plan_key(each) not in tried), None)
         if following is None or (len(attempts) > 1 and not is_promising(contender, following)):
             break
         plan = following
@@ -120,6 +124,7 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
 
 
 def _search_yield(contender: Contender) -> float:
+    """Return the yield that the search aims at: a little above the required one, to allow for sampling error."""
     required = required_yield(contender.spec) or DEFAULT_YIELD
     return min(required + GUARD * (1 - required), required + 0.05)
 
@@ -136,7 +141,7 @@ def _lowest_plan(contender: Contender, orders: list[int], enough: float) -> Plan
     return best
 
 
-def _identity(plan: Plan) -> tuple[float, ...]:
+def _plan_key(plan: Plan) -> tuple[float, ...]:
     """Return a plan's choices, rounded so far that plans which would give the same filter are equal."""
     step = 0.02 * ((plan.high - plan.low) or 0.25 * plan.high)
     scale = 10 ** math.floor(math.log10(step))
@@ -144,7 +149,7 @@ def _identity(plan: Plan) -> tuple[float, ...]:
 
 
 def _is_capped_by_leakage(design: Design) -> bool:
-    """Return whether a rejection is deeper than what the path around the filter leaves."""
+    """Return whether a required rejection is deeper than the leakage around the filter allows."""
     leakage_db = family_of(design.spec.topology).leakage_db
     return any(leakage_db(design, each.band[1]) < each.bound for each in design.needs.of_kind(*STOP_BAND_KINDS))
 
@@ -159,6 +164,7 @@ def _is_hopeless(attempt: Attempt, attempts: list[Attempt]) -> bool:
 
 
 def _make_sturdier(contender: Contender) -> Contender:
+    """Return the contender with its construction's better shielding, such as a milled housing."""
     construction = contender.construction
     spec = contender.spec.updated(construction.sturdier)
     return replace(contender, spec=spec, construction=replace(construction, sturdier={}))

@@ -52,7 +52,7 @@ class Excluded:
 
 @dataclass(eq=False)
 class Selection:
-    """What a search found."""
+    """The result of a search: the chosen design, if any, and why each of the others was not chosen."""
 
     chosen: Attempt | None = None
     others: list[Excluded] = field(default_factory=list)  # those that are outranked come in the order of their rank
@@ -64,6 +64,7 @@ class Selection:
         return self.chosen or max(missed, key=lambda attempt: attempt.merit, default=None)
 
     def of_cause(self, *causes: Exclusion) -> list[Excluded]:
+        """Return the topologies and contenders that were excluded for one of these causes."""
         return [each for each in self.others if each.cause in causes]
 
 
@@ -86,10 +87,10 @@ def select(
         if isinstance(state, Attempt):
             found.chosen = queue.take_best_design(state)
         elif state is None:
-            _plan(contender, queue, found)
+            _plan_contender(contender, queue, found)
         elif _is_worth_designing(contender, found):
             tell(f"trying {contender.label}")
-            if attempt := _design(contender, state, found):
+            if attempt := _design_contender(contender, state, found):
                 queue.push(_demerit_against_estimates(attempt), contender, attempt)
         else:
             found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=state))
@@ -101,7 +102,7 @@ def select(
 
 
 class _Queue:
-    """Contenders by their rank, each with how far it has got: nowhere, to a plan, or to a design."""
+    """A priority queue of contenders, lowest demerit first, each with its plan or its design if it has one yet."""
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Contender, Plan | Attempt | None]] = []
@@ -117,7 +118,7 @@ class _Queue:
         return heapq.heappop(self._heap)[2:]
 
     def take_best_design(self, popped: Attempt) -> Attempt:
-        """Return the finished design of best true rank, and keep the others in the queue."""
+        """Return the best of `popped` and the queue's finished designs by their real demerit, and queue the others."""
         finished = (entry[3] for entry in self._heap if isinstance(entry[3], Attempt))
         best = min([popped, *finished], key=lambda attempt: attempt.demerit)
         if best is not popped:
@@ -139,7 +140,7 @@ def _excluded(
     return Excluded(topology=contender.topology.name, cause=cause, contender=contender, plan=plan, attempt=attempt)
 
 
-def _plan(contender: Contender, queue: _Queue, found: Selection) -> None:
+def _plan_contender(contender: Contender, queue: _Queue, found: Selection) -> None:
     """Queue a contender again with its first plan, or exclude it if that promises too little."""
     plan = first_plan(contender)
     if plan and is_promising(contender, plan):
@@ -148,8 +149,11 @@ def _plan(contender: Contender, queue: _Queue, found: Selection) -> None:
         found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=plan))
 
 
-def _design(contender: Contender, plan: Plan, found: Selection) -> Attempt | None:
-    """Return a contender's centred design if it meets the need on samples that the search has not seen."""
+def _design_contender(contender: Contender, plan: Plan, found: Selection) -> Attempt | None:
+    """Centre a contender's design, and return it if fresh samples confirm its yield.
+
+    Otherwise exclude it in `found`.
+    """
     try:
         attempt = centre(contender, plan)
     except SpecError as refusal:
@@ -164,7 +168,11 @@ def _design(contender: Contender, plan: Plan, found: Selection) -> Attempt | Non
 
 
 def _is_worth_designing(contender: Contender, found: Selection) -> bool:
-    """Return whether the search has patience left, and this contender is better than those of its kind that failed."""
+    """Return whether to design a contender, in view of those that have failed.
+
+    Few enough of its family and its topology must have failed. Against each of its topology that missed, it needs
+    another response, a higher Q or less drift.
+    """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
     own = contender.construction.imperfections
@@ -187,12 +195,12 @@ def _is_refused(contender: Contender, found: Selection) -> bool:
 
 
 def _find_runner_up(chosen: Contender, queue: _Queue, found: Selection) -> None:
-    """Plan on until a promising contender of another topology ranks first, and record all that it outranks."""
+    """Go on planning until a promising contender of another topology is found, and record those seen as outranked."""
     passed = []
     while queue:
         contender, state = queue.pop()
         if state is None and contender.topology is not chosen.topology:
-            _plan(contender, queue, found)
+            _plan_contender(contender, queue, found)
         elif state is not None:
             plan, attempt = (None, state) if isinstance(state, Attempt) else (state, None)
             passed.append(_excluded(contender, Exclusion.OUTRANKED, plan=plan, attempt=attempt))
@@ -210,7 +218,7 @@ def _try_last_resorts(found: Selection, tell: Callable[[str], None]) -> None:
         if contender.topology.name in designed:
             continue
         tell(f"trying {contender.label}")
-        found.chosen = _design(contender, plan, found)
+        found.chosen = _design_contender(contender, plan, found)
         designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
         if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > MOST_REFUSALS:
             return

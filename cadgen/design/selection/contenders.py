@@ -1,4 +1,7 @@
-"""The ways in which a need could be met, and what rules the others out before any fit."""
+"""The contenders for a spec with `must_pass`, and the tests that rule a topology out before any fit.
+
+A contender is a topology with a construction, such as a laminate or a kind of inductor, and a response.
+"""
 
 from __future__ import annotations
 
@@ -70,7 +73,7 @@ class Contender:
     def demerit(
         self, order: int, loss_db: float = NOMINAL_LOSS, size: tuple[float, float, float] | None = None
     ) -> float:
-        """Return the figure by which `prefer` ranks this filter. Lower is better."""
+        """Return the weighted sum of cost, size and loss by which `prefer` ranks this filter. Lower is better."""
         size = size or self.construction.size(order)
         return demerit(self.spec.prefer, self.cost(order, size), size, loss_db) + self._unusual_kind
 
@@ -83,7 +86,7 @@ class Contender:
         )
 
     def plan(self, order: int) -> Plan | None:
-        """Return the band and ripple to draw a filter of this order to, or None if there is no room for one."""
+        """Return the band and the ripple to design a filter of this order to, or None if no band fits."""
         if self.topology.planning.drawn_to == "prototype":
             return self.planner.plan(order)
         needs = self.planner.needs  # no prototype stands for this topology, so its band is the need's own
@@ -138,7 +141,7 @@ def design_cost(design: Design) -> float:
 def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     """Return each construction and response in which a topology might meet a spec, or refuse with why it cannot."""
     named, kind = spec.topology == topology.name, (spec.active and spec.active.mode) or topology.kind
-    _require_fit(spec, topology, named)
+    _require_compatible(spec, topology, named)
     if kind not in possible_kinds(spec) and (not named or spec.reject):
         kinds = " or ".join(each.replace("pass", "-pass").replace("stop", "-stop") for each in possible_kinds(spec))
         raise SpecError("topology", f"these bands take a {kinds} filter, and {topology.name} is none", "leave it out")
@@ -159,8 +162,11 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     return found
 
 
-def _require_fit(spec: Spec, topology: Topology, named: bool) -> None:
-    """Refuse a topology that cannot take the spec's ports, or that its other keys exclude."""
+def _require_compatible(spec: Spec, topology: Topology, named: bool) -> None:
+    """Refuse a topology that has the wrong number of ports, or that the spec's other keys exclude.
+
+    `named` says that the spec itself names the topology.
+    """
     if topology.ports != port_count(spec):
         cause = f"the bands speak of {port_count(spec)} ports, and {topology.name} has {topology.ports}"
         raise SpecError("topology", cause, "leave it out")
@@ -183,10 +189,12 @@ def _require_fit(spec: Spec, topology: Topology, named: bool) -> None:
 
 
 def _needs_passive(spec: Spec) -> bool:
+    """Return whether the spec gives a power or a match, either of which rules out an active filter."""
     return bool(spec.power or spec.return_loss or spec.swr or any(band.return_loss for band in spec.must_pass))
 
 
 def _require_range(needs: Needs, topology: Topology, named: bool) -> None:
+    """Refuse a topology whose range of frequency or of bandwidth does not cover the bands to pass."""
     low, high = topology.frequencies
     edge_may_lie = {"lowpass": (needs.high, 3 * needs.high), "highpass": (needs.low / 3, needs.low)}
     bottom, top = edge_may_lie.get(needs.kind, (needs.center, needs.center))
@@ -202,6 +210,7 @@ def _require_range(needs: Needs, topology: Topology, named: bool) -> None:
 
 
 def _require_clear_of_spurious_bands(needs: Needs, topology: Topology) -> None:
+    """Refuse a topology that has a spurious pass band where a deep rejection is required."""
     for multiple in topology.planning.spurious:
         low, high = multiple * needs.low * (1 - SPURIOUS_REACH), multiple * needs.high * (1 + SPURIOUS_REACH)
         for limit in needs.of_kind(CheckKind.REJECTION):
@@ -220,7 +229,7 @@ def _responses(spec: Spec, topology: Topology) -> Iterator[str]:
 
 
 def _choices(spec: Spec, topology: Topology, construction: Construction) -> Choices:
-    """Return what the topology's ranges and the spec's pins leave to the planner."""
+    """Return what the planner may choose from, given the topology's ranges and the keys that the spec fixes."""
     narrowest, widest = topology.bandwidths or (0.0, 2.0)
     band = spec.passband if topology.kind == "bandpass" else None
     is_share = spec.bandwidth is not None and spec.bandwidth.quantity is units.FRACTION

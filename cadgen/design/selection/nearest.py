@@ -1,4 +1,4 @@
-"""For a need that nothing meets: the nearest need that the best design would keep."""
+"""For a spec that nothing meets: the easier limits that the best design would meet, and the flags that set them."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ LEAST_BOUND = 3.0  # dB: a rejection that must be eased to less is left out, and
 
 
 def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] | None:
-    """Return the spec's lists of bands, with each bound that the design's samples miss eased to what they keep.
+    """Return the spec's lists of bands, with each bound that the design's samples miss relaxed until enough pass.
 
-    `spare` is the share of the allowed failures that is left unused. None means that no eased need would be valid.
+    `spare` is the fraction of the allowed failures that is left unused. None means that no relaxed spec would be valid.
     """
     limits, room = attempt.design.needs.limits, attempt.room
     allowed = (1 - spare) * (1 - (required_yield(spec) or DEFAULT_YIELD))

@@ -1,4 +1,4 @@
-"""What each family gives the yield: the responses of many built filters in one call."""
+"""The interface by which the yield analysis gets the responses of many built filters in one call."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class BatchModel(ABC):
         return self.made.response(deviation, frequency)
 
     def trim(self, deviations: Reals) -> Reals:
-        """Return the deviations [sample, variation] after what the builder cuts to size before any tuning."""
+        """Return the deviations [sample, variation] after the builder has cut parts to size, before any tuning."""
         return deviations
 
     @cached_property
@@ -43,10 +43,10 @@ class BatchModel(ABC):
 
     @property
     def farthest_shift(self) -> float:
-        """Return how far from its place a built filter's response is looked for, as a share of its frequency."""
+        """Return the largest shift of a built filter's response that is allowed for, as a fraction of its frequency."""
         return min(0.1, relative_width(self.made.design.target) / 2)
 
 
 def trimmer_travel(made: DeviationModel, ranges: dict[str, tuple[float, float]]) -> Reals:
-    """Return `BatchModel.travel` from each adjustable part's least and greatest value, as multiples of its own."""
+    """Return `BatchModel.travel` from each adjustable part's least and greatest value over its nominal one."""
     return np.array([ranges.get(each.name, (-np.inf, np.inf)) for each in made.variations]).reshape(-1, 2).T - 1

@@ -65,10 +65,12 @@ class CircuitBatch(BatchModel):
 
     @cached_property
     def travel(self) -> Reals:
+        """Return the least and the greatest deviation [2, variation] that each trimmer or coil can be set to."""
         trimmed = ((part.ref, part.trim, part.value) for part in self._circuit.parts)
         return trimmer_travel(self.made, {ref: (trim[0] / at, trim[1] / at) for ref, trim, at in trimmed if trim})
 
     def solver(self, frequency: Reals) -> BatchSolver:
+        """Return the function that solves the nodal equations of a batch of deviations at these frequencies."""
         nodes = Nodes(self._circuit, frequency)
         live = [
             (part, terms := _terms(part, nodes.frequency), self._changes(index, terms, nodes.frequency))

@@ -1,4 +1,4 @@
-"""A design as it comes out of the workshop: each of its variations off by some amount."""
+"""The response of a design whose manufacturing tolerances are each off by a given amount."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ class DeviationModel:
 
 
 def relative_width(target: Target) -> float:
-    """Return the share of the frequency over which the response turns: a band's width, or a skirt's."""
+    """Return the fractional bandwidth, at most 1. For a low- or high-pass it is the skirt's width, 2 / order."""
     return min((target.high - target.low) / target.center or 2 / target.order, 1.0)
 
 
@@ -80,7 +80,7 @@ def shifted_skirt_band(target: Target, shift: float) -> Band:
 
 
 def needs_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Needs:
-    """Return the needs with their band moved to where the response has its peak or notch, if that lies outside it."""
+    """Return the needs with their band moved onto the response's peak or notch, if that lies outside the band."""
     near = np.flatnonzero(in_bands(frequency, [shifted_skirt_band(target, 0.15)]))
     if needs.kind not in ("bandpass", "bandstop") or s.shape[-1] > 2 or not near.size:
         return needs
@@ -93,7 +93,10 @@ def needs_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target)
 
 
 def figures_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Figures:
-    """Return the figures, with the edges and the least loss of the band wherever it lies."""
+    """Return a response's headline figures, with the edges and the least loss read where its band really lies.
+
+    The worst loss and the return loss are still read in the band that was asked for.
+    """
     figures, moved = response_figures(frequency, s, needs), needs_as_found(frequency, s, needs, target)
     if moved is needs:
         return figures

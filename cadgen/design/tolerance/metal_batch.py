@@ -79,6 +79,7 @@ class MetalBatch(BatchModel):
         return trimmed
 
     def solver(self, frequency: Reals) -> BatchSolver:
+        """Return the function that solves the resonator network of a batch of deviations at these frequencies."""
         order, loops = self._order, network.network(self._cavity, self._impedance)
         kept = np.r_[:order, len(loops.inductance) - loops.feeds : len(loops.inductance)]
         higher = np.setdiff1d(np.arange(len(loops.inductance)), kept)
@@ -88,7 +89,10 @@ class MetalBatch(BatchModel):
         drawn = own - across / np.diagonal(modes, axis1=1, axis2=2)[:, None] @ across.swapaxes(1, 2)
         drawn[:, order:, order:] += self._impedance * np.eye(loops.feeds)
         slopes = np.array(
-            [(_impedance_matrix(each, frequency, joints, kept) - own) / _NUDGE for each, joints in self._nudged]
+            [
+                (_impedance_matrix(each, frequency, joints, kept) - own) / _NUDGE
+                for each, joints in self._perturbed_networks
+            ]
         )
         # The matrix is proportional to these powers of the frequencies, couplings, external Qs and unloaded Q.
         powers = np.r_[np.full(order, 2.0), np.ones(order - 1), np.full(loops.feeds, -0.5), -1.0]
@@ -111,7 +115,7 @@ class MetalBatch(BatchModel):
         return network.response(correct_figures(cavity, frequencies=np.exp(touch)), frequency, self._impedance)
 
     @cached_property
-    def _nudged(self) -> list[tuple[Loops, float]]:
+    def _perturbed_networks(self) -> list[tuple[Loops, float]]:
         """Return the network and the joints' share of the Q with each figure in turn raised a little."""
         found, order = [], self._order
         for factors in np.exp(_NUDGE * np.eye(len(self._drawn))):

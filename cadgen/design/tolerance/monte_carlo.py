@@ -27,7 +27,7 @@ CRITICAL_DB, CRITICAL_POINTS = 12.0, 30  # where a stop band has less room than 
 
 
 class MonteCarlo:
-    """Draws, tunes, solves and judges built copies of one design."""
+    """Samples, tunes and solves built copies of one design, and gives their margins on its limits."""
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -60,24 +60,24 @@ class MonteCarlo:
         return self._at_temperature(deviations, given[:, -1].clip(*self._extremes)) if self._rises else deviations
 
     def at_either_end(self, deviations: Reals) -> Reals:
-        """Return the deviations with the filters at the spec's lowest and highest temperature in turn."""
+        """Return the deviations with the samples alternately at the spec's lowest and highest temperature."""
         return self._at_temperature(deviations, np.resize(self._rises, len(deviations)))
 
     def true_room(self, deviations: Reals) -> Reals:
-        """Return the least room [sample, limit] as `judge` does, but with each filter solved by the full model."""
+        """Return the least margin [sample, limit] as `judge` does, but with each filter solved by the full model."""
         return self.judge(deviations, in_full=True)[0]
 
     def judge(self, deviations: Reals, *, in_full: bool = False) -> tuple[Reals, Reals]:
-        """Return what `judge_as_given` does, for each limit at the end of the spec's temperatures that is worse."""
+        """Return the least margin and its reading, both [sample, limit], at the worse of the two temperatures."""
         ends = (self._at_temperature(deviations, rise) for rise in self._rises or (0.0,))
         room, readings = np.stack([self.judge_as_given(each, in_full=in_full) for each in ends], axis=1)
         worse = room.argmin(axis=0)[None]
         return np.take_along_axis(room, worse, 0)[0], np.take_along_axis(readings, worse, 0)[0]
 
     def judge_as_given(self, deviations: Reals, *, in_full: bool = False) -> tuple[Reals, Reals]:
-        """Return the least room [sample, limit] on each limit, and the reading that has it. NaN is a miss.
+        """Return the least margin and its reading, both [sample, limit], at each deviation's own temperature.
 
-        With `in_full`, each filter is solved by the full model instead of the batch model.
+        NaN is a miss. With `in_full`, each filter is solved by the full model instead of the batch model.
         """
         frequency, found = self.limit_frequency, []
         for rows in _batches(deviations):
@@ -149,12 +149,12 @@ class MonteCarlo:
 
 def monte_carlo(design: Design) -> MonteCarlo:
     """Return the sampler of a design. It is kept, since a search, the verdict and `tolerance` all sample one design."""
-    return _kept_sampler(_SameFilter(design))
+    return _cached_sampler(_SameFilter(design))
 
 
 @dataclass(frozen=True, eq=False)
 class _SameFilter:
-    """A design as a key, which is equal to copies of it that differ only in their verdict and their report."""
+    """A cache key that is equal for copies of a design which differ only in their checks and their report."""
 
     design: Design
 
@@ -169,7 +169,7 @@ class _SameFilter:
 
 
 @lru_cache(maxsize=6)
-def _kept_sampler(key: _SameFilter) -> MonteCarlo:
+def _cached_sampler(key: _SameFilter) -> MonteCarlo:
     return MonteCarlo(key.design)
 
 

@@ -30,7 +30,10 @@ def describe_shift(shift: FrequencySpread) -> str:
 
 
 def missed_yield_advice(design: Design, room: Reals) -> str:
-    """Return the way out of a missed yield, which names the limit that most samples [sample, limit] miss."""
+    """Return advice on a missed yield, naming the limit most often missed.
+
+    `room` holds the margins [sample, limit].
+    """
     missing = 1 - (room >= 0).mean(axis=0)
     title = design.needs.limits[int(missing.argmax())].title
     return f"{percent(float(missing.max()))} of those built would miss the {title}: ease that, or lower min_yield"

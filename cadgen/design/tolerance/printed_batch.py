@@ -68,30 +68,36 @@ class PrintedBatch(BatchModel):
 
     @cached_property
     def travel(self) -> Reals:
+        """Return the least and the greatest deviation [2, variation] that each trimmer can be set to."""
         chips = ((chip.ref, chip.trim, chip.capacitance) for chip in self.made.design.layout.chips)
         return trimmer_travel(self.made, {ref: (trim[0] / at, trim[1] / at) for ref, trim, at in chips if trim})
 
     @property
     def farthest_shift(self) -> float:
+        """Return the fractional shift in frequency when every tolerance and the model's error act the same way."""
         return float(np.abs(self._shifts).sum() + self.made.tolerances[self._own])
 
     def solver(self, frequency: Reals) -> BatchSolver:
-        return lambda deviations: self._respond(self._polynomial, deviations, frequency)
+        """Return the function that evaluates the surrogate for a batch of deviations at these frequencies."""
+        return lambda deviations: self._surrogate_response(self._polynomial, deviations, frequency)
 
     def true_response(self, deviation: Reals, frequency: Reals) -> Complexes:
         """Return the fast model's response to this deviation, plus a refined design's difference from that model."""
         one = deviation[None]
         s = self._tilt_skirts(self.made.response(deviation, self._model_frequency(one, frequency)[0])[None], one)
-        difference = self._respond(self._polynomial, one, frequency) - self._respond(self._fast, one, frequency)
+        difference = self._surrogate_response(self._polynomial, one, frequency) - self._surrogate_response(
+            self._fast, one, frequency
+        )
         return np.asarray((s + difference)[0])
 
-    def _respond(self, polynomial: _Polynomial, deviations: Reals, frequency: Reals) -> Complexes:
+    def _surrogate_response(self, polynomial: _Polynomial, deviations: Reals, frequency: Reals) -> Complexes:
+        """Return S [sample, frequency, port, port] from a polynomial, with each sample's stretch and model errors."""
         coordinates = deviations @ self._to_coordinates
         at = self._model_frequency(deviations, frequency) * np.exp(-coordinates @ self._shifts)[:, None]
         return self._tilt_skirts(polynomial.evaluate(coordinates, self._grid, at), deviations)
 
     def _model_frequency(self, deviations: Reals, frequency: Reals) -> Reals:
-        """Return where [sample, frequency] the fast model shows what a filter with these model errors does.
+        """Return the frequencies [sample, frequency] at which to read the fast model, to allow for its errors.
 
         The board's thermal expansion scales every length, and so is a stretch of the frequency axis too.
         """
@@ -131,6 +137,7 @@ class PrintedBatch(BatchModel):
         responses, changes = [self._drawn], []
 
         def add(term: Term, point: Reals) -> None:
+            """Solve the fast model at `point`, on the stretched grid, and record it as the sample that fixes `term`."""
             terms.append(term)
             points.append(point)
             responses.append(self.made.response(point @ self._directions, self._grid * math.exp(point @ self._shifts)))
@@ -159,7 +166,7 @@ class PrintedBatch(BatchModel):
         return best
 
     def _full_wave_response(self) -> tuple[float, Complexes]:
-        """Return the stretch from the fast model's response to the design's own, and the latter without it."""
+        """Return the logarithmic shift of the full-wave response from the fast one, and the former without it."""
         design = self.made.design
         near = np.flatnonzero(in_bands(design.frequency, [skirt_band(design.target)]))
         near = near[:: len(near) // 60 + 1]
@@ -233,7 +240,7 @@ def _fit_polynomial(terms: list[Term], points: Reals, responses: Complexes, cons
 
 
 def _swap_form(entries: Complexes) -> Complexes:
-    """Turn [..., (S11, S21, S22)] into [..., (S11/S21, 1/S21, S22/S21)]. The same step also leads back."""
+    """Turn [..., (S11, S21, S22)] into [..., (S11/S21, 1/S21, S22/S21)]. The function is its own inverse."""
     inverse = 1 / entries[..., 1]
     swapped = entries * inverse[..., None]
     swapped[..., 1] = inverse

@@ -33,6 +33,7 @@ class SampledResponses:
 
     @property
     def level_spread(self) -> LevelSpread:
+        """Return the levels between which 95 % of the samples lie at each frequency."""
         low, high = np.quantile(self.levels, TAILS, axis=0)
         return LevelSpread(frequency=self.frequency, low=low, high=high)
 

@@ -77,9 +77,9 @@ class Tuner:
     def tune(self, deviations: Reals) -> Reals:
         """Return the deviations [..., variation] after tuning.
 
-        In those that are given, an adjuster's entry says how far from its best it will be left.
+        In the input, an adjuster's entry is the error with which the builder sets it, counted from its best setting.
         """
-        return np.asarray(self.best(deviations, self.made.adjusters) + deviations @ self._slips.T)
+        return np.asarray(self.best(deviations, self.made.adjusters) + deviations @ self._setting_errors.T)
 
     @cached_property
     def _phases(self) -> Reals:
@@ -88,9 +88,10 @@ class Tuner:
         return np.column_stack([real_vector(1j * self.drawn * (port[:, None] + port)) for port in ports])
 
     @cached_property
-    def _slips(self) -> Reals:
-        """Return the matrix [variation, variation] of each adjuster's error and what the finer ones do about it, as a
-        trimmer does for its coil.
+    def _setting_errors(self) -> Reals:
+        """Return the matrix [variation, variation] that turns errors of setting into final deviations.
+
+        Finer adjusters are set later and make up for the error of a coarser one, as a trimmer does for its coil.
         """
         adjusters, slips = self.made.adjusters, np.diag(self.made.adjusters * 1.0)
         coarseness = np.linalg.norm(self.slopes, axis=0) * self.made.tolerances
@@ -116,6 +117,7 @@ def batch_tuner(model: BatchModel) -> Tuner | None:
 
 
 def _make_tuner(made: DeviationModel, solve: BatchSolver, travel: Reals, probe: float) -> Tuner:
+    """Return a tuner whose Jacobian comes from forward differences, with steps of `probe` times each tolerance."""
     probes = probe * np.where(made.tolerances > 0, made.tolerances, 1e-6)
     responses = solve(np.vstack([0 * probes, np.diag(probes)]))
     return Tuner(made, solve, travel, responses[0], _real_rows(responses[1:] - responses[0]).T / probes)

@@ -1,4 +1,4 @@
-"""The share of built filters that keep their limits."""
+"""The yield: the fraction of built filters that meet every limit, with its confidence interval."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ MORE_CONFIRMATIONS = 5  # times as many true samples are taken if they move it f
 
 
 def sample_room(design: Design, count: int, seed: int) -> Reals:
-    """Return the room [sample, limit] that built filters have on each of the design's limits. NaN is a miss."""
+    """Return the margins [sample, limit] of `count` random built copies of a design. NaN is a miss."""
     sampler = monte_carlo(design)
     return sampler.judge(sampler.draw(count, seed))[0]
 
@@ -54,11 +54,11 @@ def assess_yield(design: Design) -> Design:
 
 
 def confirm_yield(sampler: MonteCarlo, deviations: Reals, room: Reals) -> Yield:
-    """Return the yield of samples with this room [sample, limit], confirmed by solving a few with the full model.
+    """Return the yield of samples with the margins `room` [sample, limit], checked on a few with the full model.
 
-    The errors in room that those few show are dealt out over all samples. If that moves the yield by more than
-    AGREEMENT, more true samples are taken, the yield with their errors is the result, and its interval is widened to
-    hold the first figure too. The true samples are those nearest to a limit, where an error decides the verdict.
+    Those few are the samples nearest to a limit, where an error decides the verdict. The errors in their margins are
+    applied in rotation to all samples. If that moves the yield by more than AGREEMENT, more are solved. If it still
+    does, the yield with their errors is the result, and its interval is widened to hold the first figure too.
     """
     passed = _count_passes(room)
     scale = np.std(room, axis=0) + 1e-30
@@ -96,4 +96,5 @@ def _least_share(passed: int, count: int) -> float:
 
 
 def _count_passes(room: Reals) -> int:
+    """Return how many samples meet every limit, from their margins [sample, limit]."""
     return int((room >= 0).all(axis=1).sum())

@@ -75,13 +75,13 @@ class Alternatives:
         return dict.fromkeys(key for key in keys if key in self.given)
 
     def without_pins(self) -> Iterator[Changes]:
-        """Yield the spec without its pinned dimensions, and then without its pinned choices too."""
+        """Yield the changes that remove the spec's fixed dimensions, and then its CHOICE_KEYS as well."""
         pins = self.unset(*(f"dimensions.{name}" for name in self.spec.dimensions))
         yield pins
         yield pins | self.unset(*CHOICE_KEYS)
 
     def orders(self, *steps: int) -> Iterator[Changes]:
-        """Yield the orders so many steps from the spec's. Without one, the search has been through them already."""
+        """Yield the orders that lie so many steps above or below the spec's, or nothing if the spec gives no order."""
         order = self.spec.order or 0
         for step in steps if order else ():
             beyond = [each for each in self.topology.orders if (each - order) * step > 0]
@@ -105,7 +105,7 @@ class Alternatives:
         yield from ({"order": order} for order in islice(enough, 2))
 
     def options(self, *options: tuple[str, Any]) -> Iterator[Changes]:
-        """Yield each key with its value, if the topology reads the key and the design has another value."""
+        """Yield a change for each (key, value), if the topology reads that key and the design has another value."""
         keys = (self.resolved or self.spec).to_dict()
         for key, value in options:
             table, _, name = key.partition(".")
@@ -162,7 +162,7 @@ class Alternatives:
         )
 
     def _laminates(self, suits: Callable[[Substrate, Substrate], bool]) -> Iterator[Changes]:
-        """Yield two of the presets that suit: the one most like the spec's laminate, and a clearly different one.
+        """Yield up to two presets for which `suits(new, own)` holds: the nearest, and a clearly different one.
 
         Another fab is named only if the spec's own sells none that suits.
         """
@@ -227,7 +227,7 @@ class Alternatives:
         return changes
 
     def as_need(self) -> Iterator[Changes]:
-        """Yield `must_pass` in place of the textbook band, which lets cadgen draw a wider band with less loss."""
+        """Yield `must_pass` in place of the spec's own band, which lets cadgen design a wider band with less loss."""
         spec, target = self.spec, self.target
         if target and target.kind == "bandpass" and target.ladder and self.topology.planning.automatic:
             edges = (units.show(edge, units.FREQUENCY, 9) for edge in (target.low, target.high))

@@ -1,4 +1,4 @@
-"""The last way out of a missed check: ask for no more than the design reaches."""
+"""The last resort for a missed check: relax its limit to what the design reaches."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ HEAT_UNITS = ("K", "W")  # these grow with the power; voltage, current and flux 
 
 
 def ease_limits(checks: Sequence[Check], design: Design, other: Alternatives, step: int) -> Changes:
-    """Return the changes that ease these missed checks to their figures. Each `step` from 0 leaves more room."""
+    """Return the changes that relax these missed checks to the figures reached.
+
+    Each `step` from 0 adds more margin.
+    """
     changes = _ease_stop_bands(checks, design, len(other.spec.reject), step)
     for check in checks:
         if check.kind is CheckKind.RETURN_LOSS and check.got and check.got >= LEAST_BOUND:
@@ -67,5 +70,6 @@ def _ease_stop_bands(checks: Sequence[Check], design: Design, stated: int, step:
 
 
 def _round_two_digits(value: float, *, up: bool) -> float:
+    """Round a positive value up or down to two significant digits."""
     step = 10.0 ** (math.floor(math.log10(value)) - 1)
     return float(f"{(math.ceil if up else math.floor)(value / step) * step:.2g}")

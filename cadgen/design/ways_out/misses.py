@@ -1,4 +1,7 @@
-"""The way out of a missed check: changes that suit its kind, tried in turn, and last its limit eased."""
+"""Advice on missed checks.
+
+Changes that suit a check's kind are tried in turn, and last of all its limit is relaxed.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +24,7 @@ Ways = dict[Hashable, tuple[Changes, bool]]
 
 
 def advise_on_misses(spec: Spec, design: Design) -> Design:
-    """Return the design of `spec` with tried advice on each missed check.
+    """Return the design with advice on each missed check, from trial designs with a changed spec.
 
     A change counts only if it mends the check and breaks none that was met. So each advice that is followed leaves
     fewer misses, and none can lead round in a circle.
@@ -32,8 +35,9 @@ def advise_on_misses(spec: Spec, design: Design) -> Design:
     ways: Ways = {}
 
     def attempt(changes: Changes, *, eased: bool = False) -> Design | SpecError:
+        """Design with these changes, record them in `ways` for each check that they mend, and return the outcome."""
         outcome = trials.design(changes, thorough=eased)
-        for name in _mended(missed, outcome, may_vanish=eased):
+        for name in _mended_checks(missed, outcome, may_vanish=eased):
             assert isinstance(outcome, Design)
             if name not in ways or (outcome.meets_spec and not eased):
                 ways[name] = trials.pins | changes, outcome.meets_spec
@@ -53,19 +57,19 @@ def advise_on_misses(spec: Spec, design: Design) -> Design:
             if isinstance(outcome := attempt(changes, eased=True), Design):
                 # A limit is eased from the figure last reached, but a rating always from the spec's own power.
                 latest = latest | {identity(each): each for each in outcome.checks if each.parameter and not each.ok}
-    checks = (check if check.ok else _advise(check, design, ways, trials.count) for check in design.checks)
+    checks = (check if check.ok else _add_advice(check, design, ways, trials.count) for check in design.checks)
     return replace(design, checks=tuple(checks))
 
 
 def identity(check: Check) -> Hashable:
-    """Return what makes two checks of different designs the same check, whatever their bounds or their parts."""
+    """Return a key that is equal for the same check on two designs, whatever their bounds or their parts."""
     return check.kind, check.unit, (check.parameter, check.band_hz) if check.kind in STOP_BAND_KINDS else None
 
 
-def _mended(missed: dict[Hashable, Check], outcome: Design | SpecError, *, may_vanish: bool) -> set[Hashable]:
-    """Return the missed checks that a trial keeps, or none if it breaks another.
+def _mended_checks(missed: dict[Hashable, Check], outcome: Design | SpecError, *, may_vanish: bool) -> set[Hashable]:
+    """Return the keys of the missed checks that a trial design passes, or none if it misses a check that was met.
 
-    Unless `may_vanish`, a limit on the response is not mended by a design that is no longer held to it.
+    A limit on the response that the trial no longer has counts as mended only with `may_vanish`.
     """
     if isinstance(outcome, SpecError):
         return set()
@@ -119,10 +123,10 @@ def _steeper_skirts(check: Check, design: Design, other: Alternatives) -> Iterat
     yield from (higher | changes for changes in islice(other.topologies(low_loss=bool(other.spec.max_loss)), 2))
 
 
-def _advise(check: Check, design: Design, ways: Ways, count: int) -> Check:
-    """Return a missed check with its cause and the change that mends it, or with the word that none was found.
+def _add_advice(check: Check, design: Design, ways: Ways, count: int) -> Check:
+    """Return a missed check with its cause and the change that mends it, or a note that `count` trials found none.
 
-    The untried advice on a limit gives way to the trials. That on a rating, or on what the fast model cannot predict,
+    The cause replaces the untried advice on a limit. The advice on a rating, or on what the fast model cannot predict,
     says more than a trial can, and stays.
     """
     is_kept = (check.parameter is None or check.got is None) and not check.changes

@@ -1,4 +1,4 @@
-"""The way out of a refusal: changes that suit its key, tried in turn."""
+"""Advice on a refused spec. Changes that suit the refused key are tried in turn."""
 
 from __future__ import annotations
 
@@ -61,6 +61,7 @@ def _find_way_out(spec: Spec, refusal: SpecError, faults: int) -> tuple[_Accepte
     trials, accepted, in_vain = Trials(spec), list[_Accepted](), list[Changes]()
 
     def attempt(changes: Changes) -> bool:
+        """Design with these changes, add them to `accepted` or to `in_vain`, and return whether they were accepted."""
         nonlocal faults
         outcome = trials.design(changes)
         if not isinstance(outcome, SpecError):
@@ -107,7 +108,7 @@ def _proposals(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
 def _change_own_key(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
     """Yield changes to the very key that is refused: the refusal's own, the nearest order, or the key left out."""
     key, other = refusal.key, Alternatives(spec)
-    if refusal.changes and not _eases(refusal.changes):
+    if refusal.changes and not _alters_requirements(refusal.changes):
         yield dict(refusal.changes)
     if key == "order" and spec.topology:
         yield from other.orders(-1, 1)
@@ -148,5 +149,6 @@ def _last_resorts(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
         yield from other.bandwidths(0.7, 1.5, 0.4, 3, 0.15, 8)
 
 
-def _eases(changes: Mapping[str, Any]) -> bool:
+def _alters_requirements(changes: Mapping[str, Any]) -> bool:
+    """Return whether the changes alter what is asked of the filter, and not only how it is made."""
     return any(key in ASKED_KEYS for key in changes)

@@ -18,7 +18,7 @@ BUDGET = 50  # in the units of `FitBudget`: about six fits of a filter of order 
 
 @dataclass
 class Trials:
-    """The changes that have been tried on one spec. They all run on the fast model."""
+    """Runs trial designs of one spec with changes, on the fast model, and remembers which changes were tried."""
 
     spec: Spec
     pins: Changes = field(default_factory=dict)  # go with every change, so that a trial is one fit and no search
@@ -38,7 +38,10 @@ class Trials:
                 yield changes
 
     def design(self, changes: Changes, *, thorough: bool = False) -> Design | SpecError:
-        """Return the design with these changes, or its refusal. Only a `thorough` one takes a second look at a miss."""
+        """Return the design with these changes, or its refusal.
+
+        A `thorough` trial ignores the budget, and after a miss also tries lower orders and less ripple.
+        """
         self.tried.append(changes)
         try:
             spec = self.spec.updated(self.pins | changes)
@@ -52,7 +55,7 @@ class Trials:
 
 
 def describe_way_out(preamble: str, changes: Changes, result: str) -> str:
-    """Return tried changes as the flags that make them, after any other text and with what came of them."""
+    """Return a sentence of advice: `preamble`, then the flags that make the tried changes, then their `result`."""
     named = {"substrate" if key == "board.substrate" else key: value for key, value in changes.items()}  # has a flag
     flags = describe_changes({key: [] if value is None else value for key, value in named.items()})
     notes = ["an empty value removes the key"] * (None in changes.values())

@@ -89,7 +89,7 @@ def trimmer_for(ideal: float, options: Parts) -> tuple[float, float]:
 
 
 def trimmer(need: IdealElement, value: float, ends: tuple[float, float], options: Parts) -> Part:
-    """Return a trimmer with the range `ends`, set to `value` (F). It has a number if that range is sold."""
+    """Return a trimmer with the range `ends`, set to `value` (F). It has a part number if that range is sold."""
     span = f"{ends[0] * 1e12:g} to {ends[1] * 1e12:g} pF"
     unlisted = TrimmerType(sourcing=Sourcing(note=NO_NUMBER), mounting=options.mounting or "", span=ends, q=500.0)
     sold = next((each for each in trimmer_types() if each.span == ends), unlisted)

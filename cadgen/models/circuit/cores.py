@@ -131,7 +131,7 @@ def wind_on_core(need: IdealElement, value: float, core: Core, passes: int | Non
 
 
 def _sourcing(core: Core, wire_length: float) -> Sourcing:
-    """Return the number of the core, with a note of what else one inductor takes."""
+    """Return the maker and part number of the core, with a note of what else one inductor takes."""
     more = "a bobbin, a clamp, an adjuster and " if core.window else f"{core.stack} cores and " * (core.stack > 1)
     note = f"each takes {more}{math.ceil(100 * wire_length)} cm of enamelled copper wire"
     return Sourcing(core.material.maker, core.number or core.name, note=note)

@@ -30,7 +30,7 @@ def values(need: IdealElement, options: Parts) -> tuple[float, ...]:
 
 
 def as_own_part(part: Part, need: IdealElement, options: Parts) -> Part:
-    """Return the part with the number, size and figures of the spec's own part of that value, if there is one."""
+    """Return the part with the part number, size and figures of the `parts.stock` entry of that value, if any."""
     own = _by_value(part.kind, options.stock).get(float(f"{part.value:.6g}")) if options.stock else None
     if own is None:
         return part

@@ -54,7 +54,10 @@ def diplexer_target(spec: Spec, kind: Kind, order: int) -> Target:
 
 
 def has_dump(spec: Spec) -> bool:
-    """Return whether the high side ends in a resistor. By default it does unless the spec has a need at port 3."""
+    """Return whether the high-pass side ends in a resistor.
+
+    By default it does unless the spec has limits at port 3.
+    """
     asked = spec.ladder.dump if spec.ladder else None
     return port_count(spec) < 3 if asked is None else asked
 

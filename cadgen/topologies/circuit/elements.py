@@ -38,7 +38,10 @@ def ladder_table(spec: Spec, *keys: str) -> LadderOptions:
 
 
 def mounting_options(*forms: Spec) -> Iterator[Spec]:
-    """Yield these forms of a spec. If its mounting is open they get leaded parts, and then the first gets SMD."""
+    """Yield the variants `forms` of one spec, as options to fit.
+
+    If the spec leaves `parts.mounting` unset, each is yielded with through-hole parts, and then the first with SMD.
+    """
     if forms[0].parts and forms[0].parts.mounting:
         yield from forms
         return

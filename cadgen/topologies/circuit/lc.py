@@ -326,12 +326,12 @@ def _plain_and_transformed(forms: list[Spec], target: Target) -> list[Spec]:
     transformed = [each for form in forms if _is_transformed(each := _with_transform(form, target))]
     if not transformed:
         return plain
-    best, *others = sorted(transformed, key=lambda form: _promise(form, target), reverse=True)
+    best, *others = sorted(transformed, key=lambda form: _transform_merit(form, target), reverse=True)
     first = [best, plain[0]] if _is_swamped_by_parasitics(plain[0], target) else [plain[0], best]
     return [*first, *others, *plain[1:]]
 
 
-def _promise(spec: Spec, target: Target) -> tuple[float, float]:
+def _transform_merit(spec: Spec, target: Target) -> tuple[float, float]:
     """Return a key that ranks transformed ladders: by workable inductors, then by rejection or by buyable values.
 
     Series capacitors at the ports steepen the lower skirt, and shunt ones the upper.

@@ -157,6 +157,7 @@ class MeasurementFitter:
         return np.concatenate([_STEP * self.prior.spread, np.full(2 * len(FIXTURE_SPREAD), 1e-6)])
 
     def _residuals(self, estimate: Estimate, measure: Measure) -> Reals:
+        """Return the errors of an estimate's response against the measurement, in the form that `measure` names."""
         setup = self.setup
         try:
             embedded = setup.embed(self.model.response(estimate.deviation), estimate.fixture)

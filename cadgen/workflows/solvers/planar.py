@@ -32,15 +32,15 @@ from cadgen.workflows.verified import FINENESS, Verified, record_verification
 
 ROUNDS = 7
 FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
-ROOM_DB = 1.5  # that a filter for a need may lose of the room which it was drawn to have
+ROOM_DB = 1.5  # of its margin that a filter with `must_pass` may lose in refinement
 DOUBTFUL_SHIFT, DOUBTFUL_S = 0.01, 0.1  # a convergence error above either is a warning
 
 
 def refine(fast: Design, progress: Progress = silent) -> Design:
     """Return the design with its dimensions corrected by full-wave analysis.
 
-    A filter for a need keeps the band that it was centred on. If its refined copper then misses the yield, and the
-    spec leaves the order open, the next order is tried as well.
+    A filter with `must_pass` keeps the band that the search chose for it. If its refined copper then misses the yield,
+    and the spec leaves the order open, the next order is tried as well.
     """
     refined = replace(_refine_dimensions(fast, progress), choice=fast.choice)
     if fast.open_spec is None or fast.open_spec.order:
@@ -75,7 +75,7 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
         with one_thread():
             design = evaluate(problem, values, analysis.at, "full-wave", valid_to)
             tried.append((design, analysis))
-            is_centred = _centre_error(design) < 1.5 * CENTRED and _lost_room(problem, design, fast) < ROOM_DB
+            is_centred = _centre_error(design) < 1.5 * CENTRED and _lost_margin_db(problem, design, fast) < ROOM_DB
             if design.meets_spec and (count >= FULL_FITS or is_centred):
                 break
             mapped, fitted_to = map_to_analysis(problem, values, analysis.at, band), min(design.valid_to, fast.valid_to)
@@ -87,7 +87,8 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
             break
 
     def rank(design: Design) -> tuple[float, float, float]:
-        return distance_from_spec(design), max(_lost_room(problem, design, fast), ROOM_DB), _centre_error(design)
+        """Return a sort key, best first: the distance from the spec, then the margin lost, then the centre's error."""
+        return distance_from_spec(design), max(_lost_margin_db(problem, design, fast), ROOM_DB), _centre_error(design)
 
     best, analysis = min(tried, key=lambda each: rank(each[0]))
     require_room(problem, best.layout)
@@ -166,16 +167,20 @@ def _analysed_range(needs: Needs, fast_valid_to: float) -> float:
 
 
 def _centre_error(design: Design) -> float:
-    """Return how far the centre is off, as a share. A low-pass has one to keep only if its cutoff is the 3 dB point."""
+    """Return the fractional error of the centre frequency, or of a low-pass's cutoff if that is its 3 dB point."""
     figures, target = design.figures, design.target
     center = figures.high_3db_hz if target.kind == "lowpass" and target.half_power_edges else figures.center_hz
     return abs(center / target.center - 1) if center else 0.0
 
 
-def _lost_room(problem: Problem, refined: Design, fast: Design) -> float:
-    """Return by how many dB more than the fast design a refined one misses what a need's filter was drawn to."""
+def _lost_margin_db(problem: Problem, refined: Design, fast: Design) -> float:
+    """Return how many dB further the refined design falls short of the fit's goals than the fast one does.
+
+    It is 0 without `must_pass`, since only that gives a fit goals beyond its limits.
+    """
 
     def lack_db(design: Design) -> float:
+        """Return the worst shortfall in return loss or rejection against the goals, or 0 if they are met."""
         found = margins(problem.goals.of_kind(*LOWER_BOUND_KINDS), design.frequency, design.s)
         return -float(np.nanmin([0.0, *(each.least_room for each in found)]))
 

@@ -94,7 +94,10 @@ def suggest(
 
 
 def _search_need(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
-    """Return the candidates for a need. Those that meet it come in the order of their rank, `design`'s choice first."""
+    """Return the candidates for a job with `must_pass`.
+
+    Those that meet it come first, led by `design`'s own choice.
+    """
     names = [each.name for each in _slowest_first([each for each in topologies() if each.name not in NO_FILTERS])]
     with workers(jobs, most=len(names)) as pool:
         tell = partial(_tell_tried, progress, len(names) + 1)
@@ -108,7 +111,7 @@ def _search_need(job: Job, jobs: int | None, progress: Progress) -> list[Candida
 def _search_textbook_band(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
     """Return the candidates for a job that gives its band, after ruling out at once whatever cannot work."""
     everything = [each for each in topologies() if each.kind == job.kind and each.name not in NO_FILTERS]
-    _require_sense(job, everything[0])
+    _require_valid_rejections(job, everything[0])
     ruled_out = {each.name: found for each in everything if (found := refusal_of(job, each) or _too_lossy(job, each))}
     names = [each.name for each in _slowest_first(everything) if each.name not in ruled_out]
     with workers(jobs, most=len(names)) as pool:
@@ -126,6 +129,7 @@ def _tell_tried(progress: Progress, total: int, done: int) -> None:
 
 
 def _is_same(one: Candidate, other: Candidate) -> bool:
+    """Return whether two candidates have the same topology, laminate and verdict."""
     return (one.topology, one.substrate, one.verdict) == (other.topology, other.substrate, other.verdict)
 
 
@@ -137,8 +141,8 @@ def _too_lossy(job: Job, topology: Topology) -> Candidate | None:
     return Candidate(topology=topology.name, verdict=MISSES, cause=Cause.TOO_LOSSY, reason=reason)
 
 
-def _require_sense(job: Job, topology: Topology) -> None:
-    """Refuse what no topology could take, such as a rejection inside the pass band."""
+def _require_valid_rejections(job: Job, topology: Topology) -> None:
+    """Refuse a rejection that no topology could give, such as one inside the pass band."""
     try:
         target_for(job.spec(topology.name), job.kind, topology.orders[0])
     except SpecError as error:
@@ -187,7 +191,7 @@ def _rank(job: Job, meeting: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _add_estimate(candidate: Candidate) -> Candidate:
-    """Give a laminate that was only sized up its estimated loss and size as the reason."""
+    """Fill in the reason of a candidate that was estimated but not designed, with its estimated loss and size."""
     if candidate.verdict != PASSED_OVER or candidate.reason:
         return candidate
     about = f"about {candidate.loss:.2g} dB at best on {size_text(candidate.size)}"

@@ -1,4 +1,4 @@
-"""One topology tried on a job. A printed one is sized up on every laminate, and designed in full on the best few."""
+"""One topology tried on a job. A printed one is estimated on every laminate, and designed in full on the best few."""
 
 from __future__ import annotations
 
@@ -66,6 +66,7 @@ class Candidate:
 
     @property
     def bulk(self) -> float:
+        """Return the product of the sides in `size`: a volume, or an area if it has only two."""
         return math.prod(self.size)
 
 
@@ -100,7 +101,10 @@ def _most_promising(estimates: Sequence[Candidate]) -> list[str | None]:
 
 
 def _smaller_laminate(job: Job, estimates: Sequence[Candidate], found: Mapping[str | None, Candidate]) -> str | None:
-    """If the laminate of least loss came out too large, return the best that would fit were its estimate as far off."""
+    """Return another laminate to design on if the one of least loss came out too large, or else None.
+
+    It is the one of least loss that would still fit if its size were underestimated by the same factor.
+    """
     first = min(estimates, key=_loss, default=None)
     if first is None or (excess := job.excess(found[first.substrate].size)) <= 1:
         return None

@@ -64,6 +64,7 @@ def lacks_q(spec: Spec, topology: Topology) -> bool:
 
 
 def _candidate_of(job: Job, attempt: Attempt) -> Candidate:
+    """Return a design that met the need as a candidate, which misses only if it is over the job's `max_size`."""
     design = attempt.design
     size = tuple(sorted(design.size, reverse=True))
     found = Candidate(
@@ -82,6 +83,7 @@ def _candidate_of(job: Job, attempt: Attempt) -> Candidate:
 
 
 def _excluded_candidate(excluded: Excluded) -> Candidate:
+    """Return something that the search excluded as a candidate, with its verdict and its reason."""
     verdict, cause = _VERDICTS[excluded.cause]
     contender = excluded.contender
     is_printed = contender and family_of(contender.topology).printed

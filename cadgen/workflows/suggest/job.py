@@ -58,7 +58,7 @@ class Job:
         return any(key in self.keys.get("board", {}) for key in ("substrate", "er", "height", "tan_delta"))
 
     def excess(self, size: Sequence[float]) -> float:
-        """Return how many times too large a size is, whichever way it is turned."""
+        """Return the largest ratio of a side to its limit in `max_size`, with both sorted. Above 1 it does not fit."""
         sides = zip(sorted(size, reverse=True), self.max_size, strict=False)
         return max((side / most for side, most in sides), default=0.0)
 

@@ -107,6 +107,7 @@ def tolerance(
 
 
 def _require_input(spec: Spec, samples: int, seed: int, jobs: int | None, nothing_to_save: bool) -> None:
+    """Refuse invalid arguments of `tolerance`, before any work is done."""
     require_spec(spec)
     require_jobs(jobs)
     if not isinstance(samples, int) or not SAMPLES[0] <= samples <= SAMPLES[1]:
@@ -120,7 +121,7 @@ def _require_input(spec: Spec, samples: int, seed: int, jobs: int | None, nothin
 def _centre_for_yield(
     spec: Spec, run: MonteCarloRun, seed: int, progress: Progress
 ) -> tuple[Spec, MonteCarloRun] | tuple[None, None]:
-    """Search for needs with a `min_yield` above the design's, and return that spec and its run if it does better."""
+    """Design again with a `min_yield` above the present yield, and return that spec and its run if it does better."""
     goal = max(next((each for each in CENTRING_GOALS if each > run.yield_.share), 0.0), spec.min_yield or 0.0)
     if goal <= run.yield_.share:
         return None, None

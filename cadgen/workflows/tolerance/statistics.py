@@ -87,6 +87,7 @@ def _check_spreads(run: MonteCarloRun) -> Iterator[dict[str, Any]]:
 
 
 def _figure(figures: Figures, name: str) -> float | None:
+    """Return the headline figure of this name. `width_hz` is the distance between the 3 dB edges."""
     if name != "width_hz":
         value: float | None = getattr(figures, name)
         return value
