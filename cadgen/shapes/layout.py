@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,6 +10,7 @@ from cadgen.shapes.plane import Outline, Point, Rect
 from cadgen.shapes.stackup import Stackup
 
 Direction = Literal["+x", "-x", "+y", "-y"]
+_ANTICLOCKWISE: tuple[Direction, ...] = ("+x", "+y", "-x", "-y")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +21,23 @@ class Port:
     y: float
     width: float
     direction: Direction
+    turn: float = 0.0  # rad, anticlockwise from `direction`, for a feed that runs along neither axis
+
+    @staticmethod
+    def at_angle(x: float, y: float, width: float, angle: float) -> Port:
+        """Return the port whose feed runs into the filter at `angle` (rad, anticlockwise from +x)."""
+        quarters = round(angle / (math.pi / 2))
+        return Port(x=x, y=y, width=width, direction=_ANTICLOCKWISE[quarters % 4], turn=angle - quarters * math.pi / 2)
+
+    @property
+    def angle(self) -> float:
+        """The direction into the filter, in rad anticlockwise from +x."""
+        return _ANTICLOCKWISE.index(self.direction) * math.pi / 2 + self.turn
+
+    @property
+    def inward(self) -> Point:
+        """The unit vector along the feed, into the filter."""
+        return round(math.cos(self.angle), 15), round(math.sin(self.angle), 15)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +63,17 @@ class Chip:
     body: Rect
     body_height: float
     trim: tuple[float, float] | None = None  # a trimmer's least and greatest capacitance
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesPart:
+    """A two-terminal part at any angle, modelled as a resistance, an inductance and a capacitance in series."""
+
+    ref: str
+    pads: tuple[Outline, Outline]  # both lie within the layout's copper or its top ground
+    resistance: float = 0.0
+    inductance: float = 0.0  # of the part alone, without its pads
+    capacitance: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -73,7 +103,10 @@ class Layout:
         MicrostripTrace, ...
     ] = ()  # the centre lines that `copper` was drawn from; the fast model reads these
     over_etch: float = 0.0  # how far each edge of the made copper lies inside the drawn one
+    ground: tuple[Outline, ...] = ()  # top ground near the copper; only the planar solver reads it
+    parts: tuple[SeriesPart, ...] = ()  # parts other than `chips`; only the planar solver reads them
 
     def lossless(self) -> Layout:
         chips = tuple(replace(chip, resistance=0.0) for chip in self.chips)
-        return replace(self, stackup=self.stackup.lossless(), chips=chips)
+        parts = tuple(replace(part, resistance=0.0) for part in self.parts)
+        return replace(self, stackup=self.stackup.lossless(), chips=chips, parts=parts)
