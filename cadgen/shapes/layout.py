@@ -64,6 +64,11 @@ class Chip:
     body_height: float
     trim: tuple[float, float] | None = None  # a trimmer's least and greatest capacitance
 
+    def as_series_part(self) -> SeriesPart:
+        pads = (self.pads[0].corners, self.pads[1].corners)
+        values = {"resistance": self.resistance, "inductance": self.inductance, "capacitance": self.capacitance}
+        return SeriesPart(ref=self.ref, pads=pads, **values)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SeriesPart:

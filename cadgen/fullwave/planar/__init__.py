@@ -1,4 +1,4 @@
-"""A shielded planar method of moments, which gives the two-port S-parameters of a board's top copper.
+"""A shielded planar method of moments, which gives the S-parameters of a board's top copper.
 
 Method. The current on the copper is expanded in rooftop basis functions (`mesh`), and the electric field integral
 equation is tested with the same functions (Galerkin's method). The Green's function is a sum over the TE and TM modes
@@ -12,7 +12,7 @@ on a reduced basis (`reduced`) and interpolated (`rational`), and the walls are 
 
 Units. All quantities are SI: m, Hz, ohm. `omega` is in rad/s. Axis 0 is x, and axis 1 is y.
 
-Range. The layout has two ports and one copper layer, on one laminate over a solid ground plane. The laminate's
+Range. The layout has one to four ports and one copper layer, on one laminate over a solid ground plane. The laminate's
 permittivity follows `Stackup.permittivity`. An open board keeps its side walls, so its radiation is approximate.
 """
 

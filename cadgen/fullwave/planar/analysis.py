@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cadgen.fullwave.planar import convergence, rational
-from cadgen.fullwave.planar.box import ShieldedLayout, enclose_in_box, feed_extension_layout
+from cadgen.fullwave.planar.box import ShieldedLayout, enclose_in_box, lead_standard
 from cadgen.fullwave.planar.calibration import calibrate_sheet
 from cadgen.fullwave.planar.convergence import Convergence, Response
 from cadgen.fullwave.planar.mesh import CellSizes, PlanarMesh, make_mesh
 from cadgen.fullwave.planar.outline import FeatureSizes, features
-from cadgen.fullwave.planar.ports import port_branches
+from cadgen.fullwave.planar.ports import de_embed, port_branches
 from cadgen.fullwave.planar.reduced import TOLERANCE, ReducedBasisSolver
 from cadgen.fullwave.planar.resources import limit_threads, require_memory
 from cadgen.fullwave.planar.system import assemble, mode_table_bytes
@@ -33,7 +33,7 @@ class Analysis:
     """The S-parameters of a layout, with the size of the problem and an estimate of the mesh's error."""
 
     frequency: Reals
-    s: Complexes  # [frequency, 2, 2], at the ports' planes
+    s: Complexes  # [frequency, port, port], at the ports' planes
     impedance: float
     error: Convergence | None  # None where it was not asked for
     extrapolated: bool  # from two meshes, because of slanted or round edges
@@ -43,7 +43,7 @@ class Analysis:
     response: Response = field(repr=False, compare=False)
 
     def at(self, frequency: Reals) -> Complexes:
-        """Return S as [frequency, 2, 2] at any frequencies (Hz) within the band that was analysed."""
+        """Return S as [frequency, port, port] at any frequencies (Hz) within the band that was analysed."""
         frequency = np.atleast_1d(np.asarray(frequency, dtype=float))
         low, high = self.frequency.min(), self.frequency.max()
         if frequency.min() < low * (1 - 1e-9) or frequency.max() > high * (1 + 1e-9):
@@ -63,7 +63,7 @@ def analyse(
     mesh_like: Analysis | None = None,
     progress: Progress | None = None,
 ) -> Analysis:
-    """Solve for the two-port S-parameters of a layout at `frequency` (Hz), referred to `impedance` (ohm).
+    """Solve for the S-parameters of a layout at `frequency` (Hz), referred to `impedance` (ohm).
 
     `fineness` divides the size of every cell. `estimate_error` also solves a coarser mesh. `mesh_like` keeps the cell
     sizes and counts of an earlier analysis of nearly the same copper, so that the result changes smoothly with the
@@ -75,7 +75,7 @@ def analyse(
     report = progress or (lambda stage, done: None)
     report("meshing", 0.0)
     shielded = enclose_in_box(layout)
-    feature_sizes = features(shielded.copper)
+    feature_sizes = features(shielded.copper, shielded.ground)
     extrapolate = feature_sizes.slanted > SLANTED_LIMIT
     band_margin = 1 + convergence.MAX_SHIFT * 2 if extrapolate else 1.0
     asked = (max(frequency.min(), 1e-4 * frequency.max()), frequency.max())
@@ -83,18 +83,18 @@ def analyse(
     sizes = _cell_sizes(layout, feature_sizes, band, fineness)
     if mesh_like and mesh_like.cells.edge < 1.5 * sizes.edge:
         sizes = mesh_like.cells
-    mesh = make_mesh(layout, shielded.copper, shielded.box, sizes)
+    mesh = make_mesh(shielded, sizes)
     require_memory(mesh.unknowns, mode_table_bytes(mesh, shielded.medium, band))
 
     def solve_coarser(steps: int) -> Response:
         """Return the response on a mesh whose cells are MESH_RATIO ** `steps` times as large."""
         report("checking on a coarser mesh", 0.7 + 0.1 * steps)
-        coarse_mesh = make_mesh(layout, shielded.copper, shielded.box, sizes.scaled_by(MESH_RATIO**steps))
-        return _solve_mesh(layout, shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
+        coarse_mesh = make_mesh(shielded, sizes.scaled_by(MESH_RATIO**steps))
+        return _solve_mesh(shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
 
     share = 0.75 if estimate_error or extrapolate else 1.0
     response, solves = _solve_mesh(
-        layout, shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done)
+        shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done)
     )
     error = None
     if extrapolate:
@@ -105,15 +105,6 @@ def analyse(
             error = convergence.estimate_error(rougher, response, asked, 1.0)
     elif estimate_error:
         error = convergence.estimate_error(solve_coarser(1), response, band, 1 / (MESH_RATIO - 1))
-    for index, lead in enumerate(shielded.leads):
-        if lead:
-            line = analyse(
-                feed_extension_layout(layout, layout.ports[index], lead),
-                np.array(band),
-                impedance=impedance,
-                estimate_error=False,
-            )
-            response = _de_embed_line(line.response, index, response)
     report("done", 1.0)
     return Analysis(
         frequency=frequency,
@@ -143,7 +134,6 @@ def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, 
 
 
 def _solve_mesh(
-    layout: Layout,
     shielded: ShieldedLayout,
     feature_sizes: FeatureSizes,
     mesh: PlanarMesh,
@@ -155,33 +145,35 @@ def _solve_mesh(
     report("filling the matrix", 0.05)
     with limit_threads(0):
         medium, sheet = calibrate_sheet(shielded.medium, feature_sizes, mesh.sizes)
-        ports = port_branches(layout, mesh, medium, sheet, impedance)
+
+    def sweep(shielded: ShieldedLayout, mesh: PlanarMesh, report: Progress) -> tuple[Response, int]:
+        with limit_threads(0):
+            ports = port_branches(shielded.feeds, mesh, medium, sheet, impedance)
+        with limit_threads(mesh.unknowns):
+            system = assemble(shielded.parts, mesh, medium, sheet, band)
+            report(f"factoring {mesh.unknowns:,} unknowns", 0.35)
+            return rational.adaptive_sweep(
+                ReducedBasisSolver(system, ports, impedance, _residual_progress(report)), band
+            )
+
+    whole, solves = sweep(shielded, mesh, report)
+    if not any(feed.lead for feed in shielded.feeds):
+        return whole, solves
+    leads: list[Response | None] = [None] * len(shielded.feeds)
+    for index, feed in enumerate(shielded.feeds):
+        if feed.lead:
+            standard = lead_standard(shielded, feed)
+            leads[index] = sweep(standard, make_mesh(standard, mesh.sizes.scaled_by(1.0)), lambda stage, done: None)[0]
+    return lambda at: de_embed(whole(at), [lead(at) if lead else None for lead in leads]), solves
+
+
+def _residual_progress(report: Progress) -> Callable[[float], None]:
+    """Return a function that reports progress by how far a residual's logarithm has fallen towards the tolerance."""
     done = 0.6
 
     def report_residual(residual: float) -> None:
-        """Report progress, measured by how far the residual's logarithm has fallen towards the tolerance."""
         nonlocal done
         done = max(done, 0.6 + 0.35 * min(1.0, math.log(max(residual, TOLERANCE)) / math.log(TOLERANCE)))
         report("sweeping", done)
 
-    with limit_threads(mesh.unknowns):
-        system = assemble(layout, mesh, medium, sheet, band)
-        report(f"factoring {mesh.unknowns:,} unknowns", 0.35)
-        return rational.adaptive_sweep(ReducedBasisSolver(system, ports, impedance, report_residual), band)
-
-
-def _de_embed_line(line: Response, port: int, whole: Response) -> Response:
-    """Return the response `whole` with a symmetric two-port `line` de-embedded from `port` (0 or 1)."""
-
-    def de_embedded(frequency: Reals) -> Complexes:
-        order = slice(None, None, 1 - 2 * port)
-        (reflected, through), s = line(frequency)[:, 0].T, whole(frequency)[:, order, order]
-        excess = s[:, 0, 0] - reflected
-        scale = 1 / (through**2 + reflected * excess)
-        result = np.empty_like(s)
-        result[:, 0, 0] = excess * scale
-        result[:, 0, 1] = result[:, 1, 0] = s[:, 1, 0] * through * scale
-        result[:, 1, 1] = s[:, 1, 1] - s[:, 1, 0] ** 2 * reflected * scale
-        return result[:, order, order]
-
-    return de_embedded
+    return report_residual

@@ -30,7 +30,7 @@ def cut_cells(grid: Sequence[Reals], copper: BaseGeometry, slanted: Edges) -> tu
     x0, y0 = (each.ravel() for each in np.meshgrid(grid[0][:-1], grid[1][:-1], indexing="ij"))
     x1, y1 = (each.ravel() for each in np.meshgrid(grid[0][1:], grid[1][1:], indexing="ij"))
     boxes = shapely.box(x0, y0, x1, y1)
-    lines = shapely.linestrings(np.stack([slanted.start, slanted.end], axis=1))
+    lines = slanted.lines
     cells, edges = shapely.STRtree(lines).query(boxes, predicate="crosses")
     inside = shapely.STRtree(lines).query(boxes, predicate="contains")
     cells, first = np.unique(np.append(cells, inside[0]), return_index=True)

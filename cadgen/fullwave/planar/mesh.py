@@ -17,19 +17,22 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cadgen.fullwave.planar import grading
+from cadgen.fullwave.planar.box import ShieldedLayout
 from cadgen.fullwave.planar.cuts import SLIVER, copper_share_of_side, cut_cells
 from cadgen.fullwave.planar.grading import MeshLine
-from cadgen.fullwave.planar.outline import Edges, chip_gap, clip_to_box, offset_edges, span
+from cadgen.fullwave.planar.ground import NearGround, rim_cells
+from cadgen.fullwave.planar.outline import HAIRLINE, Edges, axis_and_side, clip_to_box, offset_edges, span
+from cadgen.fullwave.planar.parts import Bridge
 from cadgen.fullwave.planar.resources import require_memory
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.layout import Chip, GroundVia, Layout
+from cadgen.shapes.layout import GroundVia, Port
 from cadgen.shapes.plane import Rect
 from cadgen.spec.errors import SpecError
 
 Indices = NDArray[np.intp]
 Counts = tuple[tuple[tuple[int, ...], ...], ...]  # by piece, axis and space between lines
 
-WALL = -1  # the index that stands for the wall, in place of a cell
+WALL = -1  # the index that stands for a wall or a port's source, in place of a cell
 # Uniform cells cannot hold the charge that crowds at an edge, so a strip acts too narrow by this share of an edge cell.
 EDGE_SHIFT = 0.11
 THICK_SHIFT = 0.1  # thick copper acts wider by about this share of its thickness, beyond its slots
@@ -62,6 +65,14 @@ class CellSizes:
         return CellSizes(**lengths, copper=self.copper)
 
 
+@dataclass(frozen=True)
+class PostGroup:
+    """The cells under a via or on the top ground's rim. Each has a post to the ground plane."""
+
+    cells: Indices
+    radius: float | None = None  # of the round barrel that they stand for; None for the rim
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlanarMesh:
     """The cells of a layout and the unknown currents on them."""
@@ -74,13 +85,19 @@ class PlanarMesh:
     # [cell]: minus the logarithm of its share of copper, over its size along the edge that cuts it
     missing_copper: Reals
     openings: tuple[Reals, Reals]  # [rooftop]: the share of copper in the side that it crosses
-    vias: tuple[Indices, ...] = ()  # the cells under each via; each carries a current down to the ground plane
-    chips: tuple[tuple[int, Indices], ...] = ()  # each chip's axis, and its rooftops, which bridge its gap
+    sources: tuple[Indices, ...] = ()  # for each port, the half rooftops along its axis by which its current enters
+    post_groups: tuple[PostGroup, ...] = ()
+    bridges: tuple[tuple[Bridge, Indices], ...] = ()  # each part's gap, and its rooftops along the bridge's axis
 
     @property
     def posts(self) -> Indices:
-        """The indices of the cells that carry a via's current."""
-        return np.concatenate([np.empty(0, np.intp), *self.vias])
+        """The indices of the cells that carry a vertical current."""
+        return np.concatenate([np.empty(0, np.intp), *(group.cells for group in self.post_groups)])
+
+    def post_unknowns(self) -> list[Indices]:
+        """Return the indices of the unknowns of each group of posts."""
+        firsts = np.cumsum([self.first(2), *(len(group.cells) for group in self.post_groups)])
+        return [np.arange(first, end) for first, end in pairwise(firsts)]
 
     @property
     def unknowns(self) -> int:
@@ -107,17 +124,26 @@ class PlanarMesh:
         return sum(len(rooftops) for rooftops in self.rooftops[:axis])
 
 
-def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: CellSizes) -> PlanarMesh:
-    """Mesh each piece of copper on its own grid, and join the pieces with the layout's vias and chip parts."""
-    barrels = [_square_barrel(via) for via in layout.vias]
-    shifted = clip_to_box(offset_edges(copper, sizes.outset), box)
-    parts, counts = [], []
-    for number, piece in enumerate(_separate_pieces(shifted, layout)):
+def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
+    """Mesh each piece of copper on its own grid, and join the pieces with the layout's vias and parts."""
+    box, ground = shielded.box, NearGround.of(shielded)
+    barrels = [_square_barrel(via) for via in shielded.vias if shapely.intersects_xy(shielded.copper, via.x, via.y)]
+    metal = shielded.copper if ground.zone is None else shielded.copper.union(ground.copper)
+    shifted = clip_to_box(offset_edges(metal, sizes.outset), box)
+    parts, counts, rim = [], [], []
+    for number, piece in enumerate(_separate_pieces(shifted, shielded)):
         own = [barrel for barrel in barrels if piece.intersects(shapely.Point(barrel.center))]
-        lines = [_required_lines(piece, own, box, sizes, axis) for axis in (0, 1)]
+        edges, local = ground.real_edges(piece), sizes
+        if ground.zone is not None and (gap := piece.distance(shielded.copper)):
+            edge = min(max(sizes.edge, gap / 2), sizes.largest)
+            local = replace(sizes, edge=edge, stair=min(max(sizes.stair, gap), sizes.largest))
+        lines = [_required_lines(piece, edges, own, box, local, axis) for axis in (0, 1)]
         counts.append(tuple(_stable_cell_counts(lines[axis], sizes, number, axis) for axis in (0, 1)))
         grid = [grading.graded_positions(lines[axis], counts[-1][axis], sizes.largest) for axis in (0, 1)]
-        parts.append(_piece_mesh(grid, piece, own, box, sizes))
+        parts.append(part := _piece_mesh(grid, piece, edges, own, box, sizes))
+        if ground.zone is not None:
+            whole = np.isfinite(part.shortfall) & (part.missing_copper == 0)[:, None, None]
+            rim.append(rim_cells(part.cells, whole, edges, local.stair + local.edge))
 
     cells = np.concatenate([part.cells for part in parts])
     firsts = np.cumsum([0, *(len(part.cells) for part in parts[:-1])])
@@ -126,12 +152,26 @@ def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: CellSizes)
         for axis in (0, 1)
     ]
     openings = [[part.openings[axis] for part in parts] for axis in (0, 1)]
-    chips = []
-    for chip in layout.chips:
-        axis, pairs = _chip_rooftops(chip, cells)
-        chips.append((axis, sum(map(len, rooftops[axis])) + np.arange(len(pairs))))
-        rooftops[axis].append(pairs)
-        openings[axis].append(np.ones(len(pairs)))
+    sources = []
+    for feed in shielded.feeds:
+        axis, side = axis_and_side(feed.port)
+        known = np.concatenate(rooftops[axis])
+        if feed.on_wall:
+            sources.append(_wall_rooftops(known, cells, feed.port, box))
+            continue
+        end = feed.strip(feed.lead, HAIRLINE - feed.lead)
+        fed = np.flatnonzero(shapely.intersects(shapely.box(*cells[:, :, 0].T, *cells[:, :, 1].T), end))
+        sources.append(len(known) + np.arange(len(fed)))
+        rooftops[axis].append(np.column_stack([np.full(len(fed), WALL), fed])[:, :: 1 - 2 * side])
+        openings[axis].append(np.ones(len(fed)))
+    bridges = []
+    for lumped in shielded.parts:
+        bridge = Bridge.of(lumped)
+        if not len(pairs := bridge.cell_pairs(cells)):
+            raise SpecError(lumped.ref, "its pads do not lie on the copper", "put the part back on its pads")
+        bridges.append((bridge, sum(map(len, rooftops[bridge.axis])) + np.arange(len(pairs))))
+        rooftops[bridge.axis].append(pairs)
+        openings[bridge.axis].append(np.ones(len(pairs)))
     return PlanarMesh(
         box=box,
         sizes=replace(sizes, counts=tuple(counts)),
@@ -140,18 +180,18 @@ def make_mesh(layout: Layout, copper: BaseGeometry, box: Rect, sizes: CellSizes)
         missing_copper=np.concatenate([part.missing_copper for part in parts]),
         rooftops=(np.concatenate(rooftops[0]), np.concatenate(rooftops[1])),
         openings=(np.concatenate(openings[0]), np.concatenate(openings[1])),
-        vias=_cells_under_vias(barrels, cells),
-        chips=tuple(chips),
+        post_groups=_post_groups(shielded, cells, np.flatnonzero(np.concatenate([np.empty(0, bool), *rim]))),
+        sources=tuple(sources),
+        bridges=tuple(bridges),
     )
 
 
 def _piece_mesh(
-    grid: Sequence[Reals], piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: CellSizes
+    grid: Sequence[Reals], piece: BaseGeometry, edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes
 ) -> PlanarMesh:
     """Mesh one piece of copper on this grid, with cut cells along its slanted edges."""
     if len(grid[0]) * len(grid[1]) > LARGE_GRID:
         require_memory(2 * len(grid[0]) * len(grid[1]) * piece.area / piece.envelope.area)
-    edges = Edges.of(piece)
     x, y = np.meshgrid(*[(along[1:] + along[:-1]) / 2 for along in grid], indexing="ij")
     solid = shapely.union_all([piece, *(shapely.Polygon(barrel.corners) for barrel in barrels)])
     share, along = cut_cells(grid, solid, edges.slanted())
@@ -227,24 +267,27 @@ def _edge_offsets(cells: Reals, edges: Edges, axis: int, side: int, edge_cell: f
     return np.where(near, offset, 0.0) * (run[:, 1 - axis] ** 2 / (run**2).sum(axis=1))[nearest]
 
 
-def _separate_pieces(copper: BaseGeometry, layout: Layout) -> list[BaseGeometry]:
-    """Return the separate pieces of copper, in the order of the layout's polygons. A chip's two pads are one piece."""
-    pieces = list(shapely.get_parts(copper))
-    for chip in layout.chips:
-        pads = shapely.MultiPoint([pad.center for pad in chip.pads])
-        joined = shapely.union_all([piece for piece in pieces if piece.intersects(pads)])
-        pieces = [piece for piece in pieces if not piece.intersects(pads)] + [joined]
-    corners = shapely.points([outline[0] for outline in layout.copper])
+def _separate_pieces(metal: BaseGeometry, shielded: ShieldedLayout) -> list[BaseGeometry]:
+    """Return the separate pieces of copper, in the order of the layout's polygons.
+
+    The pieces under a part's two pads count as one, so that their cells face each other, unless one is top ground.
+    """
+    pieces = list(shapely.get_parts(metal))
+    for part in shielded.parts:
+        pads = shapely.MultiPoint([shapely.Polygon(pad).centroid for pad in part.pads])
+        if not shielded.ground.intersects(pads):
+            joined = shapely.union_all([piece for piece in pieces if piece.intersects(pads)])
+            pieces = [piece for piece in pieces if not piece.intersects(pads)] + [joined]
+    landmarks = shapely.points(shielded.landmarks or [(0.0, 0.0)])
     return sorted(
-        (p for p in pieces if not p.is_empty), key=lambda piece: int(shapely.distance(piece, corners).argmin())
+        (p for p in pieces if not p.is_empty), key=lambda piece: int(shapely.distance(piece, landmarks).argmin())
     )
 
 
 def _required_lines(
-    piece: BaseGeometry, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
+    piece: BaseGeometry, edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
 ) -> list[MeshLine]:
     """Return the mesh lines that a piece needs along an axis: at its edges, its vias and the walls it touches."""
-    edges = Edges.of(piece)
     lines = [MeshLine(place, sizes.edge, high - low) for place, low, high, _ in edges.across(axis)]
     lines += [MeshLine(place, sizes.stair, 1e-3 * sizes.edge) for place in piece.bounds[axis::2]]
     for barrel in barrels:
@@ -295,39 +338,41 @@ def _square_barrel(via: GroundVia) -> Rect:
     return Rect(via.x, via.y, via.x, via.y).grown(VIA_SIDE * via.drill / 2)
 
 
-def _inside_any(rects: Sequence[Rect], x: Reals, y: Reals) -> NDArray[np.bool_]:
-    """Return whether each point lies inside any of the rectangles."""
-    return np.any([(r.x0 < x) & (x < r.x1) & (r.y0 < y) & (y < r.y1) for r in rects], axis=0)
+def rooftops_on_wall(pairs: Indices, cells: Reals, port: Port, box: Rect) -> Indices:
+    """Return those of the rooftops along a port's axis that end on the wall behind it, in their order along it."""
+    axis, side = axis_and_side(port)
+    inner = cells[pairs[:, 1 - side]]
+    found = np.flatnonzero((pairs[:, side] == WALL) & (np.abs(inner[:, axis, side] - span(box, axis)[side]) < HAIRLINE))
+    return found[np.argsort(inner[found, 1 - axis, 0])]
 
 
-def _cells_under_vias(barrels: Sequence[Rect], cells: Reals) -> tuple[Indices, ...]:
-    """Return the cells under each barrel. Where two barrels overlap, the cell belongs to the first."""
-    x, y = cells.mean(axis=2).T
-    taken = np.zeros(len(cells), bool)
-    vias = []
-    for barrel in barrels:
-        inside = _inside_any([barrel], x, y) & ~taken
-        taken |= inside
-        vias.append(np.flatnonzero(inside))
-    return tuple(vias)
+def _wall_rooftops(pairs: Indices, cells: Reals, port: Port, box: Rect) -> Indices:
+    """Return the unbroken run of rooftops at the wall that carries this port's current."""
+    axis, side = axis_and_side(port)
+    on_wall = rooftops_on_wall(pairs, cells, port, box)
+    sides = cells[pairs[on_wall, 1 - side], 1 - axis]
+    place = (port.x, port.y)[1 - axis]
+    run = np.cumsum(np.append(False, sides[1:, 0] != sides[:-1, 1]))[: len(sides)]
+    return on_wall[np.isin(run, run[(sides[:, 0] <= place) & (place <= sides[:, 1])])]
 
 
-def _chip_rooftops(chip: Chip, cells: Reals) -> tuple[int, Indices]:
-    """Return the axis of a chip's current, and the rooftops that bridge its gap as pairs of cells.
+def _post_groups(shielded: ShieldedLayout, cells: Reals, rim: Indices) -> tuple[PostGroup, ...]:
+    """Return the posts of the vias and the top ground's `rim`. A cell belongs to the first that takes it.
 
-    Each runs from the last cell of one pad to the first of the other, and so leaves no charge in the gap.
+    A via in the top ground has no mesh lines of its own. It takes the cell that it lies in, if it covers no other.
     """
-    axis, gap = chip_gap(chip)
-    along, across = cells.mean(axis=2)[:, [axis, 1 - axis]].T
-    low, high = span(gap, 1 - axis)
-    middle = gap.center[axis]
-    ends = []
-    for pad in sorted(chip.pads, key=lambda pad: pad.center[axis]):
-        start, end = span(pad, axis)
-        on_pad = np.flatnonzero((start < along) & (along < end) & (low < across) & (across < high))
-        nearest_last = on_pad[np.argsort(-np.abs(along[on_pad] - middle))]
-        ends.append({across[cell]: cell for cell in nearest_last})
-    pairs = [(cell, ends[1][row]) for row, cell in sorted(ends[0].items()) if row in ends[1]]
-    if not pairs:
-        raise SpecError(chip.ref, "its pads do not face each other on the copper", "put the part back on its pads")
-    return axis, np.array(pairs)
+    free = np.ones(len(cells), bool)
+    groups = []
+
+    def add(chosen: NDArray[np.bool_], radius: float | None) -> None:
+        if len(taken := np.flatnonzero(chosen & free)):
+            free[taken] = False
+            groups.append(PostGroup(taken, radius))
+
+    centres, halves = cells.mean(axis=2), np.diff(cells)[:, :, 0] / 2
+    for via in shielded.vias:
+        apart = np.abs(centres - (via.x, via.y))
+        covered = (apart < VIA_SIDE * via.drill / 2).all(axis=1)
+        add(covered if covered.any() else (apart <= halves).all(axis=1), via.drill / 2)
+    add(np.isin(np.arange(len(cells)), rim), None)
+    return tuple(groups)

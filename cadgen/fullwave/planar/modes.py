@@ -166,12 +166,16 @@ class ModalExpansion:
         rooftops = []
         for number, axis in enumerate((x, y)):
             pairs = mesh.rooftops[number]
-            walls = np.array(span(mesh.box, number))[None, :, None]
-            sides = np.where(pairs[:, :, None] == WALL, walls, mesh.cells[pairs, number])
+            sides = mesh.cells[pairs, number]
+            ends = np.column_stack([sides[:, 1, 0], sides[:, 0, 1]])  # where a half rooftop begins or ends
+            sides = np.where(pairs[:, :, None] == WALL, ends[:, :, None], sides)
             across, of_cell = pulses[1 - number]
+            # The two cells differ across the current only where a part joins separate grids.
+            widths = np.where(pairs == WALL, np.inf, mesh.widths[pairs, 1 - number])
+            narrower = pairs[np.arange(len(pairs)), widths.argmin(axis=1)]
             parts = [
                 _distinct_profiles(axis, axis.triangle_transforms, sides.reshape(-1, 4)),
-                (across, of_cell[pairs.max(axis=1)]),
+                (across, of_cell[narrower]),
             ]
             rooftops.append(_combine_profiles(*(parts[::-1] if number else parts)))
         return ModalExpansion((x, y), _combine_profiles(*pulses), (rooftops[0], rooftops[1]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from cadgen.shapes.arrays import Reals
-from cadgen.shapes.layout import Chip, Layout
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.layout import Layout, Port
+from cadgen.shapes.plane import Outline, Rect
 
 HAIRLINE = 1e-6  # m; cracks and steps below this are rounding, not geometry
 AXIS_TOLERANCE = 2e-3  # rad; an edge this close to an axis runs along it
@@ -46,6 +47,10 @@ class Edges:
         return Edges(self.start[chosen], self.end[chosen])
 
     @property
+    def lines(self) -> np.ndarray:
+        return np.asarray(shapely.linestrings(np.stack([self.start, self.end], axis=1)))
+
+    @property
     def lengths(self) -> Reals:
         return np.hypot(*(self.end - self.start).T)
 
@@ -61,9 +66,14 @@ class FeatureSizes:
 
 
 def joined_copper(layout: Layout) -> BaseGeometry:
-    """Return the union of the layout's polygons, with hairline cracks between them closed."""
-    polygons = [shapely.make_valid(shapely.Polygon(outline), method="structure") for outline in layout.copper]
-    return offset_edges(offset_edges(shapely.union_all(polygons), HAIRLINE), -HAIRLINE).simplify(HAIRLINE)
+    """Return the union of the layout's signal copper, as it is drawn."""
+    return join_outlines(layout.copper)
+
+
+def join_outlines(outlines: Iterable[Outline], over_etch: float = 0.0) -> BaseGeometry:
+    """Return the union of the polygons, with hairline cracks between them closed, less `over_etch` (m) at each edge."""
+    polygons = [shapely.make_valid(shapely.Polygon(outline), method="structure") for outline in outlines]
+    return offset_edges(offset_edges(shapely.union_all(polygons), HAIRLINE), -HAIRLINE - over_etch).simplify(HAIRLINE)
 
 
 def clip_to_box(copper: BaseGeometry, box: Rect) -> BaseGeometry:
@@ -77,7 +87,7 @@ def offset_edges(copper: BaseGeometry, by: float) -> BaseGeometry:
     return copper.buffer(by, join_style="mitre")
 
 
-def features(copper: BaseGeometry) -> FeatureSizes:
+def features(copper: BaseGeometry, ground: BaseGeometry | None = None) -> FeatureSizes:
     """Measure the narrowest gap, the narrowest and the typical strip, and the slanted share of the outline."""
     edges = Edges.of(copper)
     gaps, widths, lengths = [np.inf], [], []
@@ -96,6 +106,8 @@ def features(copper: BaseGeometry) -> FeatureSizes:
                 lengths.append(shared[nearest])
     pieces = shapely.get_parts(copper)
     gaps.extend(shapely.STRtree(pieces).query_nearest(pieces, exclusive=True, return_distance=True)[1])
+    if ground is not None and not ground.is_empty:
+        gaps.extend(shapely.distance(pieces[:, None], shapely.get_parts(ground)).ravel())
     if not widths:
         widths, lengths = [2 * copper.area / copper.length], [1.0]
     return FeatureSizes(
@@ -106,12 +118,9 @@ def features(copper: BaseGeometry) -> FeatureSizes:
     )
 
 
-def chip_gap(chip: Chip) -> tuple[int, Rect]:
-    """Return the axis along which a chip's current flows, and the gap between its pads."""
-    one, other = chip.pads
-    x0, x1 = max(one.x0, other.x0), min(one.x1, other.x1)
-    y0, y1 = max(one.y0, other.y0), min(one.y1, other.y1)
-    return (0, Rect(x1, y0, x0, y1)) if x0 > x1 else (1, Rect(x0, y1, x1, y0))
+def axis_and_side(port: Port) -> tuple[int, int]:
+    """Return the axis of a port's line, and whether it enters by the low (0) or the high (1) wall."""
+    return "xy".index(port.direction[1]), "+-".index(port.direction[0])
 
 
 def span(rect: Rect, axis: int) -> tuple[float, float]:

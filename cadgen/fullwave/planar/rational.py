@@ -1,14 +1,15 @@
-"""A frequency sweep by adaptive rational interpolation, with one denominator for S11, S21 and S22.
+"""A frequency sweep by adaptive rational interpolation, with one denominator for all S-parameters.
 
     S(f) = sum(w_k S_k / (f - f_k)) / sum(w_k / (f - f_k))
 
 The support frequencies f_k (Hz) and weights w_k come from the AAA algorithm (Nakatsukasa, Sète and Trefethen, SIAM J.
-Sci. Comput. 40, 2018), applied to the three functions at once. Each fit is tested halfway between its samples, and more
+Sci. Comput. 40, 2018), applied to all functions at once. Each fit is tested halfway between its samples, and more
 samples are taken wherever it fails. It holds only within the band that was sampled.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -24,18 +25,21 @@ FIT_TOLERANCE = 5e-6  # of S, at the samples
 
 @dataclass(frozen=True)
 class RationalInterpolant:
-    """A barycentric interpolant of a reciprocal two-port."""
+    """A barycentric interpolant of a reciprocal network."""
 
     supports: Reals
-    values: Complexes  # [support, S11 or S21 or S22]
+    values: Complexes  # [support, entry of the lower triangle of S]
     weights: Complexes
 
     def __call__(self, frequency: Reals) -> Complexes:
-        """Return S as [frequency, 2, 2]."""
-        return self.entries(frequency)[:, [[0, 1], [1, 2]]]
+        """Return S as [frequency, port, port]."""
+        ports = math.isqrt(2 * self.values.shape[1])
+        index = np.zeros((ports, ports), int)
+        index[np.tril_indices(ports)] = np.arange(self.values.shape[1])
+        return self.entries(frequency)[:, np.maximum(index, index.T)]
 
     def entries(self, frequency: Reals) -> Complexes:
-        """Return S11, S21 and S22 as [frequency, 3]."""
+        """Return the lower triangle of S as [frequency, entry]."""
         distance = frequency[:, None] - self.supports
         terms = self.weights / np.where(distance == 0, 1e-30 * self.supports, distance)
         return terms @ self.values / terms.sum(axis=1, keepdims=True)
@@ -50,9 +54,10 @@ def adaptive_sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float
     known: dict[float, Complexes] = {}
 
     def entries(frequency: Reals) -> Complexes:
-        """Return S11, S21 and S22, solving only the frequencies that are new."""
+        """Return the lower triangle of S, solving only the frequencies that are new."""
         if new := [each for each in frequency if each not in known]:
-            known.update(zip(new, solve(np.array(new))[:, [0, 1, 1], [0, 0, 1]], strict=True))
+            s = solve(np.array(new))
+            known.update(zip(new, s[:, *np.tril_indices(s.shape[1])], strict=True))
         return np.array([known[each] for each in frequency])
 
     frequency = np.unique(np.linspace(*band, FIRST_SAMPLES))

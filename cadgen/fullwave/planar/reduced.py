@@ -56,7 +56,7 @@ class ReducedBasisSolver:
         return len(self._basis)
 
     def __call__(self, frequency: Reals) -> Complexes:
-        """Return S as [frequency, 2, 2] at these frequencies (Hz), extending the basis as needed."""
+        """Return S as [frequency, port, port] at these frequencies (Hz), extending the basis as needed."""
         omega = 2 * math.pi * frequency
         factors = np.hstack([fixed.factors(omega) for fixed in self._fixed])
         impedances = [branch.impedances(omega) for branch in self._branches]
@@ -64,20 +64,21 @@ class ReducedBasisSolver:
         sources = 2 * impedances[0] / self._impedance
         weight = np.sqrt(self._impedance * omega / 2) * np.maximum(1.0, self._omega / omega)
         unsettled = np.arange(len(omega))
-        currents = np.empty((len(omega), 2, 2), complex)
+        ports = sources.shape[1]
+        currents = np.empty((len(omega), ports, ports), complex)
         while len(unsettled):
             some = unsettled[np.unique(np.linspace(0, len(unsettled) - 1, PROBES_AT_ONCE).round().astype(int))]
             chosen = factors[some], [each[some] for each in impedances], sources[some]
             solved = self._solve_projected(*chosen)
             currents[some] = self._currents[0] @ solved
-            residuals = self._whiten(self._residuals(*chosen, solved)) * np.repeat(weight[some], 4)
-            errors = (residuals**2).sum(axis=0).reshape(-1, 4).sum(axis=1)
+            residuals = self._whiten(self._residuals(*chosen, solved)) * np.repeat(weight[some], 2 * ports)
+            errors = (residuals**2).sum(axis=0).reshape(-1, 2 * ports).sum(axis=1)
             self._on_residual(float(errors.max()))
             settled = errors < TOLERANCE
             if not settled.all() and not self._extend_basis(residuals, 0.2 * math.sqrt(TOLERANCE)):
                 settled[:] = True  # what is left is the rounding of the matrices
             unsettled = np.setdiff1d(unsettled, some[settled])
-        return sources[:, :, None] * np.eye(2) - impedances[0][:, :, None] * currents - np.eye(2)
+        return sources[:, :, None] * np.eye(ports) - impedances[0][:, :, None] * currents - np.eye(ports)
 
     def _solve_projected(self, factors: Complexes, impedances: list[Complexes], sources: Complexes) -> Complexes:
         """Solve the projected system. Return the coefficients as [frequency, basis vector, driven port]."""
@@ -94,13 +95,13 @@ class ReducedBasisSolver:
         """
 
         def real_columns(values: Complexes) -> Reals:
-            return np.ascontiguousarray(np.moveaxis(values, 0, -2)).view(float).reshape(-1, 4 * len(x))
+            return np.ascontiguousarray(np.moveaxis(values, 0, -2)).view(float).reshape(-1, 2 * sources.size)
 
         shares = real_columns(x[:, :, None, :] * factors[:, None, :, None])
         residuals = (shares.T @ self._products[: self.basis_size].reshape(len(shares), -1)).T
         for branch, currents, series in zip(self._branches, self._currents, impedances, strict=True):
             residuals += branch.voltages_at_unknowns(real_columns(series[:, :, None] * (currents @ x)))
-        return residuals - self._drive @ real_columns(sources[:, :, None] * np.eye(2))
+        return residuals - self._drive @ real_columns(sources[:, :, None] * np.eye(sources.shape[1]))
 
     def _whiten(self, columns: Reals) -> Reals:
         """Divide the columns by the energy matrix's Cholesky factor, so that their plain norm measures energy."""

@@ -23,9 +23,9 @@ from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, MUTUAL, VERTICA
 from cadgen.fullwave.planar.local import CurrentSheet
 from cadgen.fullwave.planar.mesh import PlanarMesh
 from cadgen.fullwave.planar.modes import MODES_PER_CELL, ModalExpansion, Singles
-from cadgen.fullwave.planar.outline import chip_gap, span
+from cadgen.fullwave.planar.outline import span
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.layout import Layout
+from cadgen.shapes.layout import SeriesPart
 from cadgen.spec.constants import C0, EPS0, MU0
 
 SMOOTH_ABOVE = 2.5  # times the greatest wavenumber in the laminate
@@ -86,7 +86,7 @@ class _KernelExpansion:
 
 
 def assemble(
-    layout: Layout, mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, band: tuple[float, float]
+    parts: Sequence[SeriesPart], mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, band: tuple[float, float]
 ) -> MomentSystem:
     """Assemble the moment matrix of a mesh for a band (Hz)."""
     floor = smooth_wavenumber(medium, band[1])
@@ -141,7 +141,7 @@ def assemble(
         ]
 
     edges = _local_matrices(mesh, medium, sheet, divergence)
-    lumped, stored = _lumped_branches(layout, mesh, sheet, omega)
+    lumped, stored = _lumped_branches(parts, mesh, medium.stackup.height, sheet, omega)
     static = (edges[0] / (EPS0 * (medium.stackup.er + 1)) + omega**2 * edges[1] + stored).tocoo()
     energy[static.row, static.col] += static.data
     fixed.append(FixedMatrices(lambda columns: np.array([m @ columns for m in edges]), _local_factors(medium, sheet)))
@@ -255,26 +255,23 @@ def _local_factors(medium: LayeredMedium, sheet: CurrentSheet) -> Callable[[Real
 
 
 def _lumped_branches(
-    layout: Layout, mesh: PlanarMesh, sheet: CurrentSheet, omega: float
+    parts: Sequence[SeriesPart], mesh: PlanarMesh, height: float, sheet: CurrentSheet, omega: float
 ) -> tuple[list[Branches], sparse.csr_array]:
-    """Return the branches of the chips and vias, and their part of the energy matrix.
+    """Return the branches of the parts and vias, and their part of the energy matrix.
 
     A via's branch adds the resistance of its plating, and corrects its square cells to a round barrel's inductance.
     """
     groups, elements = [], []  # resistance, squares of copper, inductance, elastance
-    for chip, (axis, rooftops) in zip(layout.chips, mesh.chips, strict=True):
-        length, width = (np.ptp(span(chip_gap(chip)[1], side)) for side in (axis, 1 - axis))
+    for part, (bridge, rooftops) in zip(parts, mesh.bridges, strict=True):
         # The rooftops over the gap already have the inductance of a flat strip, and the part's own takes its place.
-        inductance = max(0.0, chip.inductance - local.strip_inductance(length, width))
-        groups.append(mesh.first(axis) + rooftops)
-        elements.append((chip.resistance, 0.0, inductance, 1 / chip.capacitance))
-    height, first = layout.stackup.height, mesh.first(2)
-    for via, cells in zip(layout.vias, mesh.vias, strict=True):
-        if len(cells):
-            too_thick = math.log(local.equivalent_radius(mesh.cells[cells]) / (via.drill / 2))
-            groups.append(first + np.arange(len(cells)))
-            elements.append((0.0, height / (math.pi * via.drill), MU0 * height / (2 * math.pi) * too_thick, 0.0))
-            first += len(cells)
+        inductance = max(0.0, part.inductance - local.strip_inductance(bridge.length, bridge.width))
+        groups.append(mesh.first(bridge.axis) + rooftops)
+        elements.append((part.resistance, 0.0, inductance, 1 / part.capacitance))
+    for posts, unknowns in zip(mesh.post_groups, mesh.post_unknowns(), strict=True):
+        if posts.radius:
+            too_thick = math.log(local.equivalent_radius(mesh.cells[posts.cells]) / posts.radius)
+            groups.append(unknowns)
+            elements.append((0.0, height / (math.tau * posts.radius), MU0 * height / math.tau * too_thick, 0.0))
     total = local.total_current(mesh, groups)
     resistance, squares, inductance, elastance = np.reshape(elements, (-1, 4)).T
 
@@ -283,7 +280,7 @@ def _lumped_branches(
         surface = sheet.faces[0].impedance(omega / (2 * math.pi))[:, None] if sheet.faces else 0.0
         return resistance + squares * surface + s * inductance + elastance / s
 
-    stored = total.T @ (total * (elastance + omega**2 * np.maximum(inductance, 0.0))[:, None])
+    stored = total.T @ (total * (elastance + omega * resistance + omega**2 * np.maximum(inductance, 0.0))[:, None])
     return [Branches(total, None, impedances)] if groups else [], stored
 
 
