@@ -42,6 +42,7 @@ NEGLIGIBLE_VOLUME = 1e-3  # mm³; a smaller overlap is rounding
 STYLES = [
     *(("helical", style) for style in ("sheet", "milled", "tube", "pcb", "carrier")),
     *((name, style) for name in ("cavity-interdigital", "cavity-combline") for style in ("milled", "plates", "tube")),
+    *((name, "box") for name in ("helical", "cavity-interdigital", "cavity-combline")),
 ]
 
 

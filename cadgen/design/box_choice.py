@@ -1,10 +1,13 @@
-"""Choose a printed filter's bought box before the fit, because the box's walls and lid are in the model."""
+"""Choose the bought box of a printed filter or of metalwork before the fit, whose model holds its walls and lid."""
 
 from __future__ import annotations
+
+from collections.abc import Iterable
 
 from cadgen.design.box_fit import BoxContents, fit_box
 from cadgen.design.enclosure import HEADROOM, spec_with_box
 from cadgen.design.family import family_of
+from cadgen.design.metal.box_choice import metal_options_in_box
 from cadgen.design.problem import make_problem
 from cadgen.shapes.board_margins import grow_to_size
 from cadgen.shapes.layout import Layout
@@ -12,9 +15,17 @@ from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Topology
+from cadgen.topologies.metal.topology import MetalTopology
 
 FIT_GROWTH = 1.06  # room for the fit to enlarge the seed
 LOWEST_LID = 3.0  # heights of the laminate; under a lower lid, the box's own tolerance would detune the filter
+
+
+def options_in_box(spec: Spec, topology: Topology, target: Target) -> Iterable[Spec]:
+    """Return the topology's options. Metalwork's depend on its bought box, so that is chosen first."""
+    if spec.housing.style == "box" and isinstance(topology, MetalTopology):
+        return metal_options_in_box(spec, topology, target)
+    return topology.options(spec, target)
 
 
 def choose_box(spec: Spec, topology: Topology, target: Target) -> Spec:

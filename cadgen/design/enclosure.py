@@ -45,13 +45,9 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
     style = housing.style or (implied if implied in styles else styles[0])
     if style not in styles:
         raise SpecError("housing.style", f"{spec.topology} has no {style} housing", "use one of " + ", ".join(styles))
-    if housing.post is not None and not housing.size:
-        raise SpecError("housing.post", "it describes your own box", "leave it out, or give housing.size")
+    housing.model_copy(update={"style": style}).require_one_box()
     if style == "box":
         return _resolve_box(spec.updated({"housing.style": style}))
-    if housing.box or housing.size:
-        key = "housing.box" if housing.box else "housing.size"
-        raise SpecError(key, f'style = "{style}" is no bought box', 'leave it out, or use housing.style = "box"')
     connector = connector_name(spec, None)
     if style == "none":
         for key in ("material", "lid"):
@@ -79,17 +75,10 @@ def resolve_housing(spec: Spec, styles: Sequence[str] = ("milled", "sheet", "non
 def _resolve_box(spec: Spec) -> Spec:
     """Check the keys of a bought box. If the spec says which, fill in its metal, its lid's height and its connector."""
     housing, box = spec.housing, spec.housing.bought_box
-    if housing.box and housing.size:
-        raise SpecError("housing.size", "housing.box has a size of its own", "keep one of them")
     if box is None:
         if housing.lid:
             raise SpecError("housing.lid", "it depends on the box", "leave it out, or name one in housing.box")
-        if housing.material in ("brass", "copper"):
-            cause = f"no box in the catalogue is of {housing.material}"
-            raise SpecError("housing.material", cause, "use aluminium or tinplate, or give housing.size")
         return spec
-    if housing.box and housing.material not in (None, box.material):
-        raise SpecError("housing.material", f"{box.name} is of {box.material}", "leave it out")
     if box.holds_board and spec.board.size:
         raise SpecError("board.size", "the board is drawn to fit the box", "leave it out")
     jack = connector_for(connector_name(spec, box), spec.board.thickness)

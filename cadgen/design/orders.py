@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from cadgen.design.box_choice import choose_box
+from cadgen.design.box_choice import choose_box, options_in_box
 from cadgen.design.defaults import resolve_defaults
 from cadgen.design.evaluation import distance_from_spec, evaluate, excess_width, resample_for_plot
 from cadgen.design.family import family_of
@@ -164,7 +164,7 @@ class _OrderSearch:
         topology, family = self.topology, family_of(self.topology)
         try:
             target = topology.target(spec, topology.kind, spec.order)
-            for option in topology.options(spec, target):
+            for option in options_in_box(spec, topology, target):
                 try:
                     problem = make_problem(choose_box(option, topology, target), topology, target)
                     values = family.fit(problem)

@@ -19,7 +19,7 @@ from cadgen.housing.screws import screw_bom_line, screw_part
 from cadgen.housing.solids import box, cut_features, cylinder, pocket_solid, subtract
 from cadgen.housing.spacers import MOUNTING_HOLE, add_base_plate, spacer_kit
 from cadgen.shapes.board_margins import PLAY
-from cadgen.shapes.fasteners import ENGAGEMENT, SCREW_LENGTHS, THREADS, CapScrew
+from cadgen.shapes.fasteners import THREADS, CapScrew
 from cadgen.shapes.plan import FittedBox
 from cadgen.shapes.plane import Rect, mm, mm_rect
 from cadgen.spec.boxes import BoughtBox
@@ -109,7 +109,7 @@ def _box_kit(contents: Contents, fitted: FittedBox) -> Kit:
         parts=(*pieces.values(), *walls, *contents.parts(), *jacks.parts, *spacers.parts),
         bought=(*box_bom_lines(model), *jacks.bought, *spacers.bought),
         steps=tuple(_box_steps(contents, fitted, bool(walls))),
-        templates=_templates(model, outside, (floor - sunk, rim), holes),
+        templates=box_templates(model, outside, (floor - sunk, rim), holes),
     )
 
 
@@ -139,12 +139,12 @@ def _shield_can_kit(contents: Contents, fitted: FittedBox) -> Kit:
         parts=(contents.open_for_picture(can), *walls, *contents.parts()),
         bought=tuple(box_bom_lines(model)),
         steps=steps,
-        templates=_templates(model, outside, (0, top + wall), holes, notches),
+        templates=box_templates(model, outside, (0, top + wall), holes, notches),
     )
     return add_base_plate(kit, contents)
 
 
-def _templates(
+def box_templates(
     model: BoughtBox,
     outside: Rect,
     heights: tuple[float, float],
@@ -194,8 +194,7 @@ def _wall_jacks(contents: Contents, fitted: FittedBox) -> tuple[Kit, list[Drilli
     if model.kind == "die-cast":  # the screws end short of the board, so the wall is tapped and there are no nuts
         thread, heads = THREADS[jack.thread], []
         room = mm(jack.flange_thickness + model.wall + PLAY[model.kind] - 0.2 * MM)
-        length = max(length for length in SCREW_LENGTHS if length <= room)
-        screw = CapScrew(thread, grip=length - ENGAGEMENT * thread.diameter)
+        screw = CapScrew.no_longer_than(thread, room)
         for launch in plan.launches:
             for aside, above in jack.hole_offsets:
                 at, (x, y, _) = contents.jack_seat(launch, to_face, aside, up + above)

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from cadgen.shapes.cavity_wire import Coil, Point3D, Straight, WirePath
+from cadgen.shapes.plane import Rect
+from cadgen.spec.boxes import BoughtBox
 
 DISC_THICKNESS = 1e-3
 SPARE_WIRE = 0.06  # the share by which a self-supporting helix is wound too long, to be trimmed
@@ -42,6 +44,7 @@ class Box:
     | sheet | | folded and soldered sheet |
     | pcb | | copper-clad board, soldered |
     | carrier | | a folded can on a board, which is the floor and takes the feeds |
+    | box | a bought box whose lid and floor are the ground planes | a bought tinplate box, with partitions |
     """
 
     style: str
@@ -57,6 +60,19 @@ class Box:
     end: float  # of the walls at x = 0 and x = length
     partition: float = 0.0  # between cells; for round tubes, the two walls together where they touch
     ears: bool = False  # whether one or two of its plates reach further out, with holes to mount it by
+    cell: float = 0.0  # x: the length of a helix's cell, where that is not its width
+    bought: BoughtBox | None = None
+
+    @property
+    def cell_length(self) -> float:
+        return self.cell or self.width
+
+    @property
+    def posts(self) -> tuple[Rect, ...]:
+        """The (x, z) squares of a bought box's screw posts, which run from one ground plane to the other."""
+        side = self.bought.post if self.bought else 0.0
+        starts = ((x, z) for x in (0.0, self.length - side) for z in (0.0, self.height - side))
+        return tuple(Rect(x, z, x + side, z + side) for x, z in starts if side)
 
 
 @dataclass(frozen=True, kw_only=True)

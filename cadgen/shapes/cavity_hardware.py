@@ -146,6 +146,13 @@ def nut_room(cavity: Cavity) -> float:
     return spacing - 0.3
 
 
+def flange_wall(cavity: Cavity) -> Rect:
+    """Return the (y, z) area of a die-cast box's end wall that can take a flange's screws. The lid is at the front."""
+    assert cavity.box.bought
+    half = mm(cavity.box.width) / 2
+    return Rect(mm(cavity.box.bought.skirt) - half, 0, half + mm(cavity.box.side), mm(cavity.box.height))
+
+
 def flange_half_width(feed: Feed) -> float:
     return mm(panel_connectors()[feed.connector].flange_width) / 2
 

@@ -133,10 +133,19 @@ def _soldered_extremes(cavity: Cavity) -> Extremes:
             yield x, y, z
 
 
+def _bought_box_extremes(cavity: Cavity) -> Extremes:
+    """Yield the rims of a tinplate box's covers, which lie outside its frame."""
+    dims = BoxMeasures.of(cavity)
+    rim = 2 * dims.end if cavity.box.metal.solderable else 0.0
+    y, z = (dims.width / 2 + rim, 0.0) if cavity.helices else (0.0, rim)
+    yield from ((-rim, -y, -z), (dims.length + rim, y, dims.height + z))
+
+
 _FRAME_EXTREMES: dict[str, Callable[[Cavity], Extremes]] = {
     "milled": _milled_extremes,
     "plates": _plates_extremes,
     "tube": _tube_extremes,
     "sheet": _soldered_extremes,
     "pcb": _soldered_extremes,
+    "box": _bought_box_extremes,
 }

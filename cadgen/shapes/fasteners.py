@@ -67,6 +67,12 @@ class CapScrew:
     thread: Thread
     grip: float
 
+    @staticmethod
+    def no_longer_than(thread: Thread, room: float) -> CapScrew:
+        """Return the longest stock screw that ends within `room`, for a wall too thin for the usual engagement."""
+        length = max(length for length in SCREW_LENGTHS if length <= room + 1e-9)
+        return CapScrew(thread, grip=length - ENGAGEMENT * thread.diameter)
+
     @property
     def length(self) -> int:
         """The length under the head."""

@@ -63,8 +63,8 @@ class Housing(Table):
 
     style: Annotated[str, choice(HOUSING_STYLES)] | None = key(
         "How the housing is made. A board takes `milled`, `sheet`, `box` (one that is bought) or `none`, and an "
-        "air-line filter `milled`, `plates` or `tube`. "
-        "A square helical filter takes `sheet`, `milled`, `pcb` or `carrier` (a can on a board, for shields "
+        "air-line filter `milled`, `plates`, `tube` or `box`. "
+        "A square helical filter takes `sheet`, `milled`, `pcb`, `box` or `carrier` (a can on a board, for shields "
         "up to 30 mm), and a round one `tube`.",
         unset="`milled` for microstrip and air-line filters, `none` for audio filters, `tube` for round helical ones, "
         "else `sheet`",
@@ -87,7 +87,7 @@ class Housing(Table):
     )
     size: Annotated[tuple[float, float, float], _BOX_SIZE] | None = key(
         "The inside length, width and height of your own box, instead of `box`. The connectors are at the ends of its "
-        "length. It is die-cast if `material` is aluminium, and else the board is soldered into it.",
+        "length. It is die-cast if `material` is aluminium, and else of soldered sheet.",
         example=["108 mm", "56 mm", "27 mm"],
     )
     post: Annotated[float, bounded_quantity(LENGTH, 0.0, 30 * MM)] | None = key(
@@ -107,3 +107,22 @@ class Housing(Table):
         if self.size:
             return own_box(self.size, self.material, self.post)
         return boxes()[self.box] if self.box else None
+
+    def require_one_box(self) -> None:
+        """Refuse keys of a bought box that contradict each other or the style, which must be resolved."""
+        if self.post is not None and not self.size:
+            raise SpecError("housing.post", "it describes your own box", "leave it out, or give housing.size")
+        if self.style != "box":
+            if self.box or self.size:
+                cause, way_out = (
+                    f'style = "{self.style}" is no bought box',
+                    'leave it out, or use housing.style = "box"',
+                )
+                raise SpecError("housing.box" if self.box else "housing.size", cause, way_out)
+        elif self.box and self.size:
+            raise SpecError("housing.size", "housing.box has a size of its own", "keep one of them")
+        elif self.box and self.material not in (None, metal := boxes()[self.box].material):
+            raise SpecError("housing.material", f"{self.box} is of {metal}", "leave it out")
+        elif not self.size and self.material in ("brass", "copper"):
+            cause = f"no box in the catalogue is of {self.material}"
+            raise SpecError("housing.material", cause, "use aluminium or tinplate, or give housing.size")

@@ -37,6 +37,8 @@ SPECS = {
     "round": COILS | {"resonator": {"shield": "round"}},
     "pcb": COILS | {"housing": {"style": "pcb"}},
     "carrier": COILS | {"housing": {"style": "carrier"}},
+    "rods in a die-cast box": RODS | {"housing": {"style": "box"}},
+    "helices in a box": COILS | {"center": "300 MHz", "bandwidth": "5 MHz", "housing": {"style": "box"}},
 }
 
 
@@ -74,6 +76,7 @@ def solids_size(kit):
 SIZED = SPECS | {
     "wide plates, tapped": RODS | {"center": "435 MHz", "order": 2, "housing": {"style": "plates"}},
     "trimmers": COMB | {"resonator": {"tuning": "trimmer"}},
+    "rods in a tinplate box": RODS | {"housing": {"style": "box", "material": "tinplate"}},
 }
 
 
@@ -84,7 +87,7 @@ def test_the_overall_size_is_the_bounding_box_of_the_solids(designed, name):
     assert size == pytest.approx(solids_size(kit_of(design)), abs=1e-3)
 
 
-@pytest.mark.parametrize("name", [name for name in SPECS if name != "carrier"])
+@pytest.mark.parametrize("name", [name for name in SPECS if name != "carrier" and "box" not in name])
 def test_every_style_can_have_ears_that_count_in_its_size(design_of, name):
     design = design_of(name)
     spec = design.spec.updated({"housing.mounting_holes": True})
@@ -170,7 +173,10 @@ def test_the_checks_notice_a_part_out_of_place(design_of):
 @pytest.mark.parametrize("name", SPECS)
 def test_the_air_has_a_wall_behind_it_on_every_side(design_of, name):
     design = design_of(name)
-    box, walls = design.shape.box, [copy for part in kit_of(design).parts if part.stock for copy in part.copies]
+    box, walls = (
+        design.shape.box,
+        [copy for part in kit_of(design).parts if part.stock or part.role == "wall" for copy in part.copies],
+    )
     walls += kit_of(design).part("board").copies if design.board else []
     length, half, height = 1e3 * box.length, 1e3 * box.width / 2, 1e3 * box.height
     x, aside = 1e3 * design.shape.resonators[0].x, 0.8 * half

@@ -11,6 +11,7 @@ from cadgen.spec.metal import Resonator
 from cadgen.spec.model import Spec
 from cadgen.synthesis.planning import Imperfections
 from cadgen.topologies.base import Topology
+from cadgen.topologies.metal.bought_box import asks_for_box, box_dimensions
 
 SIZES = (12, 16, 20, 25, 32, 40, 50, 63, 80, 100, 125, 160)  # mm inside a shield, or between ground planes
 TURNS_TIMES_SIZE = 40.6e6  # m Hz: the nomograph's turns of a helix in a square shield, times its size and frequency
@@ -25,8 +26,10 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
     """Yield the spec's own size of resonator if it gives one, and else each usual size that suits the frequency."""
     table, wavelength = spec.resonator or Resonator(), C0 / center
     length = topology.planning.resonator_wavelengths * wavelength  # a helix has none: its length follows its size
-    if table.size or table.unloaded_q or spec.dimensions or not spec.must_pass:
-        size = table.size or (table.unloaded_q or 1000.0) / (Q_PER_SIZE * math.sqrt(center))
+    if table.size or table.unloaded_q or spec.dimensions or asks_for_box(spec) or not spec.must_pass:
+        inside = box_dimensions(spec)
+        given = table.size or inside.get("size") or inside.get("box_width")
+        size = given or (table.unloaded_q or 1000.0) / (Q_PER_SIZE * math.sqrt(center))
         yield _construction(spec, center, size, length, {})
         return
     housing = {"housing.style": "plates"} if length and not spec.housing.style else {}

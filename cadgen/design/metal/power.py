@@ -68,7 +68,7 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
     else:
         coil, radius = resonator.coil, resonator.diameter / 2
         gaps = [
-            (box.width / 2 - coil.radius - radius, 1.0, "the shield"),
+            (min(box.width, box.cell_length) / 2 - coil.radius - radius, 1.0, "the shield"),
             (coil.pitch - 2 * radius, math.pi / 2 / coil.turns, "the next turn"),
         ]
         if isinstance(tuner, TuningScrew):

@@ -101,6 +101,8 @@ def _proposals(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
     if key not in ASKED_KEYS:
         yield from other.options(("resonator.feed", "probe"), ("resonator.tuning", "trimmer"))
         yield from chain(other.resonator_sizes(1.5, 0.7), islice(other.housings(), 2))
+    if key in ("housing.box", "housing.size") and refusal.changes:  # another topology would not keep the box either
+        yield dict(refusal.changes)
     yield from islice(other.topologies(), 4)
     yield from other.orders(-1)
 

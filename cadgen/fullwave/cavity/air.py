@@ -134,14 +134,18 @@ def _empty_box(cavity: Cavity, fineness: float) -> Solid:
     """Return the inside of the empty box: one chamber for rods, or a cell for each helix with the apertures between."""
     box = cavity.box
     if cavity.rods:
-        return _fillet_edges(_block((0.0, box.length), box.width, (0.0, box.height)), 1, box.corner_radius)
+        chamber = _fillet_edges(_block((0.0, box.length), box.width, (0.0, box.height)), 1, box.corner_radius)
+        for post in box.posts:
+            chamber -= _block((post.x0, post.x1), box.width, (post.y0, post.y1))
+        return chamber
     room: Solid = None
     for helix in cavity.helices:
         if box.round:
             cell = _cylinder((helix.x, 0.0, 0.0), (helix.x, 0.0, box.height), box.width)
             cell = cell.Rotate(occ.Axis(_point((helix.x, 0.0, 0.0)), occ.Z), 90)  # its seam, clear of the ports
         else:
-            block = _block((helix.x - box.width / 2, helix.x + box.width / 2), box.width, (0.0, box.height))
+            half = box.cell_length / 2
+            block = _block((helix.x - half, helix.x + half), box.width, (0.0, box.height))
             cell = _fillet_edges(block, 2, box.corner_radius)
         room = cell if room is None else room + cell
     for aperture, (left, right) in zip(cavity.apertures, pairwise(cavity.helices), strict=True):

@@ -36,11 +36,11 @@ def pieces(cavity: Cavity) -> list[CavityPiece]:
     found = []
     for first in range(count - 1):
         helices, box = cavity.helices[first : first + 2], cavity.box
-        back = box.width / 2 - helices[0].x
+        back = box.cell_length / 2 - helices[0].x
         feeds = tuple(number for number, feed in enumerate(cavity.feeds) if cavity.fed_by(feed) in helices)
         pair = replace(
             plain,
-            box=replace(box, length=2 * box.width + box.partition),
+            box=replace(box, length=2 * box.cell_length + box.partition),
             helices=tuple(replace(each, coil=replace(each.coil, x=each.x + back)) for each in helices),
             apertures=(replace(cavity.apertures[first], x=cavity.apertures[first].x + back),),
             feeds=tuple(replace(cavity.feeds[number], wire=cavity.feeds[number].wire.moved(back)) for number in feeds),

@@ -13,10 +13,10 @@ from cadgen.housing.features import DOWN, UP, Pocket
 from cadgen.housing.metal.hardware import offset_point
 from cadgen.housing.metal.rods import plain_rod, rod_location, tuning_bore
 from cadgen.housing.metal.wire import extend_wire, mm_point, subtract_wire
-from cadgen.housing.solids import cut_features, cylinder, fuse, pocket_solid, subtract
+from cadgen.housing.solids import box, cut_features, cylinder, fuse, pocket_solid, subtract
 from cadgen.shapes.cavity import Cavity, TuningScrew
 from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures
-from cadgen.shapes.plane import Rect, mm
+from cadgen.shapes.plane import Rect, mm, mm_rect
 
 
 def cavity_pockets(cavity: Cavity) -> list[Pocket]:
@@ -29,8 +29,9 @@ def cavity_pockets(cavity: Cavity) -> list[Pocket]:
         low, high = (0, -half, 0), (dims.length, half, dims.height)
         return [Pocket(name="cavity", low=low, high=high, into=(0, -1, 0), radius=dims.corner_radius)]
     radius = half if cavity.box.round else dims.corner_radius
+    cell = Rect(-mm(cavity.box.cell_length) / 2, -half, mm(cavity.box.cell_length) / 2, half)
     pockets = [
-        Pocket.upright(f"cell {number}", Rect(mm(helix.x), 0, mm(helix.x), 0).grown(half), dims.height, 0, radius)
+        Pocket.upright(f"cell {number}", cell.moved(mm(helix.x), 0), dims.height, 0, radius)
         for number, helix in enumerate(cavity.helices, 1)
     ]
     for number, aperture in enumerate(cavity.apertures, 1):
@@ -60,6 +61,8 @@ def air_before_wires(cavity: Cavity) -> cq.Shape:
     plain = [
         cut_features(plain_rod(rod), holes=tuning_bore(rod)).moved(rod_location(cavity, rod)) for rod in cavity.rods
     ]
+    for post in map(mm_rect, cavity.box.posts):
+        plain.append(box(Rect(post.x0, -dims.width / 2, post.x1, dims.width / 2), post.y0, post.y1))
     for side, feed in zip(ENDS, cavity.feeds if cavity.box.style != "carrier" else (), strict=False):
         (_, into, wall), start = dims.outside(side), mm_point(feed.wire.start)
         curve = dims.width / 2 if cavity.box.round else dims.corner_radius

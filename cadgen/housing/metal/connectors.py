@@ -38,6 +38,8 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
         place = seat_locations([(at, (-into[0], 0, 0))])[0] * cq.Location((0, 0, 0), (0, 0, 1), angle)
         solid = jack_solid(replace(jack, pin_length=wall * MM))
         screw = CapScrew(THREADS[jack.thread], mm(jack.flange_thickness))
+        if spots and cavity.box.bought:  # its wall is thin, and no screw may stand into the air
+            screw = CapScrew.no_longer_than(screw.thread, screw.grip + wall)
         tapped = [tapped_hole(screw, (at[0], y, z), into, wall) for y, z in spots]
         bore = Drilling(at=at, into=into, diameter=mm(feed.bore), depth=wall + dims.corner_radius, through=True)
         size = f"flange {format_mm(mm(jack.flange_width))} square, holes {format_mm(mm(jack.hole_spacing))} apart"
@@ -52,9 +54,8 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
             holes=tuple((side, hole) for hole in (bore, *tapped)),
         )
         fixing.append(_flange_step(len(spots)))
-        fittings += _pin_fittings(feed, wall) + screw_fittings(
-            "flange", screw, [(offset_point(hole.at, into, -screw.grip), into) for hole in tapped], "connector"
-        )
+        seats = [(offset_point(hole.at, into, -mm(jack.flange_thickness)), into) for hole in tapped]
+        fittings += _pin_fittings(feed, wall) + screw_fittings("flange", screw, seats, "connector")
     return replace(fittings, steps=(*fittings.steps, *fixing))
 
 

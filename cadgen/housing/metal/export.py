@@ -13,6 +13,7 @@ from cadgen.housing.drawing.paper import write_pdf
 from cadgen.housing.kit import write_kit
 from cadgen.housing.metal import milled
 from cadgen.housing.metal.air import air_solid
+from cadgen.housing.metal.bought_box import helices_in_box_kit, rods_in_box_kit
 from cadgen.housing.metal.cans import cans_kit
 from cadgen.housing.metal.carrier import carrier_kit
 from cadgen.housing.metal.coils import printable_meshes
@@ -20,7 +21,7 @@ from cadgen.housing.metal.layout import cut_list, layout_pages
 from cadgen.housing.metal.mandrel import stl_bytes
 from cadgen.housing.metal.plates import plates_kit
 from cadgen.housing.metal.soldered import pcb_kit, sheet_kit
-from cadgen.housing.metal.templates import template_pages
+from cadgen.housing.metal.templates import template_pages, templates
 from cadgen.housing.metal.tube import tube_kit
 from cadgen.housing.metal.wire import WireCutError
 from cadgen.housing.parts import Kit
@@ -28,8 +29,14 @@ from cadgen.housing.solids import box
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.plane import Rect
 
-_ROD_KITS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit}
-_HELIX_KITS = {"milled": milled.helix_kit, "sheet": sheet_kit, "pcb": pcb_kit, "tube": cans_kit}
+_ROD_KITS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit, "box": rods_in_box_kit}
+_HELIX_KITS = {
+    "milled": milled.helix_kit,
+    "sheet": sheet_kit,
+    "pcb": pcb_kit,
+    "tube": cans_kit,
+    "box": helices_in_box_kit,
+}
 _NO_AIR = Section(
     title="air.step was not written",
     paragraphs=(
@@ -59,7 +66,8 @@ def write_metalwork(design: Design, folder: Path) -> Exported:
         step.write_solid(air_solid(cavity), folder / "air.step")
     except WireCutError:
         sections += (_NO_AIR,)
-    write_pdf(template_pages(kit), design.name, folder / "templates.pdf")
+    if any(templates(kit)):
+        write_pdf(template_pages(kit), design.name, folder / "templates.pdf")
     for name, triangles in printable_meshes(cavity).items():
         (folder / f"{name}.stl").write_bytes(stl_bytes(triangles))
     pictures = tuple(replace(picture, title="The metalwork, with its front cut away") for picture in exported.pictures)

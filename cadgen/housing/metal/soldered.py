@@ -38,7 +38,7 @@ def sheet_kit(cavity: Cavity) -> Kit:
             else [wall_part(wall, metal, wall_outline(wall))]
         )
     shell = [f"Cut the blanks. Fold the channel over a block {format_mm(dims.width)} wide."]
-    shell += _partition_steps(cavity)
+    shell += partition_steps(cavity)
     return _complete_kit(cavity, parts, shell)
 
 
@@ -62,7 +62,7 @@ def pcb_kit(cavity: Cavity) -> Kit:
         f"Stand the sides on the floor, {format_mm(mm(cavity.box.width))} apart inside. Tack them, check "
         "that they are square, and solder the seams inside."
     ]
-    shell += _partition_steps(cavity)
+    shell += partition_steps(cavity)
     return _complete_kit(cavity, parts, shell)
 
 
@@ -73,7 +73,7 @@ def partition_positions(cavity: Cavity) -> str:
     )
 
 
-def _partition_steps(cavity: Cavity) -> list[str]:
+def partition_steps(cavity: Cavity) -> list[str]:
     places = partition_positions(cavity)
     step = (
         f"Solder in the partitions, on both faces: windows up, their near faces {places} "

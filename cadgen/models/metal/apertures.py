@@ -30,11 +30,12 @@ EXCITED_MODES = (10, 16)  # those of them that reach the wires
 
 @dataclass(frozen=True)
 class Guide:
-    """A row of square cells, with walls of the thickness `wall` between them."""
+    """A row of cells, `side` across and `length` along it, with walls of the thickness `wall` between them."""
 
     side: float
     height: float
     wall: float
+    length: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ def _overlap_with_cell(guide: Guide, aperture: Aperture) -> Reals:
 def _cell_loading(guide: Guide, aperture: Aperture) -> tuple[Reals, Reals]:
     """Return the capacitance over epsilon0, and mu0 over the inductance, that one cell presents to a window's modes."""
     cell, (window, across, up) = _guide_modes(guide.side, guide.height, CELL_MODES), _window_modes(guide, aperture)
-    load = np.where(cell.electric, 1 / cell.decay, cell.decay) / np.tanh(cell.decay * guide.side)
+    load = np.where(cell.electric, 1 / cell.decay, cell.decay) / np.tanh(cell.decay * guide.length)
     # The sum over the cell's modes is taken up the wall first, where the window has only a few distinct factors.
     orders = window.orders[1]
     distinct, fields = up[..., np.unique(orders, return_index=True)[1]], (cell.a, cell.b)
@@ -154,7 +155,7 @@ def _reactions(guide: Guide, sources: Segments) -> tuple[Reals, Reals]:
             else:
                 pattern = modes.a[kind, None] * (across[0, m] * dy) * sine
                 pattern += modes.b[kind, None] * (across[1, m] * dz) * cosine
-            rising, whole = np.exp(decay * x), np.exp(decay * guide.side)
+            rising, whole = np.exp(decay * x), np.exp(decay * guide.length)
             growing, dying = (pattern * rising) @ strengths, (pattern / rising) @ strengths
             scale = norm[kind, None] / (whole - 1 / whole)
             found[0, kind], found[1, kind] = (whole * dying - growing / whole) * scale, (growing - dying) * scale
@@ -183,7 +184,7 @@ def _window_network(guide: Guide, apertures: tuple[Aperture, ...]) -> tuple[Real
             matrix[left, :, right] = matrix[right, :, left] = -np.diag(kind / np.sinh(np.minimum(run, 50.0)))
             if number:
                 before = _overlap_with_cell(guide, apertures[number - 1])
-                matrix[left - 1, :, left] = -before.T * (far / np.sinh(cell.decay * guide.side)) @ held
+                matrix[left - 1, :, left] = -before.T * (far / np.sinh(cell.decay * guide.length)) @ held
                 matrix[left, :, left - 1] = matrix[left - 1, :, left].T
     electric = np.tile(_window_modes(guide, apertures[0])[0].electric, 2 * len(apertures))
     capacitance, reluctance = (each.reshape(len(electric), -1) for each in (capacitance, reluctance))

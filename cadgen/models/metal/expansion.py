@@ -41,6 +41,7 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
             length=box.length * walls,
             width=box.width * walls,
             height=box.height * walls,
+            cell=box.cell * walls,
             partition=box.partition * walls,
         ),
         rods=tuple(

@@ -1,6 +1,6 @@
 """One helix in its cell, with its lead, tuner and feeds, as current loops.
 
-Method: Galerkin's method on thin-wire segments in a square box (`wires`). Each loop is one polynomial of current I
+Method: Galerkin's method on thin-wire segments in a closed box (`wires`). Each loop is one polynomial of current I
 along a wire, with the charge q = -dI/ds. The inductance between two loops is the integral of I A, and their elastance
 the integral of q phi, where A and phi are the other loop's potentials. A helix's wire is too thick for that alone, so
 each piece of it is also a cylinder, of radius a and polarisability 2 pi a^2 per length, in the field of all the rest.
@@ -55,18 +55,18 @@ class CellField:
     sources: Segments  # the wires and their polarisation, as the apertures see them
 
 
-def side_of(box: Box) -> float:
-    """Return the side (m) of the square cell that stands for this box."""
-    return box.width / DIAMETER_PER_SIDE if box.round else box.width
+def sides_of(box: Box) -> Reals:
+    """Return the length and the width (m) of the rectangular cell that stands for one of this box."""
+    return np.array([box.cell_length, box.width]) / (DIAMETER_PER_SIDE if box.round else 1.0)
 
 
 @lru_cache(maxsize=128)
 def cell_field(cell: Cell) -> CellField:
     """Solve one cell for the inductance, elastance and loss matrices of its loops."""
-    side = side_of(cell.box)
-    box, helix = np.array([side, side, cell.box.height]), cell.helix
+    sides = sides_of(cell.box)
+    box, helix = np.append(sides, cell.box.height), cell.helix
     wires, metals, coil, layout = _cell_segments(cell)
-    wires = replace(wires, middle=wires.middle + np.array([side / 2, side / 2, 0.0]))
+    wires = replace(wires, middle=wires.middle + np.append(sides / 2, 0.0))
     taps = [feed.tap for feed in cell.feeds if feed.kind == "tap"]
     sampled = SampledCoil.of(slice(coil.start + 1, coil.stop - 1), layout.per_turn, taps)  # its end segments differ
     found, walls = coil_fields(wires, sampled, box)
@@ -168,7 +168,7 @@ class _SpecialIndices:
 def _feed_extension_inductance(cell: Cell, feed: Feed) -> float:
     """Return the inductance (H) of the piece of a feed between a round shield and the square that stands for it."""
     x, _, z = feed.wire.start
-    length = max(abs(x) - side_of(cell.box) / 2, 0.0)
+    length = max(abs(x) - sides_of(cell.box)[0] / 2, 0.0)
     return MU0 / math.tau * length * math.log(4 * min(z, cell.box.height - z) / feed.wire.diameter) if length else 0.0
 
 
@@ -182,7 +182,7 @@ def _segments_per_turn(turns: float) -> int:
     return 24 if turns < 12 else 16 if turns < 30 else 12
 
 
-def _polyline(wire: WirePath, side: float) -> Reals:
+def _polyline(wire: WirePath, sides: Reals) -> Reals:
     """Return the corners of the straight segments that stand for a wire. Every turn has them at the same angles."""
     corners = [np.array([wire.start])]
     for piece in wire.pieces:
@@ -195,8 +195,8 @@ def _polyline(wire: WirePath, side: float) -> Reals:
         bulge = math.sqrt(math.tau / count / math.sin(math.tau / count))  # the polygon keeps the circle's area
         corners.append(replace(piece, radius=piece.radius * bulge).points(shares))
     points = np.concatenate(corners)
-    points[0, :2] = np.clip(points[0, :2], -side / 2, side / 2)
-    if abs(wire.start[0]) > side / 2:
+    points[0, :2] = np.clip(points[0, :2], -sides / 2, sides / 2)
+    if abs(wire.start[0]) > sides[0] / 2:
         points[:7] = np.linspace(points[0], points[6], 7)
     return points
 
@@ -217,12 +217,12 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
 
     The loops through the connectors come last.
     """
-    helix, side, tuner = cell.helix, side_of(cell.box), cell.helix.tuner
+    helix, sides, tuner = cell.helix, sides_of(cell.box), cell.helix.tuner
     screw = screw_wires(tuner, cell.box.height) if isinstance(tuner, TuningScrew) else None
     first_feed = HELIX_LOOPS + (screw.current.shape[1] if screw else 1)
     size = first_feed + (FEED_LOOPS + 1) * len(cell.feeds)
     coil = _add_end_cap(helix.coil, helix.diameter)
-    corners = _polyline(WirePath(helix.diameter, (helix.wire.pieces[0], coil)), side)
+    corners = _polyline(WirePath(helix.diameter, (helix.wire.pieces[0], coil)), sides)
     shares, current, through = _length_fractions(corners), np.zeros((len(corners), size)), np.zeros(size)
     current[:, :HELIX_LOOPS] = _polynomials(shares, HELIX_LOOPS) * (1 - shares[:, None])
     rings = []
@@ -239,7 +239,7 @@ def _cell_segments(cell: Cell) -> tuple[Segments, Reals, slice, _SpecialIndices]
         *first, last = feed.wire.pieces
         if isinstance(last, Coil):
             last = _add_end_cap(last, feed.wire.diameter)
-        path = _polyline(WirePath(feed.wire.diameter, (*first, last)), side)
+        path = _polyline(WirePath(feed.wire.diameter, (*first, last)), sides)
         along, flow = _length_fractions(path), np.zeros((len(path), size))
         own = [*range(first_feed + number * FEED_LOOPS, first_feed + (number + 1) * FEED_LOOPS)]
         own.append(size - len(cell.feeds) + number)

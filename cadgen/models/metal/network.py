@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from cadgen.models.metal.apertures import Guide, aperture_coupling
-from cadgen.models.metal.helix import Cell, cell_field, side_of
+from cadgen.models.metal.helix import Cell, cell_field, sides_of
 from cadgen.models.metal.loops import Loops
 from cadgen.models.metal.rods import rod_loops
 from cadgen.models.metal.tuning import Tuning, correct_tuning, localise_modes, modes_of, tuning_of
@@ -93,7 +93,7 @@ def _normal_mode_loops(cavity: Cavity) -> Loops:
 
 def _helix_loops(cavity: Cavity) -> Loops:
     """Join the loops of all helical cells into one network, coupled through the windows, with the feeds' loops last."""
-    box, cells = replace(cavity.box, length=cavity.box.width), []
+    box, cells = replace(cavity.box, length=cavity.box.cell_length), []
     # The second half of a row is usually the first half turned round, and then shares its solutions.
     turned = [2 * index >= len(cavity.helices) for index in range(len(cavity.helices))]
     for helix, half_turn in zip(cavity.helices, turned, strict=True):
@@ -115,8 +115,8 @@ def _helix_loops(cavity: Cavity) -> Loops:
         resistance[own, own], leakage[own, own], tips[number, own] = loops.resistance, loops.leakage, loops.tips
         ports += range(own.stop - loops.feeds, own.stop)
     if cavity.apertures:
-        side = side_of(box)
-        guide = Guide(side, box.height, box.width + box.partition - side)
+        length, side = sides_of(box).tolist()
+        guide = Guide(side, box.height, box.cell_length + box.partition - length, length)
         windows = tuple(replace(aperture, x=0.0) for aperture in cavity.apertures)
         magnetic, electric = aperture_coupling(guide, windows, [cell.sources for cell in cells], turned)
         inductance, elastance = inductance + magnetic, elastance + electric

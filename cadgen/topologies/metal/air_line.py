@@ -36,7 +36,7 @@ INTERDIGITAL = MetalTopology(
     family="metal",
     kind="bandpass",
     orders=range(1, 10),
-    housings=("milled", "plates", "tube"),
+    housings=("milled", "plates", "tube", "box"),
     tables=("resonator",),
     frequencies=(50 * MHZ, 6 * GHZ),
     bandwidths=(0.001, 0.25),
@@ -52,7 +52,7 @@ size = "20 mm"       # between the ground planes
 # connector = "sma"  # sma, n or bnc
 
 [housing]
-style = "plates"     # milled, plates or tube
+style = "plates"     # milled, plates, tube or box
 """,
     seed=partial(rod_seed.seed, combline=False),
     shape=partial(rod_shape.shape, combline=False),
@@ -79,7 +79,7 @@ size = "20 mm"      # between the ground planes
 # tuning = "screw"  # or trimmer
 
 [housing]
-style = "milled"    # milled, plates or tube
+style = "milled"    # milled, plates, tube or box
 """,
     seed=partial(rod_seed.seed, combline=True),
     shape=partial(rod_shape.shape, combline=True),

@@ -13,6 +13,7 @@ from cadgen.spec.metal import Resonator
 from cadgen.spec.model import Spec
 from cadgen.spec.units import hertz
 from cadgen.synthesis.target import band_edges
+from cadgen.topologies.metal.bought_box import asks_for_box, resolve_box
 
 JOINT_Q_FACTOR = 0.7  # of the ideal Q: a nominal allowance for seams, solder and machined surfaces
 SCREWS_FROM = 300 * MHZ  # below this a combline needs more capacitance than a screw gives
@@ -76,7 +77,11 @@ def _resolve_tables(
         key = "size" if given.size else "unloaded_q"
         raise SpecError(f"dimensions.{size}", f"it sets the same thing as resonator.{key}", "keep one of them")
     defaults: dict[str, Any] = {"material": "copper", "plating": "none", "connector": "sma", "joints": JOINT_Q_FACTOR}
+    material: str | None
+    if asks_for_box(spec):
+        spec = resolve_box(spec)
     style, material = own_defaults(spec, given, defaults)
+    material = spec.housing.material if style == "box" else material  # it follows the box, once that is chosen
     resolved = given.model_copy(update={key: value for key, value in defaults.items() if getattr(given, key) is None})
     housing = spec.housing.model_copy(update={"style": style, "material": material})
     assert resolved.connector
@@ -100,7 +105,9 @@ def _helical_defaults(spec: Spec, given: Resonator, defaults: dict[str, Any]) ->
     if material == "aluminium" and style != "milled":
         cause = f"a {style} shield is soldered, and aluminium takes no solder"
         raise SpecError("housing.material", cause, 'use "copper", or style = "milled" with a square shield')
-    if (material == "tinplate" and style not in ("sheet", "carrier")) or (style == "pcb" and material != "copper"):
+    if (material == "tinplate" and style not in ("sheet", "carrier", "box")) or (
+        style == "pcb" and material != "copper"
+    ):
         raise SpecError("housing.material", f"a {style} shield is not made of {material}", 'use "copper"')
     if style == "pcb" and given.plating == "silver-all":
         raise SpecError("resonator.plating", "walls of circuit board are not plated", 'use "silver"')
@@ -119,7 +126,7 @@ def _air_line_defaults(spec: Spec, given: Resonator, defaults: dict[str, Any], c
     if "loop" in (given.feed, given.output_feed):
         key = "feed" if given.feed == "loop" else "output_feed"
         raise SpecError(f"resonator.{key}", "rods are fed by a tap or a probe", 'use "tap" or "probe"')
-    if spec.housing.material == "tinplate":
+    if spec.housing.material == "tinplate" and spec.housing.style != "box":
         raise SpecError("housing.material", "tinplate comes only as thin sheet", 'use "aluminium", "brass" or "copper"')
     trimmed = combline and (
         center_frequency(spec) < SCREWS_FROM or (given.shape == "strip" and given.length is not None)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from cadgen.shapes.cavity import Box, Metal
 from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.topologies.metal.bought_box import PARTITION, cell_length
 from cadgen.topologies.metal.choices import resonator_table
 
 SCREWED_STRIP = (3 * MM, 9 * MM)  # the least thickness and length that hold a screw in the foot
@@ -25,6 +28,8 @@ def _wall_metal(spec: Spec) -> Metal:
     assert spec.resonator and spec.housing.material
     if spec.housing.style == "pcb":
         return Metal(name="copper", conductivity=stock.conductivity("copper"), expansion=stock.expansion("laminate"))
+    if spec.housing.style == "box" and spec.housing.material == "aluminium":
+        return replace(metal("aluminium", False), conductivity=stock.conductivity("die-cast"))
     return metal(spec.housing.material, spec.resonator.plating == "silver-all")
 
 
@@ -58,7 +63,9 @@ def rod_box(spec: Spec, length: float, width: float, height: float) -> Box:
     style = spec.housing.style or ""
     bar = 6 * MM if width <= 12 * MM else 8 * MM if width <= 30 * MM else 10 * MM
     plate = _nearest_stock(spec, "plate", 3 * MM if width <= 30 * MM else 4 * MM)
-    if style == "tube":
+    if bought := spec.housing.bought_box:
+        bar = plate = end = bought.wall
+    elif style == "tube":
         wall = min(
             stock.rectangular_tubes(resonator_table(spec).stock),
             key=lambda tube: abs(tube[0] - width) + abs(tube[1] - height),
@@ -82,6 +89,7 @@ def rod_box(spec: Spec, length: float, width: float, height: float) -> Box:
         side=plate,
         end=end,
         ears=bool(spec.housing.mounting_holes),
+        bought=bought,
     )
 
 
@@ -103,10 +111,14 @@ def helix_box(spec: Spec, size: float, height: float, count: int) -> Box:
         partition = 2 * wall
     elif style == "carrier":
         floor = spec.board.thickness
+    cell = 0.0
+    if bought := spec.housing.bought_box:  # `size` is then only what the coil is drawn for
+        wall = end = floor = lid = bought.wall
+        partition, cell, size = PARTITION, cell_length(bought, spec.order or 1), bought.inside[1]
     return Box(
         style=style,
         metal=_wall_metal(spec),
-        length=count * size + (count - 1) * partition,
+        length=count * (cell or size) + (count - 1) * partition,
         width=size,
         height=height,
         round=style == "tube",
@@ -117,6 +129,8 @@ def helix_box(spec: Spec, size: float, height: float, count: int) -> Box:
         end=end,
         ears=bool(spec.housing.mounting_holes) and style != "carrier",
         partition=partition,
+        cell=cell,
+        bought=bought,
     )
 
 

@@ -41,7 +41,7 @@ HELICAL = MetalTopology(
     family="metal",
     kind="bandpass",
     orders=range(1, 6),
-    housings=("sheet", "milled", "tube", "pcb", "carrier"),
+    housings=("sheet", "milled", "tube", "pcb", "carrier", "box"),
     tables=("resonator",),
     frequencies=(3 * MHZ, 500 * MHZ),
     bandwidths=(0.001, 0.1),
@@ -57,7 +57,7 @@ size = "40 mm"      # inside; or unloaded_q = 1000, or leave both out and give m
 # tuning = "screw"  # or trimmer
 
 [housing]
-style = "sheet"     # sheet, milled, pcb or carrier; tube for a round shield
+style = "sheet"     # sheet, milled, pcb, carrier or box; tube for a round shield
 """,
     seed=helix_seed.seed,
     shape=helix_shape.shape,

@@ -211,7 +211,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     between = couplings(target.prototype, target.fractional_bandwidth)
     if between:
         widest = {"tube": 0.7 * size, "milled": size - 2 * milled_corner_radius(size)}.get(
-            spec.housing.style or "", size
+            spec.housing.style or "", cavity.box.width
         )
         dimensions["aperture_width"] = fixed_dimension(
             spec, "aperture_width", widest, 0.2 * size, widest, "of every window"

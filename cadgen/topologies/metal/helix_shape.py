@@ -85,11 +85,11 @@ def shape(values: Values, spec: Spec) -> Cavity:
     helices = []
     for number in range(1, count + 1):
         own = [port for port, end in zip(ports, (1, count), strict=True) if end == number]
-        x = (number - 1) * (box.width + box.partition) + box.width / 2
+        x = (number - 1) * (box.cell_length + box.partition) + box.cell_length / 2
         helices.append(_build_helix(values, spec, box, number, x, own))
     apertures = tuple(
         Aperture(
-            x=helix.x + (box.width + box.partition) / 2,
+            x=helix.x + (box.cell_length + box.partition) / 2,
             width=values["aperture_width"],
             bottom=box.height - values[parts.mirrored_name(values, "aperture", number, count - 1)],
             top=box.height,
@@ -145,7 +145,7 @@ def _build_helix(values: Values, spec: Spec, box: Box, number: int, x: float, po
 
 def _build_feed(values: Values, spec: Spec, box: Box, helix: Helix, port: _FeedSide) -> Feed:
     """Return the wire of one tap, probe or loop, from its connector to its end."""
-    coil, diameter = helix.coil, feed_wire_diameter(spec, box.width, helix.diameter)
+    coil, diameter = helix.coil, feed_wire_diameter(spec, values["size"], helix.diameter)
     along, beside = parts.feed_value(values, port.kind, port.output), (helix.diameter + diameter) / 2
     pin, bore = parts.pin_and_bore(spec, diameter if box.style == "carrier" else None)
     connector = resonator_table(spec).connector or ""
@@ -216,7 +216,9 @@ def _require_clearance(cavity: Cavity) -> None:
         gaps = {name: _least_distance(points, spots) - diameter / 2 for name, (spots, diameter) in near.items()}
         for arc in (piece for piece in feed.wire.pieces if isinstance(piece, Coil)):
             gaps["the shield"] = min(
-                (0.45 if box.round else 0.5) * box.width - arc.radius, box.height - max(arc.z, arc.end[2]), arc.end[2]
+                (0.45 if box.round else 0.5) * min(box.width, box.cell_length) - arc.radius,
+                box.height - max(arc.z, arc.end[2]),
+                arc.end[2],
             )
         for name, gap in gaps.items():
             if gap < feed.wire.diameter / 2 + least:
@@ -230,7 +232,7 @@ def single_helix_cavity(values: Values, spec: Spec) -> Cavity:
     return Cavity(
         box=box,
         metal=parts.resonator_metal(spec),
-        helices=(_build_helix(values, spec, box, 1, box.width / 2, []),),
+        helices=(_build_helix(values, spec, box, 1, box.cell_length / 2, []),),
         feeds=(),
         frequency=center_frequency(spec),
         joints=resonator_table(spec).joints or 1.0,

@@ -19,6 +19,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Role, Values
+from cadgen.topologies.metal.bought_box import box_dimensions
 from cadgen.topologies.metal.choices import center_frequency, resonator_table
 from cadgen.topologies.metal.construction import metal
 
@@ -70,11 +71,11 @@ def distinct_feeds(spec: Spec, target: Target) -> list[tuple[str, str, str, floa
 
 
 def pinned_value(spec: Spec, name: str, default: float, unit: str = "m") -> float:
-    """Return the value that the spec pins under this name, or `default`, so that a seed can build on the pin.
+    """Return the value that the spec or its bought box pins under this name, or `default`, for a seed to build on.
 
     A pin in the wrong unit is ignored here, and refused when the pins are applied.
     """
-    pin = spec.dimensions.get(name)
+    pin, default = spec.dimensions.get(name), box_dimensions(spec).get(name, default)
     return pin.value if pin and pin.quantity is units.BY_SI_UNIT[unit] and pin.value > 0 else default
 
 

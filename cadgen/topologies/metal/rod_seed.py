@@ -28,6 +28,7 @@ from cadgen.topologies.metal.rod_shape import (
     LEAST_GAP,
     cross_section,
     feed_wire_diameter,
+    lowest_pin,
     screw_clearance,
     trimmer_diameter,
 )
@@ -368,7 +369,7 @@ def _feed_dimensions(
     reactance = 0.7 * ETA0 / math.tau * math.log(line.width / wire) * line.phase * free_space
     load = spec.impedance + reactance**2 / spec.impedance
     sine = math.sqrt(line.slope * load / line.impedance / feed_q)
-    tap, lowest = math.asin(min(sine, 0.9)) / line.phase, snap_length(bore / 2 + BORE_EDGE)
+    tap, lowest = math.asin(min(sine, 0.9)) / line.phase, snap_length(lowest_pin(spec))
     if tap < 0.7 * lowest and f"tap{ending}" not in spec.dimensions:
         cause = f"the tap would lie {millimetres(snap_length(tap))} from the wall, inside the connector's bore"
         raise SpecError("resonator.feed", cause, 'use "probe", or a wider band')

@@ -40,14 +40,21 @@ def trimmer_diameter(across: float, spacing: float) -> float:
     return min(0.9 * across, 0.5 * spacing, 6 * MM)
 
 
+def lowest_pin(spec: Spec) -> float:
+    """Return the least distance from a connector's pin to the floor or the lid. A bought box has a post there."""
+    bought = spec.housing.bought_box
+    return parts.pin_and_bore(spec)[1] / 2 + BORE_EDGE + (bought.post if bought else 0.0)
+
+
 def shape(values: Values, spec: Spec, *, combline: bool) -> Cavity:
     """Return the row of resonators in its box, with tuners and feeds. Refuse resonators that do not fit."""
     count, (width, thickness) = spec.order or 1, cross_section(values)
     box = rod_box(spec, values["box_length"], values["box_width"], values["box_height"])
     spacings = [values[parts.mirrored_name(values, "spacing", number, count - 1)] for number in range(1, count)]
     end = (box.length - sum(spacings)) / 2
-    if end < width / 2 + 0.15 * box.width:
-        needed = sum(spacings) + width + 0.6 * box.width
+    post = box.bought.post if box.bought else 0.0
+    if end < width / 2 + post + 0.15 * box.width:
+        needed = sum(spacings) + width + 2 * post + 0.6 * box.width
         cause = "the resonators do not fit between the end walls"
         raise SpecError("dimensions.box_length", cause, f"use {millimetres(parts.snap_length(needed, MM))} or more")
     rods = []
@@ -121,7 +128,7 @@ def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool)
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=tap)
     gap, length = (parts.feed_value(values, name, output) for name in ("probe_gap", "probe"))
     x, top = rod.x - inward * (rod.width / 2 + gap + diameter / 2), rod.length - max(diameter, box.width / 4)
-    top = min(top, box.height - bore / 2 - BORE_EDGE)
+    top = min(top, box.height - lowest_pin(spec))
     if inward * (x - wall) < diameter + LEAST_GAP or top - length < box.corner_radius + diameter:
         raise SpecError("dimensions.probe_gap", "the probe would touch the box", "lessen it, or shorten the probe")
     bend = (x, 0.0, z(top))
