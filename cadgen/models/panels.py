@@ -61,6 +61,11 @@ class Panels:
         sign = np.where(self.flat, 1.0, -1.0)
         return Panels(self.flat, self.start * sign, self.stop * sign, -self.level * sign, self.probe * sign)
 
+    def flip_x(self) -> Panels:
+        """Return the mirror image in x = 0. Flat panels then run backwards."""
+        sign = np.where(self.flat, -1.0, 1.0)
+        return Panels(self.flat, self.start * sign, self.stop * sign, -self.level * sign, self.probe * sign)
+
 
 def potential(x: Reals, y: Reals, sources: Panels) -> Reals:
     """Return the potential [source, point] of a unit charge on each panel: the mean of -ln(r) / 2 pi over it."""
@@ -79,22 +84,37 @@ def potential(x: Reals, y: Reals, sources: Panels) -> Reals:
 
 
 def flux(targets: Panels, sources: Panels) -> Reals:
-    """Return the flux [source, target] through each target towards +y or +x, from a unit charge on each source."""
-    parallel = sources.flat[:, None] == targets.flat
-    level = sources.level[:, None]
-    total = np.zeros(parallel.shape)
-    for source_end, source_sign in ((sources.start[:, None], 1), (sources.stop[:, None], -1)):
-        across = targets.level - np.where(parallel, level, source_end) + TINY
-        origin = np.where(parallel, source_end, level)
-        for target_end, target_sign in ((targets.stop, 1), (targets.start, -1)):
-            along = target_end - origin
-            angle, log = np.arctan(along / across), 0.5 * np.log(along * along + across * across)
-            total += (
-                source_sign
-                * target_sign
-                * np.where(parallel, along * angle - across * log, across * angle + along * log)
-            )
-    return total / (math.tau * sources.length[:, None])
+    """Return the flux [source, target] through each target towards +y or +x, from a unit charge on each source.
+
+    The flux is a double difference of one primitive, which is evaluated once at each end that two panels share.
+    """
+    (flat, level, end), source_start = _shared_ends(sources)
+    (target_flat, target_level, target_end), target_start = _shared_ends(targets)
+    primitive = np.empty((len(end), len(target_end)))
+    for target_axis in (True, False):
+        columns = np.flatnonzero(target_flat == target_axis)
+        parallel = (flat == target_axis)[:, None]
+        across = target_level[columns] - np.where(parallel, level[:, None], end[:, None]) + TINY
+        along = target_end[columns] - np.where(parallel, end[:, None], level[:, None])
+        angle, log = np.arctan(along / across), 0.5 * np.log(along * along + across * across)
+        primitive[:, columns] = np.where(parallel, along * angle - across * log, across * angle + along * log)
+    through = primitive[:, target_start + 1] - primitive[:, target_start]
+    return (through[source_start] - through[source_start + 1]) / (math.tau * sources.length[:, None])
+
+
+def _shared_ends(panels: Panels) -> tuple[tuple[NDArray[np.bool_], Reals, Reals], NDArray[np.intp]]:
+    """Return `flat`, `level` and the position of the panels' ends, and the index among them of each panel's start.
+
+    A panel's stop follows its start. It is also the start of the next panel, if that continues on the same line.
+    """
+    flat, level = panels.flat, panels.level
+    breaks = (flat[1:] != flat[:-1]) | (level[1:] != level[:-1]) | (panels.start[1:] != panels.stop[:-1])
+    last = np.append(breaks, True)
+    counts = 1 + last
+    starts = np.cumsum(counts) - counts
+    ends = np.repeat(panels.start, counts)
+    ends[starts + 1] = panels.stop
+    return (np.repeat(flat, counts), np.repeat(level, counts), ends), starts
 
 
 def face_panels(start: float, stop: float, level: float, count: int, *, flat: bool, scale: float = math.inf) -> Panels:

@@ -4,7 +4,8 @@ Method: the coat is replaced by the bound charge on its surfaces. On the metal t
 panel of the coat the bound charge equals (er_mask - 1) times the flux that leaves the coat there. The result is the
 difference from bare strips on the same panels, so most of the discretisation error cancels. The effect lies at the
 strips' edges, so it is solved without the side walls, for a few strips at a time. Their widths and gaps
-lie on a geometric ladder and the rest is interpolated, so that a whole fit needs a few dozen solutions.
+lie on a geometric ladder and the rest is interpolated, so that a whole fit needs a few dozen solutions. Each row that
+is solved is symmetric, so only its left half has unknowns, in an even and an odd mode.
 
 Lengths are in substrate heights and capacitances in epsilon0. The coat has one thickness everywhere. The added
 capacitance is within 5 % of a finite-element solution.
@@ -16,6 +17,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,7 +32,7 @@ INSIDE = 1e-10  # the field is taken this far within the coat
 STEP = 1e-6
 GAP_RATIO = 1.7  # between the gaps that are solved
 TRIPLE_RATIO = 1.05  # between the widths and gaps of the rows of three that are solved
-WIDEST_GAP = 6.0  # beyond it the interaction is extrapolated
+WIDEST_RUNG = 4  # beyond a gap of GAP_RATIO to this power, the interaction is extrapolated
 WIDEST_ALONE, WIDEST_IN_PAIR = 2.0, 4.0  # a wider strip has the same field at its edges, where the coat acts
 
 
@@ -50,8 +52,8 @@ def mask_effect(strips: Strips, coating: Coating) -> Reals:
     """Return [3, n, n]: what the coat adds to C and to er dC/d(er) of the laminate, and er dC/d(er) of the coat itself.
 
     Each strip adds what it would alone, and each gap adds the interaction of the two edges that face across it.
-    The effect on the outer two of three strips, about 0.01 % of a strip's capacitance, is that of the nearest row on
-    the ladder. In longer rows it is left out.
+    The effect on the outer two of three strips, about 0.01 % of a strip's capacitance, is that of the nearest symmetric
+    row on the ladder. In longer rows it is left out.
     """
     widths = [right - left for left, right in strips]
     total = np.zeros((3, len(strips), len(strips)))
@@ -63,10 +65,9 @@ def mask_effect(strips: Strips, coating: Coating) -> Reals:
             total[:, own, own] += on_itself
             total[:, [own, other], [other, own]] += across[:, None] / 2
     if len(strips) == 3:
-        rungs = np.round(np.log(np.diff(np.ravel(strips))) / math.log(TRIPLE_RATIO))
-        nearest = tuple((TRIPLE_RATIO**rungs).tolist())
-        solved = _solve_coated_strips(min(nearest, nearest[::-1]), coating)
-        total[:, 0, 2] = total[:, 2, 0] = (solved[:, 0, 2] + solved[:, 2, 0]) / 2
+        logs = np.log(np.diff(np.ravel(strips)))
+        rungs = np.round((logs + logs[::-1]) / (2 * math.log(TRIPLE_RATIO)))
+        total[:, 0, 2] = total[:, 2, 0] = _solve_coated_strips(tuple((TRIPLE_RATIO**rungs).tolist()), coating)[1]
     return total
 
 
@@ -79,7 +80,7 @@ def _width_rungs(width: float, widest: float) -> list[tuple[float, float]]:
 def _lone_strip(width: float, coating: Coating) -> Reals:
     """Return the three figures of `mask_effect` for one strip alone."""
     rungs = _width_rungs(width, WIDEST_ALONE)
-    return np.sum([weight * _solve_coated_strips((each,), coating)[:, 0, 0] for each, weight in rungs], axis=0)
+    return np.sum([weight * _solve_coated_strips((each,), coating)[0] for each, weight in rungs], axis=0)
 
 
 @lru_cache(maxsize=4096)
@@ -88,85 +89,124 @@ def _facing_edges(width: float, gap: float, coating: Coating) -> Reals:
 
     They fall about as 1 / (gap (1 + gap)). What is left after that factor is a cubic in log gap through four rungs.
     """
-    rung, t = divmod(math.log(min(gap, WIDEST_GAP), GAP_RATIO), 1)
+    rung, t = divmod(min(math.log(gap, GAP_RATIO), WIDEST_RUNG), 1)
     cubic = (-t * (t - 1) * (t - 2) / 6, (t * t - 1) * (t - 2) / 2, -t * (t + 1) * (t - 2) / 2, t * (t * t - 1) / 6)
     total = np.zeros((2, 3))
     for each, weight in _width_rungs(width, WIDEST_IN_PAIR):
-        alone = _solve_coated_strips((each,), coating)[:, 0, 0]
+        alone = _solve_coated_strips((each,), coating)[0]
         for step, share in enumerate(cubic, -1):
             if not share:
                 continue
             apart = GAP_RATIO ** (rung + step)
-            own, mutual = _solve_coated_strips((each, apart, each), coating)[:, 0].T
+            own, mutual = _solve_coated_strips((each, apart, each), coating)
             total += weight * share * apart * (1 + apart) * np.array([own - alone, mutual])
     return total / (gap * (1 + gap))
 
 
 @lru_cache(maxsize=2048)
 def _solve_coated_strips(widths_and_gaps: tuple[float, ...], coating: Coating) -> Reals:
-    """Return the matrices of `mask_effect` for a few strips, given their widths and gaps in turn."""
-    edges = list(accumulate(widths_and_gaps, initial=0.0))
-    strips = tuple(zip(edges[::2], edges[1::2], strict=True))
+    """Return [2, 3]: the three figures of `mask_effect` for the first strip, and those between it and the last.
+
+    The row is given by its widths and gaps in turn, and must be symmetric. A lone strip is both first and last.
+    """
     copper, contrast = max(coating.copper, THINNEST), coating.mask_er - 1
-    metal, owner = row_panels(strips, copper, coating.fineness)
-    skin, outward = _coat_panels(strips, copper, coating.thickness, coating.fineness)
-    sources, count = join_panels([metal, skin]), len(owner)
-    spectrum = SpectralModes.for_region(edges[-1] + SKIRT, copper + coating.thickness, coating.lid, walled=False)
+    metal, first, sources, surface, outward, fields = _half_row(
+        widths_and_gaps, copper, coating.thickness, coating.fineness
+    )
+    count, size, span = len(first), len(sources.flat), sum(widths_and_gaps) + SKIRT
+    spectrum = SpectralModes.for_region(span, copper + coating.thickness, coating.lid, walled=False)
     modes = spectrum.of_panels(sources)
-
-    # Each column is the potential of a metal panel, or the flux that leaves the coat through one of its panels.
-    touching, into_metal = _contact_panels(strips, copper, coating.fineness)
-    surface, outward = join_panels([skin, touching]), np.concatenate([outward, into_metal])
     inside, outside = (replace(surface, level=surface.level + shift * outward) for shift in (-INSIDE, STEP))
-    direct, image = (
-        np.hstack([potential(*metal.probes, s), flux(inside, s) * outward]) for s in (sources, sources.mirror_image())
-    )
-    fall = (spectrum.at(*inside.centres) - spectrum.at(*outside.centres)) / (INSIDE + STEP)
-    tests = np.vstack([spectrum.at(*metal.probes), fall * surface.length[:, None]])
-    size = len(modes)
-    on_metal = np.arange(size) < count
+    points = np.hstack([metal.probes, inside.centres, outside.centres])
+    at_probes, at_inside, at_outside = np.split(spectrum.at(*points), [count, count + len(outward)])
+    tests = np.vstack([at_probes, (at_inside - at_outside) * (surface.length[:, None] / (INSIDE + STEP))])
+    reflected = {er: spectrum.reflect(modes, er) for er in (coating.er, coating.er * (1 + STEP))}
 
-    def boundary_conditions(er: float) -> tuple[Reals, Reals]:
-        """Return the boundary conditions' matrix for this laminate's er, and the flux from each strip into its coat."""
-        strength = image_strength(er)
-        rows = (direct + strength * image + spectrum.reflect(modes, er) @ tests.T).T
-        rows[:count] += (1 + strength) * spectrum.far
-        return rows[:size], -rows[size:].reshape(len(strips), -1, size).sum(axis=1)
+    def boundary_conditions(er: float, parity: int) -> Reals:
+        """Return the boundary conditions' matrix, with one more row: the flux from the first strip into its coat.
 
-    (matrix, leaving), (stepped, stepped_leaving) = (
-        boundary_conditions(coating.er),
-        boundary_conditions(coating.er * (1 + STEP)),
-    )
-    slope, leaving_slope = (stepped - matrix) / STEP, (stepped_leaving - leaving) / STEP
-    bare = np.linalg.solve(matrix[:count, :count], owner)
-    bare_share = -np.linalg.solve(matrix[:count, :count].T, owner).T @ slope[:count, :count] @ bare
+        The right half's charge is `parity` times the left's. The even mode excites only cosines, the odd only sines.
+        """
+        strength, waves = image_strength(er), slice(parity > 0, None, 2)
+        direct, image = fields[:, 0] + parity * fields[:, 1]
+        rows = (direct + strength * image + 2 * reflected[er][:, waves] @ tests[:, waves].T).T
+        rows[:count] += (1 + parity) * (1 + strength) * spectrum.far
+        return np.vstack([rows[:size], -rows[size:].sum(axis=0)])
 
-    polarised = np.where(on_metal, 1.0, -contrast)[:, None]
-    system = matrix * polarised + np.diag(~on_metal)
-    drive = np.vstack([owner, np.zeros((size - count, len(strips)))])
-    free = drive.T + contrast * leaving  # the metal's panels carry the coat's bound charge too
-    charge, adjoint = np.linalg.solve(system, drive), np.linalg.solve(system.T, free.T).T
-    share = (contrast * leaving_slope - adjoint @ (polarised * slope)) @ charge
-    mask_share = coating.mask_er * (leaving + adjoint[:, count:] @ matrix[count:]) @ charge
-    return np.array([free @ charge - owner.T @ bare, share - bare_share, mask_share])
+    def solve_mode(parity: int) -> Reals:
+        """Return the three figures for the first strip, with the last at `parity` times its potential."""
+        rows, stepped = (boundary_conditions(er, parity) for er in reflected)
+        matrix, leaving, slope = rows[:size], rows[size], (stepped - rows) / STEP
+        bare = np.linalg.solve(matrix[:count, :count], first)
+        bare_share = -np.linalg.solve(matrix[:count, :count].T, first) @ slope[:count, :count] @ bare
+
+        on_metal = np.arange(size) < count
+        polarised = np.where(on_metal, 1.0, -contrast)
+        system = matrix * polarised[:, None] + np.diag(~on_metal)
+        drive = np.concatenate([first, np.zeros(size - count)])
+        free = drive + contrast * leaving  # the metal's panels carry the coat's bound charge too
+        charge, adjoint = np.linalg.solve(system, drive), np.linalg.solve(system.T, free)
+        share = (contrast * slope[size] - (adjoint * polarised) @ slope[:size]) @ charge
+        mask_share = coating.mask_er * (leaving + adjoint[count:] @ matrix[count:]) @ charge
+        return np.array([free @ charge - first @ bare, share - bare_share, mask_share])
+
+    even = solve_mode(1)
+    if len(widths_and_gaps) == 1:
+        return 2 * np.array([even, even])  # only half of the strip was counted
+    odd = solve_mode(-1)
+    return np.array([even + odd, even - odd]) / 2
 
 
-def _contact_panels(strips: Strips, copper: float, fineness: int) -> tuple[Panels, Reals]:
-    """Return the panels where the coat touches metal, strip by strip, and the sign of the normal out of the coat.
+class _HalfRow(NamedTuple):
+    """The left half of a symmetric row of coated strips, which depends on neither the permittivities nor the lid."""
+
+    metal: Panels
+    first: Reals  # 1 on the first strip's panels of `metal`
+    sources: Panels  # the metal, then the coat's faces that touch no metal
+    surface: Panels  # those faces, then the ones that touch the first strip
+    outward: Reals  # the sign of the normal out of the coat, on `surface`
+    fields: Reals  # [charge or image, left or right half, source, potential on `metal` and then flux out of `surface`]
+
+
+@lru_cache(maxsize=64)
+def _half_row(widths_and_gaps: tuple[float, ...], copper: float, coat: float, fineness: int) -> _HalfRow:
+    """Return the panels of a symmetric row centred on x = 0, and their fields in free space."""
+    edges = list(accumulate(widths_and_gaps, initial=-sum(widths_and_gaps) / 2))
+    strips = tuple(zip(edges[::2], edges[1::2], strict=True))
+    metal, owner = _left_half(*row_panels(strips, copper, fineness))
+    skin, outward = _left_half(*_coat_panels(strips, copper, coat, fineness))
+    touching, into_metal = _left_half(*_contact_panels(*strips[0], copper, fineness))
+    sources, surface = join_panels([metal, skin]), join_panels([skin, touching])
+    outward = np.concatenate([outward, into_metal])
+    halves = join_panels([sources, sources.flip_x()])
+    charges = join_panels([halves, halves.mirror_image()])
+    inside = replace(surface, level=surface.level - INSIDE * outward)
+    fields = np.hstack([potential(*metal.probes, charges), flux(inside, charges) * outward])
+    return _HalfRow(metal, owner[:, 0], sources, surface, outward, fields.reshape(2, 2, len(sources.flat), -1))
+
+
+def _left_half(panels: Panels, values: Reals) -> tuple[Panels, Reals]:
+    """Return the panels left of x = 0, and their rows of `values`. No panel straddles it, because ACROSS is even."""
+    left = np.flatnonzero(panels.centres[0] < 0)
+    return panels[left], values[left]
+
+
+def _contact_panels(left: float, right: float, copper: float, fineness: int) -> tuple[Panels, Reals]:
+    """Return the panels where the coat touches one strip, and the sign of the normal out of the coat.
 
     On top they match the panels of the coat's outer face, so that the errors of the two fluxes cancel.
     """
-    faces, across = [], ACROSS * fineness
-    for left, right in strips:
-        faces += [
-            face_panels(left, right, copper, across, flat=True, scale=EDGE_SCALE),
-            *(face_panels(0, copper, x, 1, flat=False) for x in (left, right)),
-        ]
-    return join_panels(faces), np.tile([-1.0] * across + [1, -1], len(strips))
+    across = ACROSS * fineness
+    top = face_panels(left, right, copper, across, flat=True, scale=EDGE_SCALE)
+    sides = [face_panels(0, copper, x, 1, flat=False) for x in (left, right)]
+    return join_panels([top, *sides]), np.array([-1.0] * across + [1, -1])
 
 
 def _coat_panels(strips: Strips, copper: float, coat: float, fineness: int) -> tuple[Panels, Reals]:
-    """Return the panels of the coat's surfaces that touch no metal, and the sign of the normal out of the coat."""
+    """Return the panels of the coat's surfaces that touch no metal, and the sign of the normal out of the coat.
+
+    The row is symmetric about x = 0, and faces that lie wholly in its right half are left out.
+    """
     across, up = ACROSS * fineness, UP * fineness
     faces: list[tuple[Panels, float]] = []
 
@@ -185,19 +225,20 @@ def _coat_panels(strips: Strips, copper: float, coat: float, fineness: int) -> t
         faces.append((face_panels(low, high, copper + coat, 2 * fineness, flat=True), 1))
         faces.append((face_panels(coat, copper + coat, edge + way * reach, up, flat=False), way))
 
-    for left, right in strips:
+    for left, right in strips[: (len(strips) + 1) // 2]:
         faces.append((face_panels(left, right, copper + coat, across, flat=True, scale=EDGE_SCALE), 1))
-    for (_, left), (right, _) in pairwise(strips):
+    for (_, left), (right, _) in pairwise(strips[: len(strips) // 2 + 1]):
         reach = min(coat, 0.499 * (right - left))  # in a narrower gap the two coats meet
         add_side_coat(left, 1, reach)
-        add_side_coat(right, -1, reach)
+        if right < 0:
+            add_side_coat(right, -1, reach)
         add_gap_coat(left, right, reach)
-    for edge, way in ((strips[0][0], -1), (strips[-1][1], 1)):
-        add_side_coat(edge, way, coat)
-        ends = np.sort(edge + way * coat * np.exp(np.linspace(0, math.log1p(SKIRT / coat), across + 1)))
-        floor = Panels(np.full(across, True), ends[:-1], ends[1:], np.zeros(across), ends[1:])
-        faces.extend([(floor, -1), (replace(floor, level=floor.level + coat), 1)])
-        faces.append((face_panels(0, coat, ends[0] if way < 0 else ends[-1], 1, flat=False), way))
+    edge = strips[0][0]
+    add_side_coat(edge, -1, coat)
+    ends = edge - coat * np.exp(np.linspace(math.log1p(SKIRT / coat), 0, across + 1))
+    floor = Panels(np.full(across, True), ends[:-1], ends[1:], np.zeros(across), ends[1:])
+    faces.extend([(floor, -1), (replace(floor, level=floor.level + coat), 1)])
+    faces.append((face_panels(0, coat, ends[0], 1, flat=False), -1))
     return join_panels([panels for panels, _ in faces]), np.concatenate(
         [np.full(len(p.flat), float(way)) for p, way in faces]
     )
