@@ -40,7 +40,7 @@ def accepted_design(topology):
     return pytest.fail(f"all {DRAWS} specs were refused")
 
 
-@pytest.mark.parametrize("topology", topologies(), ids=lambda each: each.name)
+@pytest.mark.parametrize("topology", list(topologies()), ids=lambda each: each.name)
 def test_an_accepted_design_is_built(topology, tmp_path, require):
     require("cadquery")
     from cadgen.housing.contents import Contents

@@ -54,9 +54,9 @@ def apply_changes(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[s
 
 def _displace_band(keys: dict[str, Any], given: set[str], *, is_band_stop: bool) -> None:
     """Let a given `passband` replace `center` and `bandwidth` in `keys`, and the reverse. A band-stop keeps both."""
-    if "passband" in keys and "center" in keys:
+    if is_band_stop or ("passband" in keys and "center" in keys):
         return
-    if "passband" in given and not is_band_stop:
+    if "passband" in given:
         keys.pop("center", None)
         keys.pop("bandwidth", None)
     elif given & {"center", "bandwidth"} and isinstance(keys.get("passband"), list) and len(keys["passband"]) == 2:

@@ -47,7 +47,7 @@ def test_a_looser_return_loss_still_meets_the_spec_though_its_own_ripple_would_b
 def test_a_search_that_starts_too_high_comes_down_to_an_order_that_meets_the_spec(monkeypatch):
     topology = replace(find_topology("interdigital"), first_order=lambda spec, topology: 3)
     monkeypatch.setattr(orders, "find_topology", lambda name: topology)
-    spec = Spec(topology="interdigital", center="1 GHz", bandwidth="10 %", max_loss="2 dB")
+    spec = Spec(topology="interdigital", center="1 GHz", bandwidth="10 %", max_loss="1.1 dB")
     assert CheckKind.INSERTION_LOSS in missed_kinds(spec.updated({"order": 3}))
     found = search_orders(spec)
     assert (found.meets_spec, found.target.order) == (True, 2)

@@ -130,7 +130,8 @@ def test_the_report_and_the_drawing_cut_the_same_wire(carrier):
     kit = metal_kit(carrier.design)
     drawn = int(re.search(r"wire to cut\s+(\d+)", sheet_of(kit, "helix-1-2"))[1])
     assert winding.rows[0][-1] == f"{drawn} mm"
-    assert drawn > float(kit.part("helix-1-2").blank) + 40
+    assert drawn == float(kit.part("helix-1-2").blank)
+    assert drawn > 1e3 * carrier.design.shape.resonators[0].wire.length + 40
 
 
 def test_the_sheet_of_a_probe_that_follows_the_last_turn_has_its_rise_and_its_gap(designed):

@@ -38,7 +38,11 @@ def test_the_band_is_wider_than_the_need_by_the_drift_and_lies_away_from_the_nea
     keys = {"must_pass": "995MHz:1005MHz", "reject": ["880MHz:30dB", "1400MHz:30dB"]}
     plan = planner("bandpass", keys, 1000.0, drift=0.02).plan(4)
     assert plan.expected_yield == 1
-    assert plan.low < 995e6 * 0.985 and plan.high > 1005e6 * 1.02
+    # The need's 14 dB of return loss holds a little beyond the ripple band, by Chebyshev's formula.
+    excess = math.sqrt((10 ** (plan.return_loss_db / 10) - 1) / (10**1.4 - 1))
+    half = math.cosh(math.acosh(excess) / 4) * (plan.high - plan.low) / 2
+    middle = math.hypot(half, math.sqrt(plan.low * plan.high))
+    assert middle - half < 995e6 * 0.98 and middle + half > 1005e6 * 1.02
     assert math.sqrt(plan.low * plan.high) > 1e9
 
 

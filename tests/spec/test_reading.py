@@ -204,6 +204,11 @@ def test_a_given_pass_band_keeps_the_stopped_band_of_every_band_stop_and_of_no_o
     assert files.from_keys(keys, band | {"topology": "Stub_Notch"}).center == 1e9
 
 
+def test_a_given_stop_band_keeps_the_pass_band_of_a_band_stop():
+    keys = {"topology": "stub-notch", "passband": ["1080 MHz", "1100 MHz"]}
+    assert files.from_keys(keys, {"center": "1.8 GHz", "bandwidth": "5 %"}).passband == (1080e6, 1100e6)
+
+
 @given(frequency=st.floats(1.0, 1e12))
 def test_no_frequency_is_printed_with_an_exponent(frequency):
     assert "e" not in units.hertz(frequency) + units.format_range(frequency, 2 * frequency, units.FREQUENCY)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import cadgen
+import cadgen.workflows.verify  # before a solver is replaced, or it would keep the replacement for later tests
 from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.family import family_of
 from cadgen.report.touchstone import touchstone_text
@@ -59,12 +60,12 @@ def solvers_agree_with_the_fast_model(monkeypatch):
         return cavity.CavityAnalysis(ones, 0)
 
     monkeypatch.setattr(planar, "analyse_with_progress", analyse)
-    monkeypatch.setattr("cadgen.board.readback.read_layout", lambda path, layout: layout)
+    monkeypatch.setattr("cadgen.board.readback.read_layout", lambda path, layout, ground: layout)
     monkeypatch.setattr(cavity, "analyse_cavity", analyse_cavity)
     monkeypatch.setattr(cavity, "require_ngsolve", lambda: None)
     monkeypatch.setattr(build, "_writers", lambda design: ())
     monkeypatch.setattr(build, "_require_tools", lambda design: None)
-    monkeypatch.setattr("cadgen.report.plot.png_of", lambda figure: b"")
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
 
 @pytest.mark.parametrize("topology", list(topologies()), ids=lambda each: each.name)

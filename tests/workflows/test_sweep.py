@@ -237,7 +237,7 @@ def test_the_yield_is_assessed_only_on_request_and_is_that_of_the_design(cli, tm
     assert "yield_percent" not in plain[0]
     assert "yield" in cli(*command, "--yield").out
     assert float(table(tmp_path)[0]["yield_percent"]) == pytest.approx(100 * designed(SPEC).yield_.share, abs=0.051)
-    cli(*command, "--yield")
+    assert len(cli(*command, "--yield", "--json").out) < 10_000  # the yield's figures, without the curves of its spread
     cli(*command)
     assert table(tmp_path) == plain and len(designs) == 2
 

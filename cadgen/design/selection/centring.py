@@ -167,4 +167,5 @@ def _make_sturdier(contender: Contender) -> Contender:
     """Return the contender with its construction's better shielding, such as a milled housing."""
     construction = contender.construction
     spec = contender.spec.updated(construction.sturdier)
-    return replace(contender, spec=spec, construction=replace(construction, sturdier={}))
+    changes = {**construction.changes, **construction.sturdier}
+    return replace(contender, spec=spec, construction=replace(construction, changes=changes, sturdier={}))

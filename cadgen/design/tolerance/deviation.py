@@ -32,7 +32,7 @@ class DeviationModel:
     extra: tuple[Variation, ...] = ()  # variations that are no errors of making: the model's own error, and temperature
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DeviationModel, (self.design,)  # without what is cached, which holds functions
+        return DeviationModel, (self.design, self.extra)  # without what is cached, which holds functions
 
     @property
     def family(self) -> Family:

@@ -94,7 +94,7 @@ def run_task(task: SweepTask) -> SweepOutcome:
         warnings=list(made.warnings),
         curve=plain(curve),
         files=files,
-        yield_=plain(assessed.yield_),
+        yield_=plain(assessed.yield_ and assessed.yield_.as_json()),
         chosen={key: attrgetter(key)(made.spec) for key in CHOICES} if task.spec.must_pass else None,
     )
 
