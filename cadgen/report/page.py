@@ -28,13 +28,13 @@ def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture
         tables=tables,
         response=response,
         pictures=pictures,
-        bom=_bom(report),
+        bom=bom_section(report),
         trust=[_basis(report), *filter(None, [_line_check(report)])],
         spec_text=spec_text,
     )
 
 
-def _bom(report: tables.Report) -> Section:
+def bom_section(report: tables.Report) -> Section:
     """Return the bill of materials as a section."""
     keys = ("refs", "quantity", "value", "description", "maker", "part_number", "note")
     rows = tuple(tuple(str(line.get(key, "")) for key in keys) for line in report["build"]["bom"])

@@ -13,7 +13,7 @@ from cadgen.spec.notices import NoticeCode
 Report = Mapping[str, Any]
 
 _KINDS = {"lowpass": "low-pass", "highpass": "high-pass", "bandpass": "band-pass", "bandstop": "band-stop"}
-_FIGURES = {
+FIGURE_LABELS = {
     "center_hz": "centre",
     "low_3db_hz": "lower 3 dB edge",
     "high_3db_hz": "upper 3 dB edge",
@@ -81,7 +81,7 @@ def figures(report: Report) -> Section:
     """Return the table of headline figures and sizes."""
     given = {name: value for name, value in report["figures"].items() if value is not None}
     rows = [
-        (_FIGURES.get(name, name), _format_amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
+        (FIGURE_LABELS.get(name, name), _format_amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
         for name, value in given.items()
     ]
     if "low_3db_hz" in given and "high_3db_hz" in given:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -62,10 +62,11 @@ def finish_design(fast: Design, progress: Progress) -> Design:
         return design if design.yield_ else assess_yield(design)
 
 
-def advised_design(spec: Spec, progress: Progress = silent) -> Design:
+def advised_design(spec: Spec, progress: Progress = silent, preview: Callable[[Design], None] | None = None) -> Design:
     """Return the design on the fast model, with a tried way out of each missed check, or raise a refusal with one.
 
     The search for a need gives its own advice, and a design that is yet to be refined has no verdict to advise on.
+    `preview` gets the design before any way out is sought.
     """
     require_spec(spec)
     try:
@@ -75,6 +76,8 @@ def advised_design(spec: Spec, progress: Progress = silent) -> Design:
 
         with one_thread():
             raise advise_on_refusal(spec, refusal) from None
+    if preview:
+        preview(fast)
     if fast.meets_spec or fast.spec.must_pass or spec.refine:
         return fast
     from cadgen.design.ways_out.misses import advise_on_misses

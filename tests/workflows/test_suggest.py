@@ -59,6 +59,13 @@ def test_a_command_carries_any_key_through_the_shell():
     assert cadgen.Spec(topology=topology).updated(changes) == spec
 
 
+def test_a_command_gives_a_switch_and_a_pair_as_their_flags_take_them():
+    spec = cadgen.Spec(topology="hairpin", refine=True, temperature=["-20 C", "60 C"])
+    _, _, _, flag, setting, switch = shlex.split(command_for(spec))
+    assert (flag, switch) == ("--set", "--refine")
+    assert parse_setting(setting) == ("temperature", ["-20 C", "60 C"])
+
+
 @pytest.mark.parametrize(
     ("keys", "kind"),
     [

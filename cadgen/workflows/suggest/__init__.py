@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -29,10 +29,12 @@ from cadgen.workflows.suggest.candidates import PASSED_OVER, USUAL_ORDER, Candid
 from cadgen.workflows.suggest.for_needs import lacks_q, need_candidates
 from cadgen.workflows.suggest.job import KINDS, Job, command_for, job_of, size_text
 from cadgen.workflows.sweep.task import MEETS, MISSES
-from cadgen.workflows.workers import workers
+from cadgen.workflows.workers import Workers, workers
 
 SCHEMA = 1
 NO_FILTERS = ("crystal-fixture",)
+
+OnFound = Callable[[Candidate], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,14 +58,16 @@ def suggest(
     plot: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     progress: Progress = silent,
+    on_found: OnFound = lambda candidate: None,
 ) -> Suggested:
     """Try every topology on a spec, or on its keys without a topology: {"center": "1296 MHz", "bandwidth": "8 %"}.
 
     `kind` is needed only where the rejections do not tell it. `max_size` is of the housing, as in "60x40x20mm".
+    `on_found` gets each candidate that meets the job as soon as it is designed, before they are ranked.
     """
     job, plot_file = job_of(spec, kind, max_size), None if plot is None else Path(plot)
     require_plot(plot_file)
-    found = (_search_need if job.is_need else _search_textbook_band)(job, jobs, progress)
+    found = (_search_need if job.is_need else _search_textbook_band)(job, jobs, progress, on_found)
     meeting = [each for each in found if each.verdict == MEETS]
     ranked = meeting if job.is_need else _rank(job, meeting)
     others = [_add_estimate(each) for each in found if each.verdict != MEETS]
@@ -93,30 +97,28 @@ def suggest(
     return Suggested(report=plain_report(report), designs=[each.design for each in ranked if each.design])
 
 
-def _search_need(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
+def _search_need(job: Job, jobs: int | None, progress: Progress, on_found: OnFound) -> list[Candidate]:
     """Return the candidates for a job with `must_pass`.
 
     Those that meet it come first, led by `design`'s own choice.
     """
     names = [each.name for each in _slowest_first([each for each in topologies() if each.name not in NO_FILTERS])]
     with workers(jobs, most=len(names)) as pool:
-        tell = partial(_tell_tried, progress, len(names) + 1)
-        chosen, *tried = pool.map(partial(need_candidates, job), [None, *names], tell)
+        chosen, *tried = _try_each(pool, partial(need_candidates, job), [None, *names], progress, on_found)
     chosen = [each for each in chosen if each.verdict == MEETS]
     found = [each for each in chain(*tried) if not any(_is_same(each, first) for first in chosen)]
     meeting = sorted((each for each in found if each.verdict == MEETS), key=lambda each: each.demerit)
     return [*chosen, *meeting, *(each for each in found if each.verdict != MEETS)]
 
 
-def _search_textbook_band(job: Job, jobs: int | None, progress: Progress) -> list[Candidate]:
+def _search_textbook_band(job: Job, jobs: int | None, progress: Progress, on_found: OnFound) -> list[Candidate]:
     """Return the candidates for a job that gives its band, after ruling out at once whatever cannot work."""
     everything = [each for each in topologies() if each.kind == job.kind and each.name not in NO_FILTERS]
     _require_valid_rejections(job, everything[0])
     ruled_out = {each.name: found for each in everything if (found := refusal_of(job, each) or _too_lossy(job, each))}
     names = [each.name for each in _slowest_first(everything) if each.name not in ruled_out]
     with workers(jobs, most=len(names)) as pool:
-        progress("trying topologies", 0, len(names))
-        tried = pool.map(partial(candidates, job), names, partial(_tell_tried, progress, len(names)))
+        tried = _try_each(pool, partial(candidates, job), names, progress, on_found)
     return [*chain.from_iterable(tried), *ruled_out.values()]
 
 
@@ -124,8 +126,18 @@ def _slowest_first(some: Sequence[Topology]) -> list[Topology]:
     return sorted(some, key=lambda each: not family_of(each).slow_to_fit)
 
 
-def _tell_tried(progress: Progress, total: int, done: int) -> None:
-    progress("trying topologies", done, total)
+def _try_each(
+    pool: Workers, work: Callable[[Any], list[Candidate]], names: Sequence[Any], progress: Progress, on_found: OnFound
+) -> list[list[Candidate]]:
+    """Return the candidates of each topology in the order of `names`, and tell of them as they come in."""
+    tried = {}
+    progress("trying topologies", 0, len(names))
+    for name, found in pool.each(work, names):
+        tried[name] = found
+        for candidate in (each for each in found if each.verdict == MEETS):
+            on_found(candidate)
+        progress("trying topologies", len(tried), len(names))
+    return [tried[name] for name in names]
 
 
 def _is_same(one: Candidate, other: Candidate) -> bool:

@@ -116,11 +116,17 @@ def size_text(size: Sequence[float]) -> str:
     return " × ".join(f"{side / MM:.0f}" for side in size) + " mm"
 
 
-def command_for(spec: Spec) -> str:
-    """Return the command that builds this spec."""
+def given_keys(spec: Spec) -> dict[str, Any]:
+    """Return the fewest keys that give this spec: those that differ from their defaults."""
     keys = spec.model_dump(exclude_none=True, exclude_defaults=True, by_alias=True)
     if "substrate" in spec.board.model_fields_set:
         keys["board"] = {"substrate": spec.board.substrate} | keys.get("board", {})
+    return keys
+
+
+def command_for(spec: Spec) -> str:
+    """Return the command that builds this spec."""
+    keys = given_keys(spec)
     return join_command(["cadgen", "build", *filter(None, [keys.pop("topology", "")]), *_flags(keys)])
 
 
@@ -138,6 +144,10 @@ def _flags(keys: Mapping[str, Any], table: str = "") -> Iterator[str]:
             yield from _flags(value, f"{table}{key}.")
         elif not table and key in ("must_pass", "reject", "isolation"):
             yield from (word for band in value for word in (f"--{key.replace('_', '-')}", band_flag(band)))
+        elif not table and value is True:
+            yield f"--{key.replace('_', '-')}"
+        elif not table and isinstance(value, list) and key != "passband":
+            yield from ("--set", f"{key}={word(value)}")
         elif (not table and key in Requirements.model_fields) or (table, key) == ("board.", "substrate"):
             yield from (f"--{key.replace('_', '-')}", ":".join(map(word, value)) if key == "passband" else word(value))
         else:
