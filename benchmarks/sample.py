@@ -43,7 +43,8 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
             found.append(keys)
             continue
         keys["order"] = chance.choice(topology.orders)
-        keys["response"] = chance.choices(("chebyshev", "butterworth", "bessel"), (8, 3, 1))[0]
+        response = chance.choices(("chebyshev", "butterworth", "bessel"), (8, 3, 1))[0]
+        keys["response"] = response if response in topology.responses else topology.responses[0]
         if topology.bandwidths:
             narrowest, widest = topology.bandwidths
             widest *= THIN_SHARE if laminate.height < THIN else 1.0

@@ -35,6 +35,7 @@ SPECS: dict[str, dict[str, Any]] = {
     "edge-coupled": {"center": "10.368 GHz", "bandwidth": "6 %", "substrate": "duroid5880-0.51"},
     "interdigital": {"center": "3.4 GHz", "bandwidth": "15 %", "substrate": "ro4003c-1.52"},
     "combline": {"center": "1.296 GHz", "bandwidth": "12 %", "substrate": "ro4350b-1.52"},
+    "open-loop": {"center": "2.44 GHz", "bandwidth": "7 %", "order": 4, "substrate": "ro4350b-0.76"},
     "stub-notch": {
         "center": "2.6 GHz",
         "bandwidth": "120 MHz",

@@ -8,7 +8,9 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Requirements, Spec
 from cadgen.synthesis.stated_needs import port_count
 from cadgen.synthesis.target import Target, required_return_loss
+from cadgen.synthesis.zeros import require_makeable_zeros
 from cadgen.topologies.base import Topology
+from cadgen.topologies.registry import topologies
 
 _COMMON_TABLES = ("board", "housing", "dimensions")
 
@@ -35,6 +37,7 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
     spec = spec.updated({"name": spec.name or topology.name, "response": response})
     target = topology.target(spec, topology.kind, spec.order or orders[0])
     _require_range(spec, topology, target)
+    _require_zeros(spec, topology, target)
     if spec.must_pass:
         return family_of(topology).resolve(spec, topology)
     needs = topology.needs(spec, target)
@@ -42,6 +45,22 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
     if needs.return_loss_db == required_return_loss(spec) and spec.ripple is None and spec.swr is None:
         spec = spec.model_copy(update={"return_loss": needs.return_loss_db})
     return family_of(topology).resolve(spec, topology)
+
+
+def require_cross_coupling(spec: Spec, topology: Topology) -> None:
+    """Refuse zeros on a topology that has no cross coupling to make them."""
+    if spec.zeros and not any(topology.zero_sides):
+        others = " or ".join(each.name for each in topologies() if any(each.zero_sides))
+        raise SpecError("zeros", f"{topology.name} has no cross coupling", f"remove it, or use {others}")
+
+
+def _require_zeros(spec: Spec, topology: Topology, target: Target) -> None:
+    """Refuse zeros that the topology cannot make, and keys that a response with zeros does not take."""
+    require_cross_coupling(spec, topology)
+    if target.zeros and target.half_power_edges:
+        key = "edges" if target.response == "chebyshev" else "response"
+        raise SpecError(key, "a filter with zeros is a Chebyshev filter between its ripple edges", "remove it")
+    require_makeable_zeros(target, topology.name, topology.zero_sides)
 
 
 def covers(topology: Topology, target: Target) -> tuple[bool, bool]:

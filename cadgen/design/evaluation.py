@@ -8,6 +8,7 @@ from typing import Literal
 
 from cadgen.design.advice import advice_for
 from cadgen.design.checks import apply_loss_ceiling, margin_checks, shortfall
+from cadgen.design.cross_coupling import add_coupling_matrix
 from cadgen.design.family import family_of
 from cadgen.design.figures import response_figures
 from cadgen.design.problem import Problem
@@ -35,7 +36,8 @@ def evaluate(
     shape = problem.shape(values)
     valid_to = valid_to or family.valid_to(shape)
     spurious = family.spurious_frequencies(problem, shape, valid_to)
-    frequency, s = sample_closely(response or partial(problem.response, values), target, needs, valid_to, spurious)
+    response = response or partial(problem.response, values)
+    frequency, s = sample_closely(response, target, needs, valid_to, spurious)
     figures = response_figures(frequency, s, needs)
     design = family.assess(
         Design(
@@ -51,9 +53,13 @@ def evaluate(
             figures=figures,
             checks=(),
             warnings=(*response_warnings(target, figures), *connector_warnings(spec, needs)),
-            prototype=target.prototype.g if target.ladder and target.response != "elliptic" else None,
+            prototype=target.prototype.g
+            if target.ladder and target.response != "elliptic" and not target.zeros
+            else None,
         )
     )
+    if target.zeros:
+        design = add_coupling_matrix(design, response)
     checks = (
         check if check.ok else replace(check, advice=advice_for(check, design, problem.topology))
         for check in margin_checks(predicted_margins(design, frequency, s))

@@ -25,6 +25,7 @@ WIDENING = 0.18  # and the most that it is widened by, as a share of its width
 BESIDE = 0.02  # how far from a narrow notch's centre its two sides are compared, as a share of the centre
 HOPELESS = 12.0  # dB of rejection that no fit to the limits will find
 NEARLY = 0.6  # dB: a fit that leaves a rejection with its reserve short by less is still the best there is
+HOLD_ZEROS = 0.15  # a zero that moves 10 % further from the centre then counts as 0.25 dB of missed return loss
 ORDER_SETS = (CheckKind.INSERTION_LOSS, *STOP_BAND_KINDS)  # the limits that the order decides, more than the fit
 
 
@@ -97,6 +98,9 @@ def _reduce_limit_error(
 
     With `all_or_nothing`, only a result that keeps the limits is of use, so the fit ends once that is out of reach.
     """
+    held = 2 * len(problem.spec.zeros or ())  # the first residuals, which are no part of the error
+    if held:
+        residuals = _holding_zeros(problem, values, error)
     return least_squares(
         residuals or (lambda at: error.residuals(problem.response(at, error.frequency))),
         problem.dimensions,
@@ -104,9 +108,28 @@ def _reduce_limit_error(
         regularization=0.03,
         rounds=16,
         inequalities=len(error.weights),
-        good_enough=error.are_small,
-        of_use=(lambda found: error.are_small(found, 2 * NEARLY)) if all_or_nothing else None,
+        good_enough=lambda found: error.are_small(found[held:]),
+        of_use=(lambda found: error.are_small(found[held:], 2 * NEARLY)) if all_or_nothing else None,
     )
+
+
+def _holding_zeros(problem: Problem, start: Values, error: LimitError) -> Callable[[Values], Reals]:
+    """Return the limits' residuals, led by the change of S21 / S11 at the spec's zeros. Widening a band moves them."""
+    zeros = np.array(problem.spec.zeros)
+    all_pole = problem.target.prototype.s(problem.target.omega(zeros))
+    frequency, scale = np.append(error.frequency, zeros), HOLD_ZEROS * np.abs(all_pole[:, 0, 0] / all_pole[:, 1, 0])
+
+    def at_zeros(s: Complexes) -> Complexes:
+        return np.asarray(scale * s[-len(zeros) :, 1, 0] / s[-len(zeros) :, 0, 0])
+
+    first = at_zeros(problem.response(start, frequency))
+
+    def residuals(values: Values) -> Reals:
+        s = problem.response(values, frequency)
+        moved = at_zeros(s) - first
+        return np.concatenate([moved.real, moved.imag, error.residuals(s[: -len(zeros)])])
+
+    return residuals
 
 
 def _balance_notch(problem: Problem, values: Values) -> Values:
@@ -144,7 +167,7 @@ def _detuning(problem: Problem, values: Values) -> Detuning | None:
         return mean, math.sqrt((offsets - mean) ** 2 @ passing / passing.sum())
 
     s, error = problem.response(values, frequency, lossless=True), PrototypeError(target)
-    (middle, spread), (_, ideal) = moments(s), moments(target.prototype.s(target.omega(frequency)))
+    (middle, spread), (_, ideal) = moments(s), moments(target.ideal_s(target.omega(frequency)))
     stretch = min(max(spread / ideal, 0.6), 1.4)
     centres = middle + width * np.linspace(-0.5, 0.5, 101)
     samples = centres[:, None] + np.log(target.frequency(stretch * error.omega) / target.center)
@@ -237,6 +260,10 @@ def _predistort_for_loss(problem: Problem, values: Values, aim: Target) -> Targe
         if not (lossy.center_hz and ideal.center_hz):
             return aim
         shift, lean = np.clip(ideal.center_hz / lossy.center_hz, 0.97, 1.03), ideal.center_hz / target.center - 1
+        if target.zeros:  # they set the skirts, however unequal
+            return replace(
+                aim, low=target.low * shift, high=target.high * shift, zeros=tuple(np.multiply(target.zeros, shift))
+            )
         more = min(2 * max(abs(lean) - CENTRED, 0.0), WIDENING * (target.high - target.low) / target.center)
         edges = (target.low, target.high * (1 + more)) if lean < 0 else (target.low / (1 + more), target.high)
         return replace(aim, low=float(edges[0] * shift), high=float(edges[1] * shift))

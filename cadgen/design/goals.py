@@ -19,6 +19,7 @@ from cadgen.synthesis.target import Target, ripple_for
 
 NEPER = 20 / math.log(10)  # dB
 FAR_OUT = 4.0  # no sample starts a fit with a weighted error larger than this
+ZERO_WEIGHT = 0.05  # a transmission zero that is 10 % too far from the centre counts as an error of 0.01 in S11
 TILTED = 0.16  # the couplings change across a band wider than this, and tilt its characteristic function
 
 
@@ -62,7 +63,8 @@ class PrototypeError:
     """How far a lossless response is from the prototype's.
 
     It compares the characteristic functions S11 / S21. They are close to polynomials in the dimensions, so a fit finds
-    its way from far off. The ports' reference planes only turn them by a phase, which is taken out.
+    its way from far off. The ports' reference planes only turn them by a phase, which is taken out. At a transmission
+    zero that function has a pole, so there its reciprocal is compared, which passes smoothly through 0.
     """
 
     target: Target
@@ -74,17 +76,31 @@ class PrototypeError:
         reach = max(1.0, min(self.target.edge_omega, 1.3))
         if self.target.kind in ("lowpass", "highpass"):
             return band_points((-reach, reach), 2 * order + 4)[order + 2 :]
-        return band_points((-reach, reach), 2 * order + 2)
+        zeros = self.target.omega(np.array(self.target.zeros))
+        return np.sort(np.concatenate([band_points((-reach, reach), 2 * order + 2), zeros]))
 
     @cached_property
     def frequency(self) -> Reals:
         return self.target.frequency(self.omega)
 
+    def compared(self, ratios: Complexes) -> Complexes:
+        """Return what is compared for each S11 / S21 [..., sample]: itself, or at a zero its scaled reciprocal."""
+        if not self.target.zeros:
+            return ratios
+        at_zero, scales = self._zero_scales
+        return np.where(at_zero, scales / np.where(at_zero, ratios, 1.0), ratios)
+
+    @cached_property
+    def _zero_scales(self) -> tuple[np.ndarray, Reals]:
+        """Return which samples lie on a zero, and scales that make S21 / S11 there a measure of the zero's shift."""
+        s = self.target.prototype.s(self.omega)  # without zeros
+        return np.abs(self.omega) > 1, ZERO_WEIGHT * np.abs(s[:, 0, 0] / s[:, 1, 0])
+
     @cached_property
     def _prototype_and_weights(self) -> tuple[Complexes, Reals]:
         """Return the prototype's S11 / S21, and the weight of each sample."""
-        s = with_match_reserve(self.target).prototype.s(self.omega)
-        wanted = s[:, 0, 0] / s[:, 1, 0]
+        s = with_match_reserve(self.target).ideal_s(self.omega)
+        wanted = self.compared(s[:, 0, 0] / s[:, 1, 0])
         return wanted, 1 / (0.1 + 0.5 * np.abs(wanted))
 
     def weights(self, start: Complexes | None = None) -> Reals:
@@ -93,18 +109,20 @@ class PrototypeError:
         Samples that were far out in the response at the `start` of a fit count for less, or they would rule the fit.
         """
         weight = self._prototype_and_weights[1]
-        return weight if start is None else np.minimum(weight, FAR_OUT * np.abs(start[:, 1, 0] / start[:, 0, 0]))
+        if start is None:
+            return weight
+        return np.minimum(weight, FAR_OUT / np.abs(self.compared(start[:, 0, 0] / start[:, 1, 0])))
 
     def residuals(self, s: Complexes, weights: Reals) -> Reals:
         """Return the weighted error of the response `s`, real parts first."""
-        got, wanted = weights * s[:, 0, 0] / s[:, 1, 0], weights * self._prototype_and_weights[0]
+        got, wanted = weights * self.compared(s[:, 0, 0] / s[:, 1, 0]), weights * self._prototype_and_weights[0]
         error = got * np.exp(-1j * np.angle(np.vdot(wanted, got))) - wanted
         return self.remove_phase(np.concatenate([error.real, error.imag]), weights) / math.sqrt(len(self.omega))
 
     def distances(self, ratios: Complexes) -> Reals:
         """Return the weighted squared error of each row of S11 / S21 [candidate, sample], at its best phase."""
         wanted, weights = self._prototype_and_weights
-        got, wanted = weights * ratios, weights * wanted
+        got, wanted = weights * self.compared(ratios), weights * wanted
         return np.asarray(
             (np.abs(got) ** 2).sum(axis=1) + np.vdot(wanted, wanted).real - 2 * np.abs(got @ wanted.conj())
         )

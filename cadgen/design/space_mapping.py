@@ -41,19 +41,18 @@ def map_to_analysis(problem: Problem, values: Values, analysis: Response, band: 
 def _extract_parameters(fast: Problem, values: Values, analysis: Response) -> Values:
     """Return the dimensions at which the fast model's response is most like the analysed one."""
     is_notch = fast.target.kind == "bandstop"
-    frequency = (
-        LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS)) if is_notch else PrototypeError(fast.target)
-    ).frequency
+    error = PrototypeError(fast.target)
+    frequency = (LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS)) if is_notch else error).frequency
 
     def compared_quantity(s: Complexes) -> Complexes:
-        return np.concatenate([s[:, 0, 0], 5 * s[:, 1, 0]]) if is_notch else s[:, 0, 0] / s[:, 1, 0]
+        return np.concatenate([s[:, 0, 0], 5 * s[:, 1, 0]]) if is_notch else error.compared(s[:, 0, 0] / s[:, 1, 0])
 
     wanted = compared_quantity(analysis(frequency))
     weight = (5.0 if is_notch else 1 / (0.1 + 0.5 * np.abs(wanted))) / np.sqrt(len(wanted))
 
     def residuals(at: Values) -> Reals:
-        error = weight * (compared_quantity(fast.response(at, frequency)) - wanted)
-        return np.concatenate([error.real, error.imag])
+        off = weight * (compared_quantity(fast.response(at, frequency)) - wanted)
+        return np.concatenate([off.real, off.imag])
 
     loose = {name: replace(each, low=0.6 * each.low, high=1.5 * each.high) for name, each in fast.dimensions.items()}
     return least_squares(residuals, loose, values, regularization=0.3, rounds=6)

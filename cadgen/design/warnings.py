@@ -55,5 +55,5 @@ def width_ratio(target: Target, figures: Figures) -> float:
     """Return the 3 dB width over the prototype's. It is 1 where a limit holds the width, or nothing compares."""
     if target.kind not in ("lowpass", "bandpass") or not target.ladder or target.half_power_edges:
         return 1.0
-    ideal = target.prototype.half_power * ((target.high - target.low) or target.high)
+    ideal = target.half_power_width * ((target.high - target.low) or target.high)
     return (figures.high_3db_hz - (figures.low_3db_hz or 0.0)) / ideal if figures.high_3db_hz else 1.0

@@ -34,7 +34,7 @@ from cadgen.spec.metal import MetalTables
 from cadgen.spec.microstrip import Microstrip
 from cadgen.spec.names import normalise_topology
 from cadgen.spec.overrides import MATCH_KEYS, apply_changes
-from cadgen.spec.requirements import BANDWIDTH, PINS, Amount
+from cadgen.spec.requirements import BANDWIDTH, PINS, ZEROS, Amount
 from cadgen.spec.size_limits import require_sane_size
 
 FORMAT = 1  # the version of the file format
@@ -130,6 +130,11 @@ class Requirements(Table):
         "The least attenuation at a frequency or over a band.",
         (),
         example=[{"at": "900 MHz", "by": "30 dB"}, {"from": "1.5 GHz", "to": "1.9 GHz", "by": "30 dB"}],
+    )
+    zeros: Annotated[tuple[float, ...], ZEROS] | None = key(
+        "The transmission zeros of a cross-coupled band-pass: frequencies beside the band that it stops completely.",
+        unset="placed for the rejections",
+        example=["2.3 GHz", "2.6 GHz"],
     )
     isolation: Annotated[tuple[Isolation, ...], ISOLATION] = key(
         "The least attenuation between ports 2 and 3 of a diplexer.",

@@ -1,8 +1,9 @@
-"""The spec's values whose unit tells what they are: bandwidths and pinned dimensions."""
+"""The spec's bandwidths and pinned dimensions, whose unit tells what they are, and its transmission zeros."""
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,8 @@ from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.fields import FREQUENCY_RANGE, ValueType
 from cadgen.spec.json_schema import quantity_schema
+
+MAX_ZEROS = 8
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,28 @@ def _read_pins(table: object) -> dict[str, Amount]:
     return {str(name): _read_amount(table[name], kinds, str(name)) for name in sorted(table) if table[name] is not None}
 
 
+def _read_zeros(value: object) -> tuple[float, ...]:
+    """Read frequencies from a list, or from text with colons or commas between them. "none" is an empty list."""
+    if isinstance(value, str):  # a comma between two digits is left to the reader of numbers
+        value = [] if value.strip().lower() == "none" else re.split(r"[:;]|(?<!\d),|,(?!\d)", value)
+    entries = value if isinstance(value, list | tuple) else [value]
+    if len(entries) > MAX_ZEROS:
+        raise SpecError("", f"{len(entries)} entries are more than {MAX_ZEROS}", "give one or two")
+    return tuple(sorted(map(FREQUENCY_RANGE.read, entries)))
+
+
+ZEROS = ValueType(
+    _read_zeros,
+    write=lambda zeros: [FREQUENCY_RANGE.write(zero) for zero in zeros] or "none",
+    accepts=lambda: "a list of frequencies, or `none`",
+    schema=lambda: {
+        "anyOf": [
+            {"type": "array", "items": FREQUENCY_RANGE.schema(), "maxItems": MAX_ZEROS},
+            FREQUENCY_RANGE.schema(),
+            {"type": "string"},
+        ]
+    },
+)
 BANDWIDTH = ValueType(
     _read_bandwidth,
     write=str,

@@ -7,6 +7,9 @@ about 10 %, and a first guess beyond.
 import math
 from itertools import pairwise
 
+import numpy as np
+
+from cadgen.synthesis.coupling_matrix import CouplingMatrix
 from cadgen.synthesis.prototypes import Prototype
 
 
@@ -18,6 +21,13 @@ def couplings(prototype: Prototype, fractional_bandwidth: float) -> tuple[float,
 def external_q(prototype: Prototype, fbw: float) -> tuple[float, float]:
     """Return the external Q of the first resonator and of the last, for the fractional bandwidth `fbw`."""
     return prototype.g[0] / fbw, prototype.g[-1] * prototype.load / fbw
+
+
+def ladder_matrix(prototype: Prototype) -> CouplingMatrix:
+    """Return the coupling matrix of an all-pole prototype, which has only a main line."""
+    first, last = (q**-0.5 for q in external_q(prototype, 1.0))
+    upper = np.diag([first, *couplings(prototype, 1.0), last], 1)
+    return CouplingMatrix(upper + upper.T)
 
 
 def midband_loss_db(prototype: Prototype, fbw: float, unloaded_q: float) -> float:

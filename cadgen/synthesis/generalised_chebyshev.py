@@ -48,10 +48,10 @@ def transversal_matrix(order: int, ripple_db: float, zeros: tuple[float, ...] = 
 
 
 def attenuation_db(order: int, ripple_db: float, zeros: Reals, omega: Reals) -> Reals:
-    """Return the lossless attenuation [..., frequency] outside the band, for sets of zeros [..., zero]."""
-    inverse = 1 / zeros[..., None]
+    """Return the lossless attenuation outside the band, for sets of zeros [..., zero] at omega [..., frequency]."""
+    inverse, each = 1 / zeros[..., None], omega[..., None, :]
     with np.errstate(divide="ignore", over="ignore"):
-        angles = np.arccosh(np.maximum(np.abs((omega - inverse) / (1 - omega * inverse)), 1.0)).sum(axis=-2)
+        angles = np.arccosh(np.maximum(np.abs((each - inverse) / (1 - each * inverse)), 1.0)).sum(axis=-2)
         angles += (order - zeros.shape[-1]) * np.arccosh(np.maximum(np.abs(omega), 1.0))
         return np.asarray(10 * np.log10(1 + math.expm1(ripple_db * math.log(10) / 10) * np.cosh(angles) ** 2))
 

@@ -4,7 +4,8 @@ The model is the low-pass ladder g1..gN under a frequency transformation. With x
 cutoff, each element sees y = x (j + 1/Q) in a low-pass and y = (j (x - 1/x) + 1/Q) / FBW in a band-pass; a high-pass
 and a band-stop see 1/y. Built filters are sampled at random: all frequencies drift together, each resonator is detuned
 by itself, and each element's value scatters. A sample's "room" on a limit is its margin, in the limit's unit, and is
-negative for a miss. The plan is the band whose samples meet the limits with the most room.
+negative for a miss. The plan is the band whose samples meet the limits with the most room. A band-pass with
+transmission zeros is a coupling matrix in place of the ladder, and its zeros are tried at several distances.
 
 The model has no spurious pass band, no leakage and no parasitics. `Planner.calibrated` takes those from one design on
 the physical model.
@@ -13,7 +14,7 @@ the physical model.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -21,11 +22,14 @@ import numpy as np
 
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.synthesis import ladders
+from cadgen.synthesis.coupling_matrix import matrix_response
+from cadgen.synthesis.generalised_chebyshev import folded_matrix
 from cadgen.synthesis.levels import Band, decibels, in_bands
 from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.prototypes import prototype
 from cadgen.synthesis.target import EQUAL_RIPPLE, ripple_for
+from cadgen.synthesis.zeros import FARTHEST, LOPSIDED, NEAREST, Sides
 
 SAMPLES = 64
 WIDE = 0.15  # stray couplings grow with the fractional bandwidth up to this
@@ -36,6 +40,7 @@ UNMATCHED_RETURN_LOSSES = (10.0, 16.0, 24.0)  # dB: these only set the ripple, o
 HIGHEST_RETURN_LOSS = 26.0  # dB: little is gained beyond, as no fit of real dimensions reaches it
 SELECTIVITIES = (1.05, 1.1, 1.17, 1.27, 1.4, 1.6, 1.85, 2.2, 2.8)  # of the elliptic prototypes that are tried
 HIGHEST_ELLIPTIC = 9  # order: above it, the loss and the spread of real parts leave nothing of the gain
+ZERO_DISTANCES = (1.35, 1.6, 1.9, 2.3, 2.8, 3.5)  # normalised frequencies at which transmission zeros are tried
 DIPLEXER_RIPPLE, DIPLEXER_REFLECTION = 0.1, 0.04  # dB, and |S11|: nominal figures of its two complementary halves
 _COARSE, _ZOOMS = 7, 3
 _HOPELESS = -1.0  # in units of room: a band whose drifted prototype misses by more is not sampled
@@ -70,6 +75,8 @@ class Choices:
     width: float | None = None
     fractional_width: float | None = None
     return_loss_db: float | None = None
+    zero_sides: Sides = ()  # of the transmission zeros that a cross coupling makes
+    zeros: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -84,6 +91,7 @@ class Plan:
     expected_yield: float
     loss_db: float  # the worst in the pass bands, in a typical sample
     room: Reals  # [limit]: the margin that all but the worst few samples have
+    zeros: tuple[float, ...] = ()  # the transmission zeros that it places (Hz)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +125,7 @@ class Planner:
         """Return the limit on which a plan has the least margin, on the common scale of `room_units`."""
         return self.needs.limits[int(np.argmin(plan.room / self._units))]
 
-    def _coarse_plans(self, order: int) -> Iterator[tuple[Plan, _Ladder]]:
+    def _coarse_plans(self, order: int) -> Iterator[tuple[Plan, _Network]]:
         """Yield for each prototype the best band on a coarse grid, judged at the two ends of the drift only."""
         steps = np.linspace(0.03, 0.97, _COARSE) ** 1.5
         grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
@@ -133,7 +141,7 @@ class Planner:
             if found:
                 yield max(found, key=lambda each: each[0].merit)
 
-    def _refine(self, start: Plan, ladder: _Ladder) -> Plan:
+    def _refine(self, start: Plan, ladder: _Network) -> Plan:
         """Improve a plan's edges by a pattern search on random samples."""
         moves = [(a, b) for a in (0, -1, 1) for b in (0, -1, 1) if self._is_band or a == b]
         (inner, outer), best = np.log(self._edge_ranges).T, start
@@ -143,7 +151,7 @@ class Planner:
             best = self._best_of(ladder, low, high, _random_errors(start.order), start.return_loss_db) or best
         return best
 
-    def _best_of(self, ladder: _Ladder, low: Reals, high: Reals, errors: Reals, return_loss: float) -> Plan | None:
+    def _best_of(self, ladder: _Network, low: Reals, high: Reals, errors: Reals, return_loss: float) -> Plan | None:
         """Return the plan for the best of these bands, each built with every row of `errors`."""
         if not low.size:
             return None
@@ -155,7 +163,7 @@ class Planner:
         best = int(np.argmax(merits))
         passing = s[best][:, in_bands(self._frequency, self.needs.passbands), 1, 0]
         return Plan(
-            order=len(ladder.g),
+            order=ladder.order,
             low=float(low[best]),
             high=float(high[best]),
             return_loss_db=return_loss,
@@ -163,11 +171,12 @@ class Planner:
             expected_yield=float(np.mean(least[best] >= 0)),
             loss_db=float(np.median(-decibels(passing).min(axis=-1))),
             room=np.sort(room[best], axis=0)[int(LOW_QUANTILE * len(errors))],
+            zeros=ladder.placed_zeros(low[best], high[best]) if isinstance(ladder, _CrossCoupled) else (),
         )
 
-    def _responses(self, ladder: _Ladder, low: Reals, high: Reals, errors: Reals) -> Complexes:
+    def _responses(self, ladder: _Network, low: Reals, high: Reals, errors: Reals) -> Complexes:
         """Return S [band, sample, frequency, port, port]. An error row is a drift, then detunings, then scatters."""
-        faults, order = self.imperfections, len(ladder.g)
+        faults, order = self.imperfections, ladder.order
         center, width = np.sqrt(low * high)[:, None, None], ((high - low) / np.sqrt(low * high))[:, None, None]
         left = np.where((width > 0) & (width < faults.tuned_below), 0.1, 1.0)  # what tuning leaves of the errors
         ratio = self._frequency / center / (1 + left * faults.drift * errors[:, :1])
@@ -183,6 +192,8 @@ class Planner:
                 else:
                     y = ratio * (1j + 1 / faults.unloaded_q)
                 immittances.append(ladder.edge * (1 / y if inverted else y) * scatter[:, index])
+            if isinstance(ladder, _CrossCoupled):
+                return matrix_response(ladder.matrices(low, high), [-1j * y for y in immittances])
             return _ladder_response(ladder, immittances)
 
         s = solve(self.needs.kind in ("highpass", "bandstop"))
@@ -215,6 +226,10 @@ class Planner:
         allowed = (center >= choices.frequencies[0]) & (center <= choices.frequencies[1])
         for bottom, top in self.needs.stop_bands if self._is_band else ():
             allowed &= (top < low) | (bottom > high) if self.needs.kind == "bandpass" else (low < bottom) & (top < high)
+        if choices.zeros:
+            distances = _normalised(choices.zeros, low, high) * choices.zero_sides
+            nearest, farthest = distances.min(axis=1), distances.max(axis=1)
+            allowed &= (nearest > 1.02 * NEAREST) & (farthest < 0.98 * np.minimum(FARTHEST, LOPSIDED * nearest))
         return low[allowed], high[allowed]
 
     @cached_property
@@ -239,9 +254,16 @@ class Planner:
         lower, upper = (low, low * math.exp(-down)), (high, high * math.exp(up))
         return np.array({"lowpass": (upper, upper), "highpass": (lower, lower)}.get(needs.kind, (lower, upper)))
 
-    def _ladders(self, order: int, return_loss: float) -> list[_Ladder]:
-        """Return the prototypes to try at this order and return loss: one, or several selectivities if elliptic."""
+    def _ladders(self, order: int, return_loss: float) -> Sequence[_Network]:
+        """Return the prototypes to try at this order and return loss: one, or several if they have zeros to place."""
         choices, ripple = self.choices, DIPLEXER_RIPPLE if self._is_diplexer else ripple_for(return_loss)
+        if choices.zeros:
+            return [_CrossCoupled(order, ripple, given=choices.zeros)]
+        if choices.zero_sides:
+            return [
+                _CrossCoupled(order, ripple, tuple(side * each for side in choices.zero_sides))
+                for each in ZERO_DISTANCES
+            ]
         if choices.response == "elliptic":
             ratio = math.exp(np.abs(np.diff(np.log(self._edge_ranges))).min())  # across the transition
             fitting = [each for each in SELECTIVITIES if each < ratio] or [SELECTIVITIES[0]]
@@ -271,7 +293,11 @@ class Planner:
         per_stop_band = 8 if self.choices.response == "elliptic" else 2
         counts = {limit.band: per_stop_band if limit.kind in STOP_BAND_KINDS else 9 for limit in self.needs.limits}
         spaced = ((np.geomspace if count != 9 else np.linspace)(*band, count) for band, count in counts.items())
-        return np.unique(np.concatenate(list(spaced)))
+        lobes = []  # beyond a zero the response rises again, and peaks at about 1.5 times the zero's distance
+        for band in self.needs.stop_bands if self.choices.zero_sides else ():
+            nearest = min(np.subtract(band, self.needs.center), key=abs)
+            lobes.append(np.clip(self.needs.center + nearest * np.array([1.15, 1.35, 1.6, 2.0, 2.8]), *band))
+        return np.unique(np.concatenate([*spaced, *lobes]))
 
     @cached_property
     def _units(self) -> Reals:
@@ -301,6 +327,42 @@ class _Ladder:
     across: tuple[float, ...]  # the capacitor across each inductor, which makes a transmission zero
     load: float
     edge: float
+
+    @property
+    def order(self) -> int:
+        return len(self.g)
+
+
+@dataclass(frozen=True)
+class _CrossCoupled:
+    """A band-pass prototype with transmission zeros, which either follow the band or stay where the spec gives them."""
+
+    order: int
+    ripple_db: float
+    normalised: tuple[float, ...] = ()
+    given: tuple[float, ...] = ()  # Hz
+    edge: float = 1.0
+
+    def matrices(self, low: Reals, high: Reals) -> Reals:
+        """Return the coupling matrix [row, column, band, 1, 1] for each band, or one for all of them."""
+        zeros = _normalised(self.given, low, high).round(2).tolist() if self.given else [self.normalised]
+        return np.stack([folded_matrix(self.order, self.ripple_db, tuple(each)).m for each in zeros], -1)[
+            ..., None, None
+        ]
+
+    def placed_zeros(self, low: float, high: float) -> tuple[float, ...]:
+        """Return the frequencies in Hz of the zeros that follow this band."""
+        halves = (omega * float(high - low) / 2 for omega in self.normalised)
+        return tuple(half + math.sqrt(half**2 + low * high) for half in halves)
+
+
+_Network = _Ladder | _CrossCoupled
+
+
+def _normalised(frequencies: tuple[float, ...], low: Reals, high: Reals) -> Reals:
+    """Return the prototype's frequency [band, frequency] of each of these in Hz, for each band."""
+    at = np.array(frequencies)
+    return np.asarray((at - np.outer(low * high, 1 / at)) / (high - low)[:, None])
 
 
 @lru_cache(maxsize=1024)

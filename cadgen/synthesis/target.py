@@ -11,10 +11,13 @@ from typing import Literal
 
 import numpy as np
 
-from cadgen.shapes.arrays import Reals
+from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.coupling import ladder_matrix
+from cadgen.synthesis.coupling_matrix import CouplingMatrix
+from cadgen.synthesis.generalised_chebyshev import folded_matrix
 from cadgen.synthesis.levels import Band
 from cadgen.synthesis.prototypes import Prototype, prototype
 
@@ -41,6 +44,7 @@ class Target:
     ladder: bool = True  # whether the filter is built from `prototype`
     equal_ends: bool = False  # a band filter too has equal terminations, as a low- or high-pass always has
     shown: Band | None = None  # the plot keeps within this band: all that is known of a bought part
+    zeros: tuple[float, ...] = ()  # the transmission zeros of a cross-coupled band-pass (Hz), lowest first
 
     @property
     def center(self) -> float:
@@ -49,10 +53,26 @@ class Target:
 
     @property
     def prototype(self) -> Prototype:
-        """Return the all-pole ladder. An elliptic response takes Chebyshev's here, for estimates only."""
+        """Return the all-pole ladder. A response with zeros takes Chebyshev's here, for estimates only."""
         response = "chebyshev" if self.response == "elliptic" else self.response
         equal_ends = self.equal_ends or self.kind in ("lowpass", "highpass")
         return prototype(response, self.order, self.ripple_db, equal_ends=equal_ends)
+
+    @property
+    def matrix(self) -> CouplingMatrix:
+        """Return the folded coupling matrix of a band-pass filter."""
+        if not self.zeros:
+            return ladder_matrix(self.prototype)
+        return folded_matrix(self.order, self.ripple_db, tuple(self.omega(np.array(self.zeros)).tolist()))
+
+    @property
+    def half_power_width(self) -> float:
+        """Return the ideal response's width at 3 dB, over its width between the normalised frequencies -1 and 1."""
+        return float(np.ptp(self.matrix.half_power_edges)) / 2 if self.zeros else self.prototype.half_power
+
+    def ideal_s(self, omega: Reals) -> Complexes:
+        """Return the lossless S-parameters [n, 2, 2] at normalised frequencies, with the cross couplings' zeros."""
+        return (self.matrix if self.zeros else self.prototype).s(omega)
 
     @property
     def edge_omega(self) -> float:
@@ -156,6 +176,7 @@ def target_for(spec: Spec, kind: Kind, order: int, equal_ends: bool = False, rip
         ripple_db=ripple_for(required_return_loss(spec) or DEFAULT_RETURN_LOSS),
         passbands=stated[kind],
         equal_ends=equal_ends,
+        zeros=spec.zeros or (),
     )
     _check_rejects(spec, target)
     if target.half_power_edges and not (kind == "bandstop" and spec.passband):

@@ -14,6 +14,7 @@ from cadgen.shapes.shape import Shape
 from cadgen.spec.model import Spec
 from cadgen.synthesis.needs import Needs, textbook_needs
 from cadgen.synthesis.target import Kind, Target, target_for
+from cadgen.synthesis.zeros import Sides
 
 Values = Mapping[str, float]
 
@@ -67,6 +68,7 @@ class PlanningFacts:
     drawn_to: Literal["prototype", "pass band", "stop band"] = "prototype"  # what its `center` and `bandwidth` describe
     automatic: bool = True  # whether it may be chosen for a spec that names no topology
     resonator_wavelengths: float = 0.0  # the length of line that each order takes; 0 for lumped parts and helices
+    breadth: float = 0.0  # the least width of board that a resonator takes, as a share of its length
     spurious: tuple[float, ...] = ()  # its spurious pass bands, as multiples of the centre
     tilt: float = 0.0  # each coupling goes with this power of the frequency: 1 for a capacitor, -1 for an inductor
     widest: float = math.inf  # the widest fractional band for which it is chosen without being named
@@ -96,6 +98,7 @@ class Topology:
     tables: tuple[str, ...]  # the family tables of the spec that it reads
     frequencies: tuple[float, float]  # of the centre or cutoff; a spec outside is refused
     bandwidths: tuple[float, float] | None = None  # fractional; a spec outside is refused
+    zero_sides: tuple[Sides, ...] = ((),)  # where its cross couplings can put transmission zeros
     example: str  # the keys of a starter spec, as commented TOML
     ports: int = 2
     matched_ports: tuple[int, ...] = (0, 1)  # those at which a need's return loss holds, counted from 0

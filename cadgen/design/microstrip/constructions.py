@@ -62,7 +62,9 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
 
     def size(order: int) -> tuple[float, float, float]:
         """Return the estimated length, width and height (m) of the board with its can."""
-        pitch = max(STRIP_PITCH * laminate.height, 0.0 if topology.kind == "bandpass" else strip / 3)
+        pitch = max(
+            STRIP_PITCH * laminate.height, strip * (topology.planning.breadth if topology.kind == "bandpass" else 1 / 3)
+        )
         side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT
 

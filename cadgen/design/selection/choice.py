@@ -171,7 +171,7 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     """Return whether to design a contender, in view of those that have failed.
 
     Few enough of its family and its topology must have failed. Against each of its topology that missed, it needs
-    another response, a higher Q or less drift.
+    another response, other zeros, a higher Q or less drift.
     """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
@@ -181,6 +181,7 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
         and len(alike) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
+            or each.zero_sides != contender.zero_sides
             or own.unloaded_q > BETTER * other.unloaded_q
             or BETTER * own.drift < other.drift
             or _is_refused(each, found)

@@ -1,6 +1,7 @@
 """The contenders for a spec with `must_pass`, and the tests that rule a topology out before any fit.
 
-A contender is a topology with a construction, such as a laminate or a kind of inductor, and a response.
+A contender is a topology with a construction, such as a laminate or a kind of inductor, a response, and the
+sides of the band on which it has transmission zeros.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.construction import Construction, relative_cost
+from cadgen.design.defaults import require_cross_coupling
 from cadgen.design.family import family_of
 from cadgen.design.result import Design
 from cadgen.spec import units
@@ -24,6 +26,7 @@ from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.planning import RESERVES_DB, Choices, Plan, Planner
 from cadgen.synthesis.stated_needs import port_count, possible_kinds, stated_needs
 from cadgen.synthesis.target import EQUAL_RIPPLE
+from cadgen.synthesis.zeros import Sides, describe_sides, require_sides, sides_of
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import find_topology
 
@@ -53,6 +56,7 @@ class Contender:
     def orders(self) -> list[int]:
         """Return the orders that are worth a plan, lowest first."""
         usual = [order for order in self.topology.orders if order <= self.construction.highest_order]
+        usual = [order for order in usual if not self.zero_sides or order >= len(self.zero_sides) + 2]
         orders = [self.spec.order] if self.spec.order else usual
         if self.topology.planning.drawn_to != "stop band":
             return orders
@@ -60,10 +64,15 @@ class Contender:
         return [order for order in orders if order * NOTCH_DB_AN_ORDER >= deepest] or orders[-1:]
 
     @property
+    def zero_sides(self) -> Sides:
+        return self.planner.choices.zero_sides
+
+    @property
     def label(self) -> str:
         """Return a few words such as "hairpin on ro4350b-0.76"."""
         response = "" if self.spec.response in ("chebyshev", self.topology.responses[0]) else self.spec.response
-        return " ".join(filter(None, (response, self.topology.name, self.construction.label)))
+        zeros = f"with {describe_sides(self.zero_sides)}" if self.zero_sides and () in self.topology.zero_sides else ""
+        return " ".join(filter(None, (response, self.topology.name, self.construction.label, zeros)))
 
     def cost(self, order: int, size: tuple[float, float, float] | None = None) -> float:
         """Return the relative cost at this order, for the estimated size unless the true one is given."""
@@ -113,6 +122,8 @@ class Contender:
         elif not (spec.passband and needs.kind != "bandstop") and not spec.cutoff:
             changes["center"] = None if spec.center else units.show(center, units.FREQUENCY, digits)
             changes["bandwidth"] = None if spec.bandwidth else units.show(plan.high - plan.low, units.FREQUENCY, 3)
+        if plan.zeros:
+            changes["zeros"] = [units.show(zero, units.FREQUENCY, digits) for zero in plan.zeros]
         if self.topology.planning.drawn_to == "stop band" and not spec.passband:
             low, high = needs.passbands[0]
             changes["passband"] = [units.exact(edge, units.FREQUENCY) for edge in (low, max(high, 1.001 * low))]
@@ -151,15 +162,31 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     _require_range(needs, topology, named)
     if not named:
         _require_clear_of_spurious_bands(needs, topology)
-    found = []
+    found, zero_sides = [], _zero_sides(spec, topology, needs, named)
     for construction in family_of(topology).constructions(spec, topology, needs.center):
         for response in _responses(spec, topology):
             own = spec.updated({"topology": topology.name, "response": response, **construction.changes})
-            planner = Planner(needs, construction.imperfections, _choices(own, topology, construction))
-            found.append(Contender(own, topology, construction, planner))
+            for sides in zero_sides if response == "chebyshev" else [each for each in zero_sides if not each]:
+                choices = replace(_choices(own, topology, construction), zero_sides=sides, zeros=spec.zeros or ())
+                found.append(
+                    Contender(own, topology, construction, Planner(needs, construction.imperfections, choices))
+                )
     if not found:
         raise SpecError("must_pass", f"no usual size of {topology.name} suits this frequency", "leave topology out")
     return found
+
+
+def _zero_sides(spec: Spec, topology: Topology, needs: Needs, named: bool) -> list[Sides]:
+    """Return the arrangements of zeros that are worth a plan: the spec's own, or those that face a rejection."""
+    if spec.zeros is not None:
+        require_cross_coupling(spec, topology)
+        require_sides(sides := sides_of(spec.zeros, needs.center), topology.name, topology.zero_sides)
+        return [sides]
+    stopped = set(sides_of((low for low, _ in needs.stop_bands), needs.center)) if spec.edges != "3 dB" else set()
+    useful = [sides for sides in topology.zero_sides if stopped.issuperset(sides)]
+    if not (useful or stopped or named):
+        raise SpecError("topology", "it has no rejection to put its zeros on", "name another")
+    return useful or [topology.zero_sides[0]]
 
 
 def _require_compatible(spec: Spec, topology: Topology, named: bool) -> None:

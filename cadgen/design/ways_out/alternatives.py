@@ -98,7 +98,7 @@ class Alternatives:
 
         def rejection(order: int) -> float:
             other = replace(target, order=order)
-            return -float(decibels(other.prototype.s(other.omega(np.array(band)))[:, 1, 0]).max())
+            return -float(decibels(other.ideal_s(other.omega(np.array(band)))[:, 1, 0]).max())
 
         higher = (order for order in self.topology.orders if target.order < order <= HIGHEST_ORDER)
         enough = (order for order in higher if rejection(order) - rejection(target.order) >= 0.9 * gain_db)

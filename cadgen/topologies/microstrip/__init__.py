@@ -6,6 +6,7 @@ from cadgen.topologies.microstrip import (
     edge_coupled,
     hairpin,
     interdigital,
+    open_loop,
     stepped_lowpass,
     stub_lowpass,
     stub_notch,
@@ -18,5 +19,6 @@ TOPOLOGIES: tuple[Topology, ...] = (
     edge_coupled.TOPOLOGY,
     interdigital.TOPOLOGY,
     combline.TOPOLOGY,
+    open_loop.TOPOLOGY,
     stub_notch.TOPOLOGY,
 )

@@ -183,7 +183,7 @@ def _first_order(spec: Spec, topology: Topology) -> int:
     for order in topology.orders:
         target = topology.target(spec, topology.kind, order)
         with np.errstate(all="ignore"):
-            level = decibels(target.prototype.s(np.clip(target.omega(edges), -1e3, 1e3))[:, 1, 0])
+            level = decibels(target.ideal_s(np.clip(target.omega(edges), -1e3, 1e3))[:, 1, 0])
         if (level + wanted < BEYOND_THEORY).all():
             return order
     return topology.orders[-1]
