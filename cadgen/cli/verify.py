@@ -10,6 +10,7 @@ import typer
 
 from cadgen.cli import output
 from cadgen.spec import units
+from cadgen.spec.names import file_stem
 
 LABELS = {
     "center_hz": "centre",
@@ -23,28 +24,68 @@ LABELS = {
 }
 
 
+def _board_option(metavar: str | None, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="For a board file or Gerbers")
+
+
 def command(
     source: Annotated[
         Path,
-        typer.Argument(metavar="DIR|CASE.json", help="A build folder, or a case file that gives copper as polygons."),
+        typer.Argument(
+            metavar="DIR|BOARD|CASE.json",
+            help="A build folder; any .kicad_pcb, or a zip or folder of Gerbers; or a case file of polygons.",
+        ),
     ],
+    band: Annotated[str | None, _board_option("FROM:TO", "The frequencies to analyse, as 1GHz:6GHz.")] = None,
+    port: Annotated[
+        list[str] | None,
+        _board_option("PAD|X,Y", "A pad such as J1.1, or a point in the file's mm. Default: the two connectors."),
+    ] = None,
+    substrate: Annotated[
+        str | None, _board_option("NAME|FILE", "A preset or a laminate file. Default: the board's own stack-up.")
+    ] = None,
+    region: Annotated[str | None, _board_option("X0,Y0:X1,Y1", "Analyse only this rectangle of the board.")] = None,
+    layer: Annotated[str | None, _board_option("B.Cu", "The side that carries the filter. Default: F.Cu.")] = None,
+    ground: Annotated[
+        str | None, _board_option("In1.Cu", "The ground plane. Default: the first solid layer under the filter.")
+    ] = None,
+    mask: Annotated[
+        bool | None, _board_option(None, "Whether solder mask covers the filter. Default: as the files have it.")
+    ] = None,
+    out: Annotated[
+        Path | None, _board_option("DIR", "The folder to write. Default: output/NAME-analysis.", "-o", "--output")
+    ] = None,
     s2p: Annotated[Path | None, typer.Option("--s2p", metavar="FILE", help="Save the response as Touchstone.")] = None,
     fineness: Annotated[float, typer.Option(metavar="X", help="Make the mesh's cells X times smaller.")] = 1.0,
     as_json: output.Json = False,
 ) -> int:
-    """Analyse a build's files with a field solver, and check the result against its spec.
+    """Analyse a build, or anyone's board, with a field solver.
 
-    It reads the board as it is now, so also after you have edited it. It adds NAME.fullwave.s2p and
-    NAME.fullwave.png to the folder.
+    A build is read as it is now, so also after you have edited it, and is checked against its spec. It gains
+    NAME.fullwave.s2p and NAME.fullwave.png. Any other board needs --band, and also gets a picture of what was analysed.
     """
     from cadgen.workflows.design import require_own_touchstone, tables
     from cadgen.workflows.documents import save
-    from cadgen.workflows.verify import verify
+    from cadgen.workflows.verify import is_board, verify
 
     if s2p:
         require_own_touchstone(s2p)
+    if out is None and is_board(source):
+        out = Path("output", f"{file_stem(source.resolve().name if source.is_dir() else source.stem)}-analysis")
     with output.progress() as tell:
-        result = verify(source, fineness=fineness, progress=tell)
+        result = verify(
+            source,
+            band=band,
+            ports=port or (),
+            substrate=substrate,
+            region=region,
+            layer=layer,
+            ground=ground,
+            mask=mask,
+            out=out,
+            fineness=fineness,
+            progress=tell,
+        )
     if s2p:
         save(s2p, result.touchstone())
     report = {**result.report, "files": [*result.report["files"], *([str(s2p)] if s2p else [])]}
@@ -52,6 +93,8 @@ def command(
         output.print_json(report)
     else:
         output.say(f"{report['name']}: {report['solver']['method']}", "bold")
+        if "stackup" in report:
+            _print_board(report)
         _print_checks_and_figures(report)
         if rows := report["solver"].get("resonators"):
             output.table(
@@ -76,6 +119,37 @@ def format_figure(value: float | None, in_hertz: bool, digits: int = 5) -> str:
     if value is None:
         return "none"
     return units.show(value, units.FREQUENCY, digits) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
+
+
+def _print_board(report: Mapping[str, Any]) -> None:
+    """Print what was taken from someone's board. What is left out and may matter is printed as a warning instead."""
+    ports = (
+        (
+            row["number"],
+            row["name"],
+            f"{row['x_mm']:g},{row['y_mm']:g}",
+            f"{row['width_mm']:g}",
+            f"{row['angle_deg']:g}",
+        )
+        for row in report["ports"]
+    )
+    output.table("Ports", ("", "", "plane, mm", "width, mm", "direction, deg"), ports)
+    stackup = report["stackup"]
+    at = f" at {units.hertz(stackup['er_frequency_hz'])}" if stackup["er_frequency_hz"] else ""
+    rows = [
+        ("copper", f"{stackup['layer']}, {1000 * stackup['copper_mm']:g} um"),
+        ("surface", "solder mask" if stackup["mask"] else f"no solder mask, finish: {stackup['finish']}"),
+        ("dielectric", f"{stackup['height_mm']:g} mm, er {stackup['er']:g}, tan delta {stackup['tan_delta']:g}{at}"),
+        ("ground plane", stackup["ground"]),
+    ]
+    output.table(f"Stack-up, from {stackup['source']}", (), rows)
+    output.table("Parts", ("", "value", "taken as, in series"), map(_part_row, report["parts"]))
+    output.table("Left out", (), ([each["text"]] for each in report["left_out"] if not each["serious"]))
+
+
+def _part_row(part: Mapping[str, Any]) -> tuple[str, ...]:
+    kinds = {"capacitance_f": units.CAPACITANCE, "inductance_h": units.INDUCTANCE, "resistance_ohm": units.RESISTANCE}
+    return part["ref"], part["value"], ", ".join(units.show(part[key], kinds[key], 3) for key in kinds if part[key])
 
 
 def _print_checks_and_figures(report: Mapping[str, Any]) -> None:

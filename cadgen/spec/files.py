@@ -21,8 +21,11 @@ MAX_SPEC_BYTES = 1_000_000
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return the text of a user's file in UTF-8, UTF-16 or Windows-1252, with every line end as a line feed."""
-    from bs4.dammit import UnicodeDammit  # takes 0.06 s, which a command without a file is spared
+    return decode_text(read_bytes(path, max_bytes))
 
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Return the content of a user's file, or refuse one that cannot be read or is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -31,6 +34,13 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise SpecError(str(path), f"it cannot be read ({reason.lower()})", "check the path") from None
     if len(data) > max_bytes:
         raise SpecError(str(path), f"it is larger than {max_bytes / 1e6:g} MB", "check that it is the right file")
+    return data
+
+
+def decode_text(data: bytes) -> str:
+    """Return the text of a file's content, with every line end as a line feed."""
+    from bs4.dammit import UnicodeDammit  # takes 0.06 s, which a command without a file is spared
+
     # A byte-order mark decides first. Latin-1 takes any bytes at all, so the library never has to guess.
     text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
@@ -79,13 +89,19 @@ def from_keys(keys: Mapping[str, Any], changes: Mapping[str, Any] | None = None)
     `board.substrate` may name a laminate file instead of a preset.
     """
     merged = apply_changes(keys, changes or {})
-    board = merged.get("board")
-    if isinstance(board, dict) and _is_laminate_file(board.get("substrate")):
-        laminate = read_toml(Path(board.pop("substrate"))).get("board")
-        if not isinstance(laminate, dict):
-            raise SpecError("board.substrate", "that file has no [board] table", "name a preset or a laminate file")
-        merged["board"] = laminate | board
+    if isinstance(merged.get("board"), dict):
+        merged["board"] = with_laminate_file(merged["board"])
     return Spec(**merged)
+
+
+def with_laminate_file(board: dict[str, Any]) -> dict[str, Any]:
+    """Return the keys of `[board]`. If `substrate` names a laminate file, that file's keys take its place."""
+    if not _is_laminate_file(board.get("substrate")):
+        return board
+    laminate = read_toml(Path(board["substrate"])).get("board")
+    if not isinstance(laminate, dict):
+        raise SpecError("board.substrate", "that file has no [board] table", "name a preset or a laminate file")
+    return laminate | {key: value for key, value in board.items() if key != "substrate"}
 
 
 def _is_laminate_file(substrate: object) -> bool:

@@ -37,6 +37,7 @@ class NoticeCode(StrEnum):
     CONNECTOR_RATING = auto()
     HOUSING_FIT = auto()
     MISSING_GLYPHS = auto()
+    LEFT_OUT = auto()
 
 
 class Notice(str):

@@ -52,6 +52,11 @@ class Verified:
         return touchstone_text(self.frequency, self.s, self.impedance, [about])
 
 
+def require_fineness(fineness: float) -> None:
+    if not FINENESS[0] <= fineness <= FINENESS[1]:
+        raise SpecError("fineness", f"it is {fineness:g}", "give a number from {:g} to {:g}".format(*FINENESS))
+
+
 def file_names(folder: BuildFolder) -> tuple[str, str]:
     """Return the names of the Touchstone file and the picture that `verify` adds to a build folder."""
     return f"{folder.stem}.fullwave.s2p", f"{folder.stem}.fullwave.png"

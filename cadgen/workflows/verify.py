@@ -1,9 +1,11 @@
-"""Full-wave analysis of a build's files as they are now, or of the copper in a case file."""
+"""Full-wave analysis of a build's files as they are now, of anyone's board, or of the copper in a case file."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,25 +13,51 @@ from cadgen.spec.errors import SpecError
 from cadgen.workflows.case import Case, case_figures, read_case
 from cadgen.workflows.documents import plain_report
 from cadgen.workflows.folder import read_folder
+from cadgen.workflows.manifest import MANIFEST
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.solvers import field_solver_for
 from cadgen.workflows.solvers.planar import analyse_with_progress, mesh_warnings, solver_facts
-from cadgen.workflows.verified import FINENESS, SCHEMA, Verified, file_names
+from cadgen.workflows.verified import SCHEMA, Verified, file_names, require_fineness
 
 CASE_POINTS = 1001
 CASE_IMPEDANCE = 50.0
 
 
-def verify(source: str | os.PathLike[str], *, fineness: float = 1.0, progress: Progress = silent) -> Verified:
-    """Analyse a build folder, to which it adds NAME.fullwave.s2p and NAME.fullwave.png, or a case file.
+def verify(
+    source: str | os.PathLike[str],
+    *,
+    band: str | Sequence[str | float] | None = None,
+    ports: Sequence[str] = (),
+    substrate: str | os.PathLike[str] | None = None,
+    region: str | None = None,
+    layer: str | None = None,
+    ground: str | None = None,
+    mask: bool | None = None,
+    out: str | os.PathLike[str] | None = None,
+    fineness: float = 1.0,
+    progress: Progress = silent,
+) -> Verified:
+    """Analyse a build folder, to which it adds NAME.fullwave.s2p and NAME.fullwave.png, a case file, or any board.
 
     `fineness` divides the size of the mesh's cells. A missed check is no error: see `meets_spec`.
+
+    The other arguments are for a .kicad_pcb file, or a zip or folder of Gerbers. `band` is as "1GHz:6GHz", a port as
+    "J1.1" or "12.5,30", and `region` as "10,5:60,25", in the file's own mm. `substrate` is a preset or a laminate file,
+    `layer` and `ground` are copper layers, and `out` is the folder for the files, without which none is written.
     """
-    if not FINENESS[0] <= fineness <= FINENESS[1]:
-        raise SpecError("fineness", f"it is {fineness:g}", "give a number from {:g} to {:g}".format(*FINENESS))
+    require_fineness(fineness)
     path = Path(source)
     if not path.exists():
-        raise SpecError(str(path), "there is no such folder or file", "name a build folder, or a case file")
+        raise SpecError(str(path), "there is no such folder or file", "name a build folder, a board or a case file")
+    of_board: dict[str, Any] = {"band": band, "ports": ports, "substrate": substrate, "region": region}
+    of_board |= {"layer": layer, "ground": ground, "mask": mask, "out": out}
+    if is_board(path):
+        from cadgen.workflows.imported import verify_board
+
+        return verify_board(path, **of_board, fineness=fineness, progress=progress)
+    if given := [name for name, value in of_board.items() if value not in (None, (), [])]:
+        cause = f"it is for a .kicad_pcb file or for Gerbers, and {path} is {'a build' if path.is_dir() else 'neither'}"
+        raise SpecError(given[0], cause, "leave it out, or name a board file, or a zip or folder of Gerber files")
     if not path.is_dir():
         return _verify_case(read_case(path), fineness, progress)
     if (path / "case.json").is_file() and not (path / "report.json").exists():
@@ -41,6 +69,13 @@ def verify(source: str | os.PathLike[str], *, fineness: float = 1.0, progress: P
         raise SpecError(str(path), cause, "use `cadgen tolerance` for its spread, or `cadgen compare` once it is built")
     folder.require_free(*file_names(folder))
     return solver.verify(folder, fineness, progress)
+
+
+def is_board(path: Path) -> bool:
+    """Return whether a path is a board file, a zip, or a folder that holds neither a build nor a case."""
+    if path.is_dir():
+        return not any((path / name).exists() for name in ("report.json", "spec.toml", MANIFEST, "case.json"))
+    return path.suffix.lower() in (".kicad_pcb", ".zip")
 
 
 def _verify_case(case: Case, fineness: float, progress: Progress) -> Verified:

@@ -198,9 +198,10 @@ def test_copper_that_cannot_be_read_is_refused_by_name(item, named, tmp_path):
     assert read_board(board_of(tmp_path, item.replace(".Cu", ".Fab"))).items == ()
 
 
-def test_renamed_layers_of_an_old_board_are_refused(tmp_path):
-    with pytest.raises(SpecError, match="copper layer Ground"):
-        read_board(board_of(tmp_path, "", 20171130, "(0 F.Cu signal) (1 Ground power) (31 B.Cu signal)"))
+def test_renamed_layers_of_an_old_board_get_their_standard_names(tmp_path):
+    items = "(segment (start 0 0) (end 1 0) (width 1) (layer Ground)) (via (at 5 0) (size 1) (layers Front Ground))"
+    board = read_board(board_of(tmp_path, items, 20171130, "(0 Front signal) (1 Ground power) (31 Back signal)"))
+    assert {layer: len(board.on(layer)) for layer in board.layers} == {"F.Cu": 1, "In1.Cu": 2, "B.Cu": 0}
 
 
 def test_a_blind_via_lies_on_the_layers_between_its_ends(tmp_path):

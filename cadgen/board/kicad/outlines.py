@@ -96,6 +96,11 @@ def shape_area(node: Node) -> Geometry:
     return union([*inside, LineString(path + path[:closed]).buffer(width / 2, quad_segs=ARC_STEPS)])
 
 
+def shape_path(node: Node) -> Geometry:
+    """Return the centre line of a graphic shape."""
+    return LineString(_centre_line(node[0].rpartition("_")[2], node))
+
+
 def text_box(node: Node) -> Geometry:
     """Return a rectangle that is sure to hold a text."""
     if not child(node, "at"):  # a text box has corners instead of a position

@@ -1,13 +1,13 @@
 """Read the copper of a board file of KiCad 4 to 10 as polygons. Lengths are in millimetres, and y points up.
 
-Everything on a copper layer is either read or refused by name.
+Everything on a copper layer is either read, or else refused or listed by name.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -25,9 +25,11 @@ from cadgen.board.kicad.outlines import (
     read_path,
     read_point,
     shape_area,
+    shape_path,
     text_box,
 )
 from cadgen.board.kicad.sexp import Node, child, children, loads
+from cadgen.board.stack import StackLayer
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
@@ -35,6 +37,7 @@ from cadgen.spec.files import read_text
 MAX_BYTES = 100_000_000
 OLDEST_FORMAT = 4  # KiCad 4's; the formats before it list the layers in another order
 STROKED_ZONES_BEFORE = 20250210  # in older formats, a zone's fill is also stroked unless the zone says otherwise
+OUTLINE, MASKS = "Edge.Cuts", ("F.Mask", "B.Mask")
 _COPPER_LAYER_TYPES = ("signal", "power", "mixed", "jumper")
 _FOOTPRINTS = ("footprint", "module")  # the second is the name up to KiCad 5
 _TEXTS = ("gr_text", "fp_text", "gr_text_box", "fp_text_box", "property")
@@ -53,9 +56,30 @@ class CopperItem:
     drill: float = 0.0  # the diameter of a plated hole, or the width of a plated slot
     ref: str = ""  # the reference of the footprint that owns it
     number: str = ""  # a pad's number
+    net: str = ""  # a pad's net
 
     def lies_on(self, layer: str) -> bool:
-        return layer in self.layers or "*.Cu" in self.layers or ("F&B.Cu" in self.layers and layer[0] in "FB")
+        side, _, kind = layer.partition(".")
+        return layer in self.layers or f"*.{kind}" in self.layers or (f"F&B.{kind}" in self.layers and side in "FB")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlacedFootprint:
+    """One footprint on the board, with its copper."""
+
+    ref: str
+    value: str
+    name: str  # in its library
+    fitted: bool  # False if it is marked "do not populate"
+    items: tuple[CopperItem, ...]
+
+
+@dataclass(frozen=True)
+class UnreadItem:
+    """An item whose copper could not be worked out."""
+
+    layers: tuple[str, ...]
+    text: str  # what and where it is, such as "a line of the style dash on F.Cu near (3, 4) mm"
 
 
 @dataclass(frozen=True)
@@ -65,6 +89,10 @@ class BoardFile:
     layers: tuple[str, ...]  # the copper layers, from the top down
     items: tuple[CopperItem, ...]
     values: dict[str, str]  # the footprints' values, by reference
+    footprints: tuple[PlacedFootprint, ...] = ()
+    stack: tuple[StackLayer, ...] = ()  # from the top down; files before KiCad 6 have none
+    finish: str = ""
+    unread: tuple[UnreadItem, ...] = ()
 
     def on(self, layer: str, *kinds: CopperKind) -> list[CopperItem]:
         """Return the items of these kinds on a layer, or all items on it if no kind is given."""
@@ -77,41 +105,68 @@ class BoardFile:
 
 def read_board(path: Path) -> BoardFile:
     """Read a `.kicad_pcb` file. A damaged file, or copper that cannot be read, raises a SpecError that names it."""
-    text = read_text(path, MAX_BYTES)
+    way_out = "save it again from KiCad 9 or later, or build it anew with --force"
+    board = parse_board(read_text(path, MAX_BYTES), str(path), way_out)
+    if board.unread:
+        way_out = "in KiCad, redraw it with solid shapes or a zone, or move it off the copper layers"
+        raise SpecError(str(path), f"cadgen cannot read {board.unread[0].text}", way_out)
+    return board
+
+
+def parse_board(text: str, key: str, way_out: str, also: tuple[str, ...] = ()) -> BoardFile:
+    """Parse the text of a board file. Copper that cannot be read is listed, and a damaged file raises a SpecError.
+
+    `also` names further layers whose items are read, such as the outline and the openings in the solder mask.
+    """
     try:
         root = loads(text)
         if root[:1] != ["kicad_pcb"]:
             raise ValueError("it does not start with kicad_pcb")
-        reader = _BoardReader(int(child(root, "version")[0]), _copper_layers(root))
-        if reader.version < OLDEST_FORMAT:
+        version = int(child(root, "version")[0])
+        if version < OLDEST_FORMAT:
             raise ValueError("it is older than KiCad 4")
-        items, values = list(reader.items(root)), {}
-        for footprint in children(root, *_FOOTPRINTS):
-            # Up to KiCad 7, the reference and the value are texts rather than properties.
-            fields = {node[1].lower(): node[2] for node in children(footprint, "fp_text", "property")}
-            values[fields.get("reference", "")] = fields.get("value", "")
-            items += reader.footprint_items(footprint, fields.get("reference", ""))
-    except UnsupportedCopperError as error:
-        way_out = "in KiCad, redraw it with solid shapes or a zone, or move it off the copper layers"
-        raise SpecError(str(path), f"cadgen cannot read {error}", way_out) from None
+        reader = _BoardReader(version, _copper_layers(root), also)
+        loose, footprints = list(reader.items(root)), tuple(map(reader.footprint, children(root, *_FOOTPRINTS)))
+        stackup = child(root, "setup", "stackup")
+        return BoardFile(
+            layers=reader.layers,
+            items=(*loose, *(item for footprint in footprints for item in footprint.items)),
+            values={footprint.ref: footprint.value for footprint in footprints},
+            footprints=footprints,
+            stack=tuple(each for layer in children(stackup, "layer") for each in _stack_layers(layer)),
+            finish="".join(child(stackup, "copper_finish")[:1]),
+            unread=tuple(reader.unread),
+        )
     except (ValueError, IndexError, TypeError, AttributeError, ArithmeticError) as error:
         cause = str(error) if isinstance(error, ValueError) else "an entry is incomplete"
-        way_out = "save it again from KiCad 9 or later, or build it anew with --force"
-        raise SpecError(str(path), f"it is not a board file that can be read: {cause}", way_out) from None
-    return BoardFile(reader.layers, tuple(items), values)
+        raise SpecError(key, f"it is not a board file that can be read: {cause}", way_out) from None
 
 
-def _copper_layers(root: Node) -> tuple[str, ...]:
-    """Return the copper layers from the top down. Up to KiCad 5 a user could rename them, and that is refused."""
-    names = []
-    for _, name, kind, *_ in child(root, "layers"):
+def _copper_layers(root: Node) -> dict[str, str]:
+    """Return KiCad's standard name for each copper layer of the file, from the top down.
+
+    Up to KiCad 5 a user could rename them. Their numbers then ran from 0 at the top to 31 at the bottom.
+    """
+    names = {}
+    for number, name, kind, *_ in child(root, "layers"):
         if re.fullmatch(r"(F|B|In\d+)\.Cu", name):
-            names.append(name)
+            names[name] = name
         elif kind in _COPPER_LAYER_TYPES:
-            raise ValueError(f"its copper layer {name} does not have KiCad's standard name")
+            names[name] = {"0": "F.Cu", "31": "B.Cu"}.get(number, f"In{number}.Cu")
     if len(names) < 2:
         raise ValueError("it lists fewer than two copper layers")
-    return tuple(names)
+    return names
+
+
+def _stack_layers(node: Node) -> Iterator[StackLayer]:
+    """Yield a layer of the stack-up, or each sheet of a dielectric that is made of several."""
+    starts = [index for index, entry in enumerate(node) if entry == "addsublayer"]
+    for start, end in zip([0, *starts], [*starts, len(node)], strict=True):
+        thickness, er, tan_delta = (
+            read_number((child(node[start:end], name) or [0])[0]) for name in ("thickness", "epsilon_r", "loss_tangent")
+        )
+        material = "".join(child(node[start:end], "material")[:1])
+        yield StackLayer(node[1], "".join(child(node, "type")[:1]), thickness, material, er, tan_delta)
 
 
 @dataclass(frozen=True)
@@ -119,7 +174,25 @@ class _BoardReader:
     """Reads the items of one file, whose format and copper layers it knows."""
 
     version: int
-    layers: tuple[str, ...]
+    names: Mapping[str, str]  # the standard name of each copper layer
+    also: tuple[str, ...]  # the other layers that are read
+    unread: list[UnreadItem] = field(default_factory=list)
+
+    @property
+    def layers(self) -> tuple[str, ...]:
+        return tuple(self.names.values())
+
+    def footprint(self, node: Node) -> PlacedFootprint:
+        # Up to KiCad 7, the reference and the value are texts rather than properties.
+        fields = {each[1].lower(): each[2] for each in children(node, "fp_text", "property") if len(each) > 2}
+        ref = fields.get("reference", "")
+        return PlacedFootprint(
+            ref=ref,
+            value=fields.get("value", ""),
+            name=str(node[1]),
+            fitted="dnp" not in child(node, "attr"),
+            items=tuple(self.footprint_items(node, ref)),
+        )
 
     def footprint_items(self, footprint: Node, ref: str) -> Iterator[CopperItem]:
         """Yield a footprint's copper in the board's coordinates.
@@ -139,22 +212,32 @@ class _BoardReader:
         for node in owner:
             if not isinstance(node, list) or not node or node[0] in (*_FOOTPRINTS, *_NOT_COPPER):
                 continue
-            names = child(node, "layers") or child(node, "layer")[:1]
-            if layers := tuple(name for name in names if isinstance(name, str) and name.endswith(".Cu")):
-                try:
-                    yield from self._read_item(node, layers, angle)
-                except UnsupportedCopperError as error:
-                    raise UnsupportedCopperError(f"{error} on {layers[0]}{_position_text(node, owner)}") from None
+            if not (layers := self._layers_of(node)):
+                continue
+            try:
+                yield from self._read_item(node, layers, angle)
+                if child(node, "padstack"):  # what was read is its shape on the top layer
+                    raise UnsupportedCopperError(f"a {node[0]} with a different shape on each layer")
+            except UnsupportedCopperError as error:
+                self.unread.append(UnreadItem(layers, f"{error} on {layers[0]}{_position_text(node, owner)}"))
+
+    def _layers_of(self, node: Node) -> tuple[str, ...]:
+        """Return those of an item's layers that are read, by their standard names."""
+        names = (name for name in child(node, "layers") or child(node, "layer")[:1] if isinstance(name, str))
+        kinds = ("Cu", *(name.partition(".")[2] for name in self.also))
+        standard = (self.names.get(name, name) for name in names)
+        return tuple(name for name in standard if name.partition(".")[2] in kinds)
 
     def _read_item(self, node: Node, layers: tuple[str, ...], angle: float) -> Iterator[CopperItem]:
-        if child(node, "padstack"):
-            raise UnsupportedCopperError(f"a {node[0]} with a different shape on each layer")
-        if node[0] == "pad":
+        if layers == (OUTLINE,) and node[0] in SHAPES:  # only its path counts, whatever its width and style
+            yield CopperItem(kind="drawing", layers=layers, area=shape_path(node))
+        elif node[0] == "pad":
             at, drill = read_point(child(node, "at")), 0.0 if node[2] == "np_thru_hole" else _hole_width(node)
             if not (area := pad_area(node, angle)).is_empty:
-                yield CopperItem(kind="pad", layers=layers, area=area, at=at, drill=drill, number=node[1])
+                net = "".join(child(node, "net")[-1:])
+                yield CopperItem(kind="pad", layers=layers, area=area, at=at, drill=drill, number=node[1], net=net)
         elif node[0] == "via":
-            at, (top, bottom) = read_point(child(node, "at")), sorted(map(self.layers.index, layers))
+            at, (top, bottom) = read_point(child(node, "at")), sorted(map(self.layers.index, layers[:2]))
             area = Dot(at).buffer(read_number(child(node, "size")[0]) / 2, quad_segs=ARC_STEPS)
             yield CopperItem(
                 kind="via", layers=self.layers[top : bottom + 1], area=area, at=at, drill=_hole_width(node)
@@ -178,7 +261,7 @@ class _BoardReader:
             area = enclosed_area(read_path(fill))
             if stroked:
                 area = area.buffer(read_number(child(zone, "min_thickness")[0]) / 2, quad_segs=ARC_STEPS)
-            yield CopperItem(kind="zone", layers=tuple(child(fill, "layer")) or layers, area=area)
+            yield CopperItem(kind="zone", layers=self._layers_of(fill) if child(fill, "layer") else layers, area=area)
 
 
 def _hole_width(node: Node) -> float:

@@ -1,0 +1,89 @@
+"""The folder that holds the analysis of someone's board. It keeps the layout, so that `compare` needs no board file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter
+
+from cadgen.shapes.layout import Layout
+from cadgen.spec.errors import SpecError
+from cadgen.spec.files import read_text
+from cadgen.spec.names import file_stem
+from cadgen.workflows.design import require_own_touchstone
+from cadgen.workflows.documents import json_text, plain, save
+from cadgen.workflows.install import require_folder
+from cadgen.workflows.named_files import require_plot
+from cadgen.workflows.verified import SCHEMA, Verified
+
+RECORD = "analysis.json"
+MAX_BYTES = 50_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredAnalysis:
+    """What `compare` reads of the record."""
+
+    __pydantic_config__ = ConfigDict(allow_inf_nan=False)
+
+    schema: int
+    name: str
+    band_hz: tuple[float, float]
+    fineness: float
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class AnalysisFolder:
+    path: Path
+    files: tuple[Path, ...]  # the Touchstone file, the plot, the picture of the copper and the record
+
+    @staticmethod
+    def for_board(path: Path, name: str, ports: int) -> AnalysisFolder:
+        """Return the folder, or refuse it if the result would replace a file that is not from cadgen."""
+        endings = (f"fullwave.s{ports}p", "fullwave.png", "copper.png")
+        touchstone, plot, picture = (path / f"{file_stem(name)}.{ending}" for ending in endings)
+        require_folder(path)
+        if (path / "report.json").exists():
+            raise SpecError(str(path), "it holds a build", "name another folder with -o")
+        require_own_touchstone(touchstone)
+        require_plot(plot)
+        require_plot(picture)
+        if (path / RECORD).exists() and '"left_out"' not in read_text(path / RECORD, MAX_BYTES):
+            raise SpecError(
+                str(path / RECORD), "it is there already, and is not from cadgen", "name another folder with -o"
+            )
+        return AnalysisFolder(path, (touchstone, plot, picture, path / RECORD))
+
+    def write(self, result: Verified, layout: Layout, pictures: tuple[bytes, bytes], fineness: float) -> None:
+        record = {**result.report, "fineness": fineness, "layout": _without_nulls(plain(layout))}
+        contents: list[str | bytes] = [result.touchstone(), *pictures, json_text(record)]
+        for path, content in zip(self.files, contents, strict=True):
+            save(path, content)
+
+
+def holds_analysis(path: Path) -> bool:
+    return (path / RECORD).is_file() and not (path / "report.json").exists()
+
+
+def read_analysis(path: Path) -> StoredAnalysis:
+    """Read the record in a folder, or refuse one that is damaged."""
+    try:
+        stored = TypeAdapter(StoredAnalysis).validate_python(json.loads(read_text(path / RECORD, MAX_BYTES)))
+        if stored.schema != SCHEMA:
+            raise ValueError
+    except (ValueError, RecursionError):
+        cause = "it is damaged, or from another version of cadgen"
+        raise SpecError(str(path / RECORD), cause, "run `cadgen verify` on the board again") from None
+    return stored
+
+
+def _without_nulls(value: Any) -> Any:
+    """Drop the entries that are null. Each is a field at its default, which is None or infinite."""
+    if isinstance(value, Mapping):
+        return {key: _without_nulls(entry) for key, entry in value.items() if entry is not None}
+    return [*map(_without_nulls, value)] if isinstance(value, list) else value
