@@ -203,7 +203,8 @@ def _copper_within(
         boundary &= shapely.MultiPoint([board.in_file(corner) for corner in region]).envelope
         signal = [part for piece in copper.signal for part in polygons(piece & boundary)]
         if not signal:
-            way_out = f"give corners within {board.place((x0, y0))}:{board.place((x1, y1))}"
+            first, last = (y0, y1)[:: board.y_sign]
+            way_out = f"give corners within {board.place((x0, first))}:{board.place((x1, last))}"
             raise SpecError("region", f"it holds no signal copper on {layer}", way_out)
         copper = replace(copper, signal=tuple(signal), ground=MultiPolygon(polygons(copper.ground & boundary)))
     return whole, copper, boundary
