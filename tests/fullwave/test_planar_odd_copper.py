@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,18 +13,27 @@ from cadgen.fullwave.planar import analyse, resources
 from cadgen.shapes.layout import GroundVia
 from cadgen.shapes.stackup import SolderMask, Stackup
 from cadgen.spec.errors import SpecError
-from tests.fullwave.planar_pieces import IDEAL, MM, REAL, hairpin, line, rect, turned_resonator
+from cadgen.workflows.case import read_case
+from tests.fullwave.planar_pieces import IDEAL, MM, REAL, edges_3db, hairpin, line, rect, turned_resonator
 
 
-def test_a_resonator_keeps_its_frequency_when_it_is_turned():
+@cache
+def resonance(degrees):
     frequency = np.linspace(4.6e9, 5.0e9, 2001)
-    found = {}
-    for degrees in (0, 20):
-        result = analyse(turned_resonator(replace(IDEAL, lid=3 * MM, tan_delta=0.002), degrees), frequency)
-        found[degrees] = frequency[1 + np.abs(np.diff(result.s[:, 1, 0], 2)).argmax()]
-        assert result.extrapolated == bool(degrees)
-    assert found[20] == pytest.approx(found[0], rel=0.005)
-    assert abs(found[20] / found[0] - 1) < result.error.shift
+    layout = turned_resonator(replace(IDEAL, lid=3 * MM, tan_delta=0.002), degrees)
+    s21 = analyse(layout, frequency, estimate_error=False).s[:, 1, 0]
+    return frequency[1 + np.abs(np.diff(s21, 2)).argmax()]
+
+
+@pytest.mark.parametrize("degrees", [7, 20, 45])
+def test_a_resonator_keeps_its_frequency_when_it_is_turned_against_the_mesh(degrees):
+    assert resonance(degrees) == pytest.approx(resonance(0), rel=0.003)
+
+
+def test_the_slanted_10_ghz_filter_gives_what_the_aligned_one_gives(shared):
+    cases = (read_case(shared / f"measured/teraytech-bpf-10g{name}/case.json") for name in ("", "-aligned"))
+    slanted, aligned = (edges_3db(analyse(case.layout, np.array(case.band), estimate_error=False)) for case in cases)
+    assert slanted == pytest.approx(aligned, rel=0.003)
 
 
 def random_copper(seed):

@@ -50,9 +50,7 @@ def solvers_agree_with_the_fast_model(monkeypatch):
         from cadgen.models.microstrip import s_parameters
 
         error = SimpleNamespace(shift=0.0, s=0.0)
-        return SimpleNamespace(
-            at=lambda at: s_parameters(layout, at, impedance), error=error, unknowns=0, extrapolated=0
-        )
+        return SimpleNamespace(at=lambda at: s_parameters(layout, at, impedance), error=error, unknowns=0)
 
     def analyse_cavity(shape, *_):
         count = len(shape.resonators)

@@ -25,7 +25,6 @@ from cadgen.spec.constants import C0
 Progress = Callable[[str, float], None]
 
 MESH_RATIO = 1.6  # how much larger the cells are in the mesh that the result is compared with
-SLANTED_LIMIT = 0.1  # the share of slanted outline from which the result is extrapolated
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +35,6 @@ class Analysis:
     s: Complexes  # [frequency, port, port], at the ports' planes
     impedance: float
     error: Convergence | None  # None where it was not asked for
-    extrapolated: bool  # from two meshes, because of slanted or round edges
     unknowns: int
     solves: int  # frequencies solved on the finer mesh
     cells: CellSizes
@@ -76,42 +74,29 @@ def analyse(
     report("meshing", 0.0)
     shielded = enclose_in_box(layout)
     feature_sizes = features(shielded.copper, shielded.ground)
-    extrapolate = feature_sizes.slanted > SLANTED_LIMIT
-    band_margin = 1 + convergence.MAX_SHIFT * 2 if extrapolate else 1.0
-    asked = (max(frequency.min(), 1e-4 * frequency.max()), frequency.max())
-    band = (asked[0] / band_margin, asked[1] * band_margin)
+    band = (max(frequency.min(), 1e-4 * frequency.max()), frequency.max())
     sizes = _cell_sizes(layout, feature_sizes, band, fineness)
     if mesh_like and mesh_like.cells.edge < 1.5 * sizes.edge:
         sizes = mesh_like.cells
     mesh = make_mesh(shielded, sizes)
     require_memory(mesh.unknowns, mode_table_bytes(mesh, shielded.medium, band))
 
-    def solve_coarser(steps: int) -> Response:
-        """Return the response on a mesh whose cells are MESH_RATIO ** `steps` times as large."""
-        report("checking on a coarser mesh", 0.7 + 0.1 * steps)
-        coarse_mesh = make_mesh(shielded, sizes.scaled_by(MESH_RATIO**steps))
-        return _solve_mesh(shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
-
-    share = 0.75 if estimate_error or extrapolate else 1.0
+    share = 0.75 if estimate_error else 1.0
     response, solves = _solve_mesh(
         shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done)
     )
     error = None
-    if extrapolate:
-        coarse = solve_coarser(1)
-        response = convergence.richardson_extrapolate(coarse, response, band, MESH_RATIO)
-        if estimate_error:
-            rougher = convergence.richardson_extrapolate(solve_coarser(2), coarse, band, MESH_RATIO)
-            error = convergence.estimate_error(rougher, response, asked, 1.0)
-    elif estimate_error:
-        error = convergence.estimate_error(solve_coarser(1), response, band, 1 / (MESH_RATIO - 1))
+    if estimate_error:
+        report("checking on a coarser mesh", 0.8)
+        coarse_mesh = make_mesh(shielded, sizes.scaled_by(MESH_RATIO))
+        coarse = _solve_mesh(shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
+        error = convergence.estimate_error(coarse, response, band, 1 / (MESH_RATIO - 1))
     report("done", 1.0)
     return Analysis(
         frequency=frequency,
         s=response(frequency),
         impedance=impedance,
         error=error,
-        extrapolated=extrapolate,
         unknowns=mesh.unknowns,
         solves=solves,
         cells=mesh.sizes,
@@ -129,8 +114,9 @@ def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, 
     wavelength = C0 / math.sqrt((3 * stackup.er + 1) / 4)  # times the frequency, on a typical line
     largest = wavelength / max(24 * band[1], 48 * math.sqrt(band[0] * band[1]))
     edge = min(edge, largest / 3)
-    stair = min(max(edge, min(stackup.height / 5, feature_sizes.gap)), largest)
-    return CellSizes(edge=edge, largest=largest, stair=stair, via=1 / 3, copper=stackup.copper).scaled_by(1 / fineness)
+    stair = min(max(edge, stackup.height / 5), largest)
+    sizes = CellSizes(edge=edge, largest=largest, stair=stair, narrow_stair=1 / 3, via=1 / 3, copper=stackup.copper)
+    return sizes.scaled_by(1 / fineness)
 
 
 def _solve_mesh(

@@ -11,7 +11,9 @@ the side walls and an outward shift d of every edge. With t the copper's thickne
 
 For the resistance they are the factors on the surface impedance in all cells and in edge cells. They are fitted
 once for the underside, which is rough, and once for the top and sides, which carry the finish: a narrow strip has
-far more of its current there than a wide one.
+far more of its current there than a wide one. That loss lies in the edge cells, and would drive the current out of
+them, which the cross-section solver's incremental inductance rule does not allow for. So the outer faces' impedance Z
+is raised to Z / (1 - Z / (j omega l)), where the inductance l (H a square) resists that move in the same strips.
 
 Range. The match is quasi-static, and h / t and d / t stay within BOUNDS.
 """
@@ -42,6 +44,7 @@ from cadgen.spec.constants import EPS0, MU0
 MARGIN = 10  # substrate heights from the strips to the walls
 BOUNDS = np.array([[0.8, -0.5], [2.0, 0.5]])  # of the slots and the shift, in thicknesses of the copper
 PRIOR = 1e-3  # the relative error in C or L that is worth moving a fitted length by the copper's thickness
+MOST_RAISED = 0.7  # of |Z / (j omega l)|; beyond it, at low frequencies, the current really spreads and Z is left alone
 
 
 @dataclass(frozen=True)
@@ -88,8 +91,12 @@ class CalibrationStrips:
         With the inductive kernel they are the currents for unit flux. `edge` scales the correction for edges that are
         moved out by `shift` (m): it is 1 / (eps0 (er + 1)) for charge and mu0 / 2 for current. `slot` is in m.
         """
+        return np.linalg.solve(self.matrix(kernel, edge, shift, slot), self.strip_of_cell)
+
+    def matrix(self, kernel: Reals, edge: float, shift: float, slot: float) -> Reals:
+        """Return the elastance or the inductance between the cells, for the arguments of `sources`."""
         fall = edge_potential_drop(self.shortfall + shift, self.widths[:, None], slot).sum(axis=1)
-        return np.linalg.solve(self.sums @ kernel - np.diag(edge * fall), self.strip_of_cell)
+        return self.sums @ kernel - np.diag(edge * fall)
 
     def modal_values(self, matrix: Reals) -> Reals:
         """Return v' M v of a [strip, strip] matrix M for each mode v: the single strip's, or the even and the odd."""
@@ -118,17 +125,25 @@ def calibrate_sheet(
         ideal = replace(ideal, electric_slot=electric_slot, magnetic_slot=magnetic_slot)
         sheet = CurrentSheet(electric_shift=electric_shift, magnetic_shift=magnetic_shift)
     if lossy:
-        faces = tuple(
-            CopperFaces(impedance=partial(_surface_impedance, stackup, side), in_all_cells=face, at_edges=edge)
-            for side, (face, edge) in enumerate(_fit_loss_factors(sections, ideal, sheet, sizes))
+        under, outer, stiffness = _fit_loss_factors(sections, ideal, sheet, sizes)
+        faces = (
+            CopperFaces(partial(_underside_impedance, stackup), *under),
+            CopperFaces(partial(_outer_impedance, stackup, stiffness), *outer),
         )
         medium, sheet = replace(medium, ground=faces[0].impedance), replace(sheet, faces=faces)
     return medium, sheet
 
 
-def _surface_impedance(stackup: Stackup, side: int, frequency: Reals) -> Complexes:
-    """Return the surface impedance (ohm a square) of the faces towards the laminate (side 0), or of the others (1)."""
-    return surface_impedances(stackup, frequency)[side]
+def _underside_impedance(stackup: Stackup, frequency: Reals) -> Complexes:
+    """Return the surface impedance (ohm a square) of the faces towards the laminate."""
+    return surface_impedances(stackup, frequency)[0]
+
+
+def _outer_impedance(stackup: Stackup, stiffness: float, frequency: Reals) -> Complexes:
+    """Return that of the top and the sides, raised for the current that it drives out of the edge cells."""
+    impedance = surface_impedances(stackup, frequency)[1]
+    ratio = impedance / (1j * math.tau * frequency * stiffness)
+    return impedance / (1 - ratio / (1 + np.abs(ratio / MOST_RAISED) ** 4))
 
 
 def _fit_slot_and_shift(sections: Sequence[CalibrationStrips], ideal: LayeredMedium, kind: int) -> tuple[float, float]:
@@ -160,21 +175,26 @@ def _fit_slot_and_shift(sections: Sequence[CalibrationStrips], ideal: LayeredMed
 
 def _fit_loss_factors(
     sections: Sequence[CalibrationStrips], ideal: LayeredMedium, sheet: CurrentSheet, sizes: CellSizes
-) -> list[tuple[float, float]]:
+) -> tuple[Reals, Reals, float]:
     """Fit the factors on the surface impedance in all cells and in edge cells, by linear least squares.
 
-    The first pair is for the underside, and the second for the top and the sides.
+    The first pair is for the underside, and the second for the top and the sides. The third result is the inductance
+    (H a square) that keeps the current in the edge cells against the impedance of the top and the sides.
     """
     probe = 1e-4 * STATIC * MU0 * ideal.stackup.height
     resistive = replace(ideal, ground=lambda frequency: np.full(len(frequency), probe, complex))
-    rows, wanted, totals = [], [], []
+    rows, wanted, totals, shifts = [], [], [], []
     for section in sections:
         kernel = section.kernel(resistive, INDUCTIVE)
-        sources = section.sources(kernel.real, MU0 / 2, sheet.magnetic_shift, 2 * sizes.copper)
-        currents = sources @ np.linalg.solve(section.strip_of_cell.T @ sources, section.modes)
+        inverse = np.linalg.inv(section.matrix(kernel.real, MU0 / 2, sheet.magnetic_shift, 2 * sizes.copper))
+        sources = inverse @ section.strip_of_cell
+        shapes = sources @ np.linalg.inv(section.strip_of_cell.T @ sources)
+        currents = shapes @ section.modes
         ground = np.einsum("im,ij,jm->m", currents, section.sums @ (-kernel.imag * STATIC / probe), currents)
         free = np.isfinite(section.shortfall).sum(axis=1)
-        rows.append((currents**2).T @ np.column_stack([1 / section.widths, free / sizes.edge]))
+        squares = np.column_stack([1 / section.widths, free / sizes.edge])
+        rows.append((currents**2).T @ squares)
+        shifts.append((currents, squares, inverse - shapes @ sources.T))  # the last moves current within each strip
         under, outer = map(section.modal_values, (section.reference.laminate_faces, section.reference.outer_faces))
         totals.append(under + outer)
         wanted.append(np.column_stack([under - ground, outer]))
@@ -185,5 +205,8 @@ def _fit_loss_factors(
     targets = np.vstack([np.vstack(wanted) / total, [0.06, 0.01]])
     # The unknowns are the face factor and edge + face / 2. Neither may be negative, or a cell could have gain.
     to_factors = np.array([[1.0, 0.0], [-0.5, 1.0]])
-    pairs = (to_factors @ nnls(matrix @ to_factors, target)[0] for target in targets.T)
-    return [(float(face), float(edge)) for face, edge in pairs]
+    underside, outside = (to_factors @ nnls(matrix @ to_factors, target)[0] for target in targets.T)
+    drops = [(currents * (squares @ outside)[:, None], moves) for currents, squares, moves in shifts]
+    second_order = np.concatenate([np.einsum("im,ij,jm->m", drop, moves, drop) for drop, moves in drops])
+    yielding = np.mean(second_order / (np.vstack(rows) @ outside)) if outside.any() else 0.0
+    return underside, outside, 1 / max(float(yielding), 1.0)

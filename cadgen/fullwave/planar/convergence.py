@@ -1,7 +1,7 @@
-"""The discretisation error of a mesh, estimated from a coarser one, and Richardson extrapolation to zero cell size.
+"""The discretisation error of a mesh, estimated from a coarser one.
 
-Both take the error to be proportional to the cell size. With cells r times as large in the coarse mesh, the limit of a
-quantity is fine + (fine - coarse) / (r - 1). Frequencies are in Hz.
+The error is taken to be proportional to the cell size. With cells r times as large in the coarse mesh, that of the fine
+one is (coarse - fine) / (r - 1). Frequencies are in Hz.
 """
 
 from __future__ import annotations
@@ -55,28 +55,3 @@ def estimate_error(coarse: Response, fine: Response, band: tuple[float, float], 
     frequency = frequency[(band[0] <= frequency * (1 + shift)) & (frequency * (1 + shift) <= band[1])]
     difference = np.abs(np.abs(coarse(frequency * (1 + shift))) - np.abs(fine(frequency))).max()
     return Convergence(shift=remaining * abs(shift), s=remaining * float(difference))
-
-
-def richardson_extrapolate(coarse: Response, fine: Response, band: tuple[float, float], ratio: float) -> Response:
-    """Extrapolate two responses to zero cell size. The cells of `coarse` are `ratio` times as large.
-
-    S is far from linear in the position of a resonance that moves by its own width, so the shift in frequency is
-    extrapolated first, and then what is left of the difference. The result holds over `band` less that shift at each
-    end.
-    """
-    shift, beyond = frequency_shift(coarse, fine, band), 1 / (ratio - 1)
-
-    def extrapolated_response(frequency: Reals) -> Complexes:
-        moved = frequency * (1 + shift * beyond)
-        near, far = fine(moved.clip(*band)), coarse((moved * (1 + shift)).clip(*band))
-        # The feed lines do not shift with the resonators, so the phases are the finer mesh's.
-        magnitude = np.abs(near) + beyond * (np.abs(near) - np.abs(far))
-        return _enforce_passivity(np.maximum(magnitude, 0.0) * np.exp(1j * np.angle(near)))
-
-    return extrapolated_response
-
-
-def _enforce_passivity(s: Complexes) -> Complexes:
-    """Return `s` with its singular values limited to 1, so that the network has no gain."""
-    left, gains, right = np.linalg.svd(s)
-    return (left * np.minimum(gains, 1.0)[:, None, :]) @ right

@@ -7,12 +7,12 @@ Both errors are corrected in the edge cell's own elastance and inductance: see `
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from cadgen.fullwave.planar import cut_penalties
 from cadgen.fullwave.planar.kernel import CAPACITIVE, INDUCTIVE, LayeredMedium, SurfaceImpedance
 from cadgen.fullwave.planar.mesh import WALL, Indices, PlanarMesh
 from cadgen.shapes.arrays import Reals
@@ -23,7 +23,7 @@ CHEQUERBOARD_SHARE = 0.6  # a little under 64 / pi⁴, the share of a chequerboa
 MAX_SHIFT_CELLS = 0.45  # cells; beyond it a local correction no longer stands for a moved edge
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class CopperFaces:
     """The faces of the copper that share one surface impedance, and the factors with which it acts on the sheet."""
 
@@ -70,7 +70,8 @@ def edge_elastance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet)
     # A corner cell has a share of each edge, not the whole of both.
     taken = (fall / widths[:, ::-1]).sum(axis=1) / np.maximum(1, np.isfinite(mesh.shortfall).any(axis=2).sum(axis=1))
     most = _chequerboard_kernel(mesh, medium, CAPACITIVE) * EPS0 * (medium.stackup.er + 1) / widths.prod(axis=1)
-    return KNIFE_EDGE_FACTOR * mesh.missing_copper - np.minimum(taken, most)
+    cut = cut_penalties.elastance(mesh, medium, sheet.electric_shift) * EPS0 * (medium.stackup.er + 1)
+    return cut - np.minimum(taken, most)
 
 
 def edge_inductance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet) -> sparse.csr_array:
@@ -79,7 +80,7 @@ def edge_inductance(mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet
         mesh.shortfall + sheet.magnetic_shift, mesh.widths[:, :, None], 2 * mesh.sizes.copper
     ).sum(axis=2)
     most = _chequerboard_kernel(mesh, medium, INDUCTIVE)[:, None] / mesh.widths
-    narrowed = _lumped_series_matrix(mesh, lambda share, width: -MU0 / 2 * KNIFE_EDGE_FACTOR * np.log(share))
+    narrowed = sparse.diags_array(cut_penalties.inductance(mesh, medium, sheet.magnetic_shift), format="csr")
     return narrowed - _distributed_series_matrix(mesh, np.minimum(MU0 / 2 * fall, most)[:, ::-1])
 
 
@@ -95,21 +96,11 @@ def _chequerboard_kernel(mesh: PlanarMesh, medium: LayeredMedium, kind: int) -> 
 def squares_matrix(mesh: PlanarMesh, faces: CopperFaces) -> sparse.csr_array:
     """Return the squares of copper as [unknown, unknown]: the matrix that these faces' impedance multiplies."""
     free = np.isfinite(mesh.shortfall).sum(axis=2)
-    per_width = faces.in_all_cells / mesh.widths + faces.at_edges * free / mesh.sizes.edge
-    narrowed = _lumped_series_matrix(mesh, lambda share, width: faces.in_all_cells * (1 / share - 1) / width)
+    in_cut_cells = faces.in_all_cells + cut_penalties.EDGE_LOSS * faces.at_edges
+    factors = np.where(np.isfinite(mesh.normals), in_cut_cells, faces.in_all_cells)
+    per_width = factors / mesh.widths + faces.at_edges * free / mesh.sizes.edge
+    narrowed = sparse.diags_array(in_cut_cells * cut_penalties.squares(mesh), format="csr")
     return narrowed + _distributed_series_matrix(mesh, per_width[:, ::-1])
-
-
-def _lumped_series_matrix(mesh: PlanarMesh, per_length: Callable[[Reals, Reals], Reals]) -> sparse.csr_array:
-    """Return the diagonal matrix of a series element in each rooftop.
-
-    `per_length` gives its value per metre from the rooftop's share of copper and its width.
-    """
-    totals = []
-    for axis, (pairs, share) in enumerate(zip(mesh.rooftops, mesh.openings, strict=True)):
-        widths = mesh.widths[pairs]  # a rooftop at the wall is wholly open, so its missing cell does not count
-        totals.append(per_length(share, widths[:, 0, 1 - axis]) * widths[:, :, axis].mean(axis=1))
-    return sparse.diags_array(np.concatenate([*totals, np.zeros(len(mesh.posts))]), format="csr")
 
 
 def _distributed_series_matrix(mesh: PlanarMesh, per_length: Reals) -> sparse.csr_array:

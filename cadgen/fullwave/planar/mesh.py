@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from cadgen.fullwave.planar import grading
-from cadgen.fullwave.planar.box import ShieldedLayout
-from cadgen.fullwave.planar.cuts import SLIVER, copper_share_of_side, cut_cells
+from cadgen.fullwave.planar.box import Feed, ShieldedLayout
+from cadgen.fullwave.planar.cuts import SLIVER, clearances, copper_share_of_side, cut_cells
 from cadgen.fullwave.planar.grading import MeshLine
 from cadgen.fullwave.planar.ground import NearGround, rim_cells
 from cadgen.fullwave.planar.outline import HAIRLINE, Edges, axis_and_side, clip_to_box, offset_edges, span
@@ -39,6 +39,8 @@ THICK_SHIFT = 0.1  # thick copper acts wider by about this share of its thicknes
 MERGE = 0.4  # lines closer than this many edge cells become one
 # The steps along x and y are incommensurate, so that a slanted edge cuts its cells at evenly spread positions.
 STAIR_STEP_FACTORS = (1.175, 0.851)
+GAP_STAIR = 0.45  # of a gap: with a larger step, one cell could hold the copper of both its sides
+DRIFT = 0.5  # edge cells; see `Edges.drift`
 LARGE_GRID = 1e6  # grid points, above which even finding the covered cells is costly
 VIA_SIDE = 1.03  # in drill diameters; 3 x 3 uniform currents then have nearly the round barrel's inductance
 
@@ -50,6 +52,7 @@ class CellSizes:
     edge: float  # the cells along an edge of the copper
     largest: float
     stair: float  # the step on slanted and round edges
+    narrow_stair: float  # the most that this step may be, as a share of the strip or the gap at such an edge
     via: float  # the cells under a via, as a share of its width
     copper: float  # the thickness, for which the edges are drawn further out
     counts: Counts = ()  # those of an earlier mesh, kept wherever the copper has the same lines
@@ -61,7 +64,7 @@ class CellSizes:
 
     def scaled_by(self, by: float) -> CellSizes:
         """Return these sizes multiplied by `by`, without the cell counts of an earlier mesh."""
-        lengths = {name: getattr(self, name) * by for name in ("edge", "largest", "stair", "via")}
+        lengths = {name: getattr(self, name) * by for name in ("edge", "largest", "stair", "narrow_stair", "via")}
         return CellSizes(**lengths, copper=self.copper)
 
 
@@ -82,8 +85,8 @@ class PlanarMesh:
     cells: Reals  # [cell, axis, low or high side]
     shortfall: Reals  # indexed as `cells`: how much further out a free side should lie; NaN where it is not free
     rooftops: tuple[Indices, Indices]  # along x and along y: [rooftop, from or to]
-    # [cell]: minus the logarithm of its share of copper, over its size along the edge that cuts it
-    missing_copper: Reals
+    shares: Reals  # [cell]: the share of copper in it
+    normals: Reals  # [cell, axis]: the size of the unit normal of the slanted edge that cuts it, or NaN
     openings: tuple[Reals, Reals]  # [rooftop]: the share of copper in the side that it crosses
     sources: tuple[Indices, ...] = ()  # for each port, the half rooftops along its axis by which its current enters
     post_groups: tuple[PostGroup, ...] = ()
@@ -133,17 +136,18 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
     parts, counts, rim = [], [], []
     for number, piece in enumerate(_separate_pieces(shifted, shielded)):
         own = [barrel for barrel in barrels if piece.intersects(shapely.Point(barrel.center))]
-        edges, local = ground.real_edges(piece), sizes
+        edges, local = replace(ground.real_edges(piece), drift=DRIFT * sizes.edge), sizes
         if ground.zone is not None and (gap := piece.distance(shielded.copper)):
             edge = min(max(sizes.edge, gap / 2), sizes.largest)
             local = replace(sizes, edge=edge, stair=min(max(sizes.stair, gap), sizes.largest))
+        slanted, steps = _stair_steps(edges.slanted(), shifted, local)
         lines = [_required_lines(piece, edges, own, box, local, axis) for axis in (0, 1)]
+        lines = [_add_staircase_lines(lines[axis], slanted, steps, sizes.largest, axis) for axis in (0, 1)]
         counts.append(tuple(_stable_cell_counts(lines[axis], sizes, number, axis) for axis in (0, 1)))
         grid = [grading.graded_positions(lines[axis], counts[-1][axis], sizes.largest) for axis in (0, 1)]
         parts.append(part := _piece_mesh(grid, piece, edges, own, box, sizes))
         if ground.zone is not None:
-            whole = np.isfinite(part.shortfall) & (part.missing_copper == 0)[:, None, None]
-            rim.append(rim_cells(part.cells, whole, edges, local.stair + local.edge))
+            rim.append(rim_cells(part.cells, np.isfinite(part.shortfall), edges, local.stair + local.edge))
 
     cells = np.concatenate([part.cells for part in parts])
     firsts = np.cumsum([0, *(len(part.cells) for part in parts[:-1])])
@@ -159,8 +163,7 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
         if feed.on_wall:
             sources.append(_wall_rooftops(known, cells, feed.port, box))
             continue
-        end = feed.strip(feed.lead, HAIRLINE - feed.lead)
-        fed = np.flatnonzero(shapely.intersects(shapely.box(*cells[:, :, 0].T, *cells[:, :, 1].T), end))
+        fed = _cells_at_end(feed, cells)
         sources.append(len(known) + np.arange(len(fed)))
         rooftops[axis].append(np.column_stack([np.full(len(fed), WALL), fed])[:, :: 1 - 2 * side])
         openings[axis].append(np.ones(len(fed)))
@@ -177,7 +180,8 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
         sizes=replace(sizes, counts=tuple(counts)),
         cells=cells,
         shortfall=np.concatenate([part.shortfall for part in parts]),
-        missing_copper=np.concatenate([part.missing_copper for part in parts]),
+        shares=np.concatenate([part.shares for part in parts]),
+        normals=np.concatenate([part.normals for part in parts]),
         rooftops=(np.concatenate(rooftops[0]), np.concatenate(rooftops[1])),
         openings=(np.concatenate(openings[0]), np.concatenate(openings[1])),
         post_groups=_post_groups(shielded, cells, np.flatnonzero(np.concatenate([np.empty(0, bool), *rim]))),
@@ -194,10 +198,10 @@ def _piece_mesh(
         require_memory(2 * len(grid[0]) * len(grid[1]) * piece.area / piece.envelope.area)
     x, y = np.meshgrid(*[(along[1:] + along[:-1]) / 2 for along in grid], indexing="ij")
     solid = shapely.union_all([piece, *(shapely.Polygon(barrel.corners) for barrel in barrels)])
-    share, along = cut_cells(grid, solid, edges.slanted())
+    share, normals = cut_cells(grid, solid, edges.slanted())
     covered = np.where(np.isnan(share), shapely.contains_xy(solid, x, y), share > SLIVER**2)
     mesh = grid_mesh(grid, covered, box, sizes, edges)
-    share, along = share[covered], along[covered]
+    share, normals = share[covered], normals[covered]
     cut = share < 1 - SLIVER
     if not cut.any():
         return mesh
@@ -208,8 +212,9 @@ def _piece_mesh(
     x_kept, y_kept = (opening > SLIVER for opening in mesh.openings)
     return replace(
         mesh,
-        shortfall=np.where(cut[:, None, None], 0 * mesh.shortfall, mesh.shortfall),
-        missing_copper=np.where(cut, -np.log(share) / along, 0.0),
+        shortfall=np.where(cut[:, None, None], np.nan, mesh.shortfall),
+        shares=np.where(cut, share, 1.0),
+        normals=np.where(cut[:, None], normals, np.nan),
         rooftops=(mesh.rooftops[0][x_kept], mesh.rooftops[1][y_kept]),
         openings=(mesh.openings[0][x_kept], mesh.openings[1][y_kept]),
     )
@@ -241,7 +246,8 @@ def grid_mesh(
         sizes=sizes,
         cells=cells,
         shortfall=shortfall,
-        missing_copper=np.zeros(len(cells)),
+        shares=np.ones(len(cells)),
+        normals=np.full((len(cells), 2), np.nan),
         rooftops=(rooftops[0], rooftops[1]),
         openings=(np.ones(len(rooftops[0])), np.ones(len(rooftops[1]))),
     )
@@ -300,27 +306,37 @@ def _required_lines(
             inside = [line for line in lines if low + MERGE * sizes.edge < line.at < high - MERGE * sizes.edge]
             kept = inside + [line for line in lines if abs(line.at - wall) > (high - low) / 2 and line not in inside]
             lines = sorted([*kept, MeshLine(wall, min(sizes.largest, 3 * sizes.edge), 1.0)], key=lambda line: line.at)
-    return _add_staircase_lines(lines, edges.slanted(), sizes, axis)
+    return lines
 
 
-def _add_staircase_lines(lines: list[MeshLine], slanted: Edges, sizes: CellSizes, axis: int) -> list[MeshLine]:
-    """Add lines where slanted edges pass, so that the narrower side of each cell there is about `sizes.stair`."""
+def _stair_steps(slanted: Edges, metal: BaseGeometry, sizes: CellSizes) -> tuple[Edges, Reals]:
+    """Return slanted edges in short parts, and the step for each. It is finer at a narrow strip or gap of `metal`."""
+    if not len(slanted.start):
+        return slanted, np.empty(0)
+    slanted = slanted.divided(8 * sizes.stair)
+    shares = np.array([sizes.narrow_stair, min(sizes.narrow_stair, GAP_STAIR)])
+    room = clearances(slanted, Edges.of(metal), sizes.stair / shares[1])
+    return slanted, (room * shares).min(axis=1).clip(sizes.stair / 8, sizes.stair)
+
+
+def _add_staircase_lines(
+    lines: list[MeshLine], slanted: Edges, stair: Reals, largest: float, axis: int
+) -> list[MeshLine]:
+    """Add lines where slanted edges pass, so that the narrower side of each cell there is about that edge's `stair`."""
     if not len(slanted.start):
         return lines
     run = np.abs(slanted.end - slanted.start)
-    step = np.minimum(
-        STAIR_STEP_FACTORS[axis] * sizes.stair * np.maximum(1.0, run[:, axis] / run[:, 1 - axis]), sizes.largest
-    )
+    step = np.minimum(STAIR_STEP_FACTORS[axis] * stair * np.maximum(1.0, run[:, axis] / run[:, 1 - axis]), largest)
     low, high = np.sort([slanted.start[:, axis], slanted.end[:, axis]], axis=0)
     result = lines[:1]
     for one, other in pairwise(lines):
         places = np.unique(np.clip([one.at, other.at, *low, *high], one.at, other.at))
         middles = (places[1:] + places[:-1])[:, None] / 2
         density = np.where((low < middles) & (middles < high), 1 / step, 0.0).max(axis=1)
-        steps = np.append(0.0, np.cumsum(np.maximum(density, 1 / sizes.largest) * np.diff(places)))
+        steps = np.append(0.0, np.cumsum(np.maximum(density, 1 / largest) * np.diff(places)))
         if density @ np.diff(places) > 0.75:
             added = np.interp(np.linspace(0, steps[-1], max(2, round(steps[-1])) + 1)[1:-1], steps, places)
-            result += [MeshLine(place, sizes.largest, 0.0) for place in added]
+            result += [MeshLine(place, largest, 0.0) for place in added]
         result.append(other)
     return result
 
@@ -354,6 +370,17 @@ def _wall_rooftops(pairs: Indices, cells: Reals, port: Port, box: Rect) -> Indic
     place = (port.x, port.y)[1 - axis]
     run = np.cumsum(np.append(False, sides[1:, 0] != sides[:-1, 1]))[: len(sides)]
     return on_wall[np.isin(run, run[(sides[:, 0] <= place) & (place <= sides[:, 1])])]
+
+
+def _cells_at_end(feed: Feed, cells: Reals) -> Indices:
+    """Return the cells on the end of a lead whose half rooftops would begin behind that end."""
+    axis, side = axis_and_side(feed.port)
+    end = feed.strip(feed.lead, HAIRLINE - feed.lead)
+    found = np.flatnonzero(shapely.intersects(shapely.box(*cells[:, :, 0].T, *cells[:, :, 1].T), end))
+    starts = cells[found].mean(axis=2)
+    starts[:, axis] = cells[found, axis, side]
+    ahead = (starts - (feed.port.x, feed.port.y)) @ feed.port.inward + feed.lead
+    return found[ahead <= ahead.min(initial=np.inf).clip(0.0)]
 
 
 def _post_groups(shielded: ShieldedLayout, cells: Reals, rim: Indices) -> tuple[PostGroup, ...]:

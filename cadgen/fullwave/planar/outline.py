@@ -15,6 +15,7 @@ from cadgen.shapes.plane import Outline, Rect
 
 HAIRLINE = 1e-6  # m; cracks and steps below this are rounding, not geometry
 AXIS_TOLERANCE = 2e-3  # rad; an edge this close to an axis runs along it
+SHALLOW = 0.05  # rad; see `Edges.drift`
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Edges:
 
     start: Reals
     end: Reals
+    drift: float = 0.0  # an edge that strays less than this from an axis, at a shallow angle, also runs along it
 
     @staticmethod
     def of(copper: BaseGeometry) -> Edges:
@@ -33,8 +35,7 @@ class Edges:
 
     def across(self, axis: int) -> Reals:
         """Return the edges whose normal lies along `axis`, as rows of position, low end, high end and outward sign."""
-        run = self.end - self.start
-        chosen = np.abs(run[:, axis]) < AXIS_TOLERANCE * np.abs(run[:, 1 - axis])
+        run, chosen = self.end - self.start, self._along(1 - axis)
         start, end = self.start[chosen], self.end[chosen]
         ends = np.sort([start[:, 1 - axis], end[:, 1 - axis]], axis=0)
         outward = np.sign(run[chosen, 1 - axis]) * (1 - 2 * axis)
@@ -42,9 +43,25 @@ class Edges:
 
     def slanted(self) -> Edges:
         """Return the edges that run along neither axis."""
-        run = np.abs(self.end - self.start)
-        chosen = run.min(axis=1) >= AXIS_TOLERANCE * run.max(axis=1)
+        chosen = ~(self._along(0) | self._along(1))
         return Edges(self.start[chosen], self.end[chosen])
+
+    def divided(self, longest: float) -> Edges:
+        """Return the edges cut into equal parts, none of them longer than `longest`."""
+        counts = np.ceil(self.lengths / longest).astype(int)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        step = ((self.end - self.start) / counts[:, None])[edge]
+        start = self.start[edge] + step * (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge])[:, None]
+        return Edges(start, start + step)
+
+    def _along(self, axis: int) -> np.ndarray:
+        along, across = np.abs(self.end - self.start).T[[axis, 1 - axis]]
+        return across < np.maximum(AXIS_TOLERANCE * along, np.minimum(SHALLOW * along, self.drift))
+
+    @property
+    def normals(self) -> Reals:
+        """The unit vectors that point out of the copper."""
+        return (self.end - self.start)[:, ::-1] * (1, -1) / self.lengths[:, None]
 
     @property
     def lines(self) -> np.ndarray:
@@ -62,7 +79,6 @@ class FeatureSizes:
     gap: float  # the narrowest; infinite without one
     narrow: float  # the narrowest strip
     typical: float  # the width that most of the copper's length has
-    slanted: float  # the share of the outline that runs along neither axis
 
 
 def joined_copper(layout: Layout) -> BaseGeometry:
@@ -88,7 +104,7 @@ def offset_edges(copper: BaseGeometry, by: float) -> BaseGeometry:
 
 
 def features(copper: BaseGeometry, ground: BaseGeometry | None = None) -> FeatureSizes:
-    """Measure the narrowest gap, the narrowest and the typical strip, and the slanted share of the outline."""
+    """Measure the narrowest gap, and the narrowest and the typical strip."""
     edges = Edges.of(copper)
     gaps, widths, lengths = [np.inf], [], []
     for axis in (0, 1):
@@ -114,7 +130,6 @@ def features(copper: BaseGeometry, ground: BaseGeometry | None = None) -> Featur
         gap=float(min(gap for gap in gaps if gap > HAIRLINE)),
         narrow=float(min(widths)),
         typical=float(np.quantile(widths, 0.5, weights=lengths, method="inverted_cdf")),
-        slanted=float(edges.slanted().lengths.sum() / edges.lengths.sum()),
     )
 
 
