@@ -25,9 +25,7 @@ def sourcing_by_ref(shape: Shape) -> Mapping[str, Sourcing]:
         return {part.ref: part.sourcing for part in shape.parts}
     chips = shape.chips if isinstance(shape, Layout) else ()
     return {
-        chip.ref: trimmer_sourcing(chip.capacitance)
-        if chip.trim
-        else high_q_chip_sourcing(chip.capacitance, chip.package)
+        chip.ref: trimmer_sourcing(chip.trim) if chip.trim else high_q_chip_sourcing(chip.capacitance, chip.package)
         for chip in chips
     }
 
@@ -41,9 +39,9 @@ def add_sourcing(lines: Iterable[BomLine], sourcing: Mapping[str, Sourcing]) -> 
             groups.setdefault(sourcing.get(ref), []).append(ref)
         for each, refs in groups.items():
             own = replace(line, refs=" ".join(refs), quantity=len(refs)) if len(groups) > 1 else line
-            found.append(
-                replace(own, part_number=each.number, maker=each.maker, lcsc=each.lcsc, note=each.note) if each else own
-            )
+            if each:
+                own = replace(own, part_number=each.number, maker=each.maker, lcsc=each.lcsc, note=each.remarks)
+            found.append(own)
     return found
 
 

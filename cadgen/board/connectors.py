@@ -21,7 +21,7 @@ from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.board import Board
 from cadgen.spec.connectors import Connector, ConnectorPad, connector_for
 from cadgen.spec.names import file_stem
-from cadgen.spec.part_numbers import Sourcing
+from cadgen.spec.part_numbers import UNSOURCED, Sourcing
 
 FOOTPRINTS = {"edge": "SMA_Edge", "flange": "SMA_Flange", "none": "Solder_Feed", "wall": "Solder_Feed"}
 DESCRIPTIONS = {
@@ -53,7 +53,7 @@ def place_connector(ref: str, net: str, launch: Launch, board: Board) -> Compone
         angle=ANGLES[launch.port.direction],
         nets={"1": net, "2": GROUND},
         description=DESCRIPTIONS.get(jack.mount, "{jack.summary}").format(jack=jack, slot=mm(jack.slot)),
-        sourcing=Sourcing(maker=jack.maker, number=jack.part_number),
+        sourcing=Sourcing(maker=jack.maker, number=jack.part_number, recipe=jack.recipe),
     )
     footprint = replace(
         footprint, name=f"{footprint.name}_{ref}", body=connector_body(jack), body_offset=(-origin[0], -origin[1])
@@ -72,8 +72,8 @@ def place_connector(ref: str, net: str, launch: Launch, board: Board) -> Compone
 
 
 def connector_sourcing(pcb: Pcb) -> dict[str, Sourcing]:
-    """Return the maker and number of each connector of a board that has a maker, by its reference."""
-    return {part.ref: part.sourcing for part in pcb.components if part.sourcing.maker}
+    """Return the maker and number, or the recipe of each connector of a board, by its reference."""
+    return {part.ref: part.sourcing for part in pcb.components if part.sourcing != UNSOURCED}
 
 
 def _fit_stock_footprint(jack: Connector, launch: Launch, board: Board) -> Footprint:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from shapely import Geometry, Polygon, affinity
 from shapely import Point as Dot
 
-from cadgen.board.filter_footprint import COURTYARD_LINE, FENCE_NOTE, GROUND_PAD, PORT_PAD_LENGTH, custom_pad
+from cadgen.board.filter_footprint import COURTYARD_LINE, GROUND_PAD, PORT_PAD_LENGTH, custom_pad, footprint_needs
 from cadgen.board.geometry import mm_box, split_at_holes, union
 from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb, outline_lines
 from cadgen.shapes.board_margins import CAN_LAND, RING
@@ -17,7 +17,7 @@ from cadgen.spec.constants import MM
 SUFFIX = "_fenced"
 
 
-def fenced_footprint(printed: Component, pcb: Pcb, plan: BoardPlan) -> Footprint:
+def fenced_footprint(printed: Component, pcb: Pcb, plan: BoardPlan, about: str) -> Footprint:
     """Return the filter's footprint with a ring of top ground and the board's own vias in that ring, all as pad 3.
 
     The ring is bare where the design has a lid, for a can to be soldered to. It has a gap for each port's track.
@@ -49,7 +49,7 @@ def fenced_footprint(printed: Component, pcb: Pcb, plan: BoardPlan) -> Footprint
     return replace(
         plain,
         name=plain.name + SUFFIX,
-        description=plain.description.replace(FENCE_NOTE, "It has its own via fence, on pad 3."),
+        description=f"{about}. {footprint_needs(pcb.board, plan.lid, fenced=True)}",
         pads=(*plain.pads, *pads),
         fills=(*plain.fills, Fill("F.Mask", to_footprint(land))),
         lines=(*courtyard, *holes),

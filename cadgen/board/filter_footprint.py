@@ -40,7 +40,6 @@ PORT_NETS = ("IN", "OUT")
 GROUND_PAD = "3"
 PORT_PAD_LENGTH = 0.8  # mm, inward from the window's edge
 COURTYARD_LINE = 0.05
-FENCE_NOTE = "Ring it with top ground and a via fence."
 _INWARD = {"+x": (1, 0), "-x": (-1, 0), "+y": (0, 1), "-y": (0, -1)}
 
 
@@ -52,6 +51,13 @@ def chip_pad(index: int) -> str:
 def chip_net(index: int) -> str:
     """Return the name of the net between a capacitor and its resonator. Capacitors count from 0."""
     return f"RES{index + 1}"
+
+
+def footprint_needs(board: Board, lid: float | None, *, fenced: bool) -> str:
+    """Return the sentences that tell a footprint's user what the board round it must provide."""
+    fence = "It has its own via fence, on pad 3." if fenced else "Ring it with top ground and a via fence."
+    cover = "" if lid is None else f" Designed for a metal lid {mm(lid):g} mm above the board."
+    return f"Needs {required_stackup(board)}. {fence}{cover}"
 
 
 def filter_component(layout: Layout, board: Board, name: str, value: str, description: str) -> Component:
@@ -82,15 +88,13 @@ def filter_component(layout: Layout, board: Board, name: str, value: str, descri
         ),
     )
     courtyard = window - union(offset_sharp(_courtyard(chip), COURTYARD_LINE) for chip in layout.chips)
-    needs = [f"Needs {required_stackup(board)}.", FENCE_NOTE]
-    if layout.stackup.lid is not None:
-        needs.append(f"Designed for a metal lid {mm(layout.stackup.lid):g} mm above the board.")
+    needs = footprint_needs(board, layout.stackup.lid, fenced=False)
     top = to_footprint(window).bounds[3]
-    rows = textwrap.wrap(" ".join(needs), 45)
+    rows = textwrap.wrap(needs, 45)
     footprint = Footprint(
         name=name,
         library=name,
-        description=" ".join([f"{description}.", *needs]),
+        description=f"{description}. {needs}",
         pads=tuple(
             replace(pad, at=_relative_to(origin, pad.at), outline=to_footprint(pad.outline) if pad.outline else None)
             for pad in pads

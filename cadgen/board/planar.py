@@ -35,7 +35,7 @@ def describe_planar(design: Design) -> tuple[Pcb, Schematic]:
     pcb = make_frame(design, PORT_NETS).plus(components=(printed, *chip_components(layout)))
     pcb = pour_ground(add_via_fence(pcb, design.board))
     schematic = _draw_schematic(design, {part.ref: part for part in pcb.components}, about)
-    fenced = replace(printed, footprint=fenced_footprint(printed, pcb, design.board))
+    fenced = replace(printed, footprint=fenced_footprint(printed, pcb, design.board, about))
     symbol = filter_symbol(fenced, target.kind, len(layout.chips))
     return pcb.plus(spare_footprints=[fenced.footprint]), replace(schematic, spare_symbols=(symbol,))
 

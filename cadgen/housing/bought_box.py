@@ -45,9 +45,11 @@ def box_bom_lines(model: BoughtBox) -> list[BomLine]:
     outside = " × ".join(format_mm(mm(side)) for side in model.outside) + " mm"
     description = {
         "die-cast": "Die-cast aluminium box, unpainted, with its lid and screws",
-        "tinplate": "Sheet-metal box: a frame and two push-on covers",
+        "tinplate": "Tinplate box of any make, by its outside size: a 0.5 mm frame and two push-on covers",
         "shield-can": "Shield can, frame",
     }[model.kind]
+    if not model.name:
+        description = "Your own box, with its lid"
     note = "" if model.confirmed else "Its dimensions are partly estimates: measure it before ordering the board."
     numbers = [
         (description, model.part_number),

@@ -112,7 +112,7 @@ def has_board_holes(spec: Spec, box: BoughtBox | None) -> bool:
     if box and box.holds_board:
         return box.kind == "die-cast"
     if spec.housing.mounting_holes is None:
-        return spec.housing.style in ("sheet", "carrier")
+        return spec.housing.style == "carrier"
     return spec.housing.mounting_holes
 
 

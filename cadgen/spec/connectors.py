@@ -42,6 +42,7 @@ class Connector:
     in_box: str = ""  # the jack that takes its place in the wall of a bought box
     maker: str = ""
     part_number: str = ""
+    recipe: str = ""  # what to ask a supplier for, where no one maker's number is confirmed
     length: float = 0.0  # from the flange's back to the end of the barrel
     barrel: float = 0.0  # outside diameter
     dielectric: float = 0.0  # diameter, at the flange's back

@@ -97,7 +97,7 @@ class Housing(Table):
     )
     mounting_holes: Switch | None = key(
         "Whether there are holes to mount the filter by: in ears on a milled body, in a box's floor, or in the board.",
-        unset="only a board under a folded can has them",
+        unset="only the carrier board of a helical filter has them",
         example=True,
     )
 

@@ -10,19 +10,25 @@ from functools import cache
 from cadgen.spec.presets import read_presets
 
 FROM_SCHEME = "the number follows the maker's scheme: check that it is in stock"
-NO_NUMBER = "no part number is confirmed: order it by its description"
+NO_NUMBER = "no listed series has this value: select a part with a meter, or change the value"
 PERCENT_LETTERS = {1: "F", 2: "G", 5: "J", 10: "K"}  # tolerances, as in IEC 60062
 STEP_LETTERS = {0.05: "W", 0.1: "B", 0.25: "C", 0.5: "D"}  # and those in pF
 
 
 @dataclass(frozen=True)
 class Sourcing:
-    """The maker and part number of a part, and any note for the buyer."""
+    """The maker and part number of a part, or a recipe in their place, and any note for the buyer."""
 
     maker: str = ""
     number: str = ""
     lcsc: str = ""  # of this part or of its equal, for JLCPCB's assembly
     note: str = ""
+    recipe: str = ""  # how to make it, or all that a supplier must know of a part that has no one maker
+
+    @property
+    def remarks(self) -> str:
+        """The recipe and the note, as the bill of materials shows them."""
+        return "; ".join(filter(None, (self.recipe, self.note)))
 
 
 UNSOURCED = Sourcing()
@@ -103,9 +109,10 @@ class ListedPart:
 
 @cache
 def listed_part(name: str, mounting: str) -> ListedPart:
-    """Return the part of `data/listed_parts.toml` in this mounting, or with leads if it is listed only so."""
+    """Return the part of `data/listed_parts.toml` in this mounting, or in the other if it is listed only so."""
     table = read_presets("listed_parts")[name]
-    mounting = mounting if mounting in table else "through-hole"
+    if mounting not in table:
+        mounting = "smd" if "smd" in table else "through-hole"
     maker, number, *lcsc = table[mounting]
-    note = NO_NUMBER if not number else FROM_SCHEME if table.get("unconfirmed") == mounting else ""
+    note = FROM_SCHEME if table.get("unconfirmed") == mounting else ""
     return ListedPart(Sourcing(maker, number, "".join(lcsc), note), mounting, table.get("can", {}).get(mounting, 6.3))

@@ -51,6 +51,11 @@ class PartSeries:
     def mounting(self) -> str:
         return "smd" if self.chip or self.pad else "through-hole"
 
+    @property
+    def outline(self) -> str:
+        """The room that its footprint has for a body, in words."""
+        return "up to " + " x ".join(f"{1e3 * side:g}" for side in self.body) + " mm"
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CapacitorSeries(PartSeries):
@@ -94,6 +99,8 @@ class CapacitorSeries(PartSeries):
         """
         share, text, letter = self.tolerance(farads, wanted, least_step)
         picofarads, notes = _rounded(farads, PF), [self.caveat]
+        if not self.maker:
+            return Sourcing(recipe=f"any make with this value, dielectric and voltage, {self.outline}")
         if self.number:
             code = next(code for rating, code, _, _ in self.ratings if rating == volts)
             number = self.number.format(value=VALUE_CODES[self.value_code](picofarads), tolerance=letter, volts=code)
@@ -187,19 +194,29 @@ def trimmer_types() -> tuple[TrimmerType, ...]:
     )
 
 
+def _high_q_series(chip: str) -> CapacitorSeries:
+    return next(each for each in capacitor_series().values() if each.high_q and each.chip == chip)
+
+
+def high_q_chip_range(chip: str) -> tuple[float, float]:
+    """Return the least and the greatest capacitance (F) of the high-Q C0G chips of this size."""
+    ((_, _, low, high),) = _high_q_series(chip).ratings
+    return low * PF, high * PF
+
+
+def high_q_tolerance(farads: float, chip: str) -> tuple[float, str]:
+    """Return the closest tolerance in which a high-Q C0G chip is sold, as a fraction and as text."""
+    return _high_q_series(chip).tolerance(farads, 0.0, least_step=0.0)[:2]
+
+
 def high_q_chip_sourcing(farads: float, chip: str) -> Sourcing:
     """Return a high-Q C0G chip of this size and standard value, in the closest tolerance that is sold."""
-    for series in capacitor_series().values():
-        if series.high_q and series.chip == chip and (voltages := series.voltages(farads)):
-            return series.sourcing(farads, voltages[0], 0.01, least_step=0.0)
-    return Sourcing(note=NO_NUMBER)
+    series = _high_q_series(chip)
+    voltages = series.voltages(farads)
+    return series.sourcing(farads, voltages[0], 0.0, least_step=0.0) if voltages else Sourcing(note=NO_NUMBER)
 
 
-def trimmer_sourcing(setting: float, mounting: str = "smd") -> Sourcing:
-    """Return the trimmer that has this setting (F) nearest to the middle of its range, with the range as a note."""
-    covering = [each for each in trimmer_types() if each.mounting == mounting and each.span[0] < setting < each.span[1]]
-    if not covering:
-        return Sourcing(note=NO_NUMBER)
-    best = max(covering, key=lambda each: min(setting / each.span[0], each.span[1] / setting))
-    span = f"this part covers {best.span[0] / PF:g} to {best.span[1] / PF:g} pF"
-    return Sourcing(best.sourcing.maker, best.sourcing.number, best.sourcing.lcsc, span)
+def trimmer_sourcing(span: tuple[float, float]) -> Sourcing:
+    """Return the surface-mounted trimmer that has this range (F)."""
+    sold = (each.sourcing for each in trimmer_types() if each.mounting == "smd" and each.span == span)
+    return next(sold, Sourcing(note=NO_NUMBER))

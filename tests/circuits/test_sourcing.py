@@ -22,6 +22,7 @@ from cadgen.spec.part_series import (
     resistor_series,
     trimmer_sourcing,
 )
+from cadgen.topologies.microstrip.loading import trimmer_for
 from tests.circuits.specs import KINDS
 
 THREE = {"topology": "lc-lowpass", "cutoff": "100 MHz", "order": 3, "return_loss": "12 dB"}
@@ -45,6 +46,10 @@ def chip(size, value, frequency):
         ("murata-gqm18", 82e-12, 250, 0.02, "GQM1875C2E820GB12D"),
         ("atc-100b", 2.7e-12, 500, 0.1, "100B2R7CP500XT"),
         ("cde-cd15", 100e-12, 500, 0.05, "CD15FD101JO3F"),
+        ("tdk-b32529", 560e-9, 63, 0.05, "B32529C0564J000"),
+        ("tdk-b32529", 1.5e-6, 63, 0.05, "B32529C0155J000"),
+        ("panasonic-ecqe", 10e-6, 100, 0.1, "ECQ-E1106KF"),
+        ("panasonic-ecqe", 3.9e-6, 250, 0.1, "ECQ-E2395KF"),
         ("kemet-x7r-c322", 100e-9, 50, 0.1, "C322C104K5R5TA"),
     ],
 )
@@ -68,7 +73,7 @@ def test_the_numbers_of_other_parts_are_those_in_print():
     assert inductors["0603"].sourcing(100e-9, 5).number == "0603CS-R10XJRW"
     assert inductors["1812"].sourcing(1e-3, 5).number == "1812FS-105JLC"
     assert high_q_chip_sourcing(0.5e-12, "0402").number == "GJM1555C1HR50WB01D"
-    assert trimmer_sourcing(3.3e-12).number == "STC3MA06-T1"
+    assert trimmer_sourcing(trimmer_for(3.3e-12)).number == "STC3MA06-T1"
 
 
 def test_an_inductor_that_nobody_makes_is_drawn_but_gets_no_number():

@@ -8,9 +8,9 @@ from dataclasses import replace
 from cadgen.design.family import Variation
 from cadgen.design.result import Design
 from cadgen.shapes.layout import Layout
+from cadgen.spec.part_series import high_q_tolerance
 
 LOSS_TOLERANCE = 0.2  # of the loss tangent: makers give only a typical figure
-CHIP_TOLERANCE = (0.05e-12, 0.01)  # the greater of the two, as the bill of materials orders them
 TRIM_TOLERANCE = 0.003  # how closely a trimmer gets set
 
 Apply = Callable[[Layout, float], Layout]
@@ -76,7 +76,7 @@ def variations(design: Design) -> tuple[Variation, ...]:
         Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply) for name, about, by, unit, apply in rows
     ]
     for chip in layout.chips:
-        tolerance = max(CHIP_TOLERANCE[0] / chip.capacitance, CHIP_TOLERANCE[1])
+        tolerance = TRIM_TOLERANCE if chip.trim else high_q_tolerance(chip.capacitance, chip.package)[0]
         part = Variation(
             name=chip.ref,
             about=f"the value of {chip.ref}",
@@ -87,7 +87,6 @@ def variations(design: Design) -> tuple[Variation, ...]:
         )
         tuned = replace(
             part,
-            tolerance=TRIM_TOLERANCE,
             adjuster=f"trimmer {chip.ref}",
             raise_by="turn it towards more capacitance",
             lower_by="turn it towards less capacitance",

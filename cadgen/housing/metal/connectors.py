@@ -48,7 +48,13 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
             parts=(MechanicalPart(name="connector", role="connector", solid=solid, material="gold", places=(place,)),),
             bought=(
                 BomLine(
-                    refs="connectors", quantity=1, description=description, value=size, part_number=jack.part_number
+                    refs="connectors",
+                    quantity=1,
+                    description=description,
+                    value=size,
+                    part_number=jack.part_number,
+                    maker=jack.maker,
+                    note=jack.recipe,
                 ),
             ),
             holes=tuple((side, hole) for hole in (bore, *tapped)),

@@ -24,6 +24,8 @@ TRIMMERS = tuple(each.span for each in trimmer_types())
 TRIM_REACH = 0.08  # a trimmer should move the whole capacitance by this much either way
 LARGEST_TRIMMED = 1.2e-9
 AIR_VARIABLE_VOLTS = (500.0, 1000.0, 2000.0, 3000.0, 5000.0)
+VOLTS_PER_GAP = 1500.0  # V peak for each millimetre between an air variable's plates, half of what air stands
+GIMMICK = 100e-12  # F/m of tightly twisted enamelled wire; nominal, so it is cut half as long again
 ELECTROLYTIC_VOLTS = 50.0
 
 
@@ -89,13 +91,21 @@ def trimmer_for(ideal: float, options: Parts) -> tuple[float, float]:
 
 
 def trimmer(need: IdealElement, value: float, ends: tuple[float, float], options: Parts) -> Part:
-    """Return a trimmer with the range `ends`, set to `value` (F). It has a part number if that range is sold."""
+    """Return a trimmer with the range `ends`, set to `value` (F). It has a part number if that range is sold.
+
+    An air variable is bought by its range and voltage. Under the smallest trimmer, it is a gimmick of twisted wire.
+    """
     span = f"{ends[0] * 1e12:g} to {ends[1] * 1e12:g} pF"
     unlisted = TrimmerType(sourcing=Sourcing(note=NO_NUMBER), mounting=options.mounting or "", span=ends, q=500.0)
     sold = next((each for each in trimmer_types() if each.span == ends), unlisted)
     if LEAST_VOLTAGE_MARGIN * need.volts > sold.volts or ends[1] > TRIMMERS[-1][1]:
         volts = next((each for each in AIR_VARIABLE_VOLTS if each >= 2 * need.volts), AIR_VARIABLE_VOLTS[-1])
-        name, sold, inductance = "air variable capacitor", replace(unlisted, q=2000.0, volts=volts), 6e-9
+        recipe = (
+            f"any make that covers {span}, with {max(volts / VOLTS_PER_GAP, 0.25):.2g} mm or more between its plates; "
+            "join it to the two holes by short wires, with the rotor on the side nearer to ground"
+        )
+        name, inductance = "air variable capacitor", 6e-9
+        sold = replace(unlisted, sourcing=Sourcing(recipe=recipe), q=2000.0, volts=volts)
         package = packages.leaded_package("C_Variable", 15 * MM, (22 * MM, 22 * MM, 20 * MM), 1.2 * MM)
     elif sold.mounting == "smd":
         name, inductance = "ceramic trimmer, 4.5 x 3.2 mm", 1e-9
@@ -106,6 +116,10 @@ def trimmer(need: IdealElement, value: float, ends: tuple[float, float], options
     else:
         name, inductance = "ceramic trimmer, 6 mm, 5 mm pitch", 3e-9
         package = packages.leaded_package("C_Trimmer", 5 * MM, (7 * MM, 6 * MM, 5.5 * MM), 0.9 * MM)
+    if sold is unlisted and value < TRIMMERS[0][0]:
+        length = math.ceil(1.5 * value / GIMMICK / MM)
+        recipe = f"twist two 0.5 mm enamelled wires together for {length} mm, one on each pad, and snip them to tune"
+        name, sold = "gimmick capacitor", replace(unlisted, sourcing=Sourcing(recipe=recipe))
     resistance = 1 / (math.tau * need.frequency * value * (options.capacitor_q or sold.q))
     return Part(
         ref=need.name,

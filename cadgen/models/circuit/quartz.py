@@ -15,7 +15,7 @@ from cadgen.models.circuit import packages
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.circuit import Motional, Parasitics, Part, Rating
 from cadgen.shapes.circuit_package import Package, PackagePad
-from cadgen.spec.constants import MM
+from cadgen.spec.constants import MHZ, MM
 from cadgen.spec.part_numbers import Sourcing
 
 DRIVE = 1e-3  # W: the usual most for an HC-49
@@ -100,13 +100,17 @@ def crystal_part(ref: str, quartz: Quartz, surface_mount: bool, within: float) -
     else:
         package = packages.leaded_package("Crystal_HC49", 4.88 * MM, (11.1 * MM, 4.7 * MM, 13.5 * MM))
     which = f"the one measured as {quartz.name}" if quartz.name else f"series resonance within ±{within:g} Hz"
+    recipe = (
+        f"buy three for each one needed, of one type and batch: fundamental mode, {quartz.frequency / MHZ:.4g} MHz, "
+        f"any load capacitance, about {quartz.capacitance * 1e15:.2g} fF and {quartz.resistance:.0f} ohm; measure them"
+    )
     return Part(
         ref=ref,
         kind="crystal",
         value=quartz.frequency,
         ideal=quartz.frequency,
         description=f"crystal, HC-49{'/SD' if surface_mount else ''}, {which}",
-        sourcing=Sourcing(note="no number serves: buy more than you need of one type and batch, and measure them"),
+        sourcing=Sourcing(recipe="take it from the batch that you measured" if quartz.name else recipe),
         package=package,
         parasitics=Parasitics(series_r=quartz.resistance, parallel_c=quartz.holder),
         device=Motional(capacitance=quartz.capacitance),

@@ -127,7 +127,7 @@ def _wind_with_wire(need: IdealElement, value: float, wire: MagnetWire) -> Part 
             heat_capacity=wire.heat_capacity * wound,
             conductance=2 / (PAD_RESISTANCE + wound / (6 * wire.heat_conductance)),
         ),
-        sourcing=Sourcing(note=f"wind it from {math.ceil(100 * cut)} cm of enamelled copper wire"),
+        sourcing=Sourcing(recipe=f"wind it from {math.ceil(100 * cut)} cm of enamelled copper wire"),
         winding=Winding(
             form=f"air, {former / MM:g} mm former",
             turns=turns,

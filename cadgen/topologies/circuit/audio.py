@@ -119,7 +119,8 @@ class ActiveSketch:
 
     def add_chip(self, label: str, description: str, pin_names: tuple[str, ...], **more: Any) -> Part:
         """Add an integrated circuit in a dual in-line package, and return it."""
-        package = packages.dual_inline(len(pin_names), self.options.mounting != "smd")
+        listed = listed_part(label, self.options.mounting or "through-hole")
+        package = packages.dual_inline(len(pin_names), listed.mounting != "smd")
         more = {"rating": Rating(supply=SUPPLIES.get(label)), **more}
         ref, text = f"U{self.sketch.number('U')}", f"{description}, {package.name}"
         self.chips.append(
@@ -128,7 +129,7 @@ class ActiveSketch:
                 kind="ic",
                 label=label,
                 description=text,
-                sourcing=listed_part(label, self.options.mounting or "through-hole").sourcing,
+                sourcing=listed.sourcing,
                 package=package,
                 pin_names=pin_names,
                 **more,

@@ -15,7 +15,7 @@ from dataclasses import replace
 from cadgen.shapes.circuit import Circuit, IdealElement
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.spec.part_numbers import NO_NUMBER, Sourcing
+from cadgen.spec.part_numbers import Sourcing
 from cadgen.synthesis.target import Kind, Target, target_for
 from cadgen.topologies.base import PlanningFacts
 from cadgen.topologies.circuit import crystals as batch
@@ -73,7 +73,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         crystal,
         label="under test",
         description="two turned-pin socket contacts for the crystal under test",
-        sourcing=Sourcing(note=NO_NUMBER),
+        sourcing=Sourcing(recipe="break two contacts off a turned-pin socket strip of 2.54 mm pitch"),
     )
     ladder = [
         *(resistor_arm(*each) for each in pad),

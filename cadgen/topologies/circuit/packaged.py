@@ -206,7 +206,10 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         description=f"{target.kind.replace('pass', '-pass')} filter for {units.hertz(center)}, "
         f"input on pin {pins[0]} and output on pin {pins[1]}",
         sourcing=Sourcing(
-            number=table.part_number or "", note="" if table.part_number else "give packaged.part_number"
+            number=table.part_number or "",
+            recipe=""
+            if table.part_number
+            else "your own part, with the figures of [packaged]; give its part_number",
         ),
         package=package,
         device=block,

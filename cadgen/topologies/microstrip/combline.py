@@ -18,7 +18,6 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from cadgen.models.circuit import series
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import GHZ, MHZ, MM
 from cadgen.spec.errors import SpecError
@@ -35,6 +34,7 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 FINGER_DEGREES = 45.0  # electrical length, unless the spec gives one or the fingers would be over LONGEST_FINGER
 LONGEST_FINGER = 70 * MM
 COURTYARD = 0.25 * MM  # between neighbouring parts and their pads
+PINNED_TRIMMER = (0.5e-12, 100e-12)  # F: the settings that a spec may pin, for a trimmer of its own
 
 
 def _has_trimmers(spec: Spec) -> bool:
@@ -45,7 +45,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     """Return first dimensions: the finger length and loading capacitance that resonate, then the gaps and taps.
 
     A finger of impedance Z and angle t resonates where 1 / (w C) = Z tan t + X, with X the reactance of the capacitor's
-    and its via's inductance. A fixed capacitor is rounded to E24, and the length then makes up the difference.
+    and its via's inductance. The capacitor is one that is sold, and the length makes up the difference.
     """
     medium, omega = MicrostripMedium(spec, target.center), math.tau * target.center
     radian = medium.radian_length(medium.feed)
@@ -75,13 +75,8 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     in_series = omega * (part.inductance + via * line / (omega * medium.radian_length(width)))
     ideal = 1 / (omega * (line * math.tan(angle) + in_series))
     pin = spec.dimensions.get("capacitor")
-    capacitance = (
-        pin.value
-        if pin and 0.1e-12 < pin.value < 1e-9
-        else ideal
-        if _has_trimmers(spec)
-        else series.nearest("E24", ideal)
-    )
+    sold = loading.nearest_sold(ideal, _has_trimmers(spec), part.package)
+    capacitance = pin.value if pin and 0.1e-12 < pin.value < 1e-9 else sold
     angle = math.atan(max(1 / (omega * capacitance) - in_series, 1.0) / line)
     length = angle * medium.radian_length(width) - via - medium.open_end(width) * math.sin(angle) ** 2
     shortest = drill.value + medium.rules.min_ring + part.length / 2 + 0.5 * MM
@@ -92,13 +87,10 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     slope, about = (angle + math.sin(2 * angle) / 2) / (2 * line), "from the via to the feed's middle"
     feeds = coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about)
     if _has_trimmers(spec):
-        least_set, most_set = loading.trimmer_for(capacitance)
-        low, high = least_set * loading.TRIM_ROOM, most_set / loading.TRIM_ROOM
         row = [
             Dimension(
                 capacitance,
-                min(low, 0.7 * capacitance),
-                max(high, 1.4 * capacitance),
+                *(PINNED_TRIMMER if f"trimmer_{n + 1}" in spec.dimensions else loading.SETTINGS),
                 f"the setting of trimmer {n + 1}",
                 "F",
                 grid=1e-15,

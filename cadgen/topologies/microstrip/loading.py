@@ -11,17 +11,12 @@ from cadgen.shapes.plane import Rect
 from cadgen.spec import units
 from cadgen.spec.catalogue import chip_sizes
 from cadgen.spec.constants import GHZ, MM
-from cadgen.spec.errors import SpecError
+from cadgen.spec.part_series import PF, high_q_chip_range, high_q_tolerance, trimmer_types
 
-TRIMMERS = (  # least and greatest capacitance, F
-    (0.5e-12, 2.5e-12),
-    (1.5e-12, 6e-12),
-    (3e-12, 10e-12),
-    (4.5e-12, 20e-12),
-    (8e-12, 50e-12),
-    (12e-12, 100e-12),
-)
-TRIM_ROOM = 1.25  # the setting stays this factor away from either end of a trimmer's range
+TRIMMERS = tuple(each.span for each in trimmer_types() if each.mounting == "smd")  # least and most, in F
+TRIM_ROOM = 1.2  # the setting stays this factor away from either end of a trimmer's range
+SETTINGS = (TRIMMERS[0][0] * TRIM_ROOM, TRIMMERS[-1][1] / TRIM_ROOM)
+FIT_ROOM = 1.2  # and the seed stays this factor away from the ends of those settings
 SMALL_BELOW = 1.2 * MM  # fingers narrower than this carry 0402 parts, and the others 0603
 STOCK = series.between("E24", 0.2e-12, 470e-12)
 
@@ -52,13 +47,26 @@ def capacitor_package(has_trimmer: bool, width: float) -> CapacitorPackage:
     return CapacitorPackage(size.name, *size.pad, size.pitch, size.length, size.width, size.width, size.esl, 0.2, 3e-4)
 
 
+def nearest_sold(ideal: float, has_trimmer: bool, package: str) -> float:
+    """Return the capacitance (F) nearest to `ideal` that a trimmer can be set to, or that is sold as such a chip."""
+    low, high = (SETTINGS[0] * FIT_ROOM, SETTINGS[1] / FIT_ROOM) if has_trimmer else high_q_chip_range(package)
+    within = min(max(ideal, low), high)
+    if has_trimmer:
+        return within
+    return series.nearest("E24", within) if within >= PF else float(f"{within:.1g}")  # under 1 pF they go in tenths
+
+
 def trimmer_for(capacitance: float) -> tuple[float, float]:
-    """Return the range (F) of the smallest trimmer that has room on both sides of this setting."""
-    for least, most in TRIMMERS:
-        if least * TRIM_ROOM <= capacitance <= most / TRIM_ROOM:
-            return least, most
-    shown = units.show(capacitance, units.CAPACITANCE, 2)
-    raise SpecError("microstrip.tuning", f"no trimmer is set to {shown}", 'use tuning = "fixed"')
+    """Return the range (F) of the trimmer that has this setting nearest to its middle.
+
+    A setting that is pinned beyond all of them gets a range of its own, and so no part number.
+    """
+    least, most = max(TRIMMERS, key=lambda span: min(capacitance / span[0], span[1] / capacitance))
+    return (
+        (least, most)
+        if least < capacitance < most
+        else (float(f"{capacitance / 2:.2g}"), float(f"{2 * capacitance:.2g}"))
+    )
 
 
 def place_capacitor(
@@ -76,7 +84,7 @@ def place_capacitor(
     if trim:
         description = f"ceramic trimmer, 3.2 x 4.5 mm, {trim[0] * 1e12:g} to {trim[1] * 1e12:g} pF"
     else:
-        tolerance = "0.05 pF" if capacitance < 5e-12 else "1 %"
+        tolerance = high_q_tolerance(capacitance, part.package)[1]
         description = (
             f"high-Q C0G capacitor, {part.package}, {units.show(capacitance, units.CAPACITANCE)} ± {tolerance}"
         )
