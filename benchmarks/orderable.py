@@ -44,9 +44,11 @@ Findings = dict[str, list[str]]  # the faults by each check that applies
 
 
 def random_choices(topology: Topology, spec: cadgen.Spec, chance: random.Random) -> dict[str, Any]:
-    """Draw what a builder chooses: the housing, and at times the fab, a connector, the parts' mounting or a power."""
+    """Draw what a builder chooses: the housing, and at times the order, the fab, a connector or a power."""
     changes: dict[str, Any] = {"housing.style": chance.choice(topology.housings), "points": 51}
     sometimes: dict[str, Sequence[Any]] = {"housing.mounting_holes": (True,), "power": ("5 W", "50 W")}
+    if spec.order:
+        sometimes["order"] = (spec.order + 1,)
     if changes["housing.style"] == "box":
         changes["resonator.size"] = None
     if topology.family == "metal":
@@ -100,7 +102,7 @@ def unorderable_hardware(kit: Kit) -> list[str]:
     def has_size(text: str) -> bool:
         return any(map(str.isdigit, text))
 
-    found = [part.name for part in kit.parts if part.stock and not has_size(part.blank)]
+    found = [part.name for part in kit.parts if part.stock and not has_size(part.cut_size)]
     return found + [line.refs for line in kit.bought if not has_size(line.value) or "," in line.part_number]
 
 

@@ -46,7 +46,7 @@ def write_kit(
             refs=part.name,
             quantity=len(part.places),
             description=f"Made to {folder.name}/drawing.pdf and {part.name}.{'dxf' if part.flat else 'step'}",
-            value=", ".join(filter(None, (part.stock, part.blank))),
+            value=", ".join(filter(None, (part.stock, part.cut_size))),
         )
         for part in made
     )

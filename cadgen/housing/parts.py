@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.features import UP, Drilling, Pocket, Vector
+from cadgen.housing.features import UP, Drilling, Pocket, Vector, format_mm
 from cadgen.shapes import bodies
 
 if TYPE_CHECKING:
@@ -78,6 +78,13 @@ class MechanicalPart:
     flat: FlatPattern | None = None
     notes: tuple[str, ...] = ()
     pages: tuple[Page, ...] = ()  # drawing pages that replace the automatic views
+
+    @property
+    def cut_size(self) -> str:
+        """The size to cut from the stock: its `blank`, or else the extent of its flat pattern, longer side first."""
+        if self.blank or self.flat is None:
+            return self.blank
+        return " × ".join(format_mm(round(side, 1)) for side in sorted(self.flat.outline.bounds[2:], reverse=True))
 
     @property
     def copies(self) -> list[cq.Shape]:

@@ -217,6 +217,7 @@ def high_q_chip_sourcing(farads: float, chip: str) -> Sourcing:
 
 
 def trimmer_sourcing(span: tuple[float, float]) -> Sourcing:
-    """Return the surface-mounted trimmer that has this range (F)."""
+    """Return the surface-mounted trimmer that has this range (F), or else what to ask for."""
     sold = (each.sourcing for each in trimmer_types() if each.mounting == "smd" and each.span == span)
-    return next(sold, Sourcing(note=NO_NUMBER))
+    covering = f"any surface-mounted trimmer that covers {span[0] / PF:g} to {span[1] / PF:g} pF and reaches both pads"
+    return next(sold, Sourcing(recipe=f'{covering}; microstrip.tuning = "fixed" takes chips that have numbers'))

@@ -15,7 +15,6 @@ from cadgen.housing.metal.coils import helix_fittings
 from cadgen.housing.metal.feeds import feed_fittings
 from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text, stock_text
 from cadgen.housing.metal.soldered import (
-    blank_size_text,
     folded_partition_parts,
     partition_positions,
 )
@@ -94,7 +93,6 @@ def _can(cavity: Cavity, contents: Contents) -> MechanicalPart:
         solid=sheet.fold(panel).translate((-x0, -y0, dims.height)),
         material=metal.name,
         stock=f"{metal.name}, {stock_text(sheet.thickness)} sheet",
-        blank=blank_size_text(flat),
         flat=flat,
         notes=(inside, "The rim must stand flat within 0.2.", finish_note(metal)),
     )

@@ -27,7 +27,7 @@ def cut_list(kit: Kit) -> Section:
         title="Cut list",
         paragraphs=("Finished sizes in millimetres: allow for the saw's kerf and for filing.",),
         header=("part", "qty", "stock", "size"),
-        rows=tuple((part.name, str(len(part.places)), part.stock, part.blank) for part in kit.parts if part.stock),
+        rows=tuple((part.name, str(len(part.places)), part.stock, part.cut_size) for part in kit.parts if part.stock),
     )
 
 

@@ -11,10 +11,10 @@ from cadgen.housing.features import Vector, format_mm
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import collect_kit, finish_note, size_text, stock_text
+from cadgen.housing.metal.fittings import collect_kit, finish_note, stock_text
 from cadgen.housing.metal.tuners import tuner_fittings
 from cadgen.housing.parts import Kit, MechanicalPart
-from cadgen.housing.sheet_metal import Flap, FlatPattern, Panel, SheetMetal
+from cadgen.housing.sheet_metal import Flap, Panel, SheetMetal
 from cadgen.shapes.cavity import Cavity, Metal
 from cadgen.shapes.cavity_hardware import BoxMeasures
 from cadgen.shapes.cavity_walls import Wall, flat_walls, partitions
@@ -123,11 +123,6 @@ def folded_partition_parts(cavity: Cavity, wall: Wall, bend_height: float) -> li
     ]
 
 
-def blank_size_text(flat: FlatPattern) -> str:
-    """Format the overall size of a flat pattern for the cut list, longer side first."""
-    return size_text(*sorted((round(side, 1) for side in flat.outline.bounds[2:]), reverse=True))
-
-
 def wall_part(wall: Wall, metal: Metal, outline: shapely.Polygon) -> MechanicalPart:
     """Return a flat wall of sheet metal with this outline, with one copy at each of its places."""
     thickness, (across, normal) = mm(wall.thickness), _AXES[wall.normal]
@@ -145,7 +140,6 @@ def wall_part(wall: Wall, metal: Metal, outline: shapely.Polygon) -> MechanicalP
         material=metal.name,
         places=tuple(cq.Location(cq.Plane(origin=at, xDir=across, normal=normal)) for at in origins),
         stock=f"{metal.name}, {stock_text(thickness)} sheet",
-        blank=blank_size_text(flat),
         flat=flat,
         notes=(*seen, "Windows and holes ±0.1, all else ±0.2.", finish_note(metal)),
     )
@@ -172,7 +166,6 @@ def _channel(dims: BoxMeasures, metal: Metal, floor: Wall) -> MechanicalPart:
         solid=sheet.fold(panel).rotate((0, 0, 0), (1, 0, 0), 180),
         material=metal.name,
         stock=f"{metal.name}, {stock_text(dims.side)} sheet",
-        blank=blank_size_text(flat),
         flat=flat,
         notes=(inside, finish_note(metal)),
     )

@@ -207,9 +207,7 @@ def draw(sketch: CircuitSketch, spec: Spec, target: Target) -> Circuit:
         f"input on pin {pins[0]} and output on pin {pins[1]}",
         sourcing=Sourcing(
             number=table.part_number or "",
-            recipe=""
-            if table.part_number
-            else "your own part, with the figures of [packaged]; give its part_number",
+            recipe="" if table.part_number else "your own part, with the figures of [packaged]; give its part_number",
         ),
         package=package,
         device=block,

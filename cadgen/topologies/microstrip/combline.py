@@ -34,7 +34,7 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 FINGER_DEGREES = 45.0  # electrical length, unless the spec gives one or the fingers would be over LONGEST_FINGER
 LONGEST_FINGER = 70 * MM
 COURTYARD = 0.25 * MM  # between neighbouring parts and their pads
-PINNED_TRIMMER = (0.5e-12, 100e-12)  # F: the settings that a spec may pin, for a trimmer of its own
+ANY_TRIMMER = (0.3e-12, 100e-12)  # F: the settings of a trimmer that is bought by its range, without a number
 
 
 def _has_trimmers(spec: Spec) -> bool:
@@ -87,10 +87,11 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     slope, about = (angle + math.sin(2 * angle) / 2) / (2 * line), "from the via to the feed's middle"
     feeds = coupled.tap_dimensions(medium, target, width, slope, via, drill.value / 2, about)
     if _has_trimmers(spec):
+        listed = capacitance > loading.SETTINGS[0]
         row = [
             Dimension(
                 capacitance,
-                *(PINNED_TRIMMER if f"trimmer_{n + 1}" in spec.dimensions else loading.SETTINGS),
+                *(loading.SETTINGS if listed and f"trimmer_{n + 1}" not in spec.dimensions else ANY_TRIMMER),
                 f"the setting of trimmer {n + 1}",
                 "F",
                 grid=1e-15,
@@ -99,7 +100,8 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             )
             for n in range(target.order)
         ]
-        common = medium.length(length, "of the fingers, from their vias", shortest, free=False)
+        free = listed and loading.may_run_out(capacitance)  # the length then does what the trimmers cannot
+        common = medium.length(length, "of the fingers, from their vias", shortest, free=free)
         tuning = number_dimensions("trimmer", row, target) | {"length": replace(common, role=Role.RESONATOR_LENGTH)}
     else:
         row = medium.resonator_lengths(length, "of finger {}, from its via", shortest, target.order)

@@ -17,6 +17,7 @@ TRIMMERS = tuple(each.span for each in trimmer_types() if each.mounting == "smd"
 TRIM_ROOM = 1.2  # the setting stays this factor away from either end of a trimmer's range
 SETTINGS = (TRIMMERS[0][0] * TRIM_ROOM, TRIMMERS[-1][1] / TRIM_ROOM)
 FIT_ROOM = 1.2  # and the seed stays this factor away from the ends of those settings
+FIT_REACH = 1.6  # a fit seldom moves a setting by more than this factor
 SMALL_BELOW = 1.2 * MM  # fingers narrower than this carry 0402 parts, and the others 0603
 STOCK = series.between("E24", 0.2e-12, 470e-12)
 
@@ -48,18 +49,26 @@ def capacitor_package(has_trimmer: bool, width: float) -> CapacitorPackage:
 
 
 def nearest_sold(ideal: float, has_trimmer: bool, package: str) -> float:
-    """Return the capacitance (F) nearest to `ideal` that a trimmer can be set to, or that is sold as such a chip."""
+    """Return the capacitance (F) nearest to `ideal` that a trimmer can be set to, or that is sold as such a chip.
+
+    Under the smallest trimmer it is `ideal` itself, as more would leave the finger too short for its tap.
+    """
     low, high = (SETTINGS[0] * FIT_ROOM, SETTINGS[1] / FIT_ROOM) if has_trimmer else high_q_chip_range(package)
     within = min(max(ideal, low), high)
     if has_trimmer:
-        return within
+        return ideal if ideal < TRIMMERS[0][0] else within
     return series.nearest("E24", within) if within >= PF else float(f"{within:.1g}")  # under 1 pF they go in tenths
+
+
+def may_run_out(setting: float) -> bool:
+    """Return whether a fit that starts from this setting (F) may reach the end of what trimmers are sold for."""
+    return not SETTINGS[0] * FIT_REACH < setting < SETTINGS[1] / FIT_REACH
 
 
 def trimmer_for(capacitance: float) -> tuple[float, float]:
     """Return the range (F) of the trimmer that has this setting nearest to its middle.
 
-    A setting that is pinned beyond all of them gets a range of its own, and so no part number.
+    A setting beyond all of them gets a range of its own, and so no part number.
     """
     least, most = max(TRIMMERS, key=lambda span: min(capacitance / span[0], span[1] / capacitance))
     return (
