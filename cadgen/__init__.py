@@ -50,5 +50,9 @@ class _Package(ModuleType):
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *_HOMES})
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # joblib and dask send the modules that a script's function uses to their workers, by name.
+        return import_module, (self.__name__,)
+
 
 sys.modules[__name__].__class__ = _Package
