@@ -1,6 +1,7 @@
 """What earlier releases promised still holds: their names, their specs and their build folders."""
 
 import json
+import pickle
 import shutil
 
 import pytest
@@ -15,6 +16,10 @@ each_release = pytest.mark.parametrize("record", sorted(RECORDS.glob("*.*")), id
 
 def test_this_version_is_recorded():
     assert (RECORDS / cadgen.__version__ / "names.txt").is_file()
+
+
+def test_the_package_can_be_sent_to_a_worker_process():
+    assert pickle.loads(pickle.dumps(cadgen)) is cadgen
 
 
 @each_release

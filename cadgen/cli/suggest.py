@@ -35,7 +35,8 @@ def command(
     if as_json:
         output.print_json(report)
     elif suggestions:
-        output.say(f"{len(suggestions)} designs can do this {KINDS[report['kind']]}", "bold")
+        count = f"{len(suggestions)} designs" if suggestions[1:] else "One design"
+        output.say(f"{count} can do this {KINDS[report['kind']]}", "bold")
     if not as_json:
         header = ("", "topology", "laminate", "order", "worst insertion loss", "size (mm)", "cost", "yield", "best for")
         ranking = f'prefer = "{report["ranked_by"]}"' if report["ranked_by"] else "insertion loss and size"

@@ -92,6 +92,13 @@ def test_a_need_that_nothing_meets_gets_the_nearest_one_and_that_is_met(cli):
     assert cli("design", *pinned[: 5 if "--must-pass" in flags else 7], *flags).status == 0
 
 
+def test_the_nearest_need_never_gives_up_the_band_to_pass(cli):
+    pinned = ("edge-coupled", "--order", 3, "--substrate", "ro4350b-0.51", "--must-pass", "10.22GHz:10.52GHz:4dB")
+    ran = cli("design", *pinned, "--reject", "10.1GHz:40dB", "--json")
+    (changes,) = (check["changes"] for check in ran.json["checks"] if check["changes"])
+    assert "reject" in changes and "must_pass" not in changes
+
+
 def test_suggest_ranks_the_choice_of_design_first_and_its_command_gives_it(cli, designed):
     report, design = cli("suggest", *FLAGS, "--jobs", 1, "--json").json, designed(**HARMONICS)
     first = report["suggestions"][0]

@@ -111,3 +111,10 @@ def test_a_laminate_that_comes_out_too_large_makes_way_for_the_next_best():
     found = {each.substrate: each for each in candidates(job, "hairpin")}
     assert found["duroid5880-1.57"].reason.startswith("too large")
     assert min(each.loss for each in found.values() if each.verdict == "meets") < 0.5 * found["fr4-1.6"].loss
+
+
+def test_a_laminate_that_ranks_lower_is_designed_when_the_first_misses_narrowly():
+    harmonics = ["4.8GHz:4.82GHz:45dB", "7.2GHz:7.23GHz:45dB"]
+    keys = {"cutoff": "2.5 GHz", "max_loss": "0.3 dB", "power": "20 W", "housing": {"style": "sheet"}}
+    job = job_of(keys | {"reject": harmonics}, kind="lowpass", max_size=None)
+    assert any(each.design and each.design.meets_spec for each in candidates(job, "stub-lowpass"))

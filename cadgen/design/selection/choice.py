@@ -8,6 +8,7 @@ costly ones are never planned and poor ones are never fitted.
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
@@ -24,6 +25,7 @@ from cadgen.topologies.base import Topology
 MOST_OF_A_FAMILY, MOST_OF_A_TOPOLOGY = 4, 2  # contenders that are designed in vain before the search leaves them
 MOST_REFUSALS = 12
 LAST_RESORTS = 2  # that are designed although their plans promise nothing, to find the nearest need
+FAR_NEARER = 2.0  # times the merit of the nearest design: plans are more hopeful than designs
 NEARLY_AS_GOOD = 0.15  # of demerit: estimates are no better than this, so a finished design wins over such a lead
 BETTER = 1.25  # a construction is worth a try after another has failed if its Q or its drift is better by this factor
 
@@ -96,7 +98,7 @@ def select(
             found.others.append(_excluded(contender, Exclusion.UNPROMISING, plan=state))
     if found.chosen:
         _find_runner_up(found.chosen.contender, queue, found)
-    elif last_resorts and not found.of_cause(Exclusion.MISSED):
+    elif last_resorts:
         _try_last_resorts(found, tell)
     return found
 
@@ -211,15 +213,17 @@ def _find_runner_up(chosen: Contender, queue: _Queue, found: Selection) -> None:
 
 
 def _try_last_resorts(found: Selection, tell: Callable[[str], None]) -> None:
-    """Design the contenders whose plans came nearest, one a topology, so that there is a design to give advice from."""
+    """Design the contenders whose plans come far nearer than any design, one a topology, to give advice from them."""
+    to_beat = FAR_NEARER * found.nearest.merit if found.nearest else -math.inf
     hopeless = [(each.plan, each.contender) for each in found.of_cause(Exclusion.UNPROMISING)]
     planned = sorted(((plan, each) for plan, each in hopeless if plan and each), key=lambda pair: -pair[0].merit)
-    designed: set[str] = set()
+    earlier = designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
     for plan, contender in planned:
-        if contender.topology.name in designed:
+        if contender.topology.name in designed or plan.merit <= to_beat:
             continue
         tell(f"trying {contender.label}")
         found.chosen = _design_contender(contender, plan, found)
         designed = {each.topology for each in found.of_cause(Exclusion.MISSED)}
-        if found.chosen or len(designed) == LAST_RESORTS or len(found.of_cause(Exclusion.REFUSED)) > MOST_REFUSALS:
+        refusals = len(found.of_cause(Exclusion.REFUSED))
+        if found.chosen or len(designed - earlier) == LAST_RESORTS or refusals > MOST_REFUSALS:
             return

@@ -11,16 +11,18 @@ from cadgen.design.selection.centring import Attempt
 from cadgen.spec import units
 from cadgen.spec.command_line import flag_value, join_command
 from cadgen.spec.model import Spec
-from cadgen.synthesis.limits import LOWER_BOUND_KINDS, Limit
+from cadgen.synthesis.limits import LOWER_BOUND_KINDS, CheckKind, Limit
 from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
 
 LEAST_BOUND = 3.0  # dB: a rejection that must be eased to less is left out, and a return loss cannot be
+POOR_MATCH, MOST_EXTRA_LOSS = 6.0, 6.0  # dB: a pass band with less return loss, or with more loss added, is ruined
 
 
 def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] | None:
     """Return the spec's lists of bands, with each bound that the design's samples miss relaxed until enough pass.
 
     `spare` is the fraction of the allowed failures that is left unused. None means that no relaxed spec would be valid.
+    Where the bands to pass would be ruined, only the rejections are relaxed, so that a wider filter can keep both.
     """
     limits, room = attempt.design.needs.limits, attempt.room
     allowed = (1 - spare) * (1 - (required_yield(spec) or DEFAULT_YIELD))
@@ -31,6 +33,9 @@ def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] |
         limit, lack = limits[index], -float(np.quantile(room[:, index], allowed / len(failing)))
         if limit.origin and not lack <= lacks.get(limit.origin, (limit, 0.0))[1]:
             lacks[limit.origin] = limit, lack
+    rejections = {origin: each for origin, each in lacks.items() if origin[0] != "must_pass"}
+    if rejections and any(_is_ruined(*each) for each in lacks.values()):
+        lacks = rejections
     for (table, entry, key), (limit, lack) in lacks.items():
         if limit.kind not in LOWER_BOUND_KINDS:
             if math.isnan(lack):
@@ -45,6 +50,13 @@ def eased_limits(spec: Spec, attempt: Attempt, spare: float) -> dict[str, Any] |
         else:
             keys[table][entry] = None
     return {table: [entry for entry in keys[table] if entry] for table, _, _ in lacks} or None
+
+
+def _is_ruined(limit: Limit, lack: float) -> bool:
+    """Return whether a pass band would be of no use if this limit were relaxed by `lack`."""
+    if limit.kind is CheckKind.RETURN_LOSS:
+        return not limit.bound - lack >= min(POOR_MATCH, limit.bound / 2)
+    return limit.kind is CheckKind.INSERTION_LOSS and not lack <= max(MOST_EXTRA_LOSS, limit.bound)
 
 
 def describe_changes(changes: dict[str, Any]) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.defaults import resolve_defaults
+from cadgen.design.evaluation import distance_from_spec
 from cadgen.design.family import family_of
 from cadgen.design.microstrip.room import board_size
 from cadgen.design.problem import make_problem
@@ -32,6 +33,7 @@ PASSED_OVER = "passed over"
 USUAL_ORDER = 3  # where no rejection sets one
 BEYOND_THEORY = 6.0  # dB of rejection that a real layout may have over its prototype, on one side
 SURELY_OVER = 1.25  # an estimate this many times its limit is not worth a design
+NEAR = 0.2  # a design at less than this distance from its spec misses one check, and that narrowly
 SHRINKS = 3  # smaller sizes of resonator that are tried to keep `max_size`
 ATTENUATOR = 10.0  # dB of loss, from which on a filter is not suggested unless `max_loss` allows it
 CHEAP_LOSS = 0.008  # the loss tangent from which on a laminate is of the cheap kind
@@ -82,7 +84,16 @@ def candidates(job: Job, name: str) -> list[Candidate]:
         order = order or (made.spec.order if made.spec and made.verdict == MEETS else None)
     if other := _smaller_laminate(job, estimates, found):
         found[other] = _design_candidate(job, name, other, order)
+    for substrate in (each.substrate for each in sorted(estimates, key=_loss)):
+        if found[substrate].verdict == PASSED_OVER and _only_nearly_met(found.values()):
+            found[substrate] = _design_candidate(job, name, substrate, order)
     return list(found.values())
+
+
+def _only_nearly_met(tried: Collection[Candidate]) -> bool:
+    """Return whether no design meets the job, but one comes so near that it may do so on another laminate."""
+    missed = [each.design for each in tried if each.design and each.cause is Cause.MISSES]
+    return not any(each.verdict == MEETS for each in tried) and any(distance_from_spec(one) < NEAR for one in missed)
 
 
 def _loss(candidate: Candidate) -> float:
