@@ -1,4 +1,4 @@
-"""Draw seeded random microstrip specs, within the ranges that docs/microstrip.md states."""
+"""Draw seeded random specs, within the ranges that docs/microstrip.md and docs/duplexers.md state."""
 
 from __future__ import annotations
 
@@ -51,6 +51,33 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
             keys |= {"center": f"{frequency} MHz", "bandwidth": f"{100 * between(narrowest, widest):.1f} %"}
         else:
             keys["cutoff"] = f"{frequency} MHz"
+        found.append(keys)
+    return found
+
+
+def cavity_needs(count: int, seed: int, names: Sequence[str] = ("cavity-notch", "duplexer")) -> list[dict[str, Any]]:
+    """Return the keys of `count` needs for notches and duplexers, which take turns.
+
+    The channels lie between 50 and 1300 MHz, and 0.4 to 3 % apart, as repeaters have them from 6 m to 23 cm.
+    """
+    chance, found = random.Random(seed), []
+    for index in range(count):
+        low = 50 * 25.2 ** chance.random()
+        apart = low * 0.004 * 7.5 ** chance.random()
+        below, one, other = (f"{low + step * apart:.3f} MHz" for step in (-1, 0, 1))
+        keys: dict[str, Any] = {"topology": names[index % len(names)], "power": f"{chance.choice((5, 25, 50))} W"}
+        if keys["topology"] == "duplexer":
+            by = f"{chance.randint(60, 90)} dB"
+            keys["must_pass"] = [{"at": one}, {"at": other, "port": 3}]
+            keys["isolation"] = [{"at": one, "by": by}, {"at": other, "by": by}]
+            keys["max_loss"] = f"{chance.uniform(1.5, 3):.1f} dB"
+        else:
+            passing = chance.choices(([below], [other], [below, other]), (2, 2, 1))[0]
+            keys["must_pass"] = [{"at": each} for each in passing]
+            keys["reject"] = [{"at": one, "by": f"{chance.randint(15, 70 if len(passing) == 1 else 35)} dB"}]
+            keys["max_loss"] = f"{chance.uniform(1, 2.5):.1f} dB"
+        if chance.random() < 0.5:
+            keys["temperature"] = ["0 C", "40 C"]
         found.append(keys)
     return found
 

@@ -14,7 +14,6 @@ from benchmarks.advice import draw_fault, ordinary_spec
 from cadgen import SpecError
 from cadgen.board.export import board_files, describe_board
 from cadgen.design.family import family_of
-from cadgen.shapes.cavity import Cavity
 from cadgen.topologies.registry import topologies
 from cadgen.workflows.design import fast_design, report_of
 from cadgen.workflows.extra_files import EXTRA_WRITERS
@@ -44,8 +43,7 @@ def accepted_design(topology):
 def test_an_accepted_design_is_built(topology, tmp_path, require):
     require("cadquery")
     from cadgen.housing.contents import Contents
-    from cadgen.housing.export import board_kit
-    from cadgen.housing.metal.export import metal_kit
+    from cadgen.housing.export import board_kit, metalwork_kit
 
     design = accepted_design(topology)
     print(design.spec.to_dict())  # shown if the build fails
@@ -55,8 +53,7 @@ def test_an_accepted_design_is_built(topology, tmp_path, require):
         files = board_files(*described, design.stem)
         assert any(name.endswith(".zip") for name in files) and all(files.values())
     if design.spec.housing.style != "none":
-        is_metalwork = isinstance(design.shape, Cavity)
-        kit = metal_kit(design) if is_metalwork else board_kit(Contents.of(design, design.board))
+        kit = metalwork_kit(design) or board_kit(Contents.of(design, design.board))
         assert kit.parts and all(part.solid.Solids() for part in kit.parts)
     for name in family_of(topology).extra_files:
         EXTRA_WRITERS[name](design, tmp_path)

@@ -73,7 +73,7 @@ def draw_topology(name: str, scratch: Path) -> None:
     """Draw a topology's example: the copper of a microstrip filter, the opened metalwork, or a circuit's schematic."""
     topology = find_topology(name)
     design = cadgen.design(cadgen.Spec(topology=name, **tomllib.loads(topology.example)))
-    if topology.family == "metal":
+    if topology.family in ("metal", "coaxial"):
         save(name, open_png(write_housing(design, scratch).pictures[0].png), (620, 400))
         return
     board = write_board(design, scratch).pictures[0]

@@ -21,6 +21,7 @@ from pydantic import BaseModel
 import cadgen
 from cadgen.cli.main import COMMANDS, make_app
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
@@ -72,6 +73,12 @@ def measures(shape: Any) -> dict[str, Any]:
             "helices": in_mm([(coil.radius, coil.rise, coil.length, *coil.end) for coil in coils]),
             "windows": in_mm([(window.x, window.bottom) for window in shape.apertures]),
             "feeds": in_mm([(*feed.wire.start, *feed.wire.end, feed.wire.length) for feed in shape.feeds]),
+        }
+    if isinstance(shape, CavityBank):
+        body = shape.body
+        return {
+            "cavity": in_mm([body.hardware.outer.inside, body.tube_length, body.inner_length, body.loop_depth]),
+            "cables": in_mm([run.length for run in shape.cable_runs()]),
         }
     totals: dict[str, float] = {}
     for part in (part for part in shape.with_tracks_as_parts().parts if part.element):

@@ -20,12 +20,14 @@ from cadgen.design.exported import Exported, Picture
 from cadgen.design.result import Design
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.circuit import Circuit
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 
 BUILDERS: Mapping[type, Callable[[Design], tuple[Pcb, Schematic] | None]] = {
     Layout: describe_planar,
     Cavity: describe_carrier,
     Circuit: describe_circuit,
+    CavityBank: lambda design: None,
 }
 """The function that describes the board, for each type of shape."""
 

@@ -9,10 +9,21 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from cadgen.shapes.arrays import Reals
 from cadgen.spec.model import MAX_ORDER, Spec
 from cadgen.synthesis.planning import Imperfections
 
 ROOM_TEMPERATURE = 23.0  # °C, at which a filter is tuned and its materials are specified
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outlook:
+    """A construction's own estimate of how it fares at one order. The fields mean what they do in a `Plan`."""
+
+    expected_yield: float
+    merit: float
+    loss_db: float
+    room: Reals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +39,7 @@ class Construction:
     highest_order: int = MAX_ORDER  # that a builder would choose
     has_board: bool = True
     sturdier: Mapping[str, Any] = field(default_factory=dict)  # the changes to try if leakage spoils a rejection
+    outlook: Callable[[int], Outlook] | None = None  # for an order, of a topology that is fitted straight to the limits
 
 
 def relative_cost(

@@ -24,6 +24,8 @@ def fit_goals(spec: Spec, topology: Topology, target: Target, needs: Needs) -> N
     Other kinds have zeros or lengths to place, so they aim at the needs' rejections too, and at a match only
     where a signal passes.
     """
+    if topology.planning.drawn_to == "limits":
+        return needs
     drawn = topology.needs(spec.model_copy(update={"max_loss": None}), target).without(*STOP_BAND_KINDS)
     if target.kind == "bandpass" and not target.half_power_edges:
         return drawn

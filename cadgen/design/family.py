@@ -59,7 +59,7 @@ class Family:
     """Gives the attenuation of the path that leads around an assessed design."""
     advice: Callable[[Check, Design], str] = lambda check, design: ""
     """Gives a way out of a missed limit where the family knows a better one than the usual."""
-    field_solver: Literal["planar", "cavity"] | None = None
+    field_solver: Literal["planar", "cavity", "coaxial"] | None = None
     """The solver that `verify` and `--refine` use, if one applies."""
     printed: bool = False
     """Whether the board's copper is the filter, so that the laminate decides its response."""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.circuit import Circuit
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.shape import Shape, require_shape
@@ -134,6 +135,11 @@ class Design:
     def cavity(self) -> Cavity:
         """Return the shape of a helical or air-line filter."""
         return require_shape(self.shape, Cavity)
+
+    @property
+    def bank(self) -> CavityBank:
+        """Return the shape of a cavity notch or a duplexer."""
+        return require_shape(self.shape, CavityBank)
 
     @property
     def circuit(self) -> Circuit:

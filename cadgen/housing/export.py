@@ -1,4 +1,4 @@
-"""Write a design's housing: a box for its board, or the metalwork of a helical or air-line filter."""
+"""Write a design's housing: a box for its board, or the metalwork that is itself the filter."""
 
 from __future__ import annotations
 
@@ -9,10 +9,21 @@ from cadgen.design.exported import Exported
 from cadgen.design.result import Design
 from cadgen.housing.cad import require_cadquery
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.coaxial import CavityBank
 
 if TYPE_CHECKING:
     from cadgen.housing.contents import Contents
     from cadgen.housing.parts import Kit
+
+
+def metalwork_kit(design: Design) -> Kit | None:
+    """Return the parts of a filter that is itself metalwork, or None for one on a board."""
+    from cadgen.housing.coaxial.export import bank_kit
+    from cadgen.housing.metal.export import metal_kit
+
+    if isinstance(design.shape, CavityBank):
+        return bank_kit(design.shape)
+    return metal_kit(design) if isinstance(design.shape, Cavity) else None
 
 
 def write_housing(design: Design, folder: Path) -> Exported:
@@ -22,6 +33,11 @@ def write_housing(design: Design, folder: Path) -> Exported:
         from cadgen.housing.metal.export import write_metalwork
 
         return write_metalwork(design, folder / "housing")
+    if isinstance(design.shape, CavityBank):
+        require_cadquery(optional=False)
+        from cadgen.housing.coaxial.export import write_bank
+
+        return write_bank(design, folder / "housing")
     if design.board is None or design.spec.housing.style in (None, "none"):
         return Exported()
     require_cadquery()

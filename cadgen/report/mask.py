@@ -47,9 +47,9 @@ def mask_of(design: Design) -> Mask:
             db=-limit.bound - ((design.figures.worst_loss_db or 0.0) if limit.reference else 0.0),
             above=kind is CheckKind.INSERTION_LOSS,
         )
-        for kind in (CheckKind.REJECTION, CheckKind.INSERTION_LOSS, CheckKind.RETURN_LOSS)
+        for kind in (CheckKind.REJECTION, CheckKind.INSERTION_LOSS, CheckKind.RETURN_LOSS, CheckKind.ISOLATION)
         for limit in needs.of_kind(kind)
-        if limit.ports[1] == 0  # the plot shows what comes of a signal at port 1
+        if limit.ports[1] == 0 or kind is CheckKind.ISOLATION  # the plot shows no other signal than that at port 1
     ]
     return Mask(
         kind=needs.kind,

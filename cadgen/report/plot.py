@@ -24,7 +24,7 @@ THROUGH = ("#0b5cad", "#111111", "#1b8a5a", "#8a3fb5")  # a colour for each trac
 MATCH = ("#e08a1e", "#8c8c8c", "#7cc4a4", "#c39bd9")  # and for its S11
 BRANCH = "#1b8a5a"  # a diplexer's S31
 LIMIT = "#c62828"
-LIMIT_COLOURS = {"S11": "#a85d00", "S31": "#0b4d30"}  # the limits on S21 have LIMIT
+LIMIT_COLOURS = {"S11": "#a85d00", "S31": "#0b4d30", "S32": "#8a3fb5"}  # the limits on S21 have LIMIT
 NEED = "#f3e9b5"  # the band that must pass or be stopped, where the filter is drawn to another
 AUDIO = 100e3  # Hz
 DEEPEST = -120.0  # dB
@@ -152,7 +152,8 @@ def _close_up_band(trace: Trace, mask: Mask | None) -> tuple[float, float]:
         passing = trace.frequency[level >= np.nanmax(level) - 3]
         low, high = 1.5 * passing[0] - 0.5 * passing[-1], 1.5 * passing[-1] - 0.5 * passing[0]
     elif trace.s.shape[-1] > 2:
-        low, high = mask.low_hz / 2, mask.high_hz * 2
+        reach = min((mask.high_hz / mask.low_hz) ** 2, 2.0) if mask.low_hz < mask.high_hz else 2.0
+        low, high = mask.low_hz / reach, mask.high_hz * reach
     elif mask.kind == "lowpass":
         low, high = first, 1.5 * mask.high_hz
     elif mask.kind == "highpass":
@@ -206,6 +207,9 @@ def _draw_levels(
             draw_spread(axes, match, trace.spread, scale)
         for name, values, look in _paths(trace, index):
             axes.plot(x, in_decibels(values), label=f"{name} {trace.label}".strip(), zorder=3, **look)
+        if trace.s.shape[-1] > 2 and match is axes and mask and any(each.parameter == "S32" for each in mask.limits):
+            look = {"color": LIMIT_COLOURS["S32"], "linestyle": "--" if index else "-", "linewidth": 1.1}
+            axes.plot(x, in_decibels(trace.s[:, 2, 1]), label=f"S32 {trace.label}".strip(), **look)
         look = {"color": MATCH[index % len(MATCH)], "linestyle": "--" if index else "-", "linewidth": 1.1}
         match.plot(x, in_decibels(trace.s[:, 0, 0]), label=f"S11 {trace.label}".strip(), **look)
     if mask is not None:

@@ -43,6 +43,10 @@ def yield_line(report: Report) -> str:
 def description(report: Report) -> str:
     """Return a line such as "hairpin, Chebyshev band-pass of order 3, 1.2452 GHz to 1.3489 GHz"."""
     mask, spec = report["mask"], report["spec"]
+    if "cavities" in report:  # they have no prototype
+        cavities = f"{report['order']} {spec['coaxial']['mode']} {'cavity' if report['order'] == 1 else 'cavities'}"
+        notches = (_format_hertz(report, each) for each in sorted(report["cavities"]["stops_hz"]))
+        return f"{report['topology']}, {cavities}, {' and '.join(notches)}"
     kind = f"{spec.get('response', '').title()} {_KINDS[mask['kind']] if report['ports'] == 2 else 'filter'}".strip()
     edges = " to ".join(_format_hertz(report, edge) for edge in sorted({mask["low_hz"], mask["high_hz"]}))
     return f"{report['topology']}, {kind} of order {report['order']}, {edges}"

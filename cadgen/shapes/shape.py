@@ -4,13 +4,14 @@ from typing import TypeVar
 
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.circuit import Circuit
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 
-Shape = Layout | Cavity | Circuit
+Shape = Layout | Cavity | Circuit | CavityBank
 """A frozen description that holds all that its response depends on: geometry, materials and parts."""
 
 
-S = TypeVar("S", Layout, Cavity, Circuit)
+S = TypeVar("S", Layout, Cavity, Circuit, CavityBank)
 
 
 def require_shape(shape: Shape, kind: type[S]) -> S:

@@ -1,4 +1,4 @@
-"""The spec's `[resonator]` table, for the helical and air-line topologies."""
+"""The spec's `[resonator]` table for helical and air-line filters, and `[coaxial]` for notches and duplexers."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cadgen.spec.constants import MM
 from cadgen.spec.fields import Table, bounded_quantity, choice, key
+from cadgen.spec.harness import coaxes, tees
 from cadgen.spec.metal_stock import STOCKS, formers
 from cadgen.spec.units import ANGLE, FRACTION, LENGTH, NUMBER
 
@@ -73,7 +74,37 @@ class Resonator(Table):
     )
 
 
+class Coaxial(Table):
+    """The cavities and the harness of `cavity-notch` and `duplexer`."""
+
+    diameter: Annotated[float, bounded_quantity(LENGTH, 40 * MM, 300 * MM)] | None = key(
+        "The inside diameter of each cavity. The nearest stock tube is taken.",
+        unset="the stock tube that meets the need and ranks first by `prefer`",
+        example="103 mm",
+    )
+    mode: Annotated[str, choice(("pass-reject", "notch"))] | None = key(
+        "`pass-reject` has a pass peak on one side of its notch. `notch` passes both sides, and is only for "
+        "`cavity-notch`.",
+        unset="whichever meets the need",
+    )
+    coax: Annotated[str, choice(coaxes)] | None = key("The cable of the harness.", unset="`rg-400`")
+    connector: Annotated[str, choice(tees)] | None = key(
+        "The jacks, tees and plugs.", unset="`n` if the cavity has room for it, else `sma`"
+    )
+    rod: Annotated[str, choice(("steel", "invar"))] | None = key(
+        "The metal of the push rod, which sets each cavity's length and so its drift.",
+        unset="`invar` if steel would drift by over 2 % of the spacing of pass and notch, else `steel`",
+    )
+    stock: Annotated[str, choice(tuple(STOCKS), imperial="inch")] | None = key(
+        "The sizes of tube, plate and wire to choose from. Screws are always metric.", unset="metric sizes"
+    )
+    joints: Annotated[float, bounded_quantity(FRACTION, 0.2, 1.0)] | None = key(
+        "The share of the ideal unloaded Q that real joints leave.", unset="`70 %`"
+    )
+
+
 class MetalTables(Table):
-    """The tables that only the helical and air-line topologies read."""
+    """The tables that only metalwork reads."""
 
     resonator: Resonator | None = None
+    coaxial: Coaxial | None = None

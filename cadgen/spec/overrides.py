@@ -16,7 +16,7 @@ from cadgen.spec.names import normalise_topology
 from cadgen.spec.size_limits import require_sane_size
 
 MATCH_KEYS = ("return_loss", "ripple", "swr")  # three ways to state the match in the pass band
-BAND_STOP_TOPOLOGIES = frozenset({"stub-notch", "lc-bandstop", "wave-trap", "active-notch"})
+BAND_STOP_TOPOLOGIES = frozenset({"stub-notch", "lc-bandstop", "wave-trap", "active-notch", "cavity-notch"})
 """The topologies that take a stopped band and a pass band together.
 
 A spec is read without loading any topology, so they are listed here. A test holds the list to the registry.

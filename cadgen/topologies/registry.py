@@ -8,7 +8,7 @@ from importlib import import_module
 from cadgen.spec.errors import SpecError, offer
 from cadgen.topologies.base import Topology
 
-FAMILIES = ("microstrip", "metal", "circuit")
+FAMILIES = ("microstrip", "metal", "circuit", "coaxial")
 
 
 def topologies() -> Iterator[Topology]:

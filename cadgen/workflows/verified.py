@@ -59,7 +59,7 @@ def require_fineness(fineness: float) -> None:
 
 def file_names(folder: BuildFolder) -> tuple[str, str]:
     """Return the names of the Touchstone file and the picture that `verify` adds to a build folder."""
-    return f"{folder.stem}.fullwave.s2p", f"{folder.stem}.fullwave.png"
+    return f"{folder.stem}.fullwave{folder.touchstone_file.suffix}", f"{folder.stem}.fullwave.png"
 
 
 def record_verification(

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from itertools import combinations
 from types import SimpleNamespace
 
 import numpy as np
@@ -18,7 +19,7 @@ from cadgen.synthesis.limits import CheckKind
 from cadgen.topologies.registry import topologies
 from cadgen.workflows import build
 from cadgen.workflows.compare.measured import judge_measurement
-from cadgen.workflows.solvers import cavity, planar
+from cadgen.workflows.solvers import cavity, coaxial, planar
 
 
 def example(topology, **more):
@@ -61,6 +62,8 @@ def solvers_agree_with_the_fast_model(monkeypatch):
     monkeypatch.setattr("cadgen.board.readback.read_layout", lambda path, layout, ground: layout)
     monkeypatch.setattr(cavity, "analyse_cavity", analyse_cavity)
     monkeypatch.setattr(cavity, "require_ngsolve", lambda: None)
+    monkeypatch.setattr(coaxial, "analyse_bank", lambda bank, *_: coaxial.BankAnalysis(bank, 0))
+    monkeypatch.setattr(coaxial, "require_ngsolve", lambda: None)
     monkeypatch.setattr(build, "_writers", lambda design: ())
     monkeypatch.setattr(build, "_require_tools", lambda design: None)
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
@@ -77,14 +80,15 @@ def test_every_command_keeps_and_misses_the_same_limits(
     built = build.write_design(design, tmp_path / "filter")
     assert verdicts(built.report["checks"]) == expected
     if family_of(topology).field_solver:
-        assert verdicts(cadgen.verify(built.path).report["checks"]) == expected
+        judged_anew = {"yield": False} if design.spec.must_pass else {}
+        assert verdicts(cadgen.verify(built.path).report["checks"]) == expected | judged_anew
 
     dense = evaluate(problem_of(design), design.values)
     measured = {}
-    for port in range(1, design.s.shape[-1]):
-        path, s = tmp_path / f"to-{port}.s2p", dense.s[:, (0, port)][:, :, (0, port)]
+    for ports in combinations(range(design.s.shape[-1]), 2):
+        path, s = tmp_path / "measured.s2p", dense.s[:, ports][:, :, ports]
         path.write_text(touchstone_text(dense.frequency, s, design.spec.impedance, []))
-        found = judge_measurement(design, touchstone.read(path), (0, port))
+        found = judge_measurement(design, touchstone.read(path), ports)
         measured |= verdicts(check for check in found.checks if check.got is not None)
     assert measured == {check.name: check.ok for check in design.checks if check.parameter}
 

@@ -98,6 +98,9 @@ class Contender:
         """Return the band and the ripple to design a filter of this order to, or None if no band fits."""
         if self.topology.planning.drawn_to == "prototype":
             return self.planner.plan(order)
+        if outlook := self.construction.outlook:
+            low, high = self.planner.needs.passbands[0]
+            return Plan(order=order, low=low, high=high, return_loss_db=0.0, **vars(outlook(order)))
         needs = self.planner.needs  # no prototype stands for this topology, so its band is the need's own
         drift = self.construction.imperfections.drift * (needs.kind == "bandstop")
         low, high = (needs.low, needs.high) if needs.kind == "bandstop" else needs.passbands[0]
@@ -114,6 +117,8 @@ class Contender:
 
     def spec_for(self, plan: Plan) -> Spec:
         """Return the spec with the choices of a plan recorded in it. What the spec pins stays as it is."""
+        if self.topology.planning.drawn_to == "limits":
+            return self.spec.updated({"order": plan.order})
         spec, needs, center = self.spec, self.planner.needs, math.sqrt(plan.low * plan.high)
         digits = 3 - math.floor(math.log10((plan.high - plan.low) / center or 0.5))
         changes: dict[str, Any] = {"order": plan.order, "drawn_return_loss": f"{plan.return_loss_db:g} dB"}

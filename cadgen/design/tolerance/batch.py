@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from cadgen.shapes.arrays import Complexes, Reals
 
 BatchSolver = Callable[[Reals], Complexes]
 """For deviations [sample, variation], the S-parameters [sample, frequency, port, port] at fixed frequencies."""
+
+
+class TuningProcedure(Protocol):
+    """A way to set the adjusters of built filters."""
+
+    def tune(self, deviations: Reals) -> Reals:
+        """Return the deviations [sample, variation] after tuning. An adjuster's entry is the error in setting it."""
 
 
 class BatchModel(ABC):
@@ -35,6 +43,10 @@ class BatchModel(ABC):
     def trim(self, deviations: Reals) -> Reals:
         """Return the deviations [sample, variation] after the builder has cut parts to size, before any tuning."""
         return deviations
+
+    def tuner(self) -> TuningProcedure | None:
+        """Return the builder's own procedure, or None if the adjusters are set for the nearest response."""
+        return None
 
     @cached_property
     def travel(self) -> Reals:

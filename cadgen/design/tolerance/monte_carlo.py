@@ -17,6 +17,7 @@ from cadgen.design.tolerance.temperature import temperature_rises
 from cadgen.design.tolerance.tuning import batch_tuner
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 from cadgen.synthesis.levels import decibels, in_bands
 from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS
@@ -33,7 +34,7 @@ class MonteCarlo:
         self.design = design
         self.model = _batch_model(design)
         self.variations = self.model.made.variations
-        self.tuner = batch_tuner(self.model)
+        self.tuner = self.model.tuner() or batch_tuner(self.model)
         rises = temperature_rises(design.spec)
         self._rises, self._extremes = rises if any(rises) else (), (min([0.0, *rises]), max([0.0, *rises]))
 
@@ -183,6 +184,10 @@ def _batch_model(design: Design) -> BatchModel:
         from cadgen.design.tolerance.metal_batch import MetalBatch
 
         return MetalBatch(design)
+    if isinstance(design.shape, CavityBank):
+        from cadgen.design.tolerance.coaxial_batch import CoaxialBatch
+
+        return CoaxialBatch(design)
     from cadgen.design.tolerance.circuit_batch import CircuitBatch
 
     return CircuitBatch(design)

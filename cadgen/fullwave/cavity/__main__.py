@@ -7,19 +7,20 @@ import threading
 
 import psutil
 
-from cadgen.fullwave.cavity.solver import INSTALL, Solution
+from cadgen.fullwave.cavity.solver import INSTALL, LoopSolution, Solution
+from cadgen.shapes.coaxial import CavityBody
 from cadgen.spec.errors import SpecError
 
 
-def _run_job() -> Solution | tuple[str, str, str]:
+def _run_job() -> Solution | LoopSolution | tuple[str, str, str]:
     """Analyse the job on standard input. A refusal is returned as the key, cause and way out of its SpecError."""
     job = pickle.load(sys.stdin.buffer)
     try:
-        from cadgen.fullwave.cavity.analysis import analyse
+        from cadgen.fullwave.cavity import analysis, coaxial
     except (ImportError, OSError) as failure:
         return "ngsolve", f"it does not load ({failure})", INSTALL
     try:
-        return analyse(*job)
+        return coaxial.analyse(*job) if isinstance(job[0], CavityBody) else analysis.analyse(*job)
     except SpecError as refusal:
         return refusal.key, refusal.cause, refusal.way_out
 

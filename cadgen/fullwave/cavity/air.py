@@ -59,7 +59,7 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
         inside = _point_along_feed(
             feed, feed.bore**2 / cavity.box.width / 2 + cavity.box.corner_radius * bool(cavity.rods)
         )
-        stub = _name_faces(_cylinder(port_centre(feed), inside, feed.bore), "wall")
+        stub = _name_faces(cylinder_solid(port_centre(feed), inside, feed.bore), "wall")
         end = min(stub.faces, key=lambda face: math.dist(_xyz(face.center), np.divide(port_centre(feed), MM)))
         end.name, end.maxh = f"port{number}", feed.bore / MM / 2 / fineness
         space += stub
@@ -67,7 +67,7 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
         if isinstance(resonator, Rod):
             space -= _rod_solid(cavity, resonator, fineness)
         else:
-            space = _subtract_wire(space, _helix_wire(resonator), "resonator", attempt, resonator.wire.length)
+            space = subtract_wire(space, _helix_wire(resonator), "resonator", attempt, resonator.wire.length)
             if isinstance(resonator.tuner, Trimmer):
                 space -= _name_faces(_trimmer_seat(resonator), "resonator")
         if isinstance(resonator.tuner, TuningScrew) and resonator.tuner.depth > 0.02 * resonator.tuner.diameter:
@@ -75,9 +75,11 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
     for feed in cavity.feeds:
         wire, fed = _feed_wire(cavity, feed), cavity.fed_by(feed)
         hidden = 0.0 if feed.kind != "tap" else fed.width / 2 if isinstance(fed, Rod) else fed.diameter / 2
-        space = _subtract_wire(space, wire, "feed", attempt, feed.wire.length + PORT_LINE_LENGTH * feed.bore - hidden)
+        space = subtract_wire(space, wire, "feed", attempt, feed.wire.length + PORT_LINE_LENGTH * feed.bore - hidden)
         if feed.pin > 1.3 * wire.diameter:
-            space -= _name_faces(_cylinder(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed")
+            space -= _name_faces(
+                cylinder_solid(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed"
+            )
     if cavity.rods:
         reach = 2 * max(cavity.size) / MM
         space *= _name_faces(occ.Box(occ.Pnt(-reach, 0, -reach), occ.Pnt(reach, reach, reach)), "mirror")
@@ -87,7 +89,7 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
         if isinstance(resonator.tuner, Trimmer):
             axis = cavity.tuner_axis(resonator)
             beyond = axis.points(np.array([-0.1, 1.0]))
-            post = _name_faces(_cylinder(tuple(beyond[0]), tuple(beyond[1]), resonator.tuner.diameter), "trimmer")
+            post = _name_faces(cylinder_solid(tuple(beyond[0]), tuple(beyond[1]), resonator.tuner.diameter), "trimmer")
             posts.append((space * post).mat(f"trimmer{index}"))
             space -= post
     return occ.Glue([space, *posts]) if posts else space
@@ -114,7 +116,7 @@ def _point_along_feed(feed: Feed, by: float) -> Point3D:
     return x, y, z
 
 
-def _cylinder(start: Point3D, end: Point3D, diameter: float) -> Solid:
+def cylinder_solid(start: Point3D, end: Point3D, diameter: float) -> Solid:
     way = occ.Dir(*np.subtract(end, start))
     return occ.Cylinder(_point(start), way, r=diameter / 2 / MM, h=math.dist(start, end) / MM)
 
@@ -141,7 +143,7 @@ def _empty_box(cavity: Cavity, fineness: float) -> Solid:
     room: Solid = None
     for helix in cavity.helices:
         if box.round:
-            cell = _cylinder((helix.x, 0.0, 0.0), (helix.x, 0.0, box.height), box.width)
+            cell = cylinder_solid((helix.x, 0.0, 0.0), (helix.x, 0.0, box.height), box.width)
             cell = cell.Rotate(occ.Axis(_point((helix.x, 0.0, 0.0)), occ.Z), 90)  # its seam, clear of the ports
         else:
             half = box.cell_length / 2
@@ -161,7 +163,7 @@ def _empty_box(cavity: Cavity, fineness: float) -> Solid:
     return room
 
 
-def _refine_edges_at(solid: Solid, z: float, size: float) -> Solid:
+def refine_edges_at(solid: Solid, z: float, size: float) -> Solid:
     """Limit the mesh to `size` on the solid's edges at height `z`, since the field is singular on sharp edges."""
     for edge in solid.edges:
         if abs(edge.center.z - z / MM) < 1e-6:
@@ -174,19 +176,19 @@ def _rod_solid(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
     tip, outward = cavity.tip(rod), -1.0 if rod.hanging else 1.0
     root = tip[2] - outward * (rod.length + 1 * MM)
     if rod.round:
-        solid = _cylinder((rod.x, 0.0, root), tip, rod.width)
+        solid = cylinder_solid((rod.x, 0.0, root), tip, rod.width)
     else:
         solid = _block(
             (rod.x - rod.width / 2, rod.x + rod.width / 2), rod.thickness, (min(root, tip[2]), max(root, tip[2]))
         )
         solid.edges.maxh = min(cavity.box.width / 5, rod.width / 2) / MM / fineness
     if isinstance(rod.tuner, Trimmer) and rod.tuner.diameter > 0.95 * rod.thickness:  # a pad for it to stand on
-        solid += _cylinder((rod.x, 0.0, tip[2] - outward * rod.thickness / 2), tip, 1.08 * rod.tuner.diameter)
+        solid += cylinder_solid((rod.x, 0.0, tip[2] - outward * rod.thickness / 2), tip, 1.08 * rod.tuner.diameter)
     if rod.bore:
-        solid -= _cylinder(
+        solid -= cylinder_solid(
             (rod.x, 0.0, tip[2] - outward * rod.bore_depth), (rod.x, 0.0, tip[2] + outward * MM), rod.bore
         )
-    return _refine_edges_at(
+    return refine_edges_at(
         _name_faces(solid, "resonator"), tip[2], min(cavity.box.width / 25, rod.thickness / 4) / fineness
     )
 
@@ -194,11 +196,11 @@ def _rod_solid(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
 def _screw_solid(cavity: Cavity, resonator: Rod | Helix, fineness: float) -> Solid:
     """Return the solid of a resonator's tuning screw, with a finer mesh at its tip."""
     axis, diameter = cavity.tuner_axis(resonator), resonator.tuner.diameter
-    solid = _cylinder(tuple(axis.points(np.array([-MM / axis.length]))[0]), axis.end, diameter)
+    solid = cylinder_solid(tuple(axis.points(np.array([-MM / axis.length]))[0]), axis.end, diameter)
     if isinstance(screw := resonator.tuner, TuningScrew) and screw.disc:
         back = tuple(axis.points(np.array([1 - screw.disc_thickness / axis.length]))[0])
-        solid, diameter = solid + _cylinder(back, axis.end, screw.disc), screw.disc / (1 if cavity.rods else 2)
-    return _refine_edges_at(_name_faces(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
+        solid, diameter = solid + cylinder_solid(back, axis.end, screw.disc), screw.disc / (1 if cavity.rods else 2)
+    return refine_edges_at(_name_faces(solid, "screw"), axis.end[2], diameter / (10 if cavity.rods else 4) / fineness)
 
 
 def _helix_wire(helix: Helix) -> WirePath:
@@ -210,7 +212,7 @@ def _helix_wire(helix: Helix) -> WirePath:
 def _trimmer_seat(helix: Helix) -> Solid:
     """Return a short cylinder round the open end of a helix, for a trimmer to stand on."""
     x, y, z = helix.coil.end
-    return _cylinder(
+    return cylinder_solid(
         (x, y, z - SEAT_SIZE * helix.diameter), (x, y, z + SEAT_SIZE * helix.diameter), 2 * SEAT_SIZE * helix.diameter
     )
 
@@ -226,7 +228,7 @@ def _feed_wire(cavity: Cavity, feed: Feed) -> WirePath:
     return WirePath(diameter, tuple(pieces))
 
 
-def _subtract_wire(space: Solid, wire: WirePath, name: str, attempt: int, length: float) -> Solid:
+def subtract_wire(space: Solid, wire: WirePath, name: str, attempt: int, length: float) -> Solid:
     """Subtract a wire from `space`, and give the new faces this `name`.
 
     A Boolean cut can go wrong without an error, so it is tried with slightly different pieces until it exposes about
@@ -244,7 +246,7 @@ def _subtract_wire(space: Solid, wire: WirePath, name: str, attempt: int, length
         solids = [_bend_ball(first, second, ball) for first, second in pairwise(wire.pieces)]
         for piece in wire.pieces:
             if isinstance(piece, Straight):
-                solids.append(_cylinder(piece.start, piece.end, wire.diameter))
+                solids.append(cylinder_solid(piece.start, piece.end, wire.diameter))
             else:
                 solids.append(_coil_solid(piece, wire.diameter, pairs))
         cut = space

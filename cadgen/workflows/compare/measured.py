@@ -84,7 +84,8 @@ def judge_measurement(design: Design, measurement: Measurement, ports: tuple[int
 
 def figures_in(design: Design, frequency: Reals, s: Complexes) -> Figures:
     """Return the figures of a sweep. One that leaves out the pass band, as a notch's may, gives only frequencies."""
-    needs, target = design.needs, design.target
+    needs, target, unseen = design.needs, design.target, (0, design.s.shape[-1] - s.shape[-1])
+    s = np.pad(s, ((0, 0), unseen, unseen))  # a diplexer's port 2 is not matched where port 3's band passes
     if in_bands(frequency, needs.passbands).any():
         return replace(figures_as_found(frequency, s, needs, target), reentry_hz=None)
     found = figures_as_found(frequency, s, replace(needs, passbands=((frequency[0], frequency[-1]),)), target)

@@ -183,7 +183,8 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
             {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found)
         ],
         "figure_sources": FIGURE_SOURCES,
-        "check_sources": {check.name: CHECK_SOURCES.get(check.kind, FROM_3D) for check in tuned.checks},
+        "check_sources": {check.name: CHECK_SOURCES.get(check.kind, FROM_3D) for check in tuned.checks}
+        | {"yield": FROM_3D},
         "tuners": {name: value for name, value in values.items() if value != folder.values[name]},
     }
     warnings = folder.manifest_warnings()

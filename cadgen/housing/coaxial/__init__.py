@@ -1,0 +1,1 @@
+"""The metalwork and the harness of cavity notches and duplexers."""

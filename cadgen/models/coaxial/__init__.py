@@ -1,0 +1,1 @@
+"""Coaxial cavities with one coupling loop each, and the harness that makes a notch or a duplexer of them."""
