@@ -49,7 +49,8 @@ def _matched_bands(topology: Topology, target: Target, needs: Needs) -> tuple[Ba
         return tuple(_widen(band, MATCH_DRIFT * min(10 * target.fractional_bandwidth or 1.0, 1.0)) for band in signals)
     if target.kind == "lowpass":
         return ((min(signals[0][0] / FAR_SIDE, 0.7 * target.high), target.high),)
-    return ((target.low, max(max(top for _, top in signals) * FAR_SIDE, 1.4 * target.low)),)
+    top = max(max(top for _, top in signals) * FAR_SIDE, 1.4 * target.low)
+    return ((target.low, target.passbands[0][1] if target.has_two_edges else top),)
 
 
 def _stop_band(band: Band, topology: Topology, target: Target) -> Band:

@@ -74,7 +74,7 @@ class PrototypeError:
         """Return the prototype's normalised frequencies at which the two are compared."""
         order = self.target.order
         reach = max(1.0, min(self.target.edge_omega, 1.3))
-        if self.target.kind in ("lowpass", "highpass"):
+        if not self.target.has_two_edges:
             return band_points((-reach, reach), 2 * order + 4)[order + 2 :]
         zeros = self.target.omega(np.array(self.target.zeros))
         return np.sort(np.concatenate([band_points((-reach, reach), 2 * order + 2), zeros]))

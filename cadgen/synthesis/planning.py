@@ -24,6 +24,7 @@ from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.synthesis import ladders
 from cadgen.synthesis.coupling_matrix import matrix_response
 from cadgen.synthesis.generalised_chebyshev import folded_matrix
+from cadgen.synthesis.commensurate import HIGHPASS_SPARE, commensurate_omega, highpass_ratio
 from cadgen.synthesis.levels import Band, decibels, in_bands
 from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
@@ -71,6 +72,7 @@ class Choices:
     half_power_edges: bool = False
     equal_ends: bool = False
     tilt: float = 0.0  # each coupling goes with this power of the frequency
+    commensurate: bool = False  # whether the transformation is that of shorted stubs and lines
     center: float | None = None  # or the cutoff
     width: float | None = None
     fractional_width: float | None = None
@@ -196,7 +198,11 @@ class Planner:
                 return matrix_response(ladder.matrices(low, high), [-1j * y for y in immittances])
             return _ladder_response(ladder, immittances)
 
-        s = solve(self.needs.kind in ("highpass", "bandstop"))
+        if self.choices.commensurate:
+            y = ladder.edge * self._commensurate_variable(low, high, ratio * center, order)
+            s = _ladder_response(ladder, [y * scatter[:, index] for index in range(order)])
+        else:
+            s = solve(self.needs.kind in ("highpass", "bandstop"))
         if self.choices.tilt:
             s[..., 1, 0] *= ratio ** (self.choices.tilt * (order + 1))
         if faults.deep_skirt < 1:
@@ -208,6 +214,14 @@ class Planner:
         whole[..., 1, 0], whole[..., 2, 0] = s[..., 1, 0], solve(True)[..., 1, 0]
         whole[..., 2, 1] = whole[..., 1, 0] * whole[..., 2, 0]
         return whole
+
+    def _commensurate_variable(self, low: Reals, high: Reals, frequency: Reals, order: int) -> Complexes:
+        """Return the y [band, sample, frequency] that each element sees if the filter is of shorted stubs and lines."""
+        if not self._is_band:
+            high = low * highpass_ratio(HIGHPASS_SPARE * max(top for _, top in self.needs.passbands) / low)
+        per_hertz = (math.pi / (low + high))[:, None, None]
+        angle = per_hertz * frequency * (1 - 0.5j / self.imperfections.unloaded_q)
+        return 1j * commensurate_omega(angle, per_hertz * low[:, None, None], order)
 
     def _band_at(self, places: Reals) -> tuple[Reals, Reals]:
         """Return the edges (Hz) of trial bands, without those that the choices or the stop bands forbid.

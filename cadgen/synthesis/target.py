@@ -73,6 +73,9 @@ class Target:
     def ideal_s(self, omega: Reals) -> Complexes:
         """Return the lossless S-parameters [n, 2, 2] at normalised frequencies, with the cross couplings' zeros."""
         return (self.matrix if self.zeros else self.prototype).s(omega)
+    def has_two_edges(self) -> bool:
+        """Return whether the prototype's negative and positive frequencies map onto different ones of the filter."""
+        return self.kind in ("bandpass", "bandstop")
 
     @property
     def edge_omega(self) -> float:

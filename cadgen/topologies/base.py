@@ -72,6 +72,7 @@ class PlanningFacts:
     breadth: float = 0.0  # the least width of board that a resonator takes, as a share of its length
     spurious: tuple[float, ...] = ()  # its spurious pass bands, as multiples of the centre
     tilt: float = 0.0  # each coupling goes with this power of the frequency: 1 for a capacitor, -1 for an inductor
+    commensurate: bool = False  # whether it is a row of shorted stubs and lines, whose response repeats in frequency
     widest: float = math.inf  # the widest fractional band for which it is chosen without being named
 
 

@@ -127,7 +127,7 @@ def _why_no_higher(design: Design) -> str:
 def _limits_section(design: Design, plan: BoardPlan) -> Section:
     """Return the report's section on what the plot leaves out or cannot promise."""
     target, reentry = design.target, design.figures.reentry_hz
-    stop = max([2 * target.center, *(reject.high for reject in design.spec.reject)])
+    stop = max([target.center * (0.5 if target.kind == "highpass" else 2), *(reject.high for reject in design.spec.reject)])
     rows = [
         (
             "Leakage",
@@ -138,7 +138,9 @@ def _limits_section(design: Design, plan: BoardPlan) -> Section:
     ]
     if boxed := box_resonances(design, 0.0):
         rows.insert(0, ("Lowest box resonance", hertz(boxed[0])))
-    if target.kind != "bandstop":
+    if target.kind == "highpass":
+        rows.insert(0, ("The pass band ends", f"a little above {hertz(target.passbands[0][1])}"))
+    elif target.kind != "bandstop":
         ends = f"at {hertz(reentry)}" if reentry else f"above {hertz(design.valid_to)}, beyond the model"
         rows.insert(0, ("The stop band ends", ends))
     return Section(title="Limits", header=("What", "Figure"), rows=tuple(rows))

@@ -66,7 +66,7 @@ def _distance_check(design: Design, found: list[float], analysed: bool) -> Check
 def _find_stop_band_end(design: Design, valid_to: float, resonance: float | None) -> Design:
     """Find the stop band's end beyond the plot, with the fast model. It comes at a box resonance if not before."""
     reentry, target = design.figures.reentry_hz, design.target
-    if target.kind == "bandstop":
+    if target.kind in ("bandstop", "highpass"):
         return design
     farthest = min(valid_to, FARTHEST * target.center)
     if reentry is None and farthest > design.frequency[-1]:

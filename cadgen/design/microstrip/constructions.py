@@ -59,12 +59,12 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
     conductor_q = CONDUCTOR_Q * laminate.height * math.sqrt(center) / SKIN_DEPTH_AT_1_HZ
     strip = topology.planning.resonator_wavelengths * C0 / center / math.sqrt(effective)
     etching = spec.board.rules.etch_tolerance / laminate.height
+    is_coupled = topology.kind == "bandpass" and not topology.planning.commensurate
 
     def size(order: int) -> tuple[float, float, float]:
         """Return the estimated length, width and height (m) of the board with its can."""
-        pitch = max(
-            STRIP_PITCH * laminate.height, strip * (topology.planning.breadth if topology.kind == "bandpass" else 1 / 3)
-        )
+        breadth = 1.0 if topology.planning.commensurate else topology.planning.breadth if is_coupled else 1 / 3
+        pitch = max(STRIP_PITCH * laminate.height, strip * breadth)
         side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT
 
@@ -75,7 +75,7 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
             unloaded_q=1 / (in_laminate * laminate.tan_delta + 1 / conductor_q),
             drift=math.hypot(in_laminate * laminate.er_tolerance / 2, MODEL_ERROR),
             detuning=0.001,
-            deep_skirt=DEEP_SKIRT if topology.kind == "bandpass" else 1.0,
+            deep_skirt=DEEP_SKIRT if is_coupled else 1.0,
             scatter=math.hypot(laminate.height_tolerance / 2, etching),
         ),
         size=size,

@@ -272,6 +272,7 @@ def _choices(spec: Spec, topology: Topology, construction: Construction) -> Choi
         half_power_edges=spec.edges == "3 dB" or topology.ports > 2,
         equal_ends="elliptic" in topology.responses,  # only a plain LC ladder, which cannot transform its terminations
         tilt=topology.planning.tilt,
+        commensurate=topology.planning.commensurate,
         center=math.sqrt(math.prod(band)) if band else spec.center or spec.cutoff,
         width=band[1] - band[0] if band else spec.bandwidth.value if spec.bandwidth and not is_share else None,
         fractional_width=spec.bandwidth.value if spec.bandwidth and is_share else None,

@@ -8,6 +8,8 @@ from cadgen.topologies.microstrip import (
     interdigital,
     open_loop,
     stepped_lowpass,
+    stub_bandpass,
+    stub_highpass,
     stub_lowpass,
     stub_notch,
 )
@@ -20,5 +22,7 @@ TOPOLOGIES: tuple[Topology, ...] = (
     interdigital.TOPOLOGY,
     combline.TOPOLOGY,
     open_loop.TOPOLOGY,
+    stub_bandpass.TOPOLOGY,
+    stub_highpass.TOPOLOGY,
     stub_notch.TOPOLOGY,
 )

@@ -8,6 +8,7 @@ from cadgen.models.microstrip import discontinuities
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
+from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
 from cadgen.topologies.base import Dimension, Values
 from cadgen.topologies.microstrip.medium import MicrostripMedium
@@ -21,6 +22,11 @@ RING_SPARE = 0.02 * MM  # added to the fab's least annular ring
 def narrowest_finger(medium: MicrostripMedium) -> float:
     """Return the width of the narrowest finger that holds the fab's smallest via."""
     return math.ceil(medium.rules.min_drill / DRILL_STEP - 1e-6) * DRILL_STEP + 2 * (medium.rules.min_ring + RING_SPARE)
+
+
+def pad_width(spec: Spec, drill: float) -> float:
+    """Return the width of the copper that a via of this diameter needs around it."""
+    return drill + 2 * (spec.board.rules.min_ring + RING_SPARE)
 
 
 def drill_dimension(medium: MicrostripMedium, width: float) -> Dimension:
@@ -47,8 +53,13 @@ def via_equivalent_length(medium: MicrostripMedium, width: float, size: float) -
 
 
 def draw_grounded_finger(sketch: LayoutSketch, values: Values, via: Point, tip: float, width: float) -> None:
-    """Draw a finger from its via up or down to y = `tip`, with copper behind the via for its annular ring."""
-    x, y = via
-    behind = math.copysign(values["drill"] / 2 + sketch.spec.board.rules.min_ring + RING_SPARE, y - tip)
-    sketch.draw_strip(width, via, (x, tip))
-    sketch.draw_via(via, values["drill"], Rect.around([(x - width / 2, y), (x + width / 2, y + behind)]))
+    """Draw a finger from its via up or down to y = `tip`."""
+    sketch.draw_strip(width, via, (via[0], tip))
+    draw_end_via(sketch, values["drill"], via, via[1] - tip, width)
+
+
+def draw_end_via(sketch: LayoutSketch, drill: float, at: Point, onward: float, width: float) -> None:
+    """Draw the via at the end of an upright strip, with copper for its annular ring towards the sign of `onward`."""
+    x, y = at
+    behind = math.copysign(pad_width(sketch.spec, drill) / 2, onward)
+    sketch.draw_via(at, drill, Rect.around([(x - width / 2, y), (x + width / 2, y + behind)]))

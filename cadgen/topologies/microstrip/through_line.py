@@ -1,4 +1,4 @@
-"""A through line with stubs on one side, as the low-pass and notch filters have. Both may be folded."""
+"""A through line with stubs on one side, as the stub filters have. Both may be folded."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
-from cadgen.topologies.microstrip import choices
+from cadgen.topologies.microstrip import choices, fingers
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 
 MOST_FOLDS = 8
@@ -67,14 +67,15 @@ class ThroughLine:
         self.sketch.draw_strip(width, *points, (end, 0.0))
         self.x = end
 
-    def draw_stub(self, width: float, length: float, edge: float, widest_edge: float) -> None:
-        """Draw an open stub at the present x. If it is folded, it meanders to the right.
+    def draw_stub(self, width: float, length: float, edge: float, widest_edge: float, drill: float | None = None) -> None:
+        """Draw a stub at the present x: open, or shorted by a via of diameter `drill`. Folds meander to the right.
 
         `length` is measured along its middle from y = `edge`, the edge of the through line. Its lower turns stay clear
         of y = `widest_edge`.
         """
-        pitch, turns = width + self.fold_gap, fold_count(self.sketch.spec) // 2
-        floor = widest_edge + self.fold_gap + width / 2  # the lower turns clear the through line
+        end_width = max(width, fingers.pad_width(self.sketch.spec, drill)) if drill else width
+        pitch, turns = end_width + self.fold_gap, fold_count(self.sketch.spec) // 2
+        floor = widest_edge + self.fold_gap + end_width / 2  # the lower turns clear the through line
         while turns and length - turns * pitch - (floor - edge) < (turns + 1) * 2 * pitch:
             turns -= 1
         leg = (length - turns * pitch - (floor - edge)) / (turns + 1)
@@ -82,8 +83,15 @@ class ThroughLine:
         for turn in range(turns + 1):
             y = floor + leg if turn % 2 == 0 else floor
             points += [(self.x + turn * pitch, y), (self.x + (turn + 1) * pitch, y)]
-        self.sketch.draw_strip(width, *points[:-1])
-        self.stub_right_edge = self.x + turns * pitch + width / 2
+        *points, (x, end), _ = points
+        onward = (-1) ** turns
+        if end_width > width:  # a strip that is too thin for its via widens into a square pad around it
+            self.sketch.draw_strip(width, *points, (x, end - onward * end_width / 2))
+            points = [(x, end - onward * end_width / 2)]
+        self.sketch.draw_strip(end_width, *points, (x, end))
+        if drill:
+            fingers.draw_end_via(self.sketch, drill, (x, end), onward, end_width)
+        self.stub_right_edge = x + end_width / 2
 
 
 def fits_within(size: tuple[float, float], limit: tuple[float, float]) -> bool:
@@ -91,12 +99,12 @@ def fits_within(size: tuple[float, float], limit: tuple[float, float]) -> bool:
     return all(side <= most + 1e-9 for side, most in zip(sorted(size), sorted(limit), strict=True))
 
 
-def fold_options(seed: choices.Seed, shape: choices.Shape) -> Callable[[Spec, Target], Iterator[Spec]]:
+def fold_options(seed: choices.Seed, shape: choices.Shape, **keys: tuple[()]) -> Callable[[Spec, Target], Iterator[Spec]]:
     """Return an `options` function that yields the numbers of folds that fit the board, fewest first.
 
-    If none fits, it yields the one that comes nearest.
+    If none fits, it yields the one that comes nearest. `keys` are the others of [microstrip] that the topology reads.
     """
-    options_with_clearance = choices.options(seed, shape, folds=())
+    options_with_clearance = choices.options(seed, shape, folds=(), **keys)
 
     def fitting_options(spec: Spec, target: Target) -> Iterator[Spec]:
         if spec.microstrip and spec.microstrip.folds is not None:

@@ -167,9 +167,11 @@ def _analysed_range(needs: Needs, fast_valid_to: float) -> float:
 
 
 def _centre_error(design: Design) -> float:
-    """Return the fractional error of the centre frequency, or of a low-pass's cutoff if that is its 3 dB point."""
+    """Return the fractional error of the centre frequency, or of the cutoff if that is its 3 dB point."""
     figures, target = design.figures, design.target
-    center = figures.high_3db_hz if target.kind == "lowpass" and target.half_power_edges else figures.center_hz
+    center = figures.center_hz
+    if target.kind in ("lowpass", "highpass") and target.half_power_edges:
+        center = figures.high_3db_hz or figures.low_3db_hz
     return abs(center / target.center - 1) if center else 0.0
 
 
