@@ -93,7 +93,7 @@ def _draw_schematic(design: Design, parts: dict[str, Component], about: str) -> 
     helices = SymbolInstance(
         ref=FILTER_REF,
         value=design.name,
-        symbol=filter_symbol(parts[FILTER_REF], design.target.kind, 0),
+        symbol=filter_symbol(parts[FILTER_REF], design.target.kind),
         at=(0.0, 0.0),
         caption=(0.0, 3.4 * STEP),
         footprint=parts[FILTER_REF].footprint.library_id,

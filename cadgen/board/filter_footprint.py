@@ -1,8 +1,8 @@
 """A planar filter's copper as one footprint that can be placed on any board, and the capacitors that sit on it.
 
-Pads 1 and 2 are the ports, pad 3 is ground, and each pad from 4 on carries one capacitor. A piece of copper that is on
-at most one of these nets becomes a pad with a custom shape. Any other piece joins two nets, which KiCad allows only for
-the graphic shapes of a net tie.
+The first pads are the ports, the next is ground, and each one after that carries one capacitor. A piece of copper
+that is on at most one of these nets becomes a pad with a custom shape. Any other piece joins two nets, which KiCad
+allows only for the graphic shapes of a net tie.
 """
 
 from __future__ import annotations
@@ -37,15 +37,26 @@ from cadgen.spec.names import file_stem
 
 FILTER_REF = "FL1"
 PORT_NETS = ("IN", "OUT")
-GROUND_PAD = "3"
+DIPLEXER_NETS = ("COM", "LOW", "HIGH")
+GROUND_PAD = "3"  # of a two-port
 PORT_PAD_LENGTH = 0.8  # mm, inward from the window's edge
 COURTYARD_LINE = 0.05
 _INWARD = {"+x": (1, 0), "-x": (-1, 0), "+y": (0, 1), "-y": (0, -1)}
 
 
-def chip_pad(index: int) -> str:
+def port_nets(layout: Layout) -> tuple[str, ...]:
+    """Return the name of the net at each port."""
+    return PORT_NETS if len(layout.ports) == 2 else DIPLEXER_NETS
+
+
+def ground_pad(layout: Layout) -> str:
+    """Return the number of the filter's ground pad, which follows those of its ports."""
+    return str(len(layout.ports) + 1)
+
+
+def chip_pad(layout: Layout, index: int) -> str:
     """Return the number of the filter's pad that carries a capacitor. Capacitors count from 0."""
-    return str(4 + index)
+    return str(len(layout.ports) + 2 + index)
 
 
 def chip_net(index: int) -> str:
@@ -53,9 +64,9 @@ def chip_net(index: int) -> str:
     return f"RES{index + 1}"
 
 
-def footprint_needs(board: Board, lid: float | None, *, fenced: bool) -> str:
+def footprint_needs(board: Board, lid: float | None, *, fence_pad: str = "") -> str:
     """Return the sentences that tell a footprint's user what the board round it must provide."""
-    fence = "It has its own via fence, on pad 3." if fenced else "Ring it with top ground and a via fence."
+    fence = f"It has its own via fence, on pad {fence_pad}." if fence_pad else "Ring it with top ground and a via fence."
     cover = "" if lid is None else f" Designed for a metal lid {mm(lid):g} mm above the board."
     return f"Needs {required_stackup(board)}. {fence}{cover}"
 
@@ -88,7 +99,7 @@ def filter_component(layout: Layout, board: Board, name: str, value: str, descri
         ),
     )
     courtyard = window - union(offset_sharp(_courtyard(chip), COURTYARD_LINE) for chip in layout.chips)
-    needs = footprint_needs(board, layout.stackup.lid, fenced=False)
+    needs = footprint_needs(board, layout.stackup.lid)
     top = to_footprint(window).bounds[3]
     rows = textwrap.wrap(needs, 45)
     footprint = Footprint(
@@ -107,8 +118,8 @@ def filter_component(layout: Layout, board: Board, name: str, value: str, descri
         attributes=("exclude_from_pos_files", "exclude_from_bom", "allow_soldermask_bridges"),
         solid=True,
     )
-    nets = {"1": PORT_NETS[0], "2": PORT_NETS[1], GROUND_PAD: GROUND}
-    nets |= {chip_pad(index): chip_net(index) for index in range(len(layout.chips))}
+    nets = {str(number): net for number, net in enumerate((*port_nets(layout), GROUND), 1)}
+    nets |= {chip_pad(layout, index): chip_net(index) for index in range(len(layout.chips))}
     return Component(ref=FILTER_REF, value=value, footprint=footprint, at=origin, nets=nets)
 
 
@@ -164,20 +175,20 @@ def _divide_copper(layout: Layout, board: Board) -> tuple[list[FootprintPad], Ge
     """
     assert layout.window is not None
     window = mm_box(layout.window)
-    bare = (TOP,)
+    bare, ground = (TOP,), ground_pad(layout)
     ports = [
         _rectangular_pad(str(number), mm_box(_port_rectangle(port, port.width, PORT_PAD_LENGTH * MM)), bare)
         for number, port in enumerate(layout.ports, 1)
     ]
     terminals = list(ports)
     for index, chip in enumerate(layout.chips):
-        terminals += [_rectangular_pad(chip_pad(index), mm_box(chip.pads[0]), bare)]
-        terminals += [_rectangular_pad(GROUND_PAD, mm_box(chip.pads[1]), bare)]
+        terminals += [_rectangular_pad(chip_pad(layout, index), mm_box(chip.pads[0]), bare)]
+        terminals += [_rectangular_pad(ground, mm_box(chip.pads[1]), bare)]
     for via in layout.vias:
         diameter = mm(via.drill + 2 * board.rules.min_ring)
         at, size = mm_point((via.x, via.y)), (diameter, diameter)
         terminals.append(
-            FootprintPad(number=GROUND_PAD, at=at, size=size, shape="circle", layers=("*.Cu",), drill=mm(via.drill))
+            FootprintPad(number=ground, at=at, size=size, shape="circle", layers=("*.Cu",), drill=mm(via.drill))
         )
 
     # Drawn copper stops half-way along the pads on the window's edge, clear of whatever joins them from outside.
@@ -188,7 +199,7 @@ def _divide_copper(layout: Layout, board: Board) -> tuple[list[FootprintPad], Ge
     for piece in polygons(union(map(mm_polygon, layout.copper)) & window):
         own = [pad for pad in terminals if piece.intersects(Dot(pad.at))]
         seam = (piece & window.exterior) - offset_sharp(mouths, 0.01)  # where it runs into the top ground
-        own += [custom_pad(GROUND_PAD, contact) for contact in polygons(piece & _strip_along(seam, PORT_PAD_LENGTH))]
+        own += [custom_pad(ground, contact) for contact in polygons(piece & _strip_along(seam, PORT_PAD_LENGTH))]
         numbers = {pad.number for pad in own}
         if len(numbers) > 1:
             pads += own

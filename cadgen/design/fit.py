@@ -46,6 +46,8 @@ def fit_to_prototype(problem: Problem, values: Values) -> Values:
     """Fit the lossless response to the prototype's, predistorted so that the lossy one has its edges in place."""
     if problem.target.kind == "bandstop":
         return _balance_notch(problem, values)
+    if problem.topology.planning.drawn_to == "crossover":  # no prototype stands for both arms and their junction
+        return values
     problem, aim, slopes = _remember_responses(problem), problem.target, Columns()
     values = _fit_characteristic_function(problem, values, aim, slopes, _detuning(problem, values))
     for _ in range(3 if aim.half_power_edges else 1):

@@ -157,7 +157,7 @@ class LimitError:
     @cached_property
     def _kinds_and_sizes(self) -> list[tuple[CheckKind, int]]:
         """Return the kind of each limit, and how many samples its band has."""
-        found = margins(self._limits, self.frequency, np.ones((len(self.frequency), 2, 2), complex))
+        found = margins(self._limits, self.frequency, np.ones((len(self.frequency), 3, 3), complex))
         return [(each.limit.kind, each.room.size) for each in found]
 
     @cached_property

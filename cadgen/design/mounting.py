@@ -148,12 +148,12 @@ def record_box(spec: Spec, plan: BoardPlan) -> Spec:
     return spec_with_box(spec, plan.box.model) if plan.box else spec
 
 
-def border(spec: Spec) -> tuple[float, float]:
-    """Return how much wider and higher than its window a board is at least, with ports on the left and right.
+def border(spec: Spec, ports: Sequence[Port] = ()) -> tuple[float, float]:
+    """Return how much wider and higher than its window a board is at least. By default its ports are left and right.
 
     A port near the window's corner adds what its connector overhangs to the height.
     """
-    margins = least_margins(spec, spec.housing.bought_box)
+    margins = least_margins(spec, spec.housing.bought_box, {port.direction for port in ports} or (LEFT, RIGHT))
     return margins[LEFT] + margins[RIGHT], margins[BOTTOM] + margins[TOP]
 
 

@@ -40,15 +40,17 @@ def map_to_analysis(problem: Problem, values: Values, analysis: Response, band: 
 
 def _extract_parameters(fast: Problem, values: Values, analysis: Response) -> Values:
     """Return the dimensions at which the fast model's response is most like the analysed one."""
-    is_notch = fast.target.kind == "bandstop"
-    error = PrototypeError(fast.target)
-    frequency = (LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS)) if is_notch else error).frequency
+    has_prototype = fast.topology.planning.drawn_to == "prototype"
+    error = PrototypeError(fast.target) if has_prototype else LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS))
+    frequency = error.frequency
 
     def compared_quantity(s: Complexes) -> Complexes:
-        return np.concatenate([s[:, 0, 0], 5 * s[:, 1, 0]]) if is_notch else error.compared(s[:, 0, 0] / s[:, 1, 0])
+        if isinstance(error, PrototypeError):
+            return error.compared(s[:, 0, 0] / s[:, 1, 0])
+        return np.concatenate([s[:, 0, 0], *(5 * s[:, 1:, 0].T)])
 
     wanted = compared_quantity(analysis(frequency))
-    weight = (5.0 if is_notch else 1 / (0.1 + 0.5 * np.abs(wanted))) / np.sqrt(len(wanted))
+    weight = (1 / (0.1 + 0.5 * np.abs(wanted)) if has_prototype else 5.0) / np.sqrt(len(wanted))
 
     def residuals(at: Values) -> Reals:
         off = weight * (compared_quantity(fast.response(at, frequency)) - wanted)

@@ -134,14 +134,14 @@ def room_in(box: BoughtBox) -> tuple[float, float]:
     return box.inside[0] - 2 * play, box.inside[1] - 2 * play
 
 
-def grow_window_to_box(window: Rect, spec: Spec) -> Rect:
+def grow_window_to_box(window: Rect, spec: Spec, fed: Collection[str] = (LEFT, RIGHT)) -> Rect:
     """Return a printed filter's window grown to fill the spec's bought box, so that the model has the box's walls."""
     box = spec.housing.bought_box
     if box is None:
         return window
     width, height = room_in(box)
     if box.holds_board:
-        margins = least_margins(spec, box)
+        margins = least_margins(spec, box, fed)
         width, height = width - margins[LEFT] - margins[RIGHT], height - margins[BOTTOM] - margins[TOP]
     return grow_to_size(window, width, height)
 

@@ -18,8 +18,8 @@ class Microstrip(Table):
         unset="the first that meets the spec without a much wider band",
     )
     folds: Annotated[int, whole_number(0, 8)] | None = key(
-        "How often a low-pass or a stub filter is folded. Stubs get half as many turns, and thin lines half as many loops, "
-        "rounded up.",
+        "How often a low-pass or a stub filter is folded. Stubs get half as many turns, and lines half as many "
+        "loops, rounded up.",
         unset="the fewest that fit `board.max_size`",
     )
     tuning: Annotated[str, choice(("fixed", "trimmer"))] | None = key(

@@ -6,8 +6,8 @@ from the lines. The characteristic function at the angle t is then
 
     |S11 / S21| = epsilon cos((N - 1) arccos(cos t / cos tc) + arccos(cot t / cot tc)),
 
-which for an odd N is the optimum distributed high-pass function (Hong and Lancaster, Microstrip Filters for RF/Microwave
-Applications, "Optimum Distributed Highpass Filters"). Written as epsilon T_N(omega), it defines a frequency
+which for an odd N is the optimum distributed high-pass function (Hong and Lancaster, Microstrip Filters for
+RF/Microwave Applications, "Optimum Distributed Highpass Filters"). As epsilon T_N(omega), it defines a frequency
 transformation, under which the lumped Chebyshev prototype stands for the stub filter.
 """
 
@@ -54,7 +54,7 @@ class CommensurateTarget(Target):
     @cached_property
     def _low_angle_and_edge_angle(self) -> tuple[float, float]:
         """Return the lines' angle at the spec's lower edge, and at the start of the ripple band."""
-        edges = _ANGLES[_ANGLES < math.pi / 2 - 1e-6]
+        edges = _ANGLES[math.pi / 2 - 1e-6 > _ANGLES]
         lows = (
             (math.pi - edges) / self.ratio
             if self.ratio

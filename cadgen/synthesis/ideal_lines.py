@@ -45,8 +45,7 @@ def input_state(row: Sequence[Element], impedances: Reals, angles: Reals, ratio:
 
 def joined_at_inputs(first: tuple[Complexes, Complexes], second: tuple[Complexes, Complexes]) -> Complexes:
     """Return S [..., port, port] of two rows whose inputs are joined as port 1, from their `input_state`s."""
-    admittances = [current / voltage for voltage, current in (first, second)]
-    junction = 2 / (1 + sum(admittances))
+    junction = 2 / (1 + first[1] / first[0] + second[1] / second[0])
     reach = np.stack([np.ones_like(junction), 1 / first[0], 1 / second[0]], axis=-1)
     s = junction[..., None, None] * reach[..., :, None] * reach[..., None, :]
     s[..., 0, 0] -= 1

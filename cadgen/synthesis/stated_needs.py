@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from cadgen.spec.bands import Reject
+from cadgen.spec.bands import Reject, SpecBand
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.synthesis.levels import Band
@@ -120,13 +120,24 @@ def require_consistent(spec: Spec) -> None:
             raise SpecError("reject", cause, "design one filter for each of the two, and put them in a row")
 
 
-def _require_diplexer_order(spec: Spec) -> None:
-    """Refuse bands that do not lie below one crossover frequency for port 2, and above it for port 3."""
+def crossover_gap(spec: Spec) -> Band:
+    """Return the band between a diplexer's two sides, in which the spec requires nothing."""
+    top, bottom = _bands_beside_crossover(spec)
+    return top.high, bottom.low
+
+
+def _bands_beside_crossover(spec: Spec) -> tuple[SpecBand, SpecBand]:
+    """Return the highest band of a diplexer's low-pass side, and the lowest of its high-pass side."""
     low_side = [*(b for b in spec.must_pass if b.port == 2), *(r for r in spec.reject if r.port == 3)]
     high_side = [*(b for b in spec.must_pass if b.port == 3), *(r for r in spec.reject if r.port == 2)]
     if not high_side:
         raise SpecError("must_pass", "no band leads to port 3", "add one with port = 3")
-    top, bottom = max(low_side, key=lambda each: each.high), min(high_side, key=lambda each: each.low)
+    return max(low_side, key=lambda each: each.high), min(high_side, key=lambda each: each.low)
+
+
+def _require_diplexer_order(spec: Spec) -> None:
+    """Refuse bands that do not lie below one crossover frequency for port 2, and above it for port 3."""
+    top, bottom = _bands_beside_crossover(spec)
     if top.high >= bottom.low:
         cause = f"the band {top} belongs to a diplexer's low-pass side, and the band {bottom} to its high-pass side"
         raise SpecError("must_pass", cause, "pass the lower bands to port 2, and the higher ones to port 3")

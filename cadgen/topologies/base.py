@@ -65,8 +65,8 @@ Dimensions = Mapping[str, Dimension]
 class PlanningFacts:
     """What is known of a topology before any fit, by which it is ruled out or planned for a need."""
 
-    drawn_to: Literal["prototype", "pass band", "stop band", "limits"] = "prototype"
-    """What its `center` and `bandwidth` describe. One that is fitted straight to the limits has neither."""
+    drawn_to: Literal["prototype", "pass band", "stop band", "crossover", "limits"] = "prototype"
+    """What its `center` and `bandwidth`, or its `cutoff`, describe. One fitted straight to the limits has none."""
     automatic: bool = True  # whether it may be chosen for a spec that names no topology
     resonator_wavelengths: float = 0.0  # the length of line that each order takes; 0 for lumped parts and helices
     breadth: float = 0.0  # the least width of board that a resonator takes, as a share of its length

@@ -34,7 +34,8 @@ def resolve(spec: Spec, topology: Topology) -> Spec:
     if spec.housing.style == "none":
         return spec
     if spec.housing.lid is None:  # high enough to matter little, and low enough to carry no wave between lid and floor
-        wavelength = C0 / high
+        passing = topology.target(spec, topology.kind, spec.order or topology.orders[0]).passbands
+        wavelength = C0 / (high if topology.kind == "bandstop" else max(high, passing[-1][1]))
         lid = max(min(6 * laminate.height, wavelength / 6, 12 * MM), 4 * MM)
         spec = spec.updated({"housing.lid": f"{round(2 * lid / MM) / 2} mm"})
     return spec

@@ -109,7 +109,7 @@ def _milled_leakage_db(design: Design, frequency: float) -> float:
 def _warnings(design: Design, plan: BoardPlan) -> Iterator[Notice]:
     """Warn of a laminate that is too thick for the fast model, and of poorly matched launches."""
     yield from thickness_warnings(design)
-    highest = max(high for _, high in design.needs.passbands)
+    highest = max(high for _, high in design.needs.signal_bands)
     if (launch := launch_return_loss(plan, design.layout.stackup, design.spec.impedance, highest)) < POOR_LAUNCH:
         yield Notice(
             NoticeCode.POOR_LAUNCH,
@@ -127,7 +127,9 @@ def _why_no_higher(design: Design) -> str:
 def _limits_section(design: Design, plan: BoardPlan) -> Section:
     """Return the report's section on what the plot leaves out or cannot promise."""
     target, reentry = design.target, design.figures.reentry_hz
-    stop = max([target.center * (0.5 if target.kind == "highpass" else 2), *(reject.high for reject in design.spec.reject)])
+    stop = max(
+        [target.center * (0.5 if target.kind == "highpass" else 2), *(reject.high for reject in design.spec.reject)]
+    )
     rows = [
         (
             "Leakage",
@@ -136,6 +138,8 @@ def _limits_section(design: Design, plan: BoardPlan) -> Section:
         ),
         ("The model holds", f"up to {hertz(design.valid_to)}, " + _why_no_higher(design)),
     ]
+    if design.layout.vias:
+        rows.append(("Direct current", "the vias short every port to ground, so no supply may be fed along its cable"))
     if boxed := box_resonances(design, 0.0):
         rows.insert(0, ("Lowest box resonance", hertz(boxed[0])))
     if target.kind == "highpass":

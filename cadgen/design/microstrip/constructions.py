@@ -31,9 +31,11 @@ def constructions(spec: Spec, topology: Topology, center: float) -> Iterator[Con
     if spec.board.model_fields_set & {"substrate", "er", "height", "tan_delta"} or not spec.must_pass:
         yield from _on_laminate(spec, topology, center, housing)
         return
+    highest = max(math.sqrt(band.low * band.high) for band in spec.must_pass)
+    working = max(center, highest) if topology.kind == "highpass" or topology.ports > 2 else center
     for changes in _laminates_on_sale(spec):
         on_it = spec.updated(changes)
-        if on_it.board.laminate.height * math.sqrt(on_it.board.laminate.er) * center / C0 < THICK:
+        if on_it.board.laminate.height * math.sqrt(on_it.board.laminate.er) * working / C0 < THICK:
             yield from _on_laminate(on_it, topology, center, housing | changes)
 
 

@@ -32,13 +32,14 @@ def power_checks(design: Design) -> Iterator[Check]:
 
     Both are estimates from the response, over every band that carries power and every phase of a mismatched load. The
     stored energy is the power times the group delay, held in half of the strips' capacitance. The heat is the power
-    that comes out of neither port. `duty` helps little, because a strip is hot within seconds.
+    that comes out of no port. `duty` helps little, because a strip is hot within seconds.
     """
     spec, layout, power = design.spec, design.layout, design.spec.power
     if power is None:
         return
     carries = in_bands(design.frequency, design.needs.signal_bands)
-    heat_share, returned = _heat_and_returned_wave(design.s[carries], load_reflection(spec.load_swr))
+    reflection, outputs = load_reflection(spec.load_swr), range(1, design.s.shape[-1])
+    heat_share, returned = np.max([_heat_and_returned_wave(design.s[carries], n, reflection) for n in outputs], axis=0)
     lost = power * heat_share
     delay = float(_dwell_time(design.frequency, design.s)[carries[1:] | carries[:-1]].max())
     lengths = [(math.dist(trace.start, trace.end), trace.width) for trace in layout.traces]
@@ -67,15 +68,15 @@ def power_checks(design: Design) -> Iterator[Check]:
     yield at_most(CheckKind.POWER, "temperature rise", HOTTEST_RISE, rise, "K", advice)
 
 
-def _heat_and_returned_wave(s: Complexes, reflection: float) -> tuple[float, float]:
+def _heat_and_returned_wave(s: Complexes, port: int, reflection: float) -> tuple[float, float]:
     """Return the greatest share of the power that becomes heat, and the greatest wave that the load sends back.
 
-    `s` is [frequency, 2, 2], the source is matched, and `reflection` is the magnitude of the load's.
+    `s` is [frequency, port, port]. The load on `port` reflects with the magnitude `reflection`; all else is matched.
     """
     load = reflection * np.exp(1j * math.tau * np.arange(LOAD_PHASES) / LOAD_PHASES)[:, None]
-    to_load = s[:, 1, 0] / (1 - s[:, 1, 1] * load)
-    to_source = s[:, 0, 0] + s[:, 0, 1] * load * to_load
-    heat = 1 - np.abs(to_source) ** 2 - np.abs(to_load) ** 2 * (1 - reflection**2)
+    to_load = s[:, port, 0] / (1 - s[:, port, port] * load)
+    leaving = s[:, :, 0] + s[:, :, port] * (load * to_load)[..., None]
+    heat = 1 - (np.abs(leaving) ** 2).sum(axis=-1) + np.abs(to_load * reflection) ** 2
     return float(heat.max()), reflection * float(np.abs(to_load).max())
 
 

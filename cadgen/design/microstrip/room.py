@@ -16,7 +16,7 @@ from cadgen.topologies.microstrip.through_line import fits_within
 def board_size(spec: Spec, layout: Layout, growth: float = 1.0) -> tuple[float, float]:
     """Return the board's width and height in metres, with the filter's window scaled by `growth`."""
     assert layout.window is not None
-    wider, higher = border(spec)
+    wider, higher = border(spec, layout.ports)
     return growth * layout.window.width + wider, growth * layout.window.height + higher
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from cadgen.design.fab import OWN_WORKSHOP
@@ -11,21 +12,29 @@ from cadgen.spec.constants import C0
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz
 from cadgen.synthesis.limits import STOP_BAND_KINDS
+from cadgen.synthesis.target import Target
 
 TITLE = "How far to trust it"
 THICK = 0.035  # the laminate's height in its own wavelengths, from which on the fast model is less good
 USUAL, WITH_CHIPS, IF_THICK = (0.01, 0.08), (0.02, 0.1), (0.025, 0.15)  # errors of the centre or cutoff, and the width
 
 
+def working_frequency(target: Target) -> float:
+    """Return the centre or the cutoff, or the middle of a pass band that lies above it, as a high-pass's does."""
+    return (
+        target.center if target.kind == "bandstop" else max(target.center, math.sqrt(math.prod(target.passbands[-1])))
+    )
+
+
 def electrical_thickness(design: Design) -> float:
-    """Return the laminate's height in wavelengths within it, at the centre frequency."""
+    """Return the laminate's height in wavelengths within it, at the `working_frequency`."""
     stackup = design.layout.stackup
-    return float(stackup.height * stackup.er**0.5 * design.target.center / C0)
+    return float(stackup.height * stackup.er**0.5 * working_frequency(design.target) / C0)
 
 
 def thickness_warnings(design: Design) -> Iterator[Notice]:
     """Warn if the fast model is beyond its range on this laminate, and name laminates on which it is not."""
-    center, thickness = design.target.center, electrical_thickness(design)
+    center, thickness = working_frequency(design.target), electrical_thickness(design)
     if design.model != "fast" or thickness <= THICK:
         return
     ways = ", or ".join([*_thinner_laminates(design.spec.board.fab, center), "build with --refine"])

@@ -67,7 +67,8 @@ def as_needs(spec: Spec) -> Spec:
             for (low, high), port in bands
         ]
         changes["reject"] = full.to_dict().get("reject")
-        if topology.ports > 2:  # the textbook diplexer ends in a resistor unless the spec says otherwise
+        # The textbook diplexer of parts ends in a resistor unless the spec says otherwise.
+        if topology.ports > 2 and "ladder" in topology.tables:
             changes["ladder.dump"] = not full.ladder or full.ladder.dump is not False
         if needs.return_loss_db:
             changes["return_loss"] = f"{needs.return_loss_db:.4g} dB"

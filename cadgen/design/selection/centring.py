@@ -20,7 +20,7 @@ from cadgen.design.tolerance.yields import sample_room
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
-from cadgen.synthesis.limits import STOP_BAND_KINDS, Limit
+from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit
 from cadgen.synthesis.planning import Plan, room_units
 from cadgen.synthesis.stated_needs import DEFAULT_YIELD, required_yield
 
@@ -158,8 +158,10 @@ def _is_hopeless(attempt: Attempt, attempts: list[Attempt]) -> bool:
     """Return whether another band or a higher order is unlikely to mend what the latest attempt misses."""
     if np.isnan(attempt.room).any() or _is_capped_by_leakage(attempt.design):
         return True
-    if attempt.contender.topology.planning.drawn_to != "prototype":  # only its order can change, which adds rejection
-        return costliest_limit(attempt)[0].kind not in STOP_BAND_KINDS
+    drawn_to = attempt.contender.topology.planning.drawn_to
+    if drawn_to != "prototype":  # only its order can change, which adds rejection, and gives a diplexer room to match
+        helped = (*STOP_BAND_KINDS, *[CheckKind.RETURN_LOSS] * (drawn_to == "crossover"))
+        return costliest_limit(attempt)[0].kind not in helped
     return len(attempts) > 2 and attempt.merit < max(each.merit for each in attempts)
 
 

@@ -24,7 +24,7 @@ from cadgen.spec.model import Requirements, Spec
 from cadgen.synthesis.limits import CheckKind
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.planning import RESERVES_DB, Choices, Plan, Planner
-from cadgen.synthesis.stated_needs import port_count, possible_kinds, stated_needs
+from cadgen.synthesis.stated_needs import crossover_gap, port_count, possible_kinds, stated_needs
 from cadgen.synthesis.target import EQUAL_RIPPLE
 from cadgen.synthesis.zeros import Sides, describe_sides, require_sides, sides_of
 from cadgen.topologies.base import Topology
@@ -104,10 +104,14 @@ class Contender:
         needs = self.planner.needs  # no prototype stands for this topology, so its band is the need's own
         drift = self.construction.imperfections.drift * (needs.kind == "bandstop")
         low, high = (needs.low, needs.high) if needs.kind == "bandstop" else needs.passbands[0]
+        spread = max(drift, 1e-3 * (low == high))
+        low, high = low * (1 - spread), high * (1 + spread)
+        if self.topology.planning.drawn_to == "crossover":
+            low = high = math.sqrt(math.prod(crossover_gap(self.spec)))
         return Plan(
             order=order,
-            low=low * (1 - max(drift, 1e-3 * (low == high))),
-            high=high * (1 + max(drift, 1e-3 * (low == high))),
+            low=low,
+            high=high,
             return_loss_db=self.spec.drawn_return_loss or (needs.return_loss_db or 0.0) + RESERVES_DB[1],
             merit=1.0,
             expected_yield=1.0,

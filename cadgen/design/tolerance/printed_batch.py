@@ -3,7 +3,7 @@
 Most of what a tolerance does is to scale the frequency axis. Once that stretch is taken out, the entries of the
 transfer matrix, 1/S21, S11/S21 and S22/S21, are nearly polynomials in the tolerances. Near a transmission zero they
 have a pole, and there the S-parameters themselves are the smooth form. Each node of a frequency grid takes the form
-that bends less.
+that bends less. A diplexer has no transfer matrix, and keeps its S-parameters throughout.
 
 The quadratic is sparse. Every variation is solved at one end of its range, those that matter at the other end too, and
 the pairs whose product matters at one corner. That takes about ten solutions of the fast model for a hairpin filter.
@@ -109,9 +109,10 @@ class PrintedBatch(BatchModel):
 
     def _tilt_skirts(self, s: Complexes, deviations: Reals) -> Complexes:
         """Scale the decibels of attenuation beyond SKIRT_FROM_DB by the model's error on a skirt, in place."""
-        depth = np.clip(np.abs(s[..., 1:, 0]) * 10 ** (SKIRT_FROM_DB / 20), 1e-12, 1.0)
-        s[..., 1:, 0] *= depth ** deviations[:, self._own + 2, None, None]
-        s[..., 0, 1:] = s[..., 1:, 0]
+        row, column = np.tril_indices(s.shape[-1], -1)
+        depth = np.clip(np.abs(s[..., row, column]) * 10 ** (SKIRT_FROM_DB / 20), 1e-12, 1.0)
+        s[..., row, column] *= depth ** deviations[:, self._own + 2, None, None]
+        s[..., column, row] = s[..., row, column]
         return s
 
     def _tuned_directions(self) -> Reals:
@@ -236,7 +237,8 @@ def _fit_polynomial(terms: list[Term], points: Reals, responses: Complexes, cons
         np.lib.stride_tricks.sliding_window_view(each, 4).max(axis=1) for each in (*bends, level)
     )
     # An error e in 1/S21 is one of e |S21|^2 in S21.
-    return _Polynomial(terms, np.concatenate(forms, axis=1), transfer_bend * level**2 < direct_bend, ports)
+    uses_transfer = (transfer_bend * level**2 < direct_bend) & (ports == 2)
+    return _Polynomial(terms, np.concatenate(forms, axis=1), uses_transfer, ports)
 
 
 def _swap_form(entries: Complexes) -> Complexes:

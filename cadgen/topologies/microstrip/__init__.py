@@ -3,6 +3,7 @@
 from cadgen.topologies.base import Topology
 from cadgen.topologies.microstrip import (
     combline,
+    diplexer,
     edge_coupled,
     hairpin,
     interdigital,
@@ -25,4 +26,5 @@ TOPOLOGIES: tuple[Topology, ...] = (
     stub_bandpass.TOPOLOGY,
     stub_highpass.TOPOLOGY,
     stub_notch.TOPOLOGY,
+    diplexer.TOPOLOGY,
 )

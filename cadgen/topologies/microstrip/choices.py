@@ -53,7 +53,8 @@ microstrip_topology = partial(
 
 def required_bands(spec: Spec, target: Target) -> list[Band]:
     """Return every band that the spec has a requirement in: the pass bands, the band edges and the rejections."""
-    return [*target.passbands, (target.low, target.high), *((each.low, each.high) for each in spec.reject)]
+    stopped = ((each.low, each.high) for each in (*spec.reject, *spec.isolation))
+    return [*target.passbands, (target.low, target.high), *stopped]
 
 
 def seed_layout(seed: Seed, shape: Shape, spec: Spec, target: Target) -> Layout:

@@ -21,6 +21,7 @@ from cadgen.topologies.microstrip.medium import MicrostripMedium
 from cadgen.topologies.microstrip.rows import number_dimensions, numbered_values
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.microstrip.stub_rows import (
+    NAMES,
     Strip,
     draw_row,
     impedance_range,
@@ -32,7 +33,6 @@ from cadgen.topologies.microstrip.through_line import ThroughLine
 
 PREFERRED = {Element.SHORTED_STUB: 1.0, Element.LINE: 1.2}  # impedances over the ports', where the response is free
 PREFERENCE = 0.03  # the weight of that, against an error of one ripple's height
-NAMES = {Element.SHORTED_STUB: ("stub", "width"), Element.LINE: ("line", "line_width")}  # of a length, and of a width
 
 
 def commensurate_target(spec: Spec, kind: Kind, order: int, ratio: float | None = None) -> CommensurateTarget:
@@ -70,7 +70,8 @@ def equal_ripple_impedances(
         error = ((voltage - current).imag / 2 / ripple - wanted) / math.sqrt(len(omega))
         return np.hstack([error, PREFERENCE * np.log(impedances / preferred)])
 
-    found, _ = minimise(residuals, preferred, *(np.full(len(preferred), each) for each in limits), steps=100)
+    least, most = (np.full(len(preferred), each) for each in limits)
+    found, _ = minimise(residuals, preferred, least, most, steps=100)
     return found[mirror].tolist(), float(np.linalg.norm(residuals(found[None])[0, : len(omega)]))
 
 
@@ -85,7 +86,8 @@ def row_dimensions(
     if row[0] is Element.LINE:
         found["neck"], found["neck_width"] = strip_dimensions(medium, strips[0], "both necks", drill.value)
         strips = strips[1:-1]
-    for element, (length, width) in NAMES.items():
+    for element in (Element.SHORTED_STUB, Element.LINE):
+        length, width = NAMES[element]
         own = [strip for strip in strips if strip.element is element]
         pairs = [strip_dimensions(medium, strip, f"{length} {n}", drill.value) for n, strip in enumerate(own, 1)]
         found |= number_dimensions(length, [pair[0] for pair in pairs], target)
@@ -95,13 +97,12 @@ def row_dimensions(
 
 def draw_stubs(values: Values, spec: Spec, count: int) -> Layout:
     """Draw `count` shorted stubs with the lines between them, and the necks if the dimensions have any."""
-    stubs, lines = (
-        [
-            Strip(element, *size)
-            for size in zip(numbered_values(values, width, n), numbered_values(values, length, n), strict=True)
-        ]
-        for (element, (length, width)), n in zip(NAMES.items(), (count, count - 1), strict=True)
-    )
+
+    def strips(element: Element, count: int) -> list[Strip]:
+        lengths, widths = (numbered_values(values, name, count) for name in NAMES[element])
+        return [Strip(element, *size) for size in zip(widths, lengths, strict=True)]
+
+    stubs, lines = strips(Element.SHORTED_STUB, count), strips(Element.LINE, count - 1)
     necks = [Strip(Element.LINE, values["neck_width"], values["neck"])] if "neck" in values else []
     inner = [strip for pair in zip(stubs, lines, strict=False) for strip in pair]
     spine = ThroughLine(LayoutSketch(spec))

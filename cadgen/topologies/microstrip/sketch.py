@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
-from cadgen.shapes.board_margins import grow_window_to_box
+from cadgen.shapes.board_margins import BOTTOM, LEFT, RIGHT, grow_window_to_box
 from cadgen.shapes.laminate import stackup_of
-from cadgen.shapes.layout import Chip, GroundVia, Layout, MicrostripTrace, Port
+from cadgen.shapes.layout import Chip, Direction, GroundVia, Layout, MicrostripTrace, Port
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
@@ -16,6 +16,8 @@ from cadgen.topologies.microstrip.medium import feed_width
 
 CORNER = (40 * MM, -40 * MM)  # where the window's top left corner lies on KiCad's sheet
 LEAD = 1 * MM  # the least length of plain feed line
+COMMON_LEAD = 3 * MM  # and of a diplexer's common feed, which leaves from a tee
+PORT_ROOM = 10 * MM  # from that feed to a corner of the window, so that its connector clears the others
 
 
 @dataclass
@@ -50,15 +52,25 @@ class LayoutSketch:
         self.vias.append(GroundVia(x=at[0], y=at[1], drill=drill))
         self.rects.append(pad)
 
-    def finish_layout(self, left: Point, right: Point) -> Layout:
-        """Run a feed from each of the two points out to the wall, and return the layout at its place on the sheet."""
+    def finish_layout(self, left: Point, right: Point, common: Point | None = None) -> Layout:
+        """Run a feed from each point out to the wall, and return the layout at its place on the sheet.
+
+        A diplexer's `common` feed runs down to the bottom wall. It is port 1, and the left and right ones follow it.
+        """
         table, feed = self.spec.microstrip, self.feed
         assert table is not None and table.clearance is not None
         feeds = [(x, y + side * feed / 2) for x, y in (left, right) for side in (-1, 1)]
         corners = [point for rect in self.rects for point in ((rect.x0, rect.y0), (rect.x1, rect.y1))]
         window = Rect.around([*corners, *feeds]).grown(table.clearance)
         window = replace(window, x0=min(window.x0, left[0] - LEAD), x1=max(window.x1, right[0] + LEAD))
-        window = grow_window_to_box(window, self.spec)
+        if common:
+            x, y = common
+            window = Rect.around([*window.corners, (x - PORT_ROOM, y - feed / 2 - COMMON_LEAD), (x + PORT_ROOM, y)])
+        window = grow_window_to_box(window, self.spec, (LEFT, RIGHT, BOTTOM) if common else (LEFT, RIGHT))
+        mouths: list[tuple[Point, Direction]] = [((window.x0, left[1]), "+x"), ((window.x1, right[1]), "-x")]
+        if common:
+            mouths.insert(0, ((common[0], window.y0), "+y"))
+            self.draw_strip(feed, mouths[0][0], common)
         self.draw_strip(feed, (window.x0, left[1]), left)
         self.draw_strip(feed, right, (window.x1, right[1]))
         dx, dy = CORNER[0] - window.x0, CORNER[1] - window.y1
@@ -69,11 +81,11 @@ class LayoutSketch:
         def shift_rect(rect: Rect) -> Rect:
             return Rect(*shift_point(rect.x0, rect.y0), *shift_point(rect.x1, rect.y1))
 
-        (x0, y0), (x1, y1) = shift_point(window.x0, left[1]), shift_point(window.x1, right[1])
+        ports = ((shift_point(*at), direction) for at, direction in mouths)
         return Layout(
             stackup=stackup_of(self.spec.board, self.spec.housing.lid),
             copper=tuple(shift_rect(rect).corners for rect in self.rects),
-            ports=(Port(x=x0, y=y0, width=feed, direction="+x"), Port(x=x1, y=y1, width=feed, direction="-x")),
+            ports=tuple(Port(x=x, y=y, width=feed, direction=direction) for (x, y), direction in ports),
             window=shift_rect(window),
             vias=tuple(
                 replace(via, x=shift_point(via.x, via.y)[0], y=shift_point(via.x, via.y)[1]) for via in self.vias

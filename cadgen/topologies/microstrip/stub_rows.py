@@ -21,6 +21,11 @@ from cadgen.topologies.microstrip.through_line import ThroughLine
 WIDEST_ANGLE = 0.55  # radians at the band's middle: a wider strip is more a patch than a line
 WIDEST_HEIGHTS = 10.0  # and the tables of tees end near this many heights of laminate
 GROWTH = 1.3  # the factor by which the fit may widen the widest strip
+NAMES = {  # of each element's length, and of its width
+    Element.LINE: ("line", "line_width"),
+    Element.OPEN_STUB: ("stub", "width"),
+    Element.SHORTED_STUB: ("stub", "width"),
+}
 
 
 @dataclass(frozen=True)

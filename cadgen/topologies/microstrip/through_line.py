@@ -67,7 +67,9 @@ class ThroughLine:
         self.sketch.draw_strip(width, *points, (end, 0.0))
         self.x = end
 
-    def draw_stub(self, width: float, length: float, edge: float, widest_edge: float, drill: float | None = None) -> None:
+    def draw_stub(
+        self, width: float, length: float, edge: float, widest_edge: float, drill: float | None = None
+    ) -> None:
         """Draw a stub at the present x: open, or shorted by a via of diameter `drill`. Folds meander to the right.
 
         `length` is measured along its middle from y = `edge`, the edge of the through line. Its lower turns stay clear
@@ -99,7 +101,9 @@ def fits_within(size: tuple[float, float], limit: tuple[float, float]) -> bool:
     return all(side <= most + 1e-9 for side, most in zip(sorted(size), sorted(limit), strict=True))
 
 
-def fold_options(seed: choices.Seed, shape: choices.Shape, **keys: tuple[()]) -> Callable[[Spec, Target], Iterator[Spec]]:
+def fold_options(
+    seed: choices.Seed, shape: choices.Shape, **keys: tuple[()]
+) -> Callable[[Spec, Target], Iterator[Spec]]:
     """Return an `options` function that yields the numbers of folds that fit the board, fewest first.
 
     If none fits, it yields the one that comes nearest. `keys` are the others of [microstrip] that the topology reads.
