@@ -50,7 +50,7 @@ def errors(design: Design) -> Errors:
     )
 
     def center(figures: Figures) -> float:
-        return figures.center_hz or figures.high_3db_hz or np.nan
+        return figures.center_hz or figures.high_3db_hz or figures.low_3db_hz or np.nan
 
     def width(figures: Figures) -> float:
         return (figures.high_3db_hz or np.nan) - (figures.low_3db_hz or np.nan) if target.kind == "bandpass" else 1.0

@@ -14,16 +14,18 @@ from cadgen.topologies.microstrip import TOPOLOGIES
 THICKEST = 0.04  # the laminate's height, in its own wavelengths at the centre or cutoff
 THIN = 0.4 * MM  # below this the finest gap limits a band-pass filter to THIN_SHARE of its widest band
 THIN_SHARE = 0.4
+SAMPLED = ("stub-lowpass", "stepped-lowpass", "hairpin", "edge-coupled", "interdigital", "combline", "stub-notch")
+"""The topologies of the published samples, which a further one would redraw from the same seeds."""
 
 
-def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, Any]]:
+def specs(count: int, seed: int, names: Sequence[str] = SAMPLED) -> list[dict[str, Any]]:
     """Return the keys of `count` specs.
 
-    The topologies, or those in `names`, take turns, and the laminate, frequency, bandwidth, order and response are
+    The topologies in `names` take turns, and the laminate, frequency, bandwidth, order and response are
     random.
     """
     chance = random.Random(seed)
-    chosen = [each for each in TOPOLOGIES if not names or each.name in names]
+    chosen = [each for each in TOPOLOGIES if each.name in names]
 
     def between(low: float, high: float) -> float:
         """Draw a number uniformly on a logarithmic scale."""
@@ -34,6 +36,7 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
         topology = chosen[index % len(chosen)]
         laminate = chance.choice([each for each in presets.substrates().values() if not each.stands_for])
         highest = min(topology.frequencies[1], 10 * GHZ, THICKEST * C0 / (laminate.height * math.sqrt(laminate.er)))
+        highest /= 2 if topology.kind == "highpass" or topology.ports > 2 else 1  # they work above their cutoff
         frequency = round(between(0.4 * GHZ, highest) / MHZ)
         keys: dict[str, Any] = {"topology": topology.name, "board": {"substrate": laminate.name}}
         if topology.kind == "bandstop":
@@ -47,7 +50,7 @@ def specs(count: int, seed: int, names: Sequence[str] = ()) -> list[dict[str, An
         keys["response"] = response if response in topology.responses else topology.responses[0]
         if topology.bandwidths:
             narrowest, widest = topology.bandwidths
-            widest *= THIN_SHARE if laminate.height < THIN else 1.0
+            widest *= THIN_SHARE if laminate.height < THIN and not topology.planning.commensurate else 1.0
             keys |= {"center": f"{frequency} MHz", "bandwidth": f"{100 * between(narrowest, widest):.1f} %"}
         else:
             keys["cutoff"] = f"{frequency} MHz"

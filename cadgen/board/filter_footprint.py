@@ -66,7 +66,7 @@ def chip_net(index: int) -> str:
 
 def footprint_needs(board: Board, lid: float | None, *, fence_pad: str = "") -> str:
     """Return the sentences that tell a footprint's user what the board round it must provide."""
-    fence = f"It has its own via fence, on pad {fence_pad}." if fence_pad else "Ring it with top ground and a via fence."
+    fence = f"It has its own via fence on pad {fence_pad}." if fence_pad else "Ring it with top ground and a via fence."
     cover = "" if lid is None else f" Designed for a metal lid {mm(lid):g} mm above the board."
     return f"Needs {required_stackup(board)}. {fence}{cover}"
 

@@ -45,6 +45,7 @@ def plot_band(target: Target, needs: Needs, valid_to: float) -> Band:
     """Return the band that the plot shows: the skirts, every limit, and the first spurious pass bands.
 
     It ends at `valid_to`, where the model does, but never before the pass band and its skirts.
+    The target may narrow it.
     """
     low, high = skirt_band(target)
     least_top = max(high, *(band[1] for band in needs.passbands))
@@ -57,7 +58,8 @@ def plot_band(target: Target, needs: Needs, valid_to: float) -> Band:
     wanted = [edge for band in needs.stop_bands for edge in band]
     wanted += [edge for band in needs.passbands for edge in band if target.kind != "lowpass"]
     low, high = min([low, *(edge * (1 - spare) for edge in wanted)]), max([high, *(e * (1 + spare) for e in wanted)])
-    return low, min(high, max(valid_to, least_top))
+    high = min(high, max(valid_to, least_top))
+    return (max(low, target.shown[0]), min(high, target.shown[1])) if target.shown else (low, high)
 
 
 def plot_frequencies(target: Target, needs: Needs, count: int, valid_to: float) -> Reals:

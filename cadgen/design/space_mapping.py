@@ -41,7 +41,9 @@ def map_to_analysis(problem: Problem, values: Values, analysis: Response, band: 
 def _extract_parameters(fast: Problem, values: Values, analysis: Response) -> Values:
     """Return the dimensions at which the fast model's response is most like the analysed one."""
     has_prototype = fast.topology.planning.drawn_to == "prototype"
-    error = PrototypeError(fast.target) if has_prototype else LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS))
+    error = (
+        PrototypeError(fast.target) if has_prototype else LimitError(fast.target, fast.goals.without(*STOP_BAND_KINDS))
+    )
     frequency = error.frequency
 
     def compared_quantity(s: Complexes) -> Complexes:

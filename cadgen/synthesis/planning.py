@@ -22,9 +22,9 @@ import numpy as np
 
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.synthesis import ladders
+from cadgen.synthesis.commensurate import HIGHPASS_SPARE, commensurate_omega, highpass_ratio
 from cadgen.synthesis.coupling_matrix import matrix_response
 from cadgen.synthesis.generalised_chebyshev import folded_matrix
-from cadgen.synthesis.commensurate import HIGHPASS_SPARE, commensurate_omega, highpass_ratio
 from cadgen.synthesis.levels import Band, decibels, in_bands
 from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
@@ -198,7 +198,7 @@ class Planner:
                 return matrix_response(ladder.matrices(low, high), [-1j * y for y in immittances])
             return _ladder_response(ladder, immittances)
 
-        if self.choices.commensurate:
+        if self.choices.commensurate and isinstance(ladder, _Ladder):
             y = ladder.edge * self._commensurate_variable(low, high, ratio * center, order)
             s = _ladder_response(ladder, [y * scatter[:, index] for index in range(order)])
         else:

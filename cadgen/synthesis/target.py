@@ -43,7 +43,7 @@ class Target:
     passbands: tuple[Band, ...]  # the bands that it is drawn to pass
     ladder: bool = True  # whether the filter is built from `prototype`
     equal_ends: bool = False  # a band filter too has equal terminations, as a low- or high-pass always has
-    shown: Band | None = None  # the plot keeps within this band: all that is known of a bought part
+    shown: Band | None = None  # the plot keeps within this band, such as all that is known of a bought part
     zeros: tuple[float, ...] = ()  # the transmission zeros of a cross-coupled band-pass (Hz), lowest first
 
     @property
@@ -73,6 +73,8 @@ class Target:
     def ideal_s(self, omega: Reals) -> Complexes:
         """Return the lossless S-parameters [n, 2, 2] at normalised frequencies, with the cross couplings' zeros."""
         return (self.matrix if self.zeros else self.prototype).s(omega)
+
+    @property
     def has_two_edges(self) -> bool:
         """Return whether the prototype's negative and positive frequencies map onto different ones of the filter."""
         return self.kind in ("bandpass", "bandstop")

@@ -9,7 +9,7 @@ import pytest
 from shapely import Polygon, unary_union
 
 import cadgen
-from benchmarks.sample import label, specs
+from benchmarks.sample import SAMPLED, label, specs
 from cadgen.design.family import family_of
 from cadgen.models.circuit import series
 from cadgen.spec.constants import GHZ, MHZ, MM
@@ -47,7 +47,8 @@ def test_the_example_is_met_by_copper_that_the_fab_can_etch(topology, example):
     rules, copper = design.spec.board.rules, unary_union([Polygon(each) for each in design.shape.copper])
     islands = getattr(copper, "geoms", [copper])
     assert design.meets_spec
-    assert len(islands) >= design.spec.order if topology.kind == "bandpass" else len(islands) == 1
+    is_coupled = topology.kind == "bandpass" and not topology.planning.commensurate
+    assert len(islands) >= design.spec.order if is_coupled else len(islands) == 1
     assert min(trace.width for trace in design.shape.traces) >= rules.min_trace
     assert all(one.distance(other) >= rules.min_gap - 1e-9 for one, other in combinations(islands, 2))
     assert Polygon(design.shape.window.grown(1e-9).corners).contains(copper)
@@ -92,7 +93,7 @@ def test_at_least_12_of_14_ordinary_specs_are_met_and_the_rest_are_refused_with_
             (met if design.meets_spec else missed).append(keys)
     assert missed == []
     assert len(met) >= 12, refused
-    assert {keys["topology"] for keys in met} == {each.name for each in TOPOLOGIES}, refused
+    assert {keys["topology"] for keys in met} == set(SAMPLED), refused
     assert all(way_out.startswith("use ") for way_out in refused.values()), refused
 
 

@@ -30,7 +30,7 @@ from cadgen.synthesis.stub_diplexer import Bounds, arm_rows, diplexer_arms
 from cadgen.synthesis.target import Kind, Target, required_return_loss, target_for
 from cadgen.topologies.base import Dimension, Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip import fingers, stub_rows
-from cadgen.topologies.microstrip.choices import microstrip_topology
+from cadgen.topologies.microstrip.choices import microstrip_topology, required_bands
 from cadgen.topologies.microstrip.medium import MicrostripMedium
 from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.microstrip.through_line import ThroughLine, fold_options
@@ -40,6 +40,7 @@ USUAL_REJECTION = 20.0  # dB, of each band at the other band's port
 DRIFT, RESERVE_DB = 0.025, 2.0  # the seed keeps each limit over a band this much wider, and with this much to spare
 SEED_LOSS = 0.5  # dB: the ideal lines have no loss, so this only sends each band to its own port
 IMPEDANCES = (0.55, 2.1)  # times the ports': more extreme lines gain little, and suffer from the tees and the etching
+SHOWN = 1.4  # the plot and the full-wave analysis end at this multiple of the highest band
 ARMS = ("low", "high")
 
 
@@ -52,7 +53,8 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
     plain = target_for(spec, kind, order)
     stated = [(own[0][0], max(high for _, high in own)) for port in (2, 3) if (own := pass_bands(spec, port))]
     bands = stated or [(low * plain.center, high * plain.center) for low, high in TEXTBOOK_BANDS]
-    return replace(plain, passbands=tuple(bands), ladder=False)
+    found = replace(plain, passbands=tuple(bands), ladder=False)
+    return replace(found, shown=(0.0, SHOWN * max(high for _, high in required_bands(spec, found))))
 
 
 def needs(spec: Spec, target: Target) -> Needs:

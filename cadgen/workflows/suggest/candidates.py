@@ -206,14 +206,14 @@ def _design_candidate(job: Job, name: str, substrate: str | None, order: int | N
         find_topology(name),
         Candidate(topology=name, substrate=substrate, verdict=REFUSED, cause=Cause.REFUSED),
     )
+    if topology.ports > 2:
+        return replace(known, reason="it has three ports")
     try:
         spec, made = _design_within_size(job, topology, {"board.substrate": substrate} if substrate else {}, order)
     except SpecError as error:
         return replace(known, reason=f"{error.key}: {error.cause}")
     except Exception as fault:  # the other topologies still have their answers
         return replace(known, verdict=FAULT, cause=Cause.FAULT, reason=fault_text(fault))
-    if made.s.shape[-1] > 2:
-        return replace(known, reason="it has three ports")
     size = tuple(sorted(made.size, reverse=True))
     loss = made.figures.insertion_loss_db or 0.0
     faults = {
