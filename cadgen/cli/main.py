@@ -25,6 +25,7 @@ from cadgen.spec.errors import SpecError, offer
 from cadgen.workflows.interrupts import propagate_interrupts
 
 COMMANDS = {
+    "serve": "Design in the browser: drag the limits, watch the filter, download the order.",
     "design": "Print the dimensions, parts and predicted response, without CAD files.",
     "build": "Write the KiCad project, Gerbers, housing and report.",
     "check": "Run KiCad's DRC and ERC and the geometry checks on a build.",

@@ -1,0 +1,70 @@
+// Refining and building, and then the downloads with the notes for ordering.
+
+import { button, byId, fill, folded, hint, html, section, sectionBody, table } from "./dom.js";
+import { Lane } from "./server.js";
+import { designing, edit, hasFinishedDesign, listen, redesign, specRequest, state } from "./state.js";
+import { LaneStatus } from "./status.js";
+
+const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
+
+/** A link to a file of the build. The report opens in a tab of its own, and all else is downloaded. */
+function link({ path }, attributes, ...children) {
+  const how = path.at(-1) === "report.html" ? { target: "_blank" } : { download: path.at(-1) };
+  return html("a", { href: `builds/${path.map(encodeURIComponent).join("/")}`, ...how, ...attributes }, children);
+}
+
+function describe({ downloads, files, sections }) {
+  const [first, ...others] = sections;
+  const card = (file) =>
+    link(file, { class: "card" }, html("strong", {}, file.title), html("small", {}, `${file.path.at(-1)}, ${sizeText(file.bytes)}`));
+  return [
+    !state.design.meets_spec && html("p", { class: "warning" }, `${state.design.verdict}. See the checks before you order.`),
+    html("div", { class: "cards downloads" }, downloads.map(card)),
+    section(first),
+    others.map((each) => folded(each.title, sectionBody(each))),
+    folded("All files", table([], files.map((file) => [link(file, {}, file.title), sizeText(file.bytes)]))),
+  ];
+}
+
+export function mountBuild(panel, open) {
+  let built = null;
+  let hasAsked = false; // for the build of this spec
+  const lane = new Lane("build", show);
+  const status = new LaneStatus(lane, "Building");
+  const refine = html("input", { type: "checkbox", onchange: () => edit({ changes: { refine: refine.checked || null } }) });
+  const option = html("label", {}, refine, "Refine by full-wave analysis first. That takes a while, and is wise before you order.");
+  const start = button("Build", build, { class: "primary" });
+  const [controls, result] = [html("div", { class: "row" }, start, option), html("div")];
+
+  async function build() {
+    hasAsked = true;
+    const isDone = await lane.run(specRequest(), { build: (content) => (built = content) });
+    if (isDone && state.exported.refine && state.design.model === "fast") redesign(); // to show the refined design
+  }
+
+  function show(event) {
+    status.update();
+    if (event === "progress") return;
+    start.disabled = byId("build-now").disabled = !hasFinishedDesign() || lane.isBusy;
+    start.hidden = Boolean(built);
+    if (state.exported) refine.checked = state.exported.refine;
+    if (hasFinishedDesign()) option.hidden = !state.design.can_refine;
+    const offer = "The build has the KiCad project, the Gerbers, the parts list, the housing and a report.";
+    fill(result, built ? describe(built) : !lane.isBusy && hint(offer));
+  }
+
+  byId("build-now").onclick = () => {
+    open();
+    build();
+    panel.scrollIntoView({ block: "nearest" });
+  };
+  listen("spec", () => {
+    lane.cancel();
+    [built, hasAsked] = [null, false];
+  });
+  listen("status", () => {
+    show();
+    if (!hasAsked && hasFinishedDesign() && !designing.isBusy && state.design.is_built) build();
+  });
+  fill(panel, controls, status.element, result);
+}

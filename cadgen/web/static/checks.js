@@ -1,0 +1,41 @@
+// Each check with its way out, the warnings, and the tables of the report.
+
+import { fill, folded, hint, html, section, sectionBody, table, warnings } from "./dom.js";
+import { listen, shownDesign } from "./state.js";
+import { sentence, wayOutButton } from "./status.js";
+
+const mark = (ok) => html("span", { class: ok ? "ok" : "miss" }, ok ? "✓ met" : "✗ missed");
+
+export const checksTable = (checks) =>
+  table(["", "Check", "Required", "Predicted"], checks.map(({ ok, name, required, got }) => [mark(ok), name, required, got]));
+
+const adviceBox = ({ name, advice, changes }) =>
+  html(
+    "div",
+    { class: "refusal" },
+    html("p", {}, html("strong", {}, sentence(name)), " ", sentence(advice)),
+    changes && wayOutButton(changes),
+  );
+
+export function mountChecks(panel) {
+  listen("design", () => {
+    const design = shownDesign();
+    if (!design) {
+      return fill(panel, hint("Type the bands into the form, or choose “+ Pass band” or “+ Stop band” and drag across the plot."));
+    }
+    const { checks, choice, figures, sections } = design;
+    const verdict = html(
+      "section",
+      {},
+      checksTable(checks),
+      checks.filter(({ advice }) => advice).map(adviceBox),
+      warnings(design.warnings),
+      choice.map((line) => html("p", {}, line)),
+    );
+    fill(
+      panel,
+      html("div", { class: "columns" }, verdict, section(figures)),
+      sections.map((each) => folded(each.title, sectionBody(each))),
+    );
+  });
+}

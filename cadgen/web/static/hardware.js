@@ -1,0 +1,82 @@
+// The pane beside the curve: the sketch to scale, and on demand the finished board, the schematic and the assembly.
+
+import { AssemblyView } from "./assembly.js";
+import { Tabs, button, byId, fill, hint, html } from "./dom.js";
+import { drawingElement } from "./drawing.js";
+import { Lane } from "./server.js";
+import { hasFinishedDesign, listen, shownDesign, specRequest, state } from "./state.js";
+import { LaneStatus } from "./status.js";
+
+const frame = html("div", { class: "canvas" });
+const caption = html("div", { class: "legend" });
+const tabs = new Tabs({ sketch: "Layout", board: "Board", schematic: "Schematic", assembly: "3D" }, open);
+const slowViews = { drawings: slowView("board", "Routing the board"), meshes: slowView("assembly", "Making the solids") };
+let assembly = null;
+let drawnDesign = null; // that the slow views are of
+
+function slowView(job, doing) {
+  const lane = new Lane(job, show);
+  return { lane, status: new LaneStatus(lane, doing), content: null };
+}
+
+const currentEvent = () => ({ board: "drawings", schematic: "drawings", assembly: "meshes" })[tabs.current];
+
+/** Ask for what the open tab shows, unless it is at hand or on its way. */
+function open() {
+  const [event, slow] = [currentEvent(), slowViews[currentEvent()]];
+  if (slow && hasFinishedDesign() && !slow.content && !slow.lane.isBusy && !slow.lane.refusal) {
+    slow.lane.run(specRequest(), { [event]: (content) => (slow.content = content) });
+  }
+  show();
+}
+
+function showDrawing(drawing, otherwise) {
+  const { clientWidth: width, clientHeight: height } = frame;
+  fill(frame, drawing ? drawingElement(drawing, width, height) : hint(otherwise));
+  fill(caption, drawing?.title);
+}
+
+function show() {
+  if (!state.spec) return;
+  const slow = slowViews[currentEvent()];
+  if (!slow || !state.design) {
+    showDrawing(shownDesign()?.sketch, state.design ? "This filter has no sketch. See it in 3D." : "The filter is drawn here, to scale.");
+  } else if (!hasFinishedDesign()) {
+    showDrawing(null, "This is drawn once the design is finished.");
+  } else if (!slow.content) {
+    slow.status.update();
+    if (!frame.contains(slow.status.element)) fill(frame, slow.status.element);
+    fill(caption);
+  } else if (tabs.current === "assembly") {
+    assembly ??= new AssemblyView();
+    if (!frame.contains(assembly.element)) fill(frame, assembly.element);
+    if (!caption.contains(assembly.controls)) fill(caption, assembly.controls);
+    assembly.show(slow.content);
+  } else {
+    showDrawing(slow.content[tabs.current], "This filter has no board.");
+  }
+}
+
+function followDesign() {
+  const design = hasFinishedDesign() ? state.design : null;
+  if (design !== drawnDesign) {
+    for (const slow of Object.values(slowViews)) {
+      slow.lane.cancel();
+      slow.content = null;
+      slow.status.update();
+    }
+  }
+  drawnDesign = design;
+  open();
+}
+
+export function mountHardware() {
+  const pane = byId("hardware");
+  const resize = () => (enlarge.textContent = pane.classList.toggle("enlarged") ? "Close" : "Enlarge");
+  const enlarge = button("Enlarge", resize);
+  pane.addEventListener("keydown", ({ key }) => key === "Escape" && pane.classList.contains("enlarged") && resize());
+  fill(pane, html("div", { class: "bar" }, tabs.element, html("div", { class: "tools" }, enlarge)), frame, caption);
+  new ResizeObserver(show).observe(frame);
+  listen("design", followDesign);
+  listen("spec", () => state.spec || tabs.select("sketch"));
+}

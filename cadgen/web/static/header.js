@@ -1,0 +1,55 @@
+// The verdict, which is always in view, and the buttons that take the spec away.
+
+import { byId, fill, html } from "./dom.js";
+import { designing, isBlank, listen, shownDesign, state } from "./state.js";
+import { progressText, showNotice } from "./status.js";
+
+/** Return the verdict's class, its line, and a second line of facts. */
+function verdict() {
+  const design = shownDesign();
+  const { refusal } = designing;
+  if (refusal) return ["missed", refusal.can_retry ? "Not designed" : "Refused", `${refusal.key}: ${refusal.cause}`];
+  if (isBlank()) return ["waiting", "No filter yet", "Give a band that must pass, or choose a topology"];
+  if (state.isStale) return ["waiting busy", progressText(designing, "Designing"), ""];
+  const model = design.model === "fast" ? "fast model" : "refined by full-wave analysis";
+  const facts = [
+    state.trial && "with the sliders moved",
+    design.yield ? `yield ${design.yield}` : designing.isBusy && progressText(designing, "sampling the yield"),
+    model + (state.exported?.refine && design.model === "fast" ? ", refined when built" : ""),
+    design.warnings.length > 0 && `${design.warnings.length} warning${design.warnings.length > 1 ? "s" : ""}`,
+    design.description,
+  ];
+  const kind = (design.meets_spec ? "met" : "missed") + (designing.isBusy ? " busy" : "");
+  return [kind, design.verdict, facts.filter(Boolean).join(" · ")];
+}
+
+function showVerdict() {
+  byId("verdict").hidden = byId("actions").hidden = !state.spec;
+  if (!state.spec) return;
+  const [kind, line, facts] = verdict();
+  byId("verdict").className = kind;
+  fill(byId("verdict"), html("strong", { title: line }, line), html("span", { title: facts }, facts));
+  byId("save-spec").disabled = byId("copy-command").disabled = !state.exported;
+  byId("bench").classList.toggle("stale", state.isStale);
+}
+
+function saveSpec() {
+  const href = URL.createObjectURL(new Blob([state.exported.text], { type: "application/toml" }));
+  html("a", { href, download: state.exported.file }).click();
+}
+
+async function copyCommand({ target }) {
+  try {
+    await navigator.clipboard.writeText(state.exported.command);
+  } catch {
+    return showNotice({ key: "clipboard", cause: "the browser keeps it closed", way_out: "copy it from the Spec tab" });
+  }
+  target.textContent = "Copied";
+  setTimeout(() => (target.textContent = "Copy command"), 1500);
+}
+
+export function mountHeader() {
+  listen("status design", showVerdict);
+  byId("save-spec").onclick = saveSpec;
+  byId("copy-command").onclick = copyCommand;
+}
