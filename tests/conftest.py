@@ -46,6 +46,17 @@ def pdftotext():
     return shutil.which("pdftotext") or _absent("pdftotext")
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium without a window, driven by Playwright."""
+    from tools.browser import open_chromium
+
+    if not shutil.which("chromium"):
+        _absent("chromium")
+    with open_chromium() as started:
+        yield started
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of other people's measurements, which lies beside the checkout and is no part of it."""

@@ -13,6 +13,8 @@ from pathlib import Path
 
 from packaging.utils import canonicalize_name
 
+from tools.browser import WAIT_MS, serving, wait_for_verdict
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -24,7 +26,7 @@ def run(*words, cwd, status=0):
     return ran.stdout
 
 
-def test_the_wheel_builds_a_filter_and_refuses_one_with_the_lowest_versions_that_it_allows(tmp_path):
+def test_the_wheel_builds_refuses_and_serves_its_page_with_the_lowest_versions_that_it_allows(tmp_path, request):
     run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, cwd=tmp_path)  # by way of an sdist
     (wheel,) = tmp_path.glob("*.whl")
     sources = (path for path in (ROOT / "cadgen").rglob("*") if path.is_file() and "__pycache__" not in path.parts)
@@ -60,3 +62,11 @@ def test_the_wheel_builds_a_filter_and_refuses_one_with_the_lowest_versions_that
     assert json.loads(cadgen("build lowpass.toml --centre 1GHz --json", status=2))["error"]["key"] == "cadgen build"
     assert "--center" in cadgen("design --help")
     assert json.loads(cadgen("list schema"))["properties"]["impedance"]["default"] == "50 ohm"
+
+    page = request.getfixturevalue("browser").new_page()  # late, so that all else is tested without Chromium too
+    page.set_default_timeout(WAIT_MS)
+    with serving(installed_in=python) as served:
+        page.goto(served.address)
+        assert page.request.get(f"{served.address}pictures/hairpin.png").body().startswith(b"\x89PNG")
+        page.get_by_role("link", name="cw-passive").click()
+        assert "Meets the spec" in wait_for_verdict(page)

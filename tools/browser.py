@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from tools.pages import ROOT
 
-WAIT_MS = 180_000  # for any one step, on a slow and busy machine
+WAIT_MS = 60_000  # for any one step, on a slow and busy machine
 _FLAGS = ("--disable-quic", "--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader")
 
 
@@ -30,9 +30,13 @@ class Served:
 
 
 @contextmanager
-def serving(*arguments: str) -> Iterator[Served]:
-    """Run `cadgen serve` on a free port, and stop it on leaving."""
-    command = [sys.executable, "-m", "cadgen", "serve", "--no-browser", "--port", "0", *arguments]
+def serving(*arguments: str, installed_in: str | None = None) -> Iterator[Served]:
+    """Run `cadgen serve` on a free port, and stop it on leaving.
+
+    It is the checkout's cadgen, or else the one that is installed for the Python `installed_in`.
+    """
+    python = [installed_in, "-I"] if installed_in else [sys.executable]
+    command = [*python, "-m", "cadgen", "serve", "--no-browser", "--port", "0", *arguments]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
         try:
             assert process.stdout
@@ -42,7 +46,7 @@ def serving(*arguments: str) -> Iterator[Served]:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def open_chromium() -> Iterator[Browser]:
     """Start the `chromium` that is on PATH, without a window."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)

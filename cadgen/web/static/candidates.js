@@ -15,14 +15,16 @@ function pick({ changes }) {
 }
 
 function card(candidate, index) {
-  const facts = { Order: "order", Loss: "loss", Size: "size", Yield: "yield", "Relative cost": "cost" };
-  const isPicked = Object.entries(candidate.changes).every(([key, value]) => state.spec.texts[key] === String(value));
+  const facts = { Loss: "loss", Size: "size", Yield: "yield", "Relative cost": "cost" };
+  const texts = { ...(hasFinishedDesign() && state.design.resolved), ...state.spec.texts };
+  const isPicked = Object.entries(candidate.changes).every(([key, value]) => texts[key] === String(value));
+  const fact = ([title, key]) => html("div", {}, html("dt", {}, title), html("dd", {}, candidate[key]));
   return button(
     [
       candidate.sketch && drawingElement(candidate.sketch, 170, 84, true),
       html("strong", {}, candidate.topology),
-      html("small", {}, candidate.substrate ?? "\u00a0"),
-      html("dl", {}, Object.entries(facts).map(([title, key]) => [html("dt", {}, title), html("dd", {}, candidate[key])])),
+      html("small", {}, [`order ${candidate.order}`, candidate.substrate].filter(Boolean).join(", ")),
+      html("dl", {}, Object.entries(facts).map(fact)),
     ],
     () => pick(candidate),
     { class: "card", id: `candidate-${index}`, "aria-pressed": `${isPicked}` },
@@ -70,6 +72,7 @@ export function mountCandidates(panel, open) {
     }
     show();
   });
+  listen("design", show);
   listen("status", () => {
     if (job === null && hasFinishedDesign() && !designing.isBusy && !state.spec.keys.topology && state.design.meets_spec) {
       search();

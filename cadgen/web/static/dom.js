@@ -1,5 +1,7 @@
 // Making elements. Every string becomes a text node or an attribute, so nothing is ever read as markup.
 
+const SHORT_CELL = 16; // letters; such a cell is not wrapped, so that a figure stays beside its unit
+
 export const byId = (id) => document.getElementById(id);
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
@@ -31,7 +33,8 @@ export function fill(element, ...children) {
 
 export function table(header, rows) {
   const head = header.length > 0 && html("thead", {}, html("tr", {}, header.map((name) => html("th", {}, name))));
-  const body = rows.map((row) => html("tr", {}, row.map((cell) => html("td", {}, cell))));
+  const cell = (content) => html("td", { class: content?.length <= SHORT_CELL && "short" }, content);
+  const body = rows.map((row) => html("tr", {}, row.map(cell)));
   return html("div", { class: "scrolls" }, html("table", {}, head, html("tbody", {}, body)));
 }
 

@@ -3,7 +3,7 @@
 import { BandList } from "./bands.js";
 import { button, byId, chooseFiles, fill, folded, html } from "./dom.js";
 import { upload } from "./server.js";
-import { designing, edit, hasFinishedDesign, listen, state } from "./state.js";
+import { designing, edit, hasFinishedDesign, isBlank, listen, state } from "./state.js";
 import { refusalBox, retryButton, showNotice } from "./status.js";
 
 const tableOf = (key) => (key.includes(".") ? key.split(".")[0] : "");
@@ -23,7 +23,7 @@ class Field {
     this.element = html(
       "div",
       { class: "field" },
-      html("label", { for: attributes.id, title: help }, key),
+      html("label", { for: attributes.id, title: help }, key.split(/(?<=[._])/).map((part) => [part, html("wbr")])),
       html("div", { class: "inputs" }, this.input, about.takes_files && this.#attachButton()),
       this.refusal,
       html("p", { class: "help", id: `help-${key}` }, help),
@@ -151,6 +151,7 @@ export function mountForm() {
     if (!state.spec) return;
     addUnlistedFields();
     arrange();
+    if (isBlank() && document.activeElement === document.body) byId("form").querySelector("input").focus();
   });
   listen("design", () => state.spec && fields.forEach((field) => field.showDefault?.()));
   listen("status", () => showRefusal(above));

@@ -7,10 +7,14 @@ import { Lane } from "./server.js";
 import { hasFinishedDesign, listen, shownDesign, specRequest, state } from "./state.js";
 import { LaneStatus } from "./status.js";
 
+const MAX_ZOOM = 8;
+
 const frame = html("div", { class: "canvas" });
-const caption = html("div", { class: "legend" });
-const tabs = new Tabs({ sketch: "Layout", board: "Board", schematic: "Schematic", assembly: "3D" }, open);
+const scroller = html("div", { class: "scroller" });
+const caption = html("div", { class: "legend caption" });
+const tabs = new Tabs({ sketch: "Layout", board: "Board", schematic: "Schematic", assembly: "3D" }, () => open((zoom = 1)));
 const slowViews = { drawings: slowView("board", "Routing the board"), meshes: slowView("assembly", "Making the solids") };
+let zoom = 1;
 let assembly = null;
 let drawnDesign = null; // that the slow views are of
 
@@ -32,9 +36,31 @@ function open() {
 
 function showDrawing(drawing, otherwise) {
   const { clientWidth: width, clientHeight: height } = frame;
-  fill(frame, drawing ? drawingElement(drawing, width, height) : hint(otherwise));
-  fill(caption, drawing?.title);
+  const { scrollLeft, scrollTop } = scroller;
+  fill(scroller, drawing && drawingElement(drawing, zoom * width, zoom * height));
+  if (!drawing || !frame.contains(scroller)) fill(frame, drawing ? scroller : hint(otherwise));
+  scroller.classList.toggle("zoomed", zoom > 1);
+  scroller.scrollTo(scrollLeft, scrollTop);
+  fill(caption, drawing && [html("span", { title: drawing.title }, drawing.title), zoomButtons()]);
 }
+
+/** Magnify the drawing about the middle of what is in view. */
+function magnify(factor) {
+  const { scrollLeft, scrollTop, clientWidth, clientHeight } = scroller;
+  const after = (start, side) => factor * (start + side / 2) - side / 2;
+  if (zoom * factor < 1 || zoom * factor > MAX_ZOOM) return;
+  zoom *= factor;
+  show();
+  scroller.scrollTo(after(scrollLeft, clientWidth), after(scrollTop, clientHeight));
+}
+
+const zoomButtons = () =>
+  html(
+    "div",
+    { class: "zoom" },
+    button("−", () => magnify(1 / 2), { id: "zoom-out", "aria-label": "Zoom out of the drawing" }),
+    button("+", () => magnify(2), { id: "zoom-in", "aria-label": "Zoom into the drawing" }),
+  );
 
 function show() {
   if (!state.spec) return;

@@ -10,17 +10,19 @@ function verdict() {
   const { refusal } = designing;
   if (refusal) return ["missed", refusal.can_retry ? "Not designed" : "Refused", `${refusal.key}: ${refusal.cause}`];
   if (isBlank()) return ["waiting", "No filter yet", "Give a band that must pass, or choose a topology"];
-  if (state.isStale) return ["waiting busy", progressText(designing, "Designing"), ""];
+  if (state.isStale) return ["waiting busy", progressText(designing, "Designing"), "You can go on editing meanwhile"];
   const model = design.model === "fast" ? "fast model" : "refined by full-wave analysis";
   const facts = [
     state.trial && "with the sliders moved",
-    design.yield ? `yield ${design.yield}` : designing.isBusy && progressText(designing, "sampling the yield"),
+    design.yield && !design.has_low_yield && `yield ${design.yield}`,
+    !design.yield && designing.isBusy && progressText(designing, "sampling the yield"),
     model + (state.exported?.refine && design.model === "fast" ? ", refined when built" : ""),
     design.warnings.length > 0 && `${design.warnings.length} warning${design.warnings.length > 1 ? "s" : ""}`,
     design.description,
   ];
-  const kind = (design.meets_spec ? "met" : "missed") + (designing.isBusy ? " busy" : "");
-  return [kind, design.verdict, facts.filter(Boolean).join(" · ")];
+  const kind = [design.meets_spec ? "met" : "missed", design.has_low_yield && "doubtful", designing.isBusy && "busy"];
+  const line = design.verdict + (design.has_low_yield ? `, but the yield is only ${design.yield}` : "");
+  return [kind.filter(Boolean).join(" "), line, facts.filter(Boolean).join(" · ")];
 }
 
 function showVerdict() {

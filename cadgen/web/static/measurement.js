@@ -11,6 +11,7 @@ const trace = html("input", { placeholder: "S21", size: 8, onchange: () => lastF
 const [choose, remove] = [button("Choose a measurement…", chooseFile, { class: "primary" }), button("Remove", clear)];
 const result = html("div");
 let [diagnosis, lastFile, open] = [null, null, null];
+let hasCorrected = false; // the spec is the one that the last diagnosis gave
 
 function chooseFile() {
   chooseFiles(([file]) => compareWith(file));
@@ -34,7 +35,11 @@ function clear() {
 }
 
 function describe({ verdict, meets_spec: isMet, advice, sections, corrected }) {
-  const take = () => edit({ keys: corrected, picked: [] });
+  const take = async () => {
+    await edit({ keys: corrected, picked: [] });
+    hasCorrected = true;
+    show();
+  };
   return [
     verdict && html("p", { class: isMet ? "ok" : "miss" }, verdict),
     advice.map((line) => html("p", {}, line)),
@@ -49,7 +54,8 @@ function show() {
   choose.disabled = !state.design;
   remove.hidden = !state.measured;
   const offer = "Drop a Touchstone or CSV file of up to 20 MB on the page. Its port 1 must be the filter's input.";
-  fill(result, diagnosis ? describe(diagnosis) : !lane.isBusy && hint(offer));
+  const taken = "The form now holds the corrected spec, which is refined when you build it. The browser's Back undoes this.";
+  fill(result, diagnosis ? describe(diagnosis) : !lane.isBusy && hint(hasCorrected ? taken : offer));
 }
 
 export function mountMeasurement(panel, openPanel) {
@@ -58,6 +64,7 @@ export function mountMeasurement(panel, openPanel) {
   fill(panel, html("div", { class: "row" }, choose, remove, label), status.element, result);
   listen("spec", () => {
     lane.cancel();
+    hasCorrected = false;
     diagnosis = null; // it was of another design; the measured curve stays, to compare with
   });
   listen("design", show);

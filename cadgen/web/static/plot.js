@@ -6,7 +6,7 @@ import { smithPoint } from "./smith.js";
 
 export const plotArea = (width, height, hasRightAxis) => ({
   left: 46,
-  right: width - (hasRightAxis ? 44 : 16),
+  right: width - (hasRightAxis ? 44 : 22),
   top: 22,
   bottom: height - 34,
 });

@@ -28,7 +28,7 @@ let scales = null; // of the plot as it was last drawn
 function curveSets() {
   const sets = [
     ...state.kept.map((kept) => ({ ...kept, look: "kept" })),
-    state.trial && { ...state.design.response, look: "kept", label: "as designed" },
+    state.trial && { ...(state.trial.unmoved ?? state.design.response), look: "kept", label: "unmoved" },
     state.measured && { ...state.measured, look: "measured", label: "measured" },
     state.design && { ...shownDesign().response, look: "own" },
   ];

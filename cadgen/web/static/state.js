@@ -59,6 +59,7 @@ export function followAddress() {
     const place = readAddress();
     const spec = place ? await requestEdit({ keys: place.keys, picked: place.picked }) : null;
     Object.assign(state, { files: place?.files ?? {}, canUndo: false });
+    if (spec?.keys.topology !== state.spec?.keys.topology) state.design = state.measured = null; // of another filter
     adopt(spec);
   });
 }

@@ -25,6 +25,7 @@ from cadgen.workflows.design import advised_design, finish_design
 from cadgen.workflows.documents import save
 from cadgen.workflows.manifest import digest
 from cadgen.workflows.page.catalogue import catalogue
+from cadgen.workflows.page.curves import response_curves
 from cadgen.workflows.page.editing import dotted_keys, field_texts
 from cadgen.workflows.page.sliders import move_sliders, sliders
 from cadgen.workflows.page.store import KEPT_BUILDS, KEPT_DESIGNS, Store, base_name, prune
@@ -104,10 +105,17 @@ def run_design(request: Request) -> None:
 
 
 def run_sliders(request: Request) -> None:
-    """Send the design with its sliders at these `positions`."""
+    """Send the design with its sliders at these `positions`.
+
+    That is on the fast model, so a refined design also gets that model's `unmoved` curves to compare with.
+    """
     design = request.shown_design()
     with one_thread():
-        request.send("design", design_view(move_sliders(design, request.body["positions"])))
+        view = design_view(move_sliders(design, request.body["positions"]))
+        if design.model != "fast":
+            unmoved = move_sliders(design, {})
+            view["unmoved"] = response_curves(unmoved.frequency, unmoved.s)
+    request.send("design", view)
 
 
 def find_candidates(request: Request) -> None:

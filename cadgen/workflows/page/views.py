@@ -10,6 +10,7 @@ from cadgen.design.sampling import skirt_band
 from cadgen.design.selection.contenders import design_cost
 from cadgen.design.tolerance.percent import percent
 from cadgen.report import tables
+from cadgen.spec.notices import NoticeCode
 from cadgen.workflows.design import report_of
 from cadgen.workflows.page.curves import response_curves, spread_curves
 from cadgen.workflows.page.sketch import sketch
@@ -27,6 +28,7 @@ def design_view(design: Design) -> dict[str, Any]:
         "meets_spec": design.meets_spec,
         "verdict": tables.verdict(report),
         "yield": found and percent(found.share),
+        "has_low_yield": any(each.code is NoticeCode.LOW_YIELD for each in design.warnings),
         "choice": design.choice,
         "checks": check_rows(report),
         "warnings": design.warnings,
