@@ -66,6 +66,12 @@ def enter(page, key, text):
     return change(page, lambda: page.keyboard.press("Enter"))
 
 
+def type_row(page, *texts):
+    for text in texts:
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+
+
 def tab(page, name):
     page.get_by_role("tab", name=name, exact=True).click()
 
@@ -109,10 +115,9 @@ def test_from_a_typed_need_to_the_downloaded_zip(open_page, cli, tmp_path):
     page.get_by_role("link", name="Start from your bands").press("Enter")
     expect(page.locator("#must_pass-0-from")).to_be_focused()
     page.locator("#reject-0-from").focus()
-    for text in ("21 MHz", "30 MHz", "25 dB"):
-        page.keyboard.type(f"{text}\t")
+    type_row(page, "21 MHz", "30 MHz", "25 dB")
     page.locator("#must_pass-0-from").focus()
-    change(page, lambda: page.keyboard.type("1 MHz\t7 MHz\t1 dB\t"))
+    change(page, lambda: type_row(page, "1 MHz", "7 MHz", "1 dB"))
 
     expect(page.get_by_text("Why the others are ruled out")).to_be_visible()
     card = page.locator("#candidates .card", has_text="lc-lowpass")
@@ -169,7 +174,7 @@ def test_the_marker_reads_the_designs_own_values_in_each_view(open_page, designe
     assert page.locator(".plot .tick").all_text_contents() != ticks
 
 
-def test_a_slider_moves_the_curve_and_can_be_pinned(open_page):
+def test_a_slider_moves_the_curve_and_can_be_pinned(open_page, designed):
     page = open_page(PRINTED)
     page.get_by_role("button", name="Keep curve").click()
     kept = page.locator("path.curve.S21.own").get_attribute("d")
@@ -177,7 +182,10 @@ def test_a_slider_moves_the_curve_and_can_be_pinned(open_page):
     er = float(page.locator("#slider-er").input_value())
     page.locator("#slider-er").fill(f"{1.1 * er:g}")
     expect(page.locator("#verdict")).to_contain_text("with the sliders moved")
-    assert 2 / 1.1**0.5 < figure(page, "upper 3 dB edge") < 1.97  # only a part of the field is in the laminate
+    frequency, s = simulate_faulty_filter(designed(**PRINTED), {"er": 0.1})  # by the full-wave solver
+    level = decibels(s[:, 1, 0])
+    edge = frequency[(level < level.max() - 3).argmax()]
+    assert 1e9 * figure(page, "upper 3 dB edge") == pytest.approx(edge, rel=0.02)  # it has moved by 5 %
     assert page.locator("path.curve.S21.kept").first.get_attribute("d") == kept
     assert page.locator("path.curve.S21.own").get_attribute("d") != kept
 

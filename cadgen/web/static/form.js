@@ -151,7 +151,7 @@ export function mountForm() {
     if (!state.spec) return;
     addUnlistedFields();
     arrange();
-    if (isBlank() && document.activeElement === document.body) byId("form").querySelector("input").focus();
+    if (isBlank() && !byId("bench").contains(document.activeElement)) byId("form").querySelector("input").focus();
   });
   listen("design", () => state.spec && fields.forEach((field) => field.showDefault?.()));
   listen("status", () => showRefusal(above));

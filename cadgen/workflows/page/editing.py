@@ -104,7 +104,7 @@ def _band_handles(keys: Keys) -> Iterator[Keys]:
         for index, row in enumerate(_band_rows(keys, key)):
             with suppress(SpecError):
                 (band,) = kind.read(row)
-                level = getattr(band, _LEVEL_KEYS[key]) or (textbook and textbook.max_loss)
+                level = getattr(band, _LEVEL_KEYS[key]) or (textbook.max_loss if textbook else None)
                 yield _handle(key, (band.low, band.high), level) | {"index": index, "passes": key == "must_pass"}
 
 
