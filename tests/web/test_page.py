@@ -134,7 +134,7 @@ def test_from_a_typed_need_to_the_downloaded_zip(open_page, cli, tmp_path):
         report = json.loads(folder.read("lc-lowpass/report.json"))
         assert "lc-lowpass/kicad/lc-lowpass.kicad_pcb" in folder.namelist()
     assert report["meets_spec"] and report["spec"]["must_pass"][0]["to"] == "7 MHz"
-    expect(page.get_by_role("heading", name="Ordering the board")).to_be_visible()
+    expect(page.get_by_role("cell", name="Surface Finish")).to_be_visible()
 
     tab(page, "Schematic")
     expect(page.locator("#hardware text", has_text="L1")).to_be_visible()
