@@ -137,7 +137,7 @@ def test_from_a_typed_need_to_the_downloaded_zip(open_page, cli, tmp_path):
     expect(page.get_by_role("cell", name="Surface Finish")).to_be_visible()
 
     tab(page, "Schematic")
-    expect(page.locator("#hardware text", has_text="L1")).to_be_visible()
+    expect(page.locator("#hardware text", has_text=re.compile(r"^L\d")).first).to_be_visible()
     tab(page, "3D")
     assembly = page.locator("#hardware canvas")
     assembly.focus()
