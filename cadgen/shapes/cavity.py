@@ -1,7 +1,8 @@
 """A row of resonators in a metal box. Lengths are in metres.
 
 x runs along the row from the inside of the input's end wall, y across it from the middle, and z up from the floor.
-Every resonator's axis is upright, at y = 0. All dimensions are inside dimensions, except the walls' thicknesses.
+Every resonator's axis is upright, at y = 0. A folded filter has a partition there instead, with a row on each side
+and both connectors at x = 0. All dimensions are inside dimensions, except the walls' thicknesses.
 """
 
 from __future__ import annotations
@@ -58,7 +59,7 @@ class Box:
     lid: float
     side: float  # of the walls at y = ±width / 2
     end: float  # of the walls at x = 0 and x = length
-    partition: float = 0.0  # between cells; for round tubes, the two walls together where they touch
+    partition: float = 0.0  # between cells or rows; for round tubes, the two walls together where they touch
     ears: bool = False  # whether one or two of its plates reach further out, with holes to mount it by
     cell: float = 0.0  # x: the length of a helix's cell, where that is not its width
     bought: BoughtBox | None = None
@@ -126,6 +127,7 @@ class Rod:
     """A round rod, or a flat strip that lies parallel to the ground planes."""
 
     x: float
+    y: float = 0.0  # the middle of its row
     length: float
     width: float  # along x; a round rod's diameter
     thickness: float  # along y; also a round rod's diameter
@@ -190,6 +192,44 @@ class Aperture:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Iris:
+    """An opening in the partition between two rows of rods, from the floor up. It has the box's corner radius."""
+
+    x: float  # of its middle
+    width: float
+    height: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossProbe:
+    """A wire that passes through a PTFE bush in the partition, and reaches past a rod of each row."""
+
+    wire: WirePath  # straight across, or with a leg at each end that runs towards the floor
+    bush: float  # the diameter of the bush, which is as long as the partition is thick
+    er: float  # of the bush
+
+    @property
+    def centre(self) -> Point3D:
+        """The point where the wire passes the middle of the partition."""
+        x, _, z = self.wire.pieces[len(self.wire.pieces) // 2].start
+        return x, 0.0, z
+
+    @property
+    def leg(self) -> float:
+        """The length of each leg, which is 0 for a straight probe."""
+        return self.centre[2] - self.wire.end[2]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fold:
+    """What couples the two rows of a folded filter."""
+
+    iris: Iris
+    probe: CrossProbe | None
+    cross: tuple[int, int]  # the indices of the two resonators whose coupling makes the transmission zeros
+
+
+@dataclass(frozen=True, kw_only=True)
 class Feed:
     """The wire that couples a connector to the first or last resonator.
 
@@ -220,6 +260,7 @@ class FieldCorrection:
     frequencies: tuple[float, ...]  # of each resonator
     couplings: tuple[float, ...]  # between neighbours
     external_q: tuple[float, ...]  # of each feed
+    cross: tuple[float, ...] = ()  # not factors, but terms that are added to a folded filter's `Tuning.cross`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +272,7 @@ class Cavity:
     rods: tuple[Rod, ...] = ()  # a cavity has either rods or helices
     helices: tuple[Helix, ...] = ()
     apertures: tuple[Aperture, ...] = ()  # one between each two neighbouring helices
+    fold: Fold | None = None  # of a combline in two rows
     feeds: tuple[Feed, ...]  # input, output
     frequency: float  # the centre frequency that it is tuned to (Hz)
     joints: float = 1.0  # the fraction of the ideal Q that real joints and surfaces leave; infinite for no loss
@@ -241,23 +283,43 @@ class Cavity:
         return self.rods or self.helices
 
     @property
+    def breadth(self) -> float:
+        """The inside of the box along y, over both rows and the partition of a folded filter."""
+        return 2 * self.box.width + self.box.partition if self.fold else self.box.width
+
+    @property
+    def row_centres(self) -> tuple[float, ...]:
+        """The y of each row of resonators, from the input's."""
+        return (self.rods[0].y, self.rods[-1].y) if self.fold else (0.0,)
+
+    @property
+    def rows(self) -> tuple[Cavity, Cavity]:
+        """The two rows of a folded filter with the partition closed, each counted from its own connector."""
+        first, second = (
+            replace(self, rods=tuple(rod for rod in self.rods[::way] if way * rod.y < 0), feeds=(feed,), fold=None)
+            for way, feed in zip((1, -1), self.feeds, strict=True)
+        )
+        return first, second
+
+    @property
     def size(self) -> Point3D:
         """The inside of the box plus its walls, along x, y and z.
 
         `overall_size` adds screws and overhanging plates.
         """
         box = self.box
-        return box.length + 2 * box.end, box.width + 2 * box.side, box.height + box.floor + box.lid
+        return box.length + 2 * box.end, self.breadth + 2 * box.side, box.height + box.floor + box.lid
 
     def fed_by(self, feed: Feed) -> Rod | Helix:
         """Return the resonator that a feed couples to."""
-        return self.resonators[0 if feed.wire.start[0] < self.box.length / 2 else -1]
+        x, y, _ = feed.wire.start
+        return self.resonators[0 if (y < 0 if self.fold else x < self.box.length / 2) else -1]
 
     def tip(self, resonator: Rod | Helix) -> Point3D:
         """Return the centre of a resonator's open end."""
         if isinstance(resonator, Helix):
             return resonator.coil.end
-        return resonator.x, 0.0, self.box.height - resonator.length if resonator.hanging else resonator.length
+        return resonator.x, resonator.y, self.box.height - resonator.length if resonator.hanging else resonator.length
 
     def tuner_axis(self, resonator: Rod | Helix) -> Straight:
         """Return the line from the inside of the wall to a tuning screw's end, or along a trimmer to the resonator."""
@@ -266,8 +328,8 @@ class Cavity:
         wall = 0.0 if hanging else self.box.height
         if isinstance(resonator.tuner, Trimmer):
             return Straight((x, y, wall), (x, y, z))
-        depth = resonator.tuner.depth
-        return Straight((resonator.x, 0.0, wall), (resonator.x, 0.0, depth if hanging else wall - depth))
+        depth, y = resonator.tuner.depth, y if isinstance(resonator, Rod) else 0.0
+        return Straight((resonator.x, y, wall), (resonator.x, y, depth if hanging else wall - depth))
 
     def lossless(self) -> Cavity:
         return replace(self, joints=math.inf)

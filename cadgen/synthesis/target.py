@@ -63,7 +63,9 @@ class Target:
         """Return the folded coupling matrix of a band-pass filter."""
         if not self.zeros:
             return ladder_matrix(self.prototype)
-        return folded_matrix(self.order, self.ripple_db, tuple(self.omega(np.array(self.zeros)).tolist()))
+        folded = folded_matrix(self.order, self.ripple_db, tuple(self.omega(np.array(self.zeros)).tolist()))
+        # A triplet cannot lie in the middle of an even order, and is built on the input's side of it.
+        return CouplingMatrix(folded.m[::-1, ::-1]) if len(self.zeros) == 1 and self.order % 2 == 0 else folded
 
     @property
     def half_power_width(self) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Annotated, Any, get_args
 
@@ -76,6 +77,7 @@ class _StoredTuning(_OpenObject):
     frequencies_hz: Annotated[list[_Positive], list_of("a list of frequencies", 1)]
     couplings: Annotated[list[_Finite], list_of("a list of coupling coefficients")]
     external_q: Annotated[list[_Positive], list_of("two values of external Q", 2, 2)]
+    cross_couplings: Annotated[list[_Finite], list_of("a list of coupling coefficients")] = []
 
 
 class _StoredCavityReport(_OpenObject):
@@ -120,6 +122,8 @@ def require_sound_report(report: dict[str, Any], spec: Spec, source: Path, way_o
         tuning = read(_StoredCavityReport).resonator
         if not len(tuning.frequencies_hz) == len(tuning.couplings) + 1 == len(shape.resonators):
             raise refuse("resonator", f"it does not describe {len(shape.resonators)} resonators")
+        if len(tuning.cross_couplings) != (math.comb(len(shape.resonators) - 1, 2) if shape.fold else 0):
+            raise refuse("resonator.cross_couplings", "they are not those of this filter")
 
 
 def _find_wrong_dimension(values: Values, expected: Dimensions) -> tuple[str, str] | None:

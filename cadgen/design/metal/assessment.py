@@ -90,7 +90,12 @@ def _spurious_section(design: Design) -> Section:
     ]
     if not rows:
         paragraphs.append("None lies below that.")
-    if cavity.rods:
+    if cavity.fold:
+        paragraphs.append(
+            f"Each row's chamber resonates from about {hertz(box_mode(cavity))}, with its field across the ground "
+            "planes. The iris excites that, and the plot does not show it."
+        )
+    elif cavity.rods:
         paragraphs.append(
             f"The box itself resonates from about {hertz(box_mode(cavity))}, with its field across the ground planes. "
             "Centred resonators do not excite that, but an error of assembly does, as narrow spikes."
@@ -104,11 +109,11 @@ def _warnings(design: Design) -> list[Notice]:
     cavity, found = design.cavity, []
     highest = max([NEAR_BOX_MODE * cavity.frequency, *(reject.high for reject in design.spec.reject)])
     if cavity.rods and box_mode(cavity) < highest:
+        cause = "The iris excites" if cavity.fold else "Resonators that are off centre or askew excite"
         found.append(
             Notice(
                 NoticeCode.BOX_RESONANCE,
-                f"The box resonates from about {hertz(box_mode(cavity))}. Resonators that are off centre or askew "
-                "excite that, and the plot does not show it.",
+                f"The box resonates from about {hertz(box_mode(cavity))}. {cause} that, and the plot does not show it.",
             )
         )
     if cavity.box.metal.name == "tinplate" and not cavity.box.metal.silvered:

@@ -20,12 +20,12 @@ from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.errors import SpecError
-from cadgen.synthesis.coupling import couplings, external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Role, Values
 from cadgen.topologies.metal.choices import FEED_DIMENSIONS, resonator_table
 
 OUT_OF_REACH = 0.5  # of the logarithm of a coupling: no fit of the response will mend so large a miss
+DIAGONAL_WEIGHT = 0.3  # of a quadruplet's diagonal couplings, beside the one across it
 WEAK_FEED = 1.3  # feeds that leave this multiple of the prototype's external Q cannot give its shape
 
 
@@ -34,10 +34,12 @@ def prototype_tuning(target: Target) -> Tuning:
     keeps.
     """
     aim = with_match_reserve(target)
+    m, width = aim.matrix.m, aim.fractional_bandwidth
     return Tuning(
-        frequencies=np.full(target.order, target.center),
-        couplings=np.array(couplings(aim.prototype, aim.fractional_bandwidth)),
-        external_q=np.array(external_q(aim.prototype, aim.fractional_bandwidth)),
+        frequencies=aim.frequency(-m.diagonal()[1:-1]),
+        couplings=width * m.diagonal(1)[1:-1],
+        external_q=1 / (width * m.diagonal(1)[[0, -1]] ** 2),
+        cross=width * m[1:-1, 1:-1][np.triu_indices(target.order if target.zeros else 0, 2)],
     )
 
 
@@ -190,9 +192,25 @@ def _tuning_errors(problem: Problem, values: Values, aim: Tuning) -> tuple[Reals
     """Return the logarithms of the resonances, and of the couplings between resonators and to the feeds, each over the
     aim's.
     """
-    found = network.tuning(_cavity(problem, values).lossless(), problem.spec.impedance)
+    cavity = _cavity(problem, values)
+    found = network.tuning(cavity.lossless(), problem.spec.impedance)
     strengths = np.concatenate([found.couplings / aim.couplings, np.sqrt(found.external_q / aim.external_q)])
-    return np.log(found.frequencies / aim.frequencies), np.log(strengths)
+    cross = _cross_errors(found, aim, *cavity.fold.cross) if cavity.fold else []
+    return np.log(found.frequencies / aim.frequencies), np.append(np.log(strengths), cross)
+
+
+def _cross_errors(found: Tuning, aim: Tuning, first: int, last: int) -> list[float]:
+    """Return the error of the cross coupling between two resonators, as a share of the aim's.
+
+    A quadruplet also has the error of its two diagonal couplings together, which shifts both zeros one way.
+    """
+
+    def error(*pairs: tuple[int, int]) -> float:
+        off = sum(found.cross_coupling(*pair) - aim.cross_coupling(*pair) for pair in pairs)
+        return off / aim.cross_coupling(first, last)
+
+    diagonals = [DIAGONAL_WEIGHT * error((first, last - 1), (first + 1, last))] if last - first == 3 else []
+    return [error((first, last)), *diagonals]
 
 
 def _fit_tuning(problem: Problem, start: Values, aim: Tuning, frequencies_only: bool = False) -> Values:

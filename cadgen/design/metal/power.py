@@ -54,7 +54,7 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
         free = box.height - resonator.length
         gaps = [((box.width - resonator.thickness) / 2, 1.0, "the ground plane"), (free, 1.0, "the far wall")]
         for other in cavity.rods:
-            if other is not resonator:
+            if other is not resonator and other.y == resonator.y:
                 gaps.append(
                     (
                         abs(other.x - resonator.x) - resonator.width,
@@ -62,6 +62,9 @@ def _gaps(cavity: Cavity, resonator: Rod | Helix) -> list[tuple[float, float, st
                         "the next resonator",
                     )
                 )
+        if cavity.fold and (cross := cavity.fold.probe):
+            reach = abs(cross.centre[0] - resonator.x) - (resonator.width + cross.wire.diameter) / 2
+            gaps.append((reach, 1.0, "the cross probe"))
         if isinstance(tuner, TuningScrew):
             ahead, aside = free - tuner.depth, max(resonator.bore - tuner.diameter, 0.0) / 2
             gaps.append((min(math.hypot(max(ahead, 0.0), aside), ahead + resonator.bore_depth), 1.0, "its screw"))

@@ -13,12 +13,14 @@ from cadgen.models.metal import network
 from cadgen.models.metal.expansion import expand_thermally
 from cadgen.models.metal.nomograph import Nomograph
 from cadgen.models.metal.rods import lone_factor
+from cadgen.models.metal.tuning import Tuning, cross_pairs
 from cadgen.shapes.cavity import Metal
 from cadgen.spec.constants import ETA0, MM
 from cadgen.spec.units import millimetres
 from cadgen.synthesis.levels import decibels
 from cadgen.topologies.metal.helix_seed import nomograph_for, requested_size
 
+STRAY = 0.03  # of the weakest coupling of the main line: the report lists stray couplings above this
 WARMING = 50.0  # K, for the derivative
 
 
@@ -41,11 +43,19 @@ def facts(design: Design) -> dict[str, Any]:
         "drift_ppm_per_k": float(1e6 * np.mean(warm / found.frequencies - 1) / WARMING),
         "frequencies_hz": found.frequencies.tolist(),
         "couplings": found.couplings.tolist(),
+        "cross_couplings": found.cross.tolist(),
         "external_q": found.external_q.tolist(),
         "impedance_ohm": ETA0 * lone_factor(cavity.rods[0], cavity.box.width) if cavity.rods else None,
         "turns": cavity.helices[0].coil.turns if cavity.helices else None,
         "nomograph": _nomograph(design).as_json() if cavity.helices else None,
     }
+
+
+def stored_tuning(found: dict[str, Any]) -> Tuning:
+    """Return the resonances, couplings and external Qs in what `facts` returned, or in a build's report."""
+    keys = "frequencies_hz", "couplings", "external_q", "cross_couplings"
+    frequencies, couplings, external_q, cross = (np.array(found.get(key, ())) for key in keys)
+    return Tuning(frequencies=frequencies, couplings=couplings, external_q=external_q, cross=cross)
 
 
 def _metal_name(metal: Metal) -> str:
@@ -67,6 +77,11 @@ def sections(design: Design, found: dict[str, Any]) -> list[Section]:
     ]
     if found["couplings"]:
         rows.append(("couplings", ", ".join(f"{each:.4g}" for each in found["couplings"])))
+    if cavity.fold:
+        pairs = zip(cross_pairs(len(cavity.rods)), found["cross_couplings"], strict=True)
+        for (first, last), each in pairs:
+            if (meant := (first, last) == cavity.fold.cross) or abs(each) > STRAY * min(found["couplings"]):
+                rows.append((f"{'cross' if meant else 'stray'} coupling, {first + 1} to {last + 1}", f"{each:+.3g}"))
     if found["impedance_ohm"]:
         rows.append(("impedance of one resonator", f"{found['impedance_ohm']:.1f} Ω"))
     paragraphs = (

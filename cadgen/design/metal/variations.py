@@ -87,6 +87,23 @@ def _open_window(index: int) -> Apply:
     return apply
 
 
+def _widen_iris(cavity: Cavity, by: float) -> Cavity:
+    assert cavity.fold
+    return replace(cavity, fold=replace(cavity.fold, iris=replace(cavity.fold.iris, width=cavity.fold.iris.width + by)))
+
+
+def _lengthen_cross_probe(cavity: Cavity, by: float) -> Cavity:
+    """Lengthen both ends of the cross probe."""
+    assert cavity.fold and cavity.fold.probe
+    probe = cavity.fold.probe
+    corners = [probe.wire.start, *(piece.end for piece in probe.wire.pieces)]
+    x, y, z = probe.wire.end
+    y, z = (y, z - by) if probe.leg else (y + by, z)
+    corners = [(x, -y, z), *corners[1:-1], (x, y, z)]
+    pieces = tuple(map(Straight, corners, corners[1:]))
+    return replace(cavity, fold=replace(cavity.fold, probe=replace(probe, wire=replace(probe.wire, pieces=pieces))))
+
+
 def _move_feed(number: int) -> Apply:
     """Return the change that strengthens a feed: a tap moves away from the grounded end, and a loop or a probe comes
     nearer to its resonator.
@@ -156,10 +173,25 @@ def variations(design: Design) -> tuple[Variation, ...]:
             rows.append((f"position_{number}", f"resonator {number}'s place in the row", made, "m", _move_rod(index)))
     for index in range(len(cavity.apertures)):
         rows.append((f"aperture_{index + 1}", f"window {index + 1}'s height", made, "m", _open_window(index)))
+    if cavity.fold:
+        rows.append(("iris_width", "the iris's width", made, "m", _widen_iris))
     found = [
         Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply, local=index >= whole)
         for index, (name, about, by, unit, apply) in enumerate(rows)
     ]
+    if cavity.fold and cavity.fold.probe:
+        found.append(
+            Variation(
+                name="cross_probe",
+                about="the length of each end of the cross probe",
+                tolerance=BY_HAND,
+                unit="m",
+                apply=_lengthen_cross_probe,
+                adjuster="cross probe",
+                raise_by="make a new one, with each end longer",
+                lower_by="cut each end shorter",
+            )
+        )
     for number, (feed, which) in enumerate(zip(cavity.feeds, ("input", "output"), strict=True)):
         name, about = f"{which}_{feed.kind}", f"the {which} {feed.kind}'s position"
         error = Variation(

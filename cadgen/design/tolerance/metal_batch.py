@@ -96,6 +96,7 @@ class MetalBatch(BatchModel):
         )
         # The matrix is proportional to these powers of the frequencies, couplings, external Qs and unloaded Q.
         powers = np.r_[np.full(order, 2.0), np.ones(order - 1), np.full(loops.feeds, -0.5), -1.0]
+        powers = np.append(powers, np.ones(len(self._drawn) - len(powers)))  # cross couplings are small
 
         def solve(deviations: Reals) -> Complexes:
             z = drawn + np.tensordot(np.expm1(powers * (deviations @ self._slopes)) / powers, slopes, 1)
@@ -118,16 +119,21 @@ class MetalBatch(BatchModel):
     def _perturbed_networks(self) -> list[tuple[Loops, float]]:
         """Return the network and the joints' share of the Q with each figure in turn raised a little."""
         found, order = [], self._order
-        for factors in np.exp(_NUDGE * np.eye(len(self._drawn))):
-            cavity = correct_figures(self._cavity, *np.split(factors[:-1], [order, 2 * order - 1]))
-            found.append((network.network(cavity, self._impedance), self._cavity.joints * factors[-1]))
+        for nudges in _NUDGE * np.eye(len(self._drawn)):
+            *logarithms, cross = np.split(nudges, np.cumsum([order, order - 1, len(self._cavity.feeds), 1]))
+            *factors, (joints,) = map(np.exp, logarithms)
+            cavity = correct_figures(self._cavity, *factors, cross=cross)
+            found.append((network.network(cavity, self._impedance), self._cavity.joints * joints))
         return found
 
     def _log_figures(self, cavity: Cavity) -> Reals:
-        """Return the logarithms of the resonances, the couplings, the external Qs and the joints' share of the Q."""
+        """Return the logarithms of the resonances, the couplings, the external Qs and the joints' share of the Q.
+
+        A folded filter's cross couplings follow as they are, since they have a sign.
+        """
         # The joints do not change the field, so its solution is found in the cache.
         found = network.tuning(replace(cavity, joints=self._cavity.joints), self._impedance)
-        return np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints])
+        return np.append(np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints]), found.cross)
 
 
 def _trimming_error(index: int) -> Variation:

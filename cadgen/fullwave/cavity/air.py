@@ -1,6 +1,6 @@
 """The air in a cavity as a solid for the mesher. Arguments are in metres, and solids are in millimetres.
 
-A row of rods is cut along y = 0, where its fields are symmetric. Each feed continues into the wall as a short coaxial
+A straight row of rods is cut along y = 0, where its fields are symmetric. Each feed continues into the wall as a short coaxial
 line, whose end is the port.
 """
 
@@ -24,7 +24,14 @@ ARC_PAIRS = 3  # for each turn of a coil
 BALL_DIAMETERS = (1.12, 1.16, 1.09, 1.2, 1.14)  # of the balls at bends, in wire diameters; each attempt takes another
 SEAT_SIZE = 0.6  # the radius and half the height of a trimmer's seat, in wire diameters
 RIM_CELLS = 30  # cells along an aperture's rim, in a length of one shield side
+WEB_CLEAR = 0.3 * MM  # round a bush there is metal for further than this
+IRIS_CELLS = 14  # along the shorter side of an iris
 PORT_LINE_LENGTH = 0.3  # in diameters of the feed's bore
+
+
+def is_halved(cavity: Cavity) -> bool:
+    """Return whether only the half at y > 0 is meshed."""
+    return bool(cavity.rods) and not cavity.fold
 
 
 def port_centre(feed: Feed) -> Point3D:
@@ -77,14 +84,21 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
         hidden = 0.0 if feed.kind != "tap" else fed.width / 2 if isinstance(fed, Rod) else fed.diameter / 2
         space = subtract_wire(space, wire, "feed", attempt, feed.wire.length + PORT_LINE_LENGTH * feed.bore - hidden)
         if feed.pin > 1.3 * wire.diameter:
-            space -= _name_faces(
-                cylinder_solid(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed"
-            )
-    if cavity.rods:
+            space -= _name_faces(cylinder_solid(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed")
+    probe = cavity.fold and cavity.fold.probe
+    if probe:
+        space = subtract_wire(space, probe.wire, "feed", attempt, probe.wire.length)
+    if is_halved(cavity):
         reach = 2 * max(cavity.size) / MM
         space *= _name_faces(occ.Box(occ.Pnt(-reach, 0, -reach), occ.Pnt(reach, reach, reach)), "mirror")
     space.mat("air")
     posts = []
+    if probe:
+        half = cavity.box.partition / 2
+        (x, _, z), reach = probe.centre, probe.bush / 2 + WEB_CLEAR
+        slab = _name_faces(occ.Box(_point((x - reach, -half, z - reach)), _point((x + reach, half, z + reach))), "bush")
+        posts.append((space * slab).mat("bush"))
+        space -= slab
     for index, resonator in enumerate(cavity.resonators):
         if isinstance(resonator.tuner, Trimmer):
             axis = cavity.tuner_axis(resonator)
@@ -139,7 +153,7 @@ def _empty_box(cavity: Cavity, fineness: float) -> Solid:
         chamber = _fillet_edges(_block((0.0, box.length), box.width, (0.0, box.height)), 1, box.corner_radius)
         for post in box.posts:
             chamber -= _block((post.x0, post.x1), box.width, (post.y0, post.y1))
-        return chamber
+        return _folded_box(cavity, chamber, fineness) if cavity.fold else chamber
     room: Solid = None
     for helix in cavity.helices:
         if box.round:
@@ -163,6 +177,23 @@ def _empty_box(cavity: Cavity, fineness: float) -> Solid:
     return room
 
 
+def _folded_box(cavity: Cavity, chamber: Solid, fineness: float) -> Solid:
+    """Return a chamber for each row, joined by the iris and by the hole for the probe's bush."""
+    assert cavity.fold
+    box, iris, probe = cavity.box, cavity.fold.iris, cavity.fold.probe
+    span = iris.x - iris.width / 2, iris.x + iris.width / 2
+    room = _fillet_edges(_block(span, box.partition, (0.0, iris.height)), 1, box.corner_radius)
+    for edge in room.edges:  # the field is singular on its rim
+        if abs(edge.start.y - edge.end.y) < 1e-6 and edge.center.z > 1e-6:
+            edge.maxh = min(iris.width, iris.height) / IRIS_CELLS / MM / fineness
+    if probe:
+        x, _, z = probe.centre
+        room += cylinder_solid((x, -box.partition, z), (x, box.partition, z), probe.bush)
+    for y in cavity.row_centres:
+        room += chamber.Move(occ.Vec(0, y / MM, 0))
+    return room
+
+
 def refine_edges_at(solid: Solid, z: float, size: float) -> Solid:
     """Limit the mesh to `size` on the solid's edges at height `z`, since the field is singular on sharp edges."""
     for edge in solid.edges:
@@ -176,17 +207,17 @@ def _rod_solid(cavity: Cavity, rod: Rod, fineness: float) -> Solid:
     tip, outward = cavity.tip(rod), -1.0 if rod.hanging else 1.0
     root = tip[2] - outward * (rod.length + 1 * MM)
     if rod.round:
-        solid = cylinder_solid((rod.x, 0.0, root), tip, rod.width)
+        solid = cylinder_solid((rod.x, rod.y, root), tip, rod.width)
     else:
         solid = _block(
             (rod.x - rod.width / 2, rod.x + rod.width / 2), rod.thickness, (min(root, tip[2]), max(root, tip[2]))
-        )
+        ).Move(occ.Vec(0, rod.y / MM, 0))
         solid.edges.maxh = min(cavity.box.width / 5, rod.width / 2) / MM / fineness
     if isinstance(rod.tuner, Trimmer) and rod.tuner.diameter > 0.95 * rod.thickness:  # a pad for it to stand on
-        solid += cylinder_solid((rod.x, 0.0, tip[2] - outward * rod.thickness / 2), tip, 1.08 * rod.tuner.diameter)
+        solid += cylinder_solid((rod.x, rod.y, tip[2] - outward * rod.thickness / 2), tip, 1.08 * rod.tuner.diameter)
     if rod.bore:
         solid -= cylinder_solid(
-            (rod.x, 0.0, tip[2] - outward * rod.bore_depth), (rod.x, 0.0, tip[2] + outward * MM), rod.bore
+            (rod.x, rod.y, tip[2] - outward * rod.bore_depth), (rod.x, rod.y, tip[2] + outward * MM), rod.bore
         )
     return refine_edges_at(
         _name_faces(solid, "resonator"), tip[2], min(cavity.box.width / 25, rod.thickness / 4) / fineness

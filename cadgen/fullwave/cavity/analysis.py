@@ -24,7 +24,7 @@ import ngsolve as ng
 import numpy as np
 from netgen import meshing, occ
 
-from cadgen.fullwave.cavity.air import air_solid, port_centre, trimmer_permittivity
+from cadgen.fullwave.cavity.air import air_solid, is_halved, port_centre, trimmer_permittivity
 from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, wire_mesh_density
 from cadgen.fullwave.cavity.solver import Solution
 from cadgen.shapes.arrays import Reals
@@ -52,7 +52,7 @@ def analyse(cavity: Cavity, fineness: float = 1.0, order: int = 2) -> Solution:
     if space.ndof > 1.2 * MOST_UNKNOWNS:
         cause = f"the mesh has {space.ndof:,} unknowns, far more than was estimated"
         raise SpecError("fineness", cause, "lower it")
-    (trial, test), halves = space.TnT(), 2.0 if cavity.rods else 1.0
+    (trial, test), halves = space.TnT(), 2.0 if is_halved(cavity) else 1.0
     omega = math.tau * cavity.frequency
     shift = (SHIFT * omega / C0 * MM) ** 2
     has_former = any(helix.former for helix in cavity.helices)
@@ -128,13 +128,14 @@ def _make_mesh(cavity: Cavity, fineness: float, order: int) -> Any:
 
 
 def _permittivity(cavity: Cavity, mesh: Any) -> Any:
-    """Return the relative permittivity as a function of position: air, the trimmers' posts and the coil formers."""
+    """Return the relative permittivity as a function of position: air, trimmers' posts, a bush and coil formers."""
     trimmers = {
         f"trimmer{index}": trimmer_permittivity(cavity, each)
         for index, each in enumerate(cavity.resonators)
         if isinstance(each.tuner, Trimmer)
     }
-    permittivity = mesh.MaterialCF(trimmers, default=1.0)
+    bush = {"bush": cavity.fold.probe.er} if cavity.fold and cavity.fold.probe else {}
+    permittivity = mesh.MaterialCF(trimmers | bush, default=1.0)
     for helix in cavity.helices:
         if former := helix.former:
             across = 2 * MM * ng.sqrt((ng.x - helix.x / MM) ** 2 + ng.y**2)
@@ -152,7 +153,9 @@ def _resonator_probe(cavity: Cavity, resonator: Rod | Helix) -> Any:
     inner = resonator.thickness / 2 if isinstance(resonator, Rod) else resonator.coil.radius
     z += box.width / 4 * (1 if isinstance(resonator, Rod) and resonator.hanging else -1)
     off = ((ng.x - resonator.x / MM) ** 2 + (ng.z - z / MM) ** 2) / (box.width / MM / 4) ** 2
-    return ng.CF((0, ng.y * ng.IfPos(ng.y**2 - (inner / MM) ** 2, ng.exp(-off), 0.0), 0))
+    y = ng.y - (resonator.y if isinstance(resonator, Rod) else 0.0) / MM
+    beside = (y**2 - (inner / MM) ** 2) * ((box.width / 2 / MM) ** 2 - y**2)  # within its own row
+    return ng.CF((0, y * ng.IfPos(beside, ng.exp(-off), 0.0), 0))
 
 
 def _port_source(cavity: Cavity, number: int, test: Any) -> Any:

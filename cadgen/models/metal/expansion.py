@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from cadgen.shapes.cavity import Cavity, Trimmer, TuningScrew
+from cadgen.shapes.cavity import Cavity, Iris, Trimmer, TuningScrew
 from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
 from cadgen.spec.metal_stock import expansion
 
@@ -33,6 +33,13 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
             return expand_coil(old, walls)
         return Straight(*((x * walls, y * walls, z * walls) for x, y, z in (old.start, old.end)))
 
+    def expand_wire(old: WirePath) -> WirePath:
+        return WirePath(old.diameter * walls, tuple(map(expand_piece, old.pieces)))
+
+    if fold := cavity.fold:
+        iris = Iris(x=fold.iris.x * walls, width=fold.iris.width * walls, height=fold.iris.height * walls)
+        probe = fold.probe and replace(fold.probe, wire=expand_wire(fold.probe.wire), bush=fold.probe.bush * walls)
+        fold = replace(fold, iris=iris, probe=probe)
     box, lengths = cavity.box, ("length", "width", "thickness", "bore", "bore_depth")
     return replace(
         cavity,
@@ -46,7 +53,7 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
         ),
         rods=tuple(
             replace(
-                rod, x=rod.x * walls, tuner=expand_tuner(rod.tuner), **{key: getattr(rod, key) * own for key in lengths}
+                rod, x=rod.x * walls, y=rod.y * walls, tuner=expand_tuner(rod.tuner), **{key: getattr(rod, key) * own for key in lengths}
             )
             for rod in cavity.rods
         ),
@@ -60,8 +67,6 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
             replace(each, x=each.x * walls, width=each.width * walls, bottom=each.bottom * walls, top=each.top * walls)
             for each in cavity.apertures
         ),
-        feeds=tuple(
-            replace(feed, wire=WirePath(feed.wire.diameter * walls, tuple(map(expand_piece, feed.wire.pieces))))
-            for feed in cavity.feeds
-        ),
+        feeds=tuple(replace(feed, wire=expand_wire(feed.wire)) for feed in cavity.feeds),
+        fold=fold,
     )

@@ -1,6 +1,6 @@
 """The fast model of a whole cavity filter: its response, tuning, unloaded Q and spurious resonances.
 
-`rods`, or `helix` with `apertures`, gives the current loops. They are reduced to normal modes and solved as a network
+`rods`, `fold`, or `helix` with `apertures`, gives the current loops. They are reduced to normal modes and solved as a network
 (`loops`). All units are SI, and `impedance` is that of the connectors.
 """
 
@@ -13,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from cadgen.models.metal.apertures import Guide, aperture_coupling
+from cadgen.models.metal.fold import folded_loops
 from cadgen.models.metal.helix import Cell, cell_field, sides_of
 from cadgen.models.metal.loops import Loops
 from cadgen.models.metal.rods import rod_loops
@@ -38,13 +39,15 @@ def network(cavity: Cavity, impedance: float) -> Loops:
 
 def tuning(cavity: Cavity, impedance: float) -> Tuning:
     """Return the resonant frequencies, coupling coefficients and external Qs, with the cavity's correction applied."""
-    found = tuning_of(modes_of(_normal_mode_loops(replace(cavity, correction=None))), cavity.frequency, impedance)
+    modes = modes_of(_normal_mode_loops(replace(cavity, correction=None)))
+    found = tuning_of(modes, cavity.frequency, impedance, folded=bool(cavity.fold))
     if cavity.correction is None:
         return found
     return Tuning(
         frequencies=found.frequencies * cavity.correction.frequencies,
         couplings=found.couplings * cavity.correction.couplings,
         external_q=found.external_q * cavity.correction.external_q,
+        cross=found.cross + (cavity.correction.cross or 0.0),
     )
 
 
@@ -84,8 +87,9 @@ def _localised_loops(cavity: Cavity) -> tuple[Loops, Reals]:
 @lru_cache(maxsize=64)
 def _normal_mode_loops(cavity: Cavity) -> Loops:
     """Return the cavity's loops in their normal modes."""
+    build = folded_loops if cavity.fold else rod_loops if cavity.rods else _helix_loops
     try:
-        return (rod_loops(cavity) if cavity.rods else _helix_loops(cavity)).to_normal_modes()
+        return build(cavity).to_normal_modes()
     except np.linalg.LinAlgError:
         cause = "the conductors stand too close together for the model"
         raise SpecError("dimensions", cause, "unpin them, or ask for a narrower band") from None

@@ -52,7 +52,7 @@ class _Tip:
 
 
 @dataclass(frozen=True)
-class _FeedCircuit:
+class FeedCircuit:
     """The equivalent circuit of any feed: a wire that joins the rod through a capacitor and a transformer."""
 
     at: Reals  # from the foot; the current enters evenly at these points
@@ -97,11 +97,11 @@ def rod_loops(cavity: Cavity) -> Loops:
     taps = []
     for number, feed in enumerate(cavity.feeds):
         index = (0, count - 1)[number]
-        tap = _feed_circuit(cavity, field, feed, index, number)
+        tap = feed_circuit(cavity, field, feed, index)
         # Two loops: one through the connector, and one that charges the middle of the wire.
         pair = np.array([count * DEGREE + number, size - feeds + number])
         for other in range(count):
-            flux = tap.ratio * _tap_current_overlap(cavity, cavity.rods[index], cavity.rods[other], tap.at)
+            flux = tap.ratio * tap_current_overlap(cavity, cavity.rods[index], cavity.rods[other], tap.at)
             theirs = slice(other * DEGREE, (other + 1) * DEGREE)
             inductance[pair, theirs] = MU0 * field.factors[index, other] * flux
             if other == index:
@@ -176,9 +176,7 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
     decay = np.sqrt(lowest**2 + waves**2 - (math.tau * cavity.frequency / C0) ** 2)
     spectra, reaches = [], []
     for index, (rod, tip) in enumerate(zip(rods, tips, strict=True)):
-        spectrum = _current_spectrum(rod.length, box.height).copy()
-        spectrum += ((-1.0) ** orders * _gap_current_spectrum(tip, box.height - rod.length, waves))[:, None]
-        spectra.append(spectrum * (-((-1.0) ** orders)[:, None] if rod.hanging else 1.0))
+        spectra.append(_whole_spectrum(rod, tip, box.height))
         own = field.owner == index
         source = field.charges[own, index] * np.cos(lowest * field.y[own])
         off = np.abs(field.x[own] - rod.x)
@@ -194,6 +192,18 @@ def _mutuals(cavity: Cavity, field: RowField, tips: list[_Tip]) -> tuple[Reals, 
         elastance[i, :, j] = spectra[i].T * (factors * waves**2) @ spectra[j] / EPS0
     first, second = (each.reshape(len(rods) * DEGREE, -1) for each in (inductance, elastance))
     return first + first.T, second + second.T
+
+
+def current_spectra(cavity: Cavity) -> Reals:
+    """Return the cosine transforms [rod, wave, loop] of the loops' currents from the floor to the lid."""
+    return np.array([_whole_spectrum(rod, _tip_load(cavity, rod), cavity.box.height) for rod in cavity.rods])
+
+
+def _whole_spectrum(rod: Rod, tip: _Tip, height: float) -> Reals:
+    """Return the cosine transforms [wave, loop] of the currents on a rod and across the gap at its tip."""
+    signs, waves = (-1.0) ** np.arange(WAVES)[:, None], np.arange(WAVES) * math.pi / height
+    across = signs * _gap_current_spectrum(tip, height - rod.length, waves)[:, None]
+    return (_current_spectrum(rod.length, height) + across) * (-signs if rod.hanging else 1.0)
 
 
 @lru_cache(maxsize=64)
@@ -212,7 +222,7 @@ def _gap_current_spectrum(tip: _Tip, gap: float, waves: Reals) -> Reals:
     return gap * np.sinc(waves * gap / math.pi) - held
 
 
-def _tap_current_overlap(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Reals:
+def tap_current_overlap(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Reals:
     """Return the integrals of `other`'s polynomials along a unit current from `fed`'s foot to the points `at`."""
     primitive = _PRIMITIVE * other.length / 2
 
@@ -224,7 +234,7 @@ def _tap_current_overlap(cavity: Cavity, fed: Rod, other: Rod, at: Reals) -> Rea
     return integral_to(cavity.box.height - at) - integral_to(np.array([other.length]))
 
 
-def _feed_circuit(cavity: Cavity, field: RowField, feed: Feed, index: int, number: int) -> _FeedCircuit:
+def feed_circuit(cavity: Cavity, field: RowField, feed: Feed, index: int) -> FeedCircuit:
     """Return the equivalent circuit of a tap or a probe that feeds the rod `index`."""
     box, rod, wire = cavity.box, cavity.rods[index], feed.wire
     radius, (wall, _, z) = wire.diameter / 2, wire.start
@@ -233,7 +243,7 @@ def _feed_circuit(cavity: Cavity, field: RowField, feed: Feed, index: int, numbe
     free = abs(rod.x - wall) - rod.width / 2
     if feed.kind == "tap":
         factor = _wire_factor(wire.diameter, box.width) + math.log(math.tanh(math.pi * height / box.width)) / math.tau
-        return _FeedCircuit(np.array([height]), 1.0, MU0 * factor * free, per_length * free, 0.0, EPS0 * free / factor)
+        return FeedCircuit(np.array([height]), 1.0, MU0 * factor * free, per_length * free, 0.0, EPS0 * free / factor)
     x, length = wire.end[0], wire.pieces[-1].length
     pair = row_field(ConductorRow((field.row.bars[index], Bar(x, wire.diameter, wire.diameter)), box.width, box.length))
     capacitances = EPS0 * np.linalg.inv(pair.factors)
@@ -249,4 +259,4 @@ def _feed_circuit(cavity: Cavity, field: RowField, feed: Feed, index: int, numbe
     # Even with its connector open it loads the rod, since it shorts places of different potential.
     held = capacitances[0, 1] ** 2 / capacitances[1, 1] * beside + EPS0 * stem / factor * (volts**2 @ _WEIGHTS)
     ratio = through / total
-    return _FeedCircuit(at, ratio, inductance, per_length * (stem + length / 3), 1 / total, held / ratio**2 - total)
+    return FeedCircuit(at, ratio, inductance, per_length * (stem + length / 3), 1 / total, held / ratio**2 - total)

@@ -10,7 +10,7 @@ with the mutual inductance M to a resonator of 1 H, its own reactance X and the 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -27,6 +27,12 @@ class Tuning:
     frequencies: Reals  # of each resonator with its neighbours shorted and its feed terminated
     couplings: Reals  # between neighbours, without sign
     external_q: Reals  # of each feed
+    cross: Reals = field(default_factory=lambda: np.zeros(0))
+    """A folded filter's couplings between all of `cross_pairs`, with the signs that make the main line positive."""
+
+    def cross_coupling(self, first: int, second: int) -> float:
+        """Return the signed coupling between the resonators with these indices, which are not neighbours."""
+        return float(self.cross[cross_pairs(len(self.frequencies)).index((first, second))])
 
     def correction_from(self, other: Tuning) -> FieldCorrection:
         """Return the ratios of these figures to `other`'s, as the correction that turns `other` into this tuning."""
@@ -34,7 +40,13 @@ class Tuning:
             frequencies=tuple((self.frequencies / other.frequencies).tolist()),
             couplings=tuple((self.couplings / other.couplings).tolist()),
             external_q=tuple((self.external_q / other.external_q).tolist()),
+            cross=tuple((self.cross - other.cross).tolist()),
         )
+
+
+def cross_pairs(count: int) -> list[tuple[int, int]]:
+    """Return the indices of every two resonators that are not neighbours."""
+    return [(first, second) for first in range(count) for second in range(first + 2, count)]
 
 
 def modes_of(normal: Loops) -> CavityModes:
@@ -60,12 +72,23 @@ def localising_rotation(marks: Reals) -> Reals:
     return left @ right
 
 
-def tuning_of(modes: CavityModes, frequency: float, impedance: float) -> Tuning:
+def tuning_of(modes: CavityModes, frequency: float, impedance: float, folded: bool = False) -> Tuning:
     """Return the tuning of these modes at `frequency` (Hz), with the feeds terminated in `impedance` (ohm)."""
     turn = localising_rotation(modes.marks)
-    return _terminated_tuning(
-        turn * modes.squares @ turn.T, modes.mutual @ turn.T, modes.reactance, frequency, impedance
-    )
+    squares = turn * modes.squares @ turn.T
+    found = _terminated_tuning(squares, modes.mutual @ turn.T, modes.reactance, frequency, impedance)
+    if not folded:
+        return found
+    return replace(found, cross=(squares / _cross_scales(squares, frequency))[np.triu_indices(len(squares), 2)])
+
+
+def _cross_scales(squares: Reals, frequency: float) -> Reals:
+    """Return the entry of W that a cross coupling of 1 has, between any two resonators.
+
+    A positive coupling lowers the frequency of the mode in which both swing together, as an iris does.
+    """
+    signs = np.cumprod([1.0, *-np.sign(squares.diagonal(1))])
+    return -((math.tau * frequency) ** 2) * np.outer(signs, signs)
 
 
 def localise_modes(normal: Loops) -> Loops:
@@ -96,6 +119,10 @@ def correct_tuning(loops: Loops, reactance: Reals, impedance: float, correction:
         if now is not first and np.abs(detuning - 1).max() < 1e-7 and np.abs(loading - 1).max(initial=0) < 1e-5:
             break
         now = _terminated_tuning(squares, mutual, reactance, loops.frequency, impedance)
+    if correction.cross:
+        added = np.zeros((low, low))
+        added[np.triu_indices(low, 2)] = correction.cross
+        squares += (added + added.T) * _cross_scales(squares, loops.frequency)
     inductance[:low, -loops.feeds :] = mutual.T
     return replace(loops, inductance=inductance, elastance=elastance)
 

@@ -16,7 +16,8 @@ on the floor. The ground planes lie before and behind the page, `box_width` apar
 
 Strips have `strip_width` and `strip_thickness` in place of `diameter`. Trimmers have `trimmer_1`, ... in place of the
 screws. A screw may enter a hole in its rod (`bore`, `bore_depth`), or carry a disc (`screw_disc`). A probe feed runs
-beside its resonator for the length `probe`, at the distance `probe_gap`.
+beside its resonator for the length `probe`, at the distance `probe_gap`. With `zeros`, a combline is folded into two
+rows, which `fold` describes.
 """
 
 from __future__ import annotations
@@ -25,8 +26,9 @@ from dataclasses import replace
 from functools import partial
 
 from cadgen.spec.constants import GHZ, MHZ
+from cadgen.synthesis.zeros import ONE_ON_EACH_SIDE
 from cadgen.topologies.base import PlanningFacts
-from cadgen.topologies.metal import parts, rod_seed, rod_shape
+from cadgen.topologies.metal import fold, parts, rod_seed, rod_shape
 from cadgen.topologies.metal.choices import feed_options, limit_screw, resolve_air_line
 from cadgen.topologies.metal.topology import MetalTopology
 
@@ -67,10 +69,13 @@ COMBLINE = replace(
     name="cavity-combline",
     summary="short rods from one wall, loaded by screws or trimmers: a smaller box and a wide stop band",
     bandwidths=(0.001, 0.15),
+    zero_sides=((), (-1,), (1,), ONE_ON_EACH_SIDE),
+    first_order=lambda spec, _: fold.lowest_order(spec),
     example="""\
 order = 3
 center = "1296 MHz"
 bandwidth = "30 MHz"
+# zeros = ["1340 MHz"]  # one beside the band, or from order 4 one on each side
 
 [resonator]
 shape = "rod"       # or strip

@@ -89,6 +89,7 @@ def rod_box(spec: Spec, length: float, width: float, height: float) -> Box:
         side=plate,
         end=end,
         ears=bool(spec.housing.mounting_holes),
+        partition=plate if spec.zeros else 0.0,
         bought=bought,
     )
 

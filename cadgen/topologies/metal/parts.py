@@ -23,6 +23,7 @@ from cadgen.topologies.metal.bought_box import box_dimensions
 from cadgen.topologies.metal.choices import center_frequency, resonator_table
 from cadgen.topologies.metal.construction import metal
 
+LEAST_GAP = 0.3 * MM  # of air between two pieces of metal
 TRIMMER_RESISTANCE = 0.03  # ohm; nominal for an air trimmer with its contact
 TRIMMER_Q = 5000.0  # its Q without that resistance
 TRIMMER_VOLTS = 250.0
@@ -54,6 +55,8 @@ def is_symmetric(spec: Spec, target: Target) -> bool:
     first, last = external_q(target.prototype, 1.0)
     between = couplings(target.prototype, 1.0)
     alike = resonator_table(spec).feed == resonator_table(spec).output_feed
+    if target.zeros:  # only a quadruplet lies squarely across a fold
+        return alike and len(target.zeros) == 2 and target.order % 2 == 0
     return alike and math.isclose(first, last, rel_tol=1e-3) and np.allclose(between, between[::-1], rtol=1e-3)
 
 
@@ -112,6 +115,13 @@ def pin_and_bore(spec: Spec, pin: float | None = None) -> tuple[float, float]:
     """
     pin = pin or panel_connectors()[resonator_table(spec).connector or ""].pin_width
     return pin, snap_length(pin * math.exp(math.tau * min(spec.impedance, 100.0) / ETA0))
+
+
+def feed_wire_diameter(spec: Spec, thickness: float) -> float:
+    """Return the diameter of the stock wire for a feed to a resonator of this thickness."""
+    return stock.at_most(
+        stock.sizes("wire", resonator_table(spec).stock), min(pin_and_bore(spec)[0], 0.8 * thickness)
+    )
 
 
 def make_screw(values: Values, name: str, deepest: float) -> TuningScrew:

@@ -16,19 +16,19 @@ from cadgen.spec.constants import C0, ETA0, MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.units import millimetres
-from cadgen.synthesis.coupling import couplings, external_q
+from cadgen.synthesis.coupling import external_q
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Dimension, Dimensions, Role
 from cadgen.topologies.metal import parts
 from cadgen.topologies.metal.choices import resonator_table
 from cadgen.topologies.metal.construction import SCREWED_STRIP, needs_screws, rod_box
-from cadgen.topologies.metal.parts import fixed_dimension, pinned_value, snap_length
+from cadgen.topologies.metal.fold import fold_dimensions, narrowest_row, require_fold, turn_of
+from cadgen.topologies.metal.parts import LEAST_GAP, feed_wire_diameter, fixed_dimension, pinned_value, snap_length
 from cadgen.topologies.metal.rod_shape import (
     BORE_EDGE,
-    LEAST_GAP,
     cross_section,
-    feed_wire_diameter,
     lowest_pin,
+    positions,
     screw_clearance,
     trimmer_diameter,
 )
@@ -57,6 +57,9 @@ def seed(spec: Spec, target: Target, *, combline: bool) -> Dimensions:
         cause = "ground planes so far apart let waves pass round the resonators"
         raise SpecError(key, cause, f"use {math.floor(widest / MM)} mm or less")
     bars = [bar for bar in stock.sizes("bar", resonator_table(spec).stock) if bar <= widest]
+    if target.zeros and not (bars := [bar for bar in bars if bar >= narrowest_row(spec)]):
+        cause = "at this frequency two rows are too narrow for their connectors to fit side by side"
+        raise SpecError("zeros", cause, "remove it" + ', or use connector = "sma"' * (wanted.connector != "sma"))
     if not width:
         width = stock.nearest(bars, min(max(wavelength / 12, 5 * MM), 50 * MM))
         needed = wanted.unloaded_q or (spec.max_loss and parts.q_for_loss(target, spec.max_loss))
@@ -67,6 +70,8 @@ def seed(spec: Spec, target: Target, *, combline: bool) -> Dimensions:
             best = math.floor(_unloaded_q(spec, target, bars[-1], combline))
             raise SpecError("resonator.unloaded_q", "no box gives so much here", f"use {best} or less")
         width = width or bars[-1]
+    if target.zeros:
+        require_fold(spec, target, width)
     dimensions, line = _design_resonator(spec, target, width, combline)
     return _row_dimensions(spec, target, dimensions, line, combline)
 
@@ -307,14 +312,19 @@ def _row_dimensions(
     rod, width, count, symmetric = line.rod, line.width, target.order, parts.is_symmetric(spec, target)
     grid = 0.01 * MM if width < 15 * MM else 0.02 * MM if width < 30 * MM else 0.05 * MM
     spacings, least = {}, rod.width + max(LEAST_GAP, 0.04 * width)
-    between = couplings(target.prototype, target.fractional_bandwidth)
+    between = (target.fractional_bandwidth * target.matrix.m.diagonal(1)[1:-1]).tolist()
     for number, coupling in enumerate(between[: count // 2] if symmetric else between, start=1):
+        if target.zeros and number == turn_of(count):
+            continue
         name, about = f"spacing_{number}", f"from resonator {number} to {number + 1}, centre to centre"
         first = pinned_value(spec, name, 0.0) or _spacing_for_coupling(spec, target, line, coupling, combline)
         floor = "the closest that resonators may stand"
         spacings[name] = Dimension(first, least, rod.width + 4 * width, about, grid=grid, floor=floor)
-    firsts = {name: each.value for name, each in spacings.items()}
-    row = sum(firsts[parts.mirrored_name(firsts, "spacing", number, count - 1)] for number in range(1, count))
+    if target.zeros:
+        last = spacings[f"spacing_{turn_of(count) - 1}"].value
+        spacings |= fold_dimensions(spec, target, rod_box(spec, width, width, line.height), rod, last)
+    places = positions({name: each.value for name, each in (dimensions | spacings).items()}, spec)
+    row = max(places) - min(places)
     length = snap_length(
         row + rod.width + max((1.2 if target.fractional_bandwidth < WIDE_BAND else 0.8) * width, 8 * MM), 0.5 * MM
     )
@@ -339,8 +349,9 @@ def _row_dimensions(
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(rod.tuner.capacitance, number)
     free_space = (dimensions["box_length"].value - row - rod.width) / 2
-    for kind, ending, which, feed_q in parts.distinct_feeds(spec, target):
-        dimensions |= _feed_dimensions(spec, line, kind, ending, which, feed_q, free_space)
+    for place, (kind, ending, which, feed_q) in zip((0.0, places[-1]), parts.distinct_feeds(spec, target), strict=False):
+        further = place - min(places) if target.zeros else 0.0  # in the shorter row of a fold
+        dimensions |= _feed_dimensions(spec, line, kind, ending, which, feed_q, free_space + further)
     return dimensions
 
 

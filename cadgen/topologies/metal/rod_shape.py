@@ -18,8 +18,9 @@ from cadgen.topologies.base import Values
 from cadgen.topologies.metal import parts
 from cadgen.topologies.metal.choices import center_frequency, resonator_table
 from cadgen.topologies.metal.construction import require_foot, rod_box
+from cadgen.topologies.metal.fold import build_fold, folded_positions, turn_of
+from cadgen.topologies.metal.parts import LEAST_GAP, feed_wire_diameter
 
-LEAST_GAP = 0.3 * MM  # of air between two pieces of metal
 BORE_EDGE = 0.3 * MM  # of wall between a connector's bore and the floor or lid
 
 
@@ -46,19 +47,29 @@ def lowest_pin(spec: Spec) -> float:
     return parts.pin_and_bore(spec)[1] / 2 + BORE_EDGE + (bought.post if bought else 0.0)
 
 
+def positions(values: Values, spec: Spec) -> list[float]:
+    """Return each resonator's place along the row, from the first one's."""
+    count = spec.order or 1
+    if spec.zeros:
+        return folded_positions(values, spec, cross_section(values))
+    spacings = (values[parts.mirrored_name(values, "spacing", number, count - 1)] for number in range(1, count))
+    return list(accumulate(spacings, initial=0.0))
+
+
 def shape(values: Values, spec: Spec, *, combline: bool) -> Cavity:
     """Return the row of resonators in its box, with tuners and feeds. Refuse resonators that do not fit."""
     count, (width, thickness) = spec.order or 1, cross_section(values)
     box = rod_box(spec, values["box_length"], values["box_width"], values["box_height"])
-    spacings = [values[parts.mirrored_name(values, "spacing", number, count - 1)] for number in range(1, count)]
-    end = (box.length - sum(spacings)) / 2
+    places = positions(values, spec)
+    span, aside = max(places) - min(places), (box.width + box.partition) / 2 if spec.zeros else 0.0
+    end = (box.length - span) / 2
     post = box.bought.post if box.bought else 0.0
     if end < width / 2 + post + 0.15 * box.width:
-        needed = sum(spacings) + width + 2 * post + 0.6 * box.width
+        needed = span + width + 2 * post + 0.6 * box.width
         cause = "the resonators do not fit between the end walls"
         raise SpecError("dimensions.box_length", cause, f"use {millimetres(parts.snap_length(needed, MM))} or more")
     rods = []
-    for number, x in enumerate(accumulate(spacings, initial=end), start=1):
+    for number, place in enumerate(places, start=1):
         name = parts.mirrored_name(values, "length", number, count)
         if values[name] > box.height - 2 * LEAST_GAP:
             raise SpecError(
@@ -68,7 +79,8 @@ def shape(values: Values, spec: Spec, *, combline: bool) -> Cavity:
             require_foot(spec, thickness, values[name])
         rods.append(
             Rod(
-                x=x,
+                x=end + place - min(places),
+                y=aside if number > turn_of(count) else 0.0 - aside,
                 length=values[name],
                 width=width,
                 thickness=thickness,
@@ -83,6 +95,7 @@ def shape(values: Values, spec: Spec, *, combline: bool) -> Cavity:
         box=box,
         metal=parts.resonator_metal(spec),
         rods=tuple(rods),
+        fold=build_fold(values, spec, box, rods) if spec.zeros else None,
         feeds=(
             _build_feed(values, spec, box, rods[0], output=False),
             _build_feed(values, spec, box, rods[-1], output=True),
@@ -103,17 +116,10 @@ def _build_tuner(values: Values, spec: Spec, number: int, gap: float) -> TuningS
     return parts.make_screw(values, name, gap + values.get("bore_depth", 0.0) - clearance)
 
 
-def feed_wire_diameter(spec: Spec, thickness: float) -> float:
-    """Return the diameter of the stock wire for a feed to a resonator of this thickness."""
-    return stock.at_most(
-        stock.sizes("wire", resonator_table(spec).stock), min(parts.pin_and_bore(spec)[0], 0.8 * thickness)
-    )
-
-
 def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool) -> Feed:
     """Return the wire of one tap or probe, from its connector in the end wall to its end."""
     (pin, bore), diameter = parts.pin_and_bore(spec), feed_wire_diameter(spec, rod.thickness)
-    wall, inward = (box.length, -1) if output else (0.0, 1)
+    wall, inward = (box.length, -1) if output and not spec.zeros else (0.0, 1)
     connector = resonator_table(spec).connector or ""
 
     def z(height: float) -> float:
@@ -124,13 +130,13 @@ def _build_feed(values: Values, spec: Spec, box: Box, rod: Rod, *, output: bool)
         tap = parts.feed_value(values, "tap", output)
         if tap > rod.length - diameter:
             raise SpecError("dimensions.tap", "it lies beyond the resonator's end", "lower it, or narrow the band")
-        wire = WirePath(diameter, (Straight((wall, 0.0, z(tap)), (rod.x, 0.0, z(tap))),))
+        wire = WirePath(diameter, (Straight((wall, rod.y, z(tap)), (rod.x, rod.y, z(tap))),))
         return Feed(kind="tap", wire=wire, connector=connector, pin=pin, bore=bore, tap=tap)
     gap, length = (parts.feed_value(values, name, output) for name in ("probe_gap", "probe"))
     x, top = rod.x - inward * (rod.width / 2 + gap + diameter / 2), rod.length - max(diameter, box.width / 4)
     top = min(top, box.height - lowest_pin(spec))
     if inward * (x - wall) < diameter + LEAST_GAP or top - length < box.corner_radius + diameter:
         raise SpecError("dimensions.probe_gap", "the probe would touch the box", "lessen it, or shorten the probe")
-    bend = (x, 0.0, z(top))
-    wire = WirePath(diameter, (Straight((wall, 0.0, z(top)), bend), Straight(bend, (x, 0.0, z(top - length)))))
+    bend = (x, rod.y, z(top))
+    wire = WirePath(diameter, (Straight((wall, rod.y, z(top)), bend), Straight(bend, (x, rod.y, z(top - length)))))
     return Feed(kind="probe", wire=wire, connector=connector, pin=pin, bore=bore)

@@ -16,13 +16,14 @@ import numpy as np
 
 from cadgen.design.evaluation import evaluate, problem_of, resample_for_plot
 from cadgen.design.metal.fitting import fit_metalwork, set_tuners
+from cadgen.design.metal.resonators import stored_tuning
 from cadgen.design.problem import Problem
 from cadgen.design.result import Design, Section
 from cadgen.design.threads import one_thread
 from cadgen.fullwave.cavity import Solution, pieces, require_ngsolve, require_size, solve
 from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS, unknowns
 from cadgen.models.metal import network
-from cadgen.models.metal.tuning import Tuning, tuning_of
+from cadgen.models.metal.tuning import Tuning, cross_pairs, tuning_of
 from cadgen.shapes.cavity import Cavity, FieldCorrection
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
@@ -36,7 +37,8 @@ from cadgen.workflows.stored import load_problem
 from cadgen.workflows.verified import Verified, record_verification
 
 ROUNDS = 4
-SETTLED = (0.004, 0.015, 0.015)  # how far a new analysis may move a resonance, a coupling and an external Q
+SETTLED = (0.004, 0.015, 0.015, 0.015)  # how far a new analysis may move a resonance, a coupling and an external Q,
+# and a cross coupling as a share of the main line's
 FROM_3D, FROM_FAST_MODEL = "3D analysis", "fast model"
 FROM_BOTH = "fast model, with 3D couplings"
 FIGURE_SOURCES = {
@@ -77,7 +79,7 @@ def analyse_cavity(
         solutions = pool.map(lambda part: solver(part.cavity, fineness), parts)
         for done, (part, solution) in enumerate(zip(parts, solutions, strict=True), start=1):
             progress("3D analysis", done, len(parts))
-            found = tuning_of(solution.modes, cavity.frequency, impedance).correction_from(
+            found = tuning_of(solution.modes, cavity.frequency, impedance, bool(cavity.fold)).correction_from(
                 network.tuning(part.cavity, impedance)
             )
             for index, ratio in enumerate(found.frequencies, start=part.first):
@@ -90,6 +92,7 @@ def analyse_cavity(
         frequencies=tuple(sum(each) / len(each) for each in frequencies),
         couplings=tuple(couplings),
         external_q=tuple(external_q),
+        cross=found.cross,  # a folded filter is one piece
     )
     return CavityAnalysis(correction, largest)
 
@@ -101,8 +104,11 @@ def apply_correction(problem: Problem, values: Values, correction: FieldCorrecti
     """
     plain, count = find_topology(problem.spec.topology), len(correction.frequencies)
     if not any(each.is_tuner and each.resonator == count for each in problem.dimensions.values()):
+        cross = dict(zip(cross_pairs(count), correction.cross, strict=False))
+        mirrored = {key: each[::-1] for key, each in vars(correction).items()}
+        mirrored["cross"] = [cross[count - 1 - last, count - 1 - first] for first, last in cross]
         halves = vars(correction).items()
-        correction = FieldCorrection(**{key: tuple((np.add(each, each[::-1]) / 2).tolist()) for key, each in halves})
+        correction = FieldCorrection(**{key: tuple((np.add(each, mirrored[key]) / 2).tolist()) for key, each in halves})
 
     def shape(values: Values, spec: Spec) -> Cavity:
         return replace(require_shape(plain.shape(values, spec), Cavity), correction=correction)
@@ -116,6 +122,7 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
     require_ngsolve()
     problem, values, impedance = problem_of(fast), fast.values, fast.spec.impedance
     corrections: list[FieldCorrection] = []
+    before: list[tuple[str, float, float]] = []
     while True:
         wanted = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
         corrections.append(
@@ -123,10 +130,11 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
         )
         problem = apply_correction(problem, values, corrections[-1])
         found = network.tuning(require_shape(problem.shape(values), Cavity), impedance)
-        left = [
-            max((abs(ratio - 1) for ratio in each), default=0.0)
-            for each in vars(found.correction_from(wanted)).values()
-        ]
+        moved = found.correction_from(wanted)
+        shares = [np.subtract(each, 1) for each in (moved.frequencies, moved.couplings, moved.external_q)]
+        shares.append(np.divide(moved.cross, wanted.couplings.max(initial=0.0)))
+        left = [np.abs(each).max(initial=0.0) for each in shares]
+        before = before or list(_figure_pairs(wanted, found, fast.cavity))
         settled = len(corrections) > 1 and all(np.less(left, SETTLED))
         if settled or len(corrections) == ROUNDS:
             break
@@ -151,10 +159,8 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
         ),
         header=("", "aim", "3D analysis", "difference", "before refining"),
         rows=tuple(
-            (name, f"{aim:.5g}", f"{got:.5g}", f"{100 * (got / aim - 1):+.2f} %", f"{100 * (first - 1):+.2f} %")
-            for (name, aim, got), first in zip(
-                _figure_pairs(wanted, found), sum(vars(corrections[0]).values(), ()), strict=True
-            )
+            (name, f"{aim:.5g}", f"{got:.5g}", f"{100 * (got / aim - 1):+.2f} %", f"{100 * (first / start - 1):+.2f} %")
+            for (name, aim, got), (_, start, first) in zip(_figure_pairs(wanted, found, fast.cavity), before, strict=True)
         ),
     )
     return resample_for_plot(problem, replace(made, warnings=warnings, sections=(*made.sections, section)))
@@ -169,7 +175,7 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
     progress("tuning")
     with one_thread():
         problem = apply_correction(load_problem(folder), folder.values, measured.correction)
-        predicted = _stored_tuning(folder.report["resonator"])
+        predicted = stored_tuning(folder.report["resonator"])
         values = set_tuners(problem, folder.values, predicted)
         tuned = evaluate(problem, values, model="full-wave")
     found = network.tuning(require_shape(problem.shape(folder.values), Cavity), spec.impedance)
@@ -180,7 +186,7 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
         "frequency_error": None,
         "magnitude_error": None,
         "resonators": [
-            {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found)
+            {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found, cavity)
         ],
         "figure_sources": FIGURE_SOURCES,
         "check_sources": {check.name: CHECK_SOURCES.get(check.kind, FROM_3D) for check in tuned.checks}
@@ -204,17 +210,14 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
     )
 
 
-def _stored_tuning(facts: dict[str, Any]) -> Tuning:
-    """Return the resonances, couplings and external Qs that a build's report holds."""
-    frequencies, couplings, external_q = (np.array(facts[key]) for key in ("frequencies_hz", "couplings", "external_q"))
-    return Tuning(frequencies=frequencies, couplings=couplings, external_q=external_q)
-
-
-def _figure_pairs(first: Tuning, second: Tuning) -> Iterator[tuple[str, float, float]]:
+def _figure_pairs(first: Tuning, second: Tuning, cavity: Cavity) -> Iterator[tuple[str, float, float]]:
     """Yield the name of each resonance, coupling and external Q, with its value in both sets."""
     for index, (one, other) in enumerate(zip(first.frequencies, second.frequencies, strict=True), start=1):
         yield f"resonance {index} (MHz)", one / 1e6, other / 1e6
     for index, (one, other) in enumerate(zip(first.couplings, second.couplings, strict=True), start=1):
         yield f"coupling {index} to {index + 1}", one, other
+    if cavity.fold:
+        pair = cavity.fold.cross
+        yield f"coupling {pair[0] + 1} to {pair[1] + 1}", first.cross_coupling(*pair), second.cross_coupling(*pair)
     for side, one, other in zip(("input", "output"), first.external_q, second.external_q, strict=True):
         yield f"external Q, {side}", one, other

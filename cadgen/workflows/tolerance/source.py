@@ -45,14 +45,12 @@ def _refined_board(folder: BuildFolder) -> Design:
 
 def _refined_metalwork(folder: BuildFolder) -> Design:
     """Return refined metalwork, with the resonances, couplings and external Qs that its report holds."""
+    from cadgen.design.metal.resonators import stored_tuning
     from cadgen.models.metal import network
-    from cadgen.models.metal.tuning import Tuning
 
     problem, facts = load_problem(folder), folder.report["resonator"]
     cavity = require_shape(problem.shape(folder.values), Cavity)
-    frequencies, couplings, external_q = (np.array(facts[key]) for key in ("frequencies_hz", "couplings", "external_q"))
-    stored = Tuning(frequencies=frequencies, couplings=couplings, external_q=external_q)
-    correction = stored.correction_from(network.tuning(cavity, folder.spec.impedance))
+    correction = stored_tuning(facts).correction_from(network.tuning(cavity, folder.spec.impedance))
 
     def shape(values: Values, spec: Spec) -> Cavity:
         return replace(require_shape(problem.shape(values), Cavity), correction=correction)
