@@ -148,11 +148,11 @@ def _wire_volume(wire: WirePath) -> float:
 def intrusions(kit: Kit, cavity: Cavity) -> Iterator[str]:
     """Describe each part that has metal where the analysis has air.
 
-    Formers, trimmers and the inside of a bend belong there.
+    Formers, trimmers, a probe's bush and the inside of a bend belong there.
     """
     inside = air_before_wires(cavity)
     for part in kit.parts:
-        if part.triangles is None and part.role != "trimmer":
+        if part.triangles is None and part.role != "trimmer" and part.name != "bush":
             bends = sum(math.dist(*bend) for bend in part.flat.bends) if part.flat else 0.0
             allowed = (1 - math.pi / 4) * mm(cavity.box.side) ** 2 * bends * 1.5
             if (volume := _shared_volume(part.copies, [inside])) > allowed + NEGLIGIBLE_VOLUME:

@@ -48,10 +48,19 @@ def resolve_defaults(spec: Spec, topology: Topology) -> Spec:
 
 
 def require_cross_coupling(spec: Spec, topology: Topology) -> None:
-    """Refuse zeros on a topology that has no cross coupling to make them."""
+    """Refuse zeros on a topology, or in a housing, that has no cross coupling to make them."""
     if spec.zeros and not any(topology.zero_sides):
         others = " or ".join(each.name for each in topologies() if any(each.zero_sides))
         raise SpecError("zeros", f"{topology.name} has no cross coupling", f"remove it, or use {others}")
+    if spec.zeros and not houses_zeros(spec, topology):
+        cause = f"{topology.name} has no cross coupling in a {spec.housing.style or 'bought'} housing"
+        raise SpecError("housing.style", cause, f'use "{topology.zero_housings[0]}", or remove zeros')
+
+
+def houses_zeros(spec: Spec, topology: Topology) -> bool:
+    """Return whether the housing that the spec asks for, if any, has room for the topology's cross coupling."""
+    style = spec.housing.style or ("box" if spec.housing.box or spec.housing.size else None)
+    return not topology.zero_housings or style in (None, *topology.zero_housings)
 
 
 def _require_zeros(spec: Spec, topology: Topology, target: Target) -> None:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, fields
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Literal
 
 from cadgen.shapes.cavity import Cavity, Feed, Helix, Metal, Rod, TuningScrew
@@ -24,7 +24,7 @@ TRIMMER_HEAD = 4.0  # how far a trimmer is taken to stand out of its wall
 TRIMMER_COLLAR = 0.5  # how far its head overhangs its hole
 THREAD_MARGIN = 0.8  # the least metal beside a flange screw's thread
 
-Side = Literal["floor", "lid", "end-in", "end-out"]
+Side = Literal["floor", "lid", "end-in", "end-out", "partition"]
 ENDS: tuple[Side, Side] = ("end-in", "end-out")
 
 
@@ -69,6 +69,11 @@ def leads_are_soldered(cavity: Cavity) -> bool:
 def lead_depth(cavity: Cavity) -> float:
     """Return how far a grounded wire reaches below z = 0: through the floor, and 1 mm more if it is soldered."""
     return mm(cavity.box.floor) + (1.0 if leads_are_soldered(cavity) else 0.0)
+
+
+def feed_sides(cavity: Cavity) -> tuple[Side, Side]:
+    """Return the walls that hold the input's and the output's connector."""
+    return ("end-in", "end-in") if cavity.fold else ENDS
 
 
 def foot_side(rod: Rod) -> Side:
@@ -140,6 +145,8 @@ def tuner_hole_width(cavity: Cavity, resonator: Rod | Helix, wall: float) -> flo
 def nut_room(cavity: Cavity) -> float:
     """Return the greatest width of a tuning screw's nut that clears the next nut, or the next rod's screw head."""
     spacing = min((mm(b.x - a.x) for a, b in pairwise(cavity.resonators)), default=math.inf)
+    if cavity.fold:
+        spacing = min(mm(math.hypot(b.x - a.x, b.y - a.y)) for a, b in combinations(cavity.rods, 2))
     if any(rod.hanging for rod in cavity.rods):
         joint = foot_joint(cavity, cavity.rods[0], mm(cavity.box.floor))
         spacing = 2 * (spacing - max(joint.spots, default=0.0)) - (joint.screw.thread.head if joint.screw else 0.0)

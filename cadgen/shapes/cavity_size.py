@@ -47,7 +47,7 @@ def overall_size(cavity: Cavity, board: BoardPlan | None = None) -> Point3D:
     leaves out the connectors and the screws in their flanges.
     """
     dims = BoxMeasures.of(cavity)
-    half = dims.width / 2 + dims.side
+    half = mm(cavity.breadth) / 2 + dims.side
     points: list[Point3D] = [(-dims.end, -half, -dims.floor), (dims.length + dims.end, half, dims.height + dims.lid)]
     points += [*_tuner_extremes(cavity), *_ground_joint_extremes(cavity)]
     if board:
@@ -86,9 +86,12 @@ def _ground_joint_extremes(cavity: Cavity) -> Extremes:
 
 
 def _milled_extremes(cavity: Cavity) -> Extremes:
-    """Yield the heads of the screws on the lid over helices, or on the cover beside rods."""
+    """Yield the heads of the screws on the lid over helices, or on the covers beside rods."""
     dims, head = BoxMeasures.of(cavity), cover_screw(cavity).thread.diameter
-    yield (0, 0, dims.height + dims.lid + head) if cavity.helices else (0, dims.width / 2 + dims.side + head, 0)
+    aside = mm(cavity.breadth) / 2 + dims.side + head
+    yield (0, 0, dims.height + dims.lid + head) if cavity.helices else (0, aside, 0)
+    if cavity.fold:
+        yield 0, -aside, 0
     yield from _ear_extremes(cavity)
 
 

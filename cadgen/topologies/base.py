@@ -101,6 +101,7 @@ class Topology:
     frequencies: tuple[float, float]  # of the centre or cutoff; a spec outside is refused
     bandwidths: tuple[float, float] | None = None  # fractional; a spec outside is refused
     zero_sides: tuple[Sides, ...] = ((),)  # where its cross couplings can put transmission zeros
+    zero_housings: tuple[str, ...] = ()  # the housings that it can then have, if not all
     example: str  # the keys of a starter spec, as commented TOML
     ports: int = 2
     matched_ports: tuple[int, ...] = (0, 1)  # those at which a need's return loss holds, counted from 0

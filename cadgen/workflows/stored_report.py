@@ -77,7 +77,7 @@ class _StoredTuning(_OpenObject):
     frequencies_hz: Annotated[list[_Positive], list_of("a list of frequencies", 1)]
     couplings: Annotated[list[_Finite], list_of("a list of coupling coefficients")]
     external_q: Annotated[list[_Positive], list_of("two values of external Q", 2, 2)]
-    cross_couplings: Annotated[list[_Finite], list_of("a list of coupling coefficients")] = []
+    cross_couplings: Annotated[list[_Finite], list_of("a list of coupling coefficients")] = Field(default_factory=list)
 
 
 class _StoredCavityReport(_OpenObject):

@@ -25,6 +25,7 @@ from cadgen.topologies.base import Dimension, Role, Values
 from cadgen.topologies.metal.choices import FEED_DIMENSIONS, resonator_table
 
 OUT_OF_REACH = 0.5  # of the logarithm of a coupling: no fit of the response will mend so large a miss
+DETUNED = 0.005  # of a resonance: a fit of the rods' lengths that leaves more has failed
 DIAGONAL_WEIGHT = 0.3  # of a quadruplet's diagonal couplings, beside the one across it
 WEAK_FEED = 1.3  # feeds that leave this multiple of the prototype's external Q cannot give its shape
 
@@ -47,11 +48,16 @@ def fit_metalwork(problem: Problem) -> Values:
     """Return the dimensions of metalwork that meet its spec, rounded for the workshop, with the tuners set for the
     rounded metal.
     """
-    values = problem.start
     aim, surrogate = prototype_tuning(problem.target), Surrogate()
     metal = _free_only(problem, lambda each: not each.is_tuner or not _has_free_resonator(problem, each))
-    metal, follow = _tie_screws_to_rods(metal, values)
-    values = surrogate.run(metal, values, partial(_fit_tuning, aim=aim), within=0.02)
+    metal, follow = _tie_screws_to_rods(metal, problem.start)
+    values = surrogate.run(metal, problem.start, partial(_fit_tuning, aim=aim), within=0.02)
+    if (off := np.abs(_tuning_errors(metal, values, aim)[0]).max()) > DETUNED and follow(values) != values:
+        # A screw that follows its rod across a narrow gap leaves the length no hold on the frequency.
+        fixed = _free_only(problem, lambda each: each.role is not Role.RESONATOR_LENGTH)
+        other = surrogate.run(fixed, problem.start, partial(_fit_tuning, aim=aim), within=0.02)
+        if np.abs(_tuning_errors(fixed, other, aim)[0]).max() < off / 2:
+            metal, follow, values = fixed, dict, other
     if np.abs(_tuning_errors(metal, values, aim)[1]).max() < OUT_OF_REACH:
         weak = _has_weak_feeds(problem, network.tuning(_cavity(metal, values), problem.spec.impedance))
         if weak:  # they are as strong as they can be, and stay so

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.construction import Construction, relative_cost
-from cadgen.design.defaults import require_cross_coupling
+from cadgen.design.defaults import houses_zeros, require_cross_coupling
 from cadgen.design.family import family_of
 from cadgen.design.result import Design
 from cadgen.spec import units
@@ -177,12 +177,20 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
             own = spec.updated({"topology": topology.name, "response": response, **construction.changes})
             for sides in zero_sides if response == "chebyshev" else [each for each in zero_sides if not each]:
                 choices = replace(_choices(own, topology, construction), zero_sides=sides, zeros=spec.zeros or ())
-                found.append(
-                    Contender(own, topology, construction, Planner(needs, construction.imperfections, choices))
-                )
+                contender = Contender(own, topology, construction, Planner(needs, construction.imperfections, choices))
+                found.append(_house_zeros(contender) if sides else contender)
     if not found:
         raise SpecError("must_pass", f"no usual size of {topology.name} suits this frequency", "leave topology out")
     return found
+
+
+def _house_zeros(contender: Contender) -> Contender:
+    """Return the contender in a housing that has room for its cross coupling."""
+    if houses_zeros(contender.spec, contender.topology):
+        return contender
+    change = {"housing.style": contender.topology.zero_housings[0]}
+    construction = replace(contender.construction, changes={**contender.construction.changes, **change})
+    return replace(contender, spec=contender.spec.updated(change), construction=construction)
 
 
 def _zero_sides(spec: Spec, topology: Topology, needs: Needs, named: bool) -> list[Sides]:
@@ -193,6 +201,7 @@ def _zero_sides(spec: Spec, topology: Topology, needs: Needs, named: bool) -> li
         return [sides]
     stopped = set(sides_of((low for low, _ in needs.stop_bands), needs.center)) if spec.edges != "3 dB" else set()
     useful = [sides for sides in topology.zero_sides if stopped.issuperset(sides)]
+    useful = [sides for sides in useful if not sides or houses_zeros(spec, topology)]
     if not (useful or stopped or named):
         raise SpecError("topology", "it has no rejection to put its zeros on", "name another")
     return useful or [topology.zero_sides[0]]

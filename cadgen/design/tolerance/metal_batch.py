@@ -121,8 +121,8 @@ class MetalBatch(BatchModel):
         found, order = [], self._order
         for nudges in _NUDGE * np.eye(len(self._drawn)):
             *logarithms, cross = np.split(nudges, np.cumsum([order, order - 1, len(self._cavity.feeds), 1]))
-            *factors, (joints,) = map(np.exp, logarithms)
-            cavity = correct_figures(self._cavity, *factors, cross=cross)
+            frequencies, couplings, external_q, (joints,) = map(np.exp, logarithms)
+            cavity = correct_figures(self._cavity, frequencies, couplings, external_q, cross)
             found.append((network.network(cavity, self._impedance), self._cavity.joints * joints))
         return found
 
@@ -133,7 +133,9 @@ class MetalBatch(BatchModel):
         """
         # The joints do not change the field, so its solution is found in the cache.
         found = network.tuning(replace(cavity, joints=self._cavity.joints), self._impedance)
-        return np.append(np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints]), found.cross)
+        return np.append(
+            np.log(np.r_[found.frequencies, found.couplings, found.external_q, cavity.joints]), found.cross
+        )
 
 
 def _trimming_error(index: int) -> Variation:

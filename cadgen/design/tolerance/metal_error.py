@@ -46,11 +46,13 @@ def metal_model_errors(design: Design) -> tuple[Variation, ...]:
 
 
 def _fold_errors(design: Design) -> tuple[tuple[str, str, Apply], ...]:
-    """Return the name, the words and the effect of an error in the iris's coupling, and of one in the cross coupling."""
+    """Return the name, the words and the effect of the model's error in the iris, and in the cross coupling."""
     drawn, count = design.cavity, len(design.cavity.rods)
     assert drawn.fold
     at_iris = np.eye(count - 1)[len(drawn.rows[0].rods) - 1]
-    cross = network.tuning(drawn, design.spec.impedance).cross * [pair == drawn.fold.cross for pair in cross_pairs(count)]
+    cross = network.tuning(drawn, design.spec.impedance).cross * [
+        pair == drawn.fold.cross for pair in cross_pairs(count)
+    ]
     return (
         ("model_iris", "the iris", lambda cavity, by: correct_figures(cavity, couplings=1 + by * at_iris)),
         ("model_cross_coupling", "cross coupling", lambda cavity, by: correct_figures(cavity, cross=by * cross)),
@@ -58,7 +60,11 @@ def _fold_errors(design: Design) -> tuple[tuple[str, str, Apply], ...]:
 
 
 def correct_figures(
-    cavity: Cavity, frequencies: ArrayLike = 1.0, couplings: ArrayLike = 1.0, external_q: ArrayLike = 1.0, cross: ArrayLike = 0.0
+    cavity: Cavity,
+    frequencies: ArrayLike = 1.0,
+    couplings: ArrayLike = 1.0,
+    external_q: ArrayLike = 1.0,
+    cross: ArrayLike = 0.0,
 ) -> Cavity:
     """Return the cavity with its resonances, couplings and external Qs multiplied by these factors.
 

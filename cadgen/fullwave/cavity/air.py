@@ -1,7 +1,7 @@
 """The air in a cavity as a solid for the mesher. Arguments are in metres, and solids are in millimetres.
 
-A straight row of rods is cut along y = 0, where its fields are symmetric. Each feed continues into the wall as a short coaxial
-line, whose end is the port.
+A straight row of rods is cut along y = 0, where its fields are symmetric. Each feed continues into the wall as
+a short coaxial line, whose end is the port.
 """
 
 from __future__ import annotations

@@ -61,7 +61,9 @@ def unknowns(cavity: Cavity, fineness: float = 1.0) -> int:
     """Estimate the number of unknowns in a cavity's mesh."""
     turns = [helix.coil.turns for helix in cavity.helices]
     links = [abs(each.turns) for feed in cavity.feeds for each in feed.wire.pieces if isinstance(each, Coil)]
-    count = _PER_ROD * len(cavity.rods) * len(cavity.row_centres) + sum(_PER_CELL + _PER_TURN_SQUARED * each**2 for each in turns)
+    count = _PER_ROD * len(cavity.rods) * len(cavity.row_centres) + sum(
+        _PER_CELL + _PER_TURN_SQUARED * each**2 for each in turns
+    )
     return round((count + _PER_CELL * sum(links)) * max(fineness, 0.7) ** 2)
 
 

@@ -1,7 +1,7 @@
 """The inside of a filter as one solid for field solvers: all that is not metal, with the screws as tuned.
 
-The solid includes the bores through the end walls, whose ring-shaped ends are the ports. Coil formers count as air.
-Trimmers are left out, because they are lumped capacitors.
+The solid includes the bores through the end walls, whose ring-shaped ends are the ports. Coil formers and a
+probe's bush count as air. Trimmers are left out, because they are lumped capacitors.
 """
 
 from __future__ import annotations
@@ -10,12 +10,14 @@ import cadquery as cq
 import numpy as np
 
 from cadgen.housing.features import DOWN, UP, Pocket
+from cadgen.housing.metal.cross_probe import bush_hole
+from cadgen.housing.metal.fittings import BACK, FRONT
 from cadgen.housing.metal.hardware import offset_point
 from cadgen.housing.metal.rods import plain_rod, rod_location, tuning_bore
 from cadgen.housing.metal.wire import extend_wire, mm_point, subtract_wire
-from cadgen.housing.solids import box, cut_features, cylinder, fuse, pocket_solid, subtract
-from cadgen.shapes.cavity import Cavity, TuningScrew
-from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures
+from cadgen.housing.solids import box, cut_features, cylinder, fuse, hole_solid, pocket_solid, subtract
+from cadgen.shapes.cavity import Cavity, Iris, TuningScrew
+from cadgen.shapes.cavity_hardware import BoxMeasures, feed_sides
 from cadgen.shapes.plane import Rect, mm, mm_rect
 
 
@@ -25,6 +27,8 @@ def cavity_pockets(cavity: Cavity) -> list[Pocket]:
     A round cell is a pocket with the largest possible corner radius.
     """
     dims, half = BoxMeasures.of(cavity), mm(cavity.box.width) / 2
+    if cavity.fold:
+        return _folded_pockets(cavity, cavity.fold.iris)
     if cavity.rods:
         low, high = (0, -half, 0), (dims.length, half, dims.height)
         return [Pocket(name="cavity", low=low, high=high, into=(0, -1, 0), radius=dims.corner_radius)]
@@ -41,6 +45,18 @@ def cavity_pockets(cavity: Cavity) -> list[Pocket]:
     return pockets
 
 
+def _folded_pockets(cavity: Cavity, iris: Iris) -> list[Pocket]:
+    """Return the pocket of each row, cut from its own side of the block, and the iris between them."""
+    dims = BoxMeasures.of(cavity)
+    inner, outer, radius = dims.partition / 2, mm(cavity.breadth) / 2, dims.corner_radius
+    x0, x1 = mm(iris.x - iris.width / 2), mm(iris.x + iris.width / 2)
+    return [
+        Pocket(name="row in", low=(0, -outer, 0), high=(dims.length, -inner, dims.height), into=BACK, radius=radius),
+        Pocket(name="row out", low=(0, inner, 0), high=(dims.length, outer, dims.height), into=FRONT, radius=radius),
+        Pocket(name="iris", low=(x0, -inner, 0), high=(x1, inner, mm(iris.height)), into=FRONT, radius=radius),
+    ]
+
+
 def air_solid(cavity: Cavity) -> cq.Shape:
     """Return the air inside the filter, with resonators, tuning screws and feed wires cut out."""
     solid = air_before_wires(cavity)
@@ -51,6 +67,8 @@ def air_solid(cavity: Cavity) -> cq.Shape:
         wire = extend_wire(feed.wire, end=0.1 * mm(feed.wire.diameter) * (feed.kind == "tap"))
         x, y, z = wire.pieces[0].points(np.array([0.1]))[0]
         solid = subtract_wire(solid, wire, (x, y, z))
+    if cavity.fold and cavity.fold.probe:
+        solid = subtract_wire(solid, cavity.fold.probe.wire, cavity.fold.probe.centre)
     return solid
 
 
@@ -63,11 +81,13 @@ def air_before_wires(cavity: Cavity) -> cq.Shape:
     ]
     for post in map(mm_rect, cavity.box.posts):
         plain.append(box(Rect(post.x0, -dims.width / 2, post.x1, dims.width / 2), post.y0, post.y1))
-    for side, feed in zip(ENDS, cavity.feeds if cavity.box.style != "carrier" else (), strict=False):
+    for side, feed in zip(feed_sides(cavity), cavity.feeds if cavity.box.style != "carrier" else (), strict=False):
         (_, into, wall), start = dims.outside(side), mm_point(feed.wire.start)
         curve = dims.width / 2 if cavity.box.round else dims.corner_radius
         spaces.append(cylinder(mm(feed.bore), offset_point(start, into, -wall), into, wall + curve))
         plain.append(cylinder(mm(feed.pin), offset_point(start, into, -wall), into, wall))
+    if cavity.fold and cavity.fold.probe:
+        spaces.append(hole_solid(bush_hole(cavity, cavity.fold.probe)))
     for resonator in cavity.resonators:
         axis = cavity.tuner_axis(resonator)
         if isinstance(screw := resonator.tuner, TuningScrew) and axis.length:

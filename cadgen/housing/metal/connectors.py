@@ -14,7 +14,7 @@ from cadgen.housing.metal.hardware import offset_point, screw_fittings, seat_loc
 from cadgen.housing.parts import MechanicalPart
 from cadgen.housing.screws import tapped_hole
 from cadgen.shapes.cavity import Cavity, Feed
-from cadgen.shapes.cavity_hardware import ENDS, BoxMeasures, flange_mounting
+from cadgen.shapes.cavity_hardware import BoxMeasures, feed_sides, flange_mounting
 from cadgen.shapes.fasteners import THREADS, CapScrew
 from cadgen.shapes.plane import Rect, mm
 from cadgen.spec.connectors import panel_connectors
@@ -31,16 +31,19 @@ def jack_fittings(cavity: Cavity, metal: Rect | None, beyond: float = 0.0) -> Fi
     flanges stand `beyond` outside the walls. Each pin is drawn at its finished length, up to the wall's inside.
     """
     dims, fittings, fixing = BoxMeasures.of(cavity), Fittings(), []
-    for side, feed in zip(ENDS, cavity.feeds, strict=True):
+    for side, feed in zip(feed_sides(cavity), cavity.feeds, strict=True):
         (face, into, wall), jack = dims.outside(side), panel_connectors()[feed.connector]
-        at, wall = offset_point((face, 0, mm(feed.wire.start[2])), into, -beyond), wall + beyond
-        angle, spots = flange_mounting(feed, metal) if metal else (0.0, [])
+        at, wall = (
+            offset_point((face, mm(feed.wire.start[1]) if cavity.fold else 0, mm(feed.wire.start[2])), into, -beyond),
+            wall + beyond,
+        )
+        angle, spots = flange_mounting(feed, metal.moved(-at[1], 0)) if metal else (0.0, [])
         place = seat_locations([(at, (-into[0], 0, 0))])[0] * cq.Location((0, 0, 0), (0, 0, 1), angle)
         solid = jack_solid(replace(jack, pin_length=wall * MM))
         screw = CapScrew(THREADS[jack.thread], mm(jack.flange_thickness))
         if spots and cavity.box.bought:  # its wall is thin, and no screw may stand into the air
             screw = CapScrew.no_longer_than(screw.thread, screw.grip + wall)
-        tapped = [tapped_hole(screw, (at[0], y, z), into, wall) for y, z in spots]
+        tapped = [tapped_hole(screw, (at[0], at[1] + y, z), into, wall) for y, z in spots]
         bore = Drilling(at=at, into=into, diameter=mm(feed.bore), depth=wall + dims.corner_radius, through=True)
         size = f"flange {format_mm(mm(jack.flange_width))} square, holes {format_mm(mm(jack.hole_spacing))} apart"
         description = f"{jack.summary}, flat behind the flange"

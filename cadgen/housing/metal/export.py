@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import cadquery as cq
+
 from cadgen.design.exported import Exported
 from cadgen.design.result import Design, Section
 from cadgen.housing import render, step
@@ -27,7 +29,7 @@ from cadgen.housing.metal.wire import WireCutError
 from cadgen.housing.parts import Kit
 from cadgen.housing.solids import box
 from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm
 
 _ROD_KITS = {"milled": milled.rod_kit, "plates": plates_kit, "tube": tube_kit, "box": rods_in_box_kit}
 _HELIX_KITS = {
@@ -77,16 +79,22 @@ def write_metalwork(design: Design, folder: Path) -> Exported:
 def _cutaway_meshes(cavity: Cavity, kit: Kit) -> Iterator[render.TriangleMesh]:
     """Yield the meshes of a cut-away picture.
 
-    Walls and fasteners in front of the resonators' axes are removed. The floor under helices stays whole.
+    Walls and fasteners in front of the resonators' axes are removed. The floor under helices stays whole. A folded
+    filter also loses its lid, to show the second row.
     """
-    behind = box(Rect(-_FAR, 0, _FAR, _FAR), -_FAR, _FAR)
+    front, top = mm(cavity.row_centres[0]), 0.9 * mm(cavity.rods[0].length) if cavity.fold else _FAR
+    behind = box(Rect(-_FAR, front, _FAR, _FAR), -_FAR, top)
     kept = behind.fuse(box(Rect(-_FAR, -_FAR, _FAR, _FAR), -_FAR, 0)).clean() if cavity.helices else behind
+
+    def is_kept(fastener: cq.Shape) -> bool:
+        middle = fastener.BoundingBox().center
+        return middle.y > front - 1e-3 and middle.z < top
+
     for part in kit.parts:
         if part.role in ("wall", "round shield"):
             pieces = (copy.intersect(kept) for copy in part.copies)
             yield from (render.triangulate(piece, part.material) for piece in pieces if piece.Solids())
             continue
         fixing = part.role == "fastener"
-        middles = (part.solid.moved(place).BoundingBox().center.y if fixing else 0.0 for place in part.places)
-        places = tuple(place for place, y in zip(part.places, middles, strict=True) if y > -1e-3)
+        places = tuple(place for place in part.places if not fixing or is_kept(part.solid.moved(place)))
         yield from render.part_meshes([replace(part, places=places)], exploded=False)

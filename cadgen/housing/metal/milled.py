@@ -6,8 +6,9 @@ from cadgen.housing.features import DOWN, UP, Drilling, Vector, format_mm
 from cadgen.housing.metal.air import cavity_pockets
 from cadgen.housing.metal.coils import ground_lead_fittings, helix_fittings
 from cadgen.housing.metal.connectors import jack_fittings
+from cadgen.housing.metal.cross_probe import cross_probe_fittings
 from cadgen.housing.metal.feeds import feed_fittings
-from cadgen.housing.metal.fittings import BACK, FRONT, Fittings, collect_kit, plate_part
+from cadgen.housing.metal.fittings import BACK, Fittings, collect_kit, plate_part
 from cadgen.housing.metal.hardware import clearance_hole, hole_ring, offset_point, screw_fittings, seam_pitch
 from cadgen.housing.metal.rods import rod_fittings
 from cadgen.housing.metal.tuners import tuner_fittings
@@ -17,32 +18,45 @@ from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.cavity_frames import cover_screw
 from cadgen.shapes.cavity_hardware import BoxMeasures
 from cadgen.shapes.fasteners import CapScrew
-from cadgen.shapes.plane import Rect
+from cadgen.shapes.plane import Rect, mm
 
 CLOSING_STEP = "Clean off all flux and swarf. Screw the {} down from the middle outward: it is part of the filter."
 FLATNESS_NOTE = "The face that {} must be flat within 0.05."
 
 
 def rod_kit(cavity: Cavity) -> Kit:
-    """Return the parts and assembly steps of a milled air-line filter, whose pocket opens towards +y."""
-    dims, metal = BoxMeasures.of(cavity), cavity.box.metal
-    half, (x0, x1), (z0, z1) = (
-        dims.width / 2,
-        (-dims.end, dims.length + dims.end),
-        (-dims.floor, dims.height + dims.lid),
-    )
-    front = -half - dims.side
+    """Return the parts and assembly steps of a milled air-line filter, whose pocket opens towards +y.
+
+    A folded filter has a pocket and a cover on each side, and its partition is what they leave of the block.
+    """
+    dims, metal, half = BoxMeasures.of(cavity), cavity.box.metal, mm(cavity.breadth) / 2
+    (x0, x1), (z0, z1) = (-dims.end, dims.length + dims.end), (-dims.floor, dims.height + dims.lid)
+    front = -half if cavity.fold else -half - dims.side
     inside = (
-        rod_fittings(cavity, front)
+        cross_probe_fittings(cavity)
+        + rod_fittings(cavity, front)
         + jack_fittings(cavity, Rect(front, z0, half, z1))
         + feed_fittings(cavity)
         + tuner_fittings(cavity)
     )
-    screw = cover_screw(cavity)
-    middles = Rect(x0 / 2, z0 / 2, x1 + x0 / 2, z1 - dims.lid / 2)
-    tapped, cleared, fixings = _place_cover_screws(
-        cavity, screw, [(x, half, z) for x, z in middles.corners], FRONT, inside, half - front
-    )
+    screw, middles = cover_screw(cavity), Rect(x0 / 2, z0 / 2, x1 + x0 / 2, z1 - dims.lid / 2)
+    covers, holes, fixings = [], list[Drilling](), Fittings()
+    for name, way in (("cover-in", -1), ("cover-out", 1)) if cavity.fold else (("cover", 1),):
+        corners: list[Vector] = [(x, way * half, z) for x, z in middles.corners]
+        tapped, cleared, screws = _place_cover_screws(cavity, screw, corners, (0, -way, 0), inside, half - front)
+        y0, y1 = sorted((way * half, way * (half + dims.side)))
+        cover = plate_part(
+            name,
+            metal,
+            (x0, y0, z0),
+            (x1, y1, z1),
+            face=(0, way, 0),
+            holes=cleared,
+            notes=(FLATNESS_NOTE.format("lies on the body"),),
+            ears=2 if cavity.box.ears and way > 0 else None,
+        )
+        covers.append(cover)
+        holes, fixings = holes + tapped, fixings + screws
     body = plate_part(
         "body",
         metal,
@@ -50,21 +64,14 @@ def rod_kit(cavity: Cavity) -> Kit:
         (x1, half, z1),
         face=BACK,
         pockets=cavity_pockets(cavity),
-        holes=(*tapped, *inside.holes_in()),
-        notes=("Pocket and resonator holes ±0.05, all else ±0.2.", FLATNESS_NOTE.format("the cover lies on")),
+        holes=(*holes, *inside.holes_in()),
+        notes=(
+            f"{'Pockets, iris, bush' if cavity.fold else 'Pocket'} and resonator holes ±0.05, all else ±0.2.",
+            FLATNESS_NOTE.format("each cover lies on" if cavity.fold else "the cover lies on"),
+        ),
     )
-    notes = (FLATNESS_NOTE.format("lies on the body"),)
-    cover = plate_part(
-        "cover",
-        metal,
-        (x0, half, z0),
-        (x1, half + dims.side, z1),
-        face=BACK,
-        holes=cleared,
-        notes=notes,
-        ears=2 if cavity.box.ears else None,
-    )
-    return collect_kit((body, cover), inside + fixings, (*inside.steps, CLOSING_STEP.format("cover")))
+    closing = CLOSING_STEP.format("cover on each side" if cavity.fold else "cover")
+    return collect_kit((body, *covers), inside + fixings, (*inside.steps, closing))
 
 
 def helix_kit(cavity: Cavity) -> Kit:

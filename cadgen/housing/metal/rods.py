@@ -52,7 +52,7 @@ def tuning_bore(rod: Rod) -> list[Drilling]:
 
 def rod_location(cavity: Cavity, rod: Rod) -> cq.Location:
     """Return a rod's location in the box. Its own -x faces the nearer end wall."""
-    upright = cq.Location((mm(rod.x), 0, mm(cavity.box.height) * rod.hanging), (1, 0, 0), 180 * rod.hanging)
+    upright = cq.Location((mm(rod.x), mm(rod.y), mm(cavity.box.height) * rod.hanging), (1, 0, 0), 180 * rod.hanging)
     return upright * cq.Location((0, 0, 0), UP, 180 * _is_reversed(cavity, rod))
 
 
@@ -64,7 +64,8 @@ def _is_reversed(cavity: Cavity, rod: Rod) -> bool:
 def rod_fittings(cavity: Cavity, front: float) -> Fittings:
     """Return the resonators with their fixings and holes. Equal resonators are copies of one part.
 
-    `front` is the y of the face of the floor and the lid through which a set screw enters.
+    `front` is the y of the face of the floor and the lid through which a set screw enters. In the second
+    row of a folded filter it enters from the opposite face.
     """
     dims, fittings = BoxMeasures.of(cavity), Fittings()
     made: dict[object, tuple[MechanicalPart, list[int]]] = {}
@@ -126,16 +127,17 @@ def _rod_part(cavity: Cavity, rod: Rod, holes: tuple[Drilling, ...], below: floa
 def _foot_fittings(cavity: Cavity, rod: Rod, joint: FootJoint, side: Side, front: float) -> Fittings:
     """Return the screws, wall holes and assembly step of the joint at a resonator's grounded end."""
     (face, into, wall), x, diameter = BoxMeasures.of(cavity).outside(side), mm(rod.x), mm(rod.width)
-    fittings = Fittings(steps=(_STEPS[joint.joint],))
+    fittings, y = Fittings(steps=(_STEPS[joint.joint],)), mm(rod.y)
     if joint.screw:
-        seats = [((x + spot, 0.0, face), into) for spot in joint.spots]
+        seats = [((x + spot, y, face), into) for spot in joint.spots]
         holes = tuple((side, clearance_hole(joint.screw.thread, at, into, wall)) for at, _ in seats)
         return fittings + screw_fittings("resonator", joint.screw, seats) + Fittings(holes=holes)
     if rod.round:
         fittings += Fittings(
-            holes=((side, Drilling(at=(x, 0, face), into=into, diameter=diameter, depth=wall, through=True)),)
+            holes=((side, Drilling(at=(x, y, face), into=into, diameter=diameter, depth=wall, through=True)),)
         )
     if joint.joint == "clamped":
-        hole, screw = set_screw(ROD_SET_SCREW, (x, front, face + into[2] * wall / 2), BACK, -front, diameter)
+        outside, way = (-front, FRONT) if y > 0 else (front, BACK)
+        hole, screw = set_screw(ROD_SET_SCREW, (x, outside, face + into[2] * wall / 2), way, abs(y - outside), diameter)
         fittings += screw + Fittings(holes=((side, hole),))
     return fittings

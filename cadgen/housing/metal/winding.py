@@ -11,7 +11,7 @@ from cadgen.housing.drawing.tables import fill_text_column, numbered_list, table
 from cadgen.housing.features import format_mm
 from cadgen.housing.metal.sketch import ABOVE, FRONT, TwoViewSketch, bounding_rect, wire_lines
 from cadgen.housing.metal.wire import mm_point
-from cadgen.shapes.cavity import Cavity, Feed, Helix, Rod
+from cadgen.shapes.cavity import Cavity, CrossProbe, Feed, Helix, Rod
 from cadgen.shapes.cavity_wire import Coil, Straight, WirePath
 from cadgen.shapes.plane import mm
 from cadgen.spec.constants import MM
@@ -108,6 +108,24 @@ def feed_pages(name: str, stock: str, cavity: Cavity, feed: Feed, wire: WirePath
         "Lengths are along the wire's centre; leave 2 more at A to solder. X, Y and Z are those of the layout sheet."
     )
     return fill_text_column(sketch.page, table("Points", ("", "X", "Y", "Z"), points) + numbered_list("Bending", notes))
+
+
+def cross_probe_pages(name: str, stock: str, cavity: Cavity, probe: CrossProbe) -> list[Page]:
+    """Return the sheet of a folded filter's cross probe, which is drawn in its own plane."""
+    assert cavity.fold
+    corners = [(y, 0.0, z) for _, y, z in (probe.wire.start, *(piece.end for piece in probe.wire.pieces))]
+    sketch = _sketch_wire(name, stock, WirePath(probe.wire.diameter, tuple(map(Straight, corners, corners[1:]))))
+    sketch.draw_ordinates(FRONT, [mm(y) for y, _, _ in corners], [mm(z) for _, _, z in corners])
+    first, last = cavity.fold.cross
+    facts = [("across the partition", format_mm(mm(2 * probe.wire.end[1])))]
+    facts += [("each leg, towards the floor", format_mm(mm(probe.leg)))] * bool(probe.leg)
+    facts.append(("gap along X to each rod", format_mm(_probe_gap(cavity.rods[first], probe.wire))))
+    notes = [
+        f"It couples resonators {first + 1} and {last + 1}. Lengths are along the wire's centre.",
+        "The layout sheet's Y runs across this page, and its Z up the lower view.",
+        "Longer ends bring the transmission zeros nearer to the band. Trim both ends alike.",
+    ]
+    return fill_text_column(sketch.page, table("Probe", ("", "mm"), facts) + numbered_list("Notes", notes))
 
 
 def _describe_piece(piece: Straight | Coil) -> str:

@@ -53,7 +53,11 @@ def expand_thermally(cavity: Cavity, kelvin: float) -> Cavity:
         ),
         rods=tuple(
             replace(
-                rod, x=rod.x * walls, y=rod.y * walls, tuner=expand_tuner(rod.tuner), **{key: getattr(rod, key) * own for key in lengths}
+                rod,
+                x=rod.x * walls,
+                y=rod.y * walls,
+                tuner=expand_tuner(rod.tuner),
+                **{key: getattr(rod, key) * own for key in lengths},
             )
             for rod in cavity.rods
         ),

@@ -75,4 +75,4 @@ def _probe_half(row: Cavity, probe: CrossProbe) -> tuple[Reals, float, float, fl
     )
     wire = surface_resistance(conductivity("copper"), row.frequency) / (math.pi * diameter)
     mutual = np.r_[np.concatenate(to_rods), to_feed, to_feed]
-    return mutual, inductance, 1 / total, wire * (carried + box.partition / 2)
+    return mutual, inductance, 1 / total, float(wire * (carried + box.partition / 2))

@@ -94,9 +94,9 @@ def _admittances(box: Box, iris: Iris, omega: float) -> tuple[Reals, Reals]:
     chamber = _project(_mode_admittances(p, q, rate, 1 / np.tanh(rate * box.width)), cos_x, sin_x, cos_z, sin_z)
     p, q, rate = _modes((_sharp_width(box, iris), iris.height), (HALF_WAVES + 1,) * 2, omega)
     same, half = np.eye(HALF_WAVES + 1), np.tanh(rate * box.partition / 2)
+    ends: tuple[Complexes, ...] = (half, np.reciprocal(half))
     even, odd = (
-        chamber + _project(_mode_admittances(p, q, rate, end), same, same[1:], same, same[1:])
-        for end in (half, 1 / half)
+        np.add(chamber, _project(_mode_admittances(p, q, rate, end), same, same[1:], same, same[1:])) for end in ends
     )
     return even, odd
 
@@ -121,7 +121,10 @@ def _wall_currents(row: Cavity, iris: Iris) -> Reals:
     """
     box, field = row.box, row_field(row_of(row))
     _, sin_x, cos_z, _ = _both_overlaps(box, iris)
-    along, up = (min(math.ceil(SOURCE_MODES * side / box.width), most) for side, most in ((box.length, sin_x.shape[1]), (box.height, WAVES)))
+    along, up = (
+        min(math.ceil(SOURCE_MODES * side / box.width), most)
+        for side, most in ((box.length, sin_x.shape[1]), (box.height, WAVES))
+    )
     p, q, rate = _modes((box.length, box.height), (along, up), math.tau * row.frequency)
     scale = np.sqrt(2 / box.length * np.where(q, 2.0, 1.0) / box.height) / (2 * np.cosh(rate * box.width / 2).real)
     heights, which = np.unique(field.y.round(12), return_inverse=True)

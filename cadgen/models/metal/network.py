@@ -1,7 +1,7 @@
 """The fast model of a whole cavity filter: its response, tuning, unloaded Q and spurious resonances.
 
-`rods`, `fold`, or `helix` with `apertures`, gives the current loops. They are reduced to normal modes and solved as a network
-(`loops`). All units are SI, and `impedance` is that of the connectors.
+`rods`, `fold`, or `helix` with `apertures`, gives the current loops. They are reduced to normal modes and solved as a
+network (`loops`). All units are SI, and `impedance` is that of the connectors.
 """
 
 from __future__ import annotations

@@ -70,6 +70,7 @@ COMBLINE = replace(
     summary="short rods from one wall, loaded by screws or trimmers: a smaller box and a wide stop band",
     bandwidths=(0.001, 0.15),
     zero_sides=((), (-1,), (1,), ONE_ON_EACH_SIDE),
+    zero_housings=("milled",),
     first_order=lambda spec, _: fold.lowest_order(spec),
     example="""\
 order = 3

@@ -19,7 +19,6 @@ JOINT_Q_FACTOR = 0.7  # of the ideal Q: a nominal allowance for seams, solder an
 SCREWS_FROM = 300 * MHZ  # below this a combline needs more capacitance than a screw gives
 STRIP_SCREWS_FROM = 200 * MHZ  # and below this a screw barely moves a strip
 LARGEST_SCREW = 8 * MM  # brass studding and nuts are easy to buy up to this thread
-FOLDED_STYLES = ("milled",)  # the housings that a combline with zeros can have
 FEED_DIMENSIONS = {  # by kind of feed; pinning one of them selects that kind
     "tap": {"tap", "tap_out", "tap_step"},
     "loop": {"loop", "loop_out"},
@@ -129,9 +128,6 @@ def _air_line_defaults(spec: Spec, given: Resonator, defaults: dict[str, Any], c
         raise SpecError(f"resonator.{key}", "rods are fed by a tap or a probe", 'use "tap" or "probe"')
     if spec.housing.material == "tinplate" and spec.housing.style != "box":
         raise SpecError("housing.material", "tinplate comes only as thin sheet", 'use "aluminium", "brass" or "copper"')
-    if spec.zeros and spec.housing.style not in (None, *FOLDED_STYLES):
-        cause = f"zeros take two rows of resonators, which a {spec.housing.style} housing does not have"
-        raise SpecError("housing.style", cause, 'use "milled", or remove zeros')
     trimmed = combline and (
         center_frequency(spec) < SCREWS_FROM or (given.shape == "strip" and given.length is not None)
     )

@@ -119,9 +119,7 @@ def pin_and_bore(spec: Spec, pin: float | None = None) -> tuple[float, float]:
 
 def feed_wire_diameter(spec: Spec, thickness: float) -> float:
     """Return the diameter of the stock wire for a feed to a resonator of this thickness."""
-    return stock.at_most(
-        stock.sizes("wire", resonator_table(spec).stock), min(pin_and_bore(spec)[0], 0.8 * thickness)
-    )
+    return stock.at_most(stock.sizes("wire", resonator_table(spec).stock), min(pin_and_bore(spec)[0], 0.8 * thickness))
 
 
 def make_screw(values: Values, name: str, deepest: float) -> TuningScrew:

@@ -349,7 +349,9 @@ def _row_dimensions(
         else:
             dimensions[f"trimmer_{number}"] = parts.trimmer_dimension(rod.tuner.capacitance, number)
     free_space = (dimensions["box_length"].value - row - rod.width) / 2
-    for place, (kind, ending, which, feed_q) in zip((0.0, places[-1]), parts.distinct_feeds(spec, target), strict=False):
+    for place, (kind, ending, which, feed_q) in zip(
+        (0.0, places[-1]), parts.distinct_feeds(spec, target), strict=False
+    ):
         further = place - min(places) if target.zeros else 0.0  # in the shorter row of a fold
         dimensions |= _feed_dimensions(spec, line, kind, ending, which, feed_q, free_space + further)
     return dimensions

@@ -9,7 +9,6 @@ from itertools import accumulate
 
 from cadgen.shapes.cavity import Box, Cavity, Feed, Rod, Trimmer, TuningScrew
 from cadgen.shapes.cavity_wire import Straight, WirePath
-from cadgen.spec import metal_stock as stock
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec

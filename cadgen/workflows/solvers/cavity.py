@@ -10,7 +10,6 @@ import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -160,7 +159,9 @@ def refine(fast: Design, progress: Progress = silent, solver: Solver = solve) ->
         header=("", "aim", "3D analysis", "difference", "before refining"),
         rows=tuple(
             (name, f"{aim:.5g}", f"{got:.5g}", f"{100 * (got / aim - 1):+.2f} %", f"{100 * (first / start - 1):+.2f} %")
-            for (name, aim, got), (_, start, first) in zip(_figure_pairs(wanted, found, fast.cavity), before, strict=True)
+            for (name, aim, got), (_, start, first) in zip(
+                _figure_pairs(wanted, found, fast.cavity), before, strict=True
+            )
         ),
     )
     return resample_for_plot(problem, replace(made, warnings=warnings, sections=(*made.sections, section)))
@@ -186,7 +187,8 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
         "frequency_error": None,
         "magnitude_error": None,
         "resonators": [
-            {"name": name, "predicted": aim, "full_wave": got} for name, aim, got in _figure_pairs(predicted, found, cavity)
+            {"name": name, "predicted": aim, "full_wave": got}
+            for name, aim, got in _figure_pairs(predicted, found, cavity)
         ],
         "figure_sources": FIGURE_SOURCES,
         "check_sources": {check.name: CHECK_SOURCES.get(check.kind, FROM_3D) for check in tuned.checks}

@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from cadgen.design.evaluation import evaluate
 from cadgen.design.family import family_of
 from cadgen.design.result import Design
