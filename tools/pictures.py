@@ -2,8 +2,8 @@
 
     python -m tools.pictures [NAME ...]
 
-A NAME is a topology, `tutorial`, `box` or `example` (the README's picture). Without one, all are drawn. Schematics
-and drawings are rendered by `kicad-cli` and `pdftoppm`, so both must be installed.
+A NAME is a topology, `folded-combline`, `tutorial`, `box` or `example` (the README's picture). Without one, all
+are drawn. Schematics and drawings are rendered by `kicad-cli` and `pdftoppm`, so both must be installed.
 """
 
 from __future__ import annotations
@@ -97,6 +97,11 @@ def draw_bought_box(scratch: Path) -> None:
     save("box", side_by_side(hardware), (1200, 480), colours=64)
 
 
+def draw_folded_combline(scratch: Path) -> None:
+    design = cadgen.design(cadgen.Spec(**tomllib.loads(code_blocks(DOCS / "zeros.md", "toml")[0])))
+    save("folded-combline", open_png(write_housing(design, scratch).pictures[0].png), (620, 400))
+
+
 def draw_wish() -> None:
     """Draw the band that the tutorial's filter must pass and the one that it must stop."""
     with plain_style():
@@ -129,6 +134,7 @@ def draw_tutorial(scratch: Path) -> None:
 def main() -> None:
     jobs = {each.name: partial(draw_topology, each.name) for each in topologies()}
     jobs |= {"example": draw_readme_example, "tutorial": draw_tutorial, "box": draw_bought_box}
+    jobs["folded-combline"] = draw_folded_combline
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME")
     names = parser.parse_args().names or list(jobs)

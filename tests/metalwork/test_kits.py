@@ -28,6 +28,7 @@ from cadgen.topologies.registry import find_topology
 RODS = {"topology": "cavity-interdigital", "center": "1296 MHz", "bandwidth": "40 MHz", "order": 3}
 COMB = RODS | {"topology": "cavity-combline", "order": 2}
 COILS = {"topology": "helical", "center": "435 MHz", "bandwidth": "10 MHz", "order": 2}
+FOLD = COMB | {"order": 4, "bandwidth": "20 MHz", "zeros": ["1274 MHz", "1318 MHz"]}
 SPECS = {
     "milled rods": RODS,
     "plates": RODS | {"housing": {"style": "plates"}, "resonator": {"connector": "n"}},
@@ -53,6 +54,17 @@ kit_of = cache(metal_kit)
 @pytest.mark.parametrize("name", SPECS)
 def test_solids_are_valid_and_overlap_neither_each_other_nor_the_air(design_of, name):
     assert faults(design_of(name))[0] == []
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [FOLD, FOLD | {"order": 3, "center": "145 MHz", "bandwidth": "2 MHz", "zeros": ["142 MHz"]}],
+    ids=["straight probe", "probe with legs"],
+)
+def test_so_are_those_of_a_folded_combline_and_its_size_is_theirs(designed, keys):
+    design = designed(**keys)
+    assert faults(design)[0] == []
+    assert 1e3 * np.array(overall_size(design.shape)) == pytest.approx(solids_size(kit_of(design)), abs=1e-3)
 
 
 def test_so_are_those_of_a_few_random_specs():

@@ -82,7 +82,7 @@ def _cutaway_meshes(cavity: Cavity, kit: Kit) -> Iterator[render.TriangleMesh]:
     Walls and fasteners in front of the resonators' axes are removed. The floor under helices stays whole. A folded
     filter also loses its lid, to show the second row.
     """
-    front, top = mm(cavity.row_centres[0]), 0.9 * mm(cavity.rods[0].length) if cavity.fold else _FAR
+    front, top = mm(cavity.row_centres[0]), mm(cavity.rods[0].length) if cavity.fold else _FAR
     behind = box(Rect(-_FAR, front, _FAR, _FAR), -_FAR, top)
     kept = behind.fuse(box(Rect(-_FAR, -_FAR, _FAR, _FAR), -_FAR, 0)).clean() if cavity.helices else behind
 

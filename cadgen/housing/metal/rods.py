@@ -57,8 +57,8 @@ def rod_location(cavity: Cavity, rod: Rod) -> cq.Location:
 
 
 def _is_reversed(cavity: Cavity, rod: Rod) -> bool:
-    """Return whether a rod is in the output's half of the row, where the rods are turned round."""
-    return 2 * cavity.rods.index(rod) >= len(cavity.rods)
+    """Return whether a rod is in the output's half of a straight row, where the rods are turned round."""
+    return not cavity.fold and 2 * cavity.rods.index(rod) >= len(cavity.rods)
 
 
 def rod_fittings(cavity: Cavity, front: float) -> Fittings:
