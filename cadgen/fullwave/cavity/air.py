@@ -84,7 +84,9 @@ def air_solid(cavity: Cavity, fineness: float, attempt: int = 0) -> Solid:
         hidden = 0.0 if feed.kind != "tap" else fed.width / 2 if isinstance(fed, Rod) else fed.diameter / 2
         space = subtract_wire(space, wire, "feed", attempt, feed.wire.length + PORT_LINE_LENGTH * feed.bore - hidden)
         if feed.pin > 1.3 * wire.diameter:
-            space -= _name_faces(cylinder_solid(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed")
+            space -= _name_faces(
+                cylinder_solid(wire.start, _point_along_feed(feed, -0.05 * feed.bore), feed.pin), "feed"
+            )
     probe = cavity.fold and cavity.fold.probe
     if probe:
         space = subtract_wire(space, probe.wire, "feed", attempt, probe.wire.length)
