@@ -38,6 +38,7 @@ class Construction:
     narrowest: float = 0.0  # the least fractional bandwidth at which its parts can be made
     highest_order: int = MAX_ORDER  # that a builder would choose
     has_board: bool = True
+    takes_zeros: bool = True  # whether it has room for a cross coupling
     sturdier: Mapping[str, Any] = field(default_factory=dict)  # the changes to try if leakage spoils a rejection
     outlook: Callable[[int], Outlook] | None = None  # for an order, of a topology that is fitted straight to the limits
 

@@ -12,6 +12,7 @@ from cadgen.spec.model import Spec
 from cadgen.synthesis.planning import Imperfections
 from cadgen.topologies.base import Topology
 from cadgen.topologies.metal.bought_box import asks_for_box, box_dimensions
+from cadgen.topologies.metal.fold import narrowest_row
 
 SIZES = (12, 16, 20, 25, 32, 40, 50, 63, 80, 100, 125, 160)  # mm inside a shield, or between ground planes
 TURNS_TIMES_SIZE = 40.6e6  # m Hz: the nomograph's turns of a helix in a square shield, times its size and frequency
@@ -56,4 +57,5 @@ def _construction(spec: Spec, center: float, size: float, length: float, changes
         size=lambda order: (size * (1.3 * order + 1 if length else order), size, (length or 1.6 * size) + SCREWS),
         parts=lambda order: {"resonator": order, "adjuster": order},
         has_board=False,
+        takes_zeros=not changes or size >= narrowest_row(spec),
     )

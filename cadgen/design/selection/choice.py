@@ -172,15 +172,15 @@ def _design_contender(contender: Contender, plan: Plan, found: Selection) -> Att
 def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     """Return whether to design a contender, in view of those that have failed.
 
-    Few enough of its family and its topology must have failed. Against each of its topology that missed, it needs
-    another response, other zeros, a higher Q or less drift.
+    Few enough of its family, and of its topology with or without zeros as it is, must have failed. Against each of its
+    topology that missed, it needs another response, other zeros, a higher Q or less drift.
     """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
     own = contender.construction.imperfections
     return (
         sum(each.topology.family == contender.topology.family for each in failed) < MOST_OF_A_FAMILY
-        and len(alike) < MOST_OF_A_TOPOLOGY
+        and sum(bool(each.zero_sides) == bool(contender.zero_sides) for each in alike) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
             or each.zero_sides != contender.zero_sides

@@ -175,7 +175,8 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     for construction in family_of(topology).constructions(spec, topology, needs.center):
         for response in _responses(spec, topology):
             own = spec.updated({"topology": topology.name, "response": response, **construction.changes})
-            for sides in zero_sides if response == "chebyshev" else [each for each in zero_sides if not each]:
+            takes_zeros = response == "chebyshev" and construction.takes_zeros
+            for sides in (each for each in zero_sides if takes_zeros or not each):
                 choices = replace(_choices(own, topology, construction), zero_sides=sides, zeros=spec.zeros or ())
                 contender = Contender(own, topology, construction, Planner(needs, construction.imperfections, choices))
                 found.append(_house_zeros(contender) if sides else contender)

@@ -40,7 +40,7 @@ from cadgen.synthesis.target import Target
 from cadgen.synthesis.zeros import describe_sides, sides_of
 from cadgen.topologies.base import Dimension, Role, Values
 from cadgen.topologies.metal import parts
-from cadgen.topologies.metal.choices import center_frequency, resonator_table
+from cadgen.topologies.metal.choices import center_frequency
 from cadgen.topologies.metal.parts import LEAST_GAP, feed_wire_diameter, pinned_value, snap_length
 
 BUSH = 3.0  # wire diameters: the bent wire can be threaded through so wide a hole
@@ -62,7 +62,8 @@ def turn_of(count: int) -> int:
 
 def narrowest_row(spec: Spec) -> float:
     """Return the least distance between the ground planes at which both connectors fit on one end wall."""
-    return math.ceil(panel_connectors()[resonator_table(spec).connector or ""].flange_width / MM + 0.25) * MM
+    jack = panel_connectors()[(spec.resonator and spec.resonator.connector) or "sma"]
+    return math.ceil(jack.flange_width / MM + 0.25) * MM
 
 
 def require_fold(spec: Spec, target: Target, width: float) -> None:
