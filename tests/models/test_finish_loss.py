@@ -20,16 +20,25 @@ DB_IN_100_MM = 0.8686  # for 1 Np/m
 each_solver = pytest.mark.parametrize("solver", ["fast", "planar"])
 
 
-@pytest.mark.parametrize(("solver", "within"), [("fast", 0.1), ("planar", 0.25)])
-def test_an_enig_line_loses_what_benjamin_vernoux_measured(solver, within):
+@each_solver
+def test_an_enig_line_loses_what_benjamin_vernoux_measured(solver):
     """OSH Park's six-layer FR408HR, with its published 3.23 and 0.011 (bvernoux/kicad_rf).
 
-    The planar solver reads 13 to 22 % low on so fine a line, where its current can leave the plated edges. At 5.8 GHz
-    he measured 2.71 dB, and the fast model gives 3.25 and the planar solver 2.99.
+    At 5.8 GHz he measured 2.71 dB, and both solvers are a fifth too high.
     """
     board = Board(er=3.23, tan_delta=0.011, er_frequency="1 GHz", height="0.111 mm", copper="43 um", finish="enig")
     gamma = gamma_of_line(solver, stackup_of(board, 2 * MM), 216 * UM, 10 * MM, MEASURED_AT[:3])
-    assert DB_IN_100_MM * gamma.real == pytest.approx([0.66, 1.43, 1.95], rel=within)
+    assert DB_IN_100_MM * gamma.real == pytest.approx([0.66, 1.43, 1.95], rel=0.1)
+
+
+@pytest.mark.parametrize("finish", ["enig", "osp"])
+@pytest.mark.parametrize(("height", "width"), [(0.111, 0.216), (0.254, 0.12), (0.76, 1.6), (0.76, 0.25)])
+def test_rough_plated_copper_alone_loses_the_same_in_both_solvers(finish, height, width):
+    board = Board(substrate="ro4350b-0.76", height=f"{height} mm", finish=finish, mask=False)
+    stackup = replace(stackup_of(board, 4 * MM), tan_delta=0.0)
+    assert stackup.roughness > 0
+    fast, planar = (gamma_of_line(each, stackup, width * MM, 10 * MM, MEASURED_AT) for each in ("fast", "planar"))
+    assert planar.real == pytest.approx(fast.real, rel=0.07)
 
 
 @each_solver

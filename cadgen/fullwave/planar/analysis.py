@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,19 +12,23 @@ from cadgen.fullwave.planar import convergence, rational
 from cadgen.fullwave.planar.box import ShieldedLayout, enclose_in_box, lead_standard
 from cadgen.fullwave.planar.calibration import calibrate_sheet
 from cadgen.fullwave.planar.convergence import Convergence, Response
+from cadgen.fullwave.planar.currents import surface_current
 from cadgen.fullwave.planar.mesh import CellSizes, PlanarMesh, make_mesh
 from cadgen.fullwave.planar.outline import FeatureSizes, features
-from cadgen.fullwave.planar.ports import de_embed, port_branches
+from cadgen.fullwave.planar.ports import de_embed, port_currents, port_impedances
 from cadgen.fullwave.planar.reduced import TOLERANCE, ReducedBasisSolver
 from cadgen.fullwave.planar.resources import limit_threads, require_memory
-from cadgen.fullwave.planar.system import assemble, mode_table_bytes
+from cadgen.fullwave.planar.symmetry import OPERATIONS, Symmetry
+from cadgen.fullwave.planar.system import Branches, assemble, mode_table_bytes
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.currents import SurfaceCurrent
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import C0
 
 Progress = Callable[[str, float], None]
 
 MESH_RATIO = 1.6  # how much larger the cells are in the mesh that the result is compared with
+COARSE_SLACK = 10  # how much wider the sweep's tolerances are on that mesh
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +42,9 @@ class Analysis:
     unknowns: int
     solves: int  # frequencies solved on the finer mesh
     cells: CellSizes
+    currents: tuple[SurfaceCurrent, ...] = ()  # at the frequencies that they were asked for
     response: Response = field(repr=False, compare=False)
+    estimate_error: Callable[[], Convergence] = field(repr=False, compare=False)  # solves the coarser mesh
 
     def at(self, frequency: Reals) -> Complexes:
         """Return S as [frequency, port, port] at any frequencies (Hz) within the band that was analysed."""
@@ -59,49 +65,61 @@ def analyse(
     fineness: float = 1.0,
     estimate_error: bool = True,
     mesh_like: Analysis | None = None,
+    currents_at: Sequence[float] = (),
     progress: Progress | None = None,
 ) -> Analysis:
     """Solve for the S-parameters of a layout at `frequency` (Hz), referred to `impedance` (ohm).
 
     `fineness` divides the size of every cell. `estimate_error` also solves a coarser mesh. `mesh_like` keeps the cell
     sizes and counts of an earlier analysis of nearly the same copper, so that the result changes smoothly with the
-    dimensions. `progress` is called with the name of the stage and the fraction done.
+    dimensions. `currents_at` are frequencies within the band at which the surface current is kept. `progress` is called
+    with the name of the stage and the fraction done.
     """
     frequency = np.atleast_1d(np.asarray(frequency, dtype=float))
     if not (frequency.size and np.isfinite(frequency).all() and frequency.min() >= 0 and frequency.max() > 0):
         raise ValueError("the frequencies must be finite and positive")
-    report = progress or (lambda stage, done: None)
+    report = progress or _silent
     report("meshing", 0.0)
     shielded = enclose_in_box(layout)
     feature_sizes = features(shielded.copper, shielded.ground)
     band = (max(frequency.min(), 1e-4 * frequency.max()), frequency.max())
+    if not all(frequency.min() <= each <= band[1] and each > 0 for each in currents_at):
+        raise ValueError("the currents' frequencies must lie within the band")
     sizes = _cell_sizes(layout, feature_sizes, band, fineness)
     if mesh_like and mesh_like.cells.edge < 1.5 * sizes.edge:
         sizes = mesh_like.cells
     mesh = make_mesh(shielded, sizes)
-    require_memory(mesh.unknowns, mode_table_bytes(mesh, shielded.medium, band))
-
     share = 0.75 if estimate_error else 1.0
-    response, solves = _solve_mesh(
-        shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done)
+    response, solves, currents = _solve_mesh(
+        shielded, feature_sizes, mesh, band, impedance, lambda s, done: report(s, share * done), currents_at=currents_at
     )
-    error = None
-    if estimate_error:
-        report("checking on a coarser mesh", 0.8)
+
+    def compare_with_coarser_mesh() -> Convergence:
         coarse_mesh = make_mesh(shielded, sizes.scaled_by(MESH_RATIO))
-        coarse = _solve_mesh(shielded, feature_sizes, coarse_mesh, band, impedance, lambda stage, done: None)[0]
-        error = convergence.estimate_error(coarse, response, band, 1 / (MESH_RATIO - 1))
-    report("done", 1.0)
-    return Analysis(
+        coarse = _solve_mesh(shielded, feature_sizes, coarse_mesh, band, impedance, _silent, slack=COARSE_SLACK)[0]
+        return convergence.estimate_error(coarse, response, band, 1 / (MESH_RATIO - 1))
+
+    analysis = Analysis(
         frequency=frequency,
         s=response(frequency),
         impedance=impedance,
-        error=error,
+        error=None,
         unknowns=mesh.unknowns,
         solves=solves,
         cells=mesh.sizes,
+        currents=currents,
         response=response,
+        estimate_error=compare_with_coarser_mesh,
     )
+    if estimate_error:
+        report("checking on a coarser mesh", 0.8)
+        analysis = replace(analysis, error=analysis.estimate_error())
+    report("done", 1.0)
+    return analysis
+
+
+def _silent(stage: str, done: float) -> None:
+    """Report no progress."""
 
 
 def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, float], fineness: float) -> CellSizes:
@@ -126,31 +144,53 @@ def _solve_mesh(
     band: tuple[float, float],
     impedance: float,
     report: Progress,
-) -> tuple[Response, int]:
-    """Solve one mesh over the band (Hz). Return its response and the number of frequencies that were solved."""
+    *,
+    currents_at: Sequence[float] = (),
+    slack: float = 1.0,
+) -> tuple[Response, int, tuple[SurfaceCurrent, ...]]:
+    """Solve one mesh over the band (Hz), with tolerances that are `slack` times the usual ones.
+
+    Return its response, the number of frequencies that were solved, and the surface currents.
+    """
+    require_memory(mesh.unknowns, parities=len(OPERATIONS))
     report("filling the matrix", 0.05)
     with limit_threads(0):
         medium, sheet = calibrate_sheet(shielded.medium, feature_sizes, mesh.sizes)
 
-    def sweep(shielded: ShieldedLayout, mesh: PlanarMesh, report: Progress) -> tuple[Response, int]:
+    def sweep(
+        shielded: ShieldedLayout, mesh: PlanarMesh, report: Progress, currents_at: Sequence[float] = ()
+    ) -> tuple[Response, int, tuple[SurfaceCurrent, ...]]:
+        symmetry = Symmetry.of(mesh, shielded.parts, ports := port_currents(shielded.feeds, mesh))
+        require_memory(mesh.unknowns, mode_table_bytes(mesh, medium, band), len(symmetry.operations))
         with limit_threads(0):
-            ports = port_branches(shielded.feeds, mesh, medium, sheet, impedance)
-        with limit_threads(mesh.unknowns):
-            system = assemble(shielded.parts, mesh, medium, sheet, band)
+            branches = Branches(ports, None, port_impedances(shielded.feeds, mesh, medium, sheet, impedance))
+        with limit_threads(len(symmetry.unknowns.originals)):
+            systems = list(assemble(shielded.parts, mesh, symmetry, medium, sheet, band))
             report(f"factoring {mesh.unknowns:,} unknowns", 0.35)
-            return rational.adaptive_sweep(
-                ReducedBasisSolver(system, ports, impedance, _residual_progress(report)), band
+            on_residual = _residual_progress(report)
+            solvers = [
+                ReducedBasisSolver(each, branches, impedance, slack * TOLERANCE, on_residual) for each in systems
+            ]
+            response, solves = rational.adaptive_sweep(
+                lambda at: np.sum([solver(at) for solver in solvers], axis=0), band, slack * rational.TOLERANCE
             )
+            currents = tuple(
+                surface_current(
+                    mesh, np.sum([each.unknown_currents(at) for each in solvers], axis=0), at, shielded.turn
+                )
+                for at in currents_at
+            )
+        return response, solves, currents
 
-    whole, solves = sweep(shielded, mesh, report)
+    whole, solves, currents = sweep(shielded, mesh, report, currents_at)
     if not any(feed.lead for feed in shielded.feeds):
-        return whole, solves
+        return whole, solves, currents
     leads: list[Response | None] = [None] * len(shielded.feeds)
     for index, feed in enumerate(shielded.feeds):
         if feed.lead:
             standard = lead_standard(shielded, feed)
-            leads[index] = sweep(standard, make_mesh(standard, mesh.sizes.scaled_by(1.0)), lambda stage, done: None)[0]
-    return lambda at: de_embed(whole(at), [lead(at) if lead else None for lead in leads]), solves
+            leads[index] = sweep(standard, make_mesh(standard, mesh.sizes.scaled_by(1.0)), _silent)[0]
+    return lambda at: de_embed(whole(at), [lead(at) if lead else None for lead in leads]), solves, currents
 
 
 def _residual_progress(report: Progress) -> Callable[[float], None]:

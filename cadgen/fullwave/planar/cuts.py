@@ -7,12 +7,11 @@ whenever the edge crossed a cell's centre.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from cadgen.fullwave.planar.cells import cell_boxes
 from cadgen.fullwave.planar.outline import Edges
 from cadgen.shapes.arrays import Reals
 
@@ -20,35 +19,24 @@ SLIVER = 0.01  # of a cell's side; less copper than this is none
 FACING = 0.9  # the cosine of the angle within which two edges make a strip or a gap, and not a corner
 
 
-def cut_cells(grid: Sequence[Reals], copper: BaseGeometry, slanted: Edges) -> tuple[Reals, Reals]:
-    """Return each cell's share of copper as [x, y], and the size of the edge's unit normal as [x, y, axis].
+def cut_cells(cells: Reals, copper: BaseGeometry, slanted: Edges) -> tuple[Reals, Reals]:
+    """Return each cell's share of copper, and the size of the edge's unit normal as [cell, axis].
 
-    Both are NaN where no slanted edge passes.
+    Both are NaN where no slanted edge passes. `cells` is [cell, axis, low or high side].
     """
-    shape = len(grid[0]) - 1, len(grid[1]) - 1
-    share, normals = np.full(shape, np.nan), np.full((*shape, 2), np.nan)
+    share, normals = np.full(len(cells), np.nan), np.full((len(cells), 2), np.nan)
     if not len(slanted.start):
         return share, normals
-    # The cells under each edge are those between its crossings of the mesh lines.
-    run = slanted.end - slanted.start
-    owners, places = [np.arange(len(run))] * 2, [np.zeros(len(run)), np.ones(len(run))]
-    for axis, lines in enumerate(grid):
-        along = (lines - slanted.start[:, axis, None]) / run[:, axis, None]
-        edge, line = np.nonzero((along > 0) & (along < 1))
-        owners.append(edge)
-        places.append(along[edge, line])
-    order = np.lexsort((np.concatenate(places), np.concatenate(owners)))
-    owner, place = np.concatenate(owners)[order], np.concatenate(places)[order]
-    inside = np.diff(place) > 0
-    owner, middle, part = owner[1:][inside], (place[1:] + place[:-1])[inside] / 2, np.diff(place)[inside]
-    points = slanted.start[owner] + middle[:, None] * run[owner]
-    i, j = (np.searchsorted(grid[axis], points[:, axis]).clip(1, shape[axis]) - 1 for axis in (0, 1))
-    extents = np.zeros((*shape, 2))
-    np.add.at(extents, (i, j), np.abs(run[owner, ::-1]) * part[:, None])
-    i, j = np.nonzero(extents.any(axis=2))
-    boxes = shapely.box(grid[0][i], grid[1][j], grid[0][i + 1], grid[1][j + 1])
-    share[i, j] = shapely.area(shapely.intersection(boxes, copper)) / shapely.area(boxes)
-    normals[i, j] = extents[i, j] / np.hypot(*extents[i, j].T)[:, None]
+    boxes = cell_boxes(cells)
+    edge, cell = shapely.STRtree(boxes).query(slanted.lines, predicate="intersects")
+    run = (slanted.end - slanted.start)[edge]
+    crossings = np.sort((cells[cell] - slanted.start[edge, :, None]) / run[:, :, None]).clip(0.0, 1.0)
+    inside = np.maximum(crossings[:, :, 1].min(axis=1) - crossings[:, :, 0].max(axis=1), 0.0)
+    extents = np.zeros((len(cells), 2))
+    np.add.at(extents, cell, np.abs(run[:, ::-1]) * inside[:, None])
+    cut = extents.any(axis=1)
+    share[cut] = shapely.area(shapely.intersection(boxes[cut], copper)) / shapely.area(boxes[cut])
+    normals[cut] = extents[cut] / np.hypot(*extents[cut].T)[:, None]
     return share, normals
 
 

@@ -1,8 +1,8 @@
 """Rectangular cells on the copper, and the basis functions for the current between them. Lengths are in m.
 
-Each separate piece of copper has a grid of its own, so that the edges of one resonator do not cut up the others. A cell
-carries a uniform charge. A rooftop basis function carries unit current from one cell into the next, or to the wall. A
-post carries a uniform vertical current between the ground plane and one cell under a via.
+Each separate piece of copper has mesh lines of its own (see `cells`), so that one resonator does not cut up the others.
+A cell carries a uniform charge. A rooftop basis function carries unit current from one cell into the next, or to the
+wall. A post carries a uniform vertical current between the ground plane and one cell under a via.
 """
 
 from __future__ import annotations
@@ -18,6 +18,8 @@ from shapely.geometry.base import BaseGeometry
 
 from cadgen.fullwave.planar import grading
 from cadgen.fullwave.planar.box import Feed, ShieldedLayout
+from cadgen.fullwave.planar.cells import Blocks, cell_boxes, find_rows
+from cadgen.fullwave.planar.cells import Indices as Indices
 from cadgen.fullwave.planar.cuts import SLIVER, clearances, copper_share_of_side, cut_cells
 from cadgen.fullwave.planar.grading import MeshLine
 from cadgen.fullwave.planar.ground import NearGround, rim_cells
@@ -29,8 +31,7 @@ from cadgen.shapes.layout import GroundVia, Port
 from cadgen.shapes.plane import Rect
 from cadgen.spec.errors import SpecError
 
-Indices = NDArray[np.intp]
-Counts = tuple[tuple[tuple[int, ...], ...], ...]  # by piece, axis and space between lines
+Counts = tuple[tuple[tuple[int, ...], ...], ...]  # by piece, axis and span between lines
 
 WALL = -1  # the index that stands for a wall or a port's source, in place of a cell
 # Uniform cells cannot hold the charge that crowds at an edge, so a strip acts too narrow by this share of an edge cell.
@@ -41,7 +42,7 @@ MERGE = 0.4  # lines closer than this many edge cells become one
 STAIR_STEP_FACTORS = (1.175, 0.851)
 GAP_STAIR = 0.45  # of a gap: with a larger step, one cell could hold the copper of both its sides
 DRIFT = 0.5  # edge cells; see `Edges.drift`
-LARGE_GRID = 1e6  # grid points, above which even finding the covered cells is costly
+LARGE_GRID = 1e5  # grid points or cells, above which even finding the covered ones is costly
 VIA_SIDE = 1.03  # in drill diameters; 3 x 3 uniform currents then have nearly the round barrel's inductance
 
 
@@ -129,13 +130,16 @@ class PlanarMesh:
 
 def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
     """Mesh each piece of copper on its own grid, and join the pieces with the layout's vias and parts."""
+    require_memory(shielded.copper.area / sizes.largest**2)
     box, ground = shielded.box, NearGround.of(shielded)
     barrels = [_square_barrel(via) for via in shielded.vias if shapely.intersects_xy(shielded.copper, via.x, via.y)]
     metal = shielded.copper if ground.zone is None else shielded.copper.union(ground.copper)
     shifted = clip_to_box(offset_edges(metal, sizes.outset), box)
+    bodies = [shapely.MultiPoint([*part.pads[0], *part.pads[1]]).convex_hull for part in shielded.parts]
     parts, counts, rim = [], [], []
     for number, piece in enumerate(_separate_pieces(shifted, shielded)):
         own = [barrel for barrel in barrels if piece.intersects(shapely.Point(barrel.center))]
+        own_barrels = [shapely.Polygon(barrel.corners) for barrel in own]
         edges, local = replace(ground.real_edges(piece), drift=DRIFT * sizes.edge), sizes
         if ground.zone is not None and (gap := piece.distance(shielded.copper)):
             edge = min(max(sizes.edge, gap / 2), sizes.largest)
@@ -143,9 +147,15 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
         slanted, steps = _stair_steps(edges.slanted(), shifted, local)
         lines = [_required_lines(piece, edges, own, box, local, axis) for axis in (0, 1)]
         lines = [_add_staircase_lines(lines[axis], slanted, steps, sizes.largest, axis) for axis in (0, 1)]
-        counts.append(tuple(_stable_cell_counts(lines[axis], sizes, number, axis) for axis in (0, 1)))
-        grid = [grading.graded_positions(lines[axis], counts[-1][axis], sizes.largest) for axis in (0, 1)]
-        parts.append(part := _piece_mesh(grid, piece, edges, own, box, sizes))
+        if len(lines[0]) * len(lines[1]) > LARGE_GRID:
+            require_memory(2 * len(lines[0]) * len(lines[1]) * piece.area / piece.envelope.area)
+        solid = shapely.union_all([piece, *own_barrels])
+        detail = shapely.union_all([*own_barrels, *(body for body in bodies if body.intersects(piece))])
+        blocks = Blocks.of(lines, solid, (detail, shapely.multilinestrings(slanted.lines)), MERGE * sizes.edge)
+        counts.append(tuple(_stable_cell_counts(blocks, sizes, number, axis) for axis in (0, 1)))
+        if (total := blocks.cell_total(counts[-1])) > LARGE_GRID:
+            require_memory(total * piece.area / piece.envelope.area)
+        parts.append(part := _piece_mesh(blocks.cells(counts[-1], sizes.largest), solid, edges, box, sizes))
         if ground.zone is not None:
             rim.append(rim_cells(part.cells, np.isfinite(part.shortfall), edges, local.stair + local.edge))
 
@@ -190,17 +200,11 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
     )
 
 
-def _piece_mesh(
-    grid: Sequence[Reals], piece: BaseGeometry, edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes
-) -> PlanarMesh:
-    """Mesh one piece of copper on this grid, with cut cells along its slanted edges."""
-    if len(grid[0]) * len(grid[1]) > LARGE_GRID:
-        require_memory(2 * len(grid[0]) * len(grid[1]) * piece.area / piece.envelope.area)
-    x, y = np.meshgrid(*[(along[1:] + along[:-1]) / 2 for along in grid], indexing="ij")
-    solid = shapely.union_all([piece, *(shapely.Polygon(barrel.corners) for barrel in barrels)])
-    share, normals = cut_cells(grid, solid, edges.slanted())
-    covered = np.where(np.isnan(share), shapely.contains_xy(solid, x, y), share > SLIVER**2)
-    mesh = grid_mesh(grid, covered, box, sizes, edges)
+def _piece_mesh(cells: Reals, solid: BaseGeometry, edges: Edges, box: Rect, sizes: CellSizes) -> PlanarMesh:
+    """Mesh one piece of copper with those of the cells that it covers, and cut them along its slanted edges."""
+    share, normals = cut_cells(cells, solid, edges.slanted())
+    covered = np.where(np.isnan(share), shapely.contains_xy(solid, *cells.mean(axis=2).T), share > SLIVER**2)
+    mesh = connect_cells(cells[covered], box, sizes, edges)
     share, normals = share[covered], normals[covered]
     cut = share < 1 - SLIVER
     if not cut.any():
@@ -220,20 +224,15 @@ def _piece_mesh(
     )
 
 
-def grid_mesh(
-    grid: Sequence[Reals], covered: NDArray[np.bool_], box: Rect, sizes: CellSizes, edges: Edges | None
-) -> PlanarMesh:
-    """Return the mesh of the `covered` cells of a grid. The copper's true `edges` may lie a little off its lines."""
-    where = np.nonzero(covered)
-    cells = np.stack([np.column_stack([grid[axis][:-1], grid[axis][1:]])[where[axis]] for axis in (0, 1)], axis=1)
-    numbers = np.full(np.add(covered.shape, 2), WALL)
-    numbers[1:-1, 1:-1][covered] = own = np.arange(len(cells))
+def connect_cells(cells: Reals, box: Rect, sizes: CellSizes, edges: Edges | None) -> PlanarMesh:
+    """Return the mesh with a rooftop across each shared side. The copper's true `edges` may lie a little off."""
+    own = np.arange(len(cells))
     shortfall = np.full(cells.shape, np.nan)
     rooftops = []
     for axis in (0, 1):
         pairs = []
-        for side, outward in enumerate((-1, 1)):
-            beside = numbers[where[0] + 1 + outward * (axis == 0), where[1] + 1 + outward * (axis == 1)]
+        for side in (0, 1):
+            beside = find_rows(cells[:, [axis, 1 - axis], [side, 0]], cells[:, [axis, 1 - axis], [1 - side, 0]])
             on_wall = np.abs(cells[:, axis, side] - span(box, axis)[side]) < 1e-3 * sizes.edge
             free = (beside == WALL) & ~on_wall
             shortfall[free, axis, side] = EDGE_SHIFT * np.diff(cells[free, axis])[:, 0] - sizes.outset
@@ -341,9 +340,9 @@ def _add_staircase_lines(
     return result
 
 
-def _stable_cell_counts(lines: Sequence[MeshLine], sizes: CellSizes, piece: int, axis: int) -> tuple[int, ...]:
+def _stable_cell_counts(blocks: Blocks, sizes: CellSizes, piece: int, axis: int) -> tuple[int, ...]:
     """Count the cells between each pair of lines. An earlier mesh's count is kept where it nearly fits."""
-    fresh = grading.cell_counts(lines, sizes.largest)
+    fresh = blocks.cell_counts(axis, sizes.largest)
     if piece >= len(sizes.counts) or len(earlier := sizes.counts[piece][axis]) != len(fresh):
         return fresh
     return tuple(old if abs(old - new) <= 1 + new // 8 else new for old, new in zip(earlier, fresh, strict=True))
@@ -376,7 +375,7 @@ def _cells_at_end(feed: Feed, cells: Reals) -> Indices:
     """Return the cells on the end of a lead whose half rooftops would begin behind that end."""
     axis, side = axis_and_side(feed.port)
     end = feed.strip(feed.lead, HAIRLINE - feed.lead)
-    found = np.flatnonzero(shapely.intersects(shapely.box(*cells[:, :, 0].T, *cells[:, :, 1].T), end))
+    found = np.flatnonzero(shapely.intersects(cell_boxes(cells), end))
     starts = cells[found].mean(axis=2)
     starts[:, axis] = cells[found, axis, side]
     ahead = (starts - (feed.port.x, feed.port.y)) @ feed.port.inward + feed.lead

@@ -10,7 +10,7 @@ on its own, against a wall at the port's plane, and that error box is removed fr
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,13 +19,13 @@ from scipy import sparse
 
 from cadgen.fullwave.planar import grading, local
 from cadgen.fullwave.planar.box import Feed
+from cadgen.fullwave.planar.cells import grid_cells
 from cadgen.fullwave.planar.grading import MeshLine
 from cadgen.fullwave.planar.kernel import CAPACITIVE, LayeredMedium
 from cadgen.fullwave.planar.local import CurrentSheet
-from cadgen.fullwave.planar.mesh import Indices, PlanarMesh, grid_mesh, rooftops_on_wall
+from cadgen.fullwave.planar.mesh import Indices, PlanarMesh, connect_cells, rooftops_on_wall
 from cadgen.fullwave.planar.modes import ModalExpansion
 from cadgen.fullwave.planar.outline import axis_and_side, span
-from cadgen.fullwave.planar.system import Branches
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Port
 from cadgen.shapes.plane import Rect
@@ -33,30 +33,34 @@ from cadgen.spec.constants import EPS0
 from cadgen.spec.errors import SpecError
 
 
-def port_branches(
-    feeds: Sequence[Feed], mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, impedance: float
-) -> Branches:
-    """Return a branch for each port's current into the box.
-
-    Its impedance is the reference `impedance` (ohm), in parallel with the negative of the wall's capacitance.
-    """
-    groups, signs, capacitances = [], np.ones(len(feeds)), np.zeros(len(feeds), complex)
-    for index, (feed, rooftops) in enumerate(zip(feeds, mesh.sources, strict=True)):
+def port_currents(feeds: Sequence[Feed], mesh: PlanarMesh) -> sparse.csr_array:
+    """Return the matrix [port, unknown] that gives each port's current into the box."""
+    groups, signs = [], []
+    for number, (feed, rooftops) in enumerate(zip(feeds, mesh.sources, strict=True), 1):
         if not len(rooftops):
-            raise SpecError("ports", f"port {index + 1} is too narrow to be meshed", "give it its feed line's width")
+            raise SpecError("ports", f"port {number} is too narrow to be meshed", "give it its feed line's width")
         axis, side = axis_and_side(feed.port)
         groups.append(mesh.first(axis) + rooftops)
-        signs[index] = 1.0 - 2 * side
-        if feed.on_wall:
-            cells = mesh.rooftops[axis][rooftops, 1 - side]
-            capacitances[index] = _wall_capacitance(mesh, cells, feed.port, medium, sheet)
+        signs.append(1.0 - 2 * side)
     if len(np.unique(np.concatenate(groups))) < sum(map(len, groups)):
         raise SpecError("ports", "two lie on the same line end", "give each port a feed line of its own")
+    return sparse.csr_array(sparse.diags_array(signs) @ local.total_current(mesh, groups))
 
-    def impedances(omega: Reals) -> Complexes:
-        return 1 / (1 / impedance - 1j * omega[:, None] * capacitances)
 
-    return Branches(sparse.csr_array(sparse.diags_array(signs) @ local.total_current(mesh, groups)), None, impedances)
+def port_impedances(
+    feeds: Sequence[Feed], mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, impedance: float
+) -> Callable[[Reals], Complexes]:
+    """Return the function of omega that gives the ports' impedances as [omega, port].
+
+    Each is the reference `impedance` (ohm), in parallel with the negative of the wall's capacitance.
+    """
+    capacitances = np.zeros(len(feeds), complex)
+    for index, (feed, rooftops) in enumerate(zip(feeds, mesh.sources, strict=True)):
+        if feed.on_wall:
+            axis, side = axis_and_side(feed.port)
+            cells = mesh.rooftops[axis][rooftops, 1 - side]
+            capacitances[index] = _wall_capacitance(mesh, cells, feed.port, medium, sheet)
+    return lambda omega: 1 / (1 / impedance - 1j * omega[:, None] * capacitances)
 
 
 def de_embed(s: Complexes, error_boxes: Sequence[Complexes | None]) -> Complexes:
@@ -104,7 +108,9 @@ def _wall_capacitance(
         along = np.append(along, 2 * half - along[-2::-1])
         covered = np.zeros((len(along) - 1, len(across) - 1), bool)
         covered[:, rows] = True
-        line = grid_mesh([along, across], covered, Rect(0.0, low, 2 * half, high), mesh.sizes, None)
+        line = connect_cells(
+            grid_cells([along, across])[covered.ravel()], Rect(0.0, low, 2 * half, high), mesh.sizes, None
+        )
         shortfall = line.shortfall.copy()
         shortfall[:, 1] = np.tile(mesh.shortfall[on_wall, 1 - axis], (len(along) - 1, 1))
         live = np.tile(np.isin(on_wall, cells), len(along) - 1)

@@ -20,7 +20,7 @@ from cadgen.shapes.arrays import Complexes, Reals
 FIRST_SAMPLES = 13
 MOST_SAMPLES = 1500
 TOLERANCE = 5e-5  # of S, between the samples
-FIT_TOLERANCE = 5e-6  # of S, at the samples
+AT_SAMPLES = 0.1  # the share of the tolerance that the fit may leave at the samples
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class RationalInterpolant:
         return terms @ self.values / terms.sum(axis=1, keepdims=True)
 
 
-def adaptive_sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float]) -> tuple[RationalInterpolant, int]:
+def adaptive_sweep(
+    solve: Callable[[Reals], Complexes], band: tuple[float, float], tolerance: float = TOLERANCE
+) -> tuple[RationalInterpolant, int]:
     """Interpolate `solve` over the band (Hz).
 
     Return the interpolant and the number of frequencies that were solved.
@@ -62,22 +64,22 @@ def adaptive_sweep(solve: Callable[[Reals], Complexes], band: tuple[float, float
 
     frequency = np.unique(np.linspace(*band, FIRST_SAMPLES))
     values = entries(frequency)
-    fit = fit_aaa(frequency, values)
+    fit = fit_aaa(frequency, values, AT_SAMPLES * tolerance)
     while 1 < len(frequency) < MOST_SAMPLES:
         middles = (frequency[1:] + frequency[:-1]) / 2
         found = entries(middles)
-        failed = np.abs(found - fit.entries(middles)).max(axis=1) > TOLERANCE
+        failed = np.abs(found - fit.entries(middles)).max(axis=1) > tolerance
         if not failed.any():
             break
         order = np.argsort(np.concatenate([frequency, middles[failed]]))
         frequency = np.concatenate([frequency, middles[failed]])[order]
         values = np.concatenate([values, found[failed]])[order]
-        fit = fit_aaa(frequency, values)
+        fit = fit_aaa(frequency, values, AT_SAMPLES * tolerance)
     return fit, len(known)
 
 
-def fit_aaa(frequency: Reals, values: Complexes) -> RationalInterpolant:
-    """Fit an interpolant, making the worst sample a support until the others are within FIT_TOLERANCE."""
+def fit_aaa(frequency: Reals, values: Complexes, tolerance: float) -> RationalInterpolant:
+    """Fit an interpolant, making the worst sample a support until the others are within `tolerance`."""
     support = np.zeros(len(frequency), bool)
     errors = np.abs(values - values.mean(axis=0)).max(axis=1)
     while True:
@@ -89,5 +91,5 @@ def fit_aaa(frequency: Reals, values: Complexes) -> RationalInterpolant:
         weights = np.linalg.svd(loewner, full_matrices=len(loewner) < support.sum())[2][-1].conj()
         fit = RationalInterpolant(frequency[support], values[support], np.where(weights == 0, 1e-30, weights))
         errors = np.abs(values - fit.entries(frequency)).max(axis=1)
-        if errors.max() < FIT_TOLERANCE or support.sum() >= 0.7 * len(frequency):
+        if errors.max() < tolerance or support.sum() >= 0.7 * len(frequency):
             return fit

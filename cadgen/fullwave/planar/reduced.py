@@ -6,7 +6,7 @@ system Z I = V is projected onto them,
     (Q' Z Q) x = Q' V,    I = Q x
 
 which keeps it symmetric and passive. The residuals Z I - V, measured and preconditioned by the energy matrix, are added
-to Q (Davidson's expansion) until their squared norm is under TOLERANCE.
+to Q (Davidson's expansion) until their squared norm is under a tolerance.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import cholesky, solve_triangular
 
 from cadgen.fullwave.planar.system import Branches, MomentSystem
@@ -22,23 +23,33 @@ from cadgen.shapes.arrays import Complexes, Reals
 
 # The error of S is the square of the residual, times the loaded Q at worst.
 TOLERANCE = 1e-6
+STEADY = 0.1  # tolerances: a smaller change of S from one round to the next is none
 VECTORS_AT_ONCE = 24
 PROBES_AT_ONCE = 6  # frequencies whose residuals are formed together
 
 
 class ReducedBasisSolver:
-    """Gives the S-parameters of a system whose `ports` are terminated in the reference `impedance` (ohm).
+    """Gives one parity's share of the S-parameters, with the `ports` terminated in the reference `impedance` (ohm).
 
     The basis grows as new frequencies are asked for. `on_residual` is called with the worst squared residual of each
     round.
     """
 
     def __init__(
-        self, system: MomentSystem, ports: Branches, impedance: float, on_residual: Callable[[float], None]
+        self,
+        system: MomentSystem,
+        ports: Branches,
+        impedance: float,
+        tolerance: float,
+        on_residual: Callable[[float], None],
     ) -> None:
+        self._unknowns, own, all_ports = system.parity.unknowns.sums, system.parity.ports, ports
+        self._waves = own.sums.toarray() / np.sqrt((own.sums**2).sum(axis=0))  # [port, wave of this parity]
+        gather = sparse.csr_array(self._waves.T) @ ports.gather @ self._unknowns
+        ports = Branches(gather, None, lambda omega: all_ports.impedances(omega)[:, own.kept])
         self._fixed, self._omega = system.fixed, system.omega
         self._branches = [ports, *system.branches]
-        self._impedance, self._on_residual = impedance, on_residual
+        self._impedance, self._tolerance, self._on_residual = impedance, tolerance, on_residual
         # The transpose of a C-ordered lower triangle is the Fortran-ordered upper one, factored in place.
         self._factor = cholesky(system.energy.T, overwrite_a=True, check_finite=False)
         size = len(self._factor)
@@ -58,27 +69,42 @@ class ReducedBasisSolver:
     def __call__(self, frequency: Reals) -> Complexes:
         """Return S as [frequency, port, port] at these frequencies (Hz), extending the basis as needed."""
         omega = 2 * math.pi * frequency
-        factors = np.hstack([fixed.factors(omega) for fixed in self._fixed])
-        impedances = [branch.impedances(omega) for branch in self._branches]
-        # A unit wave is a source of 2 V behind the reference impedance, here seen through the port's own capacitance.
-        sources = 2 * impedances[0] / self._impedance
-        weight = np.sqrt(self._impedance * omega / 2) * np.maximum(1.0, self._omega / omega)
+        factors, impedances, sources = self._terms(omega)
+        weight = np.sqrt(self._impedance * omega / 2)
+        # Far below the energy matrix's frequency, a residual in a loop of current counts for more, by this factor. One
+        # in the charges does not, and may be mere rounding. They are told apart by whether S still changes.
+        in_loops = np.maximum(1.0, self._omega / omega)
         unsettled = np.arange(len(omega))
         ports = sources.shape[1]
-        currents = np.empty((len(omega), ports, ports), complex)
+        drops = np.full((len(omega), ports, ports), np.inf, complex)
         while len(unsettled):
             some = unsettled[np.unique(np.linspace(0, len(unsettled) - 1, PROBES_AT_ONCE).round().astype(int))]
             chosen = factors[some], [each[some] for each in impedances], sources[some]
             solved = self._solve_projected(*chosen)
-            currents[some] = self._currents[0] @ solved
-            residuals = self._whiten(self._residuals(*chosen, solved)) * np.repeat(weight[some], 2 * ports)
+            before, drops[some] = drops[some], impedances[0][some, :, None] * (self._currents[0] @ solved)
+            is_steady = np.abs(drops[some] - before).max(axis=(1, 2)) < STEADY * self._tolerance
+            scale = weight[some] * np.where(is_steady, 1.0, in_loops[some])
+            residuals = self._whiten(self._residuals(*chosen, solved)) * np.repeat(scale, 2 * ports)
             errors = (residuals**2).sum(axis=0).reshape(-1, 2 * ports).sum(axis=1)
             self._on_residual(float(errors.max()))
-            settled = errors < TOLERANCE
-            if not settled.all() and not self._extend_basis(residuals, 0.2 * math.sqrt(TOLERANCE)):
+            settled = errors < self._tolerance
+            if not settled.all() and not self._extend_basis(residuals, 0.2 * math.sqrt(self._tolerance)):
                 settled[:] = True  # what is left is the rounding of the matrices
             unsettled = np.setdiff1d(unsettled, some[settled])
-        return sources[:, :, None] * np.eye(ports) - impedances[0][:, :, None] * currents - np.eye(ports)
+        return self._waves @ ((sources[:, :, None] - 1) * np.eye(ports) - drops) @ self._waves.T
+
+    def unknown_currents(self, frequency: float) -> Complexes:
+        """Return this parity's share of each unknown current (A rms) of the mesh, with 1 W offered to port 1."""
+        self(np.array([frequency]))
+        coefficients = self._solve_projected(*self._terms(np.array([2 * math.pi * frequency])))[0] @ self._waves[0]
+        return np.asarray(self._unknowns @ (coefficients @ self._basis) * math.sqrt(self._impedance))
+
+    def _terms(self, omega: Reals) -> tuple[Complexes, list[Complexes], Complexes]:
+        """Return the factors of the fixed matrices, the branches' impedances and the ports' source voltages."""
+        impedances = [branch.impedances(omega) for branch in self._branches]
+        # A unit wave is a source of 2 V behind the reference impedance, here seen through the port's own capacitance.
+        sources = 2 * impedances[0] / self._impedance
+        return np.hstack([fixed.factors(omega) for fixed in self._fixed]), impedances, sources
 
     def _solve_projected(self, factors: Complexes, impedances: list[Complexes], sources: Complexes) -> Complexes:
         """Solve the projected system. Return the coefficients as [frequency, basis vector, driven port]."""

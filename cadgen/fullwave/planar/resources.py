@@ -38,9 +38,12 @@ def available_memory() -> float:
     return USABLE_SHARE * min(found)
 
 
-def require_memory(unknowns: float, more: float = 0.0) -> None:
-    """Refuse a job whose dense matrices, together with `more` bytes, would not fit in memory."""
-    needed = BYTES_PER_ENTRY * float(unknowns) ** 2 + more
+def require_memory(unknowns: float, more: float = 0.0, parities: int = 1) -> None:
+    """Refuse a job whose dense matrices, together with `more` bytes, would not fit in memory.
+
+    Symmetry splits the unknowns into several `parities`. The rows that they are made from take half as much again.
+    """
+    needed = BYTES_PER_ENTRY * float(unknowns) ** 2 * min(1.0, 1.5 / parities) + more
     if needed > (available := available_memory()):
         cause = f"a mesh of {unknowns:,.0f} unknowns would need {needed / GB:,.1f} GB"
         way_out = "verify with a lower --fineness, or analyse less copper or a band that ends lower"

@@ -11,8 +11,8 @@ within the band that it was made for, to KERNEL_ERROR.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,7 @@ from cadgen.fullwave.planar.local import CurrentSheet
 from cadgen.fullwave.planar.mesh import PlanarMesh
 from cadgen.fullwave.planar.modes import MODES_PER_CELL, ModalExpansion, Singles
 from cadgen.fullwave.planar.outline import span
+from cadgen.fullwave.planar.symmetry import Symmetry
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import SeriesPart
 from cadgen.spec.constants import C0, EPS0, MU0
@@ -64,8 +65,9 @@ class Branches:
 
 @dataclass(frozen=True)
 class MomentSystem:
-    """The terms of the moment matrix, and an energy matrix at `omega` (rad/s) that preconditions it."""
+    """The terms of one parity's moment matrix, and an energy matrix at `omega` (rad/s) that preconditions it."""
 
+    parity: Symmetry
     fixed: list[FixedMatrices]
     branches: list[Branches]
     # The lower triangle of elastance + omega² inductance, which is positive definite and preconditions any frequency.
@@ -86,9 +88,14 @@ class _KernelExpansion:
 
 
 def assemble(
-    parts: Sequence[SeriesPart], mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, band: tuple[float, float]
-) -> MomentSystem:
-    """Assemble the moment matrix of a mesh for a band (Hz)."""
+    parts: Sequence[SeriesPart],
+    mesh: PlanarMesh,
+    symmetry: Symmetry,
+    medium: LayeredMedium,
+    sheet: CurrentSheet,
+    band: tuple[float, float],
+) -> Iterator[MomentSystem]:
+    """Return the moment matrix of each parity of a mesh, for a band (Hz)."""
     floor = smooth_wavenumber(medium, band[1])
     spectrum = ModalExpansion.of(mesh, floor)
     # Any frequency will do for the energy, but at a very low one the inductance would be lost in rounding.
@@ -104,51 +111,68 @@ def assemble(
         return lambda omega: kernels_at_probes(omega)[kind] @ shapes[kind].fit * (1j * omega[:, None]) ** power
 
     divergence = local.divergence(mesh)
-    flat = mesh.first(2)
-    blocks = [slice(0, mesh.first(1)), slice(mesh.first(1), flat)]
-    inductive = [functions.matrices(shapes[INDUCTIVE].shapes) for functions in spectrum.rooftops]
-    capacitive = spectrum.cells.matrices(shapes[CAPACITIVE].shapes)
-    _symmetrise(capacitive[0])
-    energy = _elastance_between_unknowns(divergence, capacitive[0])
-    for block, matrices in zip(blocks, inductive, strict=True):
-        for start in range(0, len(matrices[0]), ROWS_AT_ONCE):
-            energy[block, block][start : start + ROWS_AT_ONCE] += omega**2 * matrices[0, start : start + ROWS_AT_ONCE]
-
-    def apply_inductance(columns: Reals) -> Reals:
-        result = np.zeros((len(shapes[INDUCTIVE].shapes), *columns.shape))
-        for block, matrices in zip(blocks, inductive, strict=True):
-            result[:, block] = _multiply_each(matrices, columns[block])
-        return result
-
-    fixed = [
-        FixedMatrices(apply_inductance, factors(INDUCTIVE)),
-        FixedMatrices(
-            lambda columns: np.array([divergence.T @ v for v in _multiply_each(capacitive, divergence @ columns)]),
-            factors(CAPACITIVE),
-        ),
+    runs = [(mesh.first(axis), mesh.first(axis + 1)) for axis in (0, 1)]
+    inductive = [
+        functions.matrices(shapes[INDUCTIVE].shapes, symmetry.unknowns.part(*run).originals)
+        for functions, run in zip(spectrum.rooftops, runs, strict=True)
     ]
-    if len(mesh.posts):
-        mutual = spectrum.cells.matrices(shapes[MUTUAL].shapes, mesh.posts).astype(float)
-        mutual = np.array([matrix @ divergence[:, :flat] for matrix in mutual])
-        vertical = spectrum.cells.matrices(shapes[VERTICAL].shapes, mesh.posts)[:, :, mesh.posts].astype(float)
-        energy[flat:, :flat] += omega**2 * mutual[0]
-        energy[flat:, flat:] += omega**2 * vertical[0]
-        fixed += [
-            FixedMatrices(
-                lambda c: np.hstack([mutual.transpose(0, 2, 1) @ c[flat:], mutual @ c[:flat]]), factors(MUTUAL)
-            ),
-            FixedMatrices(lambda c: np.pad(vertical @ c[flat:], ((0, 0), (flat, 0), (0, 0))), factors(VERTICAL)),
-        ]
-
+    capacitive = spectrum.cells.matrices(shapes[CAPACITIVE].shapes, symmetry.cells.originals)
+    mutual, vertical = (spectrum.cells.matrices(shapes[kind].shapes, mesh.posts) for kind in (MUTUAL, VERTICAL))
+    vertical = vertical[:, :, mesh.posts]
     edges = _local_matrices(mesh, medium, sheet, divergence)
     lumped, stored = _lumped_branches(parts, mesh, medium.stackup.height, sheet, omega)
-    static = (edges[0] / (EPS0 * (medium.stackup.er + 1)) + omega**2 * edges[1] + stored).tocoo()
-    energy[static.row, static.col] += static.data
-    fixed.append(FixedMatrices(lambda columns: np.array([m @ columns for m in edges]), _local_factors(medium, sheet)))
+    static = edges[0] / (EPS0 * (medium.stackup.er + 1)) + omega**2 * edges[1] + stored
     low = _low_mode_branches(
         mesh, spectrum, medium, floor, lambda kind, omega: kernels_at_probes(omega)[kind] @ shapes[kind].fit, shapes
     )
-    return MomentSystem(fixed, lumped + low, energy, omega)
+
+    def system_of(parity: Symmetry) -> MomentSystem:
+        sums, cells = parity.unknowns.sums, parity.cells.sums
+        charges = sparse.csr_array(sparse.diags_array(1 / (cells**2).sum(axis=0)) @ cells.T @ divergence @ sums)
+        potentials = parity.cells.fold(capacitive)
+        _symmetrise(potentials[0])
+        energy = _elastance_between_unknowns(charges, potentials[0])
+        fluxes = [parity.unknowns.part(*run).fold(rows) for run, rows in zip(runs, inductive, strict=True)]
+        flat = len(fluxes[0][0]) + len(fluxes[1][0])
+        blocks = [slice(0, len(fluxes[0][0])), slice(len(fluxes[0][0]), flat)]
+        for block, matrices in zip(blocks, fluxes, strict=True):
+            for start in range(0, len(matrices[0]), ROWS_AT_ONCE):
+                rows = slice(start, start + ROWS_AT_ONCE)
+                energy[block, block][rows] += omega**2 * matrices[0, rows]
+
+        def apply_inductance(columns: Reals) -> Reals:
+            result = np.zeros((len(shapes[INDUCTIVE].shapes), *columns.shape))
+            for block, matrices in zip(blocks, fluxes, strict=True):
+                result[:, block] = _multiply_each(matrices, columns[block])
+            return result
+
+        def apply_elastance(columns: Reals) -> Reals:
+            return np.array([charges.T @ each for each in _multiply_each(potentials, charges @ columns)])
+
+        own_edges = [sums.T @ matrix @ sums for matrix in edges]
+        fixed = [
+            FixedMatrices(apply_inductance, factors(INDUCTIVE)),
+            FixedMatrices(apply_elastance, factors(CAPACITIVE)),
+            FixedMatrices(lambda columns: np.array([m @ columns for m in own_edges]), _local_factors(medium, sheet)),
+        ]
+        if flat < len(energy):
+            posts, sheet_charges = sums[mesh.first(2) :, flat:], divergence @ sums[:, :flat]
+            across = np.array([posts.T @ matrix.astype(float) @ sheet_charges for matrix in mutual])
+            upright = np.array([posts.T @ matrix.astype(float) @ posts for matrix in vertical])
+            energy[flat:, :flat] += omega**2 * across[0]
+            energy[flat:, flat:] += omega**2 * upright[0]
+            fixed += [
+                FixedMatrices(
+                    lambda c: np.hstack([across.transpose(0, 2, 1) @ c[flat:], across @ c[:flat]]), factors(MUTUAL)
+                ),
+                FixedMatrices(lambda c: np.pad(upright @ c[flat:], ((0, 0), (flat, 0), (0, 0))), factors(VERTICAL)),
+            ]
+        own_static = (sums.T @ static @ sums).tocoo()
+        energy[own_static.row, own_static.col] += own_static.data
+        branches = [replace(branch, gather=branch.gather @ sums) for branch in lumped + low]
+        return MomentSystem(parity, fixed, branches, energy, omega)
+
+    return map(system_of, symmetry.parities())
 
 
 def mode_table_bytes(mesh: PlanarMesh, medium: LayeredMedium, band: tuple[float, float]) -> float:

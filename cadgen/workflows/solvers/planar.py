@@ -93,7 +93,7 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
     best, analysis = min(tried, key=lambda each: rank(each[0]))
     require_room(problem, best.layout)
     progress("checking the mesh", ROUNDS, ROUNDS)
-    error = analyse(best.layout, np.array(band), impedance=impedance, mesh_like=analysis).error
+    error = analysis.estimate_error()
     warnings = best.warnings
     if not best.meets_spec:
         text = f"{len(tried)} full-wave analyses found no dimensions that meet the spec; these come nearest."
