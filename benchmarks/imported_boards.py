@@ -1,0 +1,119 @@
+"""Time `cadgen verify` beside openEMS on other people's boards, and compare what the two solvers give.
+
+openEMS gets the copper that `verify` took from the board. Both run on one thread, and both are counted in CPU seconds.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks.accuracy.cells import megahertz, percent_error
+from benchmarks.accuracy.subject import Subject
+from benchmarks.machine import processor
+from benchmarks.openems.run import CACHE
+from benchmarks.speed import run_cadgen
+from cadgen.shapes.layout import Layout
+from cadgen.spec import touchstone
+from cadgen.workflows.imported.folder import RECORD, read_analysis
+from tools.pages import ROOT, bold_if, publish, table
+
+SCALES = (2.0, 1.4, 1.0)  # of openEMS's cells; a user would run 1
+EDGE = 0.25  # openEMS's cell at a copper edge at scale 1, in substrate heights
+TARGET_RATIO, TARGET_MB = 40, 4000
+
+
+@dataclass(frozen=True)
+class ForeignBoard:
+    path: str  # within the folder of boards
+    kind: str  # as in a case file
+    flags: str
+
+
+BOARDS = {
+    "stubs": ForeignBoard("stubs-kicad4/board.kicad_pcb", "lowpass", "--band 1GHz:3GHz --substrate fr4-1.6"),
+    "lowpass-8g": ForeignBoard(
+        "lowpass-8g-kicad5/board.kicad_pcb", "lowpass", "--band 4GHz:14GHz --substrate oshpark-4layer"
+    ),
+    "ring": ForeignBoard("ring-kicad6/board.kicad_pcb", "bandpass", "--band 1.4GHz:1.8GHz"),
+    "interdigital": ForeignBoard("interdigital-gerbers", "bandpass", "--band 2.5GHz:4.5GHz"),
+}
+
+
+def between_walls(layout: Layout) -> Layout:
+    """Return a layout as the openEMS model takes it: top ground is copper, and no via lies behind a port."""
+    left, right = sorted(port.x for port in layout.ports)
+    vias = tuple(via for via in layout.vias if left + 3 * via.drill < via.x < right - 3 * via.drill)
+    return replace(layout, copper=layout.copper + layout.ground, ground=(), vias=vias)
+
+
+def rows_of(name: str, scales: Sequence[float], work: Path, cache: Path) -> Iterator[list[str]]:
+    """Yield a board's row for cadgen, and one for each of openEMS's meshes. `work` holds the folder boards/."""
+    board, out = BOARDS[name], work / name
+    cost = run_cadgen(f"verify boards/{board.path} {board.flags} -o {name}", ROOT, work)
+    stored, report = read_analysis(out), json.loads((out / RECORD).read_text(encoding="utf-8"))
+    subject = Subject(
+        name=name,
+        kind=board.kind,
+        layout=between_walls(stored.layout),
+        band=stored.band_hz,
+        reference=float(f"{report['figures']['high_3db_hz']:.2g}"),  # rounded, so that cached runs stay valid
+        edge=EDGE * stored.layout.stackup.height,
+    )
+    written = touchstone.read(next(out.glob("*.s2p")))
+    ours = subject.read(written.s, written.frequency)
+    yield [
+        name,
+        f"cadgen, {report['solver']['unknowns']:,} unknowns",
+        f"{megahertz(ours.frequency)} MHz ± {100 * report['solver']['frequency_error']:.2f} %",
+        f"{megahertz(ours.width)} MHz" if board.kind == "bandpass" else "",
+        f"{cost.cpu:.1f}",
+        "",
+        bold_if(cost.memory > TARGET_MB, f"{cost.memory:.0f}"),
+    ]
+    for scale in scales:
+        run = subject.by_openems(scale, cache)
+        theirs, ratio = subject.read(run.network.s), run.cpu_seconds / cost.cpu
+        differences = percent_error(theirs.frequency, ours.frequency), percent_error(theirs.width, ours.width, digits=0)
+        yield [
+            "",
+            f"openEMS at scale {scale:g}, {run.cells:,} cells",
+            *(each and f"{each} %" for each in differences),
+            f"{run.cpu_seconds:.0f}",
+            bold_if(ratio < TARGET_RATIO, f"{ratio:.0f}"),
+            "",
+        ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.imported_boards", description=__doc__)
+    parser.add_argument("boards", type=Path, metavar="DIR", help="holds " + ", ".join(b.path for b in BOARDS.values()))
+    parser.add_argument("--only", choices=BOARDS, help="run one board, and leave the manual as it is")
+    parser.add_argument("--scales", type=float, nargs="+", default=SCALES, help="of openEMS's cells")
+    parser.add_argument("--cached", action="store_true", help="keep openEMS's runs and their times in output/openems")
+    arguments = parser.parse_args()
+    if not shutil.which("openEMS"):
+        parser.error("openEMS is not installed")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    with tempfile.TemporaryDirectory() as work, threadpool_limits(1):
+        Path(work, "boards").symlink_to(arguments.boards.resolve())
+        cache = CACHE if arguments.cached else Path(work, "openems")
+        rows = [
+            row
+            for name in ([arguments.only] if arguments.only else BOARDS)
+            for row in rows_of(name, arguments.scales, Path(work), cache)
+        ]
+    header = ["board", "solver", "centre or cutoff", "3 dB width", f"CPU s ({processor()})", "times cadgen's", "MB"]
+    publish("imported-boards-speed", table(header, rows), write=not arguments.only)
+
+
+if __name__ == "__main__":
+    main()
