@@ -23,7 +23,8 @@ from benchmarks.openems.run import CACHE
 from benchmarks.speed import run_cadgen
 from cadgen.shapes.layout import Layout
 from cadgen.spec import touchstone
-from cadgen.workflows.imported.folder import RECORD, read_analysis
+from cadgen.workflows.folder import ANALYSIS_RECORD
+from cadgen.workflows.imported.folder import read_analysis
 from tools.pages import ROOT, bold_if, publish, table
 
 SCALES = (2.0, 1.4, 1.0)  # of openEMS's cells; a user would run 1
@@ -59,7 +60,7 @@ def rows_of(name: str, scales: Sequence[float], work: Path, cache: Path) -> Iter
     """Yield a board's row for cadgen, and one for each of openEMS's meshes. `work` holds the folder boards/."""
     board, out = BOARDS[name], work / name
     cost = run_cadgen(f"verify boards/{board.path} {board.flags} -o {name}", ROOT, work)
-    stored, report = read_analysis(out), json.loads((out / RECORD).read_text(encoding="utf-8"))
+    stored, report = read_analysis(out), json.loads((out / ANALYSIS_RECORD).read_text(encoding="utf-8"))
     subject = Subject(
         name=name,
         kind=board.kind,
@@ -73,7 +74,7 @@ def rows_of(name: str, scales: Sequence[float], work: Path, cache: Path) -> Iter
     yield [
         name,
         f"cadgen, {report['solver']['unknowns']:,} unknowns",
-        f"{megahertz(ours.frequency)} MHz ± {100 * report['solver']['frequency_error']:.2f} %",
+        f"{megahertz(ours.frequency)} MHz ± {100 * stored.solver.frequency_error:.2f} %",
         f"{megahertz(ours.width)} MHz" if board.kind == "bandpass" else "",
         f"{cost.cpu:.1f}",
         "",

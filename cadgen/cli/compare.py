@@ -12,7 +12,9 @@ from cadgen.workflows.compare import compare, tables
 
 
 def command(
-    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The build folder.")],
+    directory: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The build folder, or the one that `verify` wrote for any board.")
+    ],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The measurement: Touchstone or CSV.")],
     save: Annotated[Path | None, typer.Option("--spec", metavar="FILE", help="Save the corrected spec.")] = None,
     laminate: Annotated[

@@ -21,7 +21,7 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
 
 
 def compare_png(
-    title: str, measured: Trace, predicted: Trace, fitted: Trace | None, wideband: Trace, mask: Mask
+    title: str, measured: Trace, predicted: Trace, fitted: Trace | None, wideband: Trace | None, mask: Mask | None
 ) -> bytes:
     """Draw S21 over the whole sweep, and S21 and S11 close up, as a PNG.
 
@@ -29,15 +29,17 @@ def compare_png(
     of them.
     """
     near = float(predicted.frequency[0]), float(predicted.frequency[-1])
-    outside = (wideband.frequency < near[0]) | (wideband.frequency > near[1])
-    wideband = replace(wideband, s=np.where(outside[:, None, None], wideband.s, np.nan))
+    if wideband:
+        outside = (wideband.frequency < near[0]) | (wideband.frequency > near[1])
+        wideband = replace(wideband, s=np.where(outside[:, None, None], wideband.s, np.nan))
     traces = [trace for trace in (predicted, measured, fitted) if trace]
     swept = max(float(measured.frequency[0]), 0.0), float(measured.frequency[-1])
     with plain_style():
         figure = Figure(figsize=(10, 7.4), layout="constrained")
         axes = figure.subplot_mosaic("ww;tr")
-        top = max(float(np.nanmax(in_decibels(trace.s[:, 1, 0]), initial=0)) for trace in traces)
-        beyond = [wideband] if swept[0] < near[0] or swept[1] > near[1] else []
+        top = max(float(np.nanmax(in_decibels(trace.s[:, 1, 0]), initial=-100)) for trace in traces)
+        top = top if top < -10 else max(top, 0.0)  # a test ring peaks far below 0 dB
+        beyond = [wideband] if wideband and (swept[0] < near[0] or swept[1] > near[1]) else []
         _draw_panel(axes["w"], [*traces, *beyond], (1, 0), swept, (top - 80, top + 3), mask)
         _draw_panel(axes["t"], traces, (1, 0), near, (top - 25, top + 1), mask)
         _draw_panel(axes["r"], traces, (0, 0), near, (-40, 1.5), mask)
@@ -52,7 +54,7 @@ def _draw_panel(
     place: tuple[int, int],
     band: tuple[float, float],
     span: tuple[float, float],
-    mask: Mask,
+    mask: Mask | None,
 ) -> None:
     """Draw one S-parameter of every trace, with its limits, over `band` (Hz) and `span` (dB)."""
     name = f"S{place[0] + 1}{place[1] + 1}"
@@ -62,6 +64,6 @@ def _draw_panel(
         axes.plot(
             trace.frequency / scale, in_decibels(trace.s[:, *place]), label=trace.label, **_LINE_STYLES[trace.label]
         )
-    draw_limits(
-        axes, axes, replace(mask, limits=tuple(each for each in mask.limits if each.parameter == name)), band, scale
-    )
+    if mask:
+        own = tuple(each for each in mask.limits if each.parameter == name)
+        draw_limits(axes, axes, replace(mask, limits=own), band, scale)

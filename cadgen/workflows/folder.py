@@ -20,6 +20,7 @@ from cadgen.workflows.locks import lock_folder
 from cadgen.workflows.manifest import MANIFEST, digest, digest_of, read_manifest
 
 REPORT = "report.json"
+ANALYSIS_RECORD = "analysis.json"  # which `verify` writes for a board that is no build
 _MAX_BYTES = 50_000_000
 _REBUILD = "build it again with `cadgen build SPEC -o DIR`"
 _RESTORE = "put the original file back, or build the folder again with `cadgen build DIR -o DIR --force`"
@@ -97,6 +98,11 @@ class BuildFolder:
             save(self.path / name, content)
             save(self.path / MANIFEST, replace(manifest, derived={**manifest.derived, name: new}).text())
         return self.path / name
+
+
+def holds_analysis(path: Path) -> bool:
+    """Return whether a folder holds the analysis of someone's board, and no build."""
+    return (path / ANALYSIS_RECORD).is_file() and not (path / REPORT).exists()
 
 
 def read_folder(directory: str | os.PathLike[str]) -> BuildFolder:

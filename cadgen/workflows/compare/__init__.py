@@ -26,7 +26,7 @@ from cadgen.workflows.compare.fixture import make_fixture_model
 from cadgen.workflows.compare.measured import figures_in, judge_measurement
 from cadgen.workflows.compare.turns import turns
 from cadgen.workflows.documents import plain_report
-from cadgen.workflows.folder import BuildFolder, read_folder
+from cadgen.workflows.folder import BuildFolder, holds_analysis, read_folder
 from cadgen.workflows.named_files import require_toml, save_spec, save_toml
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.recentring import reopen_band
@@ -68,16 +68,26 @@ def compare(
     """Fit manufacturing errors to a Touchstone or CSV file, and add NAME.measured.png to the build folder.
 
     `trace` says what the file holds where the file does not, as in "S21". The corrected spec is written to the file
-    `save`, and the fitted laminate to the file `laminate`.
+    `save`, and the fitted laminate to the file `laminate`. The folder may also be one that `verify` wrote for any
+    board. That has no spec, so only its laminate and its etching are fitted.
     """
     from cadgen.report.plot import missing_glyph_warnings
 
-    folder, source = read_folder(directory), Path(measurement)
+    source = Path(measurement)
     spec_file, laminate_file = (None if path is None else Path(path) for path in (save, laminate))
     if spec_file is not None and spec_file == laminate_file:
         raise SpecError(str(spec_file), "it is named for both the spec and the laminate", "give each its own name")
     require_toml(spec_file)
     require_toml(laminate_file)
+    if holds_analysis(Path(directory)):
+        from cadgen.workflows.compare.imported import compare_analysis
+
+        if spec_file is not None:
+            cause = f"{directory} holds the analysis of a board, which has no spec to correct"
+            raise SpecError("spec", cause, "save the fitted laminate with --laminate FILE")
+        found = compare_analysis(Path(directory), source, laminate_file, trace, progress)
+        return Comparison(report=plain_report(found), corrected=None)
+    folder = read_folder(directory)
     picture = f"{folder.stem}.measured.png"
     folder.require_free(picture)
     measured = touchstone.read(source, trace)

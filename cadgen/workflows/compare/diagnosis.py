@@ -14,7 +14,7 @@ from cadgen.design.tolerance.deviation import DeviationModel, real_vector
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
-from cadgen.workflows.compare.fitting import Estimate, MeasurementFitter
+from cadgen.workflows.compare.fitting import DesignFitter, Estimate, MeasurementFitter
 from cadgen.workflows.compare.fixture import FixtureModel
 from cadgen.workflows.compare.search import board_causes, fit_from_many_starts, make_prior
 from cadgen.workflows.compare.surrogate import DeviationSurrogate, analysed_band
@@ -36,7 +36,7 @@ SOLVER_ER = 0.003  # the standard error in εr that the planar solver's own, abo
 class Diagnosis:
     """The best fit to a measurement, with its covariance and the responses before and after it."""
 
-    fitter: MeasurementFitter
+    fitter: DesignFitter
     estimate: Estimate
     covariance: Reals  # of `estimate.flat`, with every cause free, also those that the estimate leaves as drawn
     drawn: Response  # the prediction
@@ -112,7 +112,7 @@ def _fit_causes(
     return Diagnosis(fitter=fitter, estimate=estimate, covariance=covariance, drawn=drawn, fitted=response)
 
 
-def _test_against_rivals(fitter: MeasurementFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
+def _test_against_rivals(fitter: DesignFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
     """Test each suspected part against rival fits that hold it at nominal, which may lie in another minimum.
 
     Return the likeliest fit. Its covariance is widened to reach every rival that is nearly as likely.
@@ -135,7 +135,7 @@ def _test_against_rivals(fitter: MeasurementFitter, estimate: Estimate) -> tuple
     return best, covariance
 
 
-def _rival_starts(fitter: MeasurementFitter, estimate: Estimate, suspect: int) -> Iterator[Estimate]:
+def _rival_starts(fitter: DesignFitter, estimate: Estimate, suspect: int) -> Iterator[Estimate]:
     """Yield the estimate with the suspect's error moved to each of the two parts whose effect is most alike."""
     made, now = fitter.model.made, fitter.errors(estimate)
     steps = np.diag(fitter.prior.spread / 500)
@@ -153,7 +153,7 @@ def _rival_starts(fitter: MeasurementFitter, estimate: Estimate, suspect: int) -
             yield replace(estimate, deviation=deviation)
 
 
-def _drop_insignificant_causes(fitter: MeasurementFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
+def _drop_insignificant_causes(fitter: DesignFitter, estimate: Estimate) -> tuple[Estimate, Reals]:
     """Set the statistically insignificant causes back to nominal, if the fit stays as good.
 
     Return the estimate and its covariance.

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Generic, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -26,6 +26,19 @@ MODEL_ERROR = 0.01  # in |S|: smooth, so that more points do not average it away
 _TAILS = 3.0  # the degrees of freedom of the Student's t priors
 _MAX_PENALTY = 9.0  # the cost of a cause far out: a wrong part is as likely whatever its tolerance
 _STEP = 2e-3  # the finite-difference step, as a fraction of an unknown's spread
+
+
+class ResponseModel(Protocol):
+    """A filter's response at the fitted frequencies, for any deviation from nominal."""
+
+    @property
+    def order(self) -> int:
+        """The number of resonators or sections, which says how much the response can wind."""
+
+    def response(self, deviation: Reals) -> Complexes: ...
+
+
+Model = TypeVar("Model", bound=ResponseModel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +68,10 @@ class Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class MeasurementFitter:
+class MeasurementFitter(Generic[Model]):
     """The least-squares problem: a model of the filter, the measurement with its fixture, and the priors."""
 
-    model: DeviationSurrogate
+    model: Model
     setup: FixtureModel
     prior: DeviationPrior
 
@@ -80,7 +93,7 @@ class MeasurementFitter:
 
         A smooth error counts as one sample for each resonator, however many points and traces there are.
         """
-        errors, order = self.errors(estimate), self.model.made.design.target.order
+        errors, order = self.errors(estimate), self.model.order
         smooth = (self.misfit(estimate) ** 2 + MODEL_ERROR**2) * max(errors.size / (2 * order + 4), 1.0)
         return math.sqrt((self.noise(estimate) ** 2 + smooth) / 2)
 
@@ -90,7 +103,7 @@ class MeasurementFitter:
             estimate, fixture=self.setup.align_phases(self.model.response(estimate.deviation), estimate.fixture)
         )
 
-    def hold_at_nominal(self, held: np.ndarray) -> MeasurementFitter:
+    def hold_at_nominal(self, held: np.ndarray) -> Self:
         """Return a fitter that keeps the variations marked in `held` at nominal."""
         return replace(self, prior=replace(self.prior, spread=np.where(held, 0.0, self.prior.spread)))
 
@@ -173,6 +186,9 @@ class MeasurementFitter:
         ]
         trust = np.abs(through) / (np.abs(through) + 0.1 * np.abs(through).max())
         return real_vector(trust[:, None] * np.hstack([ratio - 1, reflected]))
+
+
+DesignFitter = MeasurementFitter[DeviationSurrogate]
 
 
 def _prior_residuals(z: Reals) -> Reals:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -130,7 +131,7 @@ class FixtureModel:
             result[port, [THROUGH_PHASE, THROUGH_SLOPE]] = math.remainder(lacking[0], math.tau), lacking[1]
         return result
 
-    def without_phases(self) -> FixtureModel:
+    def without_phases(self) -> Self:
         """Return a copy in which only the magnitudes count."""
         return replace(self, measurement=replace(self.measurement, phased=np.zeros((2, 2), bool)))
 
@@ -146,7 +147,7 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
     if measurement.ports > max(count, 2):
         cause = f"it has {measurement.ports} ports, and this filter has {count}"
         raise SpecError(name, cause, "save the two ports that the filter is on as a .s2p file")
-    whole, terminations = _as_two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
+    whole, terminations = as_two_port(measurement), design.port_impedances or (design.spec.impedance,) * count
     if whole.phased.all() and set(terminations) == {CABLE_IMPEDANCE}:
         whole = whole.referred_to(CABLE_IMPEDANCE)
     low, high = shifted_skirt_band(target, search_range(design))
@@ -162,7 +163,7 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
         raise SpecError(
             name, cause, "check that it is this filter's, or sweep from {} to {} in 201 points".format(*ends)
         )
-    chosen = usable[_choose_fit_points(whole, usable, target.kind)]
+    chosen = usable[choose_fit_points(whole, usable, target.kind)]
     setup = FixtureModel(
         measurement=whole, frequency=whole.frequency[chosen], s=whole.s[chosen], ports=(0, 1), terminations=terminations
     )
@@ -172,7 +173,7 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
     return replace(setup, ports=(0, 1 + int(np.argmin(((drawn - np.abs(setup.s[:, 1, 0])) ** 2).sum(axis=1)))))
 
 
-def _as_two_port(measurement: Measurement) -> Measurement:
+def as_two_port(measurement: Measurement) -> Measurement:
     """Return the measurement as a two-port, with S12 standing in for a missing S21.
 
     A one-port is taken as measured with a matched load on the other port. Of more ports, the first two are kept.
@@ -188,7 +189,7 @@ def _as_two_port(measurement: Measurement) -> Measurement:
     return replace(measurement, s=s, measured=measured, phased=phased, impedances=(measurement.impedances * 2)[:2])
 
 
-def _choose_fit_points(whole: Measurement, usable: np.ndarray, kind: str) -> np.ndarray:
+def choose_fit_points(whole: Measurement, usable: np.ndarray, kind: str) -> np.ndarray:
     """Return at most POINTS indices into `usable`: half evenly spaced, and half in the measured pass band or notch."""
     if len(usable) <= POINTS:
         return np.arange(len(usable))

@@ -11,7 +11,7 @@ import numpy as np
 from cadgen.design.tolerance.deviation import DeviationModel, real_vector, relative_width
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.constants import UM
-from cadgen.workflows.compare.fitting import DeviationPrior, Estimate, MeasurementFitter
+from cadgen.workflows.compare.fitting import DesignFitter, DeviationPrior, Estimate
 from cadgen.workflows.compare.fixture import FIXTURE_SPREAD, search_range
 from cadgen.workflows.compare.surrogate import DeviationSurrogate
 from cadgen.workflows.progress import Progress
@@ -49,7 +49,7 @@ def make_prior(model: DeviationSurrogate) -> DeviationPrior:
     return DeviationPrior(spread, np.array([np.where(shares, np.maximum(-limit, -0.9), -limit), limit]))
 
 
-def fit_from_many_starts(fitter: MeasurementFitter, progress: Progress) -> Estimate:
+def fit_from_many_starts(fitter: DesignFitter, progress: Progress) -> Estimate:
     """Fit from a few starting points, and return the estimate with the least misfit."""
     best, least = None, math.inf
     for count, start in enumerate(_starting_points(fitter)):
@@ -63,7 +63,7 @@ def fit_from_many_starts(fitter: MeasurementFitter, progress: Progress) -> Estim
     return best
 
 
-def _starting_points(fitter: MeasurementFitter) -> Iterator[Estimate]:
+def _starting_points(fitter: DesignFitter) -> Iterator[Estimate]:
     """Yield rough fits to start from: first of the response shifted in frequency, then with adjusters at random."""
     made, spread = fitter.model.made, fitter.prior.spread
     drawn = Estimate(0 * spread, np.zeros((2, len(FIXTURE_SPREAD))))
@@ -84,7 +84,7 @@ def _starting_points(fitter: MeasurementFitter) -> Iterator[Estimate]:
             yield fitter.fit(start, "magnitude", _FIRST_SCATTER)
 
 
-def _deviation_for_shift(fitter: MeasurementFitter) -> Reals:
+def _deviation_for_shift(fitter: DesignFitter) -> Reals:
     """Return the likeliest deviation that shifts the whole response to where it was measured."""
     model, spread = fitter.model, fitter.prior.spread
     deviation, way = 0 * spread, _frequency_scaling_direction(model, spread)
@@ -109,7 +109,7 @@ def _frequency_scaling_direction(model: DeviationSurrogate, spread: Reals) -> Re
     return np.asarray(np.linalg.solve(gram + stiffness * np.eye(len(gram)), slopes @ wanted)[: len(spread)] * spread)
 
 
-def _log_frequency_shift(fitter: MeasurementFitter, deviation: Reals) -> float:
+def _log_frequency_shift(fitter: DesignFitter, deviation: Reals) -> float:
     """Return the logarithm of the frequency ratio that best lays the model's magnitudes over the measured ones."""
     model, setup = fitter.model, fitter.setup
     target, reach = model.made.design.target, search_range(model.made.design)

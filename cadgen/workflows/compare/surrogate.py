@@ -29,6 +29,10 @@ class DeviationSurrogate:
     remainder: Any = 0.0  # what is left of its error then
     _cache: dict[bytes, Complexes] = field(default_factory=dict, init=False)
 
+    @property
+    def order(self) -> int:
+        return self.made.design.target.order
+
     def response(self, deviation: Reals) -> Complexes:
         """Return the S-parameters, [frequency, port, port], of the filter with this deviation."""
         if (key := deviation.tobytes()) not in self._cache:

@@ -21,6 +21,8 @@ _STATES = {
 
 def verdict(report: Mapping[str, Any]) -> str:
     """Return the verdict on the measurement in one line, with the limits that it misses or does not show."""
+    if not report["checks"] and not report["not_measured"]:
+        return "The fit explains the measurement"  # someone else's board has no spec
     missed = [check["name"] for check in report["checks"] if not check["ok"] and check["got"] is not None]
     line = "As measured it misses the spec: " + "; ".join(missed) if missed else "As measured it meets the spec"
     return line + (". Not measured: " + "; ".join(report["not_measured"]) if report["not_measured"] else "")
@@ -64,7 +66,8 @@ def _figure_rows(report: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
         other, in_hertz = report["predicted"][name], name.endswith("_hz")
         if own is not None and other is not None:
             difference = format_deviation("%", own / other - 1) if in_hertz else f"{own - other:+.2f} dB"
-            yield FIGURE_LABELS[name], _format_figure(own, in_hertz), _format_figure(other, in_hertz), difference
+            label = "notch" if name == "notch_hz" else FIGURE_LABELS[name]
+            yield label, _format_figure(own, in_hertz), _format_figure(other, in_hertz), difference
 
 
 def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
@@ -74,7 +77,8 @@ def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
         if told
         else ("", "")
     )
-    return cause["about"], *by, f"± {format_amount(unit, cause['tolerance'])}", _STATES[cause["state"]]
+    tolerance = "" if cause["tolerance"] is None else f"± {format_amount(unit, cause['tolerance'])}"
+    return cause["about"], *by, tolerance, _STATES[cause["state"]]
 
 
 def _port_row(port: Mapping[str, Any]) -> tuple[str, ...]:

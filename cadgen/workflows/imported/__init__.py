@@ -95,7 +95,7 @@ def verify_board(
     result = Verified(frequency=frequency, s=analysis.s, impedance=IMPEDANCE, report=plain_report(report))
     if folder:
         progress("drawing")
-        folder.write(result, layout, _pictures(result, layout, found, board), fineness)
+        folder.write(result, layout, _pictures(result, layout, found, board), fineness, laminate)
     return result
 
 

@@ -4,24 +4,31 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter
 
+from cadgen.board.imported.model import Omission
 from cadgen.shapes.layout import Layout
+from cadgen.spec.board import Board
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import read_text
 from cadgen.spec.names import file_stem
 from cadgen.workflows.design import require_own_touchstone
 from cadgen.workflows.documents import json_text, plain, save
+from cadgen.workflows.folder import ANALYSIS_RECORD
 from cadgen.workflows.install import require_folder
 from cadgen.workflows.named_files import require_plot
-from cadgen.workflows.verified import SCHEMA, Verified
+from cadgen.workflows.verified import FINENESS, SCHEMA, Verified
 
-RECORD = "analysis.json"
 MAX_BYTES = 50_000_000
+
+
+@dataclass(frozen=True)
+class StoredSolver:
+    frequency_error: Annotated[float, Field(ge=0, le=1)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +40,11 @@ class StoredAnalysis:
     schema: int
     name: str
     band_hz: tuple[float, float]
-    fineness: float
+    fineness: Annotated[float, Field(ge=FINENESS[0], le=FINENESS[1])]
+    solver: StoredSolver
     layout: Layout
+    laminate: dict[str, str | float | bool] = field(default_factory=dict)  # the keys of `[board]` that the user gave
+    left_out: tuple[Omission, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,32 +63,35 @@ class AnalysisFolder:
         require_own_touchstone(touchstone)
         require_plot(plot)
         require_plot(picture)
-        if (path / RECORD).exists() and '"left_out"' not in read_text(path / RECORD, MAX_BYTES):
+        if (path / ANALYSIS_RECORD).exists() and '"left_out"' not in read_text(path / ANALYSIS_RECORD, MAX_BYTES):
             raise SpecError(
-                str(path / RECORD), "it is there already, and is not from cadgen", "name another folder with -o"
+                str(path / ANALYSIS_RECORD),
+                "it is there already, and is not from cadgen",
+                "name another folder with -o",
             )
-        return AnalysisFolder(path, (touchstone, plot, picture, path / RECORD))
+        return AnalysisFolder(path, (touchstone, plot, picture, path / ANALYSIS_RECORD))
 
-    def write(self, result: Verified, layout: Layout, pictures: tuple[bytes, bytes], fineness: float) -> None:
-        record = {**result.report, "fineness": fineness, "layout": _without_nulls(plain(layout))}
+    def write(
+        self, result: Verified, layout: Layout, pictures: tuple[bytes, bytes], fineness: float, laminate: Board | None
+    ) -> None:
+        given = laminate.model_dump(exclude_unset=True, exclude_none=True) if laminate else {}
+        record = {**result.report, "fineness": fineness, "laminate": given, "layout": _without_nulls(plain(layout))}
         contents: list[str | bytes] = [result.touchstone(), *pictures, json_text(record)]
         for path, content in zip(self.files, contents, strict=True):
             save(path, content)
 
 
-def holds_analysis(path: Path) -> bool:
-    return (path / RECORD).is_file() and not (path / "report.json").exists()
-
-
 def read_analysis(path: Path) -> StoredAnalysis:
     """Read the record in a folder, or refuse one that is damaged."""
+    text = read_text(path / ANALYSIS_RECORD, MAX_BYTES)
     try:
-        stored = TypeAdapter(StoredAnalysis).validate_python(json.loads(read_text(path / RECORD, MAX_BYTES)))
-        if stored.schema != SCHEMA:
+        stored = TypeAdapter(StoredAnalysis).validate_python(json.loads(text))
+        stackup, (low, high) = stored.layout.stackup, stored.band_hz
+        if stored.schema != SCHEMA or not (0 < low < high and stackup.er >= 1 and stackup.height > 0):
             raise ValueError
     except (ValueError, RecursionError):
         cause = "it is damaged, or from another version of cadgen"
-        raise SpecError(str(path / RECORD), cause, "run `cadgen verify` on the board again") from None
+        raise SpecError(str(path / ANALYSIS_RECORD), cause, "run `cadgen verify` on the board again") from None
     return stored
 
 
