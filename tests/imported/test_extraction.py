@@ -195,6 +195,10 @@ def test_the_stack_up_is_the_files_unless_a_substrate_is_given(tmp_path):
     assert refusal(kicad_board(tmp_path, LINE, PLANE, setup=""), *ENDS).key == "substrate"
 
 
+def test_a_stack_up_without_a_loss_tangent_is_a_warning(tmp_path):
+    assert "no loss tangent" in warned(extract(kicad_board(tmp_path, LINE, PLANE, setup=stackup((0.8, 4.0, 0))), *ENDS))
+
+
 def test_a_two_layer_preset_on_an_inner_ground_is_a_warning(tmp_path):
     board = kicad_board(tmp_path, LINE, rect(100, 40, 130, 60, "In1.Cu"), setup="", layers=4)
     assert "two-layer" in warned(extract(board, *ENDS, substrate="fr4-1.6"))

@@ -1,6 +1,5 @@
 """Zips and folders of Gerber files as different programs name and write them, and the limits on any board's files."""
 
-import time
 import zipfile
 
 import pytest
@@ -32,6 +31,13 @@ NAMES = {  # top, bottom, mask, outline, silkscreen, drill
             for name in ("copper_top", "copper_bottom", "soldermask_top", "profile", "silkscreen_top")
         ),
         "CAMOutputs/DrillFiles/drill_1_16.xln",
+    ],
+    "eagle 9, numbered": [
+        *(
+            f"{name}.gbr"
+            for name in ("copper_top_l1", "copper_bottom_l2", "soldermask_top", "profile", "silkscreen_top")
+        ),
+        "drills.xln",
     ],
     "altium": [f"Project Outputs\\A.{ending}" for ending in ("GTL", "GBL", "GTS", "GM1", "GTO", "TXT")],
     "easyeda": [
@@ -143,8 +149,9 @@ def padded_zip(folder):
         (lambda folder: gerber_zip(folder, top=gerber(more="X1Y1D03*\n" * 2 * MAX_SHAPES)), "the limit is 50,000"),
     ],
 )
-def test_files_beyond_a_limit_are_refused_at_once(make, cause, tmp_path):
-    path, start = make(tmp_path), time.process_time()
+def test_files_beyond_a_limit_are_refused_before_any_copper_is_worked_out(make, cause, tmp_path, monkeypatch):
+    monkeypatch.delattr("cadgen.board.gerber_reading._area_of")
+    monkeypatch.delattr("cadgen.board.imported.kicad.parse_board")
+    path = make(tmp_path)
     with pytest.raises(SpecError, match=cause):
         read(path)
-    assert time.process_time() - start < 2

@@ -162,7 +162,7 @@ def _extract_over(
         *_vias_left_out(board, layer, signal, vias),
         *plane_omissions(board, cleared, ground_layer, plane, signal, height),
         *on_mask,
-        *stackup_omissions(board, ground_layer, options.laminate),
+        *stackup_omissions(board, ground_layer, stackup, options.laminate),
         *([] if finish or is_masked else [Omission(OmissionKind.STACKUP, _NO_FINISH)]),
         Omission(OmissionKind.LAUNCH, _NO_LAUNCH),
     ]

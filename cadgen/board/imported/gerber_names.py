@@ -32,8 +32,8 @@ _WORDS: dict[Role, str] = {
     "bottom mask": f"{_BOTTOM}{_MASK}|{_MASK}{_BOTTOM}",
     "outline": r"edgecuts|outline(?:layer)?|profile|dimension",
     "inner": rf"(?:in|inner|internalplane|(?:inner|mid|copper){_COPPER}?)l?(\d+){_COPPER}?",
-    "top": f"{_TOP}{_COPPER}|{_COPPER}{_TOP}|top",
-    "bottom": f"{_BOTTOM}{_COPPER}|{_COPPER}{_BOTTOM}|bottom|bot",
+    "top": rf"{_TOP}{_COPPER}|{_COPPER}{_TOP}(?:l\d+)?|top",
+    "bottom": rf"{_BOTTOM}{_COPPER}|{_COPPER}{_BOTTOM}(?:l\d+)?|bottom|bot",
 }
 
 

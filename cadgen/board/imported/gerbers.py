@@ -60,8 +60,9 @@ def import_gerbers(path: Path) -> ImportedBoard:
         omissions.append(Omission(OmissionKind.FILE, text, serious=True))
     if not (drills := _with_role(files, "drill")):
         omissions.append(Omission(OmissionKind.VIA, "There is no drill file, so there are no vias.", serious=True))
-    for file in drills:
-        found, moved = _plated_holes(file, path, layers, image(TOP).copper, outline)
+    drilled = {file: _parse(file, path, drilled_holes) for file in drills if _role_of(file).plated is not False}
+    for file, own in drilled.items():
+        found, moved = _plated_holes(file, own, path, layers, image(TOP).copper, outline)
         holes += found
         omissions += moved
     stack, finish, source = _read_job(_with_role(files, "job"), path)
@@ -150,16 +151,19 @@ def _layer_image(file: FabFile, layer: str, outline: Geometry | None, path: Path
 
 
 def _plated_holes(
-    file: FabFile, path: Path, layers: tuple[str, ...], top: Geometry, outline: Geometry | None
+    file: FabFile,
+    drilled: Sequence[DrilledHole],
+    path: Path,
+    layers: tuple[str, ...],
+    top: Geometry,
+    outline: Geometry | None,
 ) -> tuple[list[PlatedHole], list[Omission]]:
     """Return a drill file's plated holes. A slot becomes a row of them.
 
     Drill files are often plotted from a corner of the board while the Gerbers are not. Such holes are moved back.
     """
     role = _role_of(file)
-    if role.plated is False:
-        return [], []
-    holes = [hole for hole in _parse(file, path, drilled_holes) if hole.plated is not False]
+    holes = [hole for hole in drilled if hole.plated is not False]
     passed = layers[role.span[0] - 1 : role.span[1]] if role.span else layers
     found = [PlatedHole(at=at, drill=hole.diameter, layers=passed) for hole in holes for at in _centres(hole)]
     if not found or top.is_empty:

@@ -38,9 +38,12 @@ def stackup_between(board: ImportedBoard, layer: str, ground: str, given: Board 
     return replace(typical, **_from_files(board, layer, ground) | changes), finish
 
 
-def stackup_omissions(board: ImportedBoard, ground: str, given: Board | None) -> Iterator[Omission]:
-    """Warn if a two-layer preset gives the height above an inner layer."""
+def stackup_omissions(board: ImportedBoard, ground: str, stackup: Stackup, given: Board | None) -> Iterator[Omission]:
+    """Warn if the files give no loss tangent, or if a two-layer preset gives the height above an inner layer."""
     keys = given.model_fields_set if given else set()
+    if not stackup.tan_delta and "tan_delta" not in keys:
+        text = f"{board.stack_source} gives no loss tangent, so the laminate is lossless. A laminate file can give it."
+        yield Omission(OmissionKind.STACKUP, text, serious=True)
     is_inner = ground not in (board.layers[0], board.layers[-1])
     if given and is_inner and "substrate" in keys and "height" not in keys and given.preset.layers == 2:
         text = (
