@@ -19,9 +19,12 @@ from typing import Any
 import cadgen
 from benchmarks.advice import ordinary_spec
 from benchmarks.metalwork import is_sound, overlaps
+from cadgen.board.artwork import area_of, layer_area
 from cadgen.board.assembly import sourcing_by_ref
-from cadgen.board.export import write_board
+from cadgen.board.export import describe_board, write_board
+from cadgen.board.geometry import polygons, union
 from cadgen.board.kicad.rule_checks import find_kicad, run_drc, run_erc
+from cadgen.board.pcb import TOP
 from cadgen.design.exported import BomLine
 from cadgen.design.fab import fab_warnings
 from cadgen.design.family import family_of
@@ -38,7 +41,7 @@ from cadgen.topologies.registry import topologies
 from cadgen.workflows.design import fast_design
 from tools.pages import ROOT, bold_if, publish, table
 
-CHECKS = ("sold by the fab", "can be ordered", "DRC and ERC", "solids")
+CHECKS = ("sold by the fab", "can be ordered", "DRC and ERC", "labels", "solids")
 DRAWS = 20
 Findings = dict[str, list[str]]  # the faults by each check that applies
 
@@ -112,6 +115,17 @@ def rule_violations(board: Path, kicad: str) -> list[str]:
     return [f"{each.rule}: {each.description} {each.items} at {each.x_mm}, {each.y_mm}" for each in found]
 
 
+def label_faults(design: Design) -> list[str]:
+    """Describe each place where the lettering of a design's board lies on a pad or a track."""
+    described = describe_board(design)
+    assert described is not None
+    pcb = described[0]
+    ink = union(fill.area for fill in pcb.fills if fill.layer == "F.SilkS")
+    tracks = (area_of(mark) for mark in (*pcb.lines, *pcb.fills) if mark.layer == TOP)
+    spots = (piece.centroid for piece in polygons(ink & union([layer_area(pcb, "F.Mask"), *tracks])))
+    return [f"lettering on a pad or a track at {spot.x:.1f}, {spot.y:.1f}" for spot in spots]
+
+
 def kit_of(design: Design) -> Kit | None:
     """Return the design's housing or metalwork, or None if it has neither."""
     if isinstance(design.shape, Cavity):
@@ -126,13 +140,14 @@ def solid_faults(kit: Kit) -> list[str]:
 
 def check_design(design: Design, folder: Path, kicad: str) -> Findings:
     """Write the design's board into `folder`, make its solids, and return what each check finds."""
-    sold, ordered, rules, solids = CHECKS
+    sold, ordered, rules, labels, solids = CHECKS
     found: Findings = {ordered: []}
     if design.board or design.spec.housing.style == "pcb":
         found[sold] = unsold(design)
     if design.board:
         found[ordered] += unorderable_parts(design, write_board(design, folder).bom)
         found[rules] = rule_violations(folder / "kicad" / f"{design.stem}.kicad_pcb", kicad)
+        found[labels] = label_faults(design)
     if kit := kit_of(design):
         found[ordered] += unorderable_hardware(kit)
         found[solids] = solid_faults(kit)

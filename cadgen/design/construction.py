@@ -10,10 +10,15 @@ from importlib.resources import files
 from typing import Any
 
 from cadgen.shapes.arrays import Reals
+from cadgen.spec.boxes import BoughtBox, boxes, own_box
+from cadgen.spec.constants import MM
+from cadgen.spec.default_connector import TRANSMITTER_POWER
 from cadgen.spec.model import MAX_ORDER, Spec
 from cadgen.synthesis.planning import Imperfections
 
 ROOM_TEMPERATURE = 23.0  # °C, at which a filter is tuned and its materials are specified
+CAN_BORDER = 16 * MM  # of an estimated board's length and width, which lies outside a shield can
+CAN_HEIGHT = 8.5 * MM  # an estimate that is higher has leaded parts, which no shield can takes
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,14 +53,35 @@ def relative_cost(
 ) -> float:
     """Return the cost of the laminate, the parts, the housing and the work of tuning, on costs.toml's scale."""
     costs, laminate = _costs(), spec.board.laminate
-    length, width, height = size
+    (length, width, height), rates = size, costs["housings"].get(housing, costs["housings"]["sheet"])
+    volume = length * width * height
+    if housing == "box":
+        box = spec.housing.bought_box or _likely_box(spec, construction, size)
+        rates, volume = costs["boxes"][box.kind], box.volume
+        length, width = box.inside[:2] if box.holds_board else (length, width)  # the board fills a box
     total = sum(costs["extras"][name] * count for name, count in construction.parts(order).items())
     if construction.has_board:
         row = next(row for row in costs["laminates"] if laminate.tan_delta >= row["tan_delta"])
         total += row["order"] + row["per_square_decimetre"] * 100 * length * width
         total += costs["extras"]["four_layers"] * (laminate.layers == 4)
-    fixed, per_litre = costs["housings"].get(housing, costs["housings"]["sheet"])
-    return float(total + fixed + per_litre * 1000 * length * width * height)
+    fixed, per_litre = rates
+    return float(total + fixed + per_litre * 1000 * volume)
+
+
+def _likely_box(spec: Spec, construction: Construction, size: tuple[float, float, float]) -> BoughtBox:
+    """Return the smallest listed box that may take a filter of this estimated size, or else one of that size.
+
+    Like the estimate, it errs on the small side. The finished design is priced with the box that it really got.
+    """
+
+    def takes(box: BoughtBox) -> bool:
+        if box.holds_board:
+            return all(side <= room for side, room in zip(sorted(size), sorted(box.inside), strict=True))
+        is_small = construction.has_board and size[2] < CAN_HEIGHT and (spec.power or 0.0) <= TRANSMITTER_POWER
+        return is_small and all(side - CAN_BORDER <= room for side, room in zip(size[:2], box.inside, strict=False))
+
+    fitting = (box for box in boxes().values() if spec.housing.material in (None, box.material) and takes(box))
+    return min(fitting, key=lambda box: box.volume, default=own_box(size, spec.housing.material, None))
 
 
 def temperature_swing(spec: Spec) -> float:

@@ -107,3 +107,16 @@ def test_suggest_ranks_the_choice_of_design_first_and_its_command_gives_it(cli, 
     assert {"hairpin", "helical", "crystal-ladder"} <= {each["topology"] for each in report["others"]}
     again = cli("design", *shlex.split(first["command"])[2:], "--json").json
     assert again["figures"] == first["figures"]
+
+
+def test_a_bought_box_costs_by_its_kind_and_size_and_a_design_by_the_box_that_it_got(designed):
+    def contender(**housing):
+        spec = cadgen.Spec(must_pass="430MHz:440MHz:2dB", reject=["860MHz:880MHz:25dB"], housing=housing)
+        return contenders(spec, find_topology("lc-lowpass"))[0]
+
+    boxes = "laird-bmi-s-209", "tinplate-37x37x30", "hammond-1590a", "hammond-1590d"
+    costs = [contender(box=name).cost(5) for name in boxes]
+    assert costs == sorted(set(costs)) and costs[0] < contender(style="sheet").cost(5) < costs[1]
+    assert contender(style="box").cost(5) < costs[1] < contender(style="box", material="aluminium").cost(5)
+    design = designed("designs/fm-reject-shield-can.toml")
+    assert contender(style="box", material="aluminium").cost(5, design) < costs[1]

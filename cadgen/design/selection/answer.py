@@ -94,7 +94,7 @@ def describe_attempt(attempt: Attempt) -> str:
     """Return a design's loss, size and cost in a few words."""
     design = attempt.design
     size = " × ".join(f"{side / MM:.0f}" for side in design.size)
-    cost = attempt.contender.cost(design.target.order, design.size)
+    cost = attempt.contender.cost(design.target.order, design)
     return f"{design.figures.worst_loss_db:.2g} dB of loss, {size} mm, relative cost {cost:.0f}"
 
 

@@ -66,7 +66,7 @@ class Attempt:
     def demerit(self) -> float:
         """Return the figure by which `prefer` ranks the design. Lower is better."""
         design = self.design
-        return self.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0, design.size)
+        return self.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0, design)
 
 
 def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:

@@ -74,17 +74,16 @@ class Contender:
         zeros = f"with {describe_sides(self.zero_sides)}" if self.zero_sides and () in self.topology.zero_sides else ""
         return " ".join(filter(None, (response, self.topology.name, self.construction.label, zeros)))
 
-    def cost(self, order: int, size: tuple[float, float, float] | None = None) -> float:
-        """Return the relative cost at this order, for the estimated size unless the true one is given."""
-        style = self.spec.housing.style or self.topology.housings[0]
-        return relative_cost(self.spec, style, self.construction, order, size or self.construction.size(order))
+    def cost(self, order: int, design: Design | None = None) -> float:
+        """Return the relative cost at this order: by estimate, or with the size and housing of a finished design."""
+        spec, size = (design.spec, design.size) if design else (self.spec, self.construction.size(order))
+        style = spec.housing.style or ("box" if spec.housing.bought_box else self.topology.housings[0])
+        return relative_cost(spec, style, self.construction, order, size)
 
-    def demerit(
-        self, order: int, loss_db: float = NOMINAL_LOSS, size: tuple[float, float, float] | None = None
-    ) -> float:
+    def demerit(self, order: int, loss_db: float = NOMINAL_LOSS, design: Design | None = None) -> float:
         """Return the weighted sum of cost, size and loss by which `prefer` ranks this filter. Lower is better."""
-        size = size or self.construction.size(order)
-        return demerit(self.spec.prefer, self.cost(order, size), size, loss_db) + self._unusual_kind
+        size = design.size if design else self.construction.size(order)
+        return demerit(self.spec.prefer, self.cost(order, design), size, loss_db) + self._unusual_kind
 
     @cached_property
     def _unusual_kind(self) -> float:
