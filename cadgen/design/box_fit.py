@@ -88,10 +88,15 @@ def fit_box(spec: Spec, contents: BoxContents) -> tuple[FittedBox, float]:
     if smallest and not refusal:
         return smallest
     unset = dict.fromkeys(("housing.box", "housing.size", "housing.post", "housing.lid"))
+    others = ""
+    if refusal and not smallest:  # the connector and the metal that followed from the named box may rule out the rest
+        freed = dict.fromkeys(("board.connector", "housing.material"))
+        smallest, unset = next(_fitting_boxes(spec.updated(freed), contents), None), unset | freed
+        others = ", without board.connector and housing.material"
     if refusal and smallest:
         name = smallest[0].model.name
         raise SpecError(
-            refusal.key, refusal.cause, f'use housing.box = "{name}" instead', unset | {"housing.box": name}
+            refusal.key, refusal.cause, f'use housing.box = "{name}" instead{others}', unset | {"housing.box": name}
         )
     if refusal:
         raise refusal

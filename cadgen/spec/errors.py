@@ -26,5 +26,6 @@ class SpecError(Exception):
 def offer(word: str, known: Iterable[str]) -> str:
     """Return the way out for an unknown `word`: the nearest of the `known` words, or else a list of them all."""
     names = list(known)
-    near = get_close_matches(word.lower(), names, n=1)
+    tails = [name for name in names if name.endswith(f"-{word.lower()}")]  # such as a box without its maker
+    near = tails if len(tails) == 1 else get_close_matches(word.lower(), names, n=1)
     return f"did you mean {near[0]}" if near else "use one of " + ", ".join(names)

@@ -10,6 +10,7 @@ import pytest
 from benchmarks.orderable import (
     check_design,
     kit_of,
+    label_faults,
     seeded_design,
     solid_faults,
     unorderable_hardware,
@@ -23,9 +24,10 @@ COMBLINE = {"topology": "combline", "bandwidth": "8 %", "order": 2, "points": 51
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_an_example_has_parts_that_can_be_ordered_and_sound_solids(written, example):
+def test_an_example_has_parts_that_can_be_ordered_clear_labels_and_sound_solids(written, example):
     made = written(example)
     assert unorderable_parts(made.design, made.exported.bom) == []
+    assert not made.design.board or label_faults(made.design) == []
     if kit := kit_of(made.design):
         assert unorderable_hardware(kit) + solid_faults(kit) == []
 

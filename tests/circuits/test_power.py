@@ -161,3 +161,9 @@ def test_a_bought_low_pass_or_high_pass_gets_a_board_with_no_other_part(tmp_path
     design = cadgen.design(cadgen.Spec(**write_butterworth(tmp_path / "part.s2p", omega), cutoff=cutoff, reject=[stop]))
     assert (design.target.kind, [part.ref for part in design.circuit.parts]) == (kind, ["FL1"])
     assert design.meets_spec
+
+
+def test_a_small_inductor_at_100_w_is_an_air_coil_and_not_a_few_turns_on_a_huge_ring(designed):
+    design = designed(topology="lc-lowpass", cutoff="30 MHz", order=5, power="100 W", points=51)
+    inductors = [part for part in design.shape.parts if part.kind == "inductor"]
+    assert design.meets_spec and max(part.package.height for part in inductors) < cores()["T130-6"].outer

@@ -117,6 +117,18 @@ def test_the_box_offered_in_place_of_one_too_small_takes_the_filter():
     assert fit_box(resolved(cutoff="10 MHz", housing={"box": offered}), filling)[0].model.name == offered
 
 
+def test_a_can_that_is_too_small_for_leaded_parts_gives_way_to_a_box_with_other_connectors():
+    spec, filling = resolved(cutoff="10 MHz", housing={"box": "laird-bmi-s-201"}), contents(40, 20, leaded=True)
+    with pytest.raises(SpecError) as refusal:
+        fit_box(spec, filling)
+    assert fit_box(resolve_housing(spec.updated(refusal.value.changes), ("box",)), filling)[0].model.holds_board
+
+
+def test_a_box_that_is_named_without_its_maker_is_recognised():
+    with pytest.raises(SpecError, match=r"did you mean hammond-1590b\."):
+        resolved(cutoff="10 MHz", housing={"box": "1590B"})
+
+
 @pytest.mark.parametrize(
     "keys, key",
     [

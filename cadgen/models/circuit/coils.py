@@ -15,11 +15,14 @@ from cadgen.shapes.circuit import IdealElement, Part
 from cadgen.spec import units
 from cadgen.spec.catalogue import ChipSize, Core, chip_sizes, cores
 from cadgen.spec.circuit import Parts
+from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
 from cadgen.spec.part_series import inductor_series
 
 POT_BELOW = 100e3  # Hz
 LARGEST_AIR = (250e-9, 600e-9)  # unless it is asked for: up to 50 MHz, and above
+LARGE_RING = 30 * MM  # across: a T130 and up
+AIR_FOR_LARGE_RING = 1e-6  # up to this inductance, an air coil is smaller than such a ring
 SET_TO = 0.01  # how closely a coil is set with a meter
 LEAST_CHIP_Q = 15.0  # with less, a wound inductor is taken unless the spec asks for chips
 BEYOND_SERIES = 1.3  # a series serves an element up to this factor beyond its first and last value
@@ -97,7 +100,7 @@ def form_for(need: IdealElement, options: Parts) -> Form:
     largest_air = LARGEST_AIR[core is None or need.frequency > 50e6]
     if options.coils is None and plain:
         usual, other = (None, core) if need.ideal <= largest_air else (core, None)
-        if core and core.stack > 1 and _load(need, None) <= TOLERABLE_LOAD:
+        if core and _is_bulky(core, need) and _load(need, None) <= TOLERABLE_LOAD:
             return None
         if core and _load(need, usual) > max(TOLERABLE_LOAD, _load(need, other)):
             return other
@@ -106,6 +109,11 @@ def form_for(need: IdealElement, options: Parts) -> Form:
     if core is None:
         raise _refusal(need, need.ideal, options)
     return core
+
+
+def _is_bulky(core: Core, need: IdealElement) -> bool:
+    """Tell whether a core is a stack, or a large ring with so few turns that an air coil would be smaller."""
+    return core.stack > 1 or (core.outer > LARGE_RING and need.ideal <= AIR_FOR_LARGE_RING)
 
 
 def _load(need: IdealElement, core: Core | None) -> float:
