@@ -30,10 +30,8 @@ from cadgen.design.fab import fab_warnings
 from cadgen.design.family import family_of
 from cadgen.design.result import Design
 from cadgen.housing.contents import Contents
-from cadgen.housing.export import board_kit
-from cadgen.housing.metal.export import metal_kit
+from cadgen.housing.export import board_kit, metalwork_kit
 from cadgen.housing.parts import Kit
-from cadgen.shapes.cavity import Cavity
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
 from cadgen.topologies.base import Topology
@@ -56,7 +54,7 @@ def random_choices(topology: Topology, spec: cadgen.Spec, chance: random.Random)
         changes["resonator.size"] = None
     if topology.family == "metal":
         sometimes |= {"resonator.connector": ("n", "bnc"), "resonator.stock": ("inch", "british")}
-    else:
+    elif topology.family != "coaxial":
         sometimes |= {"board.connector": list(connectors())}
         sometimes |= {} if "substrate" in spec.board.model_fields_set else {"board.fab": list(presets.fabs())}
     if "parts" in topology.tables:
@@ -128,9 +126,8 @@ def label_faults(design: Design) -> list[str]:
 
 def kit_of(design: Design) -> Kit | None:
     """Return the design's housing or metalwork, or None if it has neither."""
-    if isinstance(design.shape, Cavity):
-        return metal_kit(design)
-    return None if design.spec.housing.style == "none" else board_kit(Contents.of(design, design.board))
+    kit = metalwork_kit(design)
+    return kit if kit or design.spec.housing.style == "none" else board_kit(Contents.of(design, design.board))
 
 
 def solid_faults(kit: Kit) -> list[str]:
