@@ -50,7 +50,8 @@ def copper_png(layout: Layout, unused: Geometry, port_names: Sequence[str], y_si
         for part in layout.parts:
             ends = np.array([np.mean(pad, axis=0) / MM for pad in part.pads])
             axes.plot(*ends.T, color=THROUGH[0], linewidth=3, solid_capstyle="round")
-            _label(axes, part.ref, ends.mean(axis=0), (0, 10), THROUGH[0])
+            is_upright = np.argmax(np.ptp(ends, axis=0))
+            _label(axes, part.ref, ends.mean(axis=0), (14, 0) if is_upright else (0, 10), THROUGH[0])
         for number, (port, name) in enumerate(zip(layout.ports, port_names, strict=True), 1):
             _draw_port(axes, port, number, 0.04 * size)
             keys.append(Line2D([], [], color=LIMIT, linewidth=2, label=f"port {number}: {name}"))

@@ -135,6 +135,7 @@ def test_a_two_terminal_part_is_taken_from_its_value(ref, value, key, expected, 
         (chip("C1", "100", 115, 50), "its value cannot be read", True),
         (chip("D1", "BAT54", 115, 50), "no model", True),
         (chip("C1", "1pF", 115, 50, more="(attr smd dnp)"), "not fitted", False),
+        (footprint("TP1", "Test", 110, 50, (1, 0, 0, 1, 1)), "TP1 (Test) has one pad", False),
         (chip("C1", "DNP", 115, 50), "not fitted", False),
     ],
 )
@@ -149,6 +150,7 @@ def test_any_other_part_is_named(part, words, serious, tmp_path):
     ("items", "words"),
     [
         ([rect(100, 40, 114, 60, "B.Cu"), rect(115, 40, 130, 60, "B.Cu")], "cut under the filter: 4.6 mm² at 114.5,50"),
+        ([PLANE, footprint("SH1", "Can", 115, 50, (1, 0, -9, 26, 1), (1, 0, 9, 26, 1))], "SH1 (Can) stands over"),
         ([], "Nothing is drawn on B.Cu"),
         ([PLANE, '(gr_blob (at 110 52) (layer "F.Cu"))'], "gr_blob"),
         ([PLANE, '(gr_text "v1" (at 110 52) (layer "F.Cu"))'], "text in copper on F.Cu at 110,52"),

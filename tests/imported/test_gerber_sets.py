@@ -99,10 +99,16 @@ def test_the_stack_up_comes_from_the_job_file(tmp_path):
     assert (stackup.er, stackup.tan_delta, stackup.height, stackup.copper) == pytest.approx((3.5, 0.003, 8e-4, 18e-6))
 
 
+def test_a_damaged_job_file_is_named(tmp_path):
+    with pytest.raises(SpecError, match=r"a\.gbrjob holds no stack-up that can be read"):
+        extract(gerber_zip(tmp_path, extra={"a.gbrjob": '{"MaterialStackup": ['}))
+
+
 @pytest.mark.parametrize(
     ("changed", "words"),
     [
         ({"drill": None}, "no drill file"),
+        ({"mask": gerber((0, 9, 3, 11), (14.5, 13, 15.5, 14))}, "no parts, so the pads at 15,13.5 are left open"),
         ({"bottom": None}, "Nothing is drawn on B.Cu"),
         ({"extra": {"mystery.gbr": GERBERS["silk"]}}, "mystery.gbr"),
         ({"top": gerber(*SHORTED_STUB, more="%LR45*%")}, "LR45"),
@@ -117,6 +123,8 @@ def test_what_is_missing_or_unknown_is_a_warning(changed, words, tmp_path):
     [
         ({"top": None}, "none of its files is known as the top copper"),
         ({"top": GERBERS["top"][:-40]}, "cut short"),
+        ({"drill": ""}, "a-PTH.drl in .* is empty"),
+        ({"extra": {"a-In1_Cu.gbr": "D10*\nX100Y100D03*\nM02*"}}, "a-In1_Cu.gbr in .* is not RS-274X"),
         ({"extra": {"b.gtl": GERBERS["top"]}}, "the same layer"),
         ({"drill": excellon((150, 183))}, "miss the pads"),
     ],

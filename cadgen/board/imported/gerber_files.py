@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from cadgen.board.imported.gerber_names import FileRole, file_format, file_role
+from cadgen.board.imported.gerber_names import FileRole, file_format, file_role, is_needed
 from cadgen.board.imported.model import MAX_FILE_BYTES
 from cadgen.spec.errors import SpecError
 from cadgen.spec.files import decode_text, read_bytes
@@ -38,6 +38,9 @@ def fab_files_in(path: Path) -> list[FabFile]:
         head = decode_text(read(_HEAD_BYTES))
         if form := file_format(name, head):
             found.append(FabFile(name, file_role(name, head, form), partial(_whole_text, f"{name} in {path}", read)))
+        elif is_needed(name, head):
+            cause = "it is not RS-274X or X2" if head.strip() else "it is empty"
+            raise SpecError(f"{name} in {path}", cause, "plot it again, or take it out if it is no layer of the board")
     return found
 
 

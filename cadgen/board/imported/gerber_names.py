@@ -57,6 +57,19 @@ def file_format(name: str, head: str) -> Format | None:
     return "excellon" if re.search(r"(?m)^\s*(M48\b|T\d+(F\d+S\d+)?C[\d.])", head) else None
 
 
+def is_needed(name: str, head: str) -> bool:
+    """Return whether a file of no known format is named as copper or as plated holes, so that it cannot be passed over.
+
+    Eagle's list of drill sizes also ends in .drl, so only an empty drill file counts.
+    """
+    ending = PurePosixPath(name.lower()).suffix[1:]
+    if ending in ("drl", "xln", "drd"):
+        drill = file_role(name, head, "excellon")
+        return not head.strip() and drill is not None and drill.plated is not False
+    role = file_role(name, head, "gerber") if re.fullmatch(r"gbr|g[tb]l|gp?\d+", ending) else None
+    return role is not None and role.role in ("top", "inner", "bottom")
+
+
 def file_role(name: str, head: str, form: Format) -> FileRole | None:
     """Return what a fab file is for, or None if neither it nor its name says."""
     if form == "json":

@@ -50,6 +50,7 @@ def import_gerbers(path: Path) -> ImportedBoard:
     def image(layer: str) -> LayerImage:
         return _layer_image(coppers[layer], layer, outline, path) if layer in coppers else LayerImage(shapely.Polygon())
 
+    @cache
     def mask_openings(layer: str) -> Geometry | None:
         masks = _with_role(files, "top mask" if layer == TOP else "bottom mask")
         return _parse(masks[0], path, gerber_image).area if masks else None
@@ -199,7 +200,7 @@ def _centres(hole: DrilledHole) -> list[Point]:
 
 
 def _read_job(files: Sequence[FabFile], path: Path) -> tuple[tuple[StackLayer, ...], str, str]:
-    """Return the stack-up, the finish and the name of the first file that has a stack-up."""
+    """Return the stack-up, the finish and the name of the first file that has a stack-up, or else of any."""
     for file in files:
         try:
             job = json.loads(file.text())
@@ -208,7 +209,7 @@ def _read_job(files: Sequence[FabFile], path: Path) -> tuple[tuple[StackLayer, .
                 return stack, str(job.get("GeneralSpecs", {}).get("Finish", "")), file.name
         except (ValueError, TypeError, AttributeError, RecursionError):
             continue  # the user is then asked for --substrate; old job files are not JSON
-    return (), "", ""
+    return (), "", files[0].name if files else ""
 
 
 def _stack_layers(job: Any) -> Iterator[StackLayer]:

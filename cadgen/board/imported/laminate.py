@@ -39,11 +39,12 @@ def stackup_between(board: ImportedBoard, layer: str, ground: str, given: Board 
 
 
 def stackup_omissions(board: ImportedBoard, ground: str, stackup: Stackup, given: Board | None) -> Iterator[Omission]:
-    """Warn if the files give no loss tangent, or if a two-layer preset gives the height above an inner layer."""
+    """Warn of a figure that the files lack, or if a two-layer preset gives the height above an inner layer."""
     keys = given.model_fields_set if given else set()
-    if not stackup.tan_delta and "tan_delta" not in keys:
-        text = f"{board.stack_source} gives no loss tangent, so the laminate is lossless. A laminate file can give it."
-        yield Omission(OmissionKind.STACKUP, text, serious=True)
+    for key, name in (("tan_delta", "loss tangent"), ("copper", "thickness of copper")):
+        if not getattr(stackup, key) and key not in keys:
+            text = f"{board.stack_source} gives no {name}, so it is taken as 0. A laminate file can give `{key}`."
+            yield Omission(OmissionKind.STACKUP, text, serious=True)
     is_inner = ground not in (board.layers[0], board.layers[-1])
     if given and is_inner and "substrate" in keys and "height" not in keys and given.preset.layers == 2:
         text = (
@@ -67,7 +68,8 @@ def _from_files(board: ImportedBoard, layer: str, ground: str) -> dict[str, Any]
     """
     coppers = [index for index, each in enumerate(board.stack) if each.kind == "copper"]
     if not coppers:
-        raise SpecError("substrate", "the board's files hold no stack-up", _GIVE_SUBSTRATE)
+        cause = f"{board.stack_source} holds no stack-up that can be read"
+        raise SpecError("substrate", cause if board.stack_source else "the files hold no stack-up", _GIVE_SUBSTRATE)
     ends = [board.layers.index(name) for name in (layer, ground)]
     is_top_part = len(coppers) < len(board.layers) and ends[0] == 0 and ends[1] < len(coppers)
     if len(coppers) != len(board.layers) and not is_top_part:

@@ -9,13 +9,15 @@ import shapely
 from shapely import Geometry, LineString, MultiPolygon, Polygon
 from shapely import Point as Dot
 
+from cadgen.board.geometry import polygons
 from cadgen.board.imported.connectors import LAUNCH, pin_pads
-from cadgen.board.imported.model import ImportedBoard, Omission, OmissionKind
+from cadgen.board.imported.model import ImportedBoard, Omission, OmissionKind, list_some
 from cadgen.board.imported.ports import Feed
 from cadgen.board.imported.values import PartValue, element_of, is_not_fitted, part_value
 from cadgen.board.kicad.reading import CopperItem, PlacedFootprint
 
 COUPLING_HEIGHTS = 6.0  # copper further than this many heights from the filter is left out
+LARGEST_PAD = 10.0  # mm²: a larger opening in the solder mask only bares the filter
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,17 +84,25 @@ def touches(part: ValuedPart, copper: Geometry) -> bool:
 def parts_left_out(
     board: ImportedBoard, layer: str, signal: Geometry, modelled: Sequence[ValuedPart], feeds: Sequence[Feed]
 ) -> Iterator[Omission]:
-    """Name each part that has a pad on the analysed copper and is not in the analysis."""
+    """Name each part that stands on the analysed copper or over it, and is not in the analysis."""
+    if board.layer_files:
+        yield _parts_of_gerbers(board, layer, signal, feeds)
     for footprint in board.footprints:
         pads = _pads(footprint, layer)
-        if not any(signal.contains(pad.area.representative_point()) for pad in pads):
-            continue
         name = f"{footprint.ref} ({footprint.value[:40]})" if footprint.value else footprint.ref
+        if not any(signal.contains(pad.area.representative_point()) for pad in pads):
+            span = shapely.GeometryCollection([pad.area for pad in pads]).convex_hull
+            if _is_fitted(footprint) and (span & signal).area > signal.area / 2:
+                text = f"{name} stands over the filter, as a shield does. It is left out: the board is taken as open."
+                yield Omission(OmissionKind.PART, text, serious=True)
+            continue
         pin = pin_pads(footprint)
         is_port = any(pad.area.dwithin(Dot(feed.at), feed.strip.width) for pad in pin for feed in feeds)
-        if is_port or any(part.ref == footprint.ref for part in modelled) or len(pads) < 2:
+        if is_port or any(part.ref == footprint.ref for part in modelled):
             continue
-        if pin and _is_fitted(footprint):
+        if len(pads) < 2:
+            yield Omission(OmissionKind.PART, f"{name} has one pad, which is analysed with nothing soldered to it.")
+        elif pin and _is_fitted(footprint):
             text = f"The connector {name} is left open. Give it as --port {footprint.ref}.{pin[0].number} to load it."
             yield Omission(OmissionKind.PART, text, serious=True)
         elif not _is_fitted(footprint):
@@ -105,6 +115,21 @@ def parts_left_out(
         else:
             text = f"{name} is left out, since there is no model of it. Its pads are analysed as open copper."
             yield Omission(OmissionKind.PART, text, serious=True)
+
+
+def _parts_of_gerbers(board: ImportedBoard, layer: str, signal: Geometry, feeds: Sequence[Feed]) -> Omission:
+    """Say that Gerber files hold no parts. That is serious where the solder mask leaves pads on the filter."""
+    others = shapely.multipoints([*(hole.at for hole in board.holes), *(feed.at for feed in feeds)])
+    pads = [
+        opening
+        for opening in polygons(board.mask_openings(layer) or Polygon())
+        if opening.area < LARGEST_PAD and signal.contains(opening.centroid) and not opening.dwithin(others, 0.1)
+    ]
+    if not pads:
+        return Omission(OmissionKind.PART, "Gerber files hold no parts, so any that is soldered on is left out.")
+    places = list_some([*map(board.place, pads)])
+    text = f"Gerber files hold no parts, so the pads at {places} are left open. A KiCad board file gives R, L and C."
+    return Omission(OmissionKind.PART, text, serious=True)
 
 
 def _is_printed(footprint: PlacedFootprint, layer: str) -> bool:
