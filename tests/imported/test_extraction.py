@@ -108,6 +108,16 @@ def test_a_region_takes_the_filter_out_and_puts_the_ports_on_its_edge(tmp_path):
     assert refusal(board, region="0,0:10,10").way_out == "give corners within 100,40:130,60"
 
 
+def test_a_region_that_reaches_past_the_boards_edge_cuts_nothing_there(tmp_path):
+    board = kicad_board(tmp_path, LINE, rect(114.2, 40, 115.8, 50), PLANE)
+    assert warned(extract(board, "108,50", "124,50", region="108,30:124,55")) == ""
+
+
+def test_the_folder_of_a_kicad_project_leads_to_its_board(tmp_path):
+    board = kicad_board(tmp_path, LINE, PLANE)
+    assert refusal(tmp_path).way_out == f"name the board itself, {board}"
+
+
 @pytest.mark.parametrize(
     ("ref", "value", "key", "expected"),
     [

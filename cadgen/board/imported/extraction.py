@@ -131,7 +131,8 @@ def _extract_over(
     stackup, finish = stackup_between(board, layer, ground_layer, options.laminate)
     height, wavelength = stackup.height / MM, C0 / options.highest_frequency / math.sqrt(stackup.er) / MM
     vias = ground_vias(board, layer, ground_layer, plane)
-    whole, copper, boundary = _copper_within(board, layer, options.region, vias, height, wavelength)
+    region = shapely.MultiPoint([*map(board.in_file, options.region)]).envelope if options.region else None
+    whole, copper, boundary = _copper_within(board, layer, region, vias, height, wavelength)
 
     def is_solid_under(signal: Sequence[Polygon]) -> bool:
         return plane is None or options.ground is not None or lies_under(plane, MultiPolygon(signal))
@@ -157,7 +158,7 @@ def _extract_over(
     omissions = [
         *board.omissions,
         *_unread_near(board, layers, signal, height),
-        *_copper_left_out(board, signal, others, copper, options.region and boundary, feeds),
+        *_copper_left_out(board, signal, others, copper, region, feeds),
         *parts_left_out(board, layer, signal, parts, feeds),
         *_vias_left_out(board, layer, signal, vias),
         *plane_omissions(board, cleared, ground_layer, plane, signal, height),
@@ -184,7 +185,7 @@ def _extract_over(
 def _copper_within(
     board: ImportedBoard,
     layer: str,
-    region: tuple[Point, Point] | None,
+    region: Geometry | None,
     vias: Sequence[PlatedHole],
     height: float,
     wavelength: float,
@@ -200,7 +201,7 @@ def _copper_within(
     copper = sort_copper(whole & boundary, vias, board.outline, height, wavelength)
     if region:
         x0, y0, x1, y1 = boundary.bounds
-        boundary &= shapely.MultiPoint([board.in_file(corner) for corner in region]).envelope
+        boundary &= region
         signal = [part for piece in copper.signal for part in polygons(piece & boundary)]
         if not signal:
             first, last = (y0, y1)[:: board.y_sign]

@@ -94,6 +94,8 @@ def _role_of(file: FabFile) -> FileRole:
 def _copper_files(files: Sequence[FabFile], path: Path) -> dict[str, FabFile]:
     """Return the file of each copper layer, from the top down."""
     tops, bottoms = _with_role(files, "top"), _with_role(files, "bottom")
+    if not files and path.is_dir() and (whole := sorted([*path.glob("*.kicad_pcb"), *path.glob("*.zip")])):
+        raise SpecError(str(path), "it holds no loose Gerber files", f"name the board itself, {whole[0]}")
     if not tops:
         names = list_some([file.name for file in files])
         cause = f"none of its files is known as the top copper: {names}" if files else "it holds no Gerber files"
