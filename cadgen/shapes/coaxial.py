@@ -176,11 +176,12 @@ class Branch:
     name: str  # "low" or "high" in a duplexer; empty in a notch
     passes: float  # Hz
     stops: float
+    has_peak: bool  # of a pass-reject cavity; a plain notch has none
     pad: float  # F: the fixed capacitor across each trimmer, or 0
     cavities: tuple[TunedCavity, ...]  # from port 1 on
     cables: tuple[Setting, ...]  # between neighbours
     antenna_cable: Setting | None = None  # from a duplexer's antenna tee to the first cavity
-    stub: Setting | None = None  # between each tee and its cavity, in a plain notch
+    stub: Setting | None = None  # between each tee and its cavity: an odd number of quarter waves in a plain notch
 
     def tuned_alike(self, cavity: TunedCavity) -> Branch:
         """Return the branch with this cavity in every place."""

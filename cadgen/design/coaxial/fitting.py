@@ -2,7 +2,8 @@
 
 A stronger coupling loses less in the pass band and has a shallower notch. So tuned cavities are first compared over a
 grid of couplings and loop depths, and least squares then moves every dimension of the best. Both maximise a soft
-minimum of the margins, at the corners of the temperature, of the trimmers' setting and of the Q.
+minimum of the margins, at the corners of the temperature, of the trimmers' setting and of the Q. The grid also
+judges copies whose loops are off and which are tuned anew, so that it avoids loops that no trimmer can bring in.
 """
 
 from __future__ import annotations
@@ -28,12 +29,13 @@ from cadgen.shapes.coaxial import IMPEDANCE, Branch, CavityBank, Setting
 from cadgen.shapes.shape import require_shape
 from cadgen.synthesis.limits import LOWER_BOUND_KINDS, CheckKind, Limit, margins
 from cadgen.topologies.base import Values
-from cadgen.topologies.coaxial.dimensions import key_of
+from cadgen.topologies.coaxial.dimensions import ideal_pad, key_of
 
 POOR_JOINTS = 0.9  # of the assumed Q: several cavities together are rarely worse
 PASS_LOSSES = np.geomspace(0.03, 2.0, 20)  # dB, of one pass-reject cavity
 NOTCH_DEPTHS = np.linspace(6.0, 40.0, 20)  # dB, of one plain notch
 DEPTHS = 6
+LOOP_ERROR = 0.07  # of a loop's inductance and of a tee's stem together, which tuning must be able to take up
 STEEPEST = 50.0  # degrees: a loop that is turned further has little left to gain
 FAR_OFF = 1.05  # a plain notch is first tuned to pass at this multiple of its frequency
 _OPEN = 1e9  # ohms
@@ -138,7 +140,12 @@ def _best_at_depth(judge: CornerMargins, depth: float) -> Iterator[tuple[float, 
             branches.append(branch.tuned_alike(cavity))
             awkward += np.maximum(cavity.angle / STEEPEST - 1, 0) + np.maximum(cavity.capacitance / trimmer.most - 2, 0)
             awkward += 0.05 * np.maximum(cavity.capacitance / trimmer.most - 0.7, 0) + 0.3 / cavity.angle
-        costs = np.log((judge.residuals(replace(bank, branches=tuple(branches))) ** 2).sum(axis=(1, 2)) + 1e-3)
+        copies = [
+            branches,
+            *([_retuned(bank, *each, sign) for each in zip(branches, goals, strict=True)] for sign in (-1, 1)),
+        ]
+        penalties = [judge.residuals(replace(bank, branches=tuple(each))) for each in copies]
+        costs = np.log(np.mean(np.square(penalties), axis=0).sum(axis=(1, 2)) + 1e-3)
         costs = np.nan_to_num(costs + np.ravel(awkward), nan=np.inf)
         best = int(costs.argmin())
         settings = {
@@ -147,10 +154,18 @@ def _best_at_depth(judge: CornerMargins, depth: float) -> Iterator[tuple[float, 
         yield float(costs[best]), values | settings
 
 
+def _retuned(bank: CavityBank, branch: Branch, goal: TuningGoal, sign: int) -> Branch:
+    """Return the branch with its loops and stems too long or too short, and tuned as far as its trimmers reach."""
+    drawn, trimmer = branch.cavities[0], bank.body.hardware.trimmer
+    pad, factor = ideal_pad(drawn.capacitance, trimmer), 1 + sign * LOOP_ERROR
+    built = replace(drawn, inductance_factor=factor * drawn.inductance_factor, stem=factor * drawn.stem)
+    return branch.tuned_alike(tune_cavity(bank, branch, built, goal, (pad + trimmer.least, pad + trimmer.most)))
+
+
 def _goals(branch: Branch) -> list[TuningGoal]:
     """Return the ways to tune a branch's cavities, each with the grid of couplings on its first axis."""
-    shunts = shunt_for((PASS_LOSSES if branch.stub is None else NOTCH_DEPTHS)[:, None, None])
-    if branch.stub is None:
+    shunts = shunt_for((PASS_LOSSES if branch.has_peak else NOTCH_DEPTHS)[:, None, None])
+    if branch.has_peak:
         return [TuningGoal(resonance=branch.passes, at_resonance=shunts, series=branch.stops, at_series=0.0)]
     return [
         TuningGoal(resonance=branch.stops, at_resonance=shunts, series=passes, at_series=_OPEN)

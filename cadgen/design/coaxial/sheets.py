@@ -43,7 +43,7 @@ def pass_and_notch(bank: CavityBank, branch: Branch) -> tuple[float, float]:
             near, reach = float(frequency[np.argmin(level)]), reach / 15
         return near
 
-    return dip(branch.passes, 1.0) if branch.stub is None else branch.passes, dip(branch.stops, 0.0)
+    return dip(branch.passes, 1.0) if branch.has_peak else branch.passes, dip(branch.stops, 0.0)
 
 
 def single_cavities(bank: CavityBank) -> list[SingleCavity]:
@@ -156,14 +156,13 @@ def _tuning_steps(bank: CavityBank) -> list[str]:
     def span(start: float, stop: float, digits: int) -> str:
         return " to ".join(units.show(each, units.FREQUENCY, digits) for each in (start, stop))
 
-    is_plain = branch.stub is not None
     steps = [
         f"Calibrate S11 and S21 from {span(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low, 5)}, and again from "
         f"{span(0.95 * frequency, 1.05 * frequency, 3)}. Store both. Let the cavities reach room temperature.",
-        f"Put one cavity's tee{', with its stub,' * is_plain} between the analyser's two ports, and set the plunger, "
+        f"Put one cavity's tee{', with its stub,' * bool(branch.stub)} between the analyser's two ports, and set the plunger, "
         "the loop and the trimmer roughly as the table says.",
     ]
-    if is_plain:
+    if not branch.has_peak:
         steps += [
             "On the wide sweep, find the notch and bring it to its frequency with the push rod.",
             "Turn the trimmer until the loss at the pass frequency is the table's. This tilts the notch's sides.",

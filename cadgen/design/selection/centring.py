@@ -159,6 +159,8 @@ def _is_hopeless(attempt: Attempt, attempts: list[Attempt]) -> bool:
     if np.isnan(attempt.room).any() or _is_capped_by_leakage(attempt.design):
         return True
     drawn_to = attempt.contender.topology.planning.drawn_to
+    if drawn_to == "limits":  # more cavities share the rejection, and so also lose less
+        return False
     if drawn_to != "prototype":  # only its order can change, which adds rejection, and gives a diplexer room to match
         helped = (*STOP_BAND_KINDS, *[CheckKind.RETURN_LOSS] * (drawn_to == "crossover"))
         return costliest_limit(attempt)[0].kind not in helped

@@ -173,7 +173,7 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     """Return whether to design a contender, in view of those that have failed.
 
     Few enough of its family, and of its topology with or without zeros as it is, must have failed. Against each of its
-    topology that missed, it needs another response, other zeros, a higher Q or less drift.
+    topology that missed, it needs another response, other zeros, a higher Q, less drift, or a plan from its own fit.
     """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
@@ -186,6 +186,7 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
             or each.zero_sides != contender.zero_sides
             or own.unloaded_q > BETTER * other.unloaded_q
             or BETTER * own.drift < other.drift
+            or contender.construction.outlook is not None
             or _is_refused(each, found)
             for each in alike
             for other in [each.construction.imperfections]

@@ -74,9 +74,9 @@ class CoaxialBatch(BatchModel):
             goal, span = TuningGoal.as_drawn(drawn, own), capacitance_range(drawn, own)
             slips = dict(zip(SETTINGS, deviations[:, column].T[..., None], strict=True))
             cavity = tune_cavity(built, branch, cavity, goal, span)
-            last = "capacitance" if branch.stub is None else "plunger"
+            last = "capacitance" if branch.has_peak else "plunger"
             cavity = replace(cavity, **{name: getattr(cavity, name) + slips[name] for name in SETTINGS if name != last})
-            if branch.stub is None:
+            if branch.has_peak:
                 cavity = set_trimmer(built, branch, cavity, goal, span)
             else:
                 cavity = set_plunger(built, branch, cavity, goal)

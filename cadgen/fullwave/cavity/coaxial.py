@@ -19,6 +19,7 @@ import numpy as np
 from netgen import meshing, occ
 
 from cadgen.fullwave.cavity.air import cylinder_solid, refine_edges_at, subtract_wire
+from cadgen.fullwave.cavity.pieces import MOST_UNKNOWNS
 from cadgen.fullwave.cavity.solver import LoopSolution
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.cavity_wire import Straight, WirePath
@@ -29,7 +30,6 @@ from cadgen.spec.errors import SpecError
 ATTEMPTS = 4
 SHIFT = 0.97  # of the cavity's frequency: where the matrix is factored
 KRYLOV_STEPS = 8
-MOST_UNKNOWNS = 400_000
 
 
 def analyse(body: CavityBody, cavity: TunedCavity, fineness: float = 1.0, order: int = 2) -> LoopSolution:

@@ -36,7 +36,7 @@ class TuningGoal:
     @staticmethod
     def as_drawn(bank: CavityBank, branch: Branch) -> TuningGoal:
         """Return the goal that a branch's first cavity meets as it is."""
-        resonance, series = (branch.passes, branch.stops) if branch.stub is None else (branch.stops, branch.passes)
+        resonance, series = (branch.passes, branch.stops) if branch.has_peak else (branch.stops, branch.passes)
         first, second = CavityCircuit(bank, branch, branch.cavities[0], np.array([resonance, series])).at_tee
         return TuningGoal(resonance=resonance, at_resonance=first, series=series, at_series=second)
 

@@ -1,7 +1,7 @@
 """Notches and duplexers of coaxial cavities. They have no prototype, and are fitted straight to the spec's limits.
 
     cavity-notch   1 --T-- cable --T-- 2          Each T is a tee on the jack of one cavity.
-                       |           |              In a plain notch, a `stub` lies between the two.
+                       |           |              In a plain notch, and near 23 cm, a `stub` lies between the two.
 
     duplexer       2 --T-- cable_low --T-- antenna_cable_low --+
                                                                +-- 1

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from cadgen.models.circuit import series
 from cadgen.models.coaxial.resonator import resonance_and_q
-from cadgen.shapes.coaxial import Branch, CavityBank, CavityBody, CavityHardware, TunedCavity
+from cadgen.shapes.coaxial import Branch, CavityBank, CavityBody, CavityHardware, Setting, TunedCavity
 from cadgen.spec import units
 from cadgen.spec.constants import C0, MM, UM
 from cadgen.spec.errors import SpecError
@@ -22,6 +22,8 @@ from cadgen.topologies.coaxial.hardware import cavity_hardware
 TRAVEL = 0.045  # of a quarter wave, that the plunger moves to either side of each channel
 LEAST_BASE_GAP = 0.8  # of the cavity's radius, under the plunger at mid travel
 DEEPEST_LOOP = 0.085  # wavelengths
+LONGEST_LEAD = 0.2  # wavelengths from the tee to the trimmer: a longer way would need less than a trimmer's least
+STIFF_LOOP = 130  # diameters of its wire: a deeper loop would sway, and be too long to mesh
 CABLE_FREEDOM = 0.3  # of a quarter wave, by which a fit may change a cable
 UNPADDED = 0.7  # of a trimmer's greatest capacitance: for more it gets a fixed capacitor across it
 FACTORS = {
@@ -45,6 +47,7 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     table, channels, body = _table(spec), channels_of(spec), _first_body(spec)
     hardware, wavelength = body.hardware, C0 / body.frequency
     trimmer, shallowest = hardware.trimmer, hardware.trimmer.length + 3 * MM
+    deepest = min(DEEPEST_LOOP * wavelength, STIFF_LOOP * hardware.wire)
 
     def fixed(value: float, about: str, role: Role = Role.OTHER) -> Dimension:
         return Dimension(value, 0.8 * value, 1.25 * value, about, free=False, role=role)
@@ -52,12 +55,11 @@ def seed(spec: Spec, target: Target) -> Dimensions:
     found = {
         "tube_length": fixed(body.tube_length, "the outer tube, between lid and base"),
         "inner_length": fixed(body.inner_length, "the fixed centre conductor, below the lid", Role.RESONATOR_LENGTH),
-        "loop_depth": Dimension(
-            shallowest, shallowest, DEEPEST_LOOP * wavelength, "the loops, below the lid", grid=0.5 * MM
-        ),
+        "loop_depth": Dimension(shallowest, shallowest, deepest, "the loops, below the lid", grid=0.5 * MM),
     }
     coax, tee = coaxes()[table.coax or ""], tees()[table.connector or ""]
     bent = max(math.pi * coax.bend_radius + 2 * tee.plug, hardware.pitch)
+    air = tee.stem + hardware.plate_thickness
     for number, channel in enumerate(channels):
         own = {
             "plunger": Dimension(
@@ -78,9 +80,9 @@ def seed(spec: Spec, target: Target) -> Dimensions:
             own["cable"] = _cable(channel, coax.velocity, 2 * tee.arm, bent, "the cables between cavities")
         if len(channels) > 1:
             own["antenna_cable"] = _cable(channel, coax.velocity, 2 * tee.arm, bent, "the cable to the antenna's tee")
-        if table.mode == "notch":
-            air = tee.stem + hardware.plate_thickness
-            own["stub"] = _cable(channel, coax.velocity, air, 3 * tee.plug, "the cable from each tee to its cavity")
+        if table.mode == "notch" or air + 2 * shallowest + hardware.loop_width > LONGEST_LEAD * wavelength:
+            about, quarters = "the cable from each tee to its cavity", 1 if table.mode == "notch" else 2
+            own["stub"] = _cable(channel, coax.velocity, air, 3 * tee.plug, about, quarters)
         for name, what in FACTORS.items() if spec.refine else ():
             own[name] = Dimension(1.0, 0.5, 2.0, f"3D analysis over the fast model, in {what}", unit="", free=False)
         side = f", {channel.name} side" * (len(channels) > 1)
@@ -108,6 +110,7 @@ def shape(values: Values, spec: Spec) -> CavityBank:
             name=channel.name,
             passes=channel.passes,
             stops=channel.stops,
+            has_peak=table.mode != "notch",
             pad=_pad(own["capacitance"], body.hardware.trimmer),
             cavities=(TunedCavity(stem=tee.stem, joints=table.joints, **own),) * count,
             cables=(values.get(key_of("cable", channel)),) * (count - 1),
@@ -156,17 +159,23 @@ def _first_body(spec: Spec) -> CavityBody:
     return replace(body, inner_length=round(2 * inner, 3) / 2, tube_length=round(tube, 3))
 
 
-def _cable(channel: Channel, velocity: float, air: float, shortest: float, about: str) -> Dimension:
-    """Return a cable that makes an odd number of quarter waves at the notch, with the length `air` of its adapters."""
+def _cable(channel: Channel, velocity: float, air: float, shortest: float, about: str, quarters: int = 1) -> Dimension:
+    """Return a cable that makes so many quarter waves at the notch, with the length `air` of its adapters.
+
+    One that would be too short to make gets half waves added.
+    """
     quarter = velocity * C0 / channel.stops / 4
-    length = quarter - velocity * air
+    length = quarters * quarter - velocity * air
     length += 2 * quarter * max(math.ceil((shortest - length) / (2 * quarter)), 0)
     low, high = max(length - CABLE_FREEDOM * quarter, shortest), length + CABLE_FREEDOM * quarter
     return Dimension(length, low, high, about, grid=0.5 * MM)
 
 
+def ideal_pad(capacitance: Setting, trimmer: PistonTrimmer) -> Setting:
+    """Return the fixed capacitor that leaves the trimmer in the middle of its range, or 0 if none is needed."""
+    return (capacitance > UNPADDED * trimmer.most) * (capacitance - (trimmer.least + trimmer.most) / 2)
+
+
 def _pad(capacitance: float, trimmer: PistonTrimmer) -> float:
-    """Return the fixed capacitor that leaves the trimmer near the middle of its range, or 0 if none is needed."""
-    if capacitance <= UNPADDED * trimmer.most:
-        return 0.0
-    return series.nearest("E24", capacitance - (trimmer.least + trimmer.most) / 2)
+    ideal = ideal_pad(capacitance, trimmer)
+    return series.nearest("E24", ideal) if ideal else 0.0

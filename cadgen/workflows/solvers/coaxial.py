@@ -60,7 +60,7 @@ def compared_figures(drawn: CavityBank, found: CavityBank) -> Iterator[tuple[str
         other = replace(other, passes=moved * other.passes, stops=moved * other.stops)
         (peak, notch), (its_peak, its_notch) = pass_and_notch(drawn, own), pass_and_notch(found, other)
         yield f"notch{side} (MHz)", notch / 1e6, its_notch / 1e6
-        if own.stub is None:
+        if own.has_peak:
             yield f"pass peak{side} (MHz)", peak / 1e6, its_peak / 1e6
             yield f"their spacing{side} (MHz)", abs(notch - peak) / 1e6, abs(its_notch - its_peak) / 1e6
 
