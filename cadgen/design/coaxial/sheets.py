@@ -141,7 +141,10 @@ def tuning_sections(bank: CavityBank, alone: list[SingleCavity]) -> tuple[Sectio
         f"the trimmer, of {1e12 * trimmer.least:g} to {1e12 * trimmer.most:g} pF, has about",
     )
     header, *rows = zip(names, *map(column, range(len(alone)), bank.branches, alone), strict=True)
-    about = "Each cavity alone on its tee. A loop is at 0° where its jack and its trimmer are equally far from the rod."
+    about = (
+        "Each cavity alone on its tee. Tune to these frequencies, which are set off from the channels for the heat and "
+        "the match. A loop is at 0° where its jack and its trimmer are equally far from the rod."
+    )
     steps = tuple((str(number), text) for number, text in enumerate(_tuning_steps(bank), 1))
     return (
         Section(title="What each cavity is tuned to", paragraphs=(about,), header=header, rows=tuple(rows)),
@@ -159,8 +162,8 @@ def _tuning_steps(bank: CavityBank) -> list[str]:
     steps = [
         f"Calibrate S11 and S21 from {span(1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low, 5)}, and again from "
         f"{span(0.95 * frequency, 1.05 * frequency, 3)}. Store both. Let the cavities reach room temperature.",
-        f"Put one cavity's tee{', with its stub,' * bool(branch.stub)} between the analyser's two ports, and set the plunger, "
-        "the loop and the trimmer roughly as the table says.",
+        f"Put one cavity's tee{', with its stub,' * bool(branch.stub)} between the analyser's two ports, and set "
+        "the plunger, the loop and the trimmer roughly as the table says.",
     ]
     if not branch.has_peak:
         steps += [

@@ -13,7 +13,8 @@ from cadgen.design.exported import BomLine, Exported
 from cadgen.design.result import Design
 from cadgen.housing import render
 from cadgen.housing.coaxial.parts import loop_fittings, moved, plunger_fittings, shell_fittings
-from cadgen.housing.coaxial.sketches import harness_pages, section_pages
+from cadgen.housing.coaxial.section import section_pages
+from cadgen.housing.coaxial.sketches import harness_pages, tuning_pages
 from cadgen.housing.kit import write_kit
 from cadgen.housing.metal.fittings import Fittings, collect_kit
 from cadgen.housing.metal.layout import cut_list
@@ -39,7 +40,7 @@ def bank_kit(bank: CavityBank) -> Kit:
 def write_bank(design: Design, folder: Path) -> Exported:
     """Write the kit's STEP files and its drawing."""
     bank, kit = design.bank, bank_kit(design.bank)
-    pages = [*section_pages(bank), *harness_pages(bank)]
+    pages = [*section_pages(bank.body), *harness_pages(bank), *tuning_pages(bank)]
     exported = write_kit(kit, folder, design.name, scene=_cutaway_meshes(kit), more_pages=pages)
     title = "The cavities without their cables, with the front ones cut open"
     pictures = tuple(replace(each, title=title) for each in exported.pictures)
@@ -50,10 +51,15 @@ def _harness_lines(bank: CavityBank) -> Iterator[BomLine]:
     """Yield the tees, the coax and its connectors."""
     series, runs, tee = bank.body.hardware.jack.series, list(bank.cable_runs()), bank.tee
     count, stubs = len(list(bank.numbered())), sum(run.is_stub for run in runs)
-    yield BomLine(refs="tees", quantity=count, description=tee.title, value=series, part_number=tee.part_number)
+    yield BomLine(
+        refs="tees", quantity=count, description=tee.title, value=f"{series}, 50 ohm", part_number=tee.part_number
+    )
     if len(bank.branches) > 1:
         yield BomLine(
-            refs="antenna tee", quantity=1, description=f"{series} tee adapter with three jacks", value=series
+            refs="antenna tee",
+            quantity=1,
+            description=f"{series} tee adapter with three jacks",
+            value=f"{series}, 50 ohm",
         )
     if runs:
         metres = math.ceil(11 * sum(run.length for run in runs) + 5) / 10
@@ -76,7 +82,10 @@ def _harness_lines(bank: CavityBank) -> Iterator[BomLine]:
 
 def _assembly_steps(bank: CavityBank) -> Iterator[str]:
     yield "Cut, drill and tap all parts, and polish every face that looks into the cavity."
-    yield "Solder a finger strip round one end of each centre tube, and bend its fingers in to grip the plunger."
+    yield (
+        "Solder a finger strip round one end of each centre tube, and leave its fingers straight. Bind it with wire, "
+        "and keep a wet rag on it whenever the tube is heated again."
+    )
     yield (
         "Stand both tubes on their circles on the lid, with a plywood ring between their far ends. Hold a brass nut "
         "over the middle hole with a steel screw. Heat the lid with a torch, and solder all three with a small, "
@@ -87,8 +96,8 @@ def _assembly_steps(bank: CavityBank) -> Iterator[str]:
         "one end of the plunger, and the guide onto the other."
     )
     yield (
-        "Wash off all flux. Slide the plunger in from below, screw the rod through the lid's nut, and add its lock nut "
-        "and knob."
+        "Wash off all flux. Slide the plunger in from below, and bend the fingers in until they grip it. "
+        "Screw the rod through the lid's nut, and add its lock nut and knob."
     )
     yield "Hold the base on with the four studs. Their spare length mounts the cavity, upright, on a board."
     yield (

@@ -8,7 +8,7 @@ from dataclasses import replace
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.coaxial.sketches import STUD_INSET, loop_page, plunger_length
+from cadgen.housing.coaxial.sketches import CAP, STUD_INSET, loop_page, nut_heights, plunger_length, rod_length
 from cadgen.housing.features import DOWN, UP, Drilling, Vector, format_mm
 from cadgen.housing.jacks import jack_part
 from cadgen.housing.metal.fittings import FRONT, Fittings, plate_part, stock_text
@@ -19,7 +19,7 @@ from cadgen.housing.solids import cut_features, cylinder, fuse, revolve
 from cadgen.shapes.cavity import Metal
 from cadgen.shapes.cavity_wire import Straight, WirePath
 from cadgen.shapes.coaxial import RECESS_FLOOR, WASHER, CavityBank, CavityBody, CavityHardware, StockTube
-from cadgen.shapes.fasteners import ENGAGEMENT, SCREW_LENGTHS, THREADS, CapScrew, nut_height
+from cadgen.shapes.fasteners import ENGAGEMENT, SCREW_LENGTHS, THREADS, CapScrew
 from cadgen.shapes.plane import Rect, mm
 from cadgen.spec.constants import MM
 from cadgen.spec.metal_stock import conductivity, expansion
@@ -28,7 +28,6 @@ COPPER = Metal(name="copper", conductivity=conductivity("copper"), expansion=exp
 STUD, CLAMP = THREADS["M5"], THREADS["M3"]
 STUD_SPARE = 30.0  # under the base, to mount the cavity by
 WASHER_THICKNESS = 0.8
-CAP = 3.0  # the thickness of the discs in the plunger's ends
 
 
 def shell_fittings(body: CavityBody) -> Fittings:
@@ -96,7 +95,7 @@ def plunger_fittings(body: CavityBody, protrusion: float) -> Fittings:
             notes=(note,),
         )
 
-    rod = math.ceil(mm(body.inner_length + body.travel[1] + body.rod_above_lid) + lid)
+    rod = rod_length(body)
     tube = _tube("plunger", "rod", hardware.plunger, length, length, "Length ±1. Polish it: the fingers slide on it.")
     guide_hole = clearance_hole(thread, (0, 0, length + CAP), DOWN, CAP)
     parts = (
@@ -132,11 +131,11 @@ def plunger_fittings(body: CavityBody, protrusion: float) -> Fittings:
         BomLine(
             refs="finger strips",
             quantity=1,
-            description=f"Beryllium-copper contact fingers, solderable, that reach {reach} inward",
+            description=f"Beryllium-copper contact fingers, solderable, that reach {reach} inward and {format_mm(mm(body.travel[0]))} down",
             value=f"{fingers} long",
         ),
     )
-    heights = (lid, lid + nut_height(thread.diameter), tip + CAP, tip + rod - 3 * thread.diameter)
+    heights = nut_heights(body, protrusion)
     nuts = nut_fittings("push-rod", thread.diameter, [((0, 0, z), DOWN) for z in heights], "brass")
     return Fittings(parts=parts, bought=bought) + nuts
 
@@ -190,8 +189,10 @@ def loop_fittings(bank: CavityBank, angle: float, pad: float) -> Fittings:
             refs="jacks",
             quantity=1,
             description=f"{jack.summary}, flat behind the flange",
-            value=jack.series,
+            value=f"flange {format_mm(mm(jack.flange_width))} square, holes {format_mm(mm(jack.hole_spacing))} apart",
             part_number=jack.part_number,
+            maker=jack.maker,
+            note=jack.recipe,
         ),
         BomLine(
             refs="trimmers",

@@ -85,6 +85,14 @@ class PlacedView:
                     self.page.line(*((left - out, y) for y, out in leader))
                     self.page.text((left - 6, shown), format_mm(mark), align=1)
 
+    def draw_labels(self, labels: Iterable[tuple[Point, str]]) -> None:
+        """Write each text to the right of the view, with a leader to its point."""
+        right = self.on_paper(self.size)[0] + 6
+        marks = sorted(((self.on_paper(at), text) for at, text in labels), key=lambda each: each[0][1])
+        for (at, text), y in zip(marks, _spread_labels([at[1] for at, _ in marks], 1.4 * FONT_SIZE), strict=True):
+            self.page.line(at, (right - 4, at[1]), (right, y))
+            self.page.text((right + 0.6, y), text)
+
     def _dimension(self, start: Point, end: Point, out: Point, text: str) -> None:
         """Draw a dimension line with arrows between two points on the page, offset in the direction `out`."""
         length = math.dist(start, end)

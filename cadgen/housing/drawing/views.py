@@ -80,7 +80,7 @@ class View:
         for edge in cq.Shape.cast(edges).Edges():
             curve = BRepAdaptor_Curve(edge.wrapped)
             start, end = curve.FirstParameter(), curve.LastParameter()
-            steps = {"LINE": 1, "CIRCLE": 32}.get(edge.geomType(), 8)
+            steps = {"LINE": 1, "CIRCLE": 64}.get(edge.geomType(), 8)
             points = (curve.Value(start + (end - start) * step / steps).Coord() for step in range(steps + 1))
             line = tuple((round(x + x0, 3) + 0.0, round(y + y0, 3) + 0.0) for x, y, _ in points)
             lines.add(min(line, line[::-1]))

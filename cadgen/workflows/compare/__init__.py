@@ -96,7 +96,7 @@ def compare(
     setup = make_fixture_model(measured, design, str(source))
     diagnosis = diagnose(design, _copper_as_made(folder, design), setup, progress)
     with one_thread():
-        report = _report(diagnosis, setup.measurement, source)
+        report = _report(diagnosis, measured if measured.ports > 2 else setup.measurement, source)
     board, corrected = report["laminate"], Spec(**report["corrected"]) if report["corrected"] else None
     progress("drawing")
     report["files"].append(folder.add(picture, _draw_comparison(diagnosis)))
@@ -142,7 +142,7 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         diagnosis.explained,
     )
     setup = fitter.setup
-    verdict = judge_measurement(design, whole, setup.ports)
+    verdict = judge_measurement(design, whole, setup.ports if whole.ports == 2 else tuple(range(whole.ports)))
     causes, entangled = findings.causes(diagnosis) if explained else ([], [])
     drawn = setup.errors(setup.embed(diagnosis.drawn(setup.frequency), 0 * estimate.fixture), phases=False)
     close = _curve_frequencies(diagnosis)

@@ -24,6 +24,7 @@ from cadgen.spec.errors import SpecError
 from cadgen.spec.measurement import Measurement, renormalise
 from cadgen.spec.units import hertz
 from cadgen.synthesis.levels import in_bands
+from cadgen.synthesis.limits import CheckKind
 
 POINTS = 121  # the most points that the fit works on
 MIN_POINTS = 8  # that a sweep must have on the band and its skirts
@@ -169,8 +170,23 @@ def make_fixture_model(measurement: Measurement, design: Design, name: str) -> F
     )
     if count == 2 or measurement.ports > 2:
         return setup
-    drawn = np.stack([np.interp(setup.frequency, design.frequency, np.abs(design.s[:, port, 0])) for port in (1, 2)])
-    return replace(setup, ports=(0, 1 + int(np.argmin(((drawn - np.abs(setup.s[:, 1, 0])) ** 2).sum(axis=1)))))
+    return replace(setup, ports=_likeliest_ports(setup, design))
+
+
+def _likeliest_ports(setup: FixtureModel, design: Design) -> tuple[int, int]:
+    """Return the two ports of a three-port whose predicted magnitudes lie nearest to the measured ones.
+
+    The path between ports 2 and 3 counts only with a reflection, which tells it from a path that is out of tune.
+    """
+    traces = [(out, 0) for out in (0, 1) if setup.measurement.measured[out, 0]]
+    has_isolation = len(traces) == 2 and design.needs.of_kind(CheckKind.ISOLATION)
+
+    def distance(ports: tuple[int, int]) -> float:
+        drawn = (np.abs(design.s[:, ports[out], ports[into]]) for out, into in traces)
+        at_points = np.array([np.interp(setup.frequency, design.frequency, each) for each in drawn])
+        return float(np.sum((at_points - np.abs([setup.s[:, *each] for each in traces])) ** 2))
+
+    return min([(0, 1), (0, 2), *([(1, 2), (2, 1)] if has_isolation else [])], key=distance)
 
 
 def as_two_port(measurement: Measurement) -> Measurement:

@@ -32,7 +32,7 @@ class MeasuredVerdict:
 
 
 def judge_measurement(design: Design, measurement: Measurement, ports: tuple[int, ...]) -> MeasuredVerdict:
-    """Judge a measurement between two `ports` of the filter, counted from 0.
+    """Judge a measurement between these `ports` of the filter, counted from 0.
 
     A miss anywhere in the sweep is a miss. A pass band is kept as far as it was swept, but a stop band only if all of
     it was. Leakage is part of what was measured, so no allowance is made for it. The design's checks of power are
@@ -46,6 +46,7 @@ def judge_measurement(design: Design, measurement: Measurement, ports: tuple[int
     measured, phased = np.zeros((2, *design.s.shape[1:]), bool)
     for out, into in np.argwhere(measurement.measured):
         place = ports[out], ports[into]
+        place = (2, 1) if place == (1, 2) else place  # an isolation is the same both ways
         s[:, place[0], place[1]] = between[:, out, into]
         measured[place], phased[place] = True, measurement.phased[out, into]
 
@@ -75,7 +76,7 @@ def judge_measurement(design: Design, measurement: Measurement, ports: tuple[int
     missing += dict.fromkeys(part for limit in filter(is_shown, limits) for part in _unswept_parts(limit, frequency))
     checks += [check for check in design.checks if check.kind is CheckKind.POWER and not check.ok]
     figures = None
-    if ports == (0, 1):
+    if ports[:2] == (0, 1):
         figures = figures_in(design, frequency, between)
         figures = figures if measured[1, 0] else Figures(return_loss_db=figures.return_loss_db)
         figures = figures if measured.diagonal().any() else replace(figures, return_loss_db=None)

@@ -20,6 +20,7 @@ from cadgen.models.coaxial.correction import corrected_cavity
 from cadgen.models.coaxial.resonator import resonance_and_q
 from cadgen.models.coaxial.tuning import SETTINGS, TuningGoal, capacitance_range, tune_cavity
 from cadgen.shapes.coaxial import Branch, CavityBank
+from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.topologies.base import Values
@@ -30,6 +31,7 @@ from cadgen.workflows.stored import load_problem
 from cadgen.workflows.verified import Verified, record_verification
 
 ROUNDS = 3
+PLAUSIBLE = 2.0  # the factor between the two models beyond which the mesh has folded cells
 SOURCE = "fast model, with the 3D cavity"
 
 
@@ -47,7 +49,10 @@ def analyse_bank(bank: CavityBank, fineness: float = 1.0, progress: Progress = s
     for done, branch in enumerate(bank.branches):
         progress("3D analysis", done, len(bank.branches))
         solution = solve_loop(bank.body, branch.cavities[0], fineness, order)
-        branches.append(branch.tuned_alike(corrected_cavity(bank, branch, solution.impedances)))
+        cavity = corrected_cavity(bank, branch, solution.impedances)
+        if not all(1 / PLAUSIBLE < getattr(cavity, name) < PLAUSIBLE for name in FACTORS):
+            raise SpecError("fineness", "the mesh gives a loop that cannot be right", "try a slightly higher fineness")
+        branches.append(branch.tuned_alike(cavity))
         unknowns = max(unknowns, solution.unknowns)
     return BankAnalysis(replace(bank, branches=tuple(branches)), unknowns)
 
