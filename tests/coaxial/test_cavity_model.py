@@ -10,10 +10,10 @@ from skrf.network import cascade_list, connect
 
 from benchmarks.duplexers import levels_when_set_for, pass_reject
 from cadgen.design.coaxial.sheets import pass_and_notch
-from cadgen.models.coaxial.loop import rectangle_inductance
+from cadgen.models.coaxial.loop import loop_capacitance, rectangle_inductance
 from cadgen.models.coaxial.network import CavityCircuit, s_parameters, tee_voltages
 from cadgen.models.coaxial.resonator import resonance_and_q, stepped_end_capacitance
-from cadgen.spec.constants import C0, MHZ, MM, MU0
+from cadgen.spec.constants import C0, EPS0, MHZ, MM, MU0
 
 
 @pytest.fixture
@@ -30,6 +30,19 @@ def test_a_square_loop_has_the_handbooks_inductance():
     side, radius = 0.1, 0.5 * MM
     handbook = 2 * MU0 * side / math.pi * (math.log(side / radius) - 0.774)
     assert rectangle_inductance(side, side, radius) == pytest.approx(handbook, rel=1e-3)
+
+
+def test_a_deep_loop_has_the_capacitance_of_two_wires_between_coaxial_tubes(bank):
+    hardware = bank.body.hardware
+    legs, span = np.array(hardware.leg_positions(0.0)), math.log(hardware.outer.inside / hardware.inner.outside)
+    place, m = math.log(2 * abs(legs[0]) / hardware.inner.outside), np.arange(1, 200)
+    # Green's function of an annulus as a Fourier series, without that of free space, which is summed in closed form
+    rest = (2 * np.sinh(m * place) * np.sinh(m * (span - place)) / np.sinh(m * span) - 1) / m
+    turn = np.angle(legs[0] / legs[1])
+    potential = 2 * place * (1 - place / span) + rest @ (1 + np.cos(m * turn))
+    potential += math.log(abs(legs[0]) ** 2 / (hardware.wire / 2 * hardware.loop_width))
+    shallow, deep = (loop_capacitance(replace(bank.body, loop_depth=depth), 0.0) for depth in (0.2, 0.3))
+    assert (deep - shallow) / 0.1 == pytest.approx(4 * math.pi * EPS0 / potential, rel=0.02, abs=0)
 
 
 def test_the_unloaded_q_is_near_that_of_a_uniform_quarter_wave_line(bank):

@@ -3,12 +3,16 @@
 import tomllib
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import cadgen
 from benchmarks.sample import cavity_needs
 from benchmarks.simulated_bench import add_bench_errors, save_touchstone, simulate_faulty_filter, write_bare_folder
 from cadgen.design.coaxial.sheets import pass_and_notch
+from cadgen.design.evaluation import problem_of
+from cadgen.housing.coaxial.section import section_pages
+from cadgen.housing.coaxial.sketches import harness_pages, tuning_pages
 from cadgen.report.mask import mask_of
 from cadgen.spec.constants import C0, MM
 from cadgen.topologies.coaxial import DUPLEXER, NOTCH
@@ -56,6 +60,20 @@ def test_a_notch_between_two_channels_is_a_plain_one(designed):
     assert any(run.is_stub for run in design.bank.cable_runs())
 
 
+def test_a_23_cm_duplexer_hangs_on_half_wave_stubs(designed):
+    passing = [{"at": "1270 MHz"}, {"at": "1298 MHz", "port": 3}]
+    design = designed(example(DUPLEXER, must_pass=passing, isolation=["1270MHz:75dB", "1298MHz:75dB"], max_loss="2 dB"))
+    bank = design.bank
+    assert design.meets_spec
+    lead = bank.branches[0].stub / 0.695 + bank.tee.stem + bank.body.hardware.plate_thickness
+    assert lead == pytest.approx(C0 / 1298e6 / 2, rel=0.15)
+
+
+def test_a_notch_gets_a_loop_that_can_be_tuned_when_it_is_bent_a_little_off(designed):
+    keys = {"must_pass": ["672.3MHz:1.8dB"], "reject": ["661.3MHz:32dB"], "power": "25 W"}
+    assert designed(example(NOTCH, **keys, coaxial={"mode": "notch"})).meets_spec
+
+
 def test_too_much_power_is_missed(designed):
     design = designed(designed(CLASSIC).spec.updated({"power": "1500 W"}))
     assert {"temperature rise", "power in the harness"} <= {check.name for check in design.checks if not check.ok}
@@ -96,6 +114,19 @@ def test_the_parts_are_sound_and_none_overlaps_another(designed, require, channe
     assert broken(kit) == [] and overlaps(kit) == []
 
 
+def test_the_drawing_names_the_parts_the_cables_and_the_settings(designed):
+    design = designed(CLASSIC)
+
+    def texts(pages):
+        return [text.text.strip() for page in pages for text in page.texts]
+
+    assert {"contact fingers", "plunger", "push rod", "trimmer", "loop"} <= set(texts(section_pages(design.bank.body)))
+    assert set("ABCDEF") <= set(texts(harness_pages(design.bank)))
+    tuning = texts(tuning_pages(design.bank))
+    assert {f"{design.values[f'angle_{side}']:.0f}°" for side in ("low", "high")} <= set(tuning)
+    assert sum(each.startswith("notch frequency: 146.") for each in tuning) == 2
+
+
 def test_3d_analysis_finds_the_notch_and_the_pass_where_they_were_drawn(designed, require, tmp_path, cli):
     require("ngsolve")
     ran = cli("verify", write_bare_folder(designed(example(NOTCH)), tmp_path / "notch"), "--json")
@@ -126,6 +157,7 @@ def test_refining_draws_the_plunger_in_for_a_cavity_that_resonates_low(designed,
 def test_verify_tunes_a_duplexer_anew_and_prints_its_yield(designed, analysis_finds_it_lower, tmp_path, cli):
     ran = cli("verify", write_bare_folder(designed(example(DUPLEXER)), tmp_path / "duplexer"))
     assert ran.status == 0 and "yield" in ran.out, ran.out + ran.err
+    assert (tmp_path / "duplexer" / "duplexer.fullwave.s3p").is_file()
 
 
 def test_compare_names_the_plunger_that_is_off(designed, tmp_path):
@@ -137,3 +169,13 @@ def test_compare_names_the_plunger_that_is_off(designed, tmp_path):
     (turn,) = (each for each in report["tuning"] if each["action"])
     assert (turn["adjuster"], turn["action"]) == ("plunger 2", "screw it out")
     assert turn["move"] == pytest.approx(-0.3 * MM, rel=0.1)
+
+
+@pytest.mark.parametrize("ports", [(2, 1), (0, 1, 2)])
+def test_compare_judges_the_isolation_where_it_was_measured(designed, tmp_path, ports):
+    design, frequency = designed(example(DUPLEXER)), np.linspace(425e6, 445e6, 201)
+    s = problem_of(design).response(design.values, frequency)[:, ports][:, :, ports]
+    measured = save_touchstone(tmp_path / f"measured.s{len(ports)}p", frequency, s)
+    report = cadgen.compare(write_bare_folder(design, tmp_path / "duplexer"), measured).report
+    isolations = [check["got"] for check in report["checks"] if check["kind"] == "isolation"]
+    assert report["meets_spec"] and len(isolations) == 2 and min(isolations) > 70

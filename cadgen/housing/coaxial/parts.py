@@ -131,7 +131,7 @@ def plunger_fittings(body: CavityBody, protrusion: float) -> Fittings:
         BomLine(
             refs="finger strips",
             quantity=1,
-            description=f"Beryllium-copper contact fingers, solderable, that reach {reach} inward and {format_mm(mm(body.travel[0]))} down",
+            description=f"Beryllium-copper contact fingers, solderable, that reach {reach} inward",
             value=f"{fingers} long",
         ),
     )

@@ -104,9 +104,7 @@ def harness_pages(bank: CavityBank) -> list[Page]:
     ]
     notes = [f"The cavities stand {format_mm(pitch)} apart."]
     if runs:
-        notes.append(
-            "Finished lengths are between the mating planes. The cables are drawn straight, and hang in loops."
-        )
+        notes.append("Finished lengths are between the mating planes. The cables hang in loops.")
     if any(run.is_stub for run in runs):
         notes.append("The stub from each tee to its cavity is not drawn. It has a jack at the tee, and a plug below.")
     notes.append("The cables to the ports may have any length, but must have two braids or a solid shield.")

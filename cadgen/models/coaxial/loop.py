@@ -3,6 +3,7 @@
 Method. Only the cross piece has a current across the cavity, so only it drives the TEM wave. It acts as a transformer
 across the line at the loop's depth, with the ratio n = ln(r1 / r2) / ln(b / a) for legs at the radii r1 and r2 between
 tubes of the radii a and b. The loop's own inductance is Neumann's integral, with its images in the lid and the tubes.
+With both ends at one voltage it is a bent monopole, whose capacitance comes from Howe's average-potential method.
 
 Units are SI, and angles are in degrees. The wire must be thin against the loop, and each leg shorter than an eighth of
 a wavelength. The trimmer's body is taken as more of the wire.
@@ -18,9 +19,10 @@ import numpy as np
 
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.coaxial import CavityBody, CavityHardware, Setting
-from cadgen.spec.constants import MU0
+from cadgen.spec.constants import EPS0, MU0
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_IMAGES = np.arange(-6, 7)  # pairs of them, between the two tubes
 
 
 def _leverage(hardware: CavityHardware) -> tuple[float, float]:
@@ -48,7 +50,16 @@ def wire_length(body: CavityBody) -> float:
 
 def loop_inductance(body: CavityBody, angle: Setting) -> Any:
     """Return the loop's inductance at low frequency. It changes little with the angle, and is interpolated in that."""
-    across, between, radial = _inductances(body.hardware, body.loop_depth)
+    return _at_angle(angle, *_inductances(body.hardware, body.loop_depth))
+
+
+def loop_capacitance(body: CavityBody, angle: Setting) -> Any:
+    """Return the capacitance of the whole loop to the lid and the tubes, with both of its ends at one voltage."""
+    return _at_angle(angle, *_capacitances(body.hardware, body.loop_depth))
+
+
+def _at_angle(angle: Setting, across: float, between: float, radial: float) -> Any:
+    """Interpolate between the values at 0, 45 and 90 degrees."""
     cosine = np.cos(np.radians(2 * angle))
     return between + cosine * (across - radial) / 2 + cosine**2 * ((across + radial) / 2 - between)
 
@@ -65,6 +76,29 @@ def _inductances(hardware: CavityHardware, depth: float) -> tuple[float, ...]:
         legs = np.array(hardware.leg_positions(angle))
         images = (diameter**2 / 4 / legs.conj() for diameter in (hardware.outer.inside, hardware.inner.outside))
         found.append((alone - sum(_mutual_inductance(legs, image, depth) for image in images)) / 2)
+    return tuple(found)
+
+
+@lru_cache(maxsize=256)
+def _capacitances(hardware: CavityHardware, depth: float) -> tuple[float, ...]:
+    """Return the loop's capacitance at 0, 45 and 90 degrees, from the mean potential of an even charge on its wire.
+
+    The logarithm maps the tubes to two parallel planes, in which and in the lid the wire has alternating images.
+    """
+    inner, scale, found = hardware.inner.outside / 2, hardware.loop_centre, []
+    gap = scale * math.log(hardware.outer.inside / hardware.inner.outside)
+    for angle in (0.0, 45.0, 90.0):
+        legs = scale * np.log(np.array(hardware.leg_positions(angle)) / inner)[[0, 0, 1, 1]]
+        corners = np.column_stack([legs.real, legs.imag, [0, depth, depth, 0]])
+        lengths = np.linalg.norm(np.diff(corners, axis=0), axis=1)
+        points = corners[:-1, None] + np.diff(corners, axis=0)[:, None] * (1 + _NODES[:, None]) / 2
+        mean = 0.0
+        for x, z in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
+            images = corners * (x, 1, z) + np.outer(2 * gap * _IMAGES, (1, 0, 0))[:, None]
+            apart = np.hypot(np.linalg.norm(points[:, :, None, None] - images, axis=-1), hardware.wire / 2)
+            both = apart[..., :-1] + apart[..., 1:]
+            mean += x * z * lengths @ np.log((both + lengths) / (both - lengths)).sum(axis=(2, 3)) @ _WEIGHTS / 2
+        found.append(4 * math.pi * EPS0 * lengths.sum() ** 2 / mean)
     return tuple(found)
 
 

@@ -1,9 +1,10 @@
 """The S-parameters of a bank of coaxial cavities.
 
 Method. Each cavity is an impedance from its tee to ground. From the tee inward come its stem, any stub, the jack's pin,
-half of the loop, the cavity, the other half, and the trimmer. The loop is a uniform air line with the loop's
-inductance, and the cavity adds n² (1 / Y - j Z0 beta d) in its middle: all that the static inductance lacks of the TEM
-wave. The tees are the nodes of an admittance matrix, and the cables are lossy lines between them.
+the loop and the trimmer. The loop is a symmetrical two-port. In its odd mode each half is an air line with the loop's
+inductance, and the cavity adds n² (1 / Y - j Z0 beta d) between them: all that the static inductance lacks of the TEM
+wave. In its even mode each half is an open line with the loop's capacitance. The tees are the nodes of an admittance
+matrix, and the cables are lossy lines between them.
 
 Units are SI. Every array broadcasts, with the frequency on its last axis.
 """
@@ -17,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.models.coaxial.loop import loop_inductance, turns_ratio, wire_length
+from cadgen.models.coaxial.loop import loop_capacitance, loop_inductance, turns_ratio, wire_length
 from cadgen.models.coaxial.resonator import admittance_at_loop, copper_resistance, line_impedance, through_line
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.coaxial import IMPEDANCE, Branch, CavityBank, Setting, TunedCavity
@@ -67,7 +68,7 @@ class CavityCircuit:
 
     @cached_property
     def half_loop(self) -> tuple[Any, Any]:
-        """The impedance and the propagation of either half of the loop, as a line."""
+        """The impedance and the propagation of either half of the loop, as a line in the odd mode."""
         body, warming, length = self.bank.body, self.bank.warming, wire_length(self.bank.body)
         impedance = C0 * loop_inductance(body, self.cavity.angle) * self.cavity.inductance_factor / length
         resistance = copper_resistance(self.frequency, warming) / (math.pi * body.hardware.wire)
@@ -92,38 +93,49 @@ class CavityCircuit:
         return self.ratio**2 * (1 / self.admittance - self.static_part)
 
     @cached_property
-    def beyond(self) -> Any:
-        """The impedance of the loop's second half with the trimmer."""
-        return through_line(self.capacitor, *self.half_loop)
+    def even(self) -> Any:
+        """The admittance at either end of the loop, with both at one voltage."""
+        body = self.bank.body
+        return C0 * loop_capacitance(body, self.cavity.angle) / wire_length(body) * np.tanh(self.half_loop[1])
+
+    @cached_property
+    def odd(self) -> Any:
+        """The admittance at either end of the loop, with opposite voltages on them."""
+        return 1 / through_line(self.coupled / 2, *self.half_loop)
 
     @cached_property
     def at_lid(self) -> Any:
         """The impedance where the loop enters the cavity."""
-        return through_line(self.coupled + self.beyond, *self.half_loop)
+        mean = (self.even + self.odd) / 2
+        return (1 + mean * self.capacitor) / (mean + self.even * self.odd * self.capacitor)
 
     @cached_property
     def at_tee(self) -> Any:
         """The impedance from the tee's centre to ground."""
         return through_line(self.at_lid, IMPEDANCE, self.lead) + self.bank.tee.resistance
 
-    def middle_impedance_for(self, at_tee: Any) -> Any:
-        """Return the impedance that the middle of the loop must see, for the tee to see this one."""
-        impedance, propagation = self.half_loop
-        return through_line(
-            through_line(at_tee - self.bank.tee.resistance, IMPEDANCE, -self.lead), impedance, -propagation
-        )
+    def capacitor_for(self, at_tee: Any) -> Any:
+        """Return the impedance that the trimmer must have, for the tee to see this one."""
+        at_lid, mean = self._at_lid_for(at_tee), (self.even + self.odd) / 2
+        return (1 - mean * at_lid) / (self.even * self.odd * at_lid - mean)
+
+    def coupled_for(self, at_tee: Any) -> Any:
+        """Return the impedance that the cavity must put into the middle of the loop, for the tee to see this one."""
+        at_lid, (impedance, propagation) = self._at_lid_for(at_tee), self.half_loop
+        half = (at_lid - self.capacitor) / 2
+        odd = (half + self.even * self.capacitor * at_lid) / (1 - self.even * half)
+        return 2 * through_line(odd, impedance, -propagation)
+
+    def _at_lid_for(self, at_tee: Any) -> Any:
+        return through_line(at_tee - self.bank.tee.resistance, IMPEDANCE, -self.lead)
 
     def inner_voltages(self) -> tuple[Any, Any]:
         """Return the voltage across the cavity at the loop's depth and that across the trimmer, for 1 V at the tee."""
         impedance, propagation = self.half_loop
-        current = 1 / self.at_tee
-        for load, own, passed in (
-            (self.at_lid, IMPEDANCE, self.lead),
-            (self.coupled + self.beyond, impedance, propagation),
-        ):
-            current = current / (np.cosh(passed) + load / own * np.sinh(passed))
-        last = current / (np.cosh(propagation) + self.capacitor / impedance * np.sinh(propagation))
-        return self.ratio * current / self.admittance, last * self.capacitor
+        near = self.at_lid / self.at_tee / (np.cosh(self.lead) + self.at_lid / IMPEDANCE * np.sinh(self.lead))
+        far = near * (self.odd - self.even) / (self.odd + self.even + 2 / self.capacitor)
+        current = (near - far) * self.odd / (2 * np.cosh(propagation) + self.coupled / impedance * np.sinh(propagation))
+        return self.ratio * current / self.admittance, far
 
     @property
     def transmission(self) -> Any:

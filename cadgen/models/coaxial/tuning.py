@@ -15,7 +15,6 @@ import numpy as np
 
 from cadgen.models.coaxial.loop import angle_for
 from cadgen.models.coaxial.network import CavityCircuit
-from cadgen.models.coaxial.resonator import through_line
 from cadgen.shapes.coaxial import Branch, CavityBank, Setting, TunedCavity
 
 SETTINGS = ("plunger", "capacitance", "angle")  # the fields of a cavity that tuning sets
@@ -66,9 +65,7 @@ def set_trimmer(
     bank: CavityBank, branch: Branch, cavity: TunedCavity, goal: TuningGoal, capacitances: tuple[float, float]
 ) -> TunedCavity:
     """Return the cavity with only its trimmer set for the goal."""
-    circuit = CavityCircuit(bank, branch, cavity, goal.series)
-    impedance, propagation = circuit.half_loop
-    wanted = through_line(circuit.middle_impedance_for(goal.at_series) - circuit.coupled, impedance, -propagation)
+    wanted = CavityCircuit(bank, branch, cavity, goal.series).capacitor_for(goal.at_series)
     elastance: Setting = -math.tau * goal.series * wanted.imag
     return replace(cavity, capacitance=1 / np.clip(elastance, 1 / capacitances[1], 1 / capacitances[0]))
 
@@ -93,6 +90,4 @@ def _turn_loop(
 
 def _wanted_admittance(circuit: CavityCircuit, goal: TuningGoal) -> Any:
     """Return the admittance that the cavity must have for the goal, on the loop's side of their transformer."""
-    return 1 / (
-        circuit.middle_impedance_for(goal.at_resonance) - circuit.beyond + circuit.ratio**2 * circuit.static_part
-    )
+    return 1 / (circuit.coupled_for(goal.at_resonance) + circuit.ratio**2 * circuit.static_part)
