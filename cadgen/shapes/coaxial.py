@@ -154,6 +154,10 @@ class CavityBody:
         """How far the push rod's top stands above the lid when the plunger is fully out. It clears the tee."""
         return 60 * MM
 
+    @property
+    def rod_length(self) -> float:
+        return MM * math.ceil((self.inner_length + self.travel[1] + self.hardware.lid + self.rod_above_lid) / MM - 1e-6)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TunedCavity:

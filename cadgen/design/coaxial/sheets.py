@@ -112,7 +112,7 @@ def harness_section(bank: CavityBank) -> Section:
 
 def tuning_sections(bank: CavityBank, alone: list[SingleCavity]) -> tuple[Section, Section]:
     """Return the table of what each cavity is tuned to, and the steps that get it there."""
-    count, trimmer = len(bank.branches[0].cavities), bank.body.hardware.trimmer
+    count, body, trimmer = len(bank.branches[0].cavities), bank.body, bank.body.hardware.trimmer
 
     def column(index: int, branch: Branch, single: SingleCavity) -> list[str]:
         cavity, first = branch.cavities[0], 1 + index * count
@@ -124,6 +124,7 @@ def tuning_sections(bank: CavityBank, alone: list[SingleCavity]) -> tuple[Sectio
             units.show(single.notch_hz, units.FREQUENCY, 6),
             f"{single.notch_db:.1f} dB",
             f"{cavity.plunger / MM:.1f} mm",
+            f"{(body.rod_length - body.inner_length - cavity.plunger - body.hardware.lid) / MM:.0f} mm",
             units.show(-single.hz_per_turn, units.FREQUENCY, 2),
             f"{cavity.angle:.0f}°",
             units.show(cavity.capacitance - branch.pad, units.CAPACITANCE, 2) + pad,
@@ -136,6 +137,7 @@ def tuning_sections(bank: CavityBank, alone: list[SingleCavity]) -> tuple[Sectio
         "notch frequency",
         "its depth",
         "the plunger stands out by about",
+        "the rod's top is then above the lid by",
         "one turn inwards lowers the notch by",
         "the loop is turned by about",
         f"the trimmer, of {1e12 * trimmer.least:g} to {1e12 * trimmer.most:g} pF, has about",

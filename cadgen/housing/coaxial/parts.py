@@ -8,7 +8,7 @@ from dataclasses import replace
 import cadquery as cq
 
 from cadgen.design.exported import BomLine
-from cadgen.housing.coaxial.sketches import CAP, STUD_INSET, loop_page, nut_heights, plunger_length, rod_length
+from cadgen.housing.coaxial.sketches import CAP, STUD_INSET, loop_page, nut_heights, plunger_length
 from cadgen.housing.features import DOWN, UP, Drilling, Vector, format_mm
 from cadgen.housing.jacks import jack_part
 from cadgen.housing.metal.fittings import FRONT, Fittings, plate_part, stock_text
@@ -95,7 +95,7 @@ def plunger_fittings(body: CavityBody, protrusion: float) -> Fittings:
             notes=(note,),
         )
 
-    rod = rod_length(body)
+    rod = round(mm(body.rod_length))
     tube = _tube("plunger", "rod", hardware.plunger, length, length, "Length ±1. Polish it: the fingers slide on it.")
     guide_hole = clearance_hole(thread, (0, 0, length + CAP), DOWN, CAP)
     parts = (

@@ -27,15 +27,10 @@ def plunger_length(body: CavityBody) -> float:
     return round(mm(body.travel[1] + min(2.5 * body.hardware.plunger.outside, body.inner_length / 2)))
 
 
-def rod_length(body: CavityBody) -> int:
-    """Return the length of the push rod."""
-    return math.ceil(mm(body.inner_length + body.travel[1] + body.rod_above_lid + body.hardware.lid))
-
-
 def nut_heights(body: CavityBody, protrusion: float) -> tuple[float, ...]:
     """Return the heights of the push rod's nuts: two on the lid, one on the plunger's cap, and one for the knob."""
     lid, rod, tip = mm(body.hardware.lid), body.hardware.thread.diameter, -mm(body.inner_length + protrusion)
-    return lid, lid + nut_height(rod), tip + CAP, tip + rod_length(body) - 3 * rod
+    return lid, lid + nut_height(rod), tip + CAP, tip + mm(body.rod_length) - 3 * rod
 
 
 def loop_page(body: CavityBody, stock: str) -> Page:
@@ -87,7 +82,12 @@ def harness_pages(bank: CavityBank) -> list[Page]:
             x = column * pitch
             view.draw([closed(Rect(x - half, y - half, x + half, y + half))], "thin")
             tee = _draw_loop_plate(view, hardware, (x, y), branch.cavities[0].angle)
-            page.text(view.on_paper((x - half / 2, y + half / 2)), str(1 + row * count + column), align=0.5, bold=True)
+            page.text(
+                view.on_paper((x - half / 2, y + (row - 0.5) * half)),
+                str(1 + row * count + column),
+                align=0.5,
+                bold=True,
+            )
             view.draw([[before, tee]], "outline")
             if column or rows > 1:
                 along = 0.3 if column else 0.2

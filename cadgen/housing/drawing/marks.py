@@ -86,11 +86,13 @@ class PlacedView:
                     self.page.text((left - 6, shown), format_mm(mark), align=1)
 
     def draw_labels(self, labels: Iterable[tuple[Point, str]]) -> None:
-        """Write each text to the right of the view, with a leader to its point."""
+        """Write each text to the right of the view, with a leader to a dot on its point."""
         right = self.on_paper(self.size)[0] + 6
         marks = sorted(((self.on_paper(at), text) for at, text in labels), key=lambda each: each[0][1])
         for (at, text), y in zip(marks, _spread_labels([at[1] for at, _ in marks], 1.4 * FONT_SIZE), strict=True):
             self.page.line(at, (right - 4, at[1]), (right, y))
+            dot = [(at[0] + 0.25 * math.cos(turn), at[1] + 0.25 * math.sin(turn)) for turn in range(8)]
+            self.page.line(*dot, pen="outline")
             self.page.text((right + 0.6, y), text)
 
     def _dimension(self, start: Point, end: Point, out: Point, text: str) -> None:
