@@ -22,6 +22,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.workflows.compare import findings, wording
 from cadgen.workflows.compare.diagnosis import Diagnosis, diagnose
+from cadgen.workflows.compare.extraction import extract_matrix
 from cadgen.workflows.compare.fixture import make_fixture_model
 from cadgen.workflows.compare.measured import figures_in, judge_measurement
 from cadgen.workflows.compare.turns import turns
@@ -173,6 +174,7 @@ def _report(diagnosis: Diagnosis, whole: Measurement, source: Path) -> dict[str,
         },
         "causes": causes,
         "entangled": entangled,
+        "coupling_matrix": extract_matrix(design, setup, diagnosis.drawn),
         "ports": findings.ports(diagnosis) if explained else [],
         "tuning": turns(diagnosis) if explained else [],
         "laminate": board if any(row["name"] == "er" and row["deviation"] is not None for row in causes) else None,

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from cadgen.design.cross_coupling import matrix_table
 from cadgen.design.result import Section
 from cadgen.report.tables import FIGURE_LABELS
 from cadgen.spec import units
 from cadgen.spec.units import format_amount
 from cadgen.workflows.compare.findings import CauseState
-from cadgen.workflows.compare.wording import format_deviation
+from cadgen.workflows.compare.wording import ENTRY_STATES, entry_error, format_deviation
 
 _STATES = {
     CauseState.FOUND: "found",
@@ -37,10 +38,18 @@ def summary(report: Mapping[str, Any]) -> list[Section]:
     seen = [cause for cause in report["causes"] if cause["state"] in _STATES]
     unseen = [cause["name"] for cause in report["causes"] if cause["state"] not in _STATES]
     notes = [f"The measurement does not determine: {', '.join(unseen)}."] if unseen else []
+    matrix = report.get("coupling_matrix")
     return [
         table("Checks", ("", "check", "required", "measured"), map(_check_row, report["checks"])),
         table("Figures", ("", "measured", f"predicted, {report['model']}", "difference"), _figure_rows(report)),
         table("Causes", ("", "off by", "uncertainty (95 %)", "tolerance", ""), map(_cause_row, seen), *notes),
+        table(
+            "Resonators and couplings",
+            ("", "measured", "predicted", "off by", "uncertainty (95 %)", ""),
+            map(_entry_row, matrix["entries"] if matrix else ()),
+            *(_matrix_notes(matrix) if matrix else ()),
+        ),
+        table("Coupling matrix, as measured", *matrix_table(matrix["measured"] if matrix else ())),
         table(
             "Cables and launches, one way", ("", "delay", "uncertainty (95 %)", "loss"), map(_port_row, report["ports"])
         ),
@@ -79,6 +88,18 @@ def _cause_row(cause: Mapping[str, Any]) -> tuple[str, ...]:
     )
     tolerance = "" if cause["tolerance"] is None else f"± {format_amount(unit, cause['tolerance'])}"
     return cause["about"], *by, tolerance, _STATES[cause["state"]]
+
+
+def _entry_row(entry: Mapping[str, Any]) -> tuple[str, ...]:
+    values = entry["measured"], entry["predicted"]
+    shown = (_format_figure(each, True) if entry["unit"] else f"{each:.4g}" for each in values)
+    return entry["about"], *shown, *entry_error(entry), ENTRY_STATES.get(entry["off"], "")
+
+
+def _matrix_notes(matrix: Mapping[str, Any]) -> Iterator[str]:
+    measured, predicted = (float(f"{matrix['unloaded_q'][key]:.2g}") for key in ("measured", "predicted"))
+    yield "A port's coupling is the inverse of its external Q."
+    yield f"The unloaded Q is about {measured:g}, of {predicted:g} predicted."
 
 
 def _port_row(port: Mapping[str, Any]) -> tuple[str, ...]:

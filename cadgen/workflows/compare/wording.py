@@ -12,6 +12,13 @@ from cadgen.workflows.compare.diagnosis import MAX_MISFIT, MAX_NOISE, Diagnosis
 from cadgen.workflows.compare.findings import CauseState
 
 NOTICEABLE_MISFIT = 0.02  # rms, between the prediction and the measurement
+ENTRY_STATES = {
+    "high": "tuned too high",
+    "low": "tuned too low",
+    "strong": "too strong",
+    "weak": "too weak",
+    "reversed": "of the wrong sign",
+}
 
 
 def format_deviation(unit: str, deviation: float) -> str:
@@ -19,9 +26,35 @@ def format_deviation(unit: str, deviation: float) -> str:
     return f"{'+' if deviation > 0 else ''}{format_amount(unit, deviation)}"
 
 
+def entry_error(entry: Mapping[str, Any]) -> tuple[str, str]:
+    """Format how far a resonance or a coupling is off, and the uncertainty of that."""
+    unit, scale = ("Hz", 1.0) if entry["unit"] else ("%", entry["predicted"])
+    by = format_deviation(unit, (entry["measured"] - entry["predicted"]) / scale)
+    return by, f"± {format_amount(unit, abs(entry['uncertainty'] / scale))}"
+
+
+def _matrix_advice(report: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a sentence that names the resonators and couplings that are off, and which way."""
+    entries = report["coupling_matrix"]["entries"] if report["coupling_matrix"] else []
+    resonances = {each["off"] for each in entries if each["unit"]}
+    found = []
+    if len(resonances) == 1 and None not in resonances and sum(bool(each["unit"]) for each in entries) > 1:
+        found.append(f"every resonator is {ENTRY_STATES[resonances.pop()]}")
+        entries = [each for each in entries if not each["unit"]]
+    found += [
+        f"{each['about']} is {ENTRY_STATES[each['off']]} ({entry_error(each)[0]})" for each in entries if each["off"]
+    ]
+    if found:
+        yield f"By the coupling matrix, {'; '.join(found)}."
+
+
 def advice_sentences(diagnosis: Diagnosis, report: Mapping[str, Any]) -> Iterator[str]:
     """Yield the advice: what is off, what cannot be told apart, and what to do next."""
     made, setup = diagnosis.made, diagnosis.fitter.setup
+    if not report["explained"] and any(_matrix_advice(report)):
+        yield "No likely error of manufacture explains this measurement, but a coupling matrix reproduces it."
+        yield from _matrix_advice(report)
+        return
     if not report["explained"]:
         yield from _unexplained_advice(diagnosis)
         return
@@ -32,6 +65,7 @@ def advice_sentences(diagnosis: Diagnosis, report: Mapping[str, Any]) -> Iterato
         unit = cause["unit"]
         by = f"{format_deviation(unit, cause['deviation'])} (± {format_amount(unit, cause['uncertainty'])})"
         yield f"{cause['about'][0].upper()}{cause['about'][1:]} is off by {by}{beyond}."
+    yield from _matrix_advice(report)
     for group in report["entangled"]:
         names = [name if name.isupper() else about[name] for name in group]
         more = "" if setup.measurement.phased.all() else " All four S-parameters, with their phases, may separate them."
