@@ -72,7 +72,7 @@ def test_a_higher_permittivity_in_full_wave_analysis_tunes_every_resonator_low(d
     assert [found[f"resonator_{n}"] for n in (1, 2, 3)] == ["low"] * 3
 
 
-def test_nothing_is_extracted_from_magnitudes_from_noise_or_from_a_circuit(designed, extracted):
+def test_nothing_is_extracted_from_magnitudes_from_a_cable_or_from_a_circuit(designed, extracted):
     design = designed(**FOLD)
     assert extracted(design, SWEEP, np.abs(measure(design.cavity)) * np.array([[0, 0], [1, 0j]])) is None
     through = np.broadcast_to([[0.05, 0.9j], [0.9j, 0.05]], (len(SWEEP), 2, 2))

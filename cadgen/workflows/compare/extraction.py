@@ -90,7 +90,8 @@ def extract_matrix(design: Design, setup: FixtureModel, predicted: Response) -> 
         return None
     fitter = _make_fitter(design, whole.model, replace(setup, frequency=setup.frequency[near], s=setup.s[near]))
     estimate = _best_fit(fitter, shift, STARTS, floor + GOOD_MISFIT)
-    if (misfit := fitter.misfit(estimate)) > MAX_MISFIT:
+    misfit, at_limit = fitter.misfit(estimate), estimate.deviation > 0.98 * fitter.prior.limits[1]
+    if misfit > MAX_MISFIT or at_limit.any():  # a plain cable is a filter too, if its couplings may be strong enough
         return None
     found, errors = fitter.model.apply(estimate.deviation), SIGMAS_95 * np.sqrt(fitter.covariance(estimate).diagonal())
     measured_q, predicted_q = (1 / (target.fractional_bandwidth * each.damping) for each in (found, meant))
@@ -134,7 +135,7 @@ def _fit_prediction(design: Design, setup: FixtureModel, predicted: Response) ->
 
 
 def _make_fitter(design: Design, model: MatrixModel, setup: FixtureModel) -> MatrixFitter:
-    """Return the problem of fitting the model to these points. The main line's couplings keep their sign."""
+    """Return the problem of fitting the model to these points. A main line coupling keeps its sign, and may double."""
     target = design.target
     reach, intended = 3 + 2 * search_range(design) / target.fractional_bandwidth, _intended_entries(target)
 
@@ -142,7 +143,7 @@ def _make_fitter(design: Design, model: MatrixModel, setup: FixtureModel) -> Mat
         if i == j:
             return _DETUNING, -reach, reach
         if j == i + 1:
-            return _COUPLING, -0.98 * model.m[i, j], 3 * model.m[i, j]
+            return _COUPLING, -0.98 * model.m[i, j], model.m[i, j]
         return _COUPLING if (i, j) in intended else _STRAY, -1.5, 1.5
 
     spread, *limits = np.transpose([*starmap(spread_and_limits, model.entries), (_LOSS, -6.0, 4.0)])
