@@ -10,6 +10,7 @@ import typer
 
 from cadgen.cli import output
 from cadgen.spec import units
+from cadgen.spec.errors import SpecError
 from cadgen.spec.names import file_stem
 
 LABELS = {
@@ -70,6 +71,8 @@ def command(
 
     if s2p:
         require_own_touchstone(s2p)
+        if port and len(port) > 2 and s2p.suffix.lower() == ".s2p":
+            raise SpecError("s2p", f"the result has {len(port)} ports", f"let the file's name end in .s{len(port)}p")
     if out is None and is_board(source):
         out = Path("output", f"{file_stem(source.resolve().name if source.is_dir() else source.stem)}-analysis")
     with output.progress() as tell:

@@ -166,7 +166,7 @@ def _findings(fit: LaminateFit, stored: StoredAnalysis, report: Mapping[str, Any
     stated, found = stored.layout.stackup, deviate(stored.layout, fit.estimate.deviation).stackup
     er, loss = (report["causes"][index]["uncertainty"] for index in (ER, TAN_DELTA))
     if er is None:
-        yield "This response hardly depends on εr. Take a band with a resonance or a cutoff in it."
+        yield "This response hardly depends on εr. It takes a resonance or a cutoff of printed lines within the band."
     else:
         yield f"εr is {found.er:.2f} ± {stated.er * er:.2f}, where the analysis took {stated.er:g}."
     if loss is not None:
