@@ -20,7 +20,7 @@ from cadgen.board.geometry import corners, mm_box, mm_point, polygons, split_at_
 from cadgen.board.kicad.reading import BoardFile, CopperItem, read_board
 from cadgen.board.pcb import TOP
 from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
-from cadgen.shapes.plane import Point, Rect
+from cadgen.shapes.plane import Outline, Point, Rect
 from cadgen.spec import units
 from cadgen.spec.constants import MM
 from cadgen.spec.errors import SpecError
@@ -41,24 +41,40 @@ def read_layout(board_file: str | os.PathLike[str], like: Layout, ground: str | 
     assert like.window is not None
     path = Path(board_file)
     board = read_board(path)
-    key, plane = str(path), ground if ground and ground in board.layers else board.layers[1]
+    key, plane = str(path), ground_plane(board, ground)
     if not board.on(TOP, "zone") or not board.on(plane, "zone"):
         raise SpecError(key, "its ground zones are not filled", "fill them in KiCad (press B) and save")
     window = _find_window(board, mm_box(like.window), key)
     _require_microstrip(board, plane, window, key)
     pour = union(item.area for item in board.on(TOP, "zone")) & window
-    drawn = union(item.area for item in board.on(TOP, "pad", "via", "track", "drawing")) & window
+    items = board.on(TOP, "pad", "via", "track", "drawing")
+    drawn = union(item.area for item in items if item.area.intersects(window)) & window
     copper = union([drawn, *(piece for piece in polygons(pour) if piece.intersects(window.buffer(-FRINGE)))])
-    holes = sorted((item.at, item.drill) for item in board.on(TOP) if item.drill and _contains(window, item.at))
     return replace(
         like,
-        copper=tuple(tuple(map(_to_metres, corners(piece.exterior))) for piece in split_at_holes(copper)),
+        copper=outlines_in_metres(copper),
         window=_bounds_in_metres(window),
-        ports=tuple(_find_port(port, drawn, window, key) for port in like.ports),
-        vias=tuple(GroundVia(x=x * MM, y=y * MM, drill=drill * MM) for (x, y), drill in holes),
+        ports=tuple(find_port(port, drawn, window, key) for port in like.ports),
+        vias=vias_in(board, window),
         chips=tuple(_read_chips(board, like, window, key)),
         traces=(),
     )
+
+
+def ground_plane(board: BoardFile, wanted: str | None) -> str:
+    """Return the layer `wanted` if the board has it, and else the first below the top."""
+    return wanted if wanted and wanted in board.layers else board.layers[1]
+
+
+def outlines_in_metres(copper: Geometry) -> tuple[Outline, ...]:
+    """Return the copper as polygons without holes."""
+    return tuple(tuple(map(_to_metres, corners(piece.exterior))) for piece in split_at_holes(copper))
+
+
+def vias_in(board: BoardFile, area: Geometry) -> tuple[GroundVia, ...]:
+    """Return the plated holes of the top copper that lie in `area`."""
+    holes = sorted((item.at, item.drill) for item in board.on(TOP) if item.drill and _contains(area, item.at))
+    return tuple(GroundVia(x=x * MM, y=y * MM, drill=drill * MM) for (x, y), drill in holes)
 
 
 def _find_window(board: BoardFile, built: Polygon, key: str) -> Polygon:
@@ -124,7 +140,7 @@ def _require_microstrip(board: BoardFile, plane: str, window: Polygon, key: str)
             raise SpecError(key, cause, f"move it away and fill the zones again, {OR_REBUILD}")
 
 
-def _find_port(port: Port, drawn: Geometry, window: Polygon, key: str) -> Port:
+def find_port(port: Port, drawn: Geometry, window: Polygon, key: str) -> Port:
     """Return the port, moved to where the line nearest to its old position crosses the window's edge."""
     x0, y0, x1, y1 = window.bounds
     strip = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,6 +58,12 @@ def command(
     ] = None,
     s2p: Annotated[Path | None, typer.Option("--s2p", metavar="FILE", help="Save the response as Touchstone.")] = None,
     fineness: Annotated[float, typer.Option(metavar="X", help="Make the mesh's cells X times smaller.")] = 1.0,
+    currents: Annotated[
+        list[str] | None, typer.Option(metavar="F", help="Draw the surface current at this frequency. Can be repeated.")
+    ] = None,
+    launches: Annotated[
+        bool, typer.Option("--launches", help="Analyse a build as far as its connectors' pins.")
+    ] = False,
     as_json: output.Json = False,
 ) -> int:
     """Analyse a build, or anyone's board, with a field solver.
@@ -73,7 +79,7 @@ def command(
         require_own_touchstone(s2p)
         if port and len(port) > 2 and s2p.suffix.lower() == ".s2p":
             raise SpecError("s2p", f"the result has {len(port)} ports", f"let the file's name end in .s{len(port)}p")
-    if out is None and is_board(source):
+    if out is None and (is_board(source) or (currents and source.is_file())):
         out = Path("output", f"{file_stem(source.resolve().name if source.is_dir() else source.stem)}-analysis")
     with output.progress() as tell:
         result = verify(
@@ -87,6 +93,8 @@ def command(
             mask=mask,
             out=out,
             fineness=fineness,
+            currents=currents or (),
+            launches=launches,
             progress=tell,
         )
     if s2p:
@@ -103,6 +111,8 @@ def command(
             output.table(
                 "Resonators, as drawn", ("", "full-wave", "predicted", "difference"), map(_resonator_row, rows)
             )
+        if rows := report["solver"].get("launches"):
+            output.table("Launches alone, in the pass band", ("", "return loss", "loss"), _launch_rows(rows))
         output.table("Solver", (), _solver_rows(report["solver"]))
         output.table("Files", (), ([name] for name in report["files"]))
         if report["checks"]:
@@ -194,6 +204,11 @@ def _figure_rows(report: Mapping[str, Any], sources: Mapping[str, str]) -> Itera
 def _resonator_row(row: Mapping[str, Any]) -> tuple[str, ...]:
     got, aim = row["full_wave"], row["predicted"]
     return row["name"], f"{got:.5g}", f"{aim:.5g}", f"{100 * (got / aim - 1):+.2f} %"
+
+
+def _launch_rows(launches: Sequence[Mapping[str, float]]) -> Iterator[tuple[str, str, str]]:
+    for number, row in enumerate(launches, 1):
+        yield f"J{number}", f"{row['return_loss_db']:.1f} dB", f"{row['insertion_loss_db']:.2f} dB"
 
 
 def _solver_rows(solver: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.circuit import Circuit
 from cadgen.shapes.coaxial import CavityBank
+from cadgen.shapes.currents import SurfaceCurrent
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.shape import Shape, require_shape
@@ -115,6 +116,7 @@ class Design:
     yield_: Yield | None = None  # once it has been assessed
     choice: tuple[str, ...] = ()  # for a need: what was chosen, why, and what came second
     open_spec: Spec | None = None  # for a need: the spec with its topology and construction, before a band was chosen
+    currents: tuple[SurfaceCurrent, ...] = ()  # of a printed filter that was refined
     facts: Mapping[str, Any] = field(default_factory=dict)  # more of report.json: "components", "resonator", ...
 
     @property

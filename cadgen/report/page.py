@@ -13,7 +13,9 @@ from cadgen.report import tables
 from cadgen.spec import units
 
 
-def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture], spec_text: str) -> str:
+def page_html(
+    report: tables.Report, response: bytes, pictures: Sequence[Picture], spec_text: str, currents: bytes | None = None
+) -> str:
     """Return report.html, with its pictures inside it."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("cadgen.report", "."),
@@ -28,6 +30,7 @@ def page_html(report: tables.Report, response: bytes, pictures: Sequence[Picture
         tables=tables,
         response=response,
         pictures=pictures,
+        currents=currents,
         bom=bom_section(report),
         trust=[_basis(report), *filter(None, [_line_check(report)])],
         spec_text=spec_text,

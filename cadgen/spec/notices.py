@@ -25,6 +25,7 @@ class NoticeCode(StrEnum):
     PART_DATA = auto()
     NOT_CONVERGED = auto()
     COARSE_MESH = auto()
+    NOT_PASSIVE = auto()
     EDITED_FILE = auto()
     UNREADABLE_FILE = auto()
     NOTHING_SAVED = auto()

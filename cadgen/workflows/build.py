@@ -134,6 +134,7 @@ def _contents(
 
     progress("drawing the response")
     response, touchstone, lines = response_png(design), touchstone_of(design), line_check(design)
+    currents = _draw_currents(design)
     written = []
     for what, write in _writers(design):  # after all else that is slow, since the housing may have to be waited for
         progress(f"writing the {what}")
@@ -158,13 +159,22 @@ def _contents(
     documents: dict[str, str | bytes] = {
         SPEC_FILE: spec_text,
         "report.json": json_text(report),
-        "report.html": page_html(report, response, pictures, spec_text),
+        "report.html": page_html(report, response, pictures, spec_text, currents),
         "response.png": response,
         f"{design.stem}.s{report['ports']}p": touchstone,
         # With a byte-order mark, without which a spreadsheet garbles µ and Ω.
         "bom.csv": _spreadsheet_bytes(csv_text([field.name for field in fields(BomLine)], map(astuple, bom))),
     }
     return report, contents | inputs | {name: as_bytes(content) for name, content in documents.items()}
+
+
+def _draw_currents(design: Design) -> bytes | None:
+    """Return the picture of the surface current, which only a refined printed filter has."""
+    if not design.currents:
+        return None
+    from cadgen.report.current_plot import currents_png
+
+    return currents_png(design.currents, design.layout.ports, y_sign=-1)
 
 
 def _spreadsheet_bytes(text: str) -> bytes:

@@ -57,9 +57,10 @@ def require_fineness(fineness: float) -> None:
         raise SpecError("fineness", f"it is {fineness:g}", "give a number from {:g} to {:g}".format(*FINENESS))
 
 
-def file_names(folder: BuildFolder) -> tuple[str, str]:
-    """Return the names of the Touchstone file and the picture that `verify` adds to a build folder."""
-    return f"{folder.stem}.fullwave{folder.touchstone_file.suffix}", f"{folder.stem}.fullwave.png"
+def file_names(folder: BuildFolder, currents: bool = False) -> tuple[str, ...]:
+    """Return the names of the Touchstone file and the pictures that `verify` adds to a build folder."""
+    endings = (f"fullwave{folder.touchstone_file.suffix}", "fullwave.png", *(["currents.png"] if currents else []))
+    return tuple(f"{folder.stem}.{ending}" for ending in endings)
 
 
 def record_verification(
@@ -76,7 +77,7 @@ def record_verification(
         with one_thread():
             design = assess_yield(design)
     checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]
-    names = file_names(folder)
+    names = file_names(folder, bool(design.currents))
     report: dict[str, Any] = {
         "schema": SCHEMA,
         "name": folder.report["name"],
@@ -103,6 +104,10 @@ def record_verification(
     picture = plot_png(traces, mask, folder.report["name"])
     folder.add(names[0], result.touchstone())
     folder.add(names[1], picture)
+    if design.currents:
+        from cadgen.report.current_plot import currents_png
+
+        folder.add(names[2], currents_png(design.currents, design.layout.ports, folder.report["name"], y_sign=-1))
     return result
 
 

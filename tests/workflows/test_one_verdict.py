@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from types import SimpleNamespace
 
@@ -51,7 +52,8 @@ def solvers_agree_with_the_fast_model(monkeypatch):
         from cadgen.models.microstrip import s_parameters
 
         error = SimpleNamespace(shift=0.0, s=0.0)
-        return SimpleNamespace(at=lambda at: s_parameters(layout, at, impedance), error=error, unknowns=0)
+        response = partial(s_parameters, layout, impedance=impedance)
+        return SimpleNamespace(at=response, frequency=frequency[:1], s=response(frequency[:1]), error=error, unknowns=0)
 
     def analyse_cavity(shape, *_):
         count = len(shape.resonators)

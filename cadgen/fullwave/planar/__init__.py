@@ -8,7 +8,8 @@ of a rectangular metal box (`kernel`, `modes`). With s = j omega, the currents I
 
 where L is the inductance between basis functions (H), P the elastance between cells (1/F), D the divergence, Zs the
 copper's surface impedance (ohm a square), R a count of squares and V the port voltages (`system`). The band is solved
-on a reduced basis (`reduced`) and interpolated (`rational`), and the walls are de-embedded (`ports`).
+on a reduced basis (`reduced`) and interpolated (`rational`), and the walls are de-embedded (`ports`). A
+symmetric mesh is solved in halves or quarters (`symmetry`).
 
 Units. All quantities are SI: m, Hz, ohm. `omega` is in rad/s. Axis 0 is x, and axis 1 is y.
 
@@ -18,5 +19,6 @@ permittivity follows `Stackup.permittivity`. An open board keeps its side walls,
 
 from cadgen.fullwave.planar.analysis import Analysis, analyse
 from cadgen.fullwave.planar.convergence import Convergence
+from cadgen.fullwave.planar.ports import embed
 
-__all__ = ["Analysis", "Convergence", "analyse"]
+__all__ = ["Analysis", "Convergence", "analyse", "embed"]

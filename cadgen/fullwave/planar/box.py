@@ -129,6 +129,9 @@ def lead_standard(shielded: ShieldedLayout, feed: Feed) -> ShieldedLayout:
     dx, dy = port.inward
     to_own = [dx, dy, -dy, dx, -dx * port.x - dy * port.y, dy * port.x - dx * port.y]
     box = Rect(-feed.lead - (0.0 if feed.on_wall else margin), -port.width / 2 - margin, 0.0, port.width / 2 + margin)
+    if feed.on_wall:  # walls that stand close keep the source from radiating, and must do so here too
+        _, low, _, high = affinity.affine_transform(shapely.Polygon(shielded.box.corners), to_own).bounds
+        box = Rect(box.x0, max(box.y0, low), box.x1, min(box.y1, high))
     own = replace(feed, port=Port(x=0.0, y=0.0, width=port.width, direction="+x"))
     places = (affinity.affine_transform(shapely.Point(via.x, via.y), to_own) for via in shielded.vias)
     return ShieldedLayout(

@@ -76,6 +76,13 @@ def de_embed(s: Complexes, error_boxes: Sequence[Complexes | None]) -> Complexes
     return np.linalg.solve(identity + x * boxes[:, 1, 1, None], x)
 
 
+def embed(s: Complexes, two_ports: Sequence[Complexes]) -> Complexes:
+    """Put a reciprocal two-port before each port of `s`. It is the inverse of `de_embed`."""
+    boxes, identity = np.stack(two_ports, axis=-1), np.eye(len(two_ports))
+    x = np.linalg.solve(identity - s * boxes[:, 1, 1, None], s)
+    return boxes[:, 0, 0, None] * identity + x * boxes[:, 1, 0, :, None] * boxes[:, 1, 0, None]
+
+
 def _wall_capacitance(
     mesh: PlanarMesh, cells: Indices, port: Port, medium: LayeredMedium, sheet: CurrentSheet
 ) -> complex:

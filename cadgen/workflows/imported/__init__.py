@@ -13,11 +13,13 @@ import numpy as np
 from cadgen.board.imported.extraction import ExtractedFilter, ExtractionOptions, extract_filter
 from cadgen.board.imported.model import ImportedBoard
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.currents import SurfaceCurrent
 from cadgen.shapes.layout import Layout
 from cadgen.spec.constants import MM
 from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.synthesis.levels import decibels
 from cadgen.workflows.case import case_figures
+from cadgen.workflows.currents import require_in_band
 from cadgen.workflows.documents import plain_report
 from cadgen.workflows.imported import options
 from cadgen.workflows.imported.folder import AnalysisFolder
@@ -44,6 +46,7 @@ def verify_board(
     mask: bool | None = None,
     out: PathLike | None = None,
     fineness: float = 1.0,
+    currents: Sequence[float] = (),
     progress: Progress = silent,
 ) -> Verified:
     """Analyse the copper between two to four ports of a board, and write the result into the folder `out`, if given.
@@ -53,6 +56,7 @@ def verify_board(
     """
     require_fineness(fineness)
     low, high = options.parse_band(band)
+    require_in_band(currents, max(low, high / POINTS), high)
     laminate = options.parse_substrate(substrate)
     wanted = ExtractionOptions(
         highest_frequency=high,
@@ -69,9 +73,9 @@ def verify_board(
     options.require_thin_laminate(found.stackup, high)
     parts, part_rows, doubts = model_parts(found.parts, (low, high))
     layout = replace(found.layout(), parts=parts, over_etch=laminate.over_etch if laminate else 0.0)
-    folder = None if out is None else AnalysisFolder.for_board(Path(out), board.name, len(layout.ports))
+    folder = None if out is None else AnalysisFolder.for_board(Path(out), board.name, len(layout.ports), bool(currents))
     frequency = np.linspace(max(low, high / POINTS), high, POINTS)
-    analysis = analyse_with_progress(layout, frequency, IMPEDANCE, fineness, progress)
+    analysis = analyse_with_progress(layout, frequency, IMPEDANCE, fineness, progress, currents)
     close, omissions = np.linspace(frequency[0], high, 10 * POINTS), [*doubts, *found.omissions]
     report = {
         "schema": SCHEMA,
@@ -95,7 +99,7 @@ def verify_board(
     result = Verified(frequency=frequency, s=analysis.s, impedance=IMPEDANCE, report=plain_report(report))
     if folder:
         progress("drawing")
-        folder.write(result, layout, _pictures(result, layout, found, board), fineness, laminate)
+        folder.write(result, layout, _pictures(result, layout, found, board, analysis.currents), fineness, laminate)
     return result
 
 
@@ -143,11 +147,15 @@ def _stackup_row(found: ExtractedFilter, layout: Layout, source: str) -> dict[st
     }
 
 
-def _pictures(result: Verified, layout: Layout, found: ExtractedFilter, board: ImportedBoard) -> tuple[bytes, bytes]:
-    """Draw the response and the copper."""
+def _pictures(
+    result: Verified, layout: Layout, found: ExtractedFilter, board: ImportedBoard, currents: Sequence[SurfaceCurrent]
+) -> list[bytes]:
+    """Draw the response, the copper, and the currents if there are any."""
     from cadgen.report.copper_plot import copper_png
+    from cadgen.report.current_plot import currents_png
     from cadgen.report.plot import Trace, plot_png
 
     names, title = [feed.name for feed in found.feeds], f"{board.name}: {found.layer} over {found.ground_layer}"
     response = plot_png([Trace("", result.frequency, result.s)], None, board.name)
-    return response, copper_png(layout, found.unused, names, board.y_sign, title)
+    pictures = [response, copper_png(layout, found.unused, names, board.y_sign, title)]
+    return [*pictures, currents_png(currents, layout.ports, board.name, board.y_sign)] if currents else pictures

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
@@ -50,29 +50,29 @@ class StoredAnalysis:
 @dataclass(frozen=True)
 class AnalysisFolder:
     path: Path
-    files: tuple[Path, ...]  # the Touchstone file, the plot, the picture of the copper and the record
+    files: tuple[Path, ...]  # the Touchstone file, the pictures and the record
 
     @staticmethod
-    def for_board(path: Path, name: str, ports: int) -> AnalysisFolder:
+    def for_board(path: Path, name: str, ports: int, currents: bool = False) -> AnalysisFolder:
         """Return the folder, or refuse it if the result would replace a file that is not from cadgen."""
-        endings = (f"fullwave.s{ports}p", "fullwave.png", "copper.png")
-        touchstone, plot, picture = (path / f"{file_stem(name)}.{ending}" for ending in endings)
+        endings = (f"fullwave.s{ports}p", "fullwave.png", "copper.png", *(["currents.png"] if currents else []))
+        touchstone, *pictures = (path / f"{file_stem(name)}.{ending}" for ending in endings)
         require_folder(path)
         if (path / "report.json").exists():
             raise SpecError(str(path), "it holds a build", "name another folder with -o")
         require_own_touchstone(touchstone)
-        require_plot(plot)
-        require_plot(picture)
+        for picture in pictures:
+            require_plot(picture)
         if (path / ANALYSIS_RECORD).exists() and '"left_out"' not in read_text(path / ANALYSIS_RECORD, MAX_BYTES):
             raise SpecError(
                 str(path / ANALYSIS_RECORD),
                 "it is there already, and is not from cadgen",
                 "name another folder with -o",
             )
-        return AnalysisFolder(path, (touchstone, plot, picture, path / ANALYSIS_RECORD))
+        return AnalysisFolder(path, (touchstone, *pictures, path / ANALYSIS_RECORD))
 
     def write(
-        self, result: Verified, layout: Layout, pictures: tuple[bytes, bytes], fineness: float, laminate: Board | None
+        self, result: Verified, layout: Layout, pictures: Sequence[bytes], fineness: float, laminate: Board | None
     ) -> None:
         given = laminate.model_dump(exclude_unset=True, exclude_none=True) if laminate else {}
         record = {**result.report, "fineness": fineness, "laminate": given, "layout": _without_nulls(plain(layout))}

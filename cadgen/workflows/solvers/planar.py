@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,13 +18,16 @@ from cadgen.design.sampling import plot_band, plot_frequencies
 from cadgen.design.space_mapping import map_to_analysis
 from cadgen.design.threads import one_thread
 from cadgen.design.tolerance.yields import assess_yield
-from cadgen.fullwave.planar import Analysis, analyse
-from cadgen.shapes.arrays import Reals
+from cadgen.fullwave.planar import Analysis, analyse, embed
+from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.shape import require_shape
 from cadgen.spec.notices import Notice, NoticeCode
+from cadgen.spec.units import hertz
+from cadgen.synthesis.levels import decibels
 from cadgen.synthesis.limits import LOWER_BOUND_KINDS, margins
 from cadgen.synthesis.needs import Needs
+from cadgen.workflows.currents import require_in_band
 from cadgen.workflows.folder import BuildFolder
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.stored import load_problem
@@ -34,6 +37,8 @@ ROUNDS = 7
 FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
 ROOM_DB = 1.5  # of its margin that a filter with `must_pass` may lose in refinement
 DOUBTFUL_SHIFT, DOUBTFUL_S = 0.01, 0.1  # a convergence error above either is a warning
+DOUBTFUL_GAIN_DB = 0.05
+LAUNCH_ADVICE = "the filter alone meets the spec: ask for a few dB more return_loss, to leave room for the launches"
 
 
 def refine(fast: Design, progress: Progress = silent) -> Design:
@@ -66,12 +71,14 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
     problem, impedance = problem_of(fast), fast.spec.impedance
     valid_to = _analysed_range(fast.needs, fast.valid_to)
     band = plot_band(fast.target, fast.needs, valid_to)
-    values, analysis = fast.values, None
+    values, analysis, shown = fast.values, None, _telling_frequencies(fast, band)
     tried: list[tuple[Design, Analysis]] = []
     for count in range(ROUNDS):
         progress(f"full-wave analysis {count + 1}", count, ROUNDS)
         layout = require_shape(problem.shape(values), Layout)
-        analysis = analyse(layout, np.array(band), impedance=impedance, estimate_error=False, mesh_like=analysis)
+        analysis = analyse(
+            layout, np.array(band), impedance=impedance, estimate_error=False, mesh_like=analysis, currents_at=shown
+        )
         with one_thread():
             design = evaluate(problem, values, analysis.at, "full-wave", valid_to)
             tried.append((design, analysis))
@@ -99,11 +106,31 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
         text = f"{len(tried)} full-wave analyses found no dimensions that meet the spec; these come nearest."
         warnings += (Notice(NoticeCode.NOT_CONVERGED, text),)
     section = refined_section(best, fast, tried[0][0], len(tried), str(error))
-    return resample_for_plot(problem, replace(best, warnings=warnings, sections=(*best.sections, section)), analysis.at)
+    best = replace(best, warnings=warnings, sections=(*best.sections, section), currents=analysis.currents)
+    return resample_for_plot(problem, best, analysis.at)
 
 
-def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = silent) -> Verified:
-    """Analyse the copper of a build's board file as it is now, with any edits, and judge it by the build's limits."""
+def _telling_frequencies(design: Design, band: tuple[float, float]) -> list[float]:
+    """Return where the report shows the current: in the first band that passes, and in the first that is stopped."""
+    target, needs = design.target, design.needs
+    middles = [(low + min(high, band[1])) / 2 for low, high in (*needs.passbands[:1], *needs.stop_bands[:1])]
+    if not needs.stop_bands:
+        middles.append(target.center * {"bandstop": 1.0, "highpass": 0.5}.get(target.kind, 2.0))
+    return [each for each in middles if band[0] <= each <= band[1]]
+
+
+def verify(
+    folder: BuildFolder,
+    fineness: float = 1.0,
+    progress: Progress = silent,
+    *,
+    currents: Sequence[float] = (),
+    launches: bool = False,
+) -> Verified:
+    """Analyse the copper of a build's board file as it is now, with any edits, and judge it by the build's limits.
+
+    `currents` are the frequencies at which the surface current is drawn. `launches` takes the response to the pins.
+    """
     from cadgen.board.readback import read_layout
 
     progress("reading the board")
@@ -112,8 +139,17 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
     layout = read_layout(folder.board_file, built, folder.spec.board.ground_layer)
     valid_to = _analysed_range(problem.needs, folder.report["mask"]["valid_to_hz"] or np.inf)
     frequency = plot_frequencies(problem.target, problem.needs, folder.spec.points, valid_to)
-    analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress)
+    require_in_band(currents, *frequency[[0, -1]])
+    feeds = _analyse_launches(folder, problem, layout, frequency, fineness, progress) if launches else []
+    analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress, currents)
+
+    def response(at: Reals) -> Complexes:
+        at = at.clip(*frequency[[0, -1]])
+        return embed(analysis.at(at), [feed.at(at) for feed in feeds]) if feeds else analysis.at(at)
+
     warnings = [*mesh_warnings(analysis, fineness), *folder.manifest_warnings()]
+    for number, feed in enumerate(feeds, 1):
+        warnings += _gain_warnings(frequency, feed.s, f"The launch of J{number}")
     advice = "" if folder.spec.refine else "build it again with --refine"
     if folder.was_edited(folder.board_file.relative_to(folder.path).as_posix()):
         text = "The board was edited. The Gerber files do not follow it: plot them again from KiCad."
@@ -121,22 +157,58 @@ def verify(folder: BuildFolder, fineness: float = 1.0, progress: Progress = sile
         advice = "undo the edits, or build it again with --refine --force"
     progress("drawing")
     with one_thread():
-        design = evaluate(
-            problem, folder.values, lambda at: analysis.at(at.clip(*frequency[[0, -1]])), "full-wave", valid_to
+        design = evaluate(problem, folder.values, response, "full-wave", valid_to)
+        if feeds and not design.meets_spec:
+            alone = evaluate(
+                problem, folder.values, lambda at: analysis.at(at.clip(*frequency[[0, -1]])), "full-wave", valid_to
+            )
+            advice = LAUNCH_ADVICE if alone.meets_spec else advice
+    design = replace(design, frequency=frequency, s=response(frequency))
+    if currents:
+        design = replace(design, currents=analysis.currents, shape=replace(design.layout, ports=layout.ports))
+    facts = {**solver_facts(analysis), "launches": [_launch_facts(each, problem.needs) for each in feeds] or None}
+    return record_verification(folder, design, solver=facts, advice=advice, warnings=warnings)
+
+
+def _analyse_launches(
+    folder: BuildFolder, problem: Problem, layout: Layout, frequency: Reals, fineness: float, progress: Progress
+) -> list[Analysis]:
+    """Analyse each launch of a build alone, in its tunnel. The housing's wall or the fence keeps it from the filter."""
+    from cadgen.board.launch_readback import read_launches
+
+    with one_thread():
+        plan = evaluate(problem, folder.values).board
+    assert plan is not None
+    result: list[Analysis] = []
+    for launch in read_launches(folder.board_file, layout, plan, folder.spec.board.ground_layer):
+        progress(f"analysing the launch of J{len(result) + 1}")
+        result.append(
+            analyse(launch, frequency, impedance=folder.spec.impedance, fineness=fineness, estimate_error=False)
         )
-    design = replace(design, frequency=frequency, s=analysis.at(frequency))
-    return record_verification(folder, design, solver=solver_facts(analysis), advice=advice, warnings=warnings)
+    return result
+
+
+def _launch_facts(launch: Analysis, needs: Needs) -> Mapping[str, float]:
+    """Return a launch's own worst return loss and insertion loss in the bands that pass."""
+    passing = np.concatenate([np.linspace(*band, 21) for band in needs.passbands])
+    s = launch.at(passing.clip(*launch.frequency[[0, -1]]))
+    return {"return_loss_db": -decibels(s[:, 0, 0]).max(), "insertion_loss_db": -decibels(s[:, 1, 0]).min()}
 
 
 def analyse_with_progress(
-    layout: Layout, frequency: Reals, impedance: float, fineness: float, progress: Progress
+    layout: Layout,
+    frequency: Reals,
+    impedance: float,
+    fineness: float,
+    progress: Progress,
+    currents: Sequence[float] = (),
 ) -> Analysis:
     """Analyse a layout with an estimate of the mesh's error, and report each stage in per cent."""
 
     def tell(stage: str, done: float) -> None:
         progress(stage, round(100 * done), 100)
 
-    return analyse(layout, frequency, impedance=impedance, fineness=fineness, progress=tell)
+    return analyse(layout, frequency, impedance=impedance, fineness=fineness, currents_at=currents, progress=tell)
 
 
 def solver_facts(analysis: Analysis) -> Mapping[str, Any]:
@@ -152,13 +224,25 @@ def solver_facts(analysis: Analysis) -> Mapping[str, Any]:
 
 
 def mesh_warnings(analysis: Analysis, fineness: float) -> list[Notice]:
-    """Return a warning if the mesh is too coarse for the result to be trusted."""
-    error = analysis.error
+    """Return warnings if the mesh is too coarse, or the result gives out more power than it takes in."""
+    error, warnings = analysis.error, _gain_warnings(analysis.frequency, analysis.s)
     if error is None or (error.shift <= DOUBTFUL_SHIFT and error.s <= DOUBTFUL_S):
-        return []
+        return warnings
     finer = f" Try --fineness {min(1.5 * fineness, FINENESS[1]):g}." if fineness < FINENESS[1] else ""
     text = f"The mesh is coarse for this copper: the result may be off by {error}.{finer}"
-    return [Notice(NoticeCode.COARSE_MESH, text)]
+    return [Notice(NoticeCode.COARSE_MESH, text), *warnings]
+
+
+def _gain_warnings(frequency: Reals, s: Complexes, what: str = "The result") -> list[Notice]:
+    """Return a warning if the response is not passive. It is never clipped, since that would hide the error."""
+    gain_db = decibels(np.linalg.matrix_norm(s, ord=2))
+    if gain_db.max() <= DOUBTFUL_GAIN_DB:
+        return []
+    text = (
+        f"{what} shows up to {gain_db.max():.2f} dB of gain, first at {hertz(frequency[gain_db > DOUBTFUL_GAIN_DB][0])}, "
+        "and is wrong by at least that much there. The usual cause is a port that radiates on a thick laminate."
+    )
+    return [Notice(NoticeCode.NOT_PASSIVE, text)]
 
 
 def _analysed_range(needs: Needs, fast_valid_to: float) -> float:
