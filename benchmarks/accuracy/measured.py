@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,19 +30,22 @@ PICTURE = PICTURES / "measured.png"
 
 @dataclass(frozen=True, kw_only=True)
 class MeasuredCase:
-    """One measured board, with its S-parameters from cadgen's method of moments and from openEMS."""
+    """One board and its measured S-parameters."""
 
     subject: Subject
     credit: str
     measured: tuple[Reals, Complexes]
-    stated: ResponseFigures
-    moments: Complexes
-    scales: tuple[float, ...]
-    openems: list[Complexes]  # at the first of those scales, until it had settled
+
+    def figures(self, frequency: Reals, s: Complexes) -> ResponseFigures:
+        """Read a response. The least loss says little of a line or a notch, so theirs is at the reference frequency."""
+        found = self.subject.read(s, frequency)
+        if self.subject.kind not in ("line", "notch"):
+            return found
+        return replace(found, loss=-float(np.interp(self.subject.reference, frequency, decibels(s[:, 1, 0]))))
 
 
-def analyse_case(path: Path) -> MeasuredCase:
-    """Analyse the case file at `path` with both solvers, and read the measurement beside it."""
+def read_measured(path: Path) -> MeasuredCase:
+    """Read the case file at `path`, and the measurement beside it."""
     case = read_case(path)
     network = skrf.Network()
     network.read_touchstone(str(path.with_name("measured.s2p")))
@@ -59,64 +62,67 @@ def analyse_case(path: Path) -> MeasuredCase:
         pass_loss=case.measured.get("insertion_loss_db", 0.0),
     )
     source = json.loads(path.read_text(encoding="utf-8"))["source"]
-    long = abs(case.layout.ports[1].x - case.layout.ports[0].x) > LONG * case.layout.stackup.height
-    scales = LONG_SCALES if long else SCALES
-    return MeasuredCase(
-        subject=subject,
-        credit=source["author"],
-        measured=(network.f[inside], network.s[inside]),
-        stated=subject.read(network.s[inside], network.f[inside]),
-        moments=subject.by_moments().s,
-        scales=scales,
-        openems=subject.run_until_settled(scales, SETTLED),
-    )
+    return MeasuredCase(subject=subject, credit=source["author"], measured=(network.f[inside], network.s[inside]))
 
 
 def tables(folder: Path) -> Iterator[tuple[str, str]]:
-    """Yield the name and the text of the table of the cases in `folder`, and save their picture."""
-    cases = [analyse_case(path) for path in sorted(folder.glob("*/case.json"))]
-    if not cases:
-        raise SystemExit(f"{folder} holds no NAME/case.json")
-    header = ["case", "measured, MHz", "cadgen, %", "openEMS, %", "extrapolated, %"]
-    header += ["width, MHz", "cadgen, %", "openEMS, %", "loss, dB", "cadgen", "openEMS"]
-    yield "measured-boards", table(header, map(_row, cases))
+    """Yield the table of cadgen's errors on the cases in `folder`, and save their picture."""
+    cases = _read_cases(folder)
+    results = [case.subject.by_moments().s for case in cases]
+    header = ["case", "measured, MHz", "cadgen, %", "width, MHz", "cadgen, %", "loss, dB", "cadgen"]
+    yield "measured-boards", table(header, map(_row, cases, results))
     with plain_style():
         figure = Figure(figsize=(10, 2.5 * math.ceil(len(cases) / 2)), layout="constrained")
-        for number, case in enumerate(cases, 1):
-            _draw(figure.add_subplot(math.ceil(len(cases) / 2), 2, number), case)
-        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        for number, (case, s) in enumerate(zip(cases, results, strict=True), 1):
+            _draw(figure.add_subplot(math.ceil(len(cases) / 2), 2, number), case, s)
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
         PICTURE.write_bytes(png_of(figure))
 
 
-def _row(case: MeasuredCase) -> list[str]:
-    subject, stated = case.subject, case.stated
-    ours, runs = subject.read(case.moments), [subject.read(s) for s in case.openems]
-    theirs = runs[-1]
-    losses = [stated.loss, ours.loss, theirs.loss]
-    if subject.kind in ("line", "notch"):  # their least loss says little, so it is taken at the reference frequency
-        curves = case.measured, (subject.frequencies, case.moments), (subject.frequencies, case.openems[-1])
-        losses = [-float(np.interp(subject.reference, f, decibels(s[:, 1, 0]))) for f, s in curves]
-    target = 1 + 100 * abs(theirs.frequency / stated.frequency - 1)
+def openems_tables(folder: Path) -> Iterator[tuple[str, str]]:
+    """Yield the table of openEMS's errors on the same cases."""
+    header = ["case", "frequency, %", "extrapolated, %", "width, %", "loss, dB"]
+    yield "measured-openems", table(header, map(_openems_row, _read_cases(folder)))
+
+
+def _read_cases(folder: Path) -> list[MeasuredCase]:
+    if not (paths := sorted(folder.glob("*/case.json"))):
+        raise SystemExit(f"{folder} holds no NAME/case.json")
+    return [*map(read_measured, paths)]
+
+
+def _row(case: MeasuredCase, s: Complexes) -> list[str]:
+    stated, ours = case.figures(*case.measured), case.figures(case.subject.frequencies, s)
+    loss = [f"{stated.loss:.2f}", bold_if(abs(ours.loss - stated.loss) > max(0.3, stated.loss / 4), f"{ours.loss:.2f}")]
+    lacks_pass_band = case.subject.kind == "lowpass" and not case.subject.pass_loss
     return [
-        subject.name,
+        case.subject.name,
         megahertz(stated.frequency),
-        percent_error(ours.frequency, stated.frequency, digits=1, target=target),
-        percent_error(theirs.frequency, stated.frequency, digits=1),
-        percent_error(extrapolate(case.scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
+        percent_error(ours.frequency, stated.frequency, digits=1),
         megahertz(stated.width),
-        *(percent_error(each.width, stated.width, digits=0) for each in (ours, theirs)),
-        f"{losses[0]:.2f}",
-        bold_if(abs(losses[1] - losses[0]) > max(0.3, losses[0] / 4), f"{losses[1]:.2f}"),
-        f"{losses[2]:.2f}",
+        percent_error(ours.width, stated.width, digits=0),
+        *(["", ""] if lacks_pass_band else loss),
     ]
 
 
-def _draw(axes: Axes, case: MeasuredCase) -> None:
+def _openems_row(case: MeasuredCase) -> list[str]:
+    subject, stated, (first, second) = case.subject, case.figures(*case.measured), case.subject.layout.ports
+    scales = LONG_SCALES if abs(second.x - first.x) > LONG * subject.layout.stackup.height else SCALES
+    runs = [case.figures(subject.frequencies, s) for s in subject.run_until_settled(scales, SETTLED)]
+    return [
+        subject.name,
+        percent_error(runs[-1].frequency, stated.frequency, digits=1),
+        percent_error(extrapolate(scales[: len(runs)], runs).frequency, stated.frequency, digits=1),
+        percent_error(runs[-1].width, stated.width, digits=0),
+        f"{runs[-1].loss:.2f}",
+    ]
+
+
+def _draw(axes: Axes, case: MeasuredCase, predicted: Complexes) -> None:
     frequency = case.subject.frequencies
     curves = (
         ("measured S21", *case.measured, {"color": "#111111", "linewidth": 1.0}),
-        ("cadgen", frequency, case.moments, {"color": "#0b5cad"}),
-        ("openEMS", frequency, case.openems[-1], {"color": "#e08a1e", "linestyle": "--"}),
+        ("cadgen", frequency, predicted, {"color": "#0b5cad"}),
     )
     for label, at, s, look in curves:
         axes.plot(at / 1e9, decibels(s[:, 1, 0]), label=label, **look)

@@ -235,11 +235,12 @@ def mesh_warnings(analysis: Analysis, fineness: float) -> list[Notice]:
 
 def _gain_warnings(frequency: Reals, s: Complexes, what: str = "The result") -> list[Notice]:
     """Return a warning if the response is not passive. It is never clipped, since that would hide the error."""
-    gain_db = decibels(np.linalg.matrix_norm(s, ord=2))
+    gain_db = 20 * np.log10(np.linalg.svd(s, compute_uv=False)[:, 0])
     if gain_db.max() <= DOUBTFUL_GAIN_DB:
         return []
+    first = frequency[gain_db > DOUBTFUL_GAIN_DB][0]
     text = (
-        f"{what} shows up to {gain_db.max():.2f} dB of gain, first at {hertz(frequency[gain_db > DOUBTFUL_GAIN_DB][0])}, "
+        f"{what} shows up to {gain_db.max():.2f} dB of gain, first at {hertz(first)}, "
         "and is wrong by at least that much there. The usual cause is a port that radiates on a thick laminate."
     )
     return [Notice(NoticeCode.NOT_PASSIVE, text)]
