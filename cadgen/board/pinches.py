@@ -9,7 +9,6 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 from shapely import Geometry, STRtree
 
 from cadgen.shapes.plane import Point
@@ -37,6 +36,8 @@ def pinch_points(pour: Geometry, min_trace: float, min_gap: float) -> list[Point
 
 def _between_near_corners(area: Geometry, distance: float, detour: float) -> NDArray[np.float64]:
     """Return the midpoint of each pair of corners within `distance` that are `detour` times as far along the edge."""
+    from scipy.spatial import KDTree  # slow to import, and reading a board never needs it
+
     rings = shapely.get_rings(shapely.get_parts(area))
     corners, ring = shapely.get_coordinates(rings, return_index=True)
     along = np.append(0.0, np.linalg.norm(np.diff(corners, axis=0), axis=1).cumsum())

@@ -39,10 +39,13 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 def decode_text(data: bytes) -> str:
     """Return the text of a file's content, with every line end as a line feed."""
-    from bs4.dammit import UnicodeDammit  # takes 0.06 s, which a command without a file is spared
+    try:
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        from bs4.dammit import UnicodeDammit  # takes 0.06 s, which most files are spared
 
-    # A byte-order mark decides first. Latin-1 takes any bytes at all, so the library never has to guess.
-    text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
+        # A byte-order mark decides first. Latin-1 takes any bytes at all, so the library never has to guess.
+        text = UnicodeDammit(data, user_encodings=["utf-8", "windows-1252", "latin-1"]).unicode_markup or ""
     return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
 from cadgen.fullwave.planar import analyse, analysis, cells, symmetry
+from cadgen.fullwave.planar.small_fits import bounded_fit
 from cadgen.fullwave.planar.turning import turn_layout
 from cadgen.shapes.layout import GroundVia, SeriesPart
 from tests.fullwave.planar_pieces import IDEAL, MM, REAL, edges_3db, hairpin, interdigital, line, rect
@@ -81,3 +83,14 @@ def test_an_open_stub_at_its_notch_keeps_the_current_from_the_far_side():
     (current,) = analyse(layout, frequency, estimate_error=False, currents_at=[notch]).currents
     size, x = np.linalg.norm(current.density, axis=1), current.corners.mean(axis=1)[:, 0]
     assert size[x > 16 * MM].max() < 0.02 * size[x < 9 * MM].max()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_small_bounded_fit_finds_what_scipy_finds(seed):
+    matrix, (low, high) = np.random.default_rng(seed).normal(size=(5, 3)), np.array([[-0.3, 0.0], [0.4, np.inf]])
+
+    def errors(x):
+        return matrix[:, :2] @ np.sinh(x) - matrix[:, 2]
+
+    expected = least_squares(errors, [0.1, 0.1], bounds=(low, high), method="dogbox", ftol=1e-14).x
+    assert bounded_fit(errors, np.array([0.1, 0.1]), low, high) == pytest.approx(expected, abs=1e-4)

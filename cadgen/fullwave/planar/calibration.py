@@ -26,7 +26,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares, nnls
 
 from cadgen.fullwave.planar import grading
 from cadgen.fullwave.planar.grading import MeshLine
@@ -35,6 +34,7 @@ from cadgen.fullwave.planar.local import CopperFaces, CurrentSheet, edge_potenti
 from cadgen.fullwave.planar.mesh import EDGE_SHIFT, THICK_SHIFT, CellSizes
 from cadgen.fullwave.planar.modes import BoxModes
 from cadgen.fullwave.planar.outline import FeatureSizes
+from cadgen.fullwave.planar.small_fits import bounded_fit, bounded_linear_fit
 from cadgen.models import cross_section
 from cadgen.models.copper import surface_impedances
 from cadgen.shapes.arrays import Complexes, Reals
@@ -168,8 +168,7 @@ def _fit_slot_and_shift(sections: Sequence[CalibrationStrips], ideal: LayeredMed
             )
         return np.append(np.log(np.concatenate(found) / np.concatenate(wanted)), PRIOR * (lengths - (1.0, 0.0)))
 
-    fit = least_squares(errors, [1.0, THICK_SHIFT], bounds=tuple(BOUNDS), method="dogbox", gtol=1e-12)
-    slot, shift = fit.x * copper
+    slot, shift = bounded_fit(errors, np.array([1.0, THICK_SHIFT]), *BOUNDS) * copper
     return float(slot), float(shift)
 
 
@@ -205,7 +204,8 @@ def _fit_loss_factors(
     targets = np.vstack([np.vstack(wanted) / total, [0.06, 0.01]])
     # The unknowns are the face factor and edge + face / 2. Neither may be negative, or a cell could have gain.
     to_factors = np.array([[1.0, 0.0], [-0.5, 1.0]])
-    underside, outside = (to_factors @ nnls(matrix @ to_factors, target)[0] for target in targets.T)
+    positive = np.zeros(2), np.full(2, np.inf)
+    underside, outside = (to_factors @ bounded_linear_fit(matrix @ to_factors, each, *positive) for each in targets.T)
     drops = [(currents * (squares @ outside)[:, None], moves) for currents, squares, moves in shifts]
     second_order = np.concatenate([np.einsum("im,ij,jm->m", drop, moves, drop) for drop, moves in drops])
     yielding = np.mean(second_order / (np.vstack(rows) @ outside)) if outside.any() else 0.0
