@@ -65,7 +65,7 @@ GROUPS = {
         Job("design-lowpass", "`design`, 3-pole stub low-pass", f"design {LOWPASS}", 2, 1),
         Job("build-hairpin", "`build`, that hairpin with a milled housing", f"build {HAIRPIN}", 15, 1, ratio=1.3),
         Job("build-lowpass", "`build`, that low-pass with a milled housing", f"build {LOWPASS}", 15, 1),
-        Job("refine-hairpin", "`build --refine`, that hairpin", f"build {HAIRPIN} --refine", 90, 2),
+        Job("refine-hairpin", "`build --refine`, that hairpin", f"build {HAIRPIN} --refine", 90, 2, ratio=1.5),
         Job(
             "verify-hairpin",
             "`verify`, 3-pole hairpin",
@@ -73,6 +73,14 @@ GROUPS = {
             8,
             2,
             setup=f"build {HAIRPIN} --order 3 --refine -o out",
+            ratio=2,
+        ),
+        Job(
+            "verify-lowpass",
+            "`verify`, folded 2 m low-pass",
+            "verify out",
+            setup="build designs/2m-folded-lowpass.toml -o out",
+            ratio=5,
         ),
     ),
     "studies": (

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from cadgen.design.box_fit import BoxContents, fit_box
 from cadgen.design.enclosure import HEADROOM, spec_with_box
 from cadgen.design.family import family_of
-from cadgen.design.metal.box_choice import metal_options_in_box
 from cadgen.design.problem import make_problem
 from cadgen.shapes.board_margins import grow_to_size
 from cadgen.shapes.layout import Layout
@@ -24,6 +23,8 @@ LOWEST_LID = 3.0  # heights of the laminate; under a lower lid, the box's own to
 def options_in_box(spec: Spec, topology: Topology, target: Target) -> Iterable[Spec]:
     """Return the topology's options. Metalwork's depend on its bought box, so that is chosen first."""
     if spec.housing.style == "box" and isinstance(topology, MetalTopology):
+        from cadgen.design.metal.box_choice import metal_options_in_box  # its models are slow to import
+
         return metal_options_in_box(spec, topology, target)
     return topology.options(spec, target)
 

@@ -29,6 +29,8 @@ NEED = "#f3e9b5"  # the band that must pass or be stopped, where the filter is d
 AUDIO = 100e3  # Hz
 DEEPEST = -120.0  # dB
 DELAY_DEPTH = 12.0  # dB below the peak; further down the delay tells nothing, and at a zero it has no value
+# Shares of the picture. A layout engine would find them too, but takes as long as all the drawing.
+_MARGINS = {"left": 0.068, "right": 0.94, "bottom": 0.13, "top": 0.96, "wspace": 0.33, "hspace": 0.28}
 _STYLE = {
     "font.size": 9.5,
     "axes.grid": True,
@@ -71,8 +73,8 @@ def plot_png(traces: Sequence[Trace], mask: Mask | None = None, title: str = "")
     near = _close_up_band(first, mask)
     log = _reads_better_on_log(first.frequency, mask)
     with plain_style():
-        figure = Figure(figsize=(10, 7.4), layout="constrained")
-        axes = figure.subplot_mosaic("ww;pd", height_ratios=(1.3, 1))
+        figure = Figure(figsize=(10, 7.4))
+        axes = figure.subplot_mosaic("ww;pd", height_ratios=(1.3, 1), gridspec_kw=_MARGINS)
         _draw_levels(axes["w"], traces, mask, whole, log, _whole_range(first, mask))
         notch = mask is not None and mask.kind == "bandstop"
         near_log = log and near[1] > 8 * near[0] and (mask is None or mask.kind != "lowpass")
