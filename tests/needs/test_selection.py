@@ -92,6 +92,11 @@ def test_a_need_that_nothing_meets_gets_the_nearest_one_and_that_is_met(cli):
     assert cli("design", *pinned[: 5 if "--must-pass" in flags else 7], *flags).status == 0
 
 
+def test_failures_on_a_lossy_laminate_do_not_end_the_search_before_a_better_one(designed):
+    design = designed(must_pass="5760MHz:5762MHz:3dB", reject=["3400MHz:3800MHz:30dB", "4896MHz:4898MHz:25dB"])
+    assert design.meets_spec and design.spec.board.laminate.tan_delta < 0.005
+
+
 def test_the_nearest_need_never_gives_up_the_band_to_pass(cli):
     pinned = ("edge-coupled", "--order", 3, "--substrate", "ro4350b-0.51", "--must-pass", "10.22GHz:10.52GHz:4dB")
     ran = cli("design", *pinned, "--reject", "10.1GHz:40dB", "--json")

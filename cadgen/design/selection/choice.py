@@ -172,26 +172,31 @@ def _design_contender(contender: Contender, plan: Plan, found: Selection) -> Att
 def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     """Return whether to design a contender, in view of those that have failed.
 
-    Few enough of its family, and of its topology with or without zeros as it is, must have failed. Against each of its
-    topology that missed, it needs another response, other zeros, a higher Q, less drift, or a plan from its own fit.
+    Few enough of its family, and of its topology with or without zeros as it is, must have failed. In its family, a
+    failure of a poorer construction counts half. Against each of its topology that missed, it needs another response,
+    other zeros, a better construction, or a plan from its own fit.
     """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
-    own = contender.construction.imperfections
+    family = [each for each in failed if each.topology.family == contender.topology.family]
     return (
-        sum(each.topology.family == contender.topology.family for each in failed) < MOST_OF_A_FAMILY
+        sum(0.5 if _is_better_built(contender, each) else 1 for each in family) < MOST_OF_A_FAMILY
         and sum(bool(each.zero_sides) == bool(contender.zero_sides) for each in alike) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
             or each.zero_sides != contender.zero_sides
-            or own.unloaded_q > BETTER * other.unloaded_q
-            or BETTER * own.drift < other.drift
+            or _is_better_built(contender, each)
             or contender.construction.outlook is not None
             or _is_refused(each, found)
             for each in alike
-            for other in [each.construction.imperfections]
         )
     )
+
+
+def _is_better_built(contender: Contender, other: Contender) -> bool:
+    """Return whether a contender's construction has a clearly higher Q than another's, or clearly less drift."""
+    own, theirs = contender.construction.imperfections, other.construction.imperfections
+    return own.unloaded_q > BETTER * theirs.unloaded_q or BETTER * own.drift < theirs.drift
 
 
 def _is_refused(contender: Contender, found: Selection) -> bool:
