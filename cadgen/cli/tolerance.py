@@ -9,11 +9,11 @@ import typer
 from cadgen.cli import output
 from cadgen.cli.flags import takes_spec
 from cadgen.cli.options import Plot
-from cadgen.cli.verify import LABELS, format_figure
 from cadgen.spec.model import Spec
 from cadgen.spec.units import format_amount
 from cadgen.workflows.tolerance import tolerance
 from cadgen.workflows.tolerance.wording import format_tolerance, percent
+from cadgen.workflows.verify_tables import LABELS, format_figure
 
 SHOWN = 10  # the largest causes of spread that are printed
 _CENTRED_KEYS = ("order", "center", "bandwidth", "cutoff", "drawn_return_loss", "min_yield")

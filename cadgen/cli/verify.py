@@ -2,27 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from cadgen.cli import output
-from cadgen.spec import units
 from cadgen.spec.errors import SpecError
 from cadgen.spec.names import file_stem
-
-LABELS = {
-    "center_hz": "centre",
-    "notch_hz": "notch",
-    "low_3db_hz": "lower 3 dB edge",
-    "high_3db_hz": "upper 3 dB edge",
-    "insertion_loss_db": "least insertion loss",
-    "worst_loss_db": "worst insertion loss in the pass band",
-    "return_loss_db": "worst return loss in the pass band",
-    "reentry_hz": "the stop band ends at",
-}
 
 
 def _board_option(metavar: str | None, text: str, *flags: str) -> Any:
@@ -71,6 +58,7 @@ def command(
     A build is read as it is now, so also after you have edited it, and is checked against its spec. It gains
     NAME.fullwave.s2p and NAME.fullwave.png. Any other board needs --band, and also gets a picture of what was analysed.
     """
+    from cadgen.workflows import verify_tables
     from cadgen.workflows.design import require_own_touchstone, tables
     from cadgen.workflows.documents import save
     from cadgen.workflows.verify import is_board, verify
@@ -104,16 +92,8 @@ def command(
         output.print_json(report)
     else:
         output.say(f"{report['name']}: {report['solver']['method']}", "bold")
-        if "stackup" in report:
-            _print_board(report)
-        _print_checks_and_figures(report)
-        if rows := report["solver"].get("resonators"):
-            output.table(
-                "Resonators, as drawn", ("", "full-wave", "predicted", "difference"), map(_resonator_row, rows)
-            )
-        if rows := report["solver"].get("launches"):
-            output.table("Launches alone, in the pass band", ("", "return loss", "loss"), _launch_rows(rows))
-        output.table("Solver", (), _solver_rows(report["solver"]))
+        for section in verify_tables.summary(report):
+            output.table(section.title, section.header, section.rows)
         output.table("Files", (), ([name] for name in report["files"]))
         if report["checks"]:
             output.say()
@@ -125,96 +105,3 @@ def command(
     if as_json and not result.meets_spec:
         output.note(tables.verdict(report))
     return output.status(result.meets_spec)
-
-
-def format_figure(value: float | None, in_hertz: bool, digits: int = 5) -> str:
-    """Format a frequency to `digits` significant digits, or else a level in dB."""
-    if value is None:
-        return "none"
-    return units.show(value, units.FREQUENCY, digits) if in_hertz else f"{round(value, 2) + 0.0:.2f} dB"
-
-
-def _print_board(report: Mapping[str, Any]) -> None:
-    """Print what was taken from someone's board. What is left out and may matter is printed as a warning instead."""
-    ports = (
-        (
-            row["number"],
-            row["name"],
-            f"{row['x_mm']:g},{row['y_mm']:g}",
-            f"{row['width_mm']:g}",
-            f"{row['angle_deg']:g}",
-        )
-        for row in report["ports"]
-    )
-    output.table("Ports", ("", "", "plane, mm", "width, mm", "direction, deg"), ports)
-    stackup = report["stackup"]
-    at = f" at {units.hertz(stackup['er_frequency_hz'])}" if stackup["er_frequency_hz"] else ""
-    rows = [
-        ("copper", f"{stackup['layer']}, {1000 * stackup['copper_mm']:g} um"),
-        ("surface", "solder mask" if stackup["mask"] else f"no solder mask, finish: {stackup['finish']}"),
-        ("dielectric", f"{stackup['height_mm']:g} mm, er {stackup['er']:g}, tan delta {stackup['tan_delta']:g}{at}"),
-        ("ground plane", stackup["ground"]),
-    ]
-    output.table(f"Stack-up, from {stackup['source']}", (), rows)
-    output.table("Parts", ("", "value", "taken as, in series"), map(_part_row, report["parts"]))
-    output.table("Left out", (), ([each["text"]] for each in report["left_out"] if not each["serious"]))
-
-
-def _part_row(part: Mapping[str, Any]) -> tuple[str, ...]:
-    kinds = {"capacitance_f": units.CAPACITANCE, "inductance_h": units.INDUCTANCE, "resistance_ohm": units.RESISTANCE}
-    return part["ref"], part["value"], ", ".join(units.show(part[key], kinds[key], 3) for key in kinds if part[key])
-
-
-def _print_checks_and_figures(report: Mapping[str, Any]) -> None:
-    """Print both tables. Where the solver gives only a part of the response, each row says where it comes from."""
-    checks, figures = (report["solver"].get(key, {}) for key in ("check_sources", "figure_sources"))
-    own = ("from", "verified") if figures else ("full-wave",)
-    rows = (_check_row(check, checks) for check in report["checks"])
-    output.table("Checks", ("", "check", "required", *own), rows)
-    against = (report["reference"]["source"], "difference") if report["reference"] else ()
-    output.table("Figures", ("", *own, *against), _figure_rows(report, figures))
-
-
-def _check_row(check: Mapping[str, Any], sources: Mapping[str, str]) -> tuple[str, ...]:
-    unit = check["unit"]
-    required, got = (
-        format_figure(check[key], unit == "Hz")
-        if unit in ("Hz", "dB") or check[key] is None
-        else f"{check[key]:.3g} {unit}"
-        for key in ("required", "got")
-    )
-    source = [sources[check["name"]]] if sources else []
-    return "ok" if check["ok"] else "MISSED", check["name"], f"{check['relation']} {required}", *source, got
-
-
-def _figure_rows(report: Mapping[str, Any], sources: Mapping[str, str]) -> Iterator[list[str]]:
-    """Yield a row for each figure: its source and value and, if there is a reference, that value and the difference."""
-    others = report["reference"]["figures"] if report["reference"] else {}
-    for name, label in LABELS.items():
-        own, other, in_hertz = report["figures"].get(name), others.get(name), name.endswith("_hz")
-        row = [label, *([sources.get(name, "")] if sources else []), format_figure(own, in_hertz)]
-        if other is not None:
-            row.append(format_figure(other, in_hertz))
-        if own is not None and other is not None:
-            row.append(f"{100 * (own / other - 1):+.2f} %" if in_hertz else f"{own - other:+.2f} dB")
-        if own is not None or other is not None:
-            yield row
-
-
-def _resonator_row(row: Mapping[str, Any]) -> tuple[str, ...]:
-    got, aim = row["full_wave"], row["predicted"]
-    return row["name"], f"{got:.5g}", f"{aim:.5g}", f"{100 * (got / aim - 1):+.2f} %"
-
-
-def _launch_rows(launches: Sequence[Mapping[str, float]]) -> Iterator[tuple[str, str, str]]:
-    for number, row in enumerate(launches, 1):
-        yield f"J{number}", f"{row['return_loss_db']:.1f} dB", f"{row['insertion_loss_db']:.2f} dB"
-
-
-def _solver_rows(solver: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Yield the rows that give the size of the problem and its convergence errors."""
-    yield "unknowns", f"{solver['unknowns']:,}" + (", extrapolated from two meshes" if solver["extrapolated"] else "")
-    if solver["frequency_error"] is not None:
-        yield "convergence error in frequency", f"{100 * solver['frequency_error']:.2f} %"
-    if solver["magnitude_error"] is not None:
-        yield "convergence error in |S|", f"{solver['magnitude_error']:.3f}"

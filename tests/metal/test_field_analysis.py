@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 
 import cadgen
-from cadgen.cli.verify import _figure_rows, _print_checks_and_figures
 from cadgen.fullwave.cavity import Solution, pieces, require_size, solve, solver
 from cadgen.models.metal import network
 from cadgen.models.metal.rods import rod_loops
 from cadgen.models.metal.tuning import modes_of
 from cadgen.spec.constants import C0
 from cadgen.spec.errors import SpecError
+from cadgen.workflows import verify_tables
 from cadgen.workflows.build import write_design
 from cadgen.workflows.folder import read_folder
 from cadgen.workflows.solvers import cavity as cavity_solver
@@ -71,11 +71,11 @@ def test_a_refined_filter_passes_verify(designed, coarse, tmp_path):
     write_design(made, tmp_path / "out")
     checked = cavity_solver.verify(read_folder(tmp_path / "out"), solver=coarse)
     solver = checked.report["solver"]
-    sources = {row[0]: row[1] for row in _figure_rows(checked.report, solver["figure_sources"])}
+    (figures,) = (each for each in verify_tables.summary(checked.report) if each.title == "Figures")
+    sources = {row[0]: row[1] for row in figures.rows}
     assert sources["centre"] == "3D analysis"
     assert sources["least insertion loss"].startswith("fast model")
     assert solver["check_sources"].keys() == {check["name"] for check in checked.report["checks"]}
-    _print_checks_and_figures(checked.report)
     assert checked.meets_spec
     for row in checked.report["solver"]["resonators"]:
         assert row["full_wave"] == pytest.approx(row["predicted"], rel=0.03), row["name"]

@@ -1,25 +1,16 @@
 // Refining and building, and then the downloads with the notes for ordering.
 
 import { button, byId, fill, folded, hint, html, section, sectionBody, table } from "./dom.js";
+import { downloadCards, link, sizeText } from "./downloads.js";
 import { Lane } from "./server.js";
 import { designing, edit, hasFinishedDesign, listen, redesign, specRequest, state } from "./state.js";
 import { LaneStatus } from "./status.js";
 
-const sizeText = (bytes) => (bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`);
-
-/** A link to a file of the build. The report opens in a tab of its own, and all else is downloaded. */
-function link({ path }, attributes, ...children) {
-  const how = path.at(-1) === "report.html" ? { target: "_blank" } : { download: path.at(-1) };
-  return html("a", { href: `builds/${path.map(encodeURIComponent).join("/")}`, ...how, ...attributes }, children);
-}
-
 function describe({ downloads, files, sections }) {
   const [first, ...others] = sections;
-  const card = (file) =>
-    link(file, { class: "card" }, html("strong", {}, file.title), html("small", {}, `${file.path.at(-1)}, ${sizeText(file.bytes)}`));
   return [
     !state.design.meets_spec && html("p", { class: "warning" }, `${state.design.verdict}. See the checks before you order.`),
-    html("div", { class: "cards downloads" }, downloads.map(card)),
+    downloadCards(downloads),
     section(first),
     others.map((each) => folded(each.title, sectionBody(each))),
     folded("All files", table([], files.map((file) => [link(file, {}, file.title), sizeText(file.bytes)]))),

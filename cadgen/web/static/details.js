@@ -5,6 +5,7 @@ import { mountCandidates } from "./candidates.js";
 import { mountChecks } from "./checks.js";
 import { Tabs, byId, fill, hint, html } from "./dom.js";
 import { mountMeasurement } from "./measurement.js";
+import { mountOwnBoard } from "./own-board.js";
 import { mountSliders } from "./sliders.js";
 import { listen, state } from "./state.js";
 
@@ -23,6 +24,7 @@ const STEPS = {
   sliders: ["Tune", mountSliders],
   build: ["Build", mountBuild],
   measurement: ["Measure", mountMeasurement],
+  board: ["Your board", mountOwnBoard],
   spec: ["Spec", mountSpec],
 };
 

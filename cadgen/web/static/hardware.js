@@ -2,6 +2,7 @@
 
 import { AssemblyView } from "./assembly.js";
 import { Tabs, button, byId, fill, hint, html } from "./dom.js";
+import { addressOfFile } from "./downloads.js";
 import { drawingElement } from "./drawing.js";
 import { Lane } from "./server.js";
 import { hasFinishedDesign, listen, shownDesign, specRequest, state } from "./state.js";
@@ -34,10 +35,12 @@ function open() {
   show();
 }
 
+const pictureElement = (file, width, height) => html("img", { src: addressOfFile(file), alt: file.title, width, height });
+
 function showDrawing(drawing, otherwise) {
   const { clientWidth: width, clientHeight: height } = frame;
   const { scrollLeft, scrollTop } = scroller;
-  fill(scroller, drawing && drawingElement(drawing, zoom * width, zoom * height));
+  fill(scroller, drawing && (drawing.path ? pictureElement : drawingElement)(drawing, zoom * width, zoom * height));
   if (!drawing || !frame.contains(scroller)) fill(frame, drawing ? scroller : hint(otherwise));
   scroller.classList.toggle("zoomed", zoom > 1);
   scroller.scrollTo(scrollLeft, scrollTop);
@@ -65,7 +68,9 @@ const zoomButtons = () =>
 function show() {
   if (!state.spec) return;
   const slow = slowViews[currentEvent()];
-  if (!slow || !state.design) {
+  if (!state.design && state.analysis) {
+    showDrawing(state.analysis.copper);
+  } else if (!slow || !state.design) {
     showDrawing(shownDesign()?.sketch, state.design ? "This filter has no sketch. See it in 3D." : "The filter is drawn here, to scale.");
   } else if (!hasFinishedDesign()) {
     showDrawing(null, "This is drawn once the design is finished.");
@@ -104,5 +109,6 @@ export function mountHardware() {
   fill(pane, html("div", { class: "bar" }, tabs.element, html("div", { class: "tools" }, enlarge)), frame, caption);
   new ResizeObserver(show).observe(frame);
   listen("design", followDesign);
+  listen("curves", show);
   listen("spec", () => state.spec || tabs.select("sketch"));
 }

@@ -9,6 +9,7 @@ function verdict() {
   const design = shownDesign();
   const { refusal } = designing;
   if (refusal) return ["missed", refusal.can_retry ? "Not designed" : "Refused", `${refusal.key}: ${refusal.cause}`];
+  if (isBlank() && state.analysis) return ["waiting", `Full-wave analysis of ${state.analysis.name}`, state.analysis.facts];
   if (isBlank()) return ["waiting", "No filter yet", "Give a band that must pass, or choose a topology"];
   if (state.isStale) return ["waiting busy", progressText(designing, "Designing"), "You can go on editing meanwhile"];
   const model = design.model === "fast" ? "fast model" : "refined by full-wave analysis";
@@ -32,7 +33,7 @@ function showVerdict() {
   byId("verdict").className = kind;
   fill(byId("verdict"), html("strong", { title: line }, line), html("span", { title: facts }, facts));
   byId("save-spec").disabled = byId("copy-command").disabled = !state.exported;
-  byId("bench").classList.toggle("stale", state.isStale);
+  byId("bench").classList.toggle("stale", state.isStale && state.design !== null);
 }
 
 function saveSpec() {
@@ -51,7 +52,7 @@ async function copyCommand({ target }) {
 }
 
 export function mountHeader() {
-  listen("status design", showVerdict);
+  listen("status design curves", showVerdict);
   byId("save-spec").onclick = saveSpec;
   byId("copy-command").onclick = copyCommand;
 }

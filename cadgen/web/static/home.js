@@ -1,6 +1,7 @@
 // The start page: an example of each topology with its picture, and the example specs.
 
 import { byId, chooseFiles, fill, html } from "./dom.js";
+import { chooseBoard } from "./own-board.js";
 import { Lane, upload } from "./server.js";
 import { addressOf, state } from "./state.js";
 import { sentence, showNotice } from "./status.js";
@@ -36,5 +37,6 @@ export function mountHome() {
     families.map((title) => shelf(title, topologies.filter(({ family }) => family === title).map(topologyCard))),
     shelf("Specs for real jobs", examples.map(exampleCard)),
   );
+  byId("open-board").onclick = chooseBoard;
   byId("open-spec").onclick = () => chooseFiles(([file]) => openSpec(file), { accept: ".toml" });
 }

@@ -7,6 +7,7 @@ import { mountHardware } from "./hardware.js";
 import { mountHeader } from "./header.js";
 import { mountHome, openSpec } from "./home.js";
 import { compareWith } from "./measurement.js";
+import { openBoard } from "./own-board.js";
 import { mountResponse } from "./response.js";
 import { Lane } from "./server.js";
 import { followAddress, listen, state } from "./state.js";
@@ -15,9 +16,11 @@ import { showNotice } from "./status.js";
 function takeDroppedFile(event) {
   event.preventDefault();
   document.body.classList.remove("dropping");
-  const [file] = event.dataTransfer.files;
+  const [file, ...others] = event.dataTransfer.files;
   if (!file) return;
-  if (/\.toml$/i.test(file.name)) openSpec(file);
+  if (others.length) showNotice({ key: "files", cause: `${others.length + 1} were dropped`, way_out: "drop one at a time, and Gerbers as a zip" });
+  else if (/\.toml$/i.test(file.name)) openSpec(file);
+  else if (/\.(kicad_pcb|zip)$/i.test(file.name)) openBoard(file);
   else if (state.design) compareWith(file);
   else showNotice({ key: file.name, cause: "there is no design to compare it with", way_out: "open its spec first" });
 }

@@ -30,6 +30,7 @@ function curveSets() {
     ...state.kept.map((kept) => ({ ...kept, look: "kept" })),
     state.trial && { ...(state.trial.unmoved ?? state.design.response), look: "kept", label: "unmoved" },
     state.measured && { ...state.measured, look: "measured", label: "measured" },
+    state.analysis && { ...state.analysis.response, look: state.design ? "analysed" : "own", label: "your board" },
     state.design && { ...shownDesign().response, look: "own" },
   ];
   return sets.filter(Boolean);
@@ -42,6 +43,7 @@ function presetView(preset) {
   const { design, spec } = state;
   const edges = spec.handles.flatMap(({ low, high }) => [low, high]);
   const deepest = Math.min(-50, ...[...spec.handles, ...(design?.mask.limits ?? [])].map(({ db }) => db - 12));
+  if (!design && state.analysis) return analysisView(preset);
   if (!design) return { ...BLANK, ...(edges.length && { band: [Math.min(...edges) / 3, Math.max(...edges) * 3] }) };
   const { frequency, traces } = design.response;
   const [first, last] = [frequency[0], frequency.at(-1)];
@@ -62,6 +64,13 @@ function presetView(preset) {
   const spare = Math.min((high - low) / 25, low / 5);
   const band = preset === "whole" ? [first, last] : [low - spare, high + (high - low) / 25];
   return { band, levels: [Math.min(deepest, preset === "whole" ? -90 : 0), top + 3], isLog: isLogOver(band) };
+}
+
+function analysisView(preset) {
+  const { frequency, traces } = state.analysis.response;
+  const peak = Math.max(...traces[0].db);
+  const levels = { pass: [Math.floor(peak - 5), 0.3], whole: [-90, 3] }[preset] ?? [-60, 3];
+  return { band: [frequency[0], frequency.at(-1)], levels, isLog: false };
 }
 
 function draw() {
@@ -143,16 +152,16 @@ function showTools() {
     tabs.current === "level" && group("Draw a band", tool("must_pass", "+ Pass band"), tool("reject", "+ Stop band")),
     group(
       "Kept curves",
-      button("Keep curve", keepCurve, { id: "keep-curve", disabled: !state.design }),
+      button("Keep curve", keepCurve, { id: "keep-curve", disabled: !state.design && !state.analysis }),
       state.kept.length > 0 && button("Clear", () => announce("curves", (state.kept = []))),
     ),
   );
 }
 
 function keepCurve() {
-  const { response, topology } = shownDesign();
+  const { response, topology, name } = shownDesign() ?? state.analysis;
   const number = (state.kept.at(-1)?.number ?? 0) + 1;
-  state.kept = [...state.kept, { ...response, number, label: `kept ${number}, ${topology}` }].slice(-MAX_KEPT);
+  state.kept = [...state.kept, { ...response, number, label: `kept ${number}, ${topology ?? name}` }].slice(-MAX_KEPT);
   announce("curves");
 }
 

@@ -4,7 +4,7 @@
 //   "spec"    the keys have changed, or the page has gone to or from the start
 //   "design"  there is a new design, or a new trial of it with the sliders
 //   "status"  the job of designing has begun, gone on or ended
-//   "curves"  a kept or measured curve has come or gone
+//   "curves"  a kept, measured or analysed curve has come or gone
 
 import { Lane, requestEdit } from "./server.js";
 
@@ -18,6 +18,7 @@ export const state = {
   trial: null, // the design with the sliders moved
   kept: [],
   measured: null,
+  analysis: null, // of a board of the user's own
   canUndo: false,
 };
 
@@ -53,6 +54,13 @@ export function edit(request, files = {}) {
   });
 }
 
+/** Leave the start page for an empty spec. Any other spec stays. */
+export function leaveStart() {
+  if (state.spec) return edits;
+  history.pushState(null, "", addressOf({ keys: {} }));
+  return followAddress();
+}
+
 /** Show what the address holds. */
 export function followAddress() {
   return enqueue(async () => {
@@ -80,7 +88,7 @@ function adopt(spec) {
   designing.cancel();
   Object.assign(state, { spec, exported: null, trial: null, isStale: true });
   if (!spec || isBlank()) state.design = null;
-  if (!spec) state.measured = null;
+  if (!spec) state.measured = state.analysis = null;
   announce("spec");
   announce("design");
   announce("status");

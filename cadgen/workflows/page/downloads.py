@@ -21,15 +21,16 @@ def describe_build(home: Path, stem: str) -> dict[str, Any]:
         "Housing drawing": folder / "housing" / "drawing.pdf",
     }
 
-    def describe(title: str, path: Path) -> dict[str, Any]:
-        return {"title": title, "path": path.relative_to(home.parent).parts, "bytes": path.stat().st_size}
-
     return {
-        "downloads": [describe(title, path) for title, path in main.items() if path.is_file()],
+        "downloads": [describe_file(title, path, home) for title, path in main.items() if path.is_file()],
         "files": [
-            describe(path.relative_to(folder).as_posix(), path)
+            describe_file(path.relative_to(folder).as_posix(), path, home)
             for path in sorted(folder.rglob("[!.]*"))
             if path.is_file()
         ],
         "sections": [*report["build"]["sections"], bom_section(report)],
     }
+
+
+def describe_file(title: str, path: Path, home: Path) -> dict[str, Any]:
+    return {"title": title, "path": path.relative_to(home.parent).parts, "bytes": path.stat().st_size}

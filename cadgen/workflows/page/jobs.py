@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import pickle
 import shutil
-import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import tomli_w
@@ -28,7 +26,7 @@ from cadgen.workflows.page.catalogue import catalogue
 from cadgen.workflows.page.curves import response_curves
 from cadgen.workflows.page.editing import dotted_keys, field_texts
 from cadgen.workflows.page.sliders import move_sliders, sliders
-from cadgen.workflows.page.store import KEPT_BUILDS, KEPT_DESIGNS, Store, base_name, prune
+from cadgen.workflows.page.store import KEPT_DESIGNS, Store, base_name, prune
 from cadgen.workflows.page.views import candidate_view, design_view
 from cadgen.workflows.recentring import reopen_band
 from cadgen.workflows.suggest import suggest
@@ -159,13 +157,9 @@ def run_build(request: Request) -> None:
     spec = request.spec()
     design, home = request.design(spec), request.store.builds / _identity(spec)
     if not home.exists():
-        with tempfile.TemporaryDirectory(dir=request.store.root) as scratch:
-            draft = Path(scratch, "build")
+        with request.store.new_build(home.name) as draft:
             write_design(design, draft / design.stem, progress=request.progress)
             shutil.make_archive(str(draft / design.stem), "zip", draft, design.stem)
-            with suppress(OSError):  # another tab has built the same meanwhile
-                draft.rename(home)
-        prune(request.store.builds, KEPT_BUILDS)
     request.send("build", describe_build(home, design.stem))
 
 
@@ -177,6 +171,14 @@ def run_compare(request: Request) -> None:
     design = request.design(request.spec())
     request.send("measured", measured_curves(design, path, trace))
     request.send("diagnosis", diagnose_measurement(design, path, trace, request.progress))
+
+
+def run_verify(request: Request) -> None:
+    """Send the full-wave analysis of an uploaded board, for the texts of the `flags` of `cadgen verify`."""
+    from cadgen.workflows.page.own_board import analyse_board
+
+    board, flags, attached = request.store.upload(request.body["file"]), request.body["flags"], request.body["files"]
+    request.send("analysis", analyse_board(request.store, board, flags, attached, request.progress))
 
 
 def warm_up() -> None:
@@ -195,4 +197,5 @@ JOBS: dict[str, Callable[[Request], None]] = {
     "assembly": mesh_assembly,
     "build": run_build,
     "compare": run_compare,
+    "verify": run_verify,
 }

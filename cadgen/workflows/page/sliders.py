@@ -64,7 +64,7 @@ def _laminate_variations(design: Design) -> Iterator[Variation]:
     family = family_of(design.spec.topology)
     for each in family.variations(design) if family.printed else ():
         if each.tolerance and not each.local and not each.adjuster:
-            yield each
+            yield replace(each, name=f"{each.name}_error") if each.name in design.dimensions else each
 
 
 def _nominal(design: Design, variation: Variation) -> float:

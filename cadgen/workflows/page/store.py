@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -54,18 +55,25 @@ class Store:
                 return path
         raise SpecError(key, "the page reads only files that are uploaded to it", "attach the file")
 
+    def locate_files(self, keys: Mapping[str, Any], attached: Mapping[str, str]) -> dict[str, Any]:
+        """Return the keys with the path of each file that they name. It must be `attached`, by name and id."""
+        return files.map_paths(dict(keys), lambda name: str(self.upload(attached.get(base_name(name)), name[:60])))
+
     def read_spec(self, keys: Mapping[str, Any], attached: Mapping[str, str]) -> Spec:
-        """Validate a spec from the page. A file that it names must be one of those `attached`, by name and id."""
-
-        def locate(name: str) -> str:
-            return str(self.upload(attached.get(base_name(name)), name[:60]))
-
-        def require_upload(name: str) -> str:
-            return name if Path(name).parent.parent == self.uploads else locate(name)
-
-        spec = files.from_keys(files.map_paths(dict(keys), locate))
+        """Validate a spec from the page, which may name only the `attached` files."""
+        spec = files.from_keys(self.locate_files(keys, attached))
         # A number also passes as a file's name, and becomes text only when it is validated.
-        return Spec(**files.map_paths(spec.to_dict(), require_upload))
+        return Spec(**self.locate_files(spec.to_dict(), attached))
+
+    @contextmanager
+    def new_build(self, name: str) -> Iterator[Path]:
+        """Yield an empty folder, which becomes the build called `name` only once it is whole."""
+        with tempfile.TemporaryDirectory(dir=self.root) as scratch:
+            (draft := Path(scratch, name)).mkdir()
+            yield draft
+            with suppress(OSError):  # another tab has built the same meanwhile
+                draft.rename(self.builds / name)
+        prune(self.builds, KEPT_BUILDS)
 
     def attach_files(self, keys: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
         """Upload the files that a spec from the command line names. Return its keys and the ids of those files."""
