@@ -17,6 +17,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from tools.pages import ROOT
 
 WAIT_MS = 60_000  # for any one step, on a slow and busy machine
+FINISHED = "#verdict:is(.met, .missed):not(.busy)"  # the verdict, once the spec is designed or refused
 _FLAGS = ("--disable-quic", "--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader")
 
 
@@ -58,4 +59,4 @@ def open_chromium() -> Iterator[Browser]:
 
 def wait_for_verdict(page: Page) -> str:
     """Wait until the spec in the page's address is designed or refused, and return the verdict's text."""
-    return page.locator("#verdict:is(.met, .missed):not(.busy)").inner_text(timeout=WAIT_MS)
+    return page.locator(FINISHED).inner_text(timeout=WAIT_MS)

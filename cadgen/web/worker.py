@@ -57,8 +57,9 @@ def work(store: Store) -> None:
         sink.write(event_line(name, content))
         sink.flush()
 
-    warm_up()
     while True:
+        if requests.empty():  # a job that waits loads only what it needs
+            warm_up()
         job, body = json.loads(requests.get())
         try:
             if job not in JOBS:

@@ -32,6 +32,12 @@ function grips(x, y, handle) {
   ];
 }
 
+/** Return the name of the S-parameter that a limit is on. That of an isolation stands below, clear of a rejection's. */
+function pathLabel(x, y, { low, high, db, passes, parameter, key }) {
+  const place = { x: (x.pixel(low) + x.pixel(high)) / 2, y: y.pixel(db) + (passes || key === "isolation" ? HATCH + 12 : -HATCH - 3) };
+  return svg("text", { ...place, class: `path ${parameter}`, "text-anchor": "middle" }, parameter);
+}
+
 /** Return the limits that the design is judged by, and over them the handles of those that the spec states. */
 export function drawLimits({ x, y, match }, design, handles, hidden) {
   const judged = (design?.mask.limits ?? [])
@@ -40,12 +46,14 @@ export function drawLimits({ x, y, match }, design, handles, hidden) {
   const matches = judged.filter(({ parameter }) => parameter === "S11");
   const isStated = ({ low, high, db }) => handles.some((each) => each.low === low && each.high === high && each.db === db);
   const implied = judged.filter((limit) => !matches.includes(limit) && !isStated(limit));
+  const isMultiport = design?.response.traces.length > 2;
   return [
     svg("g", { class: "curves" }, implied.map((limit) => limitLine(x, y, limit, limit.passes ? "passes" : "stops"))),
     matches.map((limit) => [
       limitLine(x, match, limit, "match"),
       grips(x, match, { ...limit, key: "return_loss", fixed_band: true }),
     ]),
+    isMultiport && handles.filter(({ parameter }) => parameter).map((handle) => pathLabel(x, y, handle)),
     handles.map((handle) => {
       const kind = handle.is_limit ? (handle.passes ? "passes" : "stops") : "edges";
       return svg("g", { class: `handle ${handle.passes ? "passes" : "stops"}` }, limitLine(x, y, handle, kind), grips(x, y, handle));

@@ -105,7 +105,9 @@ def _band_handles(keys: Keys) -> Iterator[Keys]:
             with suppress(SpecError):
                 (band,) = kind.read(row)
                 level = getattr(band, _LEVEL_KEYS[key]) or (textbook.max_loss if textbook else None)
-                yield _handle(key, (band.low, band.high), level) | {"index": index, "passes": key == "must_pass"}
+                path = "S32" if key == "isolation" else f"S{band.port or 2}1"
+                own = {"index": index, "passes": key == "must_pass", "parameter": path}
+                yield _handle(key, (band.low, band.high), level) | own
 
 
 def _handle(key: str, band: Sequence[float], level: float | None) -> Keys:

@@ -13,7 +13,6 @@ from cadgen.board.export import describe_board
 from cadgen.board.picture import MARGIN, render_board
 from cadgen.board.schematic import TEXT_SIZE, Schematic, SymbolInstance
 from cadgen.design.result import Design
-from cadgen.shapes.cavity import Cavity
 from cadgen.workflows.page.sketch import Mark, make_drawing
 
 if TYPE_CHECKING:
@@ -103,10 +102,10 @@ def assembly_meshes(design: Design) -> list[dict[str, Any]]:
 def _assembly_parts(design: Design) -> tuple[MechanicalPart, ...]:
     """Return the parts of the metalwork, of the housing with its board, or of a board that has no housing."""
     from cadgen.housing.contents import Contents
-    from cadgen.housing.export import board_kit
-    from cadgen.housing.metal.export import metal_kit
+    from cadgen.housing.export import board_kit, metalwork_kit
 
-    if isinstance(design.shape, Cavity) or design.board is None:
-        return metal_kit(design).parts
+    if kit := metalwork_kit(design):
+        return kit.parts
+    assert design.board
     contents = Contents.of(design, design.board)
     return tuple(contents.parts()) if design.spec.housing.style in (None, "none") else board_kit(contents).parts

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from cadgen.design.result import Design
-from cadgen.shapes.cavity import Cavity, TuningScrew
+from cadgen.shapes.cavity import Cavity, Fold, TuningScrew
 from cadgen.shapes.cavity_wire import Coil, WirePath
+from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.plane import Point, Rect
@@ -25,6 +26,10 @@ POINTS_A_TURN = 24
 
 def sketch(design: Design) -> dict[str, Any] | None:
     """Return a drawing of the metalwork from the front or of the board from above, or None if there is neither."""
+    if isinstance(design.shape, CavityBank):
+        return make_drawing("One row of cavities, in section", _bank_marks(design.shape))
+    if isinstance(design.shape, Cavity) and design.shape.fold:
+        return make_drawing("The metalwork from above, without its lid", _folded_marks(design.shape, design.shape.fold))
     if isinstance(design.shape, Cavity):
         return make_drawing("The metalwork, in section", _metalwork_marks(design.shape))
     if design.board is None:
@@ -107,11 +112,42 @@ def _metalwork_marks(cavity: Cavity) -> Iterator[Mark]:
     yield from (_wire("feed", feed.wire) for feed in cavity.feeds)
 
 
+def _folded_marks(cavity: Cavity, fold: Fold) -> Iterator[Mark]:
+    """Yield the plan of two rows of rods, with the iris and the probe in their partition."""
+    box, half, iris = cavity.box, cavity.breadth / 2, fold.iris
+    yield _area("wall", Rect(-box.end, -half - box.side, box.length + box.end, half + box.side).corners)
+    for y in cavity.row_centres:
+        yield _area("air", Rect(0, y - box.width / 2, box.length, y + box.width / 2).corners)
+    yield _upright("air", iris.x, iris.width, -box.partition, box.partition)
+    yield from (_disc("copper", rod.x, rod.y, rod.width) for rod in cavity.rods)
+    if fold.probe:
+        yield _upright("former", fold.probe.centre[0], fold.probe.bush, -box.partition / 2, box.partition / 2)
+    yield from (_wire("feed", each.wire, up=1) for each in (*cavity.feeds, fold.probe) if each)
+
+
+def _bank_marks(bank: CavityBank) -> Iterator[Mark]:
+    """Yield the section through the first branch's cavities, with the inside of their lids at height 0."""
+    body, stock = bank.body, bank.body.hardware
+    for place, cavity in enumerate(bank.branches[0].cavities):
+        x, floor, tip = place * stock.pitch, -body.tube_length, -body.inner_length - cavity.plunger
+        yield _upright("copper", x, stock.outer.outside, floor, 0)
+        yield _upright("air", x, stock.outer.inside, floor, 0)
+        yield from (_upright("wall", x, stock.side, z, z + stock.lid) for z in (0, floor - stock.lid))
+        yield _upright("screw", x, stock.plunger.outside, tip, -body.inner_length)
+        yield _upright("copper", x, stock.inner.outside, -body.inner_length, 0)
+        top = stock.lid + body.rod_above_lid + body.travel[1] - cavity.plunger
+        yield _upright("wall", x, stock.thread.diameter * MM, tip, top)
+        one, other = (x + leg.real for leg in stock.leg_positions(cavity.angle))
+        loop = (one, stock.lid), (one, -body.loop_depth), (other, -body.loop_depth), (other, stock.lid)
+        yield _area("feed", loop) | {"width": stock.wire / MM}
+
+
 def _upright(role: str, x: float, width: float, start: float, end: float) -> Mark:
     return _area(role, Rect(x - width / 2, start, x + width / 2, end).corners)
 
 
-def _wire(role: str, wire: WirePath) -> Mark:
+def _wire(role: str, wire: WirePath, up: int = 2) -> Mark:
+    """Return a wire as seen with x to the right and the axis `up` upwards."""
     counts = (2 + round(POINTS_A_TURN * abs(piece.turns)) if isinstance(piece, Coil) else 2 for piece in wire.pieces)
     line = np.vstack([piece.points(np.linspace(0, 1, n)) for piece, n in zip(wire.pieces, counts, strict=True)])
-    return _area(role, line[:, [0, 2]].tolist()) | {"width": wire.diameter / MM}
+    return _area(role, line[:, [0, up]].tolist()) | {"width": wire.diameter / MM}
