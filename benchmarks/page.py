@@ -71,11 +71,8 @@ def time_session(browser: Browser, spec: str, key: str, megahertz: int) -> Itera
             for step in range(1, EDITS + 1):
                 yield DRAG, time_edit(page, slider, str(value * (1 + 0.01 * step)), "input")[0]
             for step in range(EDITS):
-                yield from zip(
-                    (CURVE, VERDICT),
-                    time_edit(page, f"#key-{key}", f"{megahertz + 7 * step} MHz", "change"),
-                    strict=True,
-                )
+                times = time_edit(page, f"#key-{key}", f"{megahertz + 7 * step} MHz", "change")
+                yield from zip((CURVE, VERDICT), times, strict=True)
 
 
 def median_times(browser: Browser, runs: int, spec: str, key: str, megahertz: int) -> dict[str, float]:

@@ -17,7 +17,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from tools.pages import ROOT
 
 WAIT_MS = 60_000  # for any one step, on a slow and busy machine
-FINISHED = "#verdict:is(.met, .missed):not(.busy)"  # the verdict, once the spec is designed or refused
+FINISHED = "#verdict:is(.met, .missed):not(.busy, [hidden])"  # once the spec is designed or refused
 _FLAGS = ("--disable-quic", "--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader")
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import tomllib
 import zipfile
 
 import psutil
@@ -10,12 +11,12 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.simulated_bench import add_bench_errors, save_touchstone, simulate_faulty_filter
+from cadgen.spec import touchstone
 from cadgen.spec.files import dumps
 from cadgen.spec.model import Spec
 from cadgen.synthesis.levels import decibels
-from tools.browser import WAIT_MS, wait_for_verdict
-
-expect.set_options(timeout=WAIT_MS)
+from tests.imported.foreign_boards import CONNECTED, ER, PLANE, STUB, kicad_board
+from tools.browser import wait_for_verdict
 
 PRINTED = {
     "topology": "stub-lowpass",
@@ -27,27 +28,6 @@ PRINTED = {
     "housing": {"style": "none"},
 }
 CIRCUIT = {"topology": "lc-lowpass", "cutoff": "10 MHz", "order": 3, "response": "butterworth"}
-
-
-@pytest.fixture
-def open_page(browser, served):
-    """`open_page(keys)` opens a tab. No tab may have a script error, or load anything but from the server."""
-    context, faults = browser.new_context(permissions=["clipboard-read", "clipboard-write"]), []
-    context.set_default_timeout(WAIT_MS)
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.on("request", lambda request: request.url.startswith(served.address) or faults.append(request.url))
-
-    def open_tab(keys=None, width=1440):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 860})
-        page.goto(served.address if keys is None else served.address_of(keys))
-        if keys:
-            wait_for_verdict(page)
-        return page
-
-    yield open_tab
-    context.close()
-    assert faults == []
 
 
 def field(page, key):
@@ -263,6 +243,28 @@ def test_a_dropped_measurement_gives_a_corrected_design_which_is_refined_when_bu
     page.locator("#build-now").click()
     expect(page.locator("#verdict")).to_contain_text("refined by full-wave analysis")
     expect(page.get_by_role("link", name="The whole folder")).to_be_visible()
+
+
+def test_a_dropped_board_is_analysed_as_its_command_does_and_takes_a_measurement(open_page, cli, tmp_path, monkeypatch):
+    page, board = open_page(), kicad_board(tmp_path, *CONNECTED, STUB, PLANE)
+    expect(page.get_by_role("button", name="Analyse your own board")).to_be_visible()
+    drop(page, board)
+    expect(page.locator("#flag-band")).to_be_focused()
+    type_row(page, "3GHz:6GHz", "J1.1 J7.1")
+    page.get_by_role("button", name="Analyse", exact=True).click()
+    expect(page.locator(".field", has=page.locator("#flag-port")).get_by_role("alert")).to_contain_text("no part 'J7'")
+    page.locator("#flag-port").fill("J1.1 J2.1")
+    page.keyboard.press("Enter")
+    expect(page.locator("#hardware img")).not_to_have_js_property("naturalWidth", 0)
+    shown = touchstone.read(download(page, page.get_by_role("link", name="S-parameters"), tmp_path))
+
+    monkeypatch.chdir(tmp_path)
+    assert cli(*shlex.split(page.locator("#board pre").inner_text())[1:], "--s2p", "own.s2p").status == 0
+    assert shown.s == pytest.approx(touchstone.read("own.s2p").s, abs=1e-5)
+    drop(page, save_touchstone(tmp_path / "measured.s2p", shown.frequency / 1.02, shown.s))  # a higher permittivity
+    saved = download(page, page.get_by_role("button", name="Save the fitted laminate"), tmp_path)
+    assert 1.03 * ER < float(tomllib.loads(saved.read_text())["board"]["er"]) < 1.06 * ER
+    expect(page.locator("path.curve.S21.measured")).to_be_attached()
 
 
 def test_a_dropped_spec_opens_and_its_name_stays_text(open_page, tmp_path):

@@ -11,6 +11,7 @@ import pytest
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.page.editing import edit
 from cadgen.workflows.page.store import MAX_UPLOAD_BYTES, Store
+from tests.imported.foreign_boards import LINE, PLANE, kicad_board
 from tools.browser import serving
 
 LOWPASS = {"topology": "stub-lowpass", "cutoff": "2 GHz", "order": 3, "response": "butterworth"}
@@ -73,6 +74,14 @@ def test_a_spec_cannot_name_a_file_of_the_servers(served, tmp_path, keys):
     path.write_text(LAMINATE)
     events = run_job(served, "design", keys=keys(str(path)), files={path.name: str(path)})
     assert events.keys() == {"refusal"} and "only files that are uploaded" in events["refusal"]["cause"]
+
+
+def test_the_analysis_of_a_board_cannot_name_a_file_or_folder_of_the_servers(served, tmp_path):
+    (path := tmp_path / "laminate.toml").write_text(LAMINATE)
+    board = upload(served, "mine.kicad_pcb", kicad_board(tmp_path, LINE, PLANE).read_bytes())
+    events = run_job(served, "verify", file=board["id"], flags={"band": "1GHz:2GHz", "substrate": str(path)}, files={})
+    assert "only files that are uploaded" in events["refusal"]["cause"]
+    assert run_job(served, "compare", file=board["id"], analysis=str(tmp_path))["refusal"]["key"] == "analysis"
 
 
 def test_an_uploaded_file_is_read_and_keeps_only_its_own_name(served):

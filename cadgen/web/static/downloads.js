@@ -1,4 +1,4 @@
-// Links to the files that the server has built. A file has a title, a path and a size in bytes.
+// Saving files. One that the server has built has a title, a path and a size in bytes.
 
 import { html } from "./dom.js";
 
@@ -17,3 +17,7 @@ const card = (file) =>
   link(file, { class: "card" }, html("strong", {}, file.title), html("small", {}, `${file.path.at(-1)}, ${sizeText(file.bytes)}`));
 
 export const downloadCards = (files) => html("div", { class: "cards downloads" }, files.map(card));
+
+export function saveToml(name, text) {
+  html("a", { href: URL.createObjectURL(new Blob([text], { type: "application/toml" })), download: name }).click();
+}

@@ -1,6 +1,7 @@
 // The verdict, which is always in view, and the buttons that take the spec away.
 
 import { byId, fill, html } from "./dom.js";
+import { saveToml } from "./downloads.js";
 import { designing, isBlank, listen, shownDesign, state } from "./state.js";
 import { progressText, showNotice } from "./status.js";
 
@@ -36,11 +37,6 @@ function showVerdict() {
   byId("bench").classList.toggle("stale", state.isStale && state.design !== null);
 }
 
-function saveSpec() {
-  const href = URL.createObjectURL(new Blob([state.exported.text], { type: "application/toml" }));
-  html("a", { href, download: state.exported.file }).click();
-}
-
 async function copyCommand({ target }) {
   try {
     await navigator.clipboard.writeText(state.exported.command);
@@ -53,6 +49,6 @@ async function copyCommand({ target }) {
 
 export function mountHeader() {
   listen("status design curves", showVerdict);
-  byId("save-spec").onclick = saveSpec;
+  byId("save-spec").onclick = () => saveToml(state.exported.file, state.exported.text);
   byId("copy-command").onclick = copyCommand;
 }

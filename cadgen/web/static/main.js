@@ -21,8 +21,8 @@ function takeDroppedFile(event) {
   if (others.length) showNotice({ key: "files", cause: `${others.length + 1} were dropped`, way_out: "drop one at a time, and Gerbers as a zip" });
   else if (/\.toml$/i.test(file.name)) openSpec(file);
   else if (/\.(kicad_pcb|zip)$/i.test(file.name)) openBoard(file);
-  else if (state.design) compareWith(file);
-  else showNotice({ key: file.name, cause: "there is no design to compare it with", way_out: "open its spec first" });
+  else if (state.design || state.analysis) compareWith(file);
+  else showNotice({ key: file.name, cause: "there is no design to compare it with", way_out: "open its spec or its board first" });
 }
 
 addEventListener("dragover", (event) => {

@@ -1,6 +1,7 @@
 // A measurement over the prediction, with the likely cause of the difference and the corrected design.
 
 import { button, chooseFiles, fill, hint, html, section, warnings } from "./dom.js";
+import { saveToml } from "./downloads.js";
 import { Lane, upload } from "./server.js";
 import { announce, edit, listen, specRequest, state } from "./state.js";
 import { LaneStatus } from "./status.js";
@@ -20,7 +21,7 @@ function chooseFile() {
 export function compareWith(file) {
   [diagnosis, lastFile] = [null, file];
   open();
-  const spec = specRequest();
+  const spec = state.design ? specRequest() : { analysis: state.analysis?.id };
   lane.run(upload(file).then(({ id }) => ({ ...spec, file: id, trace: trace.value })), {
     measured: (curves) => announce("curves", (state.measured = curves)),
     diagnosis: (content) => (diagnosis = content),
@@ -34,7 +35,7 @@ function clear() {
   show();
 }
 
-function describe({ verdict, meets_spec: isMet, advice, sections, corrected }) {
+function describe({ verdict, meets_spec: isMet, advice, sections, corrected, laminate }) {
   const take = async () => {
     await edit({ keys: corrected, picked: [] });
     hasCorrected = true;
@@ -43,7 +44,12 @@ function describe({ verdict, meets_spec: isMet, advice, sections, corrected }) {
   return [
     verdict && html("p", { class: isMet ? "ok" : "miss" }, verdict),
     advice.map((line) => html("p", {}, line)),
-    corrected && html("p", {}, button("Take the corrected design", take, { class: "way-out" })),
+    html(
+      "div",
+      { class: "row" },
+      corrected && button("Take the corrected design", take, { class: "way-out" }),
+      laminate && button("Save the fitted laminate", () => saveToml("laminate.toml", laminate)),
+    ),
     warnings(diagnosis.warnings),
     html("div", { class: "columns even" }, sections.map(section)),
   ];
@@ -51,7 +57,7 @@ function describe({ verdict, meets_spec: isMet, advice, sections, corrected }) {
 
 function show() {
   status.update();
-  choose.disabled = !state.design;
+  choose.disabled = !state.design && !state.analysis;
   remove.hidden = !state.measured;
   const offer = "Drop a Touchstone or CSV file of up to 20 MB on the page. Its port 1 must be the filter's input.";
   const taken = "The form now holds the corrected spec, which is refined when you build it. The browser's Back undoes this.";
@@ -67,5 +73,5 @@ export function mountMeasurement(panel, openPanel) {
     hasCorrected = false;
     diagnosis = null; // it was of another design; the measured curve stays, to compare with
   });
-  listen("design", show);
+  listen("design curves", show);
 }

@@ -164,13 +164,18 @@ def run_build(request: Request) -> None:
 
 
 def run_compare(request: Request) -> None:
-    """Send an uploaded measurement as curves, and then what explains its difference from the prediction."""
-    from cadgen.workflows.page.measurement import diagnose_measurement, measured_curves
+    """Send an uploaded measurement as curves, and then what explains its difference from the prediction.
+
+    That is the design's, or else that of the `analysis` of a board.
+    """
+    from cadgen.workflows.page.measurement import diagnose_measurement, measured_curves, two_port_curves
 
     path, trace = request.store.upload(request.body["file"]), request.body.get("trace") or None
-    design = request.design(request.spec())
-    request.send("measured", measured_curves(design, path, trace))
-    request.send("diagnosis", diagnose_measurement(design, path, trace, request.progress))
+    analysis = request.body.get("analysis")
+    source = request.store.analysis(analysis) if analysis else request.design(request.spec())
+    curves = measured_curves(source, path, trace) if isinstance(source, Design) else two_port_curves(path, trace)
+    request.send("measured", curves)
+    request.send("diagnosis", diagnose_measurement(source, path, trace, request.progress))
 
 
 def run_verify(request: Request) -> None:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import tomli_w
 
 from cadgen.design.result import Design
 from cadgen.spec import touchstone
 from cadgen.workflows.compare import compare, tables
-from cadgen.workflows.compare.fixture import make_fixture_model
+from cadgen.workflows.compare.fixture import as_two_port, make_fixture_model
 from cadgen.workflows.design import report_of
 from cadgen.workflows.documents import json_text
 from cadgen.workflows.install import install
@@ -31,11 +33,24 @@ def measured_curves(design: Design, path: Path, trace: str | None) -> dict[str, 
     return response_curves(measurement.frequency, s, phased)
 
 
-def diagnose_measurement(design: Design, path: Path, trace: str | None, progress: Progress) -> dict[str, Any]:
-    """Return what `cadgen compare` finds, with the keys of the `corrected` spec if there is one."""
+def two_port_curves(path: Path, trace: str | None) -> dict[str, Any]:
+    """Return the curves of a measurement between ports 1 and 2 of a board that has no design."""
+    measurement = as_two_port(touchstone.read(path, trace))
+    s = np.where(measurement.measured, measurement.s, np.nan)
+    return response_curves(measurement.frequency, s, measurement.phased)
+
+
+def diagnose_measurement(source: Design | Path, path: Path, trace: str | None, progress: Progress) -> dict[str, Any]:
+    """Return what `cadgen compare` finds for a design, or for the folder of a board's analysis.
+
+    That includes the keys of the `corrected` spec and the text of the fitted `laminate`'s file, where there are any.
+    """
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, design.stem)
-        install(folder, {"report.json": json_text(report_of(design)).encode()}, force=True)
+        folder = Path(scratch, "filter")
+        if isinstance(source, Design):
+            install(folder, {"report.json": json_text(report_of(source)).encode()}, force=True)
+        else:
+            shutil.copytree(source, folder)
         found = compare(folder, path, trace=trace, progress=progress)
     report = found.report
     return {
@@ -45,4 +60,5 @@ def diagnose_measurement(design: Design, path: Path, trace: str | None, progress
         "warnings": report["warnings"],
         "sections": [section for section in tables.summary(report) if section.rows],
         "corrected": found.corrected and given_keys(found.corrected),
+        "laminate": report["laminate"] and tomli_w.dumps({"board": report["laminate"]}),
     }

@@ -55,6 +55,13 @@ class Store:
                 return path
         raise SpecError(key, "the page reads only files that are uploaded to it", "attach the file")
 
+    def analysis(self, identity: object) -> Path:
+        """Return the folder of a board's analysis."""
+        for path in self.builds.iterdir():
+            if path.name == identity:
+                return path
+        raise SpecError("analysis", "the server no longer has it", "analyse the board again")
+
     def locate_files(self, keys: Mapping[str, Any], attached: Mapping[str, str]) -> dict[str, Any]:
         """Return the keys with the path of each file that they name. It must be `attached`, by name and id."""
         return files.map_paths(dict(keys), lambda name: str(self.upload(attached.get(base_name(name)), name[:60])))
