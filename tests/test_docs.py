@@ -66,8 +66,8 @@ def test_the_files_and_scripts_that_are_named_exist():
 
 
 def test_the_readme_builds_the_same_need_on_every_system_as_its_picture_shows():
-    linux, elsewhere = commands(PAGES[0])
-    assert linux == elsewhere
+    serve, linux, *elsewhere = commands(PAGES[0])
+    assert [serve, linux] == elsewhere
     flags = dict(zip(linux[1::2], linux[2::2], strict=True))
     typed = cadgen.Spec(must_pass=[flags["--must-pass"]], reject=[flags["--reject"]])
     pictured = cadgen.load(ROOT / "designs" / "adsb.toml")

@@ -28,6 +28,7 @@ from cadgen.board.export import write_board
 from cadgen.housing.export import write_housing
 from cadgen.report.plot import plain_style, png_of
 from cadgen.topologies.registry import find_topology, topologies
+from tools.browser import WAIT_MS, open_chromium, serving
 from tools.pages import DOCS, PICTURES, ROOT, code_blocks
 
 README_EXAMPLE = ROOT / "designs" / "adsb.toml"
@@ -92,6 +93,19 @@ def draw_readme_example(scratch: Path) -> None:
     save("example", side_by_side([*hardware, response]), (1800, 560), colours=96)
 
 
+def draw_page(scratch: Path) -> None:
+    """Take a picture of the page with the README's example, its candidates and its assembly."""
+    with serving(str(README_EXAMPLE)) as served, open_chromium() as browser:
+        page = browser.new_page(viewport={"width": 1440, "height": 800})
+        page.set_default_timeout(10 * WAIT_MS)
+        page.goto(served.address)
+        page.get_by_text("Why the others are ruled out").wait_for()
+        page.get_by_role("tab", name="3D").click()
+        page.locator("#hardware canvas").wait_for()
+        screenshot = ImageOps.expand(open_png(page.screenshot()).convert("RGB"), 1, "#aab4bf")
+    save("page", screenshot, screenshot.size, colours=256)
+
+
 def draw_bought_box(scratch: Path) -> None:
     _, *hardware = report_pictures(cadgen.build(cadgen.load(BOX_EXAMPLE), scratch / "box").path)
     save("box", side_by_side(hardware), (1200, 480), colours=64)
@@ -133,7 +147,7 @@ def draw_tutorial(scratch: Path) -> None:
 
 def main() -> None:
     jobs = {each.name: partial(draw_topology, each.name) for each in topologies()}
-    jobs |= {"example": draw_readme_example, "tutorial": draw_tutorial, "box": draw_bought_box}
+    jobs |= {"page": draw_page, "example": draw_readme_example, "tutorial": draw_tutorial, "box": draw_bought_box}
     jobs["folded-combline"] = draw_folded_combline
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME")
