@@ -18,7 +18,13 @@ from tools.pages import ROOT
 
 WAIT_MS = 60_000  # for any one step, on a slow and busy machine
 FINISHED = "#verdict:is(.met, .missed):not(.busy, [hidden])"  # once the spec is designed or refused
-_FLAGS = ("--disable-quic", "--disable-component-update", "--disable-sync", "--enable-unsafe-swiftshader")
+_FLAGS = (
+    "--disable-quic",
+    "--disable-component-update",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",
+)
 
 
 @dataclass(frozen=True)

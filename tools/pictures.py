@@ -2,8 +2,8 @@
 
     python -m tools.pictures [NAME ...]
 
-A NAME is a topology, `folded-combline`, `tutorial`, `box` or `example` (the README's picture). Without one, all
-are drawn. Schematics and drawings are rendered by `kicad-cli` and `pdftoppm`, so both must be installed.
+A NAME is a topology, `folded-combline`, `tutorial`, `box`, or one of the README's pictures, `page` and `example`.
+Without one, all are drawn. That needs `kicad-cli`, `pdftoppm` and `chromium`.
 """
 
 from __future__ import annotations

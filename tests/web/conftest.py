@@ -17,7 +17,8 @@ def served():
 @pytest.fixture
 def open_page(browser, served):
     """`open_page(keys)` opens a tab. No tab may have a script error, or load anything but from the server."""
-    context, faults = browser.new_context(permissions=["clipboard-read", "clipboard-write"]), []
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"], reduced_motion="reduce")
+    faults = []
     context.set_default_timeout(WAIT_MS)
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda request: request.url.startswith(served.address) or faults.append(request.url))

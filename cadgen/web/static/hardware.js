@@ -110,5 +110,9 @@ export function mountHardware() {
   new ResizeObserver(show).observe(frame);
   listen("design", followDesign);
   listen("curves", show);
-  listen("spec", () => state.spec || tabs.select("sketch"));
+  listen("spec", () => {
+    if (state.spec) return;
+    tabs.select("sketch");
+    if (pane.classList.contains("enlarged")) resize();
+  });
 }
