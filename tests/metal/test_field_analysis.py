@@ -75,7 +75,7 @@ def test_a_refined_filter_passes_verify(designed, coarse, tmp_path):
     sources = {row[0]: row[1] for row in figures.rows}
     assert sources["centre"] == "3D analysis"
     assert sources["least insertion loss"].startswith("fast model")
-    assert solver["check_sources"].keys() == {check["name"] for check in checked.report["checks"]}
+    assert solver["check_sources"].keys() == {"yield", *(check["name"] for check in checked.report["checks"])}
     assert checked.meets_spec
     for row in checked.report["solver"]["resonators"]:
         assert row["full_wave"] == pytest.approx(row["predicted"], rel=0.03), row["name"]

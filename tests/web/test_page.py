@@ -253,9 +253,11 @@ def test_a_dropped_board_is_analysed_as_its_command_does_and_takes_a_measurement
     type_row(page, "3GHz:6GHz", "J1.1 J7.1")
     page.get_by_role("button", name="Analyse", exact=True).click()
     expect(page.locator(".field", has=page.locator("#flag-port")).get_by_role("alert")).to_contain_text("no part 'J7'")
+    page.locator("#flag-currents").fill("4.5 GHz")
     page.locator("#flag-port").fill("J1.1 J2.1")
     page.keyboard.press("Enter")
     expect(page.locator("#hardware img")).not_to_have_js_property("naturalWidth", 0)
+    expect(page.get_by_role("img", name="Surface current")).to_be_visible()
     shown = touchstone.read(download(page, page.get_by_role("link", name="S-parameters"), tmp_path))
 
     monkeypatch.chdir(tmp_path)

@@ -69,7 +69,7 @@ function show() {
   if (!state.spec) return;
   const slow = slowViews[currentEvent()];
   if (!state.design && state.analysis) {
-    showDrawing(state.analysis.copper);
+    showDrawing(state.analysis.pictures[0]);
   } else if (!slow || !state.design) {
     showDrawing(shownDesign()?.sketch, state.design ? "This filter has no sketch. See it in 3D." : "The filter is drawn here, to scale.");
   } else if (!hasFinishedDesign()) {

@@ -14,6 +14,7 @@ const FLAGS = {
   layer: ["F.Cu", "The side that carries the filter."],
   ground: ["the first solid layer", "The ground plane, such as In1.Cu."],
   mask: ["as the files have it", "Whether solder mask covers the filter."],
+  currents: ["none", "Draw the surface current at these frequencies, with spaces between them."],
   fineness: ["1", "Make the mesh's cells so many times smaller."],
 };
 
@@ -73,9 +74,10 @@ function flagField([flag, [placeholder, title]]) {
   );
 }
 
-const describe = ({ sections, downloads, copper, command, warnings: texts }) => [
+const describe = ({ sections, downloads, pictures, command, warnings: texts }) => [
   warnings(texts),
-  state.design && html("img", { class: "copper", src: addressOfFile(copper), alt: copper.title }),
+  // Without a design, the first picture is beside the curve.
+  pictures.slice(state.design ? 0 : 1).map((each) => html("img", { class: "copper", src: addressOfFile(each), alt: each.title })),
   html("div", { class: "columns even" }, sections.map(section)),
   downloadCards(downloads),
   html("pre", {}, command),

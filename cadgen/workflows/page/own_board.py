@@ -19,6 +19,7 @@ from cadgen.workflows.progress import Progress
 from cadgen.workflows.verify import is_board, verify
 
 _TEXT_FLAGS = ("band", "substrate", "region", "layer", "ground")
+_FILE_TITLES = ("S-parameters", "Plot", "The copper that was analysed", "Surface current")
 _MASK = {"true": True, "false": False}
 
 
@@ -29,16 +30,18 @@ def analyse_board(
     if not is_board(board):
         raise SpecError(board.name, "it is no board", "choose a .kicad_pcb file, or a zip of Gerber and drill files")
     texts = {name: text for name in _TEXT_FLAGS if (text := flags.get(name, "").strip())}
-    ports, mask = re.sub(r"\s*,\s*", ",", flags.get("port", "")).split(), _MASK.get(flags.get("mask", ""))
+    lists = {name: _split_list(flags.get(name, "")) for name in ("port", "currents")}
+    mask = _MASK.get(flags.get("mask", ""))
     fineness = units.parse(flags.get("fineness", "").strip() or 1, units.NUMBER, "fineness")
-    options, home = store.locate_files(texts, attached), store.builds / uuid.uuid4().hex
+    options = store.locate_files(texts, attached)
+    options.update(ports=lists["port"], currents=lists["currents"], mask=mask, fineness=fineness)
+    home = store.builds / uuid.uuid4().hex
     with store.new_build(home.name) as draft:
-        result = verify(board, **options, ports=ports, mask=mask, fineness=fineness, out=draft, progress=progress)
+        result = verify(board, **options, out=draft, progress=progress)
     report = result.report
-    touchstone, plot, copper = (home / Path(name).name for name in report["files"][:3])
     stackup = report["stackup"] | {"source": store.hide_paths(report["stackup"]["source"])}
-    files = {"S-parameters": touchstone, "Plot": plot, "The copper that was analysed": copper}
-    downloads = [describe_file(title, path, home) for title, path in files.items()]
+    files = zip(_FILE_TITLES, report["files"][:-1], strict=False)  # the last is the record, with the server's paths
+    downloads = [describe_file(title, home / Path(name).name, home) for title, name in files]
     return {
         "id": home.name,
         "name": report["name"],
@@ -47,14 +50,21 @@ def analyse_board(
         "sections": verify_tables.summary({**report, "stackup": stackup}),
         "warnings": report["warnings"],
         "downloads": downloads,
-        "copper": downloads[-1],
-        "command": join_command(["cadgen", "verify", board.name, *_flag_words(texts, ports, mask, fineness)]),
+        "pictures": downloads[2:],
+        "command": join_command(["cadgen", "verify", board.name, *_flag_words(texts, lists, mask, fineness)]),
     }
 
 
-def _flag_words(texts: Mapping[str, str], ports: list[str], mask: bool | None, fineness: float) -> Iterator[str]:
+def _split_list(text: str) -> list[str]:
+    """Split a field at its spaces, except at those in a point, as "12.5, 30", or before a unit, as "2 GHz"."""
+    return re.sub(r"\s*(,)\s*|\s+(?=[kMG]?Hz\b)", r"\1", text, flags=re.IGNORECASE).split()
+
+
+def _flag_words(
+    texts: Mapping[str, str], lists: Mapping[str, list[str]], mask: bool | None, fineness: float
+) -> Iterator[str]:
     yield from (word for name, text in texts.items() for word in (f"--{name}", text))
-    yield from (word for port in ports for word in ("--port", port))
+    yield from (word for name, entries in lists.items() for entry in entries for word in (f"--{name}", entry))
     if mask is not None:
         yield "--mask" if mask else "--no-mask"
     if fineness != 1:
