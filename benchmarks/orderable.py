@@ -98,13 +98,14 @@ def unorderable_parts(design: Design, lines: Iterable[BomLine]) -> list[str]:
 
 
 def unorderable_hardware(kit: Kit) -> list[str]:
-    """Describe each thing in a kit that has no size to order it by, or a description in place of a part number."""
+    """Name each thing in a kit that has neither a size nor a number, or a description in place of its number."""
 
     def has_size(text: str) -> bool:
         return any(map(str.isdigit, text))
 
     found = [part.name for part in kit.parts if part.stock and not has_size(part.cut_size)]
-    return found + [line.refs for line in kit.bought if not has_size(line.value) or "," in line.part_number]
+    vague = (line for line in kit.bought if not (has_size(line.value) or line.part_number) or "," in line.part_number)
+    return found + [line.refs for line in vague]
 
 
 def rule_violations(board: Path, kicad: str) -> list[str]:

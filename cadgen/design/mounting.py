@@ -107,6 +107,9 @@ def plan_board(
         )
         least = _around(least, grow_sides(wall, {label_side(fed): LABEL_STRIP}))
     least = _around(least, *(_connector_area(way, jack) for way in ways))
+    if jack.mount == "edge":  # its ground pads must keep clear of the board's rounded corners
+        across = jack.ground_pad_outer + 2 * (CORNER_RADIUS + 0.1 * MM)
+        least = _around(least, *(way.area(0, way.length, across) for way in ways))
     outline = fitted.inside.grown(-PLAY[fitted.model.kind]) if fitted and in_box else _apply_fixed_size(spec, least)
 
     launches = tuple(

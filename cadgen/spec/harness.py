@@ -30,6 +30,7 @@ class TeeAdapter:
     """A tee adapter, with the cable plugs of its series. The data file says what each figure means."""
 
     title: str
+    maker: str = ""  # none for a military type, which many make
     part_number: str = ""
     source: str
     stem: float

@@ -43,7 +43,7 @@ def test_the_checks_notice_a_part_without_a_number_and_hardware_without_a_size(w
     lines = [replace(line, part_number="") for line in made.exported.bom]
     assert len(unorderable_parts(made.design, lines)) == len(lines)
     kit = kit_of(made.design)
-    assert unorderable_hardware(replace(kit, bought=(replace(kit.bought[0], value=""),))) == ["box"]
+    assert unorderable_hardware(replace(kit, bought=(replace(kit.bought[0], value="", part_number=""),))) == ["box"]
 
 
 @pytest.mark.parametrize(

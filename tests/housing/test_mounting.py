@@ -43,7 +43,7 @@ def test_screws_and_label_lie_on_the_board_clear_of_all_else(planned):
     spec, plan, _ = planned
     taken = [area(plan.window), *(area(way.area(0, way.length, RELIEF_WIDTH)) for way in plan.launches)]
     centres = [shapely.Point(hole.x, hole.y) for hole in plan.holes]
-    assert len(centres) >= 4 if spec.housing.style != "none" else not centres
+    assert len(centres) >= 4 if spec.housing.style == "milled" or spec.housing.mounting_holes else not centres
     assert all(a.distance(b) > 4.9 * MM for a, b in combinations(centres, 2))
     for centre in centres:
         assert area(plan.outline.grown(-2 * MM)).contains(centre)

@@ -51,15 +51,16 @@ def _harness_lines(bank: CavityBank) -> Iterator[BomLine]:
     """Yield the tees, the coax and its connectors."""
     series, runs, tee = bank.body.hardware.jack.series, list(bank.cable_runs()), bank.tee
     count, stubs = len(list(bank.numbered())), sum(run.is_stub for run in runs)
+    size = f"{series}, 50 ohm"
     yield BomLine(
-        refs="tees", quantity=count, description=tee.title, value=f"{series}, 50 ohm", part_number=tee.part_number
+        refs="tees", quantity=count, description=tee.title, value=size, part_number=tee.part_number, maker=tee.maker
     )
     if len(bank.branches) > 1:
         yield BomLine(
             refs="antenna tee",
             quantity=1,
-            description=f"{series} tee adapter with three jacks",
-            value=f"{series}, 50 ohm",
+            description=f"{series} tee adapter with three jacks, any make",
+            value=size,
         )
     if runs:
         metres = math.ceil(11 * sum(run.length for run in runs) + 5) / 10
