@@ -34,7 +34,9 @@ def plans(draw):
     width, height = draw(st.floats(10, 200)), draw(st.floats(6, 120))
     feeds = tuple((side, draw(st.floats(1, height - 1))) for side in ("+x", "-x"))
     frequency = draw(st.floats(0.1, 20)) * GHZ
-    design = housed(*draw(st.sampled_from(KINDS)), size=(width, height), feeds=feeds, top_frequency=frequency)
+    kind = draw(st.sampled_from(KINDS))
+    holes = {"housing.mounting_holes": True} if kind[0] == "sheet" and draw(st.booleans()) else {}
+    design = housed(*kind, size=(width, height), feeds=feeds, top_frequency=frequency, changes=holes)
     return design.spec, design.board, frequency
 
 
