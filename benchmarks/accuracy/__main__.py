@@ -10,10 +10,16 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import angles, designs, measured, meshes, speed
+from benchmarks.accuracy import angles, designs, measured, meshes, speed, stubs
 from tools.pages import publish
 
-PARTS = {"meshes": meshes.tables, "designs": designs.tables, "speed": speed.tables, "angles": angles.tables}
+PARTS = {
+    "meshes": meshes.tables,
+    "designs": designs.tables,
+    "stubs": stubs.tables,
+    "speed": speed.tables,
+    "angles": angles.tables,
+}
 MEASURED_PARTS = {"measured": measured.tables, "measured-openems": measured.openems_tables}
 WITHOUT_OPENEMS = ("angles", "measured")
 

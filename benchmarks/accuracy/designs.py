@@ -19,6 +19,7 @@ from benchmarks.openems.run import CACHE
 from cadgen.fullwave.planar.outline import features, joined_copper
 from cadgen.report.plot import plain_style, png_of
 from cadgen.shapes.arrays import Complexes
+from cadgen.shapes.layout import Layout
 from cadgen.synthesis.levels import decibels, in_bands
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.folder import BuildFolder, read_folder
@@ -67,24 +68,34 @@ def spec_of(topology: str) -> cadgen.Spec:
     return cadgen.Spec(topology=topology, refine=True, board={"substrate": keys.pop("substrate")}, **keys)
 
 
-def build_and_read_back(topology: str) -> tuple[BuildFolder, Subject]:
-    """Return the topology's build, and its copper as read from the Gerbers.
+def read_back(spec: cadgen.Spec) -> tuple[BuildFolder, Layout]:
+    """Return the spec's build, and its copper as read from the Gerbers.
 
     The build is cached beside openEMS's runs, so that they stay runs of this very copper.
     """
-    folder = CACHE / topology
+    folder = CACHE / str(spec.topology)
     if not folder.exists():
-        cadgen.build(spec_of(topology), folder)
+        cadgen.build(spec, folder)
     build = read_folder(folder)
-    target, layout = load_problem(build).target, exported_layout(folder, build.stem, build.shape())
+    return build, exported_layout(folder, build.stem, build.shape())
+
+
+def openems_edge_cell(layout: Layout) -> float:
+    """Return the size of openEMS's cells at the edges of this copper, at scale 1."""
+    found = features(joined_copper(layout))
+    return min(layout.stackup.height / 4, found.gap / 2, found.narrow / 2)
+
+
+def build_and_read_back(topology: str) -> tuple[BuildFolder, Subject]:
+    """Return the topology's build, and its Gerbers' copper with the band to analyse."""
+    build, layout = read_back(spec_of(topology))
+    target, edge = load_problem(build).target, openems_edge_cell(layout)
     reach = 1 + 2 * (target.high - target.low) / target.center
     kind, band = {
         "lowpass": ("lowpass", (0.01 * target.high, 1.6 * target.high)),
         "bandpass": ("bandpass", (target.center / reach, target.center * reach)),
         "bandstop": ("notch", (0.9 * target.passbands[0][0], 1.5 * target.center)),
     }[target.kind]
-    found = features(joined_copper(layout))
-    edge = min(layout.stackup.height / 4, found.gap / 2, found.narrow / 2)
     return build, Subject(name=topology, kind=kind, layout=layout, band=band, reference=target.center, edge=edge)
 
 

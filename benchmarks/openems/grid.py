@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,15 +22,21 @@ SAME = 2e-7  # m: coordinates this close are one
 
 @dataclass(frozen=True, kw_only=True)
 class PortGap:
-    """A lumped port, which fills the one cell between an end wall and its feed.
+    """A lumped port, which fills the one cell between a wall and its feed.
 
-    `wall` and `strip` are x, and `low` and `high` are y.
+    `wall` and `strip` lie along the feed's axis, which is 0 for x and 1 for y. `low` and `high` lie across it.
     """
 
     wall: float
     strip: float
     low: float
     high: float
+    axis: int = 0
+
+    def area(self, along: tuple[float, float], across: tuple[float, float]) -> Bounds:
+        """Return the rectangle with these spans along the feed and across it."""
+        (x0, x1), (y0, y1) = map(sorted, (across, along) if self.axis else (along, across))
+        return x0, y0, x1, y1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +54,9 @@ class YeeGrid:
     def cells(self) -> int:
         return len(self.x) * len(self.y) * len(self.z)
 
+    def lines(self, axis: int) -> Reals:
+        return self.y if axis else self.x
+
 
 def merged_copper(layout: Layout) -> shapely.Geometry:
     """Return all of the layout's copper as one geometry, without hairline cracks between its polygons."""
@@ -61,9 +70,10 @@ def box_of(layout: Layout) -> Bounds:
 
     They are the layout's window or, without one, end walls at the ports and free room at the sides.
     """
-    if sorted(port.direction for port in layout.ports) != ["+x", "-x"]:
-        raise ValueError("the openEMS model needs one port on the left wall and one on the right")
-    left, right = sorted(port.x for port in layout.ports)
+    ends = [port for port in layout.ports if not _axis_of(port)]
+    if sorted(port.direction for port in ends) != ["+x", "-x"] or (len(layout.ports) > 2 and not layout.window):
+        raise ValueError("the openEMS model needs one port on each end wall, and a window for any others")
+    left, right = sorted(port.x for port in ends)
     if layout.window:
         return left, layout.window.y0, right, layout.window.y1
     _, low, _, high = merged_copper(layout).bounds
@@ -83,7 +93,7 @@ def make_grid(layout: Layout, mesh: CellSizes) -> YeeGrid:
         span = (box[axis], box[axis + 2])
         edges = [edge for ring in rings for _, edge in _straight_edges(ring, axis, span, inset, mesh.edge)]
         edges += [edge for via in layout.vias for edge in _post_edges(via, axis)]
-        end_cell = port_cell(mesh) if axis == 0 else mesh.largest
+        end_cell = port_cell(mesh) if axis in map(_axis_of, layout.ports) else mesh.largest
         found = axis_lines(span, edges, mesh, end_cell=end_cell, fine=list(_slanted_spans(rings, axis, mesh.edge)))
         lines.append(found[0])
         ends.append(found[1])
@@ -104,23 +114,25 @@ def make_grid(layout: Layout, mesh: CellSizes) -> YeeGrid:
     for via in layout.vias:
         (x0, x1), (y0, y1) = ([ends[axis][edge] for edge in _post_edges(via, axis)] for axis in (0, 1))
         posts.append((x0, y0, x1, y1))
-    gaps = tuple(_port_gap(port, lines[0], lines[1], metal) for port in layout.ports)
+    gaps = tuple(_port_gap(port, lines, metal) for port in layout.ports)
     for gap in gaps:
         near = gap.strip + np.sign(gap.wall - gap.strip) * SAME
-        metal = metal.difference(shapely.box(2 * gap.wall - gap.strip, gap.low - mesh.edge, near, gap.high + mesh.edge))
+        cut = gap.area((2 * gap.wall - gap.strip, near), (gap.low - mesh.edge, gap.high + mesh.edge))
+        metal = metal.difference(shapely.box(*cut))
     air = stackup.lid or OPEN_ROOM * stackup.height
     z = height_lines(stackup.height, stackup.copper, air, mesh)
     return YeeGrid(x=lines[0], y=lines[1], z=z, copper=metal, posts=tuple(posts), gaps=gaps)
 
 
-def through_line(grid: YeeGrid, cells: int) -> YeeGrid:
-    """Return a through line for calibration, on the same cross mesh.
+def through_line(grid: YeeGrid, gap: PortGap, length: float) -> YeeGrid:
+    """Return a through line along x for calibration, at least `length` long and on the cross mesh of this port.
 
-    It is the first `cells` cells of the first port's feed, followed by their mirror image.
+    It is the first cells of the port's feed, followed by their mirror image.
     """
-    gap = grid.gaps[0]
-    half = np.sort(np.abs(grid.x - gap.wall))[: cells + 1]
-    return _straight_line(grid, np.concatenate([half, 2 * half[-1] - half[-2::-1]]))
+    distances = np.sort(np.abs(grid.lines(gap.axis) - gap.wall))
+    half = distances[: np.searchsorted(distances, length / 2) + 1]
+    turned = replace(grid, y=grid.lines(1 - gap.axis), gaps=(gap,))
+    return _straight_line(turned, np.concatenate([half, 2 * half[-1] - half[-2::-1]]))
 
 
 def double_length(line: YeeGrid) -> YeeGrid:
@@ -177,8 +189,15 @@ def _post_edges(via: GroundVia, axis: int) -> list[Edge]:
     return [Edge(centre + sign * half_side, sign, weight, POST_INSET) for sign in (-1, 1)]
 
 
-def _port_gap(port: Port, x: Reals, y: Reals, metal: shapely.Geometry) -> PortGap:
+def _axis_of(port: Port) -> int:
+    return int(port.direction in ("+y", "-y"))
+
+
+def _port_gap(port: Port, lines: list[Reals], metal: shapely.Geometry) -> PortGap:
     """Return the lumped port between this port's wall and its feed."""
-    wall, strip = (x[0], x[1]) if port.direction == "+x" else (x[-1], x[-2])
-    feed = y[shapely.contains_xy(metal, strip, y) & (np.abs(y - port.y) < 0.55 * port.width)]
-    return PortGap(wall=wall, strip=strip, low=feed[0], high=feed[-1])
+    axis = _axis_of(port)
+    along, across = lines[axis], lines[1 - axis]
+    wall, strip = along[:2] if port.inward[axis] > 0 else along[:-3:-1]
+    on_metal = shapely.contains_xy(metal, across, strip) if axis else shapely.contains_xy(metal, strip, across)
+    feed = across[on_metal & (np.abs(across - (port.x if axis else port.y)) < 0.55 * port.width)]
+    return PortGap(wall=wall, strip=strip, low=feed[0], high=feed[-1], axis=axis)

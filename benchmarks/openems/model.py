@@ -164,18 +164,19 @@ def _add_ports(properties: Element, stackup: Stackup, grid: YeeGrid, driven: int
     bottom, top = stackup.height, stackup.height + stackup.copper
     for index, gap in enumerate(grid.gaps):
         inward = 1 if gap.strip > gap.wall else -1
-        left, right = sorted((gap.wall, gap.strip))
-        area, middle = (left, gap.low, right, gap.high), (left + right) / 2
-        centre = grid.y[np.argmin(np.abs(grid.y - (gap.low + gap.high) / 2))]
-        load = _add_property(properties, "LumpedElement", f"load{index}", Direction=0, Caps=0, R=IMPEDANCE)
-        _add_box(load, PART, area, bottom, top)
+        span, middle, wider = (gap.wall, gap.strip), (gap.wall + gap.strip) / 2, (gap.low - SAME, gap.high + SAME)
+        across = grid.lines(1 - gap.axis)
+        centre = across[np.argmin(np.abs(across - (gap.low + gap.high) / 2))]
+        load = _add_property(properties, "LumpedElement", f"load{index}", Direction=gap.axis, Caps=0, R=IMPEDANCE)
+        _add_box(load, PART, gap.area(span, (gap.low, gap.high)), bottom, top)
         if index == driven:
-            source = _add_property(properties, "Excitation", "source", Type=0, Excite=f"{-inward},0,0")
-            _add_box(source, PART, (left, gap.low - SAME, right, gap.high + SAME), bottom - SAME, top + SAME)
+            field = f"0,{-inward},0" if gap.axis else f"{-inward},0,0"
+            source = _add_property(properties, "Excitation", "source", Type=0, Excite=field)
+            _add_box(source, PART, gap.area(span, wider), bottom - SAME, top + SAME)
         voltage = _add_property(properties, "ProbeBox", f"u{index}", Type=0, Weight=-inward)
-        _add_box(voltage, PART, (left, centre, right, centre), bottom, bottom)
-        current = _add_property(properties, "ProbeBox", f"i{index}", Type=1, Weight=inward, NormDir=0)
-        _add_box(current, PART, (middle, gap.low - SAME, middle, gap.high + SAME), bottom - SAME, top + SAME)
+        _add_box(voltage, PART, gap.area(span, (centre, centre)), bottom, bottom)
+        current = _add_property(properties, "ProbeBox", f"i{index}", Type=1, Weight=inward, NormDir=gap.axis)
+        _add_box(current, PART, gap.area((middle, middle), wider), bottom - SAME, top + SAME)
 
 
 def _add_dielectric(properties: Element, name: str, er: complex, share: float, drive: Drive) -> Element:

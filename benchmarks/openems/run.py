@@ -18,7 +18,6 @@ from benchmarks.openems.model import IMPEDANCE, Drive
 from benchmarks.openems.ringdown import spectra
 
 CACHE = Path(__file__).resolve().parents[2] / "output" / "openems"
-PROBES = ("u0", "u1", "i0", "i1")
 SETTLED = 2e-3  # the most that any S-parameter may change when the last fifth of the ring-down is left out
 FEWEST_SAMPLES = 30
 LONGEST_RUN = 60  # periods of the reference frequency
@@ -43,10 +42,10 @@ def run(xml: str, drive: Drive, frequencies: Reals, *, cache: Path = CACHE) -> R
         np.savez(path, record=record, cpu_seconds=cpu_seconds)
     with np.load(path) as kept:
         record, cpu_seconds = kept["record"], float(kept["cpu_seconds"])
-    waves = _spectra(record, drive, frequencies)
+    voltages, currents = _spectra(record, drive, frequencies)
     return Run(
-        voltages=waves[:2],
-        currents=waves[2:] / IMPEDANCE,
+        voltages=voltages,
+        currents=currents / IMPEDANCE,
         unsettled=_truncation_error(record, drive),
         cpu_seconds=cpu_seconds,
     )
@@ -88,8 +87,11 @@ def _read_probes(folder: Path) -> Reals | None:
     """Return the record [probe, sample, (time, value)] as far as all probes have been written, or None if it has not
     begun.
     """
+    ports = range(len(list(folder.glob("u[0-9]"))))
+    if len(ports) < 2:
+        return None
     columns = []
-    for probe in PROBES:
+    for probe in (f"{quantity}{port}" for quantity in "ui" for port in ports):
         text = (folder / probe).read_text() if (folder / probe).exists() else ""
         rows = [row for row in text.split("\n")[:-1] if not row.startswith("%")]
         if len(rows) < 2:
@@ -100,12 +102,12 @@ def _read_probes(folder: Path) -> Reals | None:
 
 
 def _spectra(record: Reals, drive: Drive, frequencies: Reals) -> np.ndarray:
-    """Return the spectra of the two voltages and the two currents.
+    """Return the spectra [(voltage, current), port, frequency].
 
     The currents are multiplied by the port impedance.
     """
-    signals = record[:, :, 1] * np.array([1, 1, IMPEDANCE, IMPEDANCE])[:, None]
-    return spectra(record[:, :, 0], signals, drive.duration, frequencies)
+    signals = record[:, :, 1] * np.repeat([1, IMPEDANCE], len(record) // 2)[:, None]
+    return spectra(record[:, :, 0], signals, drive.duration, frequencies).reshape(2, -1, len(frequencies))
 
 
 def _truncation_error(record: Reals, drive: Drive) -> float:
@@ -117,6 +119,6 @@ def _truncation_error(record: Reals, drive: Drive) -> float:
     whole, *shorter = (
         _spectra(record[:, : record.shape[1] - cut], drive, frequencies) for cut in (0, ringing // 10, ringing // 5)
     )
-    incident = np.abs(whole[:2] + whole[2:]).max(axis=0)
+    incident = np.abs(whole[0] + whole[1]).max(axis=0)
     change = np.array(shorter) - whole
-    return float(np.max(np.abs(change[:, :2] - change[:, 2:]) / incident))
+    return float(np.max(np.abs(change[:, 0] - change[:, 1]) / incident))

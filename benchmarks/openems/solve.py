@@ -1,4 +1,4 @@
-"""Compute a two-port layout's S-parameters with openEMS, and de-embed the lumped ports' own reactance."""
+"""Compute a layout's S-parameters with openEMS, and de-embed the lumped ports' own reactance."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import shapely
 import skrf
 from shapely import affinity
 
-from benchmarks.openems.grid import YeeGrid, box_of, double_length, make_grid, merged_copper, through_line
+from benchmarks.openems.grid import PortGap, YeeGrid, box_of, double_length, make_grid, merged_copper, through_line
 from benchmarks.openems.lines import CellSizes, Reals
 from benchmarks.openems.model import IMPEDANCE, Drive, model_xml
 from benchmarks.openems.run import CACHE, Run, run
@@ -33,18 +33,27 @@ def solve(
     """Return the layout's S-parameters. Loss tangents and chip parts are exact only at the frequency `reference`."""
     drive = Drive(low=frequencies[0], high=frequencies[-1], reference=reference)
     grid = make_grid(layout, mesh)
-    driven = (0,) if is_symmetric(layout) else (0, 1)
+    driven = (0,) if is_symmetric(layout) else range(len(layout.ports))
     runs = [run(model_xml(layout, grid, drive, port), drive, frequencies, cache=cache) for port in driven]
     s = _scattering(runs)
     if deembed:
-        inverse = np.linalg.inv(_port_chain(layout, grid, drive, frequencies, cache))
-        s = skrf.network.a2s(inverse @ skrf.network.s2a(s, IMPEDANCE) @ inverse, IMPEDANCE)
+        first_on_axis = {gap.axis: gap for gap in reversed(grid.gaps)}  # the feeds along one axis are alike
+        chains = {axis: _port_chain(layout, grid, gap, drive, frequencies, cache) for axis, gap in first_on_axis.items()}
+        s = remove_ports(s, [chains[gap.axis] for gap in grid.gaps])
     return Solution(
         network=skrf.Network(frequency=skrf.Frequency.from_f(frequencies, unit="Hz"), s=s, z0=IMPEDANCE),
         cells=grid.cells,
         cpu_seconds=sum(each.cpu_seconds for each in runs),
         unsettled=max(each.unsettled for each in runs),
     )
+
+
+def remove_ports(s: np.ndarray, chains: list[np.ndarray]) -> np.ndarray:
+    """Return the S-matrices that lie behind these chain (ABCD) matrices, one for each port."""
+    unit = np.eye(len(chains))
+    outside = np.stack([unit + s, (unit - s) / IMPEDANCE])  # [(voltage, current), frequency, port, excitation]
+    v, i = np.einsum("pfab,bfpe->afpe", np.linalg.inv(chains), outside)
+    return (v - IMPEDANCE * i) @ np.linalg.inv(v + IMPEDANCE * i)
 
 
 def is_symmetric(layout: Layout) -> bool:
@@ -59,7 +68,8 @@ def is_symmetric(layout: Layout) -> bool:
     values = [chip.capacitance for chip in layout.chips]
     images = (affinity.scale(shape, -1, flip, origin=box.centroid) for flip in (1, -1))
     slack = 2e-6 * shape.length  # edges may differ by the rounding of a Gerber file
-    return values == values[::-1] and any(shape.symmetric_difference(image).area < slack for image in images)
+    could_be = len(layout.ports) == 2 and values == values[::-1]
+    return could_be and any(shape.symmetric_difference(image).area < slack for image in images)
 
 
 def _scattering(runs: list[Run]) -> np.ndarray:
@@ -72,14 +82,13 @@ def _scattering(runs: list[Run]) -> np.ndarray:
     return (v - IMPEDANCE * i) @ np.linalg.inv(v + IMPEDANCE * i)
 
 
-def _port_chain(layout: Layout, grid: YeeGrid, drive: Drive, frequencies: Reals, cache: Path) -> np.ndarray:
+def _port_chain(layout: Layout, grid: YeeGrid, gap: PortGap, drive: Drive, frequencies: Reals, cache: Path) -> np.ndarray:
     """Return one port's chain (ABCD) matrix, from through lines of length L and 2L.
 
     A(L) A(2L)^-1 A(L) is two ports back to back. This is the double-delay method of Rautio (Int. J. Microwave and
-    Millimeter-Wave CAE, 1991). Both feeds must be alike.
+    Millimeter-Wave CAE, 1991).
     """
-    distances = np.sort(np.abs(grid.x - grid.gaps[0].wall))
-    short = through_line(grid, int(np.searchsorted(distances, THROUGH_LENGTH * layout.stackup.height / 2)))
+    short = through_line(grid, gap, THROUGH_LENGTH * layout.stackup.height)
     bare = replace(layout, chips=())
     once, twice = (
         skrf.network.s2a(
