@@ -47,9 +47,20 @@ def description(report: Report) -> str:
         cavities = f"{report['order']} {spec['coaxial']['mode']} {'cavity' if report['order'] == 1 else 'cavities'}"
         notches = (_format_hertz(report, each) for each in sorted(report["cavities"]["stops_hz"]))
         return f"{report['topology']}, {cavities}, {' and '.join(notches)}"
-    kind = f"{spec.get('response', '').title()} {_KINDS[mask['kind']] if report['ports'] == 2 else 'filter'}".strip()
+    if report["ports"] > 2:
+        return f"{report['topology']} of order {report['order']}, {_diplexer_bands(report)}"
+    kind = f"{spec.get('response', '').title()} {_KINDS[mask['kind']]}".strip()
     edges = " to ".join(_format_hertz(report, edge) for edge in sorted({mask["low_hz"], mask["high_hz"]}))
     return f"{report['topology']}, {kind} of order {report['order']}, {edges}"
+
+
+def _diplexer_bands(report: Report) -> str:
+    """Return the bands that a diplexer must pass, or its crossover frequency if the spec names none."""
+    mask = report["mask"]
+    if not report["spec"].get("must_pass"):
+        return f"crossover at {_format_hertz(report, mask['high_hz'])}"
+    bands = sorted(sorted({line["low_hz"], line["high_hz"]}) for line in mask["limits"] if line["above"])
+    return " and ".join(" to ".join(_format_hertz(report, edge) for edge in band) for band in bands)
 
 
 def advice(report: Report) -> list[str]:
@@ -85,7 +96,7 @@ def figures(report: Report) -> Section:
     """Return the table of headline figures and sizes."""
     given = {name: value for name, value in report["figures"].items() if value is not None}
     rows = [
-        (FIGURE_LABELS.get(name, name), _format_amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
+        (_figure_label(report, name), _format_amount(report, value, "Hz" if name.endswith("_hz") else "dB"))
         for name, value in given.items()
     ]
     if "low_3db_hz" in given and "high_3db_hz" in given:
@@ -95,6 +106,12 @@ def figures(report: Report) -> Section:
         if sides:
             rows.append((label, " × ".join(f"{side:.1f}" for side in sides) + " mm"))
     return Section(title="Figures", rows=tuple(rows))
+
+
+def _figure_label(report: Report, name: str) -> str:
+    """Return a figure's label. Those of a three-port, but for its return loss, are of the path to port 2."""
+    label = FIGURE_LABELS.get(name, name)
+    return f"to port 2: {label}" if report["ports"] > 2 and name != "return_loss_db" else label
 
 
 def dimensions(report: Report) -> Section:

@@ -95,7 +95,7 @@ def describe_attempt(attempt: Attempt) -> str:
     design = attempt.design
     size = " × ".join(f"{side / MM:.0f}" for side in design.size)
     cost = attempt.contender.cost(design.target.order, design)
-    return f"{design.figures.worst_loss_db:.2g} dB of loss, {size} mm, relative cost {cost:.0f}"
+    return f"{attempt.loss_db:.2g} dB of loss, {size} mm, relative cost {cost:.0f}"
 
 
 def describe_exclusion(excluded: Excluded) -> str:

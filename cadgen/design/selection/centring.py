@@ -63,10 +63,17 @@ class Attempt:
         return self.share + soft - unbuildable * (1 + distance_from_spec(self.design))
 
     @property
+    def loss_db(self) -> float:
+        """Return the worst insertion loss in any band that must pass, to either of a diplexer's outputs."""
+        checks = (check for check in self.design.checks if check.kind is CheckKind.INSERTION_LOSS)
+        to_port_3 = (check.got or 0.0 for check in checks if check.parameter == "S31")
+        return max([self.design.figures.worst_loss_db or 0.0, *to_port_3])
+
+    @property
     def demerit(self) -> float:
         """Return the figure by which `prefer` ranks the design. Lower is better."""
         design = self.design
-        return self.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0, design)
+        return self.contender.demerit(design.target.order, self.loss_db, design)
 
 
 def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:

@@ -131,8 +131,7 @@ class _Queue:
 
 def _demerit_against_estimates(attempt: Attempt) -> float:
     """Return the rank of a finished design among those that are only estimated, whose sizes tend to be too small."""
-    design = attempt.design
-    estimated = attempt.contender.demerit(design.target.order, design.figures.worst_loss_db or 0.0)
+    estimated = attempt.contender.demerit(attempt.design.target.order, attempt.loss_db)
     return min(attempt.demerit, estimated) - NEARLY_AS_GOOD
 
 
