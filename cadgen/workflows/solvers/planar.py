@@ -72,6 +72,7 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
     valid_to = _analysed_range(fast.needs, fast.valid_to)
     band = plot_band(fast.target, fast.needs, valid_to)
     values, analysis, shown = fast.values, None, _telling_frequencies(fast, band)
+    near_enough = (1.5 if fast.target.kind in ("bandpass", "bandstop") else 0.75) * CENTRED  # a cutoff is fitted closer
     tried: list[tuple[Design, Analysis]] = []
     for count in range(ROUNDS):
         progress(f"full-wave analysis {count + 1}", count, ROUNDS)
@@ -82,7 +83,7 @@ def _refine_dimensions(fast: Design, progress: Progress) -> Design:
         with one_thread():
             design = evaluate(problem, values, analysis.at, "full-wave", valid_to)
             tried.append((design, analysis))
-            is_centred = _centre_error(design) < 1.5 * CENTRED and _lost_margin_db(problem, design, fast) < ROOM_DB
+            is_centred = _centre_error(design) < near_enough and _lost_margin_db(problem, design, fast) < ROOM_DB
             if design.meets_spec and (count >= FULL_FITS or is_centred):
                 break
             mapped, fitted_to = map_to_analysis(problem, values, analysis.at, band), min(design.valid_to, fast.valid_to)
