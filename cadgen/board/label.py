@@ -28,14 +28,22 @@ def _is_diplexer(design: Design) -> bool:
 
 
 def _frequency_text(design: Design) -> str:
-    """Return the band that `must_pass` asks for, or else the centre, the cutoff or the crossover frequency."""
+    """Return the band or bands that `must_pass` asks for, or else the centre, the cutoff or the crossover frequency."""
     needs = design.needs
+    middles = {band.port: (band.low + band.high) / 2 for band in reversed(design.spec.must_pass)}
+    if 3 in middles:
+        low, high = (units.hertz(float(f"{middles[port]:.3g}")) for port in (2, 3))
+        return _pair(low, "/", high)
     if _is_diplexer(design):
         return units.hertz(float(f"{design.target.center:.4g}"))
     if not design.spec.must_pass or needs.low == needs.high:
         return units.hertz(needs.center)
-    low, high = units.hertz(needs.low), units.hertz(needs.high)
-    return f"{low.removesuffix(' ' + high.split()[-1])}–{high}"
+    return _pair(units.hertz(needs.low), "–", units.hertz(needs.high))
+
+
+def _pair(low: str, sign: str, high: str) -> str:
+    """Join two frequencies, with their unit only once if they share it."""
+    return f"{low.removesuffix(' ' + high.split()[-1])}{sign}{high}"
 
 
 def draw_label(design: Design, ports: Sequence[str]) -> Geometry:

@@ -10,17 +10,20 @@ from shapely import Point, Polygon, unary_union
 
 import cadgen
 from benchmarks.simulated_bench import add_bench_errors, save_touchstone, write_bare_folder
+from cadgen.board.label import filter_summary
 from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.fit import fit
 from cadgen.design.space_mapping import map_to_analysis
 from cadgen.design.tolerance.deviation import DeviationModel
 from cadgen.design.tolerance.monte_carlo import MonteCarlo
+from cadgen.report import tables
 from cadgen.spec.constants import GHZ, MM
 from cadgen.synthesis.ideal_lines import Element, input_state, joined_at_inputs
 from cadgen.synthesis.levels import decibels
 from cadgen.topologies.microstrip import diplexer, stub_bandpass, stub_highpass
 from cadgen.topologies.microstrip.choices import seed_layout
 from cadgen.topologies.microstrip.shorted_stubs import equal_ripple_impedances, stub_row
+from cadgen.workflows.design import report_of
 
 ROGERS = {"substrate": "ro4350b-0.76"}
 DIPLEXER = "designs/23cm-13cm-microstrip-diplexer.toml"
@@ -144,6 +147,15 @@ def test_the_diplexer_sends_each_band_to_its_own_port(designed):
     assert [port.direction for port in design.layout.ports] == ["+y", "+x", "-x"]
     assert low[:, 1, 0].min() > -0.6 and high[:, 2, 0].min() > -0.8
     assert max(low[:, 2, :2].max(), high[:, 1, ::2].max()) < -35
+
+
+def test_a_diplexer_is_described_by_both_bands_and_by_its_worse_path(designed):
+    design = designed(DIPLEXER)
+    assert tables.description(report_of(design)).endswith("1.24 GHz to 1.3 GHz and 2.3 GHz to 2.45 GHz")
+    assert filter_summary(design) == "1.27/2.38 GHz diplexer"
+    loss = -design.network["2.3-2.45ghz"].s_db[:, 2, 0].min()
+    assert loss > design.figures.worst_loss_db + 0.1
+    assert float(re.search(r"([\d.]+) dB of loss", design.choice[1])[1]) == pytest.approx(loss, abs=0.02)
 
 
 def test_the_diplexers_surrogate_gives_the_margins_of_its_true_samples(designed):
