@@ -1,21 +1,17 @@
 """Set notch cavities beside 3D analysis and beside ones that others built, and design seeded needs for them.
 
-python -m benchmarks.duplexers [field] [built] [needs] [speed]
+python -m benchmarks.duplexers [field] [built] [needs]
 """
 
 from __future__ import annotations
 
-import resource
-import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
 import cadgen
-from benchmarks.machine import processor
 from benchmarks.sample import cavity_needs
 from cadgen.design.coaxial.assessment import range_checks
 from cadgen.design.coaxial.fitting import shunt_for
@@ -27,11 +23,10 @@ from cadgen.synthesis.levels import decibels
 from cadgen.workflows.solvers.coaxial import analyse_bank, compared_figures, retune
 from tools.pages import ROOT, bold_if, publish, signed, table
 
-FREQUENCY_TARGET, SPACING_TARGET, TIME_TARGET = 0.015, 0.10, 5.0
-NEEDS, RUNS = 60, 3
+FREQUENCY_TARGET, SPACING_TARGET = 0.015, 0.10
+NEEDS = 60
 CLASSIC = ROOT / "designs" / "2m-duplexer.toml"
 CHANNELS = ((51.5, 52.0), (223.3, 224.9), (438.0, 433.0), (902.5, 927.5), (1290.0, 1270.0))  # pass and notch, in MHz
-HAIRPIN = ("hairpin", "--center", "1296MHz", "--bandwidth", "8%", "--order", "5")
 
 
 def pass_reject(passes: float, stops: float, order: int = 1, **coaxial: str) -> CavityBank:
@@ -100,26 +95,7 @@ def needs() -> None:
     publish("duplexer-needs", table((f"met, of {NEEDS}", "met after the first advice", "neither"), rows))
 
 
-def _design_seconds(*words: str) -> float:
-    """Return the CPU time of one `cadgen design`, from start-up to exit."""
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    subprocess.run([sys.executable, "-m", "cadgen", "design", *words], check=True, capture_output=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-
-
-def speed() -> None:
-    jobs = {"a hairpin of order 5": HAIRPIN}
-    jobs |= {f"`designs/{each}`": (str(CLASSIC.with_name(each)),) for each in (CLASSIC.name, "2m-pager-notch.toml")}
-    times = [[_design_seconds(*words) for words in jobs.values()] for _ in range(RUNS)]
-    seconds = list(map(median, zip(*times, strict=True)))
-    rows = (
-        (name, f"{each:.1f}", bold_if(each > TIME_TARGET * seconds[0], f"{each / seconds[0]:.1f}"))
-        for name, each in zip(jobs, seconds, strict=True)
-    )
-    publish("duplexer-speed", table(("`cadgen design` of", f"CPU s ({processor()})", "times the hairpin's"), rows))
-
-
 if __name__ == "__main__":
-    TABLES = {each.__name__: each for each in (field, built, needs, speed)}
+    TABLES = {each.__name__: each for each in (field, built, needs)}
     for name in sys.argv[1:] or TABLES:
         TABLES[name]()

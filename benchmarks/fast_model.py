@@ -1,6 +1,7 @@
 """Compare the fast model with full-wave analysis on seeded random specs: python -m benchmarks.fast_model
 
-Two arguments, COUNT and SEED, draw another sample, whose table is printed but not written into the manual.
+The argument `stubs` takes the stub filters and the diplexer instead. Two arguments, COUNT and SEED, draw another
+sample, whose table is printed but not written into the manual.
 """
 
 from __future__ import annotations
@@ -8,6 +9,7 @@ from __future__ import annotations
 import sys
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,7 @@ from tools.pages import bold_if, publish, table
 # The targets for the centre and for the width, in percent.
 TARGETS = dict.fromkeys(("stub-lowpass", "stepped-lowpass", "hairpin"), (1.0, 8.0))
 OTHER_TARGETS = (1.5, 10.0)
+STUBS = ("stub-highpass", "stub-bandpass", "microstrip-diplexer")
 
 
 @dataclass(frozen=True)
@@ -68,9 +71,10 @@ def _summary_row(topology: str, rows: list[tuple[float, float, float]]) -> list[
     return [f"`{topology}`", str(len(rows)), centers, widths if worst_width else "", f"{loss:.2f} dB"]
 
 
-def main(*sample: int) -> None:
+def measure(sample: list[dict[str, Any]]) -> str:
+    """Return the table of the fast model's errors on these specs."""
     found = defaultdict(list)
-    for keys in specs(*sample) if sample else specs(84, 3) + specs(112, 4):
+    for keys in sample:
         try:
             design = cadgen.design(cadgen.Spec(**keys))
         except cadgen.SpecError:
@@ -83,8 +87,17 @@ def main(*sample: int) -> None:
             flush=True,
         )
     header = ["topology", "designs", "centre: median, worst", "3 dB width: median, worst", "loss: worst"]
-    publish("fast-model", table(header, (_summary_row(*each) for each in found.items())), write=not sample)
+    return table(header, (_summary_row(*each) for each in found.items()))
+
+
+def main(words: list[str]) -> None:
+    if words == ["stubs"]:
+        publish("fast-model-stubs", measure(specs(24, 5, STUBS)))
+    elif words:
+        print(measure(specs(int(words[0]), int(words[1]))))
+    else:
+        publish("fast-model", measure(specs(84, 3) + specs(112, 4)))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(sys.argv[1:])

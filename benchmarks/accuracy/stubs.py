@@ -84,7 +84,7 @@ def _rows(topology: str) -> tuple[list[list[str]], list[str]]:
         if worst is None:
             return ""
         reading = worst.readings[np.argmin(worst.room)]
-        return bold_if(worst.least_room < 0, f"{reading:.1f}") + f" of {worst.limit.bound:.3g}"
+        return bold_if(worst.least_room < 0, f"{reading:.2f}") + f" of {worst.limit.bound:.3g}"
 
     met = "yes" if build.report["meets_spec"] else "**no**"
     cells = map(limit_cell, (CheckKind.RETURN_LOSS, CheckKind.ISOLATION))

@@ -38,7 +38,9 @@ def solve(
     s = _scattering(runs)
     if deembed:
         first_on_axis = {gap.axis: gap for gap in reversed(grid.gaps)}  # the feeds along one axis are alike
-        chains = {axis: _port_chain(layout, grid, gap, drive, frequencies, cache) for axis, gap in first_on_axis.items()}
+        chains = {
+            axis: _port_chain(layout, grid, gap, drive, frequencies, cache) for axis, gap in first_on_axis.items()
+        }
         s = remove_ports(s, [chains[gap.axis] for gap in grid.gaps])
     return Solution(
         network=skrf.Network(frequency=skrf.Frequency.from_f(frequencies, unit="Hz"), s=s, z0=IMPEDANCE),
@@ -82,7 +84,9 @@ def _scattering(runs: list[Run]) -> np.ndarray:
     return (v - IMPEDANCE * i) @ np.linalg.inv(v + IMPEDANCE * i)
 
 
-def _port_chain(layout: Layout, grid: YeeGrid, gap: PortGap, drive: Drive, frequencies: Reals, cache: Path) -> np.ndarray:
+def _port_chain(
+    layout: Layout, grid: YeeGrid, gap: PortGap, drive: Drive, frequencies: Reals, cache: Path
+) -> np.ndarray:
     """Return one port's chain (ABCD) matrix, from through lines of length L and 2L.
 
     A(L) A(2L)^-1 A(L) is two ports back to back. This is the double-delay method of Rautio (Int. J. Microwave and

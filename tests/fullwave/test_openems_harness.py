@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 import shapely
+import skrf
 
 from benchmarks.accuracy.gerbers import exported_layout
 from benchmarks.openems.ringdown import spectra
+from benchmarks.openems.solve import remove_ports
 from cadgen.board.export import write_board
 from cadgen.fullwave.planar.outline import joined_copper
 
@@ -26,3 +28,14 @@ def test_the_gerber_files_give_back_the_copper_and_the_vias(designed, tmp_path):
     )
     holes = [np.array(sorted((round(via.x, 5), via.y, via.drill) for via in each.vias)) for each in (found, drawn)]
     assert len(holes[0]) >= 3 and holes[0] == pytest.approx(holes[1], abs=1e-5)
+
+
+def test_unlike_ports_are_removed_from_a_three_port():
+    medium = skrf.media.DefinedGammaZ0(skrf.Frequency(1, 3, 5, "GHz"), z0=50)
+    inner = skrf.network.connect(medium.tee(), 2, medium.capacitor(1e-12), 0)
+    ports = [medium.shunt_capacitor(n * 1e-13) ** medium.inductor(n * 2e-10) for n in (1, 2, 3)]
+    outer = inner
+    for index, port in enumerate(ports):
+        outer = skrf.network.connect(outer, index, port, 1)
+    assert np.abs(outer.s - inner.s).max() > 0.1
+    assert remove_ports(outer.s, [port.a for port in ports]) == pytest.approx(inner.s, abs=1e-9)
