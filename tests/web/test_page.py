@@ -303,6 +303,16 @@ def test_a_narrow_screen_has_everything_in_its_width_and_the_verdict_in_view(ope
     expect(page.locator("#verdict")).to_be_in_viewport(ratio=1)
 
 
+def test_an_edit_that_does_not_reach_the_server_can_be_sent_again(open_page):
+    page = open_page(CIRCUIT)
+    page.route("**/api/edit", lambda route: route.abort(), times=1)
+    field(page, "cutoff").fill("12 MHz")
+    page.keyboard.press("Enter")
+    expect(page.locator("#notice")).to_contain_text("does not answer")
+    assert "12 MHz" in change(page, page.get_by_role("button", name="Try again").click)
+    expect(page.locator("#notice")).to_be_empty()
+
+
 def test_a_worker_that_dies_gives_a_message_and_loses_no_input(open_page, served):
     page = open_page(CIRCUIT)
     workers = psutil.Process(served.process.pid).children()

@@ -11,7 +11,7 @@ import { openBoard } from "./own-board.js";
 import { mountResponse } from "./response.js";
 import { Lane } from "./server.js";
 import { followAddress, listen, state } from "./state.js";
-import { showNotice } from "./status.js";
+import { retryButton, showNotice } from "./status.js";
 
 function takeDroppedFile(event) {
   event.preventDefault();
@@ -32,7 +32,7 @@ addEventListener("dragover", (event) => {
 addEventListener("dragleave", () => document.body.classList.remove("dropping"));
 addEventListener("drop", takeDroppedFile);
 
-listen("failure", (event) => showNotice(event.detail));
+listen("failure", ({ detail }) => showNotice(detail.refusal, retryButton(detail)));
 listen("spec", () => {
   byId("home").hidden = Boolean(state.spec);
   byId("bench").hidden = !state.spec;

@@ -42,7 +42,12 @@ function analyse() {
   if (!board) return;
   const flags = Object.fromEntries(Object.entries(inputs).map(([flag, input]) => [flag, input.value]));
   announce("curves", (state.analysis = null));
-  lane.run({ file: board.id, flags, files }, { analysis: (content) => announce("curves", (state.analysis = content)) });
+  lane.run({ file: board.id, flags, files }, {
+    analysis(content) {
+      state.analysis = content;
+      ["curves", "analysis"].forEach(announce);
+    },
+  });
 }
 
 function clear() {

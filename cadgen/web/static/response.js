@@ -73,6 +73,13 @@ function analysisView(preset) {
   return { band: [frequency[0], frequency.at(-1)], levels, isLog: false };
 }
 
+/** Zoom to a new analysis that lies wholly beside what the plot shows of a design. */
+function revealAnalysis() {
+  const own = analysisView();
+  if (own.band[0] > view.band[1] || own.band[1] < view.band[0]) Object.assign(view, own, { preset: state.design ? null : "limits" });
+  draw();
+}
+
 function draw() {
   const { width, height } = canvas.getBoundingClientRect();
   if (!state.spec || !width) return;
@@ -252,4 +259,5 @@ export function mountResponse() {
   new ResizeObserver(draw).observe(frame);
   listen("spec", () => state.spec || Object.assign(view, { preset: "limits", marker: null, tool: null }));
   listen("design curves", draw);
+  listen("analysis", revealAnalysis);
 }

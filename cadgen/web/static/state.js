@@ -5,6 +5,7 @@
 //   "design"  there is a new design, or a new trial of it with the sliders
 //   "status"  the job of designing has begun, gone on or ended
 //   "curves"  a kept, measured or analysed curve has come or gone
+//   "analysis"  that of a board has come
 
 import { Lane, requestEdit } from "./server.js";
 
@@ -37,7 +38,8 @@ export const addressOf = (place) => `#${encodeURIComponent(JSON.stringify(place)
 let edits = Promise.resolve(); // each edit starts from the result of the one before
 
 function enqueue(step) {
-  edits = edits.then(step).catch((refusal) => topics.dispatchEvent(new CustomEvent("failure", { detail: refusal })));
+  const fail = (refusal) => new CustomEvent("failure", { detail: { refusal, retry: () => enqueue(step) } });
+  edits = edits.then(step).catch((refusal) => topics.dispatchEvent(fail(refusal)));
   return edits;
 }
 

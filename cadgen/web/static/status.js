@@ -31,9 +31,9 @@ export function refusalBox(refusal, ...buttons) {
 }
 
 /** Show a refusal that belongs to no field and to no job, at the top of the page. */
-export function showNotice(refusal) {
+export function showNotice(refusal, ...buttons) {
   if (refusal instanceof Error) throw refusal;
-  fill(byId("notice"), refusalBox(refusal, button("Close", () => fill(byId("notice")))));
+  fill(byId("notice"), refusalBox(refusal, buttons, button("Close", () => fill(byId("notice")))));
 }
 
 export const retryButton = (lane) => lane.refusal.can_retry && button("Try again", lane.retry);
