@@ -103,7 +103,7 @@ def checks(design: Design, found: BankStress) -> list[Check]:
     rating /= design.spec.load_swr or 1.0
 
     def advice(most: float) -> str:
-        return f"keep to {units.show(0.95 * most, units.POWER, 2)}, or use a larger coaxial.diameter"
+        return f"keep to {units.show(0.95 * most, units.POWER, 2)}"
 
     volts = found.tip_volts * math.sqrt(power)
     return [

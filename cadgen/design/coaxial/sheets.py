@@ -181,7 +181,7 @@ def _tuning_steps(bank: CavityBank) -> list[str]:
             "rod. On the narrow sweep, finish on the dip in S11, which is sharper than the peak.",
             "Bring the notch on the wanted side to its frequency with the trimmer. More capacitance lowers both.",
             "Turn the loop plate until the loss is the table's: a larger angle loses less, and has a shallower notch. "
-            "Clamp it, and repeat from step 3.",
+            "A loss under 0.2 dB is hard to read, so there go by the depth. Clamp it, and repeat from step 3.",
             "Lock the push rod, and then set the trimmer once more. The notch is always set last.",
         ]
     if len(bank.branches) > 1:

@@ -189,7 +189,7 @@ def loop_fittings(bank: CavityBank, angle: float, pad: float) -> Fittings:
             refs="jacks",
             quantity=1,
             description=f"{jack.summary}, flat behind the flange",
-            value=f"flange {format_mm(mm(jack.flange_width))} square, holes {format_mm(mm(jack.hole_spacing))} apart",
+            value=f"{jack.series}, holes {format_mm(mm(jack.hole_spacing))} apart",
             part_number=jack.part_number,
             maker=jack.maker,
             note=jack.recipe,
