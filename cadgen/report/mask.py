@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cadgen.design.result import CheckKind, Design
+if TYPE_CHECKING:  # the process that only draws is spared the spec's models
+    from cadgen.design.result import Design
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,8 @@ class Mask:
 
 def mask_of(design: Design) -> Mask:
     """Return a design's limits as lines. A relative rejection is drawn below the worst loss that is predicted."""
+    from cadgen.design.result import CheckKind
+
     needs = design.needs
     lines = [
         LimitLine(

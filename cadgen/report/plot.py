@@ -8,17 +8,19 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import font_manager, style, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cadgen.design.result import Design, LevelSpread
 from cadgen.report.mask import Mask, mask_of
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec.notices import Notice, NoticeCode
+
+if TYPE_CHECKING:
+    from cadgen.design.result import Design, LevelSpread
 
 THROUGH = ("#0b5cad", "#111111", "#1b8a5a", "#8a3fb5")  # a colour for each trace's S21
 MATCH = ("#e08a1e", "#8c8c8c", "#7cc4a4", "#c39bd9")  # and for its S11

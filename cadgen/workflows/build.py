@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import astuple, dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +22,13 @@ from cadgen.topologies.registry import find_topology
 from cadgen.workflows.design import advised_design, finish_design, report_of, require_spec
 from cadgen.workflows.documents import as_bytes, csv_text, json_text, plain
 from cadgen.workflows.extra_files import EXTRA_WRITERS, Writer
-from cadgen.workflows.housing_process import HousingProcess
 from cadgen.workflows.inputs import collect_inputs
 from cadgen.workflows.install import install, require_folder, require_free
 from cadgen.workflows.line_check import line_check
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.written_files import run_writer
+from cadgen.workflows.second_process import SecondProcess
+from cadgen.workflows.written_files import WrittenFiles, run_housing_writer, run_writer
 
 OUTPUT = Path("output")
 SPEC_FILE = "spec.toml"
@@ -51,7 +52,7 @@ def build(
     cadgen is never overwritten.
     """
     require_spec(spec)
-    with HousingProcess() as housing:
+    with SecondProcess("cadquery", "cadgen.housing.export") as housing:
         if _will_have_housing(spec) and not spec.refine:
             housing.start()
         design = advised_design(spec, progress)
@@ -74,16 +75,15 @@ def write_design(
 
 
 def _write(
-    design: Design, folder: Path, force: bool, keep: list[str], progress: Progress, housing: HousingProcess | None
+    design: Design, folder: Path, force: bool, keep: list[str], progress: Progress, housing: SecondProcess | None
 ) -> Built:
     """Make every file of a design and put them into the folder, but for those in `keep`, which stay as they are."""
     require_folder(folder)
-    if housing:
-        housing.submit(design)
-    else:
+    finished = housing.submit(partial(run_housing_writer, design)) if housing else None
+    if not housing:
         _require_tools(design)
     with one_thread():
-        report, contents = _contents(design, progress, housing)
+        report, contents = _contents(design, progress, finished)
     install(folder, contents, force=force, keep=keep)
     return Built(path=folder, design=design, report=report)
 
@@ -126,7 +126,7 @@ def _writers(design: Design) -> Iterator[tuple[str, Writer]]:
 
 
 def _contents(
-    design: Design, progress: Progress, housing: HousingProcess | None
+    design: Design, progress: Progress, housing: Callable[[], WrittenFiles] | None
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Return report.json, and every file of the build by its path in the folder."""
     from cadgen.report.page import page_html
@@ -138,7 +138,7 @@ def _contents(
     written = []
     for what, write in _writers(design):  # after all else that is slow, since the housing may have to be waited for
         progress(f"writing the {what}")
-        written.append((housing and what == "housing" and housing.result()) or run_writer(write, design))
+        written.append(housing() if housing and what == "housing" else run_writer(write, design))
     exported = [each.exported for each in written]
     contents = dict(sorted(file for each in written for file in each.contents.items()))
 

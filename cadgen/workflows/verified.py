@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cadgen.design.result import Design
@@ -11,6 +12,7 @@ from cadgen.design.threads import one_thread
 from cadgen.design.tolerance.yields import assess_yield
 from cadgen.report.mask import mask_of
 from cadgen.report.touchstone import touchstone_text
+from cadgen.report.verified_plot import verified_png
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.spec import files, touchstone
 from cadgen.spec.errors import SpecError
@@ -21,6 +23,8 @@ from cadgen.workflows.folder import BuildFolder
 
 if TYPE_CHECKING:
     import skrf
+
+Plot = Callable[[], tuple[bytes, list[Notice]]]
 
 SCHEMA = 1
 FINENESS = (0.25, 4.0)  # the range of the factor that divides the size of a mesh's cells
@@ -63,20 +67,38 @@ def file_names(folder: BuildFolder, currents: bool = False) -> tuple[str, ...]:
     return tuple(f"{folder.stem}.{ending}" for ending in endings)
 
 
+def plot_job(folder: BuildFolder, design: Design) -> Plot:
+    """Return the job of plotting a verified design over the build's prediction. It can be sent to another process."""
+    responses: dict[str, tuple[Reals, Complexes]] = {}
+    warnings = []
+    try:
+        predicted = touchstone.read(folder.touchstone_file)
+        responses["fast model" if folder.report["model"] == "fast" else "refined"] = predicted.frequency, predicted.s
+    except SpecError as error:
+        warnings.append(Notice(NoticeCode.UNREADABLE_FILE, f"The prediction is not drawn. {error}"))
+    responses["verified"] = design.frequency, design.s
+    return partial(verified_png, responses, replace(mask_of(design), valid_to_hz=None), folder.report["name"], warnings)
+
+
 def record_verification(
-    folder: BuildFolder, design: Design, *, solver: Mapping[str, Any], advice: str, warnings: Sequence[Notice] = ()
+    folder: BuildFolder,
+    design: Design,
+    *,
+    solver: Mapping[str, Any],
+    advice: str,
+    warnings: Sequence[Notice] = (),
+    plot: Plot | None = None,
 ) -> Verified:
     """Report on a build as a field solver found it, and add that response to its folder as Touchstone and as a picture.
 
     `design` is the build evaluated on that response. A yield that its spec requires is judged on that response too.
-    `advice` goes with each missed check.
+    `advice` goes with each missed check. `plot` gives the result of `plot_job`, if that has been started already.
     """
-    from cadgen.report.plot import Trace, missing_glyph_warnings, plot_png
-
     if required_yield(design.spec):
         with one_thread():
             design = assess_yield(design)
     checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]
+    picture, plot_warnings = (plot or plot_job(folder, design))()
     names = file_names(folder, bool(design.currents))
     report: dict[str, Any] = {
         "schema": SCHEMA,
@@ -88,20 +110,11 @@ def record_verification(
         "reference": {"source": "predicted", "figures": folder.report["figures"]},
         "solver": solver,
         "files": [folder.path / name for name in names],
-        "warnings": [*warnings, *_spec_edits(folder), *missing_glyph_warnings(folder.report["name"])],
+        "warnings": [*warnings, *_spec_edits(folder), *plot_warnings],
     }
-    traces = [Trace("verified", design.frequency, design.s)]
-    try:
-        predicted = touchstone.read(folder.touchstone_file)
-        label = "fast model" if folder.report["model"] == "fast" else "refined"
-        traces.insert(0, Trace(label, predicted.frequency, predicted.s))
-    except SpecError as error:
-        report["warnings"].append(Notice(NoticeCode.UNREADABLE_FILE, f"The prediction is not drawn. {error}"))
     result = Verified(
         frequency=design.frequency, s=design.s, impedance=folder.spec.impedance, report=plain_report(report)
     )
-    mask = replace(mask_of(design), valid_to_hz=None)
-    picture = plot_png(traces, mask, folder.report["name"])
     folder.add(names[0], result.touchstone())
     folder.add(names[1], picture)
     if design.currents:

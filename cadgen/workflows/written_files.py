@@ -25,3 +25,10 @@ def run_writer(write: Writer, design: Design) -> WrittenFiles:
         exported = write(design, Path(scratch))
         paths = sorted(path for path in Path(scratch).rglob("*") if path.is_file())
         return WrittenFiles(exported, {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths})
+
+
+def run_housing_writer(design: Design) -> WrittenFiles:
+    """Return the housing's files. A process can hand this job to another without loading CadQuery itself."""
+    from cadgen.housing.export import write_housing
+
+    return run_writer(write_housing, design)

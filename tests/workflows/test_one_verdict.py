@@ -4,7 +4,6 @@ import tomllib
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +12,7 @@ import cadgen
 import cadgen.workflows.verify  # before a solver is replaced, or it would keep the replacement for later tests
 from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.family import family_of
+from cadgen.fullwave.planar import Analysis, Convergence
 from cadgen.report.touchstone import touchstone_text
 from cadgen.shapes.cavity import FieldCorrection
 from cadgen.spec import touchstone
@@ -48,12 +48,14 @@ def verdicts(checks):
 def solvers_agree_with_the_fast_model(monkeypatch):
     """Both field solvers return the fast model's response, and builds leave out what no verdict reads."""
 
-    def analyse(layout, frequency, impedance, *_):
+    def analyse(layout, frequency, impedance, *_, **__):
         from cadgen.models.microstrip import s_parameters
 
-        error = SimpleNamespace(shift=0.0, s=0.0)
-        response = partial(s_parameters, layout, impedance=impedance)
-        return SimpleNamespace(at=response, frequency=frequency[:1], s=response(frequency[:1]), error=error, unknowns=0)
+        response, error = partial(s_parameters, layout, impedance=impedance), Convergence(shift=0.0, s=0.0)
+        ends = frequency[[0, -1]]
+        counts = {"unknowns": 0, "solves": 0, "cells": None}
+        results = {"s": response(ends), "response": response, "error": error, "estimate_error": lambda: error}
+        return Analysis(frequency=ends, impedance=impedance, **counts, **results)
 
     def analyse_cavity(shape, *_):
         count = len(shape.resonators)

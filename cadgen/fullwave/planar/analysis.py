@@ -114,7 +114,7 @@ def analyse(
     if estimate_error:
         report("checking on a coarser mesh", 0.8)
         analysis = replace(analysis, error=analysis.estimate_error())
-    report("done", 1.0)
+    report("solved", 1.0)
     return analysis
 
 

@@ -30,8 +30,9 @@ from cadgen.synthesis.needs import Needs
 from cadgen.workflows.currents import require_in_band
 from cadgen.workflows.folder import BuildFolder
 from cadgen.workflows.progress import Progress, silent
+from cadgen.workflows.second_process import SecondProcess
 from cadgen.workflows.stored import load_problem
-from cadgen.workflows.verified import FINENESS, Verified, record_verification
+from cadgen.workflows.verified import FINENESS, Verified, plot_job, record_verification
 
 ROUNDS = 7
 FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
@@ -132,6 +133,20 @@ def verify(
 
     `currents` are the frequencies at which the surface current is drawn. `launches` takes the response to the pins.
     """
+    with SecondProcess("matplotlib", "cadgen.report.plot") as plotter:
+        plotter.start()
+        return _verify(folder, fineness, progress, currents, launches, plotter)
+
+
+def _verify(
+    folder: BuildFolder,
+    fineness: float,
+    progress: Progress,
+    currents: Sequence[float],
+    launches: bool,
+    plotter: SecondProcess,
+) -> Verified:
+    """Analyse and judge a build. `plotter` draws the response while the coarser mesh is solved."""
     from cadgen.board.readback import read_layout
 
     progress("reading the board")
@@ -142,13 +157,15 @@ def verify(
     frequency = plot_frequencies(problem.target, problem.needs, folder.spec.points, valid_to)
     require_in_band(currents, *frequency[[0, -1]])
     feeds = _analyse_launches(folder, problem, layout, frequency, fineness, progress) if launches else []
-    analysis = analyse_with_progress(layout, frequency, folder.spec.impedance, fineness, progress, currents)
+    analysis = analyse_with_progress(
+        layout, frequency, folder.spec.impedance, fineness, progress, currents, estimate_error=False
+    )
 
     def response(at: Reals) -> Complexes:
         at = at.clip(*frequency[[0, -1]])
         return embed(analysis.at(at), [feed.at(at) for feed in feeds]) if feeds else analysis.at(at)
 
-    warnings = [*mesh_warnings(analysis, fineness), *folder.manifest_warnings()]
+    warnings = folder.manifest_warnings()
     for number, feed in enumerate(feeds, 1):
         warnings += _gain_warnings(frequency, feed.s, f"The launch of J{number}")
     advice = "" if folder.spec.refine else "build it again with --refine"
@@ -156,7 +173,6 @@ def verify(
         text = "The board was edited. The Gerber files do not follow it: plot them again from KiCad."
         warnings.append(Notice(NoticeCode.EDITED_FILE, text))
         advice = "undo the edits, or build it again with --refine --force"
-    progress("drawing")
     with one_thread():
         design = evaluate(problem, folder.values, response, "full-wave", valid_to)
         if feeds and not design.meets_spec:
@@ -165,10 +181,15 @@ def verify(
             )
             advice = LAUNCH_ADVICE if alone.meets_spec else advice
     design = replace(design, frequency=frequency, s=response(frequency))
+    plot = plotter.submit(plot_job(folder, design))
+    progress("checking on a coarser mesh")
+    analysis = replace(analysis, error=analysis.estimate_error())
+    warnings = [*mesh_warnings(analysis, fineness), *warnings]
+    progress("drawing")
     if currents:
         design = replace(design, currents=analysis.currents, shape=replace(design.layout, ports=layout.ports))
     facts = {**solver_facts(analysis), "launches": [_launch_facts(each, problem.needs) for each in feeds] or None}
-    return record_verification(folder, design, solver=facts, advice=advice, warnings=warnings)
+    return record_verification(folder, design, solver=facts, advice=advice, warnings=warnings, plot=plot)
 
 
 def _analyse_launches(
@@ -203,13 +224,22 @@ def analyse_with_progress(
     fineness: float,
     progress: Progress,
     currents: Sequence[float] = (),
+    estimate_error: bool = True,
 ) -> Analysis:
-    """Analyse a layout with an estimate of the mesh's error, and report each stage in per cent."""
+    """Analyse a layout, and report each stage in per cent."""
 
     def tell(stage: str, done: float) -> None:
         progress(stage, round(100 * done), 100)
 
-    return analyse(layout, frequency, impedance=impedance, fineness=fineness, currents_at=currents, progress=tell)
+    return analyse(
+        layout,
+        frequency,
+        impedance=impedance,
+        fineness=fineness,
+        estimate_error=estimate_error,
+        currents_at=currents,
+        progress=tell,
+    )
 
 
 def solver_facts(analysis: Analysis) -> Mapping[str, Any]:

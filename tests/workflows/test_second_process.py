@@ -1,4 +1,4 @@
-"""The second process that makes a build's housing. Each case needs a fresh interpreter, without CadQuery."""
+"""The second process that makes a build's housing or draws verify's plot. Each case needs a fresh interpreter."""
 
 import json
 import os
@@ -61,3 +61,14 @@ def test_a_cadquery_that_does_not_load_is_refused_with_the_cause(tmp_path):
     seen = run_script(tmp_path)
     assert "libgl1" in seen["ended"] and seen["left"] == 0
     assert not (tmp_path / "out").exists()
+
+
+def test_verify_leaves_its_plot_to_it_and_gets_the_same_bytes(tmp_path):
+    path = cadgen.build(cadgen.Spec(**KEYS | {"name": "f", "housing": {"style": "none"}}), tmp_path / "out").path
+    script = "import sys, cadgen; cadgen.verify('out', fineness=0.4); print('matplotlib' in sys.modules)"
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert (ran.stdout, ran.stderr) == ("False\n", "")
+    elsewhere = (path / "f.fullwave.png").read_bytes()
+    cadgen.verify(path, fineness=0.4)
+    assert (path / "f.fullwave.png").read_bytes() == elsewhere
