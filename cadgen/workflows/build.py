@@ -53,13 +53,14 @@ def build(
     """
     require_spec(spec)
     with SecondProcess("cadquery", "cadgen.housing.export") as housing:
-        if _will_have_housing(spec) and not spec.refine:
+        if _will_have_housing(spec) and (not spec.refine or (spec.topology and family_of(spec.topology).printed)):
             housing.start()
         design = advised_design(spec, progress)
         folder = _folder(design, directory)
-        if spec.refine:  # that takes minutes, so first refuse whatever can be foreseen
+        if spec.refine:  # that can take minutes, so first refuse whatever can be foreseen
             require_folder(folder)
-            _require_tools(design)
+            if not family_of(design.spec.topology).printed:  # a printed filter takes about as long as this check
+                _require_tools(design)
             if not force:
                 require_free(folder, read_manifest(folder).built.keys() - {SPEC_FILE})
         keep = [SPEC_FILE] if _is_source(folder, spec) else []
