@@ -70,7 +70,7 @@ def test_a_need_gets_zeros_and_the_housing_for_them_where_they_save_resonators(d
     assert design.meets_spec
     assert (design.target.order, design.spec.housing.style, len(design.spec.zeros)) == (4, "milled", 2)
     all_pole = replace(design.target, zeros=())
-    assert abs(all_pole.ideal_s(all_pole.omega(np.array([1320e6])))[0, 1, 0]) > 10 ** (-35 / 20)
+    assert abs(all_pole.ideal_s(all_pole.omega(np.array([1320e6])))[0, 1, 0]) > 10 ** (-32 / 20)
 
 
 def test_the_report_has_the_matrix_and_the_build_loads_again(designed, tmp_path):

@@ -23,7 +23,7 @@ METAL = {  # of the resonances, the couplings and the external Qs, against 3D an
     "helices": (0.033, 0.14, 0.055),
     "refined": (0.005, 0.01, 0.013),
 }
-FOLD = {"fast": (0.05, 0.1), "refined": (0.01, 0.02)}  # of the iris, and of the cross coupling
+FOLD = {"fast": (0.08, 0.17), "refined": (0.01, 0.02)}  # of the iris and the cross coupling: benchmarks/zeros.py
 
 
 def metal_model_errors(design: Design) -> tuple[Variation, ...]:

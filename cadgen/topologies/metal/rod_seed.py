@@ -326,7 +326,10 @@ def _row_dimensions(
     places = positions({name: each.value for name, each in (dimensions | spacings).items()}, spec)
     row = max(places) - min(places)
     length = snap_length(
-        row + rod.width + max((1.2 if target.fractional_bandwidth < WIDE_BAND else 0.8) * width, 8 * MM), 0.5 * MM
+        row
+        + rod.width
+        + max((1.2 if target.zeros or target.fractional_bandwidth < WIDE_BAND else 0.8) * width, 8 * MM),
+        0.5 * MM,
     )
     dimensions = {
         "box_length": fixed_dimension(spec, "box_length", length, 1 * MM, 5 * length, "inside"),
