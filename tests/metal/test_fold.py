@@ -70,7 +70,7 @@ def test_a_need_gets_zeros_and_the_housing_for_them_where_they_save_resonators(d
     assert design.meets_spec
     assert (design.target.order, design.spec.housing.style, len(design.spec.zeros)) == (4, "milled", 2)
     all_pole = replace(design.target, zeros=())
-    assert abs(all_pole.ideal_s(all_pole.omega(np.array([1320e6])))[0, 1, 0]) > 10 ** (-32 / 20)
+    assert abs(all_pole.ideal_s(all_pole.omega(np.array([1320e6])))[0, 1, 0]) > 10 ** (-30 / 20)
 
 
 def test_the_report_has_the_matrix_and_the_build_loads_again(designed, tmp_path):
@@ -99,3 +99,9 @@ def test_what_cannot_be_folded_is_refused(change, key):
 
 def test_a_wide_combline_whose_screws_carry_discs_is_tuned_to_its_band(designed):
     assert designed(**BAND, order=4, resonator={"size": "40 mm"}).meets_spec
+
+
+def test_the_narrowest_rows_that_a_refusal_offers_are_taken(designed):
+    with pytest.raises(SpecError, match="use 13 mm or more"):
+        cadgen.design(cadgen.Spec(**ABOVE, resonator={"size": "10 mm"}))
+    assert designed(**ABOVE, resonator={"size": "13 mm"}).meets_spec

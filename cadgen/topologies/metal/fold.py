@@ -71,7 +71,7 @@ def require_fold(spec: Spec, target: Target, width: float) -> None:
     if target.order < (least := lowest_order(spec)):
         sides = describe_sides(sides_of(target.zeros, target.center))
         raise SpecError("order", f"{sides} takes {least} resonators", f"use {least} or more")
-    if width < narrowest_row(spec):
+    if width < narrowest_row(spec) - 1e-9:
         key = "dimensions.box_width" if "box_width" in spec.dimensions else "resonator.size"
         cause = f"the two connectors of a folded filter do not fit side by side on rows of {millimetres(width)}"
         raise SpecError(key, cause, f"use {millimetres(narrowest_row(spec))} or more")

@@ -57,7 +57,7 @@ def seed(spec: Spec, target: Target, *, combline: bool) -> Dimensions:
         cause = "ground planes so far apart let waves pass round the resonators"
         raise SpecError(key, cause, f"use {math.floor(widest / MM)} mm or less")
     bars = [bar for bar in stock.sizes("bar", resonator_table(spec).stock) if bar <= widest]
-    if target.zeros and not (bars := [bar for bar in bars if bar >= narrowest_row(spec)]):
+    if target.zeros and not (bars := [bar for bar in bars if bar > narrowest_row(spec) - 1e-9]):
         cause = "at this frequency two rows are too narrow for their connectors to fit side by side"
         raise SpecError("zeros", cause, "remove it" + ', or use connector = "sma"' * (wanted.connector != "sma"))
     if not width:
