@@ -97,6 +97,11 @@ def test_failures_on_a_lossy_laminate_do_not_end_the_search_before_a_better_one(
     assert design.meets_spec and design.spec.board.laminate.tan_delta < 0.005
 
 
+def test_the_first_example_of_the_readme_gets_a_small_board(designed):
+    design = designed(must_pass="1087MHz:1093MHz:4dB", reject=["700MHz:900MHz:30dB"])
+    assert design.meets_spec and max(design.size) < 0.07
+
+
 def test_the_nearest_need_never_gives_up_the_band_to_pass(cli):
     pinned = ("edge-coupled", "--order", 3, "--substrate", "ro4350b-0.51", "--must-pass", "10.22GHz:10.52GHz:4dB")
     ran = cli("design", *pinned, "--reject", "10.1GHz:40dB", "--json")

@@ -65,7 +65,9 @@ def _on_laminate(spec: Spec, topology: Topology, center: float, changes: dict[st
 
     def size(order: int) -> tuple[float, float, float]:
         """Return the estimated length, width and height (m) of the board with its can."""
-        breadth = 1.0 if topology.planning.commensurate else topology.planning.breadth if is_coupled else 1 / 3
+        if topology.planning.commensurate:  # a straight row of lines, with stubs to one side
+            return order * strip + BORDER, strip + BORDER, HEIGHT
+        breadth = topology.planning.breadth if is_coupled else 1 / 3
         pitch = max(STRIP_PITCH * laminate.height, strip * breadth)
         side = math.sqrt(order * strip * pitch)
         return side + BORDER, side + BORDER, HEIGHT

@@ -69,5 +69,5 @@ TOPOLOGY = microstrip_topology(
     shape=shape,
     target=target,
     options=fold_options(seed, shape, pass_to=()),
-    planning=PlanningFacts(resonator_wavelengths=0.13, commensurate=True),
+    planning=PlanningFacts(resonator_wavelengths=0.17, commensurate=True),
 )
