@@ -32,6 +32,7 @@ from cadgen.design.result import Design
 from cadgen.housing.contents import Contents
 from cadgen.housing.export import board_kit, metalwork_kit
 from cadgen.housing.parts import Kit
+from cadgen.shapes.board_margins import fitted_connector
 from cadgen.spec import presets
 from cadgen.spec.connectors import connectors
 from cadgen.topologies.base import Topology
@@ -88,7 +89,8 @@ def unsold(design: Design) -> list[str]:
 
 def unorderable_parts(design: Design, lines: Iterable[BomLine]) -> list[str]:
     """Describe each line of a board's parts that has neither a maker and a number, nor a recipe."""
-    recipes = {each.recipe for each in (*sourcing_by_ref(design.shape).values(), *connectors().values())}
+    jack = fitted_connector(design.spec, design.spec.housing.bought_box)
+    recipes = {each.recipe for each in (*sourcing_by_ref(design.shape).values(), jack)}
     return [
         f"{line.refs}: {line.value} {line.description}; {line.note}"
         for line in lines

@@ -56,6 +56,7 @@ __all__ = [
 ]
 
 THREAD, DRILL = "M2", 2.2 * MM
+HOLE_PAD = 3.1 * MM  # across the copper around a screw's hole
 CORNER_RADIUS = 1 * MM
 SCREW_LINE = 2.9 * MM  # from the window
 SCREW_PITCHES = (8 * MM, 30 * MM)  # closer is not worth making; wider lets the lid lift off the board
@@ -117,7 +118,8 @@ def plan_board(
         for port in ports
     )
     notches = tuple(post.grown(POST_PLAY) for post in fitted.posts) if fitted else ()
-    taken = [*(_connector_area(launch, jack) for launch in launches), *notches]
+    coarse = max(HOLE_PAD / 2 + spec.board.rules.edge_clearance + 0.05 * MM - SCREW_ROOM, 0.0)  # a notch is an edge
+    taken = [*(_connector_area(launch, jack) for launch in launches), *(notch.grown(coarse) for notch in notches)]
     if milled and jack.mount != "board":  # the lid reaches the connectors
         wall = _around(wall, *(launch.area(0, launch.length, 0) for launch in launches))
     if has_holes and not milled:

@@ -38,6 +38,12 @@ def test_a_seeded_spec_passes_every_check(name, kicad, tmp_path):
     assert {check: faults for check, faults in found.items() if faults} == {}
 
 
+def test_a_home_made_board_keeps_its_screws_clear_of_the_notches_for_a_boxs_posts(designed, kicad, tmp_path):
+    board = {"fab": "home", "connector": "bnc"}
+    design = designed(topology="lc-lowpass", cutoff="10 MHz", order=3, board=board, housing={"box": "hammond-1590s"})
+    assert not any(check_design(design, tmp_path, kicad).values())
+
+
 def test_the_checks_notice_a_part_without_a_number_and_hardware_without_a_size(written):
     made = written("designs/fm-reject-shield-can.toml")
     lines = [replace(line, part_number="") for line in made.exported.bom]
