@@ -123,6 +123,18 @@ def test_the_ends_offered_for_too_wide_a_high_pass_are_accepted():
     assert [target(top).passbands[0][1] for top in offered] == pytest.approx([1.95 * GHZ, 6 * GHZ])
 
 
+@pytest.mark.parametrize(
+    ("topology", "bands", "cause"),
+    [
+        ("stub-highpass", ["1GHz:6GHz"], "6 times its start"),
+        ("microstrip-diplexer", ["2400MHz:2420MHz", "2500MHz:2520MHz:port=3"], "3.3 % apart"),
+    ],
+)
+def test_bands_that_no_stubs_can_pass_are_refused_before_any_fit(topology, bands, cause):
+    with pytest.raises(cadgen.SpecError, match=cause):
+        cadgen.design(cadgen.Spec(topology=topology, must_pass=bands), advise=False)
+
+
 def test_a_wide_band_is_folded_onto_a_short_board_with_a_ring_around_each_via():
     keys = {"topology": "stub-bandpass", "passband": ["300 MHz", "800 MHz"], "order": 3}
     spec = cadgen.Spec(**keys, board={"substrate": "fr4-0.8", "max_size": ["100 mm", "100 mm"]})

@@ -36,6 +36,7 @@ from cadgen.topologies.microstrip.sketch import LayoutSketch
 from cadgen.topologies.microstrip.through_line import ThroughLine, fold_options
 
 TEXTBOOK_BANDS = ((0.65, 0.75), (1.35, 1.55))  # of the cutoff: what passes to ports 2 and 3 without `must_pass`
+LEAST_GAP = 1.1  # the least ratio of the high band's start to the low band's end
 USUAL_REJECTION = 20.0  # dB, of each band at the other band's port
 DRIFT, RESERVE_DB = 0.025, 2.0  # the seed keeps each limit over a band this much wider, and with this much to spare
 SEED_LOSS = 0.5  # dB: the ideal lines have no loss, so this only sends each band to its own port
@@ -53,6 +54,9 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
     plain = target_for(spec, kind, order)
     stated = [(own[0][0], max(high for _, high in own)) for port in (2, 3) if (own := pass_bands(spec, port))]
     bands = stated or [(low * plain.center, high * plain.center) for low, high in TEXTBOOK_BANDS]
+    if bands[1][0] < LEAST_GAP * bands[0][1]:
+        cause = f"the bands lie {100 * (bands[1][0] / bands[0][1] - 1):.2g} % apart, and stubs need at least 10 %"
+        raise SpecError("must_pass", cause, "leave topology out, or part them with two band-pass filters")
     found = replace(plain, passbands=tuple(bands), ladder=False)
     return replace(found, shown=(0.0, SHOWN * max(high for _, high in required_bands(spec, found))))
 

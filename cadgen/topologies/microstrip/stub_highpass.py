@@ -23,6 +23,7 @@ from cadgen.spec.model import Spec
 from cadgen.spec.units import hertz
 from cadgen.synthesis.commensurate import HIGHPASS_RATIOS, HIGHPASS_SPARE, highpass_ratio
 from cadgen.synthesis.ideal_lines import Element
+from cadgen.synthesis.stated_needs import pass_bands
 from cadgen.synthesis.target import Kind, Target, band_edges
 from cadgen.topologies.base import Dimensions, PlanningFacts, Values
 from cadgen.topologies.microstrip.choices import microstrip_topology
@@ -40,6 +41,10 @@ def target(spec: Spec, kind: Kind, order: int) -> Target:
     if top and not LEAST_RATIO <= top / cutoff * (1 + 1e-9) <= HIGHPASS_RATIOS[1] * (1 + 2e-9):
         way_out = f"use {hertz(LEAST_RATIO * cutoff)} to {hertz(HIGHPASS_RATIOS[1] * cutoff)}"
         raise SpecError("microstrip.pass_to", f"{hertz(top)} is {top / cutoff:.3g} times the cutoff", way_out)
+    lowest, highest = (pick((edge for band in pass_bands(spec) for edge in band), default=1.0) for pick in (min, max))
+    if highest > HIGHPASS_RATIOS[1] * lowest:
+        cause = f"the band ends at {highest / lowest:.3g} times its start, and the limit is {HIGHPASS_RATIOS[1]:g}"
+        raise SpecError("must_pass", cause, "pass a narrower band, or leave topology out")
     needed = max((HIGHPASS_SPARE * band.high for band in spec.must_pass), default=USUAL_RATIO * cutoff)
     top = top or min(max(needed, LEAST_RATIO * cutoff), HIGHPASS_RATIOS[1] * cutoff)
     found = commensurate_target(spec, kind, order, float(highpass_ratio(top / cutoff)))
