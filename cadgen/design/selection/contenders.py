@@ -168,6 +168,9 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
         raise SpecError("reject", f"{topology.name} has nothing to stop", "add the band that it is to stop")
     needs = stated_needs(spec, kind, topology.matched_ports)  # type: ignore[arg-type]
     _require_range(needs, topology, named)
+    if topology.planning.drawn_to == "crossover" and not spec.cutoff:
+        crossover = math.sqrt(math.prod(crossover_gap(spec)))
+        _require_range(replace(needs, kind="bandpass", low=crossover, high=crossover), topology, named)
     if not named:
         _require_clear_of_spurious_bands(needs, topology)
     found, zero_sides = [], _zero_sides(spec, topology, needs, named)
