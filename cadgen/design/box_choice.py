@@ -14,7 +14,6 @@ from cadgen.shapes.shape import require_shape
 from cadgen.spec.model import Spec
 from cadgen.synthesis.target import Target
 from cadgen.topologies.base import Topology
-from cadgen.topologies.metal.topology import MetalTopology
 
 FIT_GROWTH = 1.06  # room for the fit to enlarge the seed
 LOWEST_LID = 3.0  # heights of the laminate; under a lower lid, the box's own tolerance would detune the filter
@@ -22,7 +21,7 @@ LOWEST_LID = 3.0  # heights of the laminate; under a lower lid, the box's own to
 
 def options_in_box(spec: Spec, topology: Topology, target: Target) -> Iterable[Spec]:
     """Return the topology's options. Metalwork's depend on its bought box, so that is chosen first."""
-    if spec.housing.style == "box" and isinstance(topology, MetalTopology):
+    if spec.housing.style == "box" and topology.family == "metal":
         from cadgen.design.metal.box_choice import metal_options_in_box  # its models are slow to import
 
         return metal_options_in_box(spec, topology, target)

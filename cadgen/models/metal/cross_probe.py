@@ -14,7 +14,6 @@ from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ellipe
 
 from cadgen.models.metal.row import Bar
 from cadgen.shapes.arrays import Reals
@@ -42,6 +41,8 @@ class ProbeCharges:
 
 def probe_charges(row: Cavity, probe: CrossProbe) -> ProbeCharges:
     """Solve the half of a probe that stands in this row."""
+    from scipy.special import ellipe  # slow to import, and few filters have a probe
+
     spacing, radius, mouth, (x, _, top) = row.box.width, probe.wire.diameter / 2, probe.bush / 2, probe.centre
     stem, tip = probe.wire.end[1] - row.box.partition / 2, radius / 4  # the flat end holds about so much more charge
     turn = stem + (0.0 if probe.leg else tip) - spacing / 2
