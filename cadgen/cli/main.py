@@ -23,6 +23,7 @@ from cadgen.cli import output
 from cadgen.cli.words import join_split_values
 from cadgen.spec.errors import SpecError, offer
 from cadgen.workflows.interrupts import propagate_interrupts
+from cadgen.workflows.memory import tune_memory
 
 COMMANDS = {
     "serve": "Design in the browser: drag the limits, watch the filter, download the order.",
@@ -139,7 +140,7 @@ def main() -> NoReturn:
     """Run the process's command line, and exit with its status."""
     if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys.orig_argv[1:3]:
         _restart_in_utf8_mode()
-    gc.set_threshold(50_000)  # importing makes many objects and no garbage
+    tune_memory()
     _prepare_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
     try:

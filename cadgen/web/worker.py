@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import os
 import signal
@@ -15,6 +14,7 @@ from typing import Any, BinaryIO
 
 from cadgen.spec.errors import SpecError, offer
 from cadgen.workflows.documents import plain
+from cadgen.workflows.memory import tune_memory
 from cadgen.workflows.page.store import Store
 
 
@@ -48,7 +48,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 def work(store: Store) -> None:
     """Do one job after another, for as long as the server lives."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends its workers
-    gc.set_threshold(50_000)  # imports and fits make many objects and few cycles
+    tune_memory()
     requests, (source, sink) = SimpleQueue[bytes](), _take_pipes()
     threading.Thread(target=_read_requests, args=(requests, source), daemon=True).start()
     from cadgen.workflows.page.jobs import JOBS, Request, warm_up

@@ -19,6 +19,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
+from cadgen.workflows.memory import tune_memory
+
 T = TypeVar("T")
 
 _JOB, _RESULT = "job.pickle", "result.pickle"
@@ -79,13 +81,13 @@ class SecondProcess(ExitStack):
 
 def _do_submitted_job(folder: Path, *modules: str) -> None:
     """Load the modules, wait for the job, and leave its result in `folder`."""
+    tune_memory()
     gc.disable()  # importing makes many objects and no garbage
     for module in modules:
         import_module(module)
     from cadgen.design.threads import one_thread
 
     gc.freeze()
-    gc.set_threshold(50_000)
     gc.enable()
     sys.stdin.buffer.read()  # ends when the job is there, or when the parent is gone
     job = pickle.loads((folder / _JOB).read_bytes())

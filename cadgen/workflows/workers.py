@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
 import sys
@@ -17,6 +16,7 @@ from typing import Any, TypeVar
 import cadgen
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.interrupts import propagate_interrupts
+from cadgen.workflows.memory import tune_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -122,7 +122,7 @@ def _prepare_worker(pipe: Any) -> None:
             pipe.recv_bytes()
         os._exit(1)
 
-    gc.set_threshold(50_000)  # as in the command's own process: imports and fits make many objects and few cycles
+    tune_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
