@@ -1,7 +1,7 @@
 """Design filters for a seeded sample of real services' needs: python -m benchmarks.needs [COUNT [TRUE_SAMPLES]]
 
 Each need has only its bands, their limits and perhaps a power. The stated yield of each filter is held against samples
-that the full fast model solves one by one. Ten printed ones are analysed by the planar solver at both ends of their
+that the full fast model solves one by one. The printed ones are analysed by the planar solver at both ends of their
 laminate's permittivity.
 """
 
@@ -30,7 +30,6 @@ from tools.pages import bold_if, publish, table
 
 COUNT, LEAST_MET = 100, 85
 TRUE_SAMPLES, TRUE_EVERY, YIELD_AGREEMENT = 1000, 5, 5.0  # every fifth need is sampled so; the last is in points
-PRINTED = 10
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def main(count: int = COUNT, true_samples: int = TRUE_SAMPLES) -> None:
     with workers(None, most=count) as pool:
         outcomes = pool.map(solve, jobs)
         met = [each.design for each in outcomes if each.design and each.design.meets_spec]
-        printed = [each for each in met if family_of(each.spec.topology).printed][:PRINTED]
+        printed = [each for each in met if family_of(each.spec.topology).printed]
         rooms = pool.map(least_room_db, printed)
     for number, each in enumerate(outcomes):
         design = each.design
