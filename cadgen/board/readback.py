@@ -129,7 +129,8 @@ def _require_microstrip(board: BoardFile, plane: str, window: Polygon, key: str)
         if any(not item.drill and item.area.intersects(inside) for item in board.on(layer)):
             cause = f"it has copper on {layer}, between the filter and its ground plane on {plane}"
             raise SpecError(key, cause, f"move that copper away and fill the zones again, {OR_REBUILD}")
-    for cut in polygons(window - board.copper(plane)):
+    is_solid = any(zone.area.covers(window) for zone in board.on(plane, "zone"))  # the union of all copper is slow
+    for cut in () if is_solid else polygons(window - board.copper(plane)):
         if cut.area > 0.01:
             x, y = cut.representative_point().coords[0]
             cause = f"the ground plane on {plane} is cut under the filter, at ({x:.2f}, {-y:.2f}) mm in KiCad"

@@ -163,7 +163,8 @@ def _solve_mesh(
         symmetry = Symmetry.of(mesh, shielded.parts, ports := port_currents(shielded.feeds, mesh))
         require_memory(mesh.unknowns, mode_table_bytes(mesh, medium, band), len(symmetry.operations))
         with limit_threads(0):
-            branches = Branches(ports, None, port_impedances(shielded.feeds, mesh, medium, sheet, impedance))
+            impedances = port_impedances(shielded.feeds, symmetry.ports, mesh, medium, sheet, impedance)
+        branches = Branches(ports, None, impedances)
         with limit_threads(len(symmetry.unknowns.originals)):
             systems = list(assemble(shielded.parts, mesh, symmetry, medium, sheet, band))
             report(f"factoring {mesh.unknowns:,} unknowns", 0.35)

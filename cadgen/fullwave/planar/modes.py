@@ -69,15 +69,17 @@ class BoxModes:
 
     def pulse_transforms(self, sides: Reals) -> Reals:
         """Return the sine transforms of pulses of unit area as [cell, mode]. `sides` is [cell, low or high side]."""
-        centre, half = sides.mean(axis=1)[:, None] - self.start, np.diff(sides) / 2
-        return np.sin(self.wavenumbers * centre) * np.sinc(self.wavenumbers * half / math.pi)
+        centre, width = sides.mean(axis=1)[:, None] - self.start, np.diff(sides)[:, 0]
+        _, first, chosen = np.unique(np.round(width, 15), return_index=True, return_inverse=True)  # few are distinct
+        return np.sin(self.wavenumbers * centre) * np.sinc(self.wavenumbers * width[first, None] / math.tau)[chosen]
 
     def triangle_transforms(self, sides: Reals) -> Reals:
         """Return the cosine transforms of the rooftops' triangular profiles, as [rooftop, mode].
 
         Each row of `sides` holds both sides of the cell behind and of the cell ahead. A wall is a cell of no width.
         """
-        tents = self.pulse_transforms(sides[:, 2:]) - self.pulse_transforms(sides[:, :2])
+        pulses, chosen = _distinct_profiles(self, self.pulse_transforms, sides.reshape(-1, 2))
+        tents = pulses.transforms[chosen[1::2]] - pulses.transforms[chosen[::2]]
         tents[:, 1:] /= self.wavenumbers[1:]
         tents[:, 0] = sides[:, 2:].mean(axis=1) - sides[:, :2].mean(axis=1)
         return tents

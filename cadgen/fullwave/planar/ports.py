@@ -26,6 +26,7 @@ from cadgen.fullwave.planar.local import CurrentSheet
 from cadgen.fullwave.planar.mesh import Indices, PlanarMesh, connect_cells, rooftops_on_wall
 from cadgen.fullwave.planar.modes import ModalExpansion
 from cadgen.fullwave.planar.outline import axis_and_side, span
+from cadgen.fullwave.planar.symmetry import Images
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Port
 from cadgen.shapes.plane import Rect
@@ -48,18 +49,25 @@ def port_currents(feeds: Sequence[Feed], mesh: PlanarMesh) -> sparse.csr_array:
 
 
 def port_impedances(
-    feeds: Sequence[Feed], mesh: PlanarMesh, medium: LayeredMedium, sheet: CurrentSheet, impedance: float
+    feeds: Sequence[Feed],
+    images: Images,
+    mesh: PlanarMesh,
+    medium: LayeredMedium,
+    sheet: CurrentSheet,
+    impedance: float,
 ) -> Callable[[Reals], Complexes]:
     """Return the function of omega that gives the ports' impedances as [omega, port].
 
-    Each is the reference `impedance` (ohm), in parallel with the negative of the wall's capacitance.
+    Each is the reference `impedance` (ohm), in parallel with the negative of the wall's capacitance. Ports that are
+    `images` of each other have the same.
     """
     capacitances = np.zeros(len(feeds), complex)
-    for index, (feed, rooftops) in enumerate(zip(feeds, mesh.sources, strict=True)):
+    for index in images.originals:
+        feed, rooftops = feeds[index], mesh.sources[index]
         if feed.on_wall:
             axis, side = axis_and_side(feed.port)
             cells = mesh.rooftops[axis][rooftops, 1 - side]
-            capacitances[index] = _wall_capacitance(mesh, cells, feed.port, medium, sheet)
+            capacitances[images.indices[:, index]] = _wall_capacitance(mesh, cells, feed.port, medium, sheet)
     return lambda omega: 1 / (1 / impedance - 1j * omega[:, None] * capacitances)
 
 

@@ -55,7 +55,7 @@ class ReducedBasisSolver:
         size = len(self._factor)
         self._whitened = np.empty((0, size))  # orthonormal rows: the factor times each basis vector
         self._basis = np.empty((0, size))
-        self._products = np.empty((0, 0, size))  # [basis vector, matrix, unknown]
+        self._products: list[Reals] = []  # for each extension of the basis, [vector and matrix, unknown]
         self._projected = np.empty((0, 0, 0))  # [matrix, basis vector, basis vector]
         self._currents = [branch.currents(self._basis.T) for branch in self._branches]
         self._drive = ports.gather.T.toarray()
@@ -124,7 +124,11 @@ class ReducedBasisSolver:
             return np.ascontiguousarray(np.moveaxis(values, 0, -2)).view(float).reshape(-1, 2 * sources.size)
 
         shares = real_columns(x[:, :, None, :] * factors[:, None, :, None])
-        residuals = (shares.T @ self._products[: self.basis_size].reshape(len(shares), -1)).T
+        transposed, start = np.zeros((shares.shape[1], len(self._factor))), 0
+        for products in self._products:
+            transposed += shares[start : start + len(products)].T @ products
+            start += len(products)
+        residuals = transposed.T
         for branch, currents, series in zip(self._branches, self._currents, impedances, strict=True):
             residuals += branch.voltages_at_unknowns(real_columns(series[:, :, None] * (currents @ x)))
         return residuals - self._drive @ real_columns(sources[:, :, None] * np.eye(sources.shape[1]))
@@ -150,11 +154,7 @@ class ReducedBasisSolver:
         old = self.basis_size
         self._whitened = np.vstack([self._whitened, new.T])
         self._basis = np.vstack([self._basis, vectors.T])
-        added = products.transpose(2, 0, 1)
-        if self.basis_size > len(self._products):  # room for twice as many, so that it is seldom copied
-            kept, self._products = self._products[:old], np.empty((2 * self.basis_size, *added.shape[1:]))
-            self._products[:old] = kept.reshape(old, *added.shape[1:])
-        self._products[old : self.basis_size] = added
+        self._products.append(products.transpose(2, 0, 1).reshape(-1, len(vectors)))
         border = self._basis @ products
         border[:, old:] = (border[:, old:] + border[:, old:].transpose(0, 2, 1)) / 2
         projected = np.empty((len(products), self.basis_size, self.basis_size))

@@ -13,6 +13,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,7 +61,12 @@ class Branches:
 
     def voltages_at_unknowns(self, voltages: Reals) -> Reals:
         """Return the voltage that each unknown sees from these branch voltages. It is the transpose of `currents`."""
-        return self.gather.T @ (voltages if self.weights is None else self.weights @ voltages)
+        return self._scatter @ (voltages if self.weights is None else self.weights @ voltages)
+
+    @cached_property
+    def _scatter(self) -> sparse.csc_array:
+        """The transpose of `gather`, which takes longer to make than to apply."""
+        return self.gather.T
 
 
 @dataclass(frozen=True)
@@ -129,7 +135,7 @@ def assemble(
     def system_of(parity: Symmetry) -> MomentSystem:
         sums, cells = parity.unknowns.sums, parity.cells.sums
         charges = sparse.csr_array(sparse.diags_array(1 / (cells**2).sum(axis=0)) @ cells.T @ divergence @ sums)
-        potentials = parity.cells.fold(capacitive)
+        potentials, drops = parity.cells.fold(capacitive), charges.T
         _symmetrise(potentials[0])
         energy = _elastance_between_unknowns(charges, potentials[0])
         fluxes = [parity.unknowns.part(*run).fold(rows) for run, rows in zip(runs, inductive, strict=True)]
@@ -147,7 +153,7 @@ def assemble(
             return result
 
         def apply_elastance(columns: Reals) -> Reals:
-            return np.array([charges.T @ each for each in _multiply_each(potentials, charges @ columns)])
+            return np.array([drops @ each for each in _multiply_each(potentials, charges @ columns)])
 
         own_edges = [sums.T @ matrix @ sums for matrix in edges]
         fixed = [
