@@ -32,37 +32,45 @@ def evaluate(
 
     `response` takes the place of the problem's own, and holds up to `valid_to`.
     """
+    response = response or partial(problem.response, values)
+    return judge(problem, unjudged_design(problem, values, response, model, valid_to), response)
+
+
+def unjudged_design(
+    problem: Problem, values: Values, response: Response, model: Literal["fast", "full-wave"], valid_to: float | None
+) -> Design:
+    """Return the design with its response and its figures, but without checks, a board or a size."""
     spec, target, needs, family = problem.spec, problem.target, problem.needs, family_of(problem.topology)
     shape = problem.shape(values)
     valid_to = valid_to or family.valid_to(shape)
     spurious = family.spurious_frequencies(problem, shape, valid_to)
-    response = response or partial(problem.response, values)
     frequency, s = sample_closely(response, target, needs, valid_to, spurious)
     figures = response_figures(frequency, s, needs)
-    design = family.assess(
-        Design(
-            spec=spec,
-            target=target,
-            needs=needs,
-            dimensions=problem.starting_at(values).dimensions,
-            shape=shape,
-            frequency=frequency,
-            s=s,
-            model=model,
-            valid_to=valid_to,
-            figures=figures,
-            checks=(),
-            warnings=(*response_warnings(target, figures), *connector_warnings(spec, needs)),
-            prototype=target.prototype.g
-            if target.ladder and target.response != "elliptic" and not target.zeros
-            else None,
-        )
+    return Design(
+        spec=spec,
+        target=target,
+        needs=needs,
+        dimensions=problem.starting_at(values).dimensions,
+        shape=shape,
+        frequency=frequency,
+        s=s,
+        model=model,
+        valid_to=valid_to,
+        figures=figures,
+        checks=(),
+        warnings=(*response_warnings(target, figures), *connector_warnings(spec, needs)),
+        prototype=target.prototype.g if target.ladder and target.response != "elliptic" and not target.zeros else None,
     )
-    if target.zeros:
+
+
+def judge(problem: Problem, unjudged: Design, response: Response) -> Design:
+    """Return the result of `unjudged_design` with its family's assessment and its verdict."""
+    design = family_of(problem.topology).assess(unjudged)
+    if design.target.zeros:
         design = add_coupling_matrix(design, response)
     checks = (
         check if check.ok else replace(check, advice=advice_for(check, design, problem.topology))
-        for check in margin_checks(predicted_margins(design, frequency, s))
+        for check in margin_checks(predicted_margins(design, unjudged.frequency, unjudged.s))
     )
     return apply_loss_ceiling(replace(design, checks=(*checks, *design.checks)), problem.topology)
 

@@ -38,6 +38,7 @@ _STYLE = {
     "axes.grid": True,
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
+    "axes.titley": 1.0,  # or each axis is laid out once more, to keep the title clear of it
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,

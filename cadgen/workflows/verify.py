@@ -7,24 +7,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from cadgen.design.family import family_of
 from cadgen.spec.errors import SpecError
-from cadgen.spec.names import file_stem
-from cadgen.workflows.case import Case, case_figures, read_case
-from cadgen.workflows.currents import Frequencies, parse_currents, require_in_band
-from cadgen.workflows.documents import plain_report, save
+from cadgen.workflows.currents import Frequencies, parse_currents
 from cadgen.workflows.folder import read_folder
 from cadgen.workflows.manifest import MANIFEST
-from cadgen.workflows.named_files import require_plot
 from cadgen.workflows.progress import Progress, silent
-from cadgen.workflows.solvers import field_solver_for, planar
-from cadgen.workflows.solvers.planar import analyse_with_progress, mesh_warnings, solver_facts
-from cadgen.workflows.verified import SCHEMA, Verified, file_names, require_fineness
-
-CASE_POINTS = 1001
-CASE_IMPEDANCE = 50.0
+from cadgen.workflows.second_process import SecondProcess
+from cadgen.workflows.solvers import field_solver_for
+from cadgen.workflows.verified import Verified, file_names, require_fineness
 
 
 def verify(
@@ -74,20 +65,28 @@ def verify(
         cause = f"it is for a .kicad_pcb file or for Gerbers, and {path} is {'a build' if path.is_dir() else 'neither'}"
         raise SpecError(given[0], cause, "leave it out, or name a board file, or a zip or folder of Gerber files")
     if not path.is_dir():
-        return _verify_case(read_case(path), fineness, progress, shown, out)
+        from cadgen.workflows.case import read_case
+        from cadgen.workflows.verify_case import verify_case
+
+        return verify_case(read_case(path), fineness, progress, shown, out)
     if (path / "case.json").is_file() and not (path / "report.json").exists():
         raise SpecError(str(path), "it holds a case, not a build", f"name the file, {path / 'case.json'}")
     folder = read_folder(path)
+    if family_of(folder.spec.topology).printed:
+        folder.require_free(*file_names(folder, bool(shown)))
+        with SecondProcess("matplotlib", "cadgen.report.plot") as plotter:
+            plotter.start()  # so that it loads matplotlib while this process loads the solver
+            from cadgen.workflows.solvers import planar
+
+            return planar.verify(folder, fineness, progress, currents=shown, launches=launches, plotter=plotter)
     solver = field_solver_for(folder.spec.topology)
     if solver is None:
         cause = f"{folder.spec.topology} is a circuit of bought parts, whose insides no field solver knows"
         raise SpecError(str(path), cause, "use `cadgen tolerance` for its spread, or `cadgen compare` once it is built")
     folder.require_free(*file_names(folder, bool(shown)))
     if shown or launches:
-        if not family_of(folder.spec.topology).printed:
-            cause = f"it is for a filter that is printed on a board, and {folder.spec.topology} is metalwork"
-            raise SpecError("currents" if shown else "launches", cause, "leave it out")
-        return planar.verify(folder, fineness, progress, currents=shown, launches=launches)
+        cause = f"it is for a filter that is printed on a board, and {folder.spec.topology} is metalwork"
+        raise SpecError("currents" if shown else "launches", cause, "leave it out")
     return solver.verify(folder, fineness, progress)
 
 
@@ -96,33 +95,3 @@ def is_board(path: Path) -> bool:
     if path.is_dir():
         return not any((path / name).exists() for name in ("report.json", "spec.toml", MANIFEST, "case.json"))
     return path.suffix.lower() in (".kicad_pcb", ".zip")
-
-
-def _verify_case(
-    case: Case, fineness: float, progress: Progress, currents: Sequence[float], out: str | os.PathLike[str] | None
-) -> Verified:
-    """Analyse the copper of a case file, which has measured figures to compare with but no limits."""
-    low, high = case.band
-    frequency = np.linspace(max(low, high / CASE_POINTS), high, CASE_POINTS)
-    require_in_band(currents, frequency[0], high)
-    picture = Path(out, f"{file_stem(case.name)}.currents.png") if out else None
-    if picture:
-        require_plot(picture)
-    analysis = analyse_with_progress(case.layout, frequency, CASE_IMPEDANCE, fineness, progress, currents)
-    if picture:
-        from cadgen.report.current_plot import currents_png
-
-        save(picture, currents_png(analysis.currents, case.layout.ports, case.name))
-    close = np.linspace(frequency[0], high, 20 * CASE_POINTS)
-    report = {
-        "schema": SCHEMA,
-        "name": case.name,
-        "meets_spec": None,
-        "checks": [],
-        "figures": case_figures(case.kind, close, analysis.at(close)),
-        "reference": {"source": "measured", "figures": case.measured} if case.measured else None,
-        "solver": solver_facts(analysis),
-        "files": [picture] if picture else [],
-        "warnings": mesh_warnings(analysis, fineness),
-    }
-    return Verified(frequency=frequency, s=analysis.s, impedance=CASE_IMPEDANCE, report=plain_report(report))

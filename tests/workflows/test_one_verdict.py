@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import cadgen
-import cadgen.workflows.verify  # before a solver is replaced, or it would keep the replacement for later tests
+import cadgen.workflows.verify_case  # before a solver is replaced, or it would keep the replacement for later tests
 from cadgen.design.evaluation import evaluate, problem_of
 from cadgen.design.family import family_of
 from cadgen.fullwave.planar import Analysis, Convergence

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.design.evaluation import distance_from_spec, evaluate, problem_of, resample_for_plot
+from cadgen.design.evaluation import distance_from_spec, evaluate, judge, problem_of, resample_for_plot, unjudged_design
 from cadgen.design.fit import CENTRED, fit, fit_to_limits, round_values
 from cadgen.design.microstrip.room import require_room
 from cadgen.design.microstrip.trust import refined_section
@@ -128,25 +128,13 @@ def verify(
     *,
     currents: Sequence[float] = (),
     launches: bool = False,
+    plotter: SecondProcess | None = None,
 ) -> Verified:
     """Analyse the copper of a build's board file as it is now, with any edits, and judge it by the build's limits.
 
     `currents` are the frequencies at which the surface current is drawn. `launches` takes the response to the pins.
+    `plotter` draws the response while it is judged and the coarser mesh is solved.
     """
-    with SecondProcess("matplotlib", "cadgen.report.plot") as plotter:
-        plotter.start()
-        return _verify(folder, fineness, progress, currents, launches, plotter)
-
-
-def _verify(
-    folder: BuildFolder,
-    fineness: float,
-    progress: Progress,
-    currents: Sequence[float],
-    launches: bool,
-    plotter: SecondProcess,
-) -> Verified:
-    """Analyse and judge a build. `plotter` draws the response while the coarser mesh is solved."""
     from cadgen.board.readback import read_layout
 
     progress("reading the board")
@@ -174,14 +162,16 @@ def _verify(
         warnings.append(Notice(NoticeCode.EDITED_FILE, text))
         advice = "undo the edits, or build it again with --refine --force"
     with one_thread():
-        design = evaluate(problem, folder.values, response, "full-wave", valid_to)
+        design, s = unjudged_design(problem, folder.values, response, "full-wave", valid_to), response(frequency)
+        job = plot_job(folder, replace(design, frequency=frequency, s=s))
+        plot = plotter.submit(job) if plotter else job
+        design = judge(problem, design, response)
         if feeds and not design.meets_spec:
             alone = evaluate(
                 problem, folder.values, lambda at: analysis.at(at.clip(*frequency[[0, -1]])), "full-wave", valid_to
             )
             advice = LAUNCH_ADVICE if alone.meets_spec else advice
-    design = replace(design, frequency=frequency, s=response(frequency))
-    plot = plotter.submit(plot_job(folder, design))
+    design = replace(design, frequency=frequency, s=s)
     progress("checking on a coarser mesh")
     analysis = replace(analysis, error=analysis.estimate_error())
     warnings = [*mesh_warnings(analysis, fineness), *warnings]
