@@ -7,9 +7,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.circuit import Circuit
-from cadgen.shapes.coaxial import CavityBank
 from cadgen.shapes.currents import SurfaceCurrent
 from cadgen.shapes.layout import Layout
 from cadgen.shapes.plan import BoardPlan
@@ -25,6 +22,10 @@ from cadgen.topologies.base import Dimensions, Values
 
 if TYPE_CHECKING:
     import skrf
+
+    from cadgen.shapes.cavity import Cavity
+    from cadgen.shapes.circuit import Circuit
+    from cadgen.shapes.coaxial import CavityBank
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,16 +137,22 @@ class Design:
     @property
     def cavity(self) -> Cavity:
         """Return the shape of a helical or air-line filter."""
+        from cadgen.shapes.cavity import Cavity
+
         return require_shape(self.shape, Cavity)
 
     @property
     def bank(self) -> CavityBank:
         """Return the shape of a cavity notch or a duplexer."""
+        from cadgen.shapes.coaxial import CavityBank
+
         return require_shape(self.shape, CavityBank)
 
     @property
     def circuit(self) -> Circuit:
         """Return the shape of a filter of parts."""
+        from cadgen.shapes.circuit import Circuit
+
         return require_shape(self.shape, Circuit)
 
     @property

@@ -1,17 +1,18 @@
 """The shapes that a filter can have."""
 
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.circuit import Circuit
-from cadgen.shapes.coaxial import CavityBank
-from cadgen.shapes.layout import Layout
+if TYPE_CHECKING:  # a command loads only its own family's shapes
+    from cadgen.shapes.cavity import Cavity
+    from cadgen.shapes.circuit import Circuit
+    from cadgen.shapes.coaxial import CavityBank
+    from cadgen.shapes.layout import Layout
 
-Shape = Layout | Cavity | Circuit | CavityBank
+Shape: TypeAlias = "Layout | Cavity | Circuit | CavityBank"
 """A frozen description that holds all that its response depends on: geometry, materials and parts."""
 
 
-S = TypeVar("S", Layout, Cavity, Circuit, CavityBank)
+S = TypeVar("S", "Layout", "Cavity", "Circuit", "CavityBank")
 
 
 def require_shape(shape: Shape, kind: type[S]) -> S:

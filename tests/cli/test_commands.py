@@ -64,7 +64,7 @@ def test_design_loads_no_cad_and_no_plotting():
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert "Meets the spec" in ran.stdout
     assert not set(ran.stdout.split()) & {"cadquery", "OCP", "matplotlib", "skrf", "shapely", "ngsolve", "jinja2"}
-    assert not set(ran.stdout.split()) & {"scipy", "cadgen.topologies.metal", "cadgen.topologies.circuit"}
+    assert not set(ran.stdout.split()) & {"scipy", "cadgen.topologies.metal", "cadgen.shapes.circuit"}
 
 
 def test_a_terminal_without_greek_letters_still_gets_its_table():

@@ -16,11 +16,9 @@ from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
 from cadgen.design.tolerance.temperature import temperature_rises
 from cadgen.design.tolerance.tuning import batch_tuner
 from cadgen.shapes.arrays import Complexes, Reals
-from cadgen.shapes.cavity import Cavity
-from cadgen.shapes.coaxial import CavityBank
-from cadgen.shapes.layout import Layout
 from cadgen.synthesis.levels import decibels, in_bands
 from cadgen.synthesis.limits import EDGE_KINDS, STOP_BAND_KINDS
+from cadgen.topologies.registry import find_topology
 
 BATCH = 200  # samples that are solved together: more no longer fit the processor's cache
 STOP_BAND_POINTS = 13
@@ -175,16 +173,17 @@ def _cached_sampler(key: _SameFilter) -> MonteCarlo:
 
 
 def _batch_model(design: Design) -> BatchModel:
-    """Return the batch model for a design's kind of shape. Only that family's physics is imported."""
-    if isinstance(design.shape, Layout):
+    """Return the batch model for a design's family. Only that family's physics is imported."""
+    family = find_topology(design.spec.topology).family
+    if family == "microstrip":
         from cadgen.design.tolerance.printed_batch import PrintedBatch
 
         return PrintedBatch(design)
-    if isinstance(design.shape, Cavity):
+    if family == "metal":
         from cadgen.design.tolerance.metal_batch import MetalBatch
 
         return MetalBatch(design)
-    if isinstance(design.shape, CavityBank):
+    if family == "coaxial":
         from cadgen.design.tolerance.coaxial_batch import CoaxialBatch
 
         return CoaxialBatch(design)
