@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import skrf
+from scipy.optimize import brentq
+from scipy.special import jvp, yvp
 from skrf.network import cascade_list, connect
 
 from benchmarks.duplexers import levels_when_set_for, pass_reject
@@ -13,6 +15,7 @@ from cadgen.design.coaxial.sheets import pass_and_notch
 from cadgen.models.coaxial.loop import loop_capacitance, rectangle_inductance
 from cadgen.models.coaxial.network import CavityCircuit, s_parameters, tee_voltages
 from cadgen.models.coaxial.resonator import resonance_and_q, stepped_end_capacitance
+from cadgen.models.coaxial.waveguide_modes import inductance_rise
 from cadgen.spec.constants import C0, EPS0, MHZ, MM, MU0
 
 
@@ -43,6 +46,18 @@ def test_a_deep_loop_has_the_capacitance_of_two_wires_between_coaxial_tubes(bank
     potential += math.log(abs(legs[0]) ** 2 / (hardware.wire / 2 * hardware.loop_width))
     shallow, deep = (loop_capacitance(replace(bank.body, loop_depth=depth), 0.0) for depth in (0.2, 0.3))
     assert (deep - shallow) / 0.1 == pytest.approx(4 * math.pi * EPS0 / potential, rel=0.02, abs=0)
+
+
+def test_the_loops_inductance_has_its_pole_at_the_cutoff_of_te11(bank):
+    hardware = bank.body.hardware
+    a, b = hardware.inner.outside / 2, hardware.outer.inside / 2
+    cutoff = brentq(lambda k: jvp(1, k * a) * yvp(1, k * b) - jvp(1, k * b) * yvp(1, k * a), 1 / b, 1 / a)
+    # The mode's field on the cross piece of a very deep loop grows as 1 / gamma, and so doubles as gamma halves.
+    decays = np.array([0.4, 0.2, 0.1])  # of the cutoff's wavenumber
+    frequencies = C0 * cutoff / math.tau * np.sqrt(1 - decays**2)
+    deep, deeper = (np.array([inductance_rise(hardware, at, 90.0, each) for each in frequencies]) for at in (3.0, 6.0))
+    rises = 2 * deep - deeper  # without the legs' share, which is in proportion to their length
+    assert (rises[2] - rises[1]) / (rises[1] - rises[0]) == pytest.approx(2, rel=0.03)
 
 
 def test_the_unloaded_q_is_near_that_of_a_uniform_quarter_wave_line(bank):

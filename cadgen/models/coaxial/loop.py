@@ -3,7 +3,8 @@
 Method. Only the cross piece has a current across the cavity, so only it drives the TEM wave. It acts as a transformer
 across the line at the loop's depth, with the ratio n = ln(r1 / r2) / ln(b / a) for legs at the radii r1 and r2 between
 tubes of the radii a and b. The loop's own inductance is Neumann's integral, with its images in the lid and the tubes.
-With both ends at one voltage it is a bent monopole, whose capacitance comes from Howe's average-potential method.
+Its charge comes from the method of moments, fed through the two holes in the lid: once with both ends at one voltage
+(the even mode), and once with opposite voltages (the odd mode).
 
 Units are SI, and angles are in degrees. The wire must be thin against the loop, and each leg shorter than an eighth of
 a wavelength. The trimmer's body is taken as more of the wire.
@@ -16,13 +17,17 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from scipy.special import ellipe
 
+from cadgen.models.coaxial.waveguide_modes import inductance_rise
 from cadgen.shapes.arrays import Reals
 from cadgen.shapes.coaxial import CavityBody, CavityHardware, Setting
-from cadgen.spec.constants import EPS0, MU0
+from cadgen.spec.constants import C0, EPS0, MU0
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _IMAGES = np.arange(-6, 7)  # pairs of them, between the two tubes
+_ANGLES = (0.0, 45.0, 90.0)  # at which the loop is solved
+LEG_SEGMENTS, CROSS_SEGMENTS = 12, 5  # the most, of even charge
 
 
 def _leverage(hardware: CavityHardware) -> tuple[float, float]:
@@ -55,7 +60,15 @@ def loop_inductance(body: CavityBody, angle: Setting) -> Any:
 
 def loop_capacitance(body: CavityBody, angle: Setting) -> Any:
     """Return the capacitance of the whole loop to the lid and the tubes, with both of its ends at one voltage."""
-    return _at_angle(angle, *_capacitances(body.hardware, body.loop_depth))
+    return _at_angle(angle, *_capacitances(body.hardware, body.loop_depth)[0])
+
+
+def odd_end_capacitance(body: CavityBody, angle: Setting) -> Any:
+    """Return the capacitance at either end of the loop that a uniform air line lacks in the odd mode.
+
+    It stands for the charge at the holes and the corners, and for the waveguide modes at the cavity's frequency.
+    """
+    return _at_angle(angle, *_odd_end_capacitances(body.hardware, body.loop_depth, body.frequency))
 
 
 def _at_angle(angle: Setting, across: float, between: float, radial: float) -> Any:
@@ -72,7 +85,7 @@ def _inductances(hardware: CavityHardware, depth: float) -> tuple[float, ...]:
     at their inverse points.
     """
     alone, found = rectangle_inductance(2 * depth, hardware.loop_width, hardware.wire / 2), []
-    for angle in (0.0, 45.0, 90.0):
+    for angle in _ANGLES:
         legs = np.array(hardware.leg_positions(angle))
         images = (diameter**2 / 4 / legs.conj() for diameter in (hardware.outer.inside, hardware.inner.outside))
         found.append((alone - sum(_mutual_inductance(legs, image, depth) for image in images)) / 2)
@@ -80,26 +93,59 @@ def _inductances(hardware: CavityHardware, depth: float) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=256)
-def _capacitances(hardware: CavityHardware, depth: float) -> tuple[float, ...]:
-    """Return the loop's capacitance at 0, 45 and 90 degrees, from the mean potential of an even charge on its wire.
+def _odd_end_capacitances(hardware: CavityHardware, depth: float, frequency: float) -> tuple[float, ...]:
+    """Return `odd_end_capacitance` at 0, 45 and 90 degrees. A short shorted line shows a third of its capacitance."""
+    inductances = np.array(_inductances(hardware, depth))
+    rises = np.array([inductance_rise(hardware, depth, angle, frequency) for angle in _ANGLES])
+    of_line = ((2 * depth + hardware.loop_width) / C0) ** 2 / inductances / 6
+    of_modes = 2 * rises / (math.tau * frequency * inductances) ** 2
+    return tuple(_capacitances(hardware, depth)[1] / 2 + of_modes - of_line)
 
-    The logarithm maps the tubes to two parallel planes, in which and in the lid the wire has alternating images.
+
+@lru_cache(maxsize=256)
+def _capacitances(hardware: CavityHardware, depth: float) -> Reals:
+    """Return the loop's capacitance [even or odd mode, angle], as twice its energy with 1 V at each end.
+
+    The logarithm maps the tubes to two parallel planes, in which and in the lid the wire has alternating images. In the
+    odd mode the voltage falls evenly along the wire. Each hole in the lid has the field of a coaxial line across it (a
+    magnetic frill), which stores energy of its own and gives the wire next to it a part of its potential.
     """
-    inner, scale, found = hardware.inner.outside / 2, hardware.loop_centre, []
+    radius, hole, inner = hardware.wire / 2, hardware.port_bore / 2, hardware.inner.outside / 2
+    scale, span = hardware.loop_centre, math.log(hole / radius)
     gap = scale * math.log(hardware.outer.inside / hardware.inner.outside)
-    for angle in (0.0, 45.0, 90.0):
-        legs = scale * np.log(np.array(hardware.leg_positions(angle)) / inner)[[0, 0, 1, 1]]
-        corners = np.column_stack([legs.real, legs.imag, [0, depth, depth, 0]])
-        lengths = np.linalg.norm(np.diff(corners, axis=0), axis=1)
-        points = corners[:-1, None] + np.diff(corners, axis=0)[:, None] * (1 + _NODES[:, None]) / 2
-        mean = 0.0
-        for x, z in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
-            images = corners * (x, 1, z) + np.outer(2 * gap * _IMAGES, (1, 0, 0))[:, None]
-            apart = np.hypot(np.linalg.norm(points[:, :, None, None] - images, axis=-1), hardware.wire / 2)
-            both = apart[..., :-1] + apart[..., 1:]
-            mean += x * z * lengths @ np.log((both + lengths) / (both - lengths)).sum(axis=(2, 3)) @ _WEIGHTS / 2
-        found.append(4 * math.pi * EPS0 * lengths.sum() ** 2 / mean)
-    return tuple(found)
+    aperture = 8 * EPS0 * (hole + radius) * (ellipe(4 * hole * radius / (hole + radius) ** 2) - 1) / span**2
+    count = max(min(LEG_SEGMENTS, int(depth / hardware.wire)), 2)  # a thin wire's kernel fails on shorter segments
+    down = np.append(0.0, np.cumsum(np.linspace(hardware.wire, 2 * depth / count - hardware.wire, count)))
+    depths = np.concatenate([down, np.full(CROSS_SEGMENTS - 1, depth), down[::-1]])
+    shares = np.concatenate([np.zeros(count), np.linspace(0, 1, CROSS_SEGMENTS + 1), np.ones(count)])
+    along = np.append(0.0, np.cumsum(np.hypot(np.diff(depths), hardware.loop_width * np.diff(shares))))
+    along, height = (along[1:] + along[:-1]) / 2 / along[-1], (depths[1:] + depths[:-1]) / 2
+    frill = 1 - (np.arcsinh(height / radius) - np.arcsinh(height / hole)) / span
+    volts = np.column_stack([1 - frill, 1 - 2 * along - np.sign(0.5 - along) * frill])
+    found = []
+    for angle in _ANGLES:
+        jack, trimmer = scale * np.log(np.array(hardware.leg_positions(angle)) / inner)
+        places = jack + (trimmer - jack) * shares
+        nodes = np.column_stack([places.real, places.imag, depths])
+        found.append(2 * aperture + (volts * np.linalg.solve(_elastances(nodes, radius, gap), volts)).sum(axis=0))
+    return np.array(found).T
+
+
+def _elastances(nodes: Reals, radius: float, gap: float) -> Reals:
+    """Return the potential at the middle of each segment of a wire, for a charge of 1 C spread over each.
+
+    The wire runs through `nodes` [node, xyz], between earthed planes at x = 0, x = `gap` and z = 0.
+    """
+    middles, lengths = (nodes[1:] + nodes[:-1]) / 2, np.linalg.norm(np.diff(nodes, axis=0), axis=1)
+    total = np.zeros((len(lengths), len(lengths)))
+    for x, z in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
+        offsets = middles[:, None] - nodes * (x, 1, z)
+        apart = np.sqrt(
+            (offsets[..., 0] - 2 * gap * _IMAGES[:, None, None]) ** 2 + (offsets[..., 1:] ** 2).sum(-1) + radius**2
+        )
+        both = apart[..., :-1] + apart[..., 1:]
+        total += x * z * np.log((both + lengths) / (both - lengths)).sum(axis=0)
+    return np.asarray(total / (4 * math.pi * EPS0 * lengths))
 
 
 def rectangle_inductance(length: float, width: float, radius: float) -> float:

@@ -3,8 +3,8 @@
 Method. Each cavity is an impedance from its tee to ground. From the tee inward come its stem, any stub, the jack's pin,
 the loop and the trimmer. The loop is a symmetrical two-port. In its odd mode each half is an air line with the loop's
 inductance, and the cavity adds n² (1 / Y - j Z0 beta d) between them: all that the static inductance lacks of the TEM
-wave. In its even mode each half is an open line with the loop's capacitance. The tees are the nodes of an admittance
-matrix, and the cables are lossy lines between them.
+wave. A small capacitance at each end holds what a uniform line lacks. In the even mode each half is an open line with
+the loop's capacitance. The tees are the nodes of an admittance matrix, and the cables are lossy lines between them.
 
 Units are SI. Every array broadcasts, with the frequency on its last axis.
 """
@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from cadgen.models.coaxial.loop import loop_capacitance, loop_inductance, turns_ratio, wire_length
+from cadgen.models.coaxial.loop import loop_capacitance, loop_inductance, odd_end_capacitance, turns_ratio, wire_length
 from cadgen.models.coaxial.resonator import admittance_at_loop, copper_resistance, line_impedance, through_line
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.coaxial import IMPEDANCE, Branch, CavityBank, Setting, TunedCavity
@@ -99,9 +99,14 @@ class CavityCircuit:
         return C0 * loop_capacitance(body, self.cavity.angle) / wire_length(body) * np.tanh(self.half_loop[1])
 
     @cached_property
+    def odd_end(self) -> Any:
+        """The admittance at either end of the loop that lies across its line in the odd mode."""
+        return 1j * math.tau * self.frequency * odd_end_capacitance(self.bank.body, self.cavity.angle)
+
+    @cached_property
     def odd(self) -> Any:
         """The admittance at either end of the loop, with opposite voltages on them."""
-        return 1 / through_line(self.coupled / 2, *self.half_loop)
+        return self.odd_end + 1 / through_line(self.coupled / 2, *self.half_loop)
 
     @cached_property
     def at_lid(self) -> Any:
@@ -124,7 +129,7 @@ class CavityCircuit:
         at_lid, (impedance, propagation) = self._at_lid_for(at_tee), self.half_loop
         half = (at_lid - self.capacitor) / 2
         odd = (half + self.even * self.capacitor * at_lid) / (1 - self.even * half)
-        return 2 * through_line(odd, impedance, -propagation)
+        return 2 * through_line(odd / (1 - self.odd_end * odd), impedance, -propagation)
 
     def _at_lid_for(self, at_tee: Any) -> Any:
         return through_line(at_tee - self.bank.tee.resistance, IMPEDANCE, -self.lead)
@@ -134,7 +139,8 @@ class CavityCircuit:
         impedance, propagation = self.half_loop
         near = self.at_lid / self.at_tee / (np.cosh(self.lead) + self.at_lid / IMPEDANCE * np.sinh(self.lead))
         far = near * (self.odd - self.even) / (self.odd + self.even + 2 / self.capacitor)
-        current = (near - far) * self.odd / (2 * np.cosh(propagation) + self.coupled / impedance * np.sinh(propagation))
+        entering = (near - far) * (self.odd - self.odd_end)
+        current = entering / (2 * np.cosh(propagation) + self.coupled / impedance * np.sinh(propagation))
         return self.ratio * current / self.admittance, far
 
     @property
