@@ -86,9 +86,9 @@ def built() -> None:
 
 def needs() -> None:
     met = mended = 0
-    for keys in cavity_needs(NEEDS, seed=2):
+    for keys in cavity_needs(NEEDS, seed=7351):
         design = cadgen.design(spec := cadgen.Spec(**keys))
-        changes = next((check.changes for check in design.checks if not check.ok), None)
+        changes = next((check.changes for check in design.checks if not check.ok and check.changes), None)
         met += design.meets_spec
         mended += bool(changes and cadgen.design(spec.updated(changes)).meets_spec)
     rows = [(met, mended, NEEDS - met - mended)]

@@ -65,8 +65,8 @@ def finish_design(fast: Design, progress: Progress) -> Design:
 def advised_design(spec: Spec, progress: Progress = silent, preview: Callable[[Design], None] | None = None) -> Design:
     """Return the design on the fast model, with a tried way out of each missed check, or raise a refusal with one.
 
-    The search for a need gives its own advice, and a design that is yet to be refined has no verdict to advise on.
-    `preview` gets the design before any way out is sought.
+    The search for a need gives its own advice on all but the power, and a design that is yet to be refined has no
+    verdict to advise on. `preview` gets the design before any way out is sought.
     """
     require_spec(spec)
     try:
@@ -78,13 +78,13 @@ def advised_design(spec: Spec, progress: Progress = silent, preview: Callable[[D
             raise advise_on_refusal(spec, refusal) from None
     if preview:
         preview(fast)
-    if fast.meets_spec or fast.spec.must_pass or spec.refine:
+    if fast.meets_spec or spec.refine:
         return fast
-    from cadgen.design.ways_out.misses import advise_on_misses
+    from cadgen.design.ways_out.misses import advise_on_misses, advise_on_overload
 
     progress("trying ways out")
     with one_thread():
-        return advise_on_misses(spec, fast)
+        return (advise_on_overload if fast.spec.must_pass else advise_on_misses)(spec, fast)
 
 
 def design(spec: Spec, *, progress: Progress = silent, advise: bool = True) -> Design:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import cadgen
+from benchmarks.duplexers import pass_reject
 from benchmarks.sample import cavity_needs
 from benchmarks.simulated_bench import add_bench_errors, save_touchstone, simulate_faulty_filter, write_bare_folder
 from cadgen.design.coaxial.sheets import pass_and_notch
@@ -74,9 +75,21 @@ def test_a_notch_gets_a_loop_that_can_be_tuned_when_it_is_bent_a_little_off(desi
     assert designed(example(NOTCH, **keys, coaxial={"mode": "notch"})).meets_spec
 
 
-def test_too_much_power_is_missed(designed):
-    design = designed(designed(CLASSIC).spec.updated({"power": "1500 W"}))
-    assert {"temperature rise", "power in the harness"} <= {check.name for check in design.checks if not check.ok}
+def test_too_much_power_gets_a_lower_one_that_was_tried_and_meets_the_need(designed):
+    spec = designed(CLASSIC).spec.updated({"power": "1500 W"})
+    missed = {check.name: check for check in designed(spec).checks if not check.ok}
+    heat, harness = missed["temperature rise"], missed["power in the harness"]
+    assert heat.changes == harness.changes and heat.changes.keys() == {"power"}
+    assert "Tried: --power" in heat.advice and heat.advice.endswith("meets the spec")
+    assert designed(spec.updated(heat.changes)).meets_spec
+
+
+def test_a_lower_power_is_not_said_to_meet_a_need_that_is_out_of_reach(designed):
+    spec = example(NOTCH, power="3000 W", reject=["440MHz:110dB"], order=1, coaxial={"diameter": "72 mm"})
+    harness = next(check for check in designed(spec).checks if check.name == "power in the harness")
+    assert harness.advice.endswith("mends this check")
+    eased = cadgen.design(spec.updated(harness.changes), advise=False)
+    assert not eased.meets_spec and all(check.ok for check in eased.checks if check.kind == harness.kind)
 
 
 @pytest.mark.parametrize("keys", cavity_needs(4, seed=3), ids=lambda keys: keys["must_pass"][0]["at"])
@@ -133,6 +146,13 @@ def test_3d_analysis_finds_the_notch_and_the_pass_where_they_were_drawn(designed
     notch, peak, spacing = (each["full_wave"] / each["predicted"] for each in ran.json["solver"]["resonators"])
     assert ran.status == 0 and (notch, peak) == pytest.approx((1, 1), abs=0.015)
     assert spacing == pytest.approx(1, abs=0.1)
+
+
+def test_3d_analysis_confirms_the_spacing_of_a_loop_that_is_a_seventh_of_a_wave_long(require):
+    require("ngsolve")
+    drawn = pass_reject(1290, 1270)
+    *_, (_, aim, got) = coaxial.compared_figures(drawn, coaxial.analyse_bank(drawn).bank)
+    assert got == pytest.approx(aim, rel=0.1)
 
 
 @pytest.fixture

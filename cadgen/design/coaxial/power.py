@@ -101,15 +101,11 @@ def checks(design: Design, found: BankStress) -> list[Check]:
     rise = temperature_rise(design.spec, hardware, found.heat * power)
     rating = min(bank.coax.power, bank.tee.power) / math.sqrt(max(bank.body.frequency / RATED_FREQUENCY, 1.0))
     rating /= design.spec.load_swr or 1.0
-
-    def advice(most: float) -> str:
-        return f"keep to {units.show(0.95 * most, units.POWER, 2)}"
-
     volts = found.tip_volts * math.sqrt(power)
     return [
-        at_most(CheckKind.POWER, "peak voltage", safe, volts, "V", advice(power * (safe / volts) ** 2)),
-        at_most(CheckKind.POWER, "temperature rise", HOTTEST, rise, "K", advice(power * HOTTEST / rise)),
-        at_most(CheckKind.POWER, "power in the harness", rating, power, "W", advice(rating)),
+        at_most(CheckKind.POWER, "peak voltage", safe, volts, "V", "use less power, or a plunger could arc"),
+        at_most(CheckKind.POWER, "temperature rise", HOTTEST, rise, "K", "use less power, or the solder will weaken"),
+        at_most(CheckKind.POWER, "power in the harness", rating, power, "W", "use less power, or it will overheat"),
     ]
 
 

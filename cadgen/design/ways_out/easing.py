@@ -31,15 +31,20 @@ def ease_limits(checks: Sequence[Check], design: Design, other: Alternatives, st
             changes["max_loss"] = f"{_round_two_digits(worst * ROOM[step], up=True):g} dB"
         elif check.kind in (CheckKind.RETURN_LOSS, CheckKind.FLATNESS, CheckKind.TUNING_RANGE, *EDGE_KINDS):
             changes |= next(other.bandwidths(WIDER[step]), {})
+    return changes | ease_power(checks, design, step)
+
+
+def ease_power(checks: Sequence[Check], design: Design, step: int) -> Changes:
+    """Return the change to a power within the ratings among these missed checks, or no change if there are none."""
     overloads = [
         (check.got / check.required) ** (1 if check.unit in HEAT_UNITS else 2)
         for check in checks
         if check.kind is CheckKind.POWER and check.got and check.required
     ]
-    if overloads and design.spec.power:
-        power = _round_two_digits(design.spec.power / max(overloads) / ROOM[step] ** 2, up=False)
-        changes["power"] = units.show(power, units.POWER)
-    return changes
+    if not (overloads and design.spec.power):
+        return {}
+    power = _round_two_digits(design.spec.power / max(overloads) / ROOM[step] ** 2, up=False)
+    return {"power": units.show(power, units.POWER)}
 
 
 def _ease_stop_bands(checks: Sequence[Check], design: Design, stated: int, step: int) -> Changes:

@@ -11,8 +11,9 @@ from itertools import chain, islice, zip_longest
 
 from cadgen.design.advice import cause_of_miss, is_set_by_leakage
 from cadgen.design.result import Check, Design
+from cadgen.design.selection.answer import as_needs, search
 from cadgen.design.ways_out.alternatives import WOUND_IN_AIR, Alternatives, Changes
-from cadgen.design.ways_out.easing import ease_limits
+from cadgen.design.ways_out.easing import ease_limits, ease_power
 from cadgen.design.ways_out.trials import Trials, describe_way_out
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -58,6 +59,33 @@ def advise_on_misses(spec: Spec, design: Design) -> Design:
                 # A limit is eased from the figure last reached, but a rating always from the spec's own power.
                 latest = latest | {identity(each): each for each in outcome.checks if each.parameter and not each.ok}
     checks = (check if check.ok else _add_advice(check, design, ways, trials.count) for check in design.checks)
+    return replace(design, checks=tuple(checks))
+
+
+def advise_on_overload(spec: Spec, design: Design) -> Design:
+    """Return the nearest design for a need with a tried, lower power as the way out of each rating that it exceeds.
+
+    Heat also detunes a filter, so the power falls further until the whole need is met. If it never is, the highest
+    power that mends the ratings is given.
+    """
+    missed = {identity(check): check for check in design.checks if not check.ok}
+    ratings = {name: check for name, check in missed.items() if check.kind is CheckKind.POWER}
+    ways: Ways = {}
+    for step in range(EASINGS):
+        changes = ease_power(list(ratings.values()), design, step)
+        if not changes:
+            return design
+        selection = search(as_needs(spec.updated(changes)))
+        if selection.chosen:
+            ways = dict.fromkeys(ratings, (changes, True))
+            break
+        if selection.nearest:
+            mended = _mended_checks(missed, selection.nearest.design, may_vanish=False)
+            ways = dict.fromkeys(mended, (changes, False)) | ways
+    checks = (
+        _add_advice(check, design, ways, EASINGS) if not check.ok and identity(check) in ratings else check
+        for check in design.checks
+    )
     return replace(design, checks=tuple(checks))
 
 
