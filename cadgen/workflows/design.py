@@ -17,6 +17,7 @@ from cadgen.report.document import report_json
 from cadgen.report.touchstone import SIGNATURE, touchstone_of
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.limits import CheckKind
 from cadgen.topologies.registry import topologies
 from cadgen.workflows.documents import plain, save
 from cadgen.workflows.progress import Progress, silent
@@ -78,7 +79,8 @@ def advised_design(spec: Spec, progress: Progress = silent, preview: Callable[[D
             raise advise_on_refusal(spec, refusal) from None
     if preview:
         preview(fast)
-    if fast.meets_spec or spec.refine:
+    is_overloaded = any(check.kind is CheckKind.POWER and not check.ok for check in fast.checks)
+    if fast.meets_spec or spec.refine or (fast.spec.must_pass and not is_overloaded):
         return fast
     from cadgen.design.ways_out.misses import advise_on_misses, advise_on_overload
 
