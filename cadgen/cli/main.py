@@ -141,6 +141,8 @@ def main() -> NoReturn:
     if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys.orig_argv[1:3]:
         _restart_in_utf8_mode()
     tune_memory()
+    # Idle OpenBLAS threads spin for 2**n cycles. By default those of numpy and of scipy keep a core from real work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     _prepare_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
     try:
