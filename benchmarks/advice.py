@@ -166,7 +166,7 @@ def _hertz(frequency: float, digits: int = 4) -> str:
     return units.show(frequency, units.FREQUENCY, digits)
 
 
-def main(count: int = 100, seed: int = 1, *, write: bool = False) -> None:
+def main(count: int = 100, seed: int = 2, *, write: bool = False) -> None:
     found = []
     for case in islice(cases(seed), count):
         found.append(case)

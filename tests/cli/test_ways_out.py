@@ -116,3 +116,10 @@ def test_a_missing_key_gets_no_invented_change():
 def test_the_advice_on_a_seeded_sample_mends_what_it_names_and_never_circles():
     for case in islice(cases(3, ["lc-lowpass", "lc-highpass", "active-lowpass", "stepped-lowpass"]), 6):
         assert case.is_mended and not case.circles, case.advice
+
+
+def test_a_need_that_is_refused_for_its_impedance_is_offered_50_ohms():
+    need = {"must_pass": "435MHz:435.01MHz:1dB", "reject": ["440MHz:30dB"]}
+    with pytest.raises(cadgen.SpecError) as refusal:
+        cadgen.design(cadgen.Spec(topology="cavity-notch", impedance=8, **need))
+    assert refusal.value.changes == {"impedance": "50 ohm"}

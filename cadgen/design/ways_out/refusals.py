@@ -127,6 +127,8 @@ def _last_resorts(spec: Spec, refusal: SpecError) -> Iterator[Changes]:
     key, other = refusal.key, Alternatives(spec)
     if refusal.changes:
         yield dict(refusal.changes)
+    if key == "impedance":
+        yield {key: "50 ohm"}
     if spec.must_pass or key.partition(".")[0] not in Spec.keys():  # noqa: SIM118
         return
     if key == "reject":
