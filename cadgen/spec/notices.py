@@ -34,6 +34,7 @@ class NoticeCode(StrEnum):
     YIELD_INCOMPLETE = auto()
     LOW_YIELD = auto()
     THICK_LAMINATE = auto()
+    NEEDS_REFINING = auto()
     NOT_SOLD = auto()
     CONNECTOR_RATING = auto()
     HOUSING_FIT = auto()

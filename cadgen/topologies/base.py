@@ -68,6 +68,7 @@ class PlanningFacts:
     drawn_to: Literal["prototype", "pass band", "stop band", "crossover", "limits"] = "prototype"
     """What its `center` and `bandwidth`, or its `cutoff`, describe. One fitted straight to the limits has none."""
     automatic: bool = True  # whether it may be chosen for a spec that names no topology
+    needs_refining: bool = False  # whether the fast model can misjudge its match, so that it is chosen only to refine
     resonator_wavelengths: float = 0.0  # the length of line that each order takes; 0 for lumped parts and helices
     breadth: float = 0.0  # the least width of board that a resonator takes, as a share of its length
     spurious: tuple[float, ...] = ()  # its spurious pass bands, as multiples of the centre

@@ -56,7 +56,7 @@ def test_the_reports_matrix_has_the_reports_zeros(example):
 
 def test_the_planner_saves_a_resonator_with_zeros():
     def lowest_order(name):
-        (contender,) = contenders(cadgen.Spec(**NEED), find_topology(name))
+        (contender,) = contenders(cadgen.Spec(**NEED, topology=name), find_topology(name))
         return next(order for order in contender.orders if contender.plan(order).expected_yield > 0.95)
 
     assert lowest_order("open-loop") < lowest_order("hairpin")
@@ -70,7 +70,7 @@ def test_a_need_records_its_zeros_and_its_spec_gives_the_same_filter(designed):
 
 
 def test_a_need_keeps_the_zeros_that_it_gives():
-    spec = cadgen.Spec(**NEED, zeros=["1215 MHz", "1380 MHz"])
+    spec = cadgen.Spec(**NEED, zeros=["1215 MHz", "1380 MHz"], refine=True)
     (contender,) = contenders(spec, find_topology("open-loop"))
     plan = contender.plan(4)
     assert plan.expected_yield > 0.5
@@ -109,3 +109,11 @@ def test_the_pair_offered_for_lopsided_zeros_works():
     with pytest.raises(cadgen.SpecError) as refusal:
         search_orders(cadgen.Spec(**LOOPS, zeros=["2300 MHz", "2800 MHz"]))
     assert search_orders(cadgen.Spec(**LOOPS, order=4, zeros=re.findall(r'"(.+?)"', refusal.value.way_out))).meets_spec
+
+
+def test_it_is_chosen_only_to_be_refined_and_warns_until_it_is(example):
+    topology = find_topology("open-loop")
+    assert contenders(cadgen.Spec(**NEED, refine=True), topology)
+    with pytest.raises(cadgen.SpecError, match="only with --refine"):
+        contenders(cadgen.Spec(**NEED), topology)
+    assert any("Build with --refine" in warning for warning in example(topology).warnings)

@@ -11,7 +11,7 @@ from cadgen.design.enclosure import require_headroom
 from cadgen.design.fab import fab_warnings
 from cadgen.design.microstrip.box_modes import assess_box, box_advice, box_resonances
 from cadgen.design.microstrip.power import power_checks
-from cadgen.design.microstrip.trust import fast_section, thickness_warnings
+from cadgen.design.microstrip.trust import fast_section, match_warnings, thickness_warnings
 from cadgen.design.mounting import housing_size, launch_return_loss, plan_board, resolve_housing
 from cadgen.design.result import Check, Design, Section
 from cadgen.models import wheeler
@@ -109,6 +109,7 @@ def _milled_leakage_db(design: Design, frequency: float) -> float:
 def _warnings(design: Design, plan: BoardPlan) -> Iterator[Notice]:
     """Warn of a laminate that is too thick for the fast model, and of poorly matched launches."""
     yield from thickness_warnings(design)
+    yield from match_warnings(design)
     highest = max(high for _, high in design.needs.signal_bands)
     if (launch := launch_return_loss(plan, design.layout.stackup, design.spec.impedance, highest)) < POOR_LAUNCH:
         yield Notice(

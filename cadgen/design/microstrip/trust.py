@@ -13,6 +13,7 @@ from cadgen.spec.notices import Notice, NoticeCode
 from cadgen.spec.units import hertz
 from cadgen.synthesis.limits import STOP_BAND_KINDS
 from cadgen.synthesis.target import Target
+from cadgen.topologies.registry import find_topology
 
 TITLE = "How far to trust it"
 THICK = 0.035  # the laminate's height in its own wavelengths, from which on the fast model is less good
@@ -44,6 +45,16 @@ def thickness_warnings(design: Design) -> Iterator[Notice]:
         f"{THICK:g}. The filter can be {100 * IF_THICK[0]:g} % or more off in frequency, and miss its return loss. "
         f"To be sure of it, {ways}.",
     )
+
+
+def match_warnings(design: Design) -> Iterator[Notice]:
+    """Warn if the design is of a topology whose return loss only the planar solver predicts well."""
+    if design.model == "fast" and find_topology(design.spec.topology).planning.needs_refining:
+        yield Notice(
+            NoticeCode.NEEDS_REFINING,
+            f"The fast model can misjudge the couplings of {design.spec.topology}, so the real return loss may be as "
+            "low as 7 dB. The yield does not count that. Build with --refine before you order.",
+        )
 
 
 def _thinner_laminates(fab: str, frequency: float) -> Iterator[str]:

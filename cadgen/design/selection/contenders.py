@@ -223,6 +223,7 @@ def _require_compatible(spec: Spec, topology: Topology, named: bool) -> None:
     tables = Spec.model_fields.keys() - Requirements.model_fields.keys() - {"board", "housing", "dimensions"}
     causes = {
         "it is chosen only by name": not topology.planning.automatic,
+        "it is chosen only with --refine, or by name": topology.planning.needs_refining and not spec.refine,
         "it does not read one of the spec's tables": any(getattr(spec, each) for each in tables - {*topology.tables}),
         f"it has no {spec.housing.style} housing": spec.housing.style not in (None, *topology.housings),
         f"it has no {spec.response} response": spec.response not in (None, *topology.responses),

@@ -159,5 +159,5 @@ substrate = "ro4350b-0.76"
     shape=shape,
     target=target_with_zeros,
     options=options(seed, shape, feed=("tap", "neck")),
-    planning=PlanningFacts(resonator_wavelengths=0.5, breadth=0.08, spurious=(2, 3, 4)),
+    planning=PlanningFacts(resonator_wavelengths=0.5, breadth=0.08, spurious=(2, 3, 4), needs_refining=True),
 )
