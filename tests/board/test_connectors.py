@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from shapely import box
 
+import cadgen
 from cadgen.board.artwork import layer_area
 from cadgen.board.export import board_files, describe_board, write_files
 from cadgen.board.geometry import mm_box, mm_polygon
@@ -98,7 +99,7 @@ def test_a_models_faces_point_outward_and_enclose_its_volume(piece, cubic_mm):
 def test_the_label_names_a_diplexer_and_the_band_of_a_need(designed):
     assert filter_summary(designed("designs/80m-diplexer.toml")).endswith("MHz diplexer")
     design = sample("floating")
-    spec = design.spec.model_copy(update={"must_pass": ("a band",)})
+    spec = design.spec.model_copy(update={"must_pass": cadgen.Spec(must_pass="144MHz:146MHz").must_pass})
     asked = replace(design, spec=spec, needs=replace(design.needs, low=144e6, high=146e6))
     assert filter_summary(asked) == "144–146 MHz band-pass"
 

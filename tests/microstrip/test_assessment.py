@@ -67,7 +67,7 @@ def test_a_milled_housing_is_advised_only_where_it_leaks_little_enough():
 @pytest.mark.parametrize("reflection", [0.0, 0.5])
 def test_a_matched_attenuator_also_absorbs_what_the_load_sends_back(reflection):
     gain = 0.8
-    heat, returned = _heat_and_returned_wave(np.array([[[0, gain], [gain, 0j]]]), reflection)
+    heat, returned = _heat_and_returned_wave(np.array([[[0, gain], [gain, 0j]]]), 1, reflection)
     assert heat == pytest.approx((1 - gain**2) * (1 + (gain * reflection) ** 2))
     assert returned == pytest.approx(gain * reflection)
 
