@@ -63,8 +63,10 @@ def plot_band(target: Target, needs: Needs, valid_to: float) -> Band:
 
 
 def plot_frequencies(target: Target, needs: Needs, count: int, valid_to: float) -> Reals:
-    """Return `count` rising frequencies over the plot's band, half of them on the pass band and its skirts."""
+    """Return `count` rising frequencies over the plot's band, half of them on the pass band, its skirts and zeros."""
     (low, high), (near, far) = plot_band(target, needs, valid_to), skirt_band(target)
+    for past_zero in (min(max(zero * (zero / target.center) ** 0.5, low), high) for zero in target.zeros):
+        near, far = min(near, past_zero), max(far, past_zero)
     if target.shown:
         low, near, far, high = np.clip([low, near, far, high], *target.shown).tolist()
     knots = np.unique([low, near, far, high])

@@ -105,3 +105,9 @@ def test_the_narrowest_rows_that_a_refusal_offers_are_taken(designed):
     with pytest.raises(SpecError, match="use 13 mm or more"):
         cadgen.design(cadgen.Spec(**ABOVE, resonator={"size": "10 mm"}))
     assert designed(**ABOVE, resonator={"size": "13 mm"}).meets_spec
+
+
+def test_the_plotted_response_resolves_zeros_that_lie_beyond_the_skirts(designed):
+    design = designed("designs/23cm-combline-zeros.toml")
+    steps = np.diff(design.frequency)[np.searchsorted(design.frequency, design.target.zeros)]
+    assert steps.max() < (design.target.high - design.target.low) / 50
