@@ -40,7 +40,7 @@ _QUANTITIES = {"R": units.RESISTANCE, "C": units.CAPACITANCE, "L": units.INDUCTA
 def examples() -> Iterator[Design]:
     """Yield the design of each circuit in designs/."""
     specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
-    return (cadgen.design(spec) for spec in specs if find_topology(spec.topology).family == "circuit")
+    return (cadgen.design(spec) for spec in specs if spec.topology and find_topology(spec.topology).family == "circuit")
 
 
 def random_designs(seed: int) -> Iterator[Design]:

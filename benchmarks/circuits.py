@@ -32,7 +32,9 @@ def time_design(spec: cadgen.Spec) -> tuple[Design, float]:
 def time_rows(sample: list[float]) -> Iterator[tuple[str, int, str]]:
     """Time the examples and the 9th-order filters, and summarise the random sample's times (CPU seconds)."""
     specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
-    times = [time_design(spec)[1] for spec in specs if find_topology(spec.topology).family == "circuit"]
+    times = [
+        time_design(spec)[1] for spec in specs if spec.topology and find_topology(spec.topology).family == "circuit"
+    ]
     span = f"{min(times):.2f} to {max(times):.1f}"
     yield "`design` of each example in `designs/`", TARGET, bold_if(max(times) > TARGET, span)
     for name, keys in NINTH_ORDER.items():
