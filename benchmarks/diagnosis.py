@@ -28,8 +28,9 @@ from cadgen.fullwave.planar import analyse
 from cadgen.topologies.registry import find_topology
 from cadgen.workflows.compare import Comparison
 from cadgen.workflows.compare.measured import figures_in
-from tools.pages import publish, signed, table
+from tools.pages import bold_if, publish, signed, table
 
+SECOND_BOARD_TARGET = 0.003  # of the frequency
 PRINTED = ("hairpin", "edge-coupled", "interdigital", "stub-lowpass", "stub-notch")
 TUNED = ("cavity-interdigital", "cavity-combline", "helical", "lc-coupled")
 ER, ETCH = 0.04, 25e-6  # the faults of the first board: the relative error of εr, and the over-etch (m)
@@ -78,6 +79,7 @@ def second_board_tables() -> Iterator[tuple[str, str]]:
         )
         board = result.corrected.board
         er_error, *shifts = (signed(100 * each, 2) + " %" for each in (board.er / er / (1 + ER) - 1, first, second))
+        shifts[1] = bold_if(abs(second) > SECOND_BOARD_TARGET, shifts[1])
         rows.append([f"`{topology}`", er_error, f"{board.over_etch * 1e6:.0f} µm", *shifts])
     header = ("topology", "error of εr", "over-etch found", "first board is off by", "second board")
     yield "second-board", table(header, rows)
