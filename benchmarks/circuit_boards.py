@@ -37,10 +37,15 @@ VALUE_TOLERANCE = 0.005  # a value on the schematic has three digits
 _QUANTITIES = {"R": units.RESISTANCE, "C": units.CAPACITANCE, "L": units.INDUCTANCE}
 
 
+def example_specs() -> Iterator[cadgen.Spec]:
+    """Yield each spec in designs/ that names a circuit."""
+    specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
+    return (spec for spec in specs if spec.topology and find_topology(spec.topology).family == "circuit")
+
+
 def examples() -> Iterator[Design]:
     """Yield the design of each circuit in designs/."""
-    specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
-    return (cadgen.design(spec) for spec in specs if spec.topology and find_topology(spec.topology).family == "circuit")
+    return map(cadgen.design, example_specs())
 
 
 def random_designs(seed: int) -> Iterator[Design]:

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import cadgen
+from benchmarks.circuit_boards import example_specs
 from benchmarks.machine import processor
 from cadgen.design.result import Design
 from cadgen.spec.errors import SpecError
-from cadgen.topologies.registry import find_topology
 from tests.circuits.specs import KINDS, random_keys
 from tests.circuits.test_spice import worst_difference
-from tools.pages import ROOT, bold_if, publish, table
+from tools.pages import bold_if, publish, table
 
 SAMPLE = 200
 TARGET, NINTH_ORDER_TARGET = 2, 5  # CPU seconds for one design
@@ -31,10 +31,7 @@ def time_design(spec: cadgen.Spec) -> tuple[Design, float]:
 
 def time_rows(sample: list[float]) -> Iterator[tuple[str, int, str]]:
     """Time the examples and the 9th-order filters, and summarise the random sample's times (CPU seconds)."""
-    specs = map(cadgen.load, sorted((ROOT / "designs").glob("*.toml")))
-    times = [
-        time_design(spec)[1] for spec in specs if spec.topology and find_topology(spec.topology).family == "circuit"
-    ]
+    times = [time_design(spec)[1] for spec in example_specs()]
     span = f"{min(times):.2f} to {max(times):.1f}"
     yield "`design` of each example in `designs/`", TARGET, bold_if(max(times) > TARGET, span)
     for name, keys in NINTH_ORDER.items():

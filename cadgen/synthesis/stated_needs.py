@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from cadgen.spec.bands import Reject, SpecBand
@@ -120,10 +121,10 @@ def require_consistent(spec: Spec) -> None:
             raise SpecError("reject", cause, "design one filter for each of the two, and put them in a row")
 
 
-def crossover_gap(spec: Spec) -> Band:
-    """Return the band between a diplexer's two sides, in which the spec requires nothing."""
+def crossover_frequency(spec: Spec) -> float:
+    """Return the geometric middle of the band between a diplexer's two sides, in which the spec requires nothing."""
     top, bottom = _bands_beside_crossover(spec)
-    return top.high, bottom.low
+    return math.sqrt(top.high * bottom.low)
 
 
 def _bands_beside_crossover(spec: Spec) -> tuple[SpecBand, SpecBand]:

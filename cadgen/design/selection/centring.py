@@ -169,7 +169,7 @@ def _is_hopeless(attempt: Attempt, attempts: list[Attempt]) -> bool:
     if drawn_to == "limits":  # more cavities share the rejection, and so also lose less
         return False
     if drawn_to != "prototype":  # only its order can change, which adds rejection, and gives a diplexer room to match
-        helped = (*STOP_BAND_KINDS, *[CheckKind.RETURN_LOSS] * (drawn_to == "crossover"))
+        helped = (*STOP_BAND_KINDS, CheckKind.RETURN_LOSS) if drawn_to == "crossover" else STOP_BAND_KINDS
         return costliest_limit(attempt)[0].kind not in helped
     return len(attempts) > 2 and attempt.merit < max(each.merit for each in attempts)
 

@@ -24,7 +24,7 @@ from cadgen.spec.model import Requirements, Spec
 from cadgen.synthesis.limits import CheckKind
 from cadgen.synthesis.needs import Needs
 from cadgen.synthesis.planning import RESERVES_DB, Choices, Plan, Planner
-from cadgen.synthesis.stated_needs import crossover_gap, port_count, possible_kinds, stated_needs
+from cadgen.synthesis.stated_needs import crossover_frequency, port_count, possible_kinds, stated_needs
 from cadgen.synthesis.target import EQUAL_RIPPLE
 from cadgen.synthesis.zeros import Sides, describe_sides, require_sides, sides_of
 from cadgen.topologies.base import Topology
@@ -106,7 +106,7 @@ class Contender:
         spread = max(drift, 1e-3 * (low == high))
         low, high = low * (1 - spread), high * (1 + spread)
         if self.topology.planning.drawn_to == "crossover":
-            low = high = math.sqrt(math.prod(crossover_gap(self.spec)))
+            low = high = crossover_frequency(self.spec)
         return Plan(
             order=order,
             low=low,
@@ -169,7 +169,7 @@ def contenders(spec: Spec, topology: Topology) -> list[Contender]:
     needs = stated_needs(spec, kind, topology.matched_ports)  # type: ignore[arg-type]
     _require_range(needs, topology, named)
     if topology.planning.drawn_to == "crossover" and not spec.cutoff:
-        crossover = math.sqrt(math.prod(crossover_gap(spec)))
+        crossover = crossover_frequency(spec)
         _require_range(replace(needs, kind="bandpass", low=crossover, high=crossover), topology, named)
     if not named:
         _require_clear_of_spurious_bands(needs, topology)
