@@ -143,6 +143,8 @@ def main() -> NoReturn:
     tune_memory()
     # Idle OpenBLAS threads spin for 2**n cycles. By default those of numpy and of scipy keep a core from real work.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+    # Huge pages would back all of a triangular matrix, and a virtual machine is slow to supply them.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     _prepare_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
     try:

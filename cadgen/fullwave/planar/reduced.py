@@ -16,7 +16,7 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import cho_factor, solve_triangular
 
 from cadgen.fullwave.planar.system import Branches, MomentSystem
 from cadgen.shapes.arrays import Complexes, Reals
@@ -25,7 +25,7 @@ from cadgen.shapes.arrays import Complexes, Reals
 TOLERANCE = 1e-6
 STEADY = 0.1  # tolerances: a smaller change of S from one round to the next is none
 VECTORS_AT_ONCE = 24
-PROBES_AT_ONCE = 6  # frequencies whose residuals are formed together
+PROBES_AT_ONCE = 7  # frequencies whose residuals are formed together
 
 
 class ReducedBasisSolver:
@@ -50,16 +50,18 @@ class ReducedBasisSolver:
         self._fixed, self._omega = system.fixed, system.omega
         self._branches = [ports, *system.branches]
         self._impedance, self._tolerance, self._on_residual = impedance, tolerance, on_residual
-        # The transpose of a C-ordered lower triangle is the Fortran-ordered upper one, factored in place.
-        self._factor = cholesky(system.energy.T, overwrite_a=True, check_finite=False)
-        size = len(self._factor)
+        # The transpose of a C-ordered lower triangle is the Fortran-ordered upper one, factored in place. The other
+        # triangle is never touched, and so takes no memory.
+        self._factor = cho_factor(system.energy.T, overwrite_a=True, check_finite=False)[0]
+        size, self._lowest = len(self._factor), math.inf  # the lowest omega that has been solved
         self._whitened = np.empty((0, size))  # orthonormal rows: the factor times each basis vector
         self._basis = np.empty((0, size))
         self._products: list[Reals] = []  # for each extension of the basis, [vector and matrix, unknown]
         self._projected = np.empty((0, 0, 0))  # [matrix, basis vector, basis vector]
         self._currents = [branch.currents(self._basis.T) for branch in self._branches]
         self._drive = ports.gather.T.toarray()
-        self._extend_basis(self._whiten(self._drive) / np.linalg.norm(self._whiten(self._drive), axis=0), 1e-6)
+        first = self._whiten(self._drive)
+        self._extend_basis(first / np.linalg.norm(first, axis=0), 1e-6)
 
     @property
     def basis_size(self) -> int:
@@ -72,8 +74,10 @@ class ReducedBasisSolver:
         factors, impedances, sources = self._terms(omega)
         weight = np.sqrt(self._impedance * omega / 2)
         # Far below the energy matrix's frequency, a residual in a loop of current counts for more, by this factor. One
-        # in the charges does not, and may be mere rounding. They are told apart by whether S still changes.
-        in_loops = np.maximum(1.0, self._omega / omega)
+        # in the charges does not, and may be mere rounding. They are told apart by whether S still changes. The loops
+        # change slowly and do not resonate, so a basis that holds them at two frequencies holds them between.
+        in_loops = np.where(omega < self._lowest, np.maximum(1.0, self._omega / omega), 1.0)
+        self._lowest = min(self._lowest, omega.min())
         unsettled = np.arange(len(omega))
         ports = sources.shape[1]
         drops = np.full((len(omega), ports, ports), np.inf, complex)

@@ -340,10 +340,8 @@ def _elastance_between_unknowns(divergence: sparse.csr_array, potentials: Single
 
 
 def _multiply_each(matrices: Singles, columns: Reals) -> NDArray[np.float64]:
-    """Multiply the columns by each single-precision matrix, and return [matrix, row, column] in double precision."""
-    count, rows, size = matrices.shape
-    product = matrices.reshape(count * rows, size) @ columns.astype(np.float32)
-    return product.reshape(count, rows, columns.shape[1]).astype(float)
+    """Multiply the columns by each symmetric single-precision matrix, and return [matrix, row, column] in doubles."""
+    return (columns.T.astype(np.float32) @ matrices).transpose(0, 2, 1).astype(float)  # BLAS is quicker this way round
 
 
 def _cache_last_call(function: Callable[[Reals], Complexes]) -> Callable[[Reals], Complexes]:
