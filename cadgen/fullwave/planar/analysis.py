@@ -125,15 +125,20 @@ def _silent(stage: str, done: float) -> None:
 def _cell_sizes(layout: Layout, feature_sizes: FeatureSizes, band: tuple[float, float], fineness: float) -> CellSizes:
     """Choose cell sizes that resolve the laminate's height, the finest gap and strip, and the wavelength."""
     stackup = layout.stackup
-    edge = max(
-        min(max(stackup.height / 5, stackup.copper), feature_sizes.gap / 3, feature_sizes.narrow / 3),
-        stackup.height / 40,
-    )
     wavelength = C0 / math.sqrt((3 * stackup.er + 1) / 4)  # times the frequency, on a typical line
     largest = wavelength / max(24 * band[1], 48 * math.sqrt(band[0] * band[1]))
-    edge = min(edge, largest / 3)
+    wide_edge = min(max(stackup.height / 5, stackup.copper), largest / 3)
+    edge = min(max(min(feature_sizes.gap, feature_sizes.narrow) / 3, stackup.height / 40), wide_edge)
     stair = min(max(edge, stackup.height / 5), largest)
-    sizes = CellSizes(edge=edge, largest=largest, stair=stair, narrow_stair=1 / 3, via=1 / 3, copper=stackup.copper)
+    sizes = CellSizes(
+        edge=edge,
+        wide_edge=wide_edge,
+        largest=largest,
+        stair=stair,
+        narrow_share=1 / 3,
+        via=1 / 3,
+        copper=stackup.copper,
+    )
     return sizes.scaled_by(1 / fineness)
 
 

@@ -64,7 +64,8 @@ class CalibrationStrips:
         """Divide one strip of this `width` (m) into cells, or a pair of them if `gap` (m) is given."""
         strips = ((0.0, width),) if gap is None else ((0.0, width), (width + gap, 2 * width + gap))
         walls = (-MARGIN * stackup.height, strips[-1][1] + MARGIN * stackup.height)
-        ends = [MeshLine(place, sizes.edge, 1.0) for place in (-sizes.outset, width + sizes.outset)]
+        edge = float(sizes.edge_cell(min(width + 2 * sizes.outset, (gap or math.inf) - 2 * sizes.outset)))
+        ends = [MeshLine(place, edge, 1.0) for place in (-sizes.outset, width + sizes.outset)]
         lines = grading.graded_positions(ends, grading.cell_counts(ends, sizes.largest), sizes.largest)
         sides = np.vstack([np.column_stack([lines[:-1], lines[1:]]) + left for left, _ in strips])
         shortfall = np.full((len(lines) - 1, 2), np.nan)
@@ -191,7 +192,7 @@ def _fit_loss_factors(
         currents = shapes @ section.modes
         ground = np.einsum("im,ij,jm->m", currents, section.sums @ (-kernel.imag * STATIC / probe), currents)
         free = np.isfinite(section.shortfall).sum(axis=1)
-        squares = np.column_stack([1 / section.widths, free / sizes.edge])
+        squares = np.column_stack([1 / section.widths, free / sizes.loss_width(section.widths)])
         rows.append((currents**2).T @ squares)
         shifts.append((currents, squares, inverse - shapes @ sources.T))  # the last moves current within each strip
         under, outer = map(section.modal_values, (section.reference.laminate_faces, section.reference.outer_faces))

@@ -98,7 +98,7 @@ def squares_matrix(mesh: PlanarMesh, faces: CopperFaces) -> sparse.csr_array:
     free = np.isfinite(mesh.shortfall).sum(axis=2)
     in_cut_cells = faces.in_all_cells + cut_penalties.EDGE_LOSS * faces.at_edges
     factors = np.where(np.isfinite(mesh.normals), in_cut_cells, faces.in_all_cells)
-    per_width = factors / mesh.widths + faces.at_edges * free / mesh.sizes.edge
+    per_width = factors / mesh.widths + faces.at_edges * free / mesh.sizes.loss_width(mesh.widths)
     narrowed = sparse.diags_array(in_cut_cells * cut_penalties.squares(mesh), format="csr")
     return narrowed + _distributed_series_matrix(mesh, per_width[:, ::-1])
 

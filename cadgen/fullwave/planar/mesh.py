@@ -50,10 +50,11 @@ VIA_SIDE = 1.03  # in drill diameters; 3 x 3 uniform currents then have nearly t
 class CellSizes:
     """The cell sizes (m) that a mesh is made with."""
 
-    edge: float  # the cells along an edge of the copper
+    edge: float  # the cells along the edges of the finest strip or gap
+    wide_edge: float  # and along an edge that has a wide strip behind it and a wide gap before it
     largest: float
     stair: float  # the step on slanted and round edges
-    narrow_stair: float  # the most that this step may be, as a share of the strip or the gap at such an edge
+    narrow_share: float  # the most that an edge cell or that step may be, as a share of the strip or the gap there
     via: float  # the cells under a via, as a share of its width
     copper: float  # the thickness, for which the edges are drawn further out
     counts: Counts = ()  # those of an earlier mesh, kept wherever the copper has the same lines
@@ -63,10 +64,18 @@ class CellSizes:
         """How far outside the true edges the cells end, so that the calibration has only a little to take back."""
         return EDGE_SHIFT * self.edge + THICK_SHIFT * min(self.copper, 2 * self.edge)
 
+    def edge_cell(self, room: Reals | float) -> Reals:
+        """Return the size of the cells along an edge, from the lesser of the strip behind it and the gap before it."""
+        return np.asarray(np.clip(self.narrow_share * room, self.edge, max(self.edge, self.wide_edge)))
+
+    def loss_width(self, widths: Reals) -> Reals:
+        """Return the width over which edge cells of these widths spread the loss of the current at their edge."""
+        return widths.clip(self.edge, self.wide_edge)
+
     def scaled_by(self, by: float) -> CellSizes:
         """Return these sizes multiplied by `by`, without the cell counts of an earlier mesh."""
-        lengths = {name: getattr(self, name) * by for name in ("edge", "largest", "stair", "narrow_stair", "via")}
-        return CellSizes(**lengths, copper=self.copper)
+        scaled = ("edge", "wide_edge", "largest", "stair", "narrow_share", "via")
+        return CellSizes(**{name: getattr(self, name) * by for name in scaled}, copper=self.copper)
 
 
 @dataclass(frozen=True)
@@ -136,6 +145,7 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
     metal = shielded.copper if ground.zone is None else shielded.copper.union(ground.copper)
     shifted = clip_to_box(offset_edges(metal, sizes.outset), box)
     bodies = [shapely.MultiPoint([*part.pads[0], *part.pads[1]]).convex_hull for part in shielded.parts]
+    all_edges = replace(Edges.of(shifted), drift=DRIFT * sizes.edge)
     parts, counts, rim = [], [], []
     for number, piece in enumerate(_separate_pieces(shifted, shielded)):
         own = [barrel for barrel in barrels if piece.intersects(shapely.Point(barrel.center))]
@@ -144,8 +154,8 @@ def make_mesh(shielded: ShieldedLayout, sizes: CellSizes) -> PlanarMesh:
         if ground.zone is not None and (gap := piece.distance(shielded.copper)):
             edge = min(max(sizes.edge, gap / 2), sizes.largest)
             local = replace(sizes, edge=edge, stair=min(max(sizes.stair, gap), sizes.largest))
-        slanted, steps = _stair_steps(edges.slanted(), shifted, local)
-        lines = [_required_lines(piece, edges, own, box, local, axis) for axis in (0, 1)]
+        slanted, steps = _stair_steps(edges.slanted(), all_edges, local)
+        lines = [_required_lines(piece, edges, all_edges, own, box, local, axis) for axis in (0, 1)]
         lines = [_add_staircase_lines(lines[axis], slanted, steps, sizes.largest, axis) for axis in (0, 1)]
         if len(lines[0]) * len(lines[1]) > LARGE_GRID:
             require_memory(2 * len(lines[0]) * len(lines[1]) * piece.area / piece.envelope.area)
@@ -290,10 +300,11 @@ def _separate_pieces(metal: BaseGeometry, shielded: ShieldedLayout) -> list[Base
 
 
 def _required_lines(
-    piece: BaseGeometry, edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
+    piece: BaseGeometry, edges: Edges, all_edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
 ) -> list[MeshLine]:
     """Return the mesh lines that a piece needs along an axis: at its edges, its vias and the walls it touches."""
-    lines = [MeshLine(place, sizes.edge, high - low) for place, low, high, _ in edges.across(axis)]
+    cells = sizes.edge_cell(np.abs(edges.facing(all_edges, axis)[0]).min(axis=1, initial=np.inf)).tolist()
+    lines = [MeshLine(at, cell, high - low) for (at, low, high, _), cell in zip(edges.across(axis), cells, strict=True)]
     lines += [MeshLine(place, sizes.stair, 1e-3 * sizes.edge) for place in piece.bounds[axis::2]]
     for barrel in barrels:
         lines += [MeshLine(place, barrel.width * sizes.via, barrel.width) for place in span(barrel, axis)]
@@ -308,13 +319,13 @@ def _required_lines(
     return lines
 
 
-def _stair_steps(slanted: Edges, metal: BaseGeometry, sizes: CellSizes) -> tuple[Edges, Reals]:
-    """Return slanted edges in short parts, and the step for each. It is finer at a narrow strip or gap of `metal`."""
+def _stair_steps(slanted: Edges, all_edges: Edges, sizes: CellSizes) -> tuple[Edges, Reals]:
+    """Return slanted edges in short parts, and the step for each. It is finer at a narrow strip or gap."""
     if not len(slanted.start):
         return slanted, np.empty(0)
     slanted = slanted.divided(8 * sizes.stair)
-    shares = np.array([sizes.narrow_stair, min(sizes.narrow_stair, GAP_STAIR)])
-    room = clearances(slanted, Edges.of(metal), sizes.stair / shares[1])
+    shares = np.array([sizes.narrow_share, min(sizes.narrow_share, GAP_STAIR)])
+    room = clearances(slanted, all_edges, sizes.stair / shares[1])
     return slanted, (room * shares).min(axis=1).clip(sizes.stair / 8, sizes.stair)
 
 

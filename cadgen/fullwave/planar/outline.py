@@ -41,6 +41,17 @@ class Edges:
         outward = np.sign(run[chosen, 1 - axis]) * (1 - 2 * axis)
         return np.column_stack([(start[:, axis] + end[:, axis]) / 2, *ends, outward])
 
+    def facing(self, others: Edges, axis: int) -> tuple[Reals, Reals]:
+        """Return the distance to each of `others` that faces an edge, and the length that the two have in common.
+
+        Both are [edge, other], of the edges `across` this axis. A distance is negative across a strip, positive across
+        a gap, and infinite unless the two face each other for about as long as they are apart, or longer.
+        """
+        (place, low, high, outward), theirs = self.across(axis).T[:, :, None], others.across(axis).T
+        distance, shared = (theirs[0] - place) * outward, np.minimum(high, theirs[2]) - np.maximum(low, theirs[1])
+        is_facing = (theirs[3] != outward) & (shared > 0.9 * np.abs(distance)) & (np.abs(distance) > HAIRLINE)
+        return np.where(is_facing, distance, np.inf), shared
+
     def slanted(self) -> Edges:
         """Return the edges that run along neither axis."""
         chosen = ~(self._along(0) | self._along(1))
@@ -108,18 +119,13 @@ def features(copper: BaseGeometry, ground: BaseGeometry | None = None) -> Featur
     edges = Edges.of(copper)
     gaps, widths, lengths = [np.inf], [], []
     for axis in (0, 1):
-        place, low, high, outward = edges.across(axis).T
-        for index in np.flatnonzero(outward > 0):
-            distance = place - place[index]
-            shared = np.minimum(high, high[index]) - np.maximum(low, low[index])
-            # Two edges make a strip or a gap when they face each other for longer than they are apart.
-            facing = (outward < 0) & (shared > 0.9 * np.abs(distance))
-            gaps.extend(distance[facing & (distance > HAIRLINE)])
-            behind = np.flatnonzero(facing & (distance < -HAIRLINE))
-            if len(behind):
+        distances, shared = (each[edges.across(axis)[:, 3] > 0] for each in edges.facing(edges, axis))
+        gaps.append(distances.min(where=distances > 0, initial=np.inf))
+        for distance, length in zip(distances, shared, strict=True):
+            if len(behind := np.flatnonzero(distance < 0)):
                 nearest = behind[np.argmax(distance[behind])]
                 widths.append(-distance[nearest])
-                lengths.append(shared[nearest])
+                lengths.append(length[nearest])
     pieces = shapely.get_parts(copper)
     gaps.extend(shapely.STRtree(pieces).query_nearest(pieces, exclusive=True, return_distance=True)[1])
     if ground is not None and not ground.is_empty:
