@@ -58,12 +58,12 @@ def command(
     A build is read as it is now, so also after you have edited it, and is checked against its spec. It gains
     NAME.fullwave.s2p and NAME.fullwave.png. Any other board needs --band, and also gets a picture of what was analysed.
     """
-    from cadgen.workflows import verify_tables
-    from cadgen.workflows.design import require_own_touchstone, tables
     from cadgen.workflows.documents import save
     from cadgen.workflows.verify import is_board, verify
 
     if s2p:
+        from cadgen.workflows.design import require_own_touchstone
+
         require_own_touchstone(s2p)
         if port and len(port) > 2 and s2p.suffix.lower() == ".s2p":
             raise SpecError("s2p", f"the result has {len(port)} ports", f"let the file's name end in .s{len(port)}p")
@@ -85,6 +85,8 @@ def command(
             launches=launches,
             progress=tell,
         )
+    from cadgen.workflows import verify_tables  # only now, so that `verify` starts its second process early
+
     if s2p:
         save(s2p, result.touchstone())
     report = {**result.report, "files": [*result.report["files"], *([str(s2p)] if s2p else [])]}
@@ -97,11 +99,11 @@ def command(
         output.table("Files", (), ([name] for name in report["files"]))
         if report["checks"]:
             output.say()
-            output.say(tables.verdict(report), "bold green" if result.meets_spec else "bold red")
+            output.say(verify_tables.verdict(report), "bold green" if result.meets_spec else "bold red")
         for advice in dict.fromkeys(check["advice"] for check in report["checks"] if check["advice"]):
             output.say(f"  Way out: {advice}.")
     for warning in report["warnings"]:
         output.warn(warning)
     if as_json and not result.meets_spec:
-        output.note(tables.verdict(report))
+        output.note(verify_tables.verdict(report))
     return output.status(result.meets_spec)

@@ -238,9 +238,10 @@ def _remember_responses(problem: Problem) -> Problem:
     known: dict[object, Complexes] = {}
 
     def response(values: Values, frequency: Reals, lossless: bool) -> Complexes:
-        key = *(values[name] for name in problem.dimensions), frequency.tobytes(), lossless
+        own = {name: values[name] for name in problem.dimensions}
+        key = *own.values(), frequency.tobytes(), lossless
         if key not in known:
-            known[key] = problem.response(values, frequency, lossless)
+            known[key] = problem.response(own, frequency, lossless)
         return known[key]
 
     return replace(problem, correction=response)

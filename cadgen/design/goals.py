@@ -129,12 +129,17 @@ class PrototypeError:
 
     def remove_phase(self, error: Reals, weights: Reals) -> Reals:
         """Return a weighted error without the part that a phase, a delay or the tilt of a wide band explains."""
-        wanted = weights * self._prototype_and_weights[0]
+        basis = np.tile(weights, 2)[:, None] * self._turns
+        return np.asarray(error - basis @ np.linalg.lstsq(basis, error)[0])
+
+    @cached_property
+    def _turns(self) -> Reals:
+        """Return as columns what a phase, a delay and any tilt do to the prototype's S11 / S21, real parts first."""
+        wanted = self._prototype_and_weights[0]
         turns = 1j * wanted[:, None] * np.stack([np.ones_like(self.omega), self.omega], axis=1)
         if self.target.kind == "bandpass" and self.target.fractional_bandwidth > TILTED:
             turns = np.column_stack([turns, wanted * self.omega])
-        basis = np.concatenate([turns.real, turns.imag])
-        return np.asarray(error - basis @ np.linalg.lstsq(basis, error)[0])
+        return np.concatenate([turns.real, turns.imag])
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from cadgen.design.drawn_goals import fit_goals
 from cadgen.shapes.arrays import Complexes, Reals
@@ -49,7 +49,13 @@ class Problem:
         )
 
     def shape(self, values: Values) -> Shape:
-        return self.topology.shape(values, self.spec)
+        """Return the shape with these values. A fit often asks for the same one again, at other frequencies."""
+        return self._draw(tuple((name, float(value)) for name, value in values.items()))
+
+    @cached_property
+    def _draw(self) -> Callable[[tuple[tuple[str, float], ...]], Shape]:
+        draw, spec = self.topology.shape, self.spec
+        return lru_cache(maxsize=2)(lambda values: draw(dict(values), spec))
 
     def response(self, values: Values, frequency: Reals, lossless: bool = False) -> Complexes:
         """Return the S-parameters [frequency, port, port] of the filter with these values."""

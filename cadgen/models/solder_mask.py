@@ -4,8 +4,9 @@ Method: the coat is replaced by the bound charge on its surfaces. On the metal t
 panel of the coat the bound charge equals (er_mask - 1) times the flux that leaves the coat there. The result is the
 difference from bare strips on the same panels, so most of the discretisation error cancels. The effect lies at the
 strips' edges, so it is solved without the side walls, for a few strips at a time. Their widths and gaps
-lie on a geometric ladder and the rest is interpolated, so that a whole fit needs a few dozen solutions. Each row that
-is solved is symmetric, so only its left half has unknowns, in an even and an odd mode.
+lie on a geometric ladder and the rest is interpolated, so that a whole fit needs a few dozen solutions. The laminate's
+permittivity lies on a ladder too, and is carried from its rung by the derivative. Each row that is solved is symmetric,
+so only its left half has unknowns, in an even and an odd mode.
 
 Lengths are in substrate heights and capacitances in epsilon0. The coat has one thickness everywhere. The added
 capacitance is within 5 % of a finite-element solution.
@@ -14,7 +15,7 @@ capacitance is within 5 % of a finite-element solution.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
@@ -31,13 +32,13 @@ SKIRT = 3.0  # how far beyond the outer strips the coat is followed
 INSIDE = 1e-10  # the field is taken this far within the coat
 STEP = 1e-6
 GAP_RATIO = 1.7  # between the gaps that are solved
-TRIPLE_RATIO = 1.05  # between the widths and gaps of the rows of three that are solved
+ER_RATIO = 1.46  # between the permittivities that are solved, one of which is that of FR-4
+TRIPLE_RATIO = 1.25  # between the widths and gaps of the rows of three that are solved
 WIDEST_RUNG = 4  # beyond a gap of GAP_RATIO to this power, the interaction is extrapolated
 WIDEST_ALONE, WIDEST_IN_PAIR = 2.0, 4.0  # a wider strip has the same field at its edges, where the coat acts
 
 
-@dataclass(frozen=True)
-class Coating:
+class Coating(NamedTuple):
     """The layers around coated strips. `copper`, `lid` and the coat's `thickness` are in substrate heights."""
 
     copper: float
@@ -55,19 +56,26 @@ def mask_effect(strips: Strips, coating: Coating) -> Reals:
     The effect on the outer two of three strips, about 0.01 % of a strip's capacitance, is that of the nearest symmetric
     row on the ladder. In longer rows it is left out.
     """
-    widths = [right - left for left, right in strips]
-    total = np.zeros((3, len(strips), len(strips)))
-    for index, width in enumerate(widths):
-        total[:, index, index] = _lone_strip(width, coating)
-    for index, ((_, left), (right, _)) in enumerate(pairwise(strips)):
-        for own, other in ((index, index + 1), (index + 1, index)):
-            on_itself, across = _facing_edges(widths[own], round(right - left, 10), coating)
-            total[:, own, own] += on_itself
-            total[:, [own, other], [other, own]] += across[:, None] / 2
+    solved_er = ER_RATIO ** round(math.log(coating.er, ER_RATIO))
+    er_step, coating = math.log(coating.er / solved_er), coating._replace(er=solved_er)
+    widths = [round(right - left, 10) for left, right in strips]
+    count, gaps = len(strips), [round(right - left, 10) for (_, left), (right, _) in pairwise(strips)]
+    rightwards, leftwards = (
+        np.reshape([_facing_edges(width, gap, coating) for width, gap in zip(own, gaps, strict=True)], (-1, 2, 3)).T
+        for own in (widths[:-1], widths[1:])
+    )
+    total = np.zeros((3, count, count))
+    entries = total.reshape(3, -1)
+    diagonal = entries[:, :: count + 1]
+    diagonal[:] = np.transpose([_lone_strip(width, coating) for width in widths])
+    diagonal[:, :-1] += rightwards[:, 0]
+    diagonal[:, 1:] += leftwards[:, 0]
+    entries[:, 1 :: count + 1] = entries[:, count :: count + 1] = (rightwards[:, 1] + leftwards[:, 1]) / 2
     if len(strips) == 3:
         logs = np.log(np.diff(np.ravel(strips)))
         rungs = np.round((logs + logs[::-1]) / (2 * math.log(TRIPLE_RATIO)))
         total[:, 0, 2] = total[:, 2, 0] = _solve_coated_strips(tuple((TRIPLE_RATIO**rungs).tolist()), coating)[1]
+    total[0] += er_step * total[1]
     return total
 
 
@@ -77,6 +85,7 @@ def _width_rungs(width: float, widest: float) -> list[tuple[float, float]]:
     return [(2.0**power, weight) for power, weight in ((rung, 1 - part), (rung + 1, part)) if weight]
 
 
+@lru_cache(maxsize=1024)
 def _lone_strip(width: float, coating: Coating) -> Reals:
     """Return the three figures of `mask_effect` for one strip alone."""
     rungs = _width_rungs(width, WIDEST_ALONE)
@@ -91,16 +100,21 @@ def _facing_edges(width: float, gap: float, coating: Coating) -> Reals:
     """
     rung, t = divmod(min(math.log(gap, GAP_RATIO), WIDEST_RUNG), 1)
     cubic = (-t * (t - 1) * (t - 2) / 6, (t * t - 1) * (t - 2) / 2, -t * (t + 1) * (t - 2) / 2, t * (t * t - 1) / 6)
-    total = np.zeros((2, 3))
-    for each, weight in _width_rungs(width, WIDEST_IN_PAIR):
-        alone = _solve_coated_strips((each,), coating)[0]
-        for step, share in enumerate(cubic, -1):
-            if not share:
-                continue
-            apart = GAP_RATIO ** (rung + step)
-            own, mutual = _solve_coated_strips((each, apart, each), coating)
-            total += weight * share * apart * (1 + apart) * np.array([own - alone, mutual])
-    return total / (gap * (1 + gap))
+    terms = [
+        (weight * share / (gap * (1 + gap)), _scaled_pair(each, GAP_RATIO ** (rung + step), coating))
+        for each, weight in _width_rungs(width, WIDEST_IN_PAIR)
+        for step, share in enumerate(cubic, -1)
+        if share
+    ]
+    factors, pairs = zip(*terms, strict=True)
+    return np.asarray(np.transpose(pairs, (1, 2, 0)) @ factors)
+
+
+@lru_cache(maxsize=2048)
+def _scaled_pair(width: float, gap: float, coating: Coating) -> Reals:
+    """Return the figures of `_facing_edges` for a width and a gap on the ladder, times gap (1 + gap)."""
+    own, mutual = _solve_coated_strips((width, gap, width), coating)
+    return gap * (1 + gap) * np.array([own - _solve_coated_strips((width,), coating)[0], mutual])
 
 
 @lru_cache(maxsize=2048)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from cadgen.design.result import Design
 from cadgen.design.threads import one_thread
-from cadgen.design.tolerance.yields import assess_yield
 from cadgen.report.mask import mask_of
 from cadgen.report.touchstone import touchstone_text
 from cadgen.report.verified_plot import verified_png
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
 Plot = Callable[[], tuple[bytes, list[Notice]]]
 
 SCHEMA = 1
-FINENESS = (0.25, 4.0)  # the range of the factor that divides the size of a mesh's cells
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,11 +52,6 @@ class Verified:
         """Return the full-wave response as the text of a Touchstone file."""
         about = f'Full-wave response of "{self.report["name"]}"'
         return touchstone_text(self.frequency, self.s, self.impedance, [about])
-
-
-def require_fineness(fineness: float) -> None:
-    if not FINENESS[0] <= fineness <= FINENESS[1]:
-        raise SpecError("fineness", f"it is {fineness:g}", "give a number from {:g} to {:g}".format(*FINENESS))
 
 
 def file_names(folder: BuildFolder, currents: bool = False) -> tuple[str, ...]:
@@ -95,6 +88,8 @@ def record_verification(
     `advice` goes with each missed check. `plot` gives the result of `plot_job`, if that has been started already.
     """
     if required_yield(design.spec):
+        from cadgen.design.tolerance.yields import assess_yield
+
         with one_thread():
             design = assess_yield(design)
     checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]

@@ -5,17 +5,17 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cadgen.design.family import family_of
 from cadgen.spec.errors import SpecError
 from cadgen.workflows.currents import Frequencies, parse_currents
-from cadgen.workflows.folder import read_folder
+from cadgen.workflows.fineness import require_fineness
 from cadgen.workflows.manifest import MANIFEST
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.second_process import SecondProcess
-from cadgen.workflows.solvers import field_solver_for
-from cadgen.workflows.verified import Verified, file_names, require_fineness
+
+if TYPE_CHECKING:
+    from cadgen.workflows.verified import Verified
 
 
 def verify(
@@ -71,23 +71,11 @@ def verify(
         return verify_case(read_case(path), fineness, progress, shown, out)
     if (path / "case.json").is_file() and not (path / "report.json").exists():
         raise SpecError(str(path), "it holds a case, not a build", f"name the file, {path / 'case.json'}")
-    folder = read_folder(path)
-    if family_of(folder.spec.topology).printed:
-        folder.require_free(*file_names(folder, bool(shown)))
-        with SecondProcess("matplotlib", "cadgen.report.plot") as plotter:
-            plotter.start()  # so that it loads matplotlib while this process loads the solver
-            from cadgen.workflows.solvers import planar
+    with SecondProcess("matplotlib", "cadgen.report.plot") as plotter:
+        plotter.start()  # so that it loads matplotlib while this process loads the models and the solver
+        from cadgen.workflows.verify_build import verify_build
 
-            return planar.verify(folder, fineness, progress, currents=shown, launches=launches, plotter=plotter)
-    solver = field_solver_for(folder.spec.topology)
-    if solver is None:
-        cause = f"{folder.spec.topology} is a circuit of bought parts, whose insides no field solver knows"
-        raise SpecError(str(path), cause, "use `cadgen tolerance` for its spread, or `cadgen compare` once it is built")
-    folder.require_free(*file_names(folder, bool(shown)))
-    if shown or launches:
-        cause = f"it is for a filter that is printed on a board, and {folder.spec.topology} is metalwork"
-        raise SpecError("currents" if shown else "launches", cause, "leave it out")
-    return solver.verify(folder, fineness, progress)
+        return verify_build(path, fineness, progress, shown, launches, plotter)
 
 
 def is_board(path: Path) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from cadgen.design.result import Section
+from cadgen.report.tables import verdict as verdict
 from cadgen.spec import units
 
 LABELS = {

@@ -17,7 +17,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.special import ellipe
 
 from cadgen.models.coaxial.waveguide_modes import inductance_rise
 from cadgen.shapes.arrays import Reals
@@ -110,6 +109,8 @@ def _capacitances(hardware: CavityHardware, depth: float) -> Reals:
     odd mode the voltage falls evenly along the wire. Each hole in the lid has the field of a coaxial line across it (a
     magnetic frill), which stores energy of its own and gives the wire next to it a part of its potential.
     """
+    from scipy.special import ellipe  # slow to import, and every search for a need loads this module
+
     radius, hole, inner = hardware.wire / 2, hardware.port_bore / 2, hardware.inner.outside / 2
     scale, span = hardware.loop_centre, math.log(hole / radius)
     gap = scale * math.log(hardware.outer.inside / hardware.inner.outside)

@@ -17,7 +17,6 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy.linalg import solve_banded
 
 from cadgen.models.metal.loops import surface_resistance
 from cadgen.shapes.arrays import Reals
@@ -105,6 +104,8 @@ def stepped_end_capacitance(
 
     A current of 1 A enters one outer radius before the step. Its slope there gives the line's input admittance.
     """
+    from scipy.linalg import solve_banded  # slow to import, and every search for a need loads this module
+
     k = math.tau * frequency / C0
     r, z = _cell_edges([0.0, plunger, inner, outer]), _cell_edges([-outer, 0.0, protrusion, protrusion + gap])
     at_r, at_z, heights = (r[1:] + r[:-1]) / 2, (z[1:] + z[:-1]) / 2, np.diff(z)[:, None]

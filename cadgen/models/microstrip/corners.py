@@ -17,6 +17,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cadgen.models.microstrip.sections import SectionedLines
 from cadgen.shapes.arrays import Reals
@@ -43,32 +44,37 @@ def with_screening_lid(stackup: Stackup, window: Rect | None) -> Stackup:
     return replace(stackup, lid=min(stackup.lid or math.inf, like_walls))
 
 
-def end_mutuals(stackup: Stackup, along: Reals, across: Reals, widths: Reals) -> Reals:
+def end_mutuals(stackup: Stackup, axes: NDArray[np.intp], along: Reals, across: Reals, widths: Reals) -> Reals:
     """Return the mutual inductances [end, end] (H) between currents that leave the ends into parallel strips.
 
     The ends of one junction get only what the lid adds, because its discontinuity model already holds their direct
     coupling and their images in the ground.
     """
-    filaments = across[:, None] + widths[:, None] * _ACROSS
-    offset, aside = np.abs(along[:, None] - along), filaments[:, None, :, None] - filaments[None, :, None, :]
-    apart = (offset > 0) | (across[:, None] != across)
-    return _end_term(stackup, offset[:, :, None, None], aside, apart[:, :, None, None]).mean(axis=(2, 3))
+    one, other = np.nonzero(np.triu(axes[:, None] == axes))
+    filaments = across + _ACROSS[:, None] * widths
+    offset, aside = np.abs(along[one] - along[other]), filaments[:, None, one] - filaments[None, :, other]
+    terms = _end_term(stackup, offset, aside, (offset > 0) | (across[one] != across[other]))
+    result = np.zeros((len(axes), len(axes)))
+    result[one, other] = result[other, one] = terms.mean(axis=(0, 1))
+    return result
 
 
-def charge_mutuals(stackup: Stackup, along: Reals, across: Reals, lines: SectionedLines, axis: int) -> Reals:
+def charge_mutuals(
+    stackup: Stackup, axes: NDArray[np.intp], along: Reals, across: Reals, lines: SectionedLines
+) -> Reals:
     """Return [end, node] (H F): the end term between each end and the charging current of the strips nearby.
 
     It matters beside a hairpin's bend, where the neighbour's tip is. A strip's own charge belongs to its line model.
     """
-    pieces = np.flatnonzero(lines.axis == axis)
-    length, currents = lines.length[pieces], lines.modes.currents[pieces]
-    places = lines.start[pieces, None] + _ALONG * length[:, None]
-    aside = across[:, None] - lines.centre[pieces]
-    terms = _end_term(stackup, np.abs(along[:, None, None] - places), aside[:, :, None], True) @ _SHARES.T
-    at_starts, at_ends = terms.transpose(2, 0, 1) * ((np.abs(aside) > 1e-7) * length) @ currents @ currents.T
+    aside, currents = across[:, None] - lines.centre, lines.modes.currents
+    end, piece = np.nonzero((axes[:, None] == lines.axis) & (np.abs(aside) > 1e-7))
+    offsets = np.abs(along[end] - lines.start[piece] - _ALONG[:, None] * lines.length[piece])
+    terms = np.zeros((2, *aside.shape))
+    terms[:, end, piece] = _SHARES @ _end_term(stackup, offsets, aside[end, piece], True) * lines.length[piece]
+    at_starts, at_ends = terms @ currents @ currents.T
     result = np.zeros((len(along), lines.nodes))
-    result[:, lines.piece_nodes[0, pieces]] = at_starts
-    result[:, lines.piece_nodes[1, pieces]] += at_ends
+    result[:, lines.piece_nodes[0]] = at_starts
+    result[:, lines.piece_nodes[1]] += at_ends
     return result
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -92,22 +93,22 @@ def _excess_squares(stackup: Stackup, graph: Graph, place: GridPoint, arm: RunEn
     if wider <= arm.width:
         return 0.0, 0.0
     run = graph.runs[arm.run]
-    length = min(wider, run.end - run.start) / 2
-    own, spread = (solve(stackup, ((0.0, width),)) for width in (arm.width, wider))
-    under, over = own.laminate_faces - spread.laminate_faces, own.outer_faces - spread.outer_faces
-    return length * under.item(), length * over.item()
+    length, (under, over) = min(wider, run.end - run.start) / 2, _excess_squares_per_metre(stackup, arm.width, wider)
+    return length * under, length * over
+
+
+@lru_cache(maxsize=256)
+def _excess_squares_per_metre(stackup: Stackup, width: float, wider: float) -> tuple[float, float]:
+    own, spread = (solve(stackup, ((0.0, each),)) for each in (width, wider))
+    return (own.laminate_faces - spread.laminate_faces).item(), (own.outer_faces - spread.outer_faces).item()
 
 
 def _corner_mutuals(stackup: Stackup, lines: SectionedLines, arms: Arms) -> tuple[Reals, Reals]:
     """Return the mutual inductances [arm, arm] of the junctions' arms, and their coupling [arm, node] to charge."""
-    ends, charges = np.zeros((len(arms), len(arms))), np.zeros((len(arms), lines.nodes))
-    for axis in (0, 1):
-        if chosen := [index for index, (_, arm) in enumerate(arms) if arm.axis == axis]:
-            along, across = np.array([arms[index][0] for index in chosen]).T[[axis, 1 - axis]] * STEP
-            widths = np.array([arms[index][1].width for index in chosen])
-            ends[np.ix_(chosen, chosen)] = end_mutuals(stackup, along, across, widths)
-            charges[chosen] = charge_mutuals(stackup, along, across, lines, axis)
-    return ends, charges
+    axes = np.array([arm.axis for _, arm in arms], int)
+    along, across = np.reshape([place[:: 1 - 2 * arm.axis] for place, arm in arms], (-1, 2)).T * STEP
+    widths = np.array([arm.width for _, arm in arms])
+    return end_mutuals(stackup, axes, along, across, widths), charge_mutuals(stackup, axes, along, across, lines)
 
 
 def _patches(graph: Graph, arms: Arms) -> Iterator[tuple[Run, tuple[int, int], tuple[float, float]]]:

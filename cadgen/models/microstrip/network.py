@@ -29,12 +29,13 @@ from cadgen.shapes.layout import Chip, Layout
 
 def s_parameters(layout: Layout, frequency: Reals, impedance: float) -> Complexes:
     """Return the S-parameters [frequency, port, port] at the layout's ports, referred to `impedance` (ohm)."""
-    return _nodal_equations(layout, *_network_of(layout), frequency, impedance).s_parameters()
+    static = replace(layout, stackup=replace(layout.stackup, resistive=True)).lossless()
+    return _nodal_equations(layout, *_network_of(static), frequency, impedance).s_parameters()
 
 
 @lru_cache(maxsize=8)
 def _network_of(layout: Layout) -> tuple[Graph, SectionedLines, JunctionBranches]:
-    """Build all that does not depend on frequency. Fits and checks often ask for one layout several times in a row."""
+    """Build all that depends on neither frequency nor loss. A fit often asks for one layout several times in a row."""
     graph = graph_of(layout)
     lines = cut_into_sections(_extend_open_ends(layout, graph), layout.stackup, layout.window)
     return graph, lines, junction_branches(layout.stackup, layout.window, graph, lines)

@@ -63,7 +63,17 @@ class NodalEquations:
 
     def _solve_in_full(self, susceptances: NDArray[np.inexact], omega: Reals, termination: complex) -> Complexes:
         """Return the unknowns [frequency, unknown, port], with the susceptance `termination` at every port."""
-        return _solve(self.vectors, susceptances, self.lumped, omega, self._drive, termination)
+        size, elements = self.vectors.shape
+        batch, rows = max(1, MATRIX_ENTRIES // (size * max(size, elements))), np.ascontiguousarray(self.vectors.T)
+        powers = np.vander(omega, 3, increasing=True)
+        solutions = np.empty((len(omega), *self._drive.shape), susceptances.dtype)
+        for at in range(0, len(omega), batch):
+            part = slice(at, at + batch)
+            matrix = _real_product(self.vectors, susceptances[part, :, None] * rows)
+            matrix.real += (powers[part] @ self.lumped.reshape(3, -1)).reshape(matrix.shape)
+            matrix[:, self.ports, self.ports] += termination
+            solutions[part] = np.linalg.solve(matrix, self._drive[None])
+        return solutions
 
     def _solve_band(self, pending: Indices, z: Complexes) -> None:
         """Fill in the port voltages z[frequency, port, port] at the neighbouring frequencies `pending`."""
@@ -88,7 +98,11 @@ class NodalEquations:
         rank, ports = basis.shape[1], len(self.ports)
         b, powers = self.susceptances[which], np.vander(self.omega[which], 3, increasing=True)
         seen, lumped, drive = self.vectors.T @ basis, self.lumped @ basis, basis[self.ports]
-        reduced = _solve(seen.T, b, basis.T @ lumped, self.omega[which], drive.T, -1j)
+        # The small matrices of all frequencies are sums of the same few terms, and so come from one product.
+        terms = np.concatenate([seen[:, :, None] * seen[:, None], basis.T @ lumped, [drive.T @ drive]])
+        factors = np.vstack([b.T, powers.T, np.full(len(b), -1j)])
+        matrices = _real_product(terms.reshape(len(terms), -1).T, factors).reshape(rank, rank, -1)
+        reduced = np.linalg.solve(matrices.T, drive.T[None])
 
         # With the frequencies and ports along the rows, a real matrix multiplies all of them at once.
         columns = reduced.transpose(1, 0, 2).reshape(rank, -1)
@@ -99,23 +113,6 @@ class NodalEquations:
         residual = residual.reshape(len(basis), -1, ports)
         residual[self.ports] -= 1j * z + np.eye(ports)[:, None]
         return z.transpose(1, 0, 2), np.linalg.norm(residual, axis=0).max(axis=1)
-
-
-def _solve(
-    vectors: Reals, b: NDArray[np.inexact], lumped: Reals, omega: Reals, drive: Reals, termination: complex
-) -> Complexes:
-    """Assemble N at each frequency, with `termination` at the ports, and solve it for the currents `drive`."""
-    size, elements = vectors.shape
-    batch, rows = max(1, MATRIX_ENTRIES // (size * max(size, elements))), np.ascontiguousarray(vectors.T)
-    powers, ports = np.vander(omega, 3, increasing=True), drive @ drive.T * termination
-    solutions = np.empty((len(omega), *drive.shape), b.dtype)
-    for at in range(0, len(omega), batch):
-        part = slice(at, at + batch)
-        matrix = _real_product(vectors, b[part, :, None] * rows)
-        matrix.real += (powers[part] @ lumped.reshape(3, -1)).reshape(matrix.shape)
-        matrix += ports
-        solutions[part] = np.linalg.solve(matrix, drive[None])
-    return solutions
 
 
 def _real_product(matrix: Reals, columns: NDArray[Any]) -> NDArray[Any]:

@@ -30,6 +30,9 @@ from cadgen.shapes.stackup import Stackup
 from cadgen.spec.constants import C0
 from cadgen.spec.errors import SpecError
 
+SHORT, FAR_WALL = 8.0, 8.0  # in substrate heights; see `_modes_beside_wall`
+WALL_RATIO = 1.25  # between the distances from a wall at which a short strip is solved
+
 
 @dataclass(frozen=True, eq=False)
 class LineModes:
@@ -74,7 +77,8 @@ def cut_into_sections(runs: Sequence[Run], stackup: Stackup, window: Rect | None
         walls = (-math.inf, math.inf)
         if window:
             walls = (window.x0, window.x1) if axis else (window.y0, window.y1)
-        modes += _modes_of_cuts(stackup, walls, [[runs[index] for index in inside] for _, _, inside in cuts])
+        lengths = [(high - low) * STEP for low, high, _ in cuts]
+        modes += _modes_of_cuts(stackup, walls, [[runs[index] for index in inside] for _, _, inside in cuts], lengths)
         for low, high, inside in cuts:
             for index in inside:
                 if index not in first:
@@ -100,17 +104,43 @@ def cut_into_sections(runs: Sequence[Run], stackup: Stackup, window: Rect | None
     )
 
 
-def _modes_of_cuts(stackup: Stackup, walls: tuple[float, float], cuts: list[list[Run]]) -> Iterator[LineModes]:
+def _modes_of_cuts(
+    stackup: Stackup, walls: tuple[float, float], cuts: list[list[Run]], lengths: list[float]
+) -> Iterator[LineModes]:
     """Yield the modes of each cross-section in `cuts`, solved as a subset of the fullest one that holds its strips."""
     rows = [tuple((run.across, run.width) for run in cut) for cut in cuts]
     fullest_first = sorted(rows, key=len, reverse=True)
-    for row in rows:
+    for row, length in zip(rows, lengths, strict=True):
         whole = next(filter(set(row).issubset, fullest_first))
         steps = _edges_between_walls(stackup, walls, whole)
         # Without a lid a far wall is still felt a little, so only rows between the same walls share a solution.
         if not stackup.lid and (own := _edges_between_walls(stackup, walls, row))[-1] != steps[-1]:
             whole, steps = row, own
-        yield _line_modes(stackup, steps, tuple(map(whole.index, row)))
+        if len(whole) == 1 and length < SHORT * stackup.height:
+            yield _modes_beside_wall(stackup, steps)
+        else:
+            yield _line_modes(stackup, steps, tuple(map(whole.index, row)))
+
+
+def _modes_beside_wall(stackup: Stackup, steps: tuple[int, ...]) -> LineModes:
+    """Return the mode of a short, lone strip, such as a feed or a bend, whose walls move at every step of a fit.
+
+    If one wall is far off, both distances are put on a ladder, so that the steps share solutions. The nearer wall's
+    effect falls about as the square of its distance, and is interpolated in that.
+    """
+    height, (left, right, span) = stackup.height / STEP, steps
+    near, far = sorted((left, span - right))
+    if far < FAR_WALL * height or near < height:
+        return _line_modes(stackup, steps, (0,))
+    rung, width = math.floor(math.log(near / height, WALL_RATIO)), right - left
+    far = round(height * WALL_RATIO ** round(math.log(far / height, WALL_RATIO)))
+    inner, outer = (round(height * WALL_RATIO**power) for power in (rung, rung + 1))
+    one, other = (_line_modes(stackup, (each, each + width, each + width + far), (0,)) for each in (inner, outer))
+    share = (near**-2 - inner**-2) / (outer**-2 - inner**-2)
+    return LineModes(
+        one.currents + share * (other.currents - one.currents),
+        one.constants + share * (other.constants - one.constants),
+    )
 
 
 @lru_cache(maxsize=64)

@@ -21,12 +21,13 @@ from cadgen.synthesis.levels import decibels
 from cadgen.workflows.case import case_figures
 from cadgen.workflows.currents import require_in_band
 from cadgen.workflows.documents import plain_report
+from cadgen.workflows.fineness import require_fineness
 from cadgen.workflows.imported import options
 from cadgen.workflows.imported.folder import AnalysisFolder
 from cadgen.workflows.imported.parts import model_parts
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.solvers.planar import analyse_with_progress, mesh_warnings, solver_facts
-from cadgen.workflows.verified import SCHEMA, Verified, require_fineness
+from cadgen.workflows.verified import SCHEMA, Verified
 
 POINTS = 1001
 IMPEDANCE = 50.0  # ohm

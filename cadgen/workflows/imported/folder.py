@@ -18,10 +18,11 @@ from cadgen.spec.files import read_text
 from cadgen.spec.names import file_stem
 from cadgen.workflows.design import require_own_touchstone
 from cadgen.workflows.documents import json_text, plain, save
+from cadgen.workflows.fineness import FINENESS
 from cadgen.workflows.folder import ANALYSIS_RECORD
 from cadgen.workflows.install import require_folder
 from cadgen.workflows.named_files import require_plot
-from cadgen.workflows.verified import FINENESS, SCHEMA, Verified
+from cadgen.workflows.verified import SCHEMA, Verified
 
 MAX_BYTES = 50_000_000
 

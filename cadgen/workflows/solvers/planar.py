@@ -17,7 +17,6 @@ from cadgen.design.result import Design
 from cadgen.design.sampling import plot_band, plot_frequencies
 from cadgen.design.space_mapping import map_to_analysis
 from cadgen.design.threads import one_thread
-from cadgen.design.tolerance.yields import assess_yield
 from cadgen.fullwave.planar import Analysis, analyse, embed
 from cadgen.shapes.arrays import Complexes, Reals
 from cadgen.shapes.layout import Layout
@@ -28,11 +27,12 @@ from cadgen.synthesis.levels import decibels
 from cadgen.synthesis.limits import LOWER_BOUND_KINDS, margins
 from cadgen.synthesis.needs import Needs
 from cadgen.workflows.currents import require_in_band
+from cadgen.workflows.fineness import FINENESS
 from cadgen.workflows.folder import BuildFolder
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.second_process import SecondProcess
 from cadgen.workflows.stored import load_problem
-from cadgen.workflows.verified import FINENESS, Verified, plot_job, record_verification
+from cadgen.workflows.verified import Verified, plot_job, record_verification
 
 ROUNDS = 7
 FULL_FITS = 2  # later rounds fit only to the limits, so that they settle
@@ -52,6 +52,7 @@ def refine(fast: Design, progress: Progress = silent) -> Design:
     if fast.open_spec is None or fast.open_spec.order:
         return refined
     from cadgen.design.selection.answer import search
+    from cadgen.design.tolerance.yields import assess_yield
 
     with one_thread():
         refined = assess_yield(refined)
