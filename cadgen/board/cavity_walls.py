@@ -8,9 +8,9 @@ import shapely
 from shapely import affinity
 
 from cadgen.board.export import archive_name, write_files
-from cadgen.board.geometry import corners, mm, mm_box, mm_point
+from cadgen.board.geometry import corners, fence_setback, mm, mm_box, mm_point
 from cadgen.board.gerber import fab_files, make_zip
-from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, points_along, pour_ground, via_size
+from cadgen.board.ground import add_stitching_vias, points_along, pour_ground, via_size
 from cadgen.board.ordering import size_text
 from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb
 from cadgen.design.exported import Exported
@@ -47,7 +47,7 @@ def wall_board(wall: Wall, board: Board) -> Pcb:
         components=(Component(ref="H1", value="", footprint=footprint, at=(-x0, -y0), nets={"1": GROUND}),),
         fills=(Fill("F.Mask", outline), Fill("B.Mask", outline)),
     )
-    inset = mm(board.rules.edge_clearance) + via_size(board)[1] / 2 + VIA_MARGIN
+    inset = mm(board.rules.edge_clearance) + fence_setback(via_size(board)[1])
     pitch = min(max(outline.length / 60, VIA_PITCHES[0]), VIA_PITCHES[1])
     spots = []
     for piece in shapely.get_parts(outline.buffer(-inset, join_style="mitre")):

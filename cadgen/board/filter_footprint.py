@@ -30,7 +30,6 @@ from cadgen.board.stack import required_stackup
 from cadgen.shapes.bodies import BodyBlock, PartBody
 from cadgen.shapes.layout import Chip, Layout, Port
 from cadgen.shapes.plane import Point, Rect
-from cadgen.spec import units
 from cadgen.spec.board import Board
 from cadgen.spec.constants import MM
 from cadgen.spec.names import file_stem
@@ -153,19 +152,12 @@ def chip_components(layout: Layout) -> Iterator[Component]:
         name = "_".join([kind, file_stem(chip.package), *([str(variant + 1)] if variant else [])])
         yield Component(
             ref=chip.ref,
-            value=chip_value(chip),
+            value=chip.value_text,
             footprint=replace(footprint, name=name),
             at=at,
             angle=angle,
             nets={"1": chip_net(index), "2": GROUND},
         )
-
-
-def chip_value(chip: Chip) -> str:
-    """Return the value that the schematic shows: the capacitance, or a trimmer's range."""
-    if chip.trim:
-        return "{:.3g}-{:.3g} pF".format(*(end * 1e12 for end in chip.trim))
-    return units.show(chip.capacitance, units.CAPACITANCE, 3)
 
 
 def _divide_copper(layout: Layout, board: Board) -> tuple[list[FootprintPad], Geometry, tuple[str, ...]]:

@@ -9,8 +9,18 @@ from shapely import Geometry, Polygon
 from shapely import Point as Dot
 
 from cadgen.board.connectors import place_connector, soldered_area
-from cadgen.board.geometry import board_outline, mm, mm_box, mm_point, mm_polygon, offset_sharp, remove_slivers, union
-from cadgen.board.ground import VIA_MARGIN, add_stitching_vias, grid_points, points_along, via_size
+from cadgen.board.geometry import (
+    board_outline,
+    fence_setback,
+    mm,
+    mm_box,
+    mm_point,
+    mm_polygon,
+    offset_sharp,
+    remove_slivers,
+    union,
+)
+from cadgen.board.ground import add_stitching_vias, grid_points, points_along, via_size
 from cadgen.board.label import draw_label
 from cadgen.board.library import stock_footprint
 from cadgen.board.pcb import BOTTOM, GROUND, TOP, Component, Fill, KeepOut, Pcb
@@ -71,11 +81,6 @@ def compartments(plan: BoardPlan, *, wired: bool = False) -> list[Rect]:
     rooms = [Rect(x0, window.y0, x1, window.y1) for x0, x1 in zip(edges[::2], edges[1::2], strict=True)]
     leads = [part.body.center[0] for part in plan.parts if part.wired]
     return [room for room in rooms if not wired or any(room.x0 < x < room.x1 for x in leads)]
-
-
-def fence_setback(via_diameter: float) -> float:
-    """Return the distance from the window's edge to the centres of the fence's vias, in millimetres."""
-    return via_diameter / 2 + VIA_MARGIN
 
 
 def add_via_fence(pcb: Pcb, plan: BoardPlan) -> Pcb:

@@ -13,6 +13,7 @@ from cadgen.shapes.plan import BoardPlan
 from cadgen.shapes.plane import Point, Rect
 from cadgen.spec.constants import MM
 
+VIA_MARGIN = 0.1  # from a via's pad to the edge of the pour around it
 ARC_STEPS = 8  # straight segments in a quarter circle
 NANOMETRE = 1e-6  # the grid of KiCad and of the Gerbers
 
@@ -157,3 +158,8 @@ def arc_points(center: complex, start: complex, sweep: float) -> list[Point]:
     count = max(1, math.ceil(abs(sweep) / math.tau * 8 * ARC_STEPS))
     points = (center + (start - center) * cmath.exp(1j * sweep * step / count) for step in range(count + 1))
     return [(point.real, point.imag) for point in points]
+
+
+def fence_setback(via_diameter: float) -> float:
+    """Return the distance from the edge of a pour to the centres of the vias along it, in millimetres."""
+    return via_diameter / 2 + VIA_MARGIN

@@ -17,7 +17,6 @@ from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 
 SPOKE_WIDTH, SPOKE_GAP = 0.5, 0.3  # of the thermal relief around a soldered lead
-VIA_MARGIN = 0.1  # from a via's pad to the edge of the pour around it
 ROUNDING_MARGIN = 0.002  # added to each clearance, so that rounding cannot violate it
 PINCH_ROUNDS = 4  # cutting a pour back at one pinch can leave another
 

@@ -14,9 +14,7 @@ from pathlib import Path
 import shapely
 from shapely import Geometry, Polygon, box
 
-from cadgen.board.filter_footprint import chip_value
-from cadgen.board.frame import fence_setback
-from cadgen.board.geometry import corners, mm_box, mm_point, polygons, split_at_holes, union
+from cadgen.board.geometry import corners, fence_setback, mm_box, mm_point, polygons, split_at_holes, union
 from cadgen.board.kicad.reading import BoardFile, CopperItem, read_board
 from cadgen.board.pcb import TOP
 from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
@@ -175,7 +173,7 @@ def _read_chips(board: BoardFile, like: Layout, window: Polygon, key: str) -> It
             live, grounded = (_bounds_in_metres(pad.area) for pad in own)
             (x, y), (old_x, old_y) = live.center, chip.pads[0].center
             chip = replace(chip, pads=(live, grounded), body=chip.body.moved(x - old_x, y - old_y))
-            if value != chip_value(chip):
+            if value != chip.value_text:
                 typed = value + "F" if value.endswith(("p", "n")) else value
                 capacitance = units.parse_positive(typed, units.CAPACITANCE, f"the value of {ref} in {key}")
                 chip = replace(chip, capacitance=capacitance, trim=None)

@@ -14,7 +14,7 @@ from cadgen.spec.boxes import BoughtBox, boxes, own_box
 from cadgen.spec.constants import MM
 from cadgen.spec.default_connector import TRANSMITTER_POWER
 from cadgen.spec.model import MAX_ORDER, Spec
-from cadgen.synthesis.planning import Imperfections
+from cadgen.synthesis.imperfections import Imperfections
 
 ROOM_TEMPERATURE = 23.0  # °C, at which a filter is tuned and its materials are specified
 CAN_BORDER = 16 * MM  # of an estimated board's length and width, which lies outside a shield can

@@ -33,7 +33,8 @@ def evaluate(
     `response` takes the place of the problem's own, and holds up to `valid_to`.
     """
     response = response or partial(problem.response, values)
-    return judge(problem, unjudged_design(problem, values, response, model, valid_to), response)
+    design = judge(problem, unjudged_design(problem, values, response, model, valid_to), response)
+    return family_of(problem.topology).describe(design)
 
 
 def unjudged_design(

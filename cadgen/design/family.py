@@ -55,6 +55,8 @@ class Family:
     """Gives the ways to make a topology at a frequency in Hz, among which a need's search chooses."""
     spurious_frequencies: Callable[[Problem, Any, float], Reals] = lambda problem, shape, valid_to: np.zeros(0)
     """Gives frequencies on spurious pass bands that are too narrow for an even sweep to find."""
+    describe: Callable[[Design], Design] = lambda design: design
+    """Adds the warnings and sections that are too slow to make where only the verdict is wanted."""
     leakage_db: Callable[[Design, float], float] = lambda design, frequency: math.inf
     """Gives the attenuation of the path that leads around an assessed design."""
     advice: Callable[[Check, Design], str] = lambda check, design: ""

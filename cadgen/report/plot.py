@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -122,7 +123,8 @@ def add_legend(figure: Figure, *panels: Axes) -> None:
 def png_of(figure: Figure) -> bytes:
     """Render a figure as PNG, with the same bytes each time."""
     file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=130, metadata={"Software": "cadgen"})
+    packing = {"compress_type": zlib.Z_RLE}  # a plot is mostly runs of one colour, and this takes half the time
+    figure.savefig(file, format="png", dpi=130, metadata={"Software": "cadgen"}, pil_kwargs=packing)
     return file.getvalue()
 
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 from cadgen.shapes.plane import Outline, Point, Rect
 from cadgen.shapes.stackup import Stackup
+from cadgen.spec import units
 
 Direction = Literal["+x", "-x", "+y", "-y"]
 _ANTICLOCKWISE: tuple[Direction, ...] = ("+x", "+y", "-x", "-y")
@@ -63,6 +64,13 @@ class Chip:
     body: Rect
     body_height: float
     trim: tuple[float, float] | None = None  # a trimmer's least and greatest capacitance
+
+    @property
+    def value_text(self) -> str:
+        """The value that the schematic shows: the capacitance, or a trimmer's range."""
+        if self.trim:
+            return "{:.3g}-{:.3g} pF".format(*(end * 1e12 for end in self.trim))
+        return units.show(self.capacitance, units.CAPACITANCE, 3)
 
     def as_series_part(self) -> SeriesPart:
         pads = (self.pads[0].corners, self.pads[1].corners)

@@ -25,6 +25,7 @@ from cadgen.synthesis import ladders
 from cadgen.synthesis.commensurate import HIGHPASS_SPARE, commensurate_omega, highpass_ratio
 from cadgen.synthesis.coupling_matrix import matrix_response
 from cadgen.synthesis.generalised_chebyshev import folded_matrix
+from cadgen.synthesis.imperfections import SHALLOW_DB, Imperfections
 from cadgen.synthesis.levels import Band, decibels, in_bands
 from cadgen.synthesis.limits import STOP_BAND_KINDS, CheckKind, Limit, margins
 from cadgen.synthesis.needs import Needs
@@ -34,7 +35,6 @@ from cadgen.synthesis.zeros import FARTHEST, LOPSIDED, NEAREST, Sides
 
 SAMPLES = 64
 WIDE = 0.15  # stray couplings grow with the fractional bandwidth up to this
-SHALLOW_DB = 20.0  # down to here, every filter follows its prototype's skirts
 LOW_QUANTILE = 0.08  # the quantile of the samples' margins that counts: a little under the share that may fail
 RESERVES_DB = (2.5, 6.0, 11.0)  # how much more return loss than is needed a prototype may be drawn to
 UNMATCHED_RETURN_LOSSES = (10.0, 16.0, 24.0)  # dB: these only set the ripple, of a filter that needs no match
@@ -45,21 +45,6 @@ ZERO_DISTANCES = (1.35, 1.6, 1.9, 2.3, 2.8, 3.5)  # normalised frequencies at wh
 DIPLEXER_RIPPLE, DIPLEXER_REFLECTION = 0.1, 0.04  # dB, and |S11|: nominal figures of its two complementary halves
 _COARSE, _ZOOMS = 7, 3
 _HOPELESS = -1.0  # in units of room: a band whose drifted prototype misses by more is not sampled
-
-
-@dataclass(frozen=True, kw_only=True)
-class Imperfections:
-    """How built filters differ from their prototype.
-
-    Errors are fractions, plus or minus, and uniformly distributed.
-    """
-
-    unloaded_q: float
-    drift: float  # of all frequencies together
-    detuning: float  # of each resonator
-    scatter: float  # of each element's value
-    deep_skirt: float = 1.0  # the share of the prototype's attenuation beyond SHALLOW_DB that a wide filter has
-    tuned_below: float = 0.0  # a filter with a fractional bandwidth under this is tuned, which ends drift and detuning
 
 
 @dataclass(frozen=True, kw_only=True)

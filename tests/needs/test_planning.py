@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import cadgen
-from cadgen.synthesis.planning import Choices, Imperfections, Planner
+from cadgen.synthesis.imperfections import Imperfections
+from cadgen.synthesis.planning import Choices, Planner
 from cadgen.synthesis.prototypes import prototype
 from cadgen.synthesis.stated_needs import stated_needs
 from cadgen.synthesis.target import ripple_for

@@ -10,7 +10,7 @@ from cadgen.design.construction import Construction
 from cadgen.spec.circuit import Parts
 from cadgen.spec.constants import MM
 from cadgen.spec.model import Spec
-from cadgen.synthesis.planning import Imperfections
+from cadgen.synthesis.imperfections import Imperfections
 from cadgen.topologies.base import Topology
 from cadgen.topologies.circuit.elements import TRIMMED_BELOW
 

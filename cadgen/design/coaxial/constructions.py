@@ -21,9 +21,9 @@ from cadgen.spec.constants import C0
 from cadgen.spec.errors import SpecError
 from cadgen.spec.metal import Coaxial
 from cadgen.spec.model import Spec
+from cadgen.synthesis.imperfections import Imperfections
 from cadgen.synthesis.levels import decibels, in_bands
 from cadgen.synthesis.limits import STOP_BAND_KINDS
-from cadgen.synthesis.planning import Imperfections
 from cadgen.topologies.base import Topology
 from cadgen.topologies.coaxial.channels import channels_of, passes_both_sides
 from cadgen.topologies.coaxial.dimensions import hardware_of

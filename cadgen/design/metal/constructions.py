@@ -9,7 +9,7 @@ from cadgen.design.construction import Construction, temperature_swing
 from cadgen.spec.constants import C0, MM
 from cadgen.spec.metal import Resonator
 from cadgen.spec.model import Spec
-from cadgen.synthesis.planning import Imperfections
+from cadgen.synthesis.imperfections import Imperfections
 from cadgen.topologies.base import Topology
 from cadgen.topologies.metal.bought_box import asks_for_box, box_dimensions
 from cadgen.topologies.metal.fold import narrowest_row

@@ -7,7 +7,7 @@ import math
 from cadgen.design.fab import resolve_printed_board
 from cadgen.design.family import Family
 from cadgen.design.fit import fit
-from cadgen.design.microstrip.assessment import advice, assess, leakage_db, valid_to
+from cadgen.design.microstrip.assessment import advice, assess, describe, leakage_db, valid_to
 from cadgen.design.microstrip.constructions import constructions
 from cadgen.design.microstrip.room import require_room
 from cadgen.design.microstrip.variations import variations
@@ -55,6 +55,7 @@ FAMILY = Family(
     fit=fit_within_board,
     valid_to=valid_to,
     assess=assess,
+    describe=describe,
     variations=variations,
     constructions=constructions,
     leakage_db=leakage_db,

@@ -38,7 +38,7 @@ def valid_to(layout: Layout) -> float:
 
 
 def assess(design: Design) -> Design:
-    """Add a printed filter's board, its size, its checks of box resonance and power, and the report's sections."""
+    """Add a printed filter's board, its size, and its checks of box resonance and power."""
     spec, layout = design.spec, design.layout
     top = max(high for _, high in required_bands(spec, design.target))
     parts = tuple(PartEnvelope(ref=c.ref, body=c.body, height=c.body_height) for c in layout.chips)
@@ -46,15 +46,23 @@ def assess(design: Design) -> Design:
     plan = _plan(spec, design)
     design = assess_box(design, top)
     components = [{"ref": c.ref, "value": c.capacitance, "ideal": c.capacitance, "unit": "F"} for c in layout.chips]
-    trust = [fast_section(design)] if design.model == "fast" else []
     return replace(
         design,
         board=plan,
         size=housing_size(plan, spec),
         checks=(*design.checks, *power_checks(design)),
-        warnings=(*design.warnings, *_warnings(design, plan), *fab_warnings(spec.board, printed=True)),
-        sections=(_limits_section(design, plan), _lines_section(design), *trust),
         facts={"components": components or None},
+    )
+
+
+def describe(design: Design) -> Design:
+    """Add an assessed filter's warnings, and the report's sections on its limits, its lines and its model."""
+    plan, trust = design.board, [fast_section(design)] if design.model == "fast" else []
+    assert plan is not None
+    return replace(
+        design,
+        warnings=(*design.warnings, *_warnings(design, plan), *fab_warnings(design.spec.board, printed=True)),
+        sections=(_limits_section(design, plan), _lines_section(design), *trust, *design.sections),
     )
 
 

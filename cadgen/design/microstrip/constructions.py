@@ -12,7 +12,7 @@ from cadgen.design.microstrip.trust import THICK
 from cadgen.spec import presets
 from cadgen.spec.constants import C0, MM
 from cadgen.spec.model import Spec
-from cadgen.synthesis.planning import Imperfections
+from cadgen.synthesis.imperfections import Imperfections
 from cadgen.topologies.base import Topology
 
 FILLING = 0.72  # the filling factor q of a 50 ohm microstrip: its effective permittivity is 1 + q (er - 1)

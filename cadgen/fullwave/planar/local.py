@@ -108,14 +108,13 @@ def _distributed_series_matrix(mesh: PlanarMesh, per_length: Reals) -> sparse.cs
 
     `per_length` is its value per metre, as [cell, direction of the current].
     """
-    into = divergence(mesh)
-    blocks = []
-    for axis in (0, 1):
-        signed = into[:, mesh.first(axis) : mesh.first(axis + 1)]
-        total = sparse.diags_array(per_length[:, axis] * mesh.widths[:, axis])
-        # The mean of the square of a current that runs evenly from a to b is (a + b)² / 4 + (a - b)² / 12.
-        blocks.append(abs(signed).T @ total @ abs(signed) / 4 + signed.T @ total @ signed / 12)
-    return sparse.block_diag([*blocks, sparse.csr_array((len(mesh.posts),) * 2)], format="csr")
+    pairs = np.concatenate(mesh.rooftops)
+    rooftop, end = np.nonzero(pairs != WALL)
+    places = 2 * pairs[rooftop, end] + (rooftop >= mesh.first(1)), rooftop  # a row for each cell and direction
+    signed = sparse.csr_array((2.0 * end - 1, places), (2 * len(mesh.cells), mesh.unknowns))
+    total = sparse.diags_array((per_length * mesh.widths).ravel())
+    # The mean of the square of a current that runs evenly from a to b is (a + b)² / 4 + (a - b)² / 12.
+    return sparse.csr_array(abs(signed).T @ total @ abs(signed) / 4 + signed.T @ total @ signed / 12)
 
 
 def total_current(mesh: PlanarMesh, groups: list[Indices]) -> sparse.csr_array:

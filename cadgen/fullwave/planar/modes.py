@@ -20,6 +20,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from cadgen.fullwave.planar.cells import distinct_rows
 from cadgen.fullwave.planar.mesh import WALL, Indices, PlanarMesh
 from cadgen.fullwave.planar.outline import span
 from cadgen.fullwave.planar.resources import run_in_threads
@@ -197,8 +198,8 @@ class ModalExpansion:
 
 def _distinct_profiles(axis: BoxModes, transform: Callable[[Reals], Reals], sides: Reals) -> tuple[Profiles, Indices]:
     """Transform each distinct row of `sides` once. Return those profiles, and the index of each row's profile."""
-    _, first, chosen = np.unique(np.round(sides, 12), axis=0, return_index=True, return_inverse=True)
-    return Profiles(axis, transform(sides[first])), chosen.ravel()
+    first, chosen = distinct_rows(np.round(sides, 12))
+    return Profiles(axis, transform(sides[first])), chosen
 
 
 def _combine_profiles(x: tuple[Profiles, Indices], y: tuple[Profiles, Indices]) -> SeparableBasis:

@@ -12,8 +12,8 @@ from cadgen.design.selection.contenders import contenders
 from cadgen.design.threads import one_thread
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
+from cadgen.synthesis.imperfections import Imperfections
 from cadgen.synthesis.limits import CheckKind
-from cadgen.synthesis.planning import Imperfections
 from cadgen.topologies.base import Topology
 from cadgen.topologies.registry import find_topology, topologies
 from cadgen.workflows.suggest.candidates import PASSED_OVER, Candidate, Cause
