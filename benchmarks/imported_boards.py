@@ -31,7 +31,7 @@ from cadgen.workflows.folder import ANALYSIS_RECORD
 from cadgen.workflows.imported.folder import read_analysis
 from tools.pages import ROOT, bold_if, publish, table
 
-SCALES = (2.0, 1.4, 1.0)  # of openEMS's cells; a user would run 1
+SCALES = (1.4, 1.0, 0.7)  # of openEMS's cells; a user would run 1
 EDGE = 0.25  # openEMS's cell at a copper edge at scale 1, in substrate heights
 TARGET_RATIO, TARGET_MB = 40, 4000
 SPEED_HEADER = "board", "solver", "centre or cutoff", "3 dB width", f"CPU s ({processor()})", "times cadgen's", "MB"

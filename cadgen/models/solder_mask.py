@@ -33,7 +33,7 @@ INSIDE = 1e-10  # the field is taken this far within the coat
 STEP = 1e-6
 GAP_RATIO = 1.7  # between the gaps that are solved
 ER_RATIO = 1.46  # between the permittivities that are solved, one of which is that of FR-4
-TRIPLE_RATIO = 1.25  # between the widths and gaps of the rows of three that are solved
+TRIPLE_RATIO = 1.05  # between the widths and gaps of the rows of three that are solved
 WIDEST_RUNG = 4  # beyond a gap of GAP_RATIO to this power, the interaction is extrapolated
 WIDEST_ALONE, WIDEST_IN_PAIR = 2.0, 4.0  # a wider strip has the same field at its edges, where the coat acts
 
