@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from cadgen.fullwave.planar import analyse, analysis, cells, symmetry
+from cadgen.fullwave.planar import analyse, analysis, cells, convergence, mesh, symmetry
 from cadgen.fullwave.planar.small_fits import bounded_fit
 from cadgen.fullwave.planar.turning import turn_layout
 from cadgen.shapes.layout import GroundVia, SeriesPart
@@ -94,3 +94,23 @@ def test_the_small_bounded_fit_finds_what_scipy_finds(seed):
 
     expected = least_squares(errors, [0.1, 0.1], bounds=(low, high), method="dogbox", ftol=1e-14).x
     assert bounded_fit(errors, np.array([0.1, 0.1]), low, high) == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_thin_line_does_not_refine_the_edges_of_wide_strips_and_the_answer_stays(monkeypatch):
+    layout = line(REAL, side=16.0, width=0.15, extra=[rect(5, 0, 6.6, 12), rect(13, 0, 14.6, 12)])
+    frequency = np.linspace(0.5e9, 4e9, 301)
+    local = analyse(layout, frequency, estimate_error=False)
+    monkeypatch.setattr(mesh.CellSizes, "edge_cell", lambda sizes, room: np.full(np.shape(room), sizes.edge))
+    everywhere = analyse(layout, frequency, estimate_error=False)
+    assert local.unknowns < 0.8 * everywhere.unknowns
+    difference = convergence.estimate_error(local.at, everywhere.at, (0.5e9, 4e9), 1.0)
+    assert difference.shift < 0.0015
+    assert difference.s < 0.005
+
+
+def test_frequencies_between_the_lowest_ones_are_as_good_as_if_each_were_solved_alone():
+    layout = line(REAL, side=16.0, width=0.3, extra=[rect(9.2, 0, 10.8, 12)])
+    wide = analyse(layout, [0.5e6, 4e9], estimate_error=False)
+    for low in (2e6, 11e6, 60e6):
+        alone = analyse(layout, [low, 4e9], estimate_error=False, mesh_like=wide)
+        assert wide.at(low) == pytest.approx(alone.at(low), abs=1e-4)

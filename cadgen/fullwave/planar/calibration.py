@@ -64,7 +64,7 @@ class CalibrationStrips:
         """Divide one strip of this `width` (m) into cells, or a pair of them if `gap` (m) is given."""
         strips = ((0.0, width),) if gap is None else ((0.0, width), (width + gap, 2 * width + gap))
         walls = (-MARGIN * stackup.height, strips[-1][1] + MARGIN * stackup.height)
-        edge = float(sizes.edge_cell(min(width + 2 * sizes.outset, (gap or math.inf) - 2 * sizes.outset)))
+        edge = float(sizes.edge_cell(min(width, gap or math.inf)))
         ends = [MeshLine(place, edge, 1.0) for place in (-sizes.outset, width + sizes.outset)]
         lines = grading.graded_positions(ends, grading.cell_counts(ends, sizes.largest), sizes.largest)
         sides = np.vstack([np.column_stack([lines[:-1], lines[1:]]) + left for left, _ in strips])

@@ -303,7 +303,8 @@ def _required_lines(
     piece: BaseGeometry, edges: Edges, all_edges: Edges, barrels: Sequence[Rect], box: Rect, sizes: CellSizes, axis: int
 ) -> list[MeshLine]:
     """Return the mesh lines that a piece needs along an axis: at its edges, its vias and the walls it touches."""
-    cells = sizes.edge_cell(np.abs(edges.facing(all_edges, axis)[0]).min(axis=1, initial=np.inf)).tolist()
+    room = np.abs(edges.facing(all_edges, axis)[0] + 2 * sizes.outset)  # as the copper is, without the outset
+    cells = sizes.edge_cell(room.min(axis=1, initial=np.inf)).tolist()
     lines = [MeshLine(at, cell, high - low) for (at, low, high, _), cell in zip(edges.across(axis), cells, strict=True)]
     lines += [MeshLine(place, sizes.stair, 1e-3 * sizes.edge) for place in piece.bounds[axis::2]]
     for barrel in barrels:
