@@ -53,7 +53,7 @@ def match_warnings(design: Design) -> Iterator[Notice]:
         yield Notice(
             NoticeCode.NEEDS_REFINING,
             f"The fast model can misjudge the couplings of {design.spec.topology}, so the real return loss may be as "
-            "low as 7 dB. The yield does not count that. Build with --refine before you order.",
+            "low as 7 dB. Build with --refine before you order.",
         )
 
 

@@ -52,7 +52,7 @@ class PrintedBatch(BatchModel):
         temperature = temperature_variation(design.spec, partial(_warm_layout, drift["er"]))
         super().__init__(DeviationModel(design, (*printed_model_errors(design), *temperature)))
         self._expansion = drift["expansion"]
-        self._own = len(self.made.variations) - len(self.made.extra)  # three model errors follow, then temperature
+        self._own = len(self.made.variations) - len(self.made.extra)  # five model errors follow, then temperature
         laminate = design.spec.board.laminate  # no tolerance moves the logarithm of a frequency further than this:
         self._reach = 0.04 + 0.6 * laminate.er_tolerance + 0.3 * laminate.height_tolerance
         self._grid = _frequency_grid(design, self._reach)
@@ -84,7 +84,7 @@ class PrintedBatch(BatchModel):
     def true_response(self, deviation: Reals, frequency: Reals) -> Complexes:
         """Return the fast model's response to this deviation, plus a refined design's difference from that model."""
         one = deviation[None]
-        s = self._tilt_skirts(self.made.response(deviation, self._model_frequency(one, frequency)[0])[None], one)
+        s = self._add_level_errors(self.made.response(deviation, self._model_frequency(one, frequency)[0])[None], one)
         difference = self._surrogate_response(self._polynomial, one, frequency) - self._surrogate_response(
             self._fast, one, frequency
         )
@@ -94,7 +94,7 @@ class PrintedBatch(BatchModel):
         """Return S [sample, frequency, port, port] from a polynomial, with each sample's stretch and model errors."""
         coordinates = deviations @ self._to_coordinates
         at = self._model_frequency(deviations, frequency) * np.exp(-coordinates @ self._shifts)[:, None]
-        return self._tilt_skirts(polynomial.evaluate(coordinates, self._grid, at), deviations)
+        return self._add_level_errors(polynomial.evaluate(coordinates, self._grid, at), deviations)
 
     def _model_frequency(self, deviations: Reals, frequency: Reals) -> Reals:
         """Return the frequencies [sample, frequency] at which to read the fast model, to allow for its errors.
@@ -102,17 +102,19 @@ class PrintedBatch(BatchModel):
         The board's thermal expansion scales every length, and so is a stretch of the frequency axis too.
         """
         target, (shift, width) = self.made.design.target, deviations.T[self._own : self._own + 2, :, None]
-        growth = self._expansion * deviations[:, self._own + 3 :].sum(axis=1, keepdims=True)
+        growth = self._expansion * deviations[:, self._own + 5 :].sum(axis=1, keepdims=True)
         offset = np.log(frequency / target.center) - shift - self._offset + growth
         reach = min(WIDTH_REACH * relative_width(target), 0.5)
         return np.asarray(target.center * np.exp(offset - width * offset * np.exp(-((offset / reach) ** 4))))
 
-    def _tilt_skirts(self, s: Complexes, deviations: Reals) -> Complexes:
-        """Scale the decibels of attenuation beyond SKIRT_FROM_DB by the model's error on a skirt, in place."""
-        row, column = np.tril_indices(s.shape[-1], -1)
-        depth = np.clip(np.abs(s[..., row, column]) * 10 ** (SKIRT_FROM_DB / 20), 1e-12, 1.0)
-        s[..., row, column] *= depth ** deviations[:, self._own + 2, None, None]
-        s[..., column, row] = s[..., row, column]
+    def _add_level_errors(self, s: Complexes, deviations: Reals) -> Complexes:
+        """Add the model's errors on a skirt, in match and in a notch's floor to the magnitudes of `s`, in place."""
+        skirt, match, floor = deviations.T[self._own + 2 : self._own + 5, :, None]
+        for row, column in zip(*np.tril_indices(s.shape[-1]), strict=True):
+            size = np.abs(s[..., row, column]) + 1e-15
+            scale = 1.0 if row == column else np.minimum(size * 10 ** (SKIRT_FROM_DB / 20), 1.0) ** skirt
+            added = (match if row == column else floor) * (1 - size**2)  # no magnitude grows past 1
+            s[..., row, column] = s[..., column, row] = s[..., row, column] * np.abs(scale + added / size)
         return s
 
     def _tuned_directions(self) -> Reals:
