@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from importlib import import_module
 from typing import Any, Literal
 
@@ -22,6 +23,14 @@ from cadgen.topologies.registry import find_topology
 ExtraFile = Literal["spice netlist", "wall gerbers"]
 
 
+class VariationRole(Enum):
+    """What a variation is, for code that treats some differently from others."""
+
+    PERMITTIVITY = auto()  # of the laminate that a filter is printed on
+    MODEL_ERROR = auto()  # of the model that predicts a printed filter
+    OTHER = auto()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Variation:
     """One manufacturing tolerance or tuning adjustment: a way in which the built filter differs from its design."""
@@ -35,6 +44,7 @@ class Variation:
     adjuster: str = ""  # what the builder tunes it with: "screw 2"
     raise_by: str = ""  # and how to make the deviation more positive: "turn it in"
     lower_by: str = ""  # or more negative: "turn it out"
+    role: VariationRole = VariationRole.OTHER
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -101,12 +101,14 @@ class Planner:
             self._plans[order] = max(plans, key=lambda plan: plan.merit, default=None)
         return self._plans[order]
 
-    def calibrated(self, plan: Plan, true_room: Reals) -> Planner:
+    def calibrated(self, plan: Plan, *true_rooms: Reals) -> Planner:
         """Return a planner whose margins are offset to match those of a real design.
 
-        `true_room` [sample, limit] holds the margins of built copies of the filter that was designed to `plan`.
+        Each of `true_rooms` [sample, limit] holds the margins of one lot of built copies of the filter that was
+        designed to `plan`. On each limit the worst lot counts.
         """
-        return replace(self, offsets=self.offsets + np.quantile(true_room, LOW_QUANTILE, axis=0) - plan.room)
+        least = np.min([np.quantile(each, LOW_QUANTILE, axis=0) for each in true_rooms], axis=0)
+        return replace(self, offsets=self.offsets + least - plan.room)
 
     def tightest_limit(self, plan: Plan) -> Limit:
         """Return the limit on which a plan has the least margin, on the common scale of `room_units`."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from cadgen.design.family import Variation
+from cadgen.design.family import Variation, VariationRole
 from cadgen.design.result import Design
 from cadgen.shapes.layout import Layout
 from cadgen.spec.part_series import high_q_tolerance
@@ -75,6 +75,7 @@ def variations(design: Design) -> tuple[Variation, ...]:
     found = [
         Variation(name=name, about=about, tolerance=by, unit=unit, apply=apply) for name, about, by, unit, apply in rows
     ]
+    found[0] = replace(found[0], role=VariationRole.PERMITTIVITY)
     for chip in layout.chips:
         tolerance = TRIM_TOLERANCE if chip.trim else high_q_tolerance(chip.capacitance, chip.package)[0]
         part = Variation(

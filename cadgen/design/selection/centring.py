@@ -16,7 +16,7 @@ from cadgen.design.family import family_of
 from cadgen.design.orders import search_orders
 from cadgen.design.result import Design
 from cadgen.design.selection.contenders import Contender
-from cadgen.design.tolerance.yields import sample_room
+from cadgen.design.tolerance.yields import sample_room, sample_room_at_laminate_ends
 from cadgen.shapes.arrays import Reals
 from cadgen.spec.errors import SpecError
 from cadgen.spec.model import Spec
@@ -29,6 +29,8 @@ SAMPLES, SEED = 400, 1  # of each; the yield that is reported comes from another
 GUARD = 0.35  # the share of the allowed failures that the search leaves unused, against the luck of its own samples
 OPTIMISM = 0.75  # of the required yield: so much on the uncorrected prototype is worth a true design
 NARROWER = 0.7  # of a band that could not be made
+END_SAMPLES = 100  # of the model's errors, at each end of a laminate's permittivity
+FAILS_AT_END = 0.7  # added to the demerit of a filter that misses its yield there: as much as twice the cost
 NOT_PREDICTED = -100.0  # the room, in its own units, of a limit that lies beyond the model
 
 
@@ -40,6 +42,7 @@ class Attempt:
     spec: Spec  # with every choice recorded, so that it gives this very design
     design: Design
     room: Reals  # [sample, limit]; NaN where a limit cannot be predicted
+    end_rooms: Reals  # [end, sample, limit]: the same at each end of a printed filter's permittivity
 
     @property
     def share(self) -> float:
@@ -47,9 +50,18 @@ class Attempt:
         return float((self.room >= 0).all(axis=1).mean())
 
     @property
-    def succeeds(self) -> bool:
-        """Return whether the design meets the spec, and its samples reach the yield that the search aims at."""
-        return self.design.meets_spec and self.share >= _search_yield(self.contender)
+    def end_share(self) -> float:
+        """Return the yield at the worse end of the laminate's permittivity, where a whole order of boards may lie."""
+        return float((self.end_rooms >= 0).all(axis=2).mean(axis=1).min(initial=1.0))
+
+    def reaches(self, share: float) -> bool:
+        """Return whether the design meets the spec with this yield, also at both ends of its laminate."""
+        return self.design.meets_spec and min(self.share, self.end_share) >= share
+
+    @property
+    def handicap(self) -> float:
+        """Return what is added to the design's demerit if it misses the required yield at an end of its laminate."""
+        return FAILS_AT_END * (self.end_share < _required_yield(self.contender))
 
     @property
     def merit(self) -> float:
@@ -73,7 +85,7 @@ class Attempt:
     def demerit(self) -> float:
         """Return the figure by which `prefer` ranks the design. Lower is better."""
         design = self.design
-        return self.contender.demerit(design.target.order, self.loss_db, design)
+        return self.contender.demerit(design.target.order, self.loss_db, design) + self.handicap
 
 
 def costliest_limit(attempt: Attempt) -> tuple[Limit, float]:
@@ -110,29 +122,44 @@ def centre(contender: Contender, plan: Plan) -> Attempt:
                 break
             contender = contender.narrowed(NARROWER * (plan.high - plan.low) / math.sqrt(plan.low * plan.high))
         else:
-            attempts.append(attempt := Attempt(contender, spec, design, sample_room(design, SAMPLES, SEED)))
-            if attempt.succeeds:
+            rooms = sample_room(design, SAMPLES, SEED), sample_room_at_laminate_ends(design, END_SAMPLES, SEED)
+            attempts.append(attempt := Attempt(contender, spec, design, *rooms))
+            if attempt.reaches(_search_yield(contender)):
                 return attempt
             if _is_capped_by_leakage(design) and contender.construction.sturdier:
                 contender = _make_sturdier(contender)
                 continue
             if _is_hopeless(attempt, attempts):
                 break
-            contender = replace(contender, planner=contender.planner.calibrated(plan, attempt.room))
+            contender = replace(contender, planner=contender.planner.calibrated(plan, attempt.room, *attempt.end_rooms))
         orders = [order for order in contender.orders if order >= plan.order][:3]
         plans = (_lowest_plan(contender, orders[skip:], _search_yield(contender)) for skip in (0, 1))
         following = next((each for each in plans if each and _plan_key(each) not in tried), None)
-        if following is None or (len(attempts) > 1 and not is_promising(contender, following)):
+        if following is None or not _is_worth_a_design(contender, following, len(attempts)):
             break
         plan = following
     if not attempts:
         raise refusals[0]
-    return max(attempts, key=lambda each: each.merit)
+    return max(attempts, key=lambda each: (each.reaches(_required_yield(contender)), each.merit))
+
+
+def _is_worth_a_design(contender: Contender, plan: Plan, corrections: int) -> bool:
+    """Return whether to design a plan from a planner that has been corrected so many times.
+
+    One correction can overshoot, so then any hope is enough. After two, the plan must promise the required yield.
+    """
+    if corrections > 1:
+        return plan.expected_yield >= _required_yield(contender)
+    return plan.expected_yield > 0 or not corrections
+
+
+def _required_yield(contender: Contender) -> float:
+    return required_yield(contender.spec) or DEFAULT_YIELD
 
 
 def _search_yield(contender: Contender) -> float:
     """Return the yield that the search aims at: a little above the required one, to allow for sampling error."""
-    required = required_yield(contender.spec) or DEFAULT_YIELD
+    required = _required_yield(contender)
     return min(required + GUARD * (1 - required), required + 0.05)
 
 

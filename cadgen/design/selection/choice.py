@@ -131,7 +131,7 @@ class _Queue:
 
 def _demerit_against_estimates(attempt: Attempt) -> float:
     """Return the rank of a finished design among those that are only estimated, whose sizes tend to be too small."""
-    estimated = attempt.contender.demerit(attempt.design.target.order, attempt.loss_db)
+    estimated = attempt.contender.demerit(attempt.design.target.order, attempt.loss_db) + attempt.handicap
     return min(attempt.demerit, estimated) - NEARLY_AS_GOOD
 
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from cadgen.design.family import Variation
+from cadgen.design.family import Variation, VariationRole
 from cadgen.design.microstrip.trust import IF_THICK, THICK, electrical_thickness
 from cadgen.design.result import Design
 from cadgen.topologies.registry import find_topology
@@ -78,6 +78,13 @@ def printed_model_errors(design: Design) -> tuple[Variation, ...]:
         ("model_floor", "the model's error in the floor of a notch", error.floor),
     )
     return tuple(
-        Variation(name=name, about=about, tolerance=by, unit="%", apply=lambda layout, _: layout)
+        Variation(
+            name=name,
+            about=about,
+            tolerance=by,
+            unit="%",
+            apply=lambda layout, _: layout,
+            role=VariationRole.MODEL_ERROR,
+        )
         for name, about, by in rows
     )

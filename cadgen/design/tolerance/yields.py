@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from cadgen.design.checks import at_least
+from cadgen.design.family import VariationRole
 from cadgen.design.result import Design, Yield
 from cadgen.design.tolerance.monte_carlo import MonteCarlo, monte_carlo
 from cadgen.design.tolerance.notes import missed_yield_advice, yield_section, yield_warnings
@@ -26,6 +27,20 @@ def sample_room(design: Design, count: int, seed: int) -> Reals:
     """Return the margins [sample, limit] of `count` random built copies of a design. NaN is a miss."""
     sampler = monte_carlo(design)
     return sampler.judge(sampler.draw(count, seed))[0]
+
+
+def sample_room_at_laminate_ends(design: Design, count: int, seed: int) -> Reals:
+    """Return the margins [end, sample, limit] on laminates at both ends of their permittivity's tolerance.
+
+    Only the model's errors are sampled. A filter that is not printed has no ends.
+    """
+    sampler = monte_carlo(design)
+    if not sampler.model.made.family.printed:
+        return np.zeros((0, count, len(design.needs.limits)))
+    of_model = [each.role is VariationRole.MODEL_ERROR for each in sampler.variations]
+    shares = np.random.default_rng(seed).uniform(-1, 1, (count, len(of_model))) * of_model
+    permittivity = np.array([each.role is VariationRole.PERMITTIVITY for each in sampler.variations])
+    return np.array([sampler.judge(sampler.build(shares + end * permittivity))[0] for end in (-1, 1)])
 
 
 def assess_yield(design: Design) -> Design:
