@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from cadgen.design.exported import Exported
 from cadgen.design.result import Design
 from cadgen.housing.cad import require_cadquery
+from cadgen.housing.drawing.paper import Printer, write_pdf
 from cadgen.shapes.cavity import Cavity
 from cadgen.shapes.coaxial import CavityBank
 
@@ -26,8 +27,11 @@ def metalwork_kit(design: Design) -> Kit | None:
     return metal_kit(design) if isinstance(design.shape, Cavity) else None
 
 
-def write_housing(design: Design, folder: Path) -> Exported:
-    """Write `folder`/housing/. A design without a housing writes nothing, and does not load CadQuery."""
+def write_housing(design: Design, folder: Path, printer: Printer = write_pdf) -> Exported:
+    """Write `folder`/housing/. A design without a housing writes nothing, and does not load CadQuery.
+
+    `printer` gets the drawings of a board's housing.
+    """
     if isinstance(design.shape, Cavity):
         require_cadquery(optional=False)
         from cadgen.housing.metal.export import write_metalwork
@@ -44,7 +48,7 @@ def write_housing(design: Design, folder: Path) -> Exported:
     from cadgen.housing.contents import Contents
     from cadgen.housing.kit import write_kit
 
-    return write_kit(board_kit(Contents.of(design, design.board)), folder / "housing", design.name)
+    return write_kit(board_kit(Contents.of(design, design.board)), folder / "housing", design.name, printer=printer)
 
 
 def board_kit(contents: Contents) -> Kit:

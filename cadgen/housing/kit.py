@@ -10,7 +10,7 @@ from cadgen.design.result import Section
 from cadgen.housing import render, step
 from cadgen.housing.drawing.drill_templates import template_pages
 from cadgen.housing.drawing.pages import assembly_pages, part_pages
-from cadgen.housing.drawing.paper import Page, write_pdf
+from cadgen.housing.drawing.paper import Page, Printer, write_pdf
 from cadgen.housing.dxf import write_dxf
 from cadgen.housing.parts import Kit
 
@@ -22,6 +22,7 @@ def write_kit(
     *,
     scene: Iterable[render.TriangleMesh] | None = None,
     more_pages: Iterable[Page] = (),
+    printer: Printer = write_pdf,
 ) -> Exported:
     """Write assembly.step, drawing.pdf, and a STEP file and any flat pattern for each part that has to be made.
 
@@ -37,7 +38,7 @@ def write_kit(
             write_dxf(part.flat, folder / f"{part.name}.dxf")
     if kit.templates:
         pages = [page for template in kit.templates for page in template_pages(template)]
-        write_pdf(pages, title, folder / "drilling-templates.pdf")
+        printer(pages, title, folder / "drilling-templates.pdf")
     for template in kit.templates:
         write_dxf(template.flat, folder / f"drill-{template.name}.dxf")
 
@@ -52,7 +53,7 @@ def write_kit(
     )
     png = render.render_png(render.part_meshes(kit.parts) if scene is None else scene)
     pages = assembly_pages(png, bom + kit.bought, kit.steps) + list(more_pages)
-    write_pdf([*pages, *(page for part in made for page in part_pages(part))], title, folder / "drawing.pdf")
+    printer([*pages, *(page for part in made for page in part_pages(part))], title, folder / "drawing.pdf")
     steps = tuple((str(number), text) for number, text in enumerate(kit.steps, 1))
     return Exported(
         bom=bom + kit.bought,

@@ -28,7 +28,7 @@ from cadgen.workflows.line_check import line_check
 from cadgen.workflows.manifest import read_manifest
 from cadgen.workflows.progress import Progress, silent
 from cadgen.workflows.second_process import SecondProcess
-from cadgen.workflows.written_files import WrittenFiles, run_housing_writer, run_writer
+from cadgen.workflows.written_files import WrittenFiles, draft_housing, finish_housing, run_writer
 
 OUTPUT = Path("output")
 SPEC_FILE = "spec.toml"
@@ -80,7 +80,7 @@ def _write(
 ) -> Built:
     """Make every file of a design and put them into the folder, but for those in `keep`, which stay as they are."""
     require_folder(folder)
-    finished = housing.submit(partial(run_housing_writer, design)) if housing else None
+    finished = partial(finish_housing, housing.submit(partial(draft_housing, design))) if housing else None
     if not housing:
         _require_tools(design)
     with one_thread():

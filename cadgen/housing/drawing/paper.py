@@ -1,22 +1,11 @@
-"""Pages of lines and text, and the PDF made of them. Positions are millimetres from the paper's lower left corner."""
+"""Pages of lines and text. Positions are millimetres from the paper's lower left corner."""
 
 from __future__ import annotations
 
-import io
-import textwrap
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
-
-import matplotlib.style
-import numpy as np
-from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D
-from PIL import Image
 
 from cadgen.shapes.plane import Point, Rect
 
@@ -28,15 +17,8 @@ FONT_SIZE = 2.4  # the type's size
 LETTER_WIDTH = 0.602 * FONT_SIZE  # the width of every letter of DejaVu Sans Mono
 LINE_SPACING = 3.5
 LETTERS_A_LINE = int((TEXT_COLUMN.width - 4) / LETTER_WIDTH)
-POINTS_PER_MM = 72 / 25.4
 
 Pen = Literal["outline", "hidden", "thin", "centre"]
-_PENS: dict[Pen, tuple[float, str, tuple[float, ...] | None]] = {  # width, colour, dashes in widths
-    "hidden": (0.13, "0.45", (8, 5)),
-    "centre": (0.15, "black", (24, 5, 4, 5)),
-    "thin": (0.13, "black", None),
-    "outline": (0.3, "black", None),
-}
 
 
 @dataclass(frozen=True)
@@ -84,59 +66,12 @@ class Page:
         self.texts.append(Text(start, text, bold=bold, upright=upright, masked=masked))
 
 
+Printer = Callable[[Sequence[Page], str, Path], None]
+"""Takes the arguments of `write_pdf`, and may leave the printing to another process."""
+
+
 def write_pdf(pages: Sequence[Page], title: str, path: Path) -> None:
-    """Write the pages as a PDF, each with a frame and a title block."""
-    metadata = {"Title": title, "Creator": "cadgen", "Producer": None, "CreationDate": None}
-    with matplotlib.style.context("default"), warnings.catch_warnings(), PdfPages(path, metadata=metadata) as pdf:
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        for number, page in enumerate(pages, 1):
-            pdf.savefig(_draw_figure(page, _title_block(page, title, f"sheet {number} of {len(pages)}")))
+    """Write the pages as a PDF. Only this loads matplotlib."""
+    from cadgen.housing.drawing.pdf import pdf_of
 
-
-def _title_block(page: Page, title: str, number: str) -> Page:
-    """Return a page's frame and title block, as a second page to be drawn over it."""
-    block = Page("")
-    block.line(*FRAME.corners, FRAME.corners[0], pen="outline")
-    block.line((TEXT_COLUMN.x0, FRAME.y0), (TEXT_COLUMN.x0, FRAME.y1), pen="outline")
-    block.line((TEXT_COLUMN.x0, TEXT_COLUMN.y0), (TEXT_COLUMN.x1, TEXT_COLUMN.y0), pen="outline")
-    left = TEXT_COLUMN.x0 + 2
-    block.texts.append(Text((left, TEXT_COLUMN.y0 - 5.5), page.part, size=4, bold=True))
-    facts = ["mm", number]
-    if page.scale:
-        ratio = f"{page.scale:g}:1" if page.scale >= 1 else f"1:{1 / page.scale:g}"
-        facts[1:1] = [f"scale {ratio} on A4", "third angle"]
-    for row, text in enumerate([*textwrap.wrap(title, LETTERS_A_LINE), page.stock, " | ".join(facts)]):
-        block.text((left, TEXT_COLUMN.y0 - 9.5 - row * LINE_SPACING), text)
-    return block
-
-
-def _draw_figure(*layers: Page) -> Figure:
-    """Draw pages over each other in one matplotlib figure."""
-    figure = Figure(figsize=(WIDTH / 25.4, HEIGHT / 25.4))
-    paper = Affine2D().scale(1 / 25.4) + figure.dpi_scale_trans
-    for layer in layers:
-        for png, room in layer.pictures:
-            axes = figure.add_axes((room.x0 / WIDTH, room.y0 / HEIGHT, room.width / WIDTH, room.height / HEIGHT))
-            axes.set_axis_off()
-            axes.imshow(np.asarray(Image.open(io.BytesIO(png))), interpolation="none")
-        for pen, (width, colour, dashes) in _PENS.items():
-            lines = LineCollection(
-                layer.lines.get(pen, []), linewidths=width * POINTS_PER_MM, colors=colour, transform=paper
-            )
-            lines.set_linestyle((0, dashes) if dashes else "solid")
-            lines.set_capstyle("butt" if dashes else "round")
-            figure.add_artist(lines)
-        for text in layer.texts:
-            figure.text(
-                *text.at,
-                text.text,
-                transform=paper,
-                family="DejaVu Sans Mono",
-                size=text.size * POINTS_PER_MM,
-                weight="bold" if text.bold else "normal",
-                rotation=90 * text.upright,
-                rotation_mode="anchor",
-                parse_math=False,
-                bbox={"facecolor": "white", "linewidth": 0, "pad": 0} if text.masked else None,
-            )
-    return figure
+    path.write_bytes(pdf_of(pages, title))
