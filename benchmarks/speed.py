@@ -105,6 +105,12 @@ GROUPS = {
             ratio=5,
         ),
         Job("sweep-100", "`sweep`, 100 hairpins of order 3", f"{SWEEP} --vary center=1GHz:2.8GHz:10", 60, ratio=3),
+        Job(
+            "design-hf-helical",
+            "`design`, 3 helices at 3.5 MHz",
+            "design helical --center 3.5MHz --bandwidth 300kHz --order 3 --response butterworth",
+            ratio=10,
+        ),
     ),
     "needs": (
         Job(
@@ -174,11 +180,6 @@ GROUPS = {
             "tolerance-helical",
             "`tolerance`, 60 samples of a 2 m helical",
             "tolerance designs/2m-helical.toml --samples 60",
-        ),
-        Job(
-            "design-hf-helical",
-            "`design`, 3 helices at 3.5 MHz",
-            "design helical --center 3.5MHz --bandwidth 300kHz --order 3 --response butterworth",
         ),
     ),
 }

@@ -12,8 +12,9 @@ from skrf.media import MLine
 from benchmarks.fast_model import errors
 from cadgen.fullwave.planar import analyse
 from cadgen.models.cross_section import solve
-from cadgen.models.microstrip import discontinuities, s_parameters
+from cadgen.models.microstrip import discontinuities, s_parameters, sections
 from cadgen.models.microstrip.box import resonances
+from cadgen.models.microstrip.graph import Run
 from cadgen.shapes.layout import Layout, MicrostripTrace, Port
 from cadgen.shapes.plane import Rect
 from cadgen.shapes.stackup import Stackup
@@ -171,3 +172,19 @@ def test_a_lossless_network_is_the_limit_of_a_lossy_one():
     frequency, ideal = np.linspace(1, 2, 9) * GHZ, BOARD.lossless()
     real, complex_ = (s_parameters(hairpins(replace(ideal, tan_delta=loss)), frequency, 75) for loss in (0, 1e-10))
     assert real == pytest.approx(complex_, abs=1e-6)
+
+
+@pytest.mark.parametrize("lid", [None, 5 * MM])
+@pytest.mark.parametrize("near", [1.1, 1.7, 2.6, 4.3, 7.0])
+def test_a_short_strip_beside_a_wall_is_interpolated_as_it_would_be_solved(near, lid, monkeypatch):
+    stackup, run = replace(BOARD, lid=lid), Run(0, near * MM + 0.75 * MM, 0.0, 3 * MM, 1.5 * MM)
+    frequency, window = np.array([2 * GHZ]), Rect(0, 0, 3 * MM, 17 * MM)
+
+    def constants():
+        return np.ravel(
+            sections.propagation(sections.cut_into_sections([run], stackup, window).modes, stackup, frequency)
+        )
+
+    interpolated = constants()
+    monkeypatch.setattr(sections, "SHORT", 0.0)
+    assert 0 < np.abs(interpolated / constants() - 1).max() < 5e-4

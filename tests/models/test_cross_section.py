@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.special import ellipk
 
-from cadgen.models import wheeler
+from cadgen.models import solder_mask, wheeler
 from cadgen.models.cross_section import solve, static_line_constants, width_for
 from cadgen.models.skrf_check import compare_with_scikit_rf
 from cadgen.shapes.stackup import SolderMask, Stackup
@@ -148,3 +148,11 @@ def test_a_subset_of_a_row_is_solved_as_if_the_other_strips_were_not_there(subse
     for name, matrix in vars(solve(stackup, strips, walls, subset=subset)).items():
         expected = getattr(alone, name)
         assert matrix == pytest.approx(expected, rel=0, abs=1e-4 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("er", [2.2, 3.7, 3.8, 5.4, 10.2])
+def test_the_masks_effect_between_two_rungs_of_permittivity_is_as_if_it_were_solved_there(er, monkeypatch):
+    strips, coating = ((0.0, 1.5), (1.8, 3.3)), solder_mask.Coating(0.04, 6.0, 0.025, er, 3.8, 1)
+    carried = solder_mask.mask_effect(strips, coating)[0]
+    monkeypatch.setattr(solder_mask, "ER_RATIO", er)
+    assert carried == pytest.approx(solder_mask.mask_effect(strips, coating)[0], rel=0.002)

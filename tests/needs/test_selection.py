@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import cadgen
+from benchmarks.needs import least_room_db
 from cadgen.design.evaluation import predicted_margins
 from cadgen.design.sampling import limit_frequencies
 from cadgen.design.selection.contenders import contenders
@@ -130,3 +131,16 @@ def test_a_bought_box_costs_by_its_kind_and_size_and_a_design_by_the_box_that_it
     assert contender(style="box").cost(5) < costs[1] < contender(style="box", material="aluminium").cost(5)
     design = designed("designs/fm-reject-shield-can.toml")
     assert contender(style="box", material="aluminium").cost(5, design) < costs[1]
+
+
+@pytest.mark.parametrize(
+    ("must_pass", "reject"),
+    [("3400MHz:3402MHz:4dB", "2620MHz:2690MHz:45dB"), ("1240MHz:1300MHz:2dB", "1805MHz:1880MHz:45dB")],
+)
+def test_a_deep_notch_on_fr4_keeps_its_limits_by_full_wave_at_both_ends_of_the_permittivity(
+    designed, must_pass, reject
+):
+    """A notch of three stubs on 1.6 mm reaches the yield of these needs, and misses them at one end by 2 to 3 dB."""
+    design = designed(topology="stub-notch", must_pass=must_pass, reject=reject)
+    assert design.meets_spec and design.spec.board.laminate.er_tolerance >= 0.05
+    assert least_room_db(design) > 0
