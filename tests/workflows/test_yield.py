@@ -189,3 +189,17 @@ def test_a_refined_design_spreads_about_its_own_full_wave_response(designed):
     before, after = (sample_responses(each, alone(each, er=1)).figures[0] for each in (fast, refined))
     assert after.center_hz == pytest.approx(0.98 * before.center_hz, rel=5e-4)
     assert after.insertion_loss_db == pytest.approx(before.insertion_loss_db + 0.915, abs=0.05)
+
+
+def test_the_models_errors_in_level_add_to_the_reflection_and_to_a_notchs_floor():
+    design = cadgen.design(example("stub-notch"))
+    sampler, frequency = monte_carlo(design), np.array([design.needs.passbands[0][0], design.figures.center_hz])
+    errors = {each.name: each.tolerance for each in sampler.variations}
+    drawn, off = (
+        np.abs(next(sampler.responses(alone(sampler, model_match=share, model_floor=share), frequency))[0])
+        for share in (0, 1)
+    )
+    assert min(errors["model_match"], errors["model_floor"]) > 0
+    assert off[0, 0, 0] - drawn[0, 0, 0] == pytest.approx(errors["model_match"], rel=0.02)
+    assert off[1, 1, 0] - drawn[1, 1, 0] == pytest.approx(errors["model_floor"], rel=0.02)
+    assert off.max() <= 1
