@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -123,6 +125,7 @@ def _prepare_worker(pipe: Any) -> None:
         os._exit(1)
 
     tune_memory()
+    atexit.register(gc.freeze)  # spares a last garbage collection, which the parent would wait for
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
 

@@ -7,6 +7,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -131,6 +132,7 @@ def _run_sweep(
                 journal.add(journal_key(task.spec), outcome, point.label if outcome.files else None)
                 outcomes[point.number] = replace(outcome, files=None)
                 progress(message, len(outcomes), len(points))
+                import_module("cadgen.report.sweep_plot")  # slow the first time, so do it while the workers are busy
         except KeyboardInterrupt:
             if outcomes:
                 install(
