@@ -24,7 +24,7 @@ from cadgen.board.assembly import sourcing_by_ref
 from cadgen.board.export import describe_board, write_board
 from cadgen.board.geometry import polygons, union
 from cadgen.board.kicad.rule_checks import find_kicad, run_drc, run_erc
-from cadgen.board.pcb import TOP
+from cadgen.board.stack import TOP
 from cadgen.design.exported import BomLine
 from cadgen.design.fab import fab_warnings
 from cadgen.design.family import family_of

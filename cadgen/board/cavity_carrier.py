@@ -14,9 +14,10 @@ from cadgen.board.frame import add_via_fence, make_frame
 from cadgen.board.geometry import mm, mm_box, mm_point, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.label import filter_summary
-from cadgen.board.pcb import GROUND, TOP, Component, Footprint, FootprintPad, KeepOut, Pcb, outline_lines
+from cadgen.board.pcb import GROUND, Component, Footprint, FootprintPad, KeepOut, Pcb, outline_lines
 from cadgen.board.planar import filter_symbol
 from cadgen.board.schematic import STEP, NetLabel, Schematic, SymbolInstance
+from cadgen.board.stack import TOP
 from cadgen.design.metal.carrier import pad_for
 from cadgen.design.result import Design
 from cadgen.shapes.cavity_walls import grounded_ends

@@ -13,7 +13,8 @@ from shapely import Polygon, affinity, box
 
 from cadgen.board.geometry import mm, mm_box, mm_point, mm_polygon, polygons
 from cadgen.board.library import stock_footprint
-from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, KeepOut, Pcb, outline_lines
+from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, KeepOut, Pcb, outline_lines
+from cadgen.board.stack import TOP
 from cadgen.shapes.board_margins import connector_courtyard
 from cadgen.shapes.bodies import connector_body
 from cadgen.shapes.plan import Launch

@@ -16,17 +16,8 @@ from shapely import Point as Dot
 
 from cadgen.board.connectors import SOLDER_DAM
 from cadgen.board.geometry import mm, mm_box, mm_point, mm_polygon, offset_sharp, polygons, union
-from cadgen.board.pcb import (
-    GROUND,
-    TOP,
-    Component,
-    Fill,
-    Footprint,
-    FootprintPad,
-    KeepOut,
-    outline_lines,
-)
-from cadgen.board.stack import required_stackup
+from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, KeepOut, outline_lines
+from cadgen.board.stack import TOP, required_stackup
 from cadgen.shapes.bodies import BodyBlock, PartBody
 from cadgen.shapes.layout import Chip, Layout, Port
 from cadgen.shapes.plane import Point, Rect

@@ -23,7 +23,8 @@ from cadgen.board.geometry import (
 from cadgen.board.ground import add_stitching_vias, grid_points, points_along, via_size
 from cadgen.board.label import draw_label
 from cadgen.board.library import stock_footprint
-from cadgen.board.pcb import BOTTOM, GROUND, TOP, Component, Fill, KeepOut, Pcb
+from cadgen.board.pcb import GROUND, Component, Fill, KeepOut, Pcb
+from cadgen.board.stack import BOTTOM, TOP
 from cadgen.design.launch import VIA_SETBACK
 from cadgen.design.result import Design
 from cadgen.shapes.board_margins import CAN_LAND, SOLDERED_EDGE

@@ -11,8 +11,9 @@ from shapely import Point as Dot
 
 from cadgen.board.artwork import drills
 from cadgen.board.geometry import mm, offset_round, polygons, remove_slivers, union
-from cadgen.board.pcb import GROUND, TOP, Pcb, PcbVia, Pour
+from cadgen.board.pcb import GROUND, Pcb, PcbVia, Pour
 from cadgen.board.pinches import pinch_points
+from cadgen.board.stack import TOP
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 

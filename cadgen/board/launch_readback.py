@@ -20,8 +20,8 @@ import shapely
 
 from cadgen.board.geometry import mm_box, mm_point, polygons, union
 from cadgen.board.kicad.reading import BoardFile, read_board
-from cadgen.board.pcb import TOP
 from cadgen.board.readback import OR_REBUILD, find_port, ground_plane, outlines_in_metres, vias_in
+from cadgen.board.stack import TOP
 from cadgen.shapes.layout import Layout, Port
 from cadgen.shapes.plan import BoardPlan, Launch
 from cadgen.shapes.plane import Rect

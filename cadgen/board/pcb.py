@@ -13,12 +13,12 @@ from shapely import Geometry, Polygon, affinity, box
 from shapely import Point as Dot
 
 from cadgen.board.geometry import ARC_STEPS, polygons, rotate_point
+from cadgen.board.stack import BOTTOM, TOP
 from cadgen.shapes.bodies import PartBody
 from cadgen.shapes.plane import Point
 from cadgen.spec.board import Board
 from cadgen.spec.part_numbers import UNSOURCED, Sourcing
 
-TOP, BOTTOM = "F.Cu", "B.Cu"
 GROUND, SUPPLY = "GND", "VCC"
 PARTS_LIBRARY = "cadgen-parts"
 

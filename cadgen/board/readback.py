@@ -16,7 +16,7 @@ from shapely import Geometry, Polygon, box
 
 from cadgen.board.geometry import corners, fence_setback, mm_box, mm_point, polygons, split_at_holes, union
 from cadgen.board.kicad.reading import BoardFile, CopperItem, read_board
-from cadgen.board.pcb import TOP
+from cadgen.board.stack import TOP
 from cadgen.shapes.layout import Chip, GroundVia, Layout, Port
 from cadgen.shapes.plane import Outline, Point, Rect
 from cadgen.spec import units

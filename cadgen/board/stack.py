@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from cadgen.board.geometry import mm
-from cadgen.board.pcb import BOTTOM, TOP
 from cadgen.shapes.stackup import SolderMask
 from cadgen.spec.board import Board, same_foil
 from cadgen.spec.constants import UM
 from cadgen.spec.presets import finishes
+
+TOP, BOTTOM = "F.Cu", "B.Cu"  # KiCad's names for the outer copper layers
 
 
 @dataclass(frozen=True)

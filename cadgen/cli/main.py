@@ -6,7 +6,6 @@ if it has subcommands of its own, and returns its exit status. Only the one that
 
 from __future__ import annotations
 
-import gc
 import io
 import os
 import signal
@@ -20,6 +19,7 @@ import typer
 
 import cadgen
 from cadgen.cli import output
+from cadgen.cli.overhead import quick_exit
 from cadgen.cli.words import join_split_values
 from cadgen.spec.errors import SpecError, offer
 from cadgen.workflows.interrupts import propagate_interrupts
@@ -136,6 +136,7 @@ def _prepare_streams() -> None:
             stream.reconfigure(errors="cadgen.spell")
 
 
+@quick_exit()
 def main() -> NoReturn:
     """Run the process's command line, and exit with its status."""
     if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys.orig_argv[1:3]:
@@ -159,5 +160,4 @@ def main() -> NoReturn:
         status = FAULT
     with suppress(SpecError, BrokenPipeError):
         output.write_now(sys.stdout)  # drops any help text that typer failed to write
-    gc.freeze()  # spares a last garbage collection over all objects
     sys.exit(status)

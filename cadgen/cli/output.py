@@ -13,6 +13,7 @@ import time
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import zip_longest
 from typing import Annotated, Any, TextIO
 
 import typer
@@ -38,7 +39,6 @@ _ASCII_SPELLINGS = {
     "δ": "d",
 }
 _ASCII_SPELLINGS |= {"≥": ">=", "≤": "<=", "…": "...", "─": "-"}
-_UNLIMITED_WIDTH = 100_000  # columns; in a file or a pipe, a row stays on one line
 _LOG_INTERVAL = 2.0  # seconds between the lines of one count, where standard error is no terminal
 
 
@@ -123,31 +123,44 @@ def refuse(error: SpecError, *, as_json: bool) -> None:
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a titled table after an empty line, or nothing if it has no rows. `header` may be empty.
 
-    On a terminal, the longest columns wrap until the table fits.
+    On a terminal, the longest columns wrap until the table fits. In a file or a pipe, a row stays on one line.
     """
+    cells = [[_escape_controls(str(cell)) for cell in row] for row in (header, *rows)]
+    if len(cells) == 1:
+        return
+    count = max(map(len, cells))
+    names, *cells = ([*row, *[""] * (count - len(row))] for row in cells)
+    say()
+    if title:
+        say(title, "bold")
+    if sys.stdout.isatty():
+        _print_wrapped(names, cells)
+    else:
+        _print_aligned([names, *cells] if header else cells)
+
+
+def _print_wrapped(names: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print indented columns that wrap at the terminal's width, under their names if they have any."""
     from rich.console import Console
     from rich.padding import Padding
     from rich.table import Column, Table
     from rich.text import Text
 
-    cells = [[Text(_escape_controls(str(cell))) for cell in row] for row in rows]
-    if not cells:
-        return
-    names = [*header, *[""] * (max(map(len, cells)) - len(header))]
-    columns = (Column(Text(_escape_controls(name)), overflow="fold") for name in names)
-    grid = Table(*columns, box=None, pad_edge=False, show_header=bool(header), header_style="dim")
-    for row in cells:
-        grid.add_row(*row)
-    say()
-    if title:
-        say(title, "bold")
-    indented = Padding(grid, (0, 0, 0, 2), expand=False)
-    if sys.stdout.isatty():
-        Console().print(indented)
-    else:
-        console = Console(width=_UNLIMITED_WIDTH, height=1, force_jupyter=False)
-        lines = ("".join(piece.text for piece in line) for line in console.render_lines(indented, pad=False))
-        write_now(sys.stdout, "".join(line.rstrip() + "\n" for line in lines))
+    columns = (Column(Text(name), overflow="fold") for name in names)
+    grid = Table(*columns, box=None, pad_edge=False, show_header=any(names), header_style="dim")
+    for row in rows:
+        grid.add_row(*map(Text, row))
+    Console().print(Padding(grid, (0, 0, 0, 2), expand=False))
+
+
+def _print_aligned(rows: Sequence[Sequence[str]]) -> None:
+    """Print indented columns, each as wide as its longest line."""
+    from rich.cells import cell_len, set_cell_size
+
+    lines = [line for row in rows for line in zip_longest(*(cell.split("\n") for cell in row), fillvalue="")]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    padded = ("  ".join(["", *map(set_cell_size, line, widths)]) for line in lines)
+    write_now(sys.stdout, "".join(line.rstrip() + "\n" for line in padded))
 
 
 @contextmanager

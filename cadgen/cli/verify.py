@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from cadgen.cli import output
+from cadgen.cli.overhead import defer_numpy_tools
 from cadgen.spec.errors import SpecError
 from cadgen.spec.names import file_stem
 
@@ -58,6 +59,7 @@ def command(
     A build is read as it is now, so also after you have edited it, and is checked against its spec. It gains
     NAME.fullwave.s2p and NAME.fullwave.png. Any other board needs --band, and also gets a picture of what was analysed.
     """
+    defer_numpy_tools()
     from cadgen.workflows.documents import save
     from cadgen.workflows.verify import is_board, verify
 

@@ -16,8 +16,9 @@ from cadgen.design.result import Design
 from cadgen.design.sampling import Response, plot_frequencies, sample_closely
 from cadgen.design.warnings import TOO_WIDE, connector_warnings, response_warnings, width_ratio
 from cadgen.shapes.arrays import Complexes, Reals
+from cadgen.shapes.shape import Shape
 from cadgen.synthesis.limits import Margin, margins
-from cadgen.topologies.base import Values
+from cadgen.topologies.base import Dimensions, Values
 from cadgen.topologies.registry import find_topology
 
 
@@ -33,16 +34,21 @@ def evaluate(
     `response` takes the place of the problem's own, and holds up to `valid_to`.
     """
     response = response or partial(problem.response, values)
-    design = judge(problem, unjudged_design(problem, values, response, model, valid_to), response)
+    shape, dimensions = problem.shape(values), problem.starting_at(values).dimensions
+    design = judge(problem, unjudged_design(problem, dimensions, shape, response, model, valid_to), response)
     return family_of(problem.topology).describe(design)
 
 
 def unjudged_design(
-    problem: Problem, values: Values, response: Response, model: Literal["fast", "full-wave"], valid_to: float | None
+    problem: Problem,
+    dimensions: Dimensions,
+    shape: Shape,
+    response: Response,
+    model: Literal["fast", "full-wave"],
+    valid_to: float | None,
 ) -> Design:
     """Return the design with its response and its figures, but without checks, a board or a size."""
     spec, target, needs, family = problem.spec, problem.target, problem.needs, family_of(problem.topology)
-    shape = problem.shape(values)
     valid_to = valid_to or family.valid_to(shape)
     spurious = family.spurious_frequencies(problem, shape, valid_to)
     frequency, s = sample_closely(response, target, needs, valid_to, spurious)
@@ -51,7 +57,7 @@ def unjudged_design(
         spec=spec,
         target=target,
         needs=needs,
-        dimensions=problem.starting_at(values).dimensions,
+        dimensions=dimensions,
         shape=shape,
         frequency=frequency,
         s=s,

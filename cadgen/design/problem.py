@@ -73,8 +73,13 @@ def make_problem(spec: Spec, topology: Topology, target: Target | None = None) -
         if name not in dimensions:
             raise SpecError(f"dimensions.{name}", "this filter has no such dimension", offer(name, dimensions))
         dimensions[name] = _pin_dimension(spec, name, dimensions[name])
-    needs = stated_needs(spec, target.kind, topology.matched_ports) if spec.must_pass else topology.needs(spec, target)
+    needs = needs_of(spec, topology, target)
     return Problem(spec=spec, topology=topology, target=target, needs=needs, dimensions=dimensions)
+
+
+def needs_of(spec: Spec, topology: Topology, target: Target) -> Needs:
+    """Return the limits that a filter is judged by: those that the spec states, or that its textbook keys imply."""
+    return stated_needs(spec, target.kind, topology.matched_ports) if spec.must_pass else topology.needs(spec, target)
 
 
 def _pin_dimension(spec: Spec, name: str, dimension: Dimension) -> Dimension:

@@ -30,8 +30,8 @@ def touchstone_text(
         lines += ["[Reference] " + " ".join(f"{ohms:.12g}" for ohms in references), "[Network Data]"]
     else:
         lines.append(options)
-    for hertz, matrix in zip(frequency, s, strict=True):
-        rows = [matrix.T.ravel()] if ports == 2 else matrix  # two ports alone go by columns: S11 S21 S12 S22
+    table = s.transpose(0, 2, 1).reshape(-1, 1, 4) if ports == 2 else s  # two ports go by columns: S11 S21 S12 S22
+    for hertz, rows in zip(frequency, table.tolist(), strict=True):
         parts = [row[start : start + _PAIRS_A_LINE] for row in rows for start in range(0, len(row), _PAIRS_A_LINE)]
         for index, part in enumerate(parts):
             pairs = " ".join(f"{value.real: .9e} {value.imag: .9e}" for value in part)

@@ -12,7 +12,8 @@ from cadgen.board.artwork import area_of, layer_area
 from cadgen.board.circuit.captions import add_captions
 from cadgen.board.export import board_files, describe_board
 from cadgen.board.geometry import mm, mm_box, union
-from cadgen.board.pcb import BOTTOM, GROUND, Pcb, PcbLine
+from cadgen.board.pcb import GROUND, Pcb, PcbLine
+from cadgen.board.stack import BOTTOM
 from cadgen.report.spice import netlist
 from cadgen.spec.board import Board
 from tests.circuits.specs import KINDS

@@ -16,8 +16,9 @@ from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
 from cadgen.board.kicad.vrml import vrml_text
 from cadgen.board.label import filter_summary
-from cadgen.board.pcb import GROUND, TOP, Pcb, PcbLine
+from cadgen.board.pcb import GROUND, Pcb, PcbLine
 from cadgen.board.readback import read_layout
+from cadgen.board.stack import TOP
 from cadgen.design.mounting import plan_board, resolve_housing
 from cadgen.shapes.bodies import BodyBlock, BodyTube, PartBody
 from cadgen.shapes.plane import Rect

@@ -9,9 +9,10 @@ from cadgen.board.export import board_files, write_files
 from cadgen.board.geometry import contours, split_at_holes, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.kicad.rule_checks import run_drc
-from cadgen.board.pcb import GROUND, TOP, Component, Fill, Footprint, FootprintPad, Pcb, PcbLine, outline_lines
+from cadgen.board.pcb import GROUND, Component, Fill, Footprint, FootprintPad, Pcb, PcbLine, outline_lines
 from cadgen.board.pinches import pinch_points
 from cadgen.board.schematic import Schematic
+from cadgen.board.stack import TOP
 from cadgen.board.symbols import ground_symbols
 from cadgen.spec.board import Board
 

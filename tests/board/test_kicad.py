@@ -12,7 +12,8 @@ from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
 from cadgen.board.kicad.reading import read_board
 from cadgen.board.kicad.rule_checks import run_drc, run_erc
 from cadgen.board.kicad.sexp import child, children, loads
-from cadgen.board.pcb import TOP, Pcb, PcbLine
+from cadgen.board.pcb import Pcb, PcbLine
+from cadgen.board.stack import TOP
 from cadgen.workflows.check import check_etching
 from tests.board.drawn_designs import drawn, floating, sample
 

@@ -11,7 +11,8 @@ from cadgen.board.artwork import area_of, layer_polygons
 from cadgen.board.geometry import mm, union
 from cadgen.board.label import TEXT_HEIGHT
 from cadgen.board.lettering import draw_text, text_width
-from cadgen.board.pcb import TOP, Fill, Pcb
+from cadgen.board.pcb import Fill, Pcb
+from cadgen.board.stack import TOP
 
 MARGIN = 0.15  # around a text
 STRIDE = 0.5  # between the positions that are tried along a side

@@ -12,7 +12,8 @@ from shapely import Point as Dot
 from cadgen.board.artwork import area_of
 from cadgen.board.geometry import mm
 from cadgen.board.ground import SPOKE_GAP, via_size
-from cadgen.board.pcb import BOTTOM, GROUND, TOP, Pcb, PcbLine, PcbVia
+from cadgen.board.pcb import GROUND, Pcb, PcbLine, PcbVia
+from cadgen.board.stack import BOTTOM, TOP
 from cadgen.shapes.plane import Point
 
 LAYERS = TOP, BOTTOM

@@ -15,7 +15,8 @@ from cadgen.board.circuit.routing import RoutingRules, route_tracks
 from cadgen.board.frame import add_via_fence, compartments, make_frame
 from cadgen.board.geometry import mm, mm_box, mm_point, union
 from cadgen.board.ground import add_stitching_vias, grid_points, pour_ground
-from cadgen.board.pcb import BOTTOM, TOP, Component, Fill, FootprintPad, KeepOut, Pcb, PcbLine
+from cadgen.board.pcb import Component, Fill, FootprintPad, KeepOut, Pcb, PcbLine
+from cadgen.board.stack import BOTTOM, TOP
 from cadgen.design.result import Design
 from cadgen.shapes.bodies import package_body
 from cadgen.shapes.circuit import Circuit

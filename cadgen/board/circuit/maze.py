@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from cadgen.board.circuit.copper import LAYERS, RoutedCopper
-from cadgen.board.pcb import BOTTOM, TOP, PcbLine
+from cadgen.board.pcb import PcbLine
+from cadgen.board.stack import BOTTOM, TOP
 from cadgen.shapes.plane import Point
 
 PITCH = 0.3175

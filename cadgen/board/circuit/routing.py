@@ -18,7 +18,8 @@ from shapely import Point as Dot
 from cadgen.board.circuit.copper import LAYERS, VIA_TO_PAD, RoutedCopper
 from cadgen.board.circuit.maze import PITCH, Maze
 from cadgen.board.geometry import mm, union
-from cadgen.board.pcb import GROUND, TOP, Component, FootprintPad, Pcb, PcbLine
+from cadgen.board.pcb import GROUND, Component, FootprintPad, Pcb, PcbLine
+from cadgen.board.stack import TOP
 from cadgen.shapes.plane import Point
 from cadgen.shapes.trace_tree import Circle, lead_keep_out, trace_tree
 from cadgen.spec.constants import MM

@@ -29,8 +29,7 @@ from cadgen.board.imported.model import (
     list_some,
     require_few_shapes,
 )
-from cadgen.board.pcb import BOTTOM, TOP
-from cadgen.board.stack import StackLayer
+from cadgen.board.stack import BOTTOM, TOP, StackLayer
 from cadgen.shapes.plane import Point
 from cadgen.spec.errors import SpecError
 

@@ -19,9 +19,9 @@ from cadgen.board.kicad.footprint import (
 )
 from cadgen.board.kicad.schematic import net_name, symbol_fields, title_block
 from cadgen.board.kicad.sexp import Node, Word, points, stable_uuid, stroke, words, xy
-from cadgen.board.pcb import BOTTOM, GROUND, TOP, Pcb, Pour
+from cadgen.board.pcb import GROUND, Pcb, Pour
 from cadgen.board.schematic import Schematic
-from cadgen.board.stack import finish_name, stack_layers
+from cadgen.board.stack import BOTTOM, TOP, finish_name, stack_layers
 from cadgen.spec.board import Board
 
 _COPPER_NUMBERS = {TOP: 0, "In1.Cu": 4, "In2.Cu": 6, BOTTOM: 2}

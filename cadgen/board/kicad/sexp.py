@@ -12,6 +12,7 @@ from cadgen.shapes.plane import Point
 Node = list[Any]
 
 _NAMESPACE = uuid.uuid5(uuid.NAMESPACE_OID, "cadgen")
+_ESCAPE = re.compile(r"\\(.)")
 _TOKEN = re.compile(r'[()]|"(?:[^"\\]|\\.)*"|[^\s()"]+|"', re.S)
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 _LINE = 120
@@ -85,7 +86,7 @@ def loads(text: str) -> Node:
             closed = stack.pop()
             stack[-1].append(closed)
         elif token[0] == '"':
-            stack[-1].append(re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1]))
+            stack[-1].append(_ESCAPE.sub(lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1]))
         else:
             stack[-1].append(token)
     if len(stack) > 1 or not stack[0]:

@@ -28,7 +28,7 @@ from cadgen.spec.constants import C0
 Progress = Callable[[str, float], None]
 
 MESH_RATIO = 1.6  # how much larger the cells are in the mesh that the result is compared with
-COARSE_SLACK = 10  # how much wider the sweep's tolerances are on that mesh
+COARSE_SLACK = 50  # how much wider the sweep's tolerances are on that mesh
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,6 +49,8 @@ def resonator_width(medium: MicrostripMedium, target: Target, coupling: Coupling
     """
     tightest, finest = max(prototype_couplings(target)), medium.rules.min_gap
     width = medium.pinned_length("width", round_to_10um(max(best, least)))
+    if coupling(width, max(medium.height / 2, finest)) >= COUPLING_RESERVE * tightest:
+        return width  # a usual gap is enough, which spares the cross-sections of the finest
     while (
         "width" not in medium.spec.dimensions
         and width > least

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -35,7 +36,11 @@ def feed_width(spec: Spec) -> float:
     """Return the drawn width of the line that has the ports' impedance once it is etched."""
     stackup, finest = stackup_of(spec.board, None), spec.board.rules.min_trace
     etch, widest = 2 * spec.board.over_etch, min(WIDEST_FEED * stackup.height, WIDEST)
-    highest, lowest = (discontinuities.strip(stackup, width).impedance for width in (finest + 5 * UM - etch, widest))
+    narrowest = finest + 5 * UM - etch
+    with suppress(SpecError):  # the refusals below name the nearer limit
+        if narrowest <= (width := width_for(stackup, spec.impedance)) <= widest:
+            return round_to_10um(width + etch)
+    highest, lowest = (discontinuities.strip(stackup, width).impedance for width in (narrowest, widest))
     if spec.impedance > highest:
         cause = f"its feed line would be finer than the {millimetres(finest)} that {spec.board.fab} etches"
         raise SpecError("impedance", cause, f"use {math.floor(highest)} ohm or less, or a thicker laminate")

@@ -163,7 +163,8 @@ def verify(
         warnings.append(Notice(NoticeCode.EDITED_FILE, text))
         advice = "undo the edits, or build it again with --refine --force"
     with one_thread():
-        design, s = unjudged_design(problem, folder.values, response, "full-wave", valid_to), response(frequency)
+        design = unjudged_design(problem, problem.dimensions, built, response, "full-wave", valid_to)
+        s = response(frequency)
         job = plot_job(folder, replace(design, frequency=frequency, s=s))
         plot = plotter.submit(job) if plotter else job
         design = judge(problem, design, response)
