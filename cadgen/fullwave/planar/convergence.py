@@ -36,14 +36,12 @@ def frequency_shift(coarse: Response, fine: Response, band: tuple[float, float])
     inside = np.linspace(*band, POINTS)
     rough, wanted = (np.abs(s[:, :, 0]) for s in (coarse(frequency), fine(inside)))
 
-    def mismatch(shift: float) -> float:
-        moved = np.column_stack([np.interp(inside * (1 + shift), frequency, entry) for entry in rough.T])
-        # A featureless response says nothing about a shift, and is then given none.
-        return float(np.mean((moved - wanted) ** 2) + 1e-2 * shift**2)
-
     best, reach = 0.0, MAX_SHIFT
     for _ in range(3):
-        best = min(best + np.linspace(-reach, reach, 41), key=mismatch)
+        shifts = best + np.linspace(-reach, reach, 41)
+        moved = np.array([np.interp(np.outer(1 + shifts, inside), frequency, entry) for entry in rough.T])
+        # A featureless response says nothing about a shift, and is then given none.
+        best = shifts[np.argmin(np.mean((moved - wanted.T[:, None]) ** 2, axis=(0, 2)) + 1e-2 * shifts**2)]
         reach /= 20
     return float(best)
 
