@@ -26,7 +26,7 @@ Result = TypeVar("Result")
 MAX_JOBS = 256
 MAX_PROCESSES = 60 if sys.platform == "win32" else MAX_JOBS  # Windows waits on at most 63 handles at once
 CONNECT_SECONDS = 10
-_TASKS_PER_WORKER = 2  # tasks in hand for each worker: enough to keep it busy, and memory stays flat
+_TASKS_PER_WORKER = 8  # tasks in hand for each worker: enough to keep it busy while the parent is, in little memory
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
