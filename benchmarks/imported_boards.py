@@ -14,6 +14,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -31,7 +32,7 @@ from cadgen.workflows.folder import ANALYSIS_RECORD
 from cadgen.workflows.imported.folder import read_analysis
 from tools.pages import ROOT, bold_if, publish, table
 
-SCALES = (1.4, 1.0, 0.7)  # of openEMS's cells; a user would run 1
+SCALES = (2.0, 1.4, 1.0, 0.7)  # of openEMS's cells; a user would run 1
 EDGE = 0.25  # openEMS's cell at a copper edge at scale 1, in substrate heights
 TARGET_RATIO, TARGET_MB = 40, 4000
 SPEED_HEADER = "board", "solver", "centre or cutoff", "3 dB width", f"CPU s ({processor()})", "times cadgen's", "MB"
@@ -87,7 +88,7 @@ def fit_row(name: str, measured: Path, work: Path) -> list[str]:
 
 
 def speed_rows(name: str, scales: Sequence[float], work: Path, cache: Path) -> Iterator[list[str]]:
-    """Yield a board's row for cadgen, and one for each of openEMS's meshes."""
+    """Yield a board's row for cadgen, and one for each of openEMS's meshes but the first, which only gives an error."""
     board, out = BOARDS[name], work / name
     cost = verify_board(name, work)
     stored, report = read_analysis(out), json.loads((out / ANALYSIS_RECORD).read_text(encoding="utf-8"))
@@ -110,16 +111,20 @@ def speed_rows(name: str, scales: Sequence[float], work: Path, cache: Path) -> I
         "",
         bold_if(cost.memory > TARGET_MB, f"{cost.memory:.0f}"),
     ]
-    for scale in scales:
-        run = subject.by_openems(scale, cache)
+    for coarser, scale in pairwise(scales):
+        rough, run = (subject.by_openems(each, cache) for each in (coarser, scale))
         theirs, ratio = subject.read(run.network.s), run.cpu_seconds / cost.cpu
-        differences = percent_error(theirs.frequency, ours.frequency), percent_error(theirs.width, ours.width, digits=0)
+        # The rule of cadgen's own convergence error: the error is proportional to the size of the cells.
+        error = abs(subject.read(rough.network.s).frequency / theirs.frequency - 1) / (coarser / scale - 1)
+        is_as_accurate = error <= stored.solver.frequency_error or scale == scales[-1]
+        width = percent_error(theirs.width, ours.width, digits=0)
         yield [
             "",
             f"openEMS at scale {scale:g}, {run.cells:,} cells",
-            *(each and f"{each} %" for each in differences),
+            f"{percent_error(theirs.frequency, ours.frequency)} % ± {100 * error:.2f} %",
+            width and f"{width} %",
             f"{run.cpu_seconds:.0f}",
-            bold_if(ratio < TARGET_RATIO, f"{ratio:.0f}"),
+            bold_if(is_as_accurate and ratio < TARGET_RATIO, f"{ratio:.0f}"),
             "",
         ]
 
@@ -128,7 +133,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.imported_boards", description=__doc__)
     parser.add_argument("boards", type=Path, metavar="DIR", help="holds " + ", ".join(b.path for b in BOARDS.values()))
     parser.add_argument("--only", choices=BOARDS, help="run one board, and leave the manual as it is")
-    parser.add_argument("--scales", type=float, nargs="+", default=SCALES, help="of openEMS's cells")
+    parser.add_argument("--scales", type=float, nargs="+", default=SCALES, help="of openEMS's cells, coarse to fine")
     parser.add_argument("--cached", action="store_true", help="keep openEMS's runs and their times in output/openems")
     parser.add_argument("--measured", type=Path, metavar="DIR", help="holds CASE/measured.s2p; make the table of fits")
     arguments = parser.parse_args()

@@ -146,6 +146,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     # Huge pages would back all of a triangular matrix, and a virtual machine is slow to supply them.
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every installed package for them
     _prepare_streams()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a build still tidies up
     try:

@@ -76,6 +76,41 @@ def test_ctrl_c_exits_with_130_whatever_a_library_makes_of_it(then):
     assert "interrupted" in ran.stderr and "install" not in ran.stderr
 
 
+QUICK_EXIT = """
+import atexit, sys, threading, time
+from cadgen.cli.overhead import quick_exit
+
+class Unloaded:
+    def __del__(self):
+        print("unloaded", flush=True)
+
+with quick_exit():
+    kept = Unloaded()
+    atexit.register(print, "handler", flush=True)
+    threading.Thread(target=lambda: (time.sleep(0.1), print("thread", flush=True))).start()
+    {ending}
+"""
+
+
+@pytest.mark.parametrize(("ending", "status", "rest"), [("sys.exit(3)", 3, []), ("1 / 0", 1, ["unloaded"])])
+def test_a_quick_exit_awaits_threads_runs_the_handlers_and_keeps_the_status(ending, status, rest):
+    ran = subprocess.run([sys.executable, "-c", QUICK_EXIT.format(ending=ending)], capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout.split()) == (status, ["thread", "handler", *rest])
+
+
+def test_numpys_tools_load_only_when_they_are_used():
+    code = (
+        "from cadgen.cli.overhead import defer_numpy_tools; defer_numpy_tools(); import sys, numpy, scipy.sparse;"
+        "assert 'numpy.f2py.f2py2e' not in sys.modules; numpy.testing.assert_equal(1, 1)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_piped_table_aligns_wide_letters_and_further_lines(capsys):
+    output.table("", (), [("滤波器", "a"), ("two\nlines", "b")])
+    assert capsys.readouterr().out.splitlines() == ["", "  滤波器  a", "  two     b", "  lines"]
+
+
 def test_a_table_keeps_text_as_text_and_takes_short_rows(capsys):
     output.table("Title", ("key", "value"), [("[bold]x[/]", ":smile:\x1b[2J"), ("short",), ("a", "w " * 200)])
     lines = capsys.readouterr().out.splitlines()
