@@ -16,8 +16,8 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_factor, solve_triangular
 
+from cadgen.fullwave.planar.cholesky import CholeskyFactor
 from cadgen.fullwave.planar.system import Branches, MomentSystem
 from cadgen.shapes.arrays import Complexes, Reals
 
@@ -50,9 +50,7 @@ class ReducedBasisSolver:
         self._fixed, self._omega = system.fixed, system.omega
         self._branches = [ports, *system.branches]
         self._impedance, self._tolerance, self._on_residual = impedance, tolerance, on_residual
-        # The transpose of a C-ordered lower triangle is the Fortran-ordered upper one, factored in place. The other
-        # triangle is never touched, and so takes no memory.
-        self._factor = cho_factor(system.energy.T, overwrite_a=True, check_finite=False)[0]
+        self._factor = CholeskyFactor(system.energy)
         size, self._lowest = len(self._factor), math.inf  # the lowest omega that has been solved
         self._whitened = np.empty((0, size))  # orthonormal rows: the factor times each basis vector
         self._basis = np.empty((0, size))
@@ -139,7 +137,7 @@ class ReducedBasisSolver:
 
     def _whiten(self, columns: Reals) -> Reals:
         """Divide the columns by the energy matrix's Cholesky factor, so that their plain norm measures energy."""
-        return solve_triangular(self._factor, columns, trans="T", check_finite=False)
+        return self._factor.solve(columns)
 
     def _extend_basis(self, residuals: Reals, least: float) -> bool:
         """Add the whitened residuals' strongest new directions above `least` to the basis.
@@ -153,7 +151,7 @@ class ReducedBasisSolver:
             return False
         new = residuals @ (mix[:, strong] / np.sqrt(power[strong]))
         new -= self._whitened.T @ (self._whitened @ new)
-        vectors = solve_triangular(self._factor, new, check_finite=False)
+        vectors = self._factor.solve_transposed(new)
         products = np.concatenate([fixed.apply(vectors) for fixed in self._fixed])
         old = self.basis_size
         self._whitened = np.vstack([self._whitened, new.T])
