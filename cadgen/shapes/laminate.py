@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from cadgen.shapes.stackup import Plating, SolderMask, Stackup
 from cadgen.spec import presets
 from cadgen.spec.board import Board
 
 
+@lru_cache(maxsize=64)
 def stackup_of(board: Board, lid: float | None) -> Stackup:
     """Return a board's stack-up. `lid` is the height (m) of the air above the laminate, or None for an open board."""
     laminate = board.laminate

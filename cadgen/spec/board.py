@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
@@ -157,9 +158,7 @@ class Board(BoardMounting):
     @property
     def rules(self) -> presets.Fab:
         """The design rules and tolerances of the chosen fab, for this substrate and copper."""
-        fab, offer = presets.fabs()[self.fab], self.offer
-        changes: dict[str, Any] = dict(offer.rules) if offer else {}
-        return replace(fab, **changes) if changes else fab
+        return _design_rules(self)
 
     @property
     def thickness(self) -> float:
@@ -167,6 +166,13 @@ class Board(BoardMounting):
         laminate = self.laminate
         inner = laminate.outer_dielectric + laminate.core + 2 * laminate.inner_copper if laminate.core else 0.0
         return laminate.outer_dielectric + inner + 2 * laminate.copper
+
+
+@lru_cache(maxsize=64)
+def _design_rules(board: Board) -> presets.Fab:
+    """Return the fab's rules, with those of its offer in their place. A fit asks for them at every step."""
+    changes: dict[str, Any] = dict(offer.rules) if (offer := board.offer) else {}
+    return replace(presets.fabs()[board.fab], **changes)
 
 
 def same_foil(one: float, other: float) -> bool:

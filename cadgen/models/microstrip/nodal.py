@@ -27,7 +27,7 @@ Indices = NDArray[np.intp]
 MATRIX_ENTRIES = 32_000  # assembled at a time, so that they stay in the processor's cache
 FEWEST_REDUCED = 16  # fewer frequencies than this are quicker to solve in full
 SMALLEST_REDUCED = 40  # and so is a network with fewer unknowns
-BAND_POINTS = 128  # neighbouring frequencies that share one reduced basis
+BAND_POINTS = 48  # neighbouring frequencies that share one reduced basis
 FIRST_SNAPSHOTS, MORE_SNAPSHOTS = 5, 2  # solutions in full that start a basis, and that each further round adds
 # The squared residual, for a unit current into a port, estimates the error in S. It is held below an absolute limit,
 # and in the stop band below a share of the smallest port voltage.
@@ -77,7 +77,7 @@ class NodalEquations:
 
     def _solve_band(self, pending: Indices, z: Complexes) -> None:
         """Fill in the port voltages z[frequency, port, port] at the neighbouring frequencies `pending`."""
-        size, wanted = len(self.vectors), FIRST_SNAPSHOTS + (len(pending) > BAND_POINTS // 3)
+        size, wanted = len(self.vectors), FIRST_SNAPSHOTS
         snapshots = np.empty((size, 0))
         worthwhile = size >= SMALLEST_REDUCED and len(pending) >= FEWEST_REDUCED
         while worthwhile:

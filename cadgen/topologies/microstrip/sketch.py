@@ -76,7 +76,7 @@ class LayoutSketch:
         dx, dy = CORNER[0] - window.x0, CORNER[1] - window.y1
 
         def shift_point(x: float, y: float) -> Point:
-            return round(x + dx, 8), round(y + dy, 8)
+            return round((x + dx) * 1e8) / 1e8, round((y + dy) * 1e8) / 1e8  # as round(x, 8), which is far slower
 
         def shift_rect(rect: Rect) -> Rect:
             return Rect(*shift_point(rect.x0, rect.y0), *shift_point(rect.x1, rect.y1))
