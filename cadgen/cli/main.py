@@ -138,7 +138,7 @@ def _prepare_streams() -> None:
 
 @quick_exit()
 def main() -> NoReturn:
-    """Run the process's command line, and exit with its status."""
+    """Run the process's command line, and exit with its status. A program that means to go on calls `run` instead."""
     if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys.orig_argv[1:3]:
         _restart_in_utf8_mode()
     tune_memory()

@@ -1,4 +1,4 @@
-"""What a command's process leaves out as it starts and ends, since that is a good part of a short command's time."""
+"""Shortens the start and the end of a command's process. They are a good part of a short command's time."""
 
 from __future__ import annotations
 
@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-DEVELOPERS_PACKAGES = ("f2py", "testing")  # of numpy
+NUMPY_TOOLS = ("f2py", "testing")
 
 
 def defer_numpy_tools() -> None:
     """Have numpy's tools for developers load only if they are used. Importing scipy would load them."""
     import numpy as np
 
-    for name in DEVELOPERS_PACKAGES:
+    for name in NUMPY_TOOLS:
         if f"numpy.{name}" not in sys.modules and (spec := find_spec(f"numpy.{name}")) and spec.loader:
             spec.loader = LazyLoader(spec.loader)
             sys.modules[spec.name] = vars(np)[name] = module = module_from_spec(spec)

@@ -45,9 +45,11 @@ class SecondProcess(ExitStack):
         It saves none on one core, or once the library is loaded here. A program with many jobs does best to load the
         library once, so only its first job gets a process.
         """
+        import loky
+
         is_first = self._library not in _asked_for and self._library not in sys.modules
         _asked_for.add(self._library)
-        if is_first and (os.cpu_count() or 1) > 1:
+        if is_first and loky.cpu_count() > 1:
             self._folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="cadgen-")))
             command = [sys.executable, "-P", f"-Xutf8={sys.flags.utf8_mode}", "-m", __name__, str(self._folder)]
             command += [self._library, self._module]

@@ -109,6 +109,8 @@ def require_sound_report(report: dict[str, Any], spec: Spec, source: Path, way_o
         raise refuse("spec", cause) from None
     if (stored.mask.valid_to_hz or target.low) < target.low / 100:
         raise refuse("mask.valid_to_hz", f"it is {stored.mask.valid_to_hz:g} Hz, far below the filter's band")
+    if unknown := spec.dimensions.keys() - expected.keys():
+        raise refuse(f"spec.dimensions.{min(unknown)[:60]}", "this filter has no such dimension")
     values = {name: dimension.value for name, dimension in stored.dimensions.items()}
     if wrong := _find_wrong_dimension(values, expected):
         raise refuse(f"dimensions.{wrong[0][:60]}", wrong[1])

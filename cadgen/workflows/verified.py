@@ -93,14 +93,8 @@ def record_verification(
         with one_thread():
             design = assess_yield(design)
     checks = [replace(check, advice="" if check.ok else advice or check.advice) for check in design.checks]
+    picture, plot_warnings = (plot or plot_job(folder, design))()
     names = file_names(folder, bool(design.currents))
-    result = Verified(
-        frequency=design.frequency, s=design.s, impedance=folder.spec.impedance, report={"name": folder.report["name"]}
-    )
-    folder.add(names[0], result.touchstone())
-    warnings = [*warnings, *_spec_edits(folder)]
-    picture, plot_warnings = (plot or plot_job(folder, design))()  # last, since another process may be drawing it
-    folder.add(names[1], picture)
     report: dict[str, Any] = {
         "schema": SCHEMA,
         "name": folder.report["name"],
@@ -111,13 +105,18 @@ def record_verification(
         "reference": {"source": "predicted", "figures": folder.report["figures"]},
         "solver": solver,
         "files": [folder.path / name for name in names],
-        "warnings": [*warnings, *plot_warnings],
+        "warnings": [*warnings, *_spec_edits(folder), *plot_warnings],
     }
+    result = Verified(
+        frequency=design.frequency, s=design.s, impedance=folder.spec.impedance, report=plain_report(report)
+    )
+    folder.add(names[0], result.touchstone())
+    folder.add(names[1], picture)
     if design.currents:
         from cadgen.report.current_plot import currents_png
 
         folder.add(names[2], currents_png(design.currents, design.layout.ports, folder.report["name"], y_sign=-1))
-    return replace(result, report=plain_report(report))
+    return result
 
 
 def _spec_edits(folder: BuildFolder) -> Iterator[Notice]:

@@ -57,6 +57,7 @@ def change_report(folder, path, value):
         ("mask.valid_to_hz", 1, "far below"),
         ("mask.limits", [{}], "it is missing"),
         ("spec", GONE, "it is missing"),
+        ("spec.dimensions", {"stray": "1 mm"}, "no such dimension"),
         ("spec.cutoff", "blue", "cutoff"),
         ("spec.cutoff", GONE, "cutoff"),
         ("spec.topology", "teapot", "topology"),

@@ -5,13 +5,14 @@ import os
 import subprocess
 import sys
 
+import loky
 import pytest
 
 import cadgen
 from tests.conftest import ROOT
 from tests.workflows.test_install import tree
 
-pytestmark = pytest.mark.skipif(os.cpu_count() < 2, reason="on one core there is no second process")
+pytestmark = pytest.mark.skipif(loky.cpu_count() < 2, reason="on one core there is no second process")
 
 KEYS = {"topology": "stub-lowpass", "cutoff": "3 GHz", "order": 3, "housing": {"style": "sheet"}}
 # It has no main guard, so a process that ran it again would print twice.

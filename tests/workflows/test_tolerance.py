@@ -112,4 +112,7 @@ def test_the_samples_lie_about_the_design(topology):
     report = cadgen.tolerance(example(topology), 10).report
     loss = report["figures"]["worst_loss_db"]
     assert loss["low"] - 0.05 < loss["nominal"] < loss["high"] + 0.05
+    for edge in (report["figures"].get(name) for name in ("low_3db_hz", "high_3db_hz")):
+        if edge and edge["nominal"]:  # those of a notch of stubs lie far outside its stop band
+            assert [edge["low"], edge["high"]] == pytest.approx([edge["nominal"]] * 2, rel=0.1)
     assert sum(cause["share"] for cause in report["causes"]) == pytest.approx(1)

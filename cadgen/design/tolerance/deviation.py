@@ -79,6 +79,18 @@ def shifted_skirt_band(target: Target, shift: float) -> Band:
     return low / (1 + shift), high * (1 + shift)
 
 
+def far_edge_bands(design: Design, shift: float = 0.0) -> list[Band]:
+    """Return a band around each 3 dB edge that lies beyond the usual skirts, as those of a notch of stubs do.
+
+    It holds the edge even if the filter is moved by the share `shift`, and is a quarter wider or narrower.
+    """
+    target, (low, high) = design.target, skirt_band(design.target)
+    edges = (edge for edge in (design.figures.low_3db_hz, design.figures.high_3db_hz) if edge)
+    reaches = {edge: max(edge / target.center, target.center / edge) ** 0.25 for edge in edges}
+    far = {edge: reach * (1 + shift) for edge, reach in reaches.items() if edge / reach < low or edge * reach > high}
+    return [(edge / reach, edge * reach) for edge, reach in far.items()]
+
+
 def needs_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Needs:
     """Return the needs with their band moved onto the response's peak or notch, if that lies outside the band."""
     near = np.flatnonzero(in_bands(frequency, [shifted_skirt_band(target, 0.15)]))

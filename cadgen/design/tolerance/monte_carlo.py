@@ -12,7 +12,7 @@ from cadgen.design.evaluation import predicted_margins
 from cadgen.design.result import Design
 from cadgen.design.sampling import band_points, limit_frequencies
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver
-from cadgen.design.tolerance.deviation import relative_width, shifted_skirt_band
+from cadgen.design.tolerance.deviation import far_edge_bands, relative_width, shifted_skirt_band
 from cadgen.design.tolerance.temperature import temperature_rises
 from cadgen.design.tolerance.tuning import batch_tuner
 from cadgen.shapes.arrays import Complexes, Reals
@@ -22,6 +22,7 @@ from cadgen.topologies.registry import find_topology
 
 BATCH = 200  # samples that are solved together: more no longer fit the processor's cache
 STOP_BAND_POINTS = 13
+EDGE_POINTS = 25
 CRITICAL_DB, CRITICAL_POINTS = 12.0, 30  # where a stop band has less room than this, it gets up to so many more points
 
 
@@ -110,7 +111,8 @@ class MonteCarlo:
         """Return the frequencies from which a sample's headline figures are read."""
         needs, count = self.design.needs, 5 * self.design.target.order + 3
         bands = (band_points(band, count) for band in {*needs.passbands, *needs.matched})
-        return np.unique(np.concatenate([self.skirt_frequency, *bands]))
+        edges = (np.geomspace(*band, EDGE_POINTS) for band in far_edge_bands(self.design, self.model.farthest_shift))
+        return np.unique(np.concatenate([self.skirt_frequency, *bands, *edges]))
 
     @cached_property
     def limit_frequency(self) -> Reals:

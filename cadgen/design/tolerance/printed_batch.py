@@ -23,7 +23,7 @@ import numpy as np
 from cadgen.design.result import Design
 from cadgen.design.sampling import skirt_band
 from cadgen.design.tolerance.batch import BatchModel, BatchSolver, trimmer_travel
-from cadgen.design.tolerance.deviation import DeviationModel, relative_width
+from cadgen.design.tolerance.deviation import DeviationModel, far_edge_bands, relative_width
 from cadgen.design.tolerance.interpolation import cubic_weights, interpolate_cubic
 from cadgen.design.tolerance.printed_error import SKIRT_FROM_DB, printed_model_errors
 from cadgen.design.tolerance.temperature import coefficients, resistivity_ratio, temperature_variation
@@ -264,6 +264,7 @@ def _frequency_grid(design: Design, reach: float) -> Reals:
     target, needs = design.target, design.needs
     bands = [
         skirt_band(target),
+        *far_edge_bands(design),
         *needs.signal_bands,
         *(band for band in needs.stop_bands if band[1] <= design.valid_to),
     ]

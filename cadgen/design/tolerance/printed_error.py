@@ -74,8 +74,8 @@ def printed_model_errors(design: Design) -> tuple[Variation, ...]:
         ("model_frequency", "the model's error in frequency", error.frequency),
         ("model_width", "the model's error in bandwidth", error.width),
         ("model_skirt", f"the model's error in attenuation beyond {SKIRT_FROM_DB:g} dB", error.skirt),
-        ("model_match", "the model's error in reflection", error.match),
-        ("model_floor", "the model's error in the floor of a notch", error.floor),
+        ("model_match", "the model's error in reflection, added to |S11|", error.match),
+        ("model_floor", "the model's error in a notch's floor, added to |S21|", error.floor),
     )
     return tuple(
         Variation(

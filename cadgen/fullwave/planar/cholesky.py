@@ -13,9 +13,9 @@ BLOCK = 64
 
 
 class CholeskyFactor:
-    """The factor of a positive definite matrix, made in the place of its lower triangle.
+    """The factor of a positive definite matrix, of which only the lower triangle counts.
 
-    The rest of the matrix is never touched, and so takes no memory.
+    It overwrites the blocks below the diagonal. Those above are never touched, and so take no memory.
     """
 
     def __init__(self, matrix: Reals) -> None:
