@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from cadgen.workflows.tolerance import tolerance as tolerance
     from cadgen.workflows.verify import verify as verify
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
 
 _HOMES = {"Spec": "spec.model", "SpecError": "spec.errors", "load": "spec.files"} | {
     name: f"workflows.{name}"
