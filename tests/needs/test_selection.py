@@ -144,3 +144,9 @@ def test_a_deep_notch_on_fr4_keeps_its_limits_by_full_wave_at_both_ends_of_the_p
     design = designed(topology="stub-notch", must_pass=must_pass, reject=reject)
     assert design.meets_spec and design.spec.board.laminate.er_tolerance >= 0.05
     assert least_room_db(design) > 0
+
+
+def test_a_construction_that_one_laminate_refuses_is_tried_on_another(designed):
+    """Here fixed capacitors miss the yield, and on the thinnest FR-4 the fingers are too close for trimmers."""
+    design = designed(topology="combline", must_pass="1087MHz:1093MHz:4dB", reject=["700MHz:900MHz:30dB"])
+    assert design.meets_spec and "fr4" in design.spec.board.substrate

@@ -172,15 +172,17 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     """Return whether to design a contender, in view of those that have failed.
 
     Few enough of its family, and of its topology with or without zeros as it is, must have failed. In its family, a
-    failure of a poorer construction counts half. Against each of its topology that missed, it needs another response,
-    other zeros, a better construction, or a plan from its own fit.
+    failure of a poorer construction counts half. In its topology a refusal does, since that says little of another
+    laminate. Against each of its topology that missed, it needs another response, other zeros, a better construction,
+    or a plan from its own fit.
     """
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
     family = [each for each in failed if each.topology.family == contender.topology.family]
+    as_to_zeros = [each for each in alike if bool(each.zero_sides) == bool(contender.zero_sides)]
     return (
         sum(0.5 if _is_better_built(contender, each) else 1 for each in family) < MOST_OF_A_FAMILY
-        and sum(bool(each.zero_sides) == bool(contender.zero_sides) for each in alike) < MOST_OF_A_TOPOLOGY
+        and sum(0.5 if _is_refused(each, found) else 1 for each in as_to_zeros) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
             or each.zero_sides != contender.zero_sides
