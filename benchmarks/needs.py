@@ -30,6 +30,7 @@ from tools.pages import bold_if, publish, table
 
 COUNT, LEAST_MET = 100, 85
 TRUE_SAMPLES, TRUE_EVERY, YIELD_AGREEMENT = 1000, 5, 5.0  # every fifth need is sampled so; the last is in points
+TRIM_FACTORS = tuple(np.linspace(0.88, 1.12, 25))
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,24 @@ def solve(job: tuple[str, dict[str, Any], int]) -> Outcome:
 
 
 def least_room_db(design: Design) -> float:
-    """Return the least room that the full-wave response has on any limit, at either end of the permittivity."""
+    """Return the least room that the full-wave response has on any limit, at either end of the permittivity.
+
+    Trimmers are set for each end, all by one factor. A builder sets each alone, and so can only do better.
+    """
     layout, tolerance = design.layout, design.spec.board.laminate.er_tolerance
     frequency = limit_frequencies(design.target, design.needs, design.valid_to, per_pass_band=21, per_stop_band=21)
-    room = []
-    for side in (-1, 1):
-        off = replace(layout, stackup=replace(layout.stackup, er=layout.stackup.er * (1 + side * tolerance)))
+
+    def room_db(er_factor: float, trim_factor: float) -> float:
+        chips = tuple(
+            replace(chip, capacitance=float(np.clip(chip.capacitance * trim_factor, *chip.trim))) if chip.trim else chip
+            for chip in layout.chips
+        )
+        off = replace(layout, stackup=replace(layout.stackup, er=layout.stackup.er * er_factor), chips=chips)
         s = analyse(off, frequency, impedance=design.spec.impedance, estimate_error=False).s
-        room += [float(margin.least_room) for margin in predicted_margins(design, frequency, s)]
-    return float(np.min(room))
+        return min(float(margin.least_room) for margin in predicted_margins(design, frequency, s))
+
+    settings = TRIM_FACTORS if any(chip.trim for chip in layout.chips) else (1.0,)
+    return min(max(room_db(1 + side * tolerance, factor) for factor in settings) for side in (-1, 1))
 
 
 def main(count: int = COUNT, true_samples: int = TRUE_SAMPLES) -> None:
