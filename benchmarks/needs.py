@@ -80,10 +80,11 @@ def least_room_db(design: Design) -> float:
         )
         off = replace(layout, stackup=replace(layout.stackup, er=layout.stackup.er * er_factor), chips=chips)
         s = analyse(off, frequency, impedance=design.spec.impedance, estimate_error=False).s
-        return min(float(margin.least_room) for margin in predicted_margins(design, frequency, s))
+        return float(np.min([margin.least_room for margin in predicted_margins(design, frequency, s)]))
 
     settings = TRIM_FACTORS if any(chip.trim for chip in layout.chips) else (1.0,)
-    return min(max(room_db(1 + side * tolerance, factor) for factor in settings) for side in (-1, 1))
+    rooms = np.array([[room_db(1 + side * tolerance, factor) for factor in settings] for side in (-1, 1)])
+    return float(rooms.max(axis=1).min())  # NaN, and so a miss, if a limit cannot be judged
 
 
 def main(count: int = COUNT, true_samples: int = TRUE_SAMPLES) -> None:
