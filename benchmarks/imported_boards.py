@@ -111,12 +111,12 @@ def speed_rows(name: str, scales: Sequence[float], work: Path, cache: Path) -> I
         "",
         bold_if(cost.memory > TARGET_MB, f"{cost.memory:.0f}"),
     ]
-    for coarser, scale in pairwise(scales):
-        rough, run = (subject.by_openems(each, cache) for each in (coarser, scale))
+    runs = ((scale, subject.by_openems(scale, cache)) for scale in scales)
+    for (coarser, rough), (scale, run) in pairwise(runs):
         theirs, ratio = subject.read(run.network.s), run.cpu_seconds / cost.cpu
         # The rule of cadgen's own convergence error: the error is proportional to the size of the cells.
         error = abs(subject.read(rough.network.s).frequency / theirs.frequency - 1) / (coarser / scale - 1)
-        is_as_accurate = error <= stored.solver.frequency_error or scale == scales[-1]
+        is_held_to_target = error <= stored.solver.frequency_error or scale == scales[-1]
         width = percent_error(theirs.width, ours.width, digits=0)
         yield [
             "",
@@ -124,7 +124,7 @@ def speed_rows(name: str, scales: Sequence[float], work: Path, cache: Path) -> I
             f"{percent_error(theirs.frequency, ours.frequency)} % ± {100 * error:.2f} %",
             width and f"{width} %",
             f"{run.cpu_seconds:.0f}",
-            bold_if(is_as_accurate and ratio < TARGET_RATIO, f"{ratio:.0f}"),
+            bold_if(is_held_to_target and ratio < TARGET_RATIO, f"{ratio:.0f}"),
             "",
         ]
 

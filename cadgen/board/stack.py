@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from cadgen.board.geometry import mm
 from cadgen.shapes.stackup import SolderMask
-from cadgen.spec.board import Board, same_foil
+from cadgen.spec.board import BOTTOM_LAYER, Board, same_foil
 from cadgen.spec.constants import UM
 from cadgen.spec.presets import finishes
 
-TOP, BOTTOM = "F.Cu", "B.Cu"  # KiCad's names for the outer copper layers
+TOP, BOTTOM = "F.Cu", BOTTOM_LAYER  # KiCad's names for the outer copper layers
 
 
 @dataclass(frozen=True)

@@ -179,10 +179,10 @@ def _is_worth_designing(contender: Contender, found: Selection) -> bool:
     failed = [each.contender for each in found.of_cause(Exclusion.MISSED, Exclusion.REFUSED) if each.contender]
     alike = [each for each in failed if each.topology is contender.topology]
     family = [each for each in failed if each.topology.family == contender.topology.family]
-    as_to_zeros = [each for each in alike if bool(each.zero_sides) == bool(contender.zero_sides)]
+    alike_in_zeros = [each for each in alike if bool(each.zero_sides) == bool(contender.zero_sides)]
     return (
         sum(0.5 if _is_better_built(contender, each) else 1 for each in family) < MOST_OF_A_FAMILY
-        and sum(0.5 if _is_refused(each, found) else 1 for each in as_to_zeros) < MOST_OF_A_TOPOLOGY
+        and sum(0.5 if _is_refused(each, found) else 1 for each in alike_in_zeros) < MOST_OF_A_TOPOLOGY
         and all(
             each.spec.response != contender.spec.response
             or each.zero_sides != contender.zero_sides

@@ -85,10 +85,13 @@ def far_edge_bands(design: Design, shift: float = 0.0) -> list[Band]:
     It holds the edge even if the filter is moved by the share `shift`, and is a quarter wider or narrower.
     """
     target, (low, high) = design.target, skirt_band(design.target)
-    edges = (edge for edge in (design.figures.low_3db_hz, design.figures.high_3db_hz) if edge)
-    reaches = {edge: max(edge / target.center, target.center / edge) ** 0.25 for edge in edges}
-    far = {edge: reach * (1 + shift) for edge, reach in reaches.items() if edge / reach < low or edge * reach > high}
-    return [(edge / reach, edge * reach) for edge, reach in far.items()]
+    bands = []
+    for edge in filter(None, (design.figures.low_3db_hz, design.figures.high_3db_hz)):
+        reach = max(edge / target.center, target.center / edge) ** 0.25
+        if edge / reach < low or edge * reach > high:
+            reach *= 1 + shift
+            bands.append((edge / reach, edge * reach))
+    return bands
 
 
 def needs_as_found(frequency: Reals, s: Complexes, needs: Needs, target: Target) -> Needs:
